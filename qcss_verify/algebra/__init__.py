@@ -1,0 +1,1 @@
+"""Field tables, the Galois ring and exact cyclotomic numbers."""

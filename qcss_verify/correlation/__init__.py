@@ -1,0 +1,1 @@
+"""Measuring correlation. Nothing here knows a family or a claim."""

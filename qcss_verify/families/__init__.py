@@ -1,0 +1,1 @@
+"""The catalogue of families, and the code that builds them."""

@@ -1,0 +1,1 @@
+"""Reading and writing sets: one module for each file format."""

@@ -1,0 +1,1 @@
+"""Plans, the result store, and the runners that fill it."""

@@ -1,0 +1,1 @@
+"""Lower bounds, verdicts, and the results that carry them."""
