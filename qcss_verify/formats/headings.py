@@ -1,0 +1,115 @@
+"""Tell titles, column headings and row labels from data.
+
+Whatever is left out is quoted to the user, and a line that could be damaged data is kept, so
+that it fails with its line number.
+"""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..errors import shown
+from .numerals import parse_number
+from .request import Request, listed
+from .strings import HEX_WORD
+from .table import Table
+
+_CELL = re.compile(r"""[^\s,;|"']+""")
+_MISSING = {"na", "n/a", "#n/a", "null", "none", "missing"}
+_INDEX_NAME = re.compile(
+    r"""["']?(id|index|idx|prn|no\.?|nr\.?|member|sequence)?["']?[,;\t]""", re.I
+)
+_SAMPLE_CHARACTERS = 2000
+
+
+def loose_cells(line: str) -> list[str]:
+    """The first cells of a line, whatever separates them."""
+    return _CELL.findall(line, 0, _SAMPLE_CHARACTERS)
+
+
+def is_word(cell: str) -> bool:
+    """Whether a cell is text, rather than a number, a mistyped number or a missing one."""
+    return (
+        bool(re.match(r"[^\w+.-]*[^\W\d]", cell))
+        and cell.lower() not in _MISSING
+        and parse_number(cell) is None
+    )
+
+
+def is_heading(line: str, sample: Sequence[str] = (), expect_hex: bool = False) -> bool:
+    """Whether a line is a title or header, given the cells of a typical line of the file."""
+    cells = loose_cells(line)
+    if any(_resembles_sequence(cell, sample, expect_hex) for cell in cells):
+        return False
+    words = sum(map(is_word, cells))
+    numbers = sum(parse_number(cell) is not None for cell in cells if cell not in "+-")
+    signs = sum(cell in "+-" for cell in cells)
+    if words > numbers + signs // 2 or (words and words == numbers + signs and is_word(cells[0])):
+        return True
+    # A data frame numbers its columns, after a cell for the index.
+    return (
+        names_index_column(line)
+        and _counts_up(cells[words:-1] or cells[words:])
+        and (len(cells) > 1)
+    )
+
+
+def names_index_column(heading: str) -> bool:
+    return bool(_INDEX_NAME.match(heading))
+
+
+def note_headings(headings: Sequence[tuple[int, str]], request: Request) -> None:
+    if headings:
+        quoted = (f"line {number} {shown(line.strip())}" for number, line in headings)
+        request.assume(f"skipped as a title or header: {listed(quoted, most=3)}")
+
+
+def drop_numbering(table: Table, index_is_named: bool, request: Request) -> None:
+    """Drop a first row or column of 0, 1, 2, … or 1, 2, 3, … where it cannot be data."""
+    assert table.lines is not None
+    values = table.values
+    if _is_numbering(values[0], values[1:, 1:], f"line {table.lines[0]}", request):
+        table.values, table.lines = values[1:], table.lines[1:]
+    column, rest = table.values[:, 0], table.values[:, 1:]
+    if index_is_named and rest.size and _counts_up(column):
+        request.assume("the first column only numbers the rows, and is skipped")
+        table.values = rest
+    elif _is_numbering(column, rest, "the first column", request):
+        table.values = rest
+
+
+def _is_numbering(edge: np.ndarray, rest: np.ndarray, name: str, request: Request) -> bool:
+    if len(edge) < 3 or rest.size == 0 or not _counts_up(edge):
+        return False
+    if rest.dtype.kind == "c" or rest.min() < 0:
+        foreign = True
+    elif request.alphabet:
+        foreign = rest.max() < request.alphabet <= edge[-1]
+    else:
+        foreign = rest.max() <= 1 and edge[-1] > 3
+    if foreign:
+        request.assume(f"{name} only numbers the entries, and is skipped")
+    else:
+        request.warn(f"{name} counts upwards and is read as data: remove it if it is a numbering")
+    return bool(foreign)
+
+
+def _counts_up(items: Sequence[str] | np.ndarray) -> bool:
+    if not isinstance(items, np.ndarray):
+        items = np.array([parse_number(item) for item in items])
+    return any(np.array_equal(items, np.arange(len(items)) + start) for start in (0, 1))
+
+
+def _resembles_sequence(cell: str, sample: Sequence[str], expect_hex: bool) -> bool:
+    """Whether a cell is a whole sequence like those of the sample, perhaps with a typo."""
+    if expect_hex and HEX_WORD.fullmatch(cell) and any(len(cell) == len(s) for s in sample):
+        return True
+    if not sample or (len(sample) > 2 and not expect_hex):
+        return False
+    model = sample[-1]
+    if len(model) < 3 or len(cell) < min(len(model) - 1, 16):
+        return False
+    is_hex = expect_hex or (HEX_WORD.fullmatch(model) and not model.isdigit())
+    symbols = "0123456789abcdefx" if is_hex else "0123456789+-"
+    return sum(map(cell.lower().count, symbols)) > 0.65 * len(cell)

@@ -1,0 +1,121 @@
+"""Find the matrix environments of a LaTeX source, and split them into cells."""
+
+import functools
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from ..errors import InputError
+from .numerals import parse_number
+from .sizes import require_shallow
+
+_SUPPORTED = re.compile(r"(?:[pb]|[pb]?small)matrix\*?")
+_BOUNDARY = re.compile(r"\\(begin|end)\s*\{([a-zA-Z]{0,8}matrix\*?|array)\}")
+# Escapes are matched too, so that \% starts no comment while \\% does.
+_COMMENT = re.compile(r"(\\[\\%])|%[^\n]*")
+_NOT_TYPESET = re.compile(
+    r"\\begin\{(comment|verbatim|lstlisting)\}.*?(?:\\end\{\1\}|\Z)"
+    r"|\\iffalse\b.*?(?:\\else\b|\\fi\b|\Z)|\\end\{document\}.*",
+    re.DOTALL,
+)
+_COLUMN_SPEC = re.compile(r"\s*(?:\[[a-z]\])?\s*(?:\{(?:[^{}]|\{[^{}]*\})*+\})?")
+_ROW_END = re.compile(r"(\\\\\*?(?:\[[^\]\n]{0,40}\])?|\\cr\b)")
+_SPACING = re.compile(r"\\[hv]?phantom\s*(?:\{[^{}]*\}|-)|\\(?:q?quad|hline|hfill)\b|\\[,;:! ]|~")
+_FONT = re.compile(
+    r"\\(?:math(?:bf|rm|it|sf|tt)|text(?:bf|rm|it|tt)?|mbox|boldsymbol|bm|bf|rm|"
+    r"(?:script|display|text)style)\b|[{}$]"
+)
+
+
+@dataclass
+class Block:
+    line: int
+    rows: list[list[str]]
+    lines: list[int]
+    is_supported: bool
+    has_superscript: bool = False
+
+    @functools.cached_property
+    def shape(self) -> tuple[int, int]:
+        """By the commonest row, so that a ragged one is reported as such."""
+        widths = Counter(map(len, self.rows)).most_common(1)
+        return len(self.rows), widths[0][0] if widths else 0
+
+    @functools.cached_property
+    def words(self) -> set[str]:
+        return set().union(*self.rows)
+
+    @functools.cached_property
+    def numeric_share(self) -> float:
+        """The share of numbers among the cells that are not empty."""
+        strangers = {word for word in self.words if word and parse_number(word) is None}
+        if not strangers:
+            return float(any(self.words))
+        cells = [cell for row in self.rows for cell in row if cell]
+        return sum(cell not in strangers for cell in cells) / len(cells)
+
+    @property
+    def is_member(self) -> bool:
+        # \begin{pmatrix} i \\ j \end{pmatrix} holds indices, not imaginary units.
+        symbols = {word.lstrip("+-") for word in self.words} & {"i", "j", "I", "J"}
+        return (
+            self.is_supported
+            and self.numeric_share == 1
+            and (len(symbols) <= 1 and not symbols & {"I", "J"})
+        )
+
+
+def find_blocks(text: str) -> list[Block]:
+    """The innermost matrices, in order. One that another only wraps counts once."""
+    text = _COMMENT.sub(lambda match: match[1] or "", text)
+    text = _NOT_TYPESET.sub(lambda match: "\n" * match[0].count("\n"), text)
+    blocks: list[Block] = []
+    opened: list[tuple[re.Match[str], int, int]] = []
+    line, position = 1, 0
+    for mark in _BOUNDARY.finditer(text):
+        line += text.count("\n", position, mark.start())
+        position = mark.start()
+        if mark[1] == "begin":
+            opened.append((mark, line, len(blocks)))
+            require_shallow(len(opened))
+            continue
+        if not opened or opened[-1][0][2] != mark[2]:
+            raise InputError(f"\\end{{{mark[2]}}} on line {line} has no matching \\begin")
+        begin, first_line, earlier = opened.pop()
+        if len(blocks) == earlier:
+            blocks.append(_block(text[begin.end() : mark.start()], begin[2], first_line))
+        if len(blocks) == earlier + 1:
+            blocks[-1].is_supported |= bool(_SUPPORTED.fullmatch(begin[2]))
+            after = text[mark.end() : mark.end() + 40]
+            blocks[-1].has_superscript |= bool(re.match(r"\s*(?:\\right[)\]]\s*)?[\^']", after))
+    if opened:
+        raise InputError(f"\\begin{{{opened[-1][0][2]}}} on line {opened[-1][1]} is never ended")
+    return blocks
+
+
+def _block(body: str, environment: str, line: int) -> Block:
+    block = Block(line, [], [], is_supported=False)
+    pattern = _COLUMN_SPEC if environment == "array" else re.compile(r"(?:\[[lcr]\])?")
+    spec = pattern.match(body)
+    assert spec is not None
+    line += spec[0].count("\n")
+    for text in _ROW_END.split(body[spec.end() :])[::2]:
+        if (cells := _cells(text)) != [""]:
+            block.rows.append(cells)
+            block.lines.append(line + text.count("\n", 0, len(text) - len(text.lstrip())))
+        line += text.count("\n")
+    return block
+
+
+def _cells(row: str) -> list[str]:
+    if re.search(r"[\\{$~]", row):
+        row = _SPACING.sub(" ", row).replace("{,}", ".")
+        row = _FONT.sub("", row).replace(r"\imath", "i").replace(r"\jmath", "j")
+    # A space between digits stays, so that a missing & does not join two entries.
+    row = " ".join(row.split()).replace(" &", "&").replace("& ", "&")
+    if re.search(r"[+\-ij]", row):
+        row = re.sub(r"(?<=[+-]) | (?=[+-][ 0-9.]{0,40}[ij])| (?=[ij])", "", row)
+    cells = row.rstrip("&").split("&")
+    if len(cells) == 1 and re.fullmatch(r"[+\- ]+", row):
+        return list(row.replace(" ", ""))
+    return cells

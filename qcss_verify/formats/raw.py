@@ -1,0 +1,28 @@
+"""Raw int8: one byte an entry, sequence after sequence, with no header."""
+
+import numpy as np
+
+from ..errors import InputError
+from .request import Request
+from .table import Table
+
+
+def read_raw(data: bytes, request: Request) -> Table:
+    N = request.length
+    if N is None:
+        raise InputError(
+            f"the file is neither text nor a known format. If its {len(data)} bytes are raw "
+            "int8, give the length of a sequence with --length"
+        )
+    if len(data) % N:
+        raise InputError(
+            f"--length {N} does not divide the file's {len(data)} bytes: {len(data) % N} are left"
+        )
+    if request.transpose:
+        request.assume(f"the bytes are int8 and interleaved: {N} rows, one for each position")
+    else:
+        request.assume(f"the bytes are int8, and each run of {N} is a sequence")
+    values = np.frombuffer(data, np.int8)
+    if len(data) >= 16 and values.any() and not (values[::2].any() and values[1::2].any()):
+        request.warn("every second byte is zero: the entries may be wider than int8")
+    return Table(values.reshape((N, -1) if request.transpose else (-1, N)), "raw int8")

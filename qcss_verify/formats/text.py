@@ -1,0 +1,63 @@
+"""Find which kind of text a file holds, once its comments are set aside."""
+
+import re
+
+from ..errors import InputError
+from .brackets import find_brackets, read_brackets
+from .declaration import find_declarations
+from .delimited import read_delimited
+from .json_file import read_json
+from .latex import read_latex
+from .numerals import close_up_numbers
+from .request import Request
+from .table import Table
+
+# A spreadsheet's #N/A or #VALUE! is a bad entry, not a comment that hides the rest of a row.
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]{3,6}[!?])|(?<![0-9])%|//|/\*")
+_WHOLE_LINE_COMMENT = re.compile(r"^[ \t]*(?:#|//).*", re.MULTILINE)
+_JSON_OBJECT = re.compile(r'\s*\{\s*(?:"(?:[^"\\\n]|\\.)*+"\s*:|\})')
+_LATEX = re.compile(r"\\begin\s*\{")
+
+
+def read_text(text: str, suffix: str, request: Request) -> Table:
+    bare = _WHOLE_LINE_COMMENT.sub("", text) if "{" in text else ""
+    if _JSON_OBJECT.match(bare):
+        return read_json(bare, request)
+    if suffix == ".tex" or _LATEX.search(bare):
+        return read_latex(text, request)
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"line {line} holds a null character: the text is damaged")
+    declarations = find_declarations(text)
+    if len(declarations) > 1:
+        raise InputError(f"line {declarations[1].line} starts a second set: use a file for each")
+    lines = _without_comments(close_up_numbers(text))
+    # A comment line must not look like a blank one, which parts members.
+    joined = "\n".join("\f" if line is None else line for line in lines)
+    if not declarations and (start := find_brackets(joined)) is not None:
+        table = read_brackets(joined, start, request)
+        table.format = "JSON" if suffix == ".json" else table.format
+        return table
+    return read_delimited(lines, declarations[0] if declarations else None, request)
+
+
+def _without_comments(text: str) -> list[str | None]:
+    """The lines, with None for each that holds only a comment."""
+    lines: list[str | None] = []
+    in_block = False
+    for line in text.split("\n"):
+        commented = in_block
+        if in_block:
+            _, closed, line = line.partition("*/")
+            in_block = not closed
+        while ("#" in line or "%" in line or "/" in line) and (mark := _COMMENT.search(line)):
+            commented = True
+            line, rest = line[: mark.start()], line[mark.end() :]
+            if mark[0] == "/*":
+                _, closed, rest = rest.partition("*/")
+                line, in_block = f"{line} {rest}", not closed
+        # A spreadsheet quotes a comment that it saves.
+        lines.append(None if commented and not line.strip('" \t') else line.rstrip())
+    if in_block:
+        raise InputError("a comment opened by /* is never closed")
+    return lines

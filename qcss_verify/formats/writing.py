@@ -1,0 +1,110 @@
+"""Write a set in a format that `read` opens again without flags."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError, TooLargeError, shown, whole_number
+from ..limits import require_at_most
+from ..qcss import QCSS
+from . import sizes
+from .atomic import atomic_path
+from .declaration import Origin
+from .delimited import write_csv
+from .json_file import write_json
+from .latex import write_latex
+from .matlab import write_mat
+from .numpy_file import write_npz
+
+_HEADER_BYTES = 4096
+
+
+@dataclass(frozen=True)
+class _Format:
+    """A writer, and upper bounds on what it spends beyond the entries themselves."""
+
+    write: Callable[[QCSS, Path, Origin | None], None]
+    itemsize: int | None = None  # None for text
+    separator_bytes: int = 1
+    member_bytes: int = 0
+    member_lines: int = 1
+
+
+_FORMATS = {
+    "npz": _Format(write_npz, itemsize=4),
+    "mat": _Format(write_mat, itemsize=8),
+    "json": _Format(write_json, member_bytes=3),
+    "csv": _Format(write_csv, member_bytes=1),
+    "tex": _Format(write_latex, separator_bytes=3, member_bytes=56, member_lines=2),
+}
+FORMATS = (*_FORMATS, "latex")
+
+
+def save(qcss: QCSS, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+    """Write a set as npz, mat, json, csv or tex (also "latex"), by default as its extension says.
+
+    The file is replaced all at once, and `load` reads it back to the same set. A set too large
+    for that raises TooLargeError, and an unwritable path InputError.
+    """
+    _write(qcss, path, format, None)
+
+
+def export(
+    qcss: QCSS,
+    path: str | os.PathLike[str],
+    *,
+    row: int,
+    params: Mapping[str, int],
+    format: str | None = None,
+) -> None:
+    """As `save`, and record the row and parameters that the set was built from."""
+    whole = {name: whole_number(name, value) for name, value in params.items()}
+    _write(qcss, path, format, Origin(whole_number("row", row), whole))
+
+
+def _write(
+    qcss: QCSS, path: str | os.PathLike[str], format: str | None, origin: Origin | None
+) -> None:
+    if not isinstance(qcss, QCSS):
+        raise InputError(f"only a QCSS can be saved, not {shown(qcss)}")
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"the path must be a string or a Path, not {shown(path)}")
+    name = _format_name(Path(path), format)
+    try:
+        _require_readable(qcss, _FORMATS[name])
+    except TooLargeError as error:
+        advice = "" if name == "npz" else ". npz holds the most"
+        raise TooLargeError(f"the {name} file could not be read back: {error}{advice}") from None
+    with atomic_path(path) as temporary:
+        _FORMATS[name].write(qcss, temporary, origin)
+
+
+def _format_name(path: Path, format: str | None) -> str:
+    suffix = path.suffix.lower().removeprefix(".").replace("latex", "tex")
+    if format is None:
+        if suffix not in _FORMATS:
+            raise InputError(
+                f"the extension of {path} names no format: use .npz, .mat, .json, .csv or .tex"
+            )
+        return suffix
+    if not isinstance(format, str) or format.lower() not in FORMATS:
+        raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {shown(format)}")
+    name = format.lower().replace("latex", "tex")
+    if suffix != name and suffix in (*_FORMATS, "npy"):
+        raise InputError(f"the format {format} contradicts the extension of {path}")
+    return name
+
+
+def _require_readable(qcss: QCSS, format: _Format) -> None:
+    """Apply the readers' limits to the shape alone, so that no entry is built in vain."""
+    M, K, N = qcss.shape
+    sizes.require_array_fits(qcss.shape)
+    if format.itemsize:
+        sizes.require_unpacked_fits(M * K * N * format.itemsize + _HEADER_BYTES)
+        return
+    entry_bytes = len(str(qcss.alphabet - 1)) + format.separator_bytes
+    size = M * (K * (N * entry_bytes + 2) + format.member_bytes) + _HEADER_BYTES
+    require_at_most("the size of the text in bytes", size, sizes.MAX_TEXT_BYTES)
+    lines = M * (K + format.member_lines) + 4
+    require_at_most("the number of lines", lines, sizes.MAX_TEXT_ROWS)
