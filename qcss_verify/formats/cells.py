@@ -35,7 +35,7 @@ def split_cells(
     """The cells of each line, without empty cells at its end or a margin that all lines share."""
     margin = min(len(line) - len(line.lstrip(separator)) for line in lines)
     for number, line in zip(numbers, lines, strict=True):
-        line = line[margin:].rstrip(separator + "; \t")
+        line = line[margin:].rstrip(separator + ",; \t")
         if "'" in line:
             line = line.replace("'", '"')
         if '"' in line:

@@ -16,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # in the saved output of a terminal
 _LOOK_ALIKES = {
     "-": "\u2212\u2010\u2011\u2012\u2013\u2014\ufe63",
     " ": "\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000",
@@ -35,7 +36,8 @@ def encoding_of(head: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
-    if not _CONTROL.search(head.decode("latin-1")):
+    # A stray control character makes a damaged text, which is then reported by line.
+    if 20 * len(_CONTROL.findall(_COLOUR.sub("", head.decode("latin-1")))) <= len(head):
         return "utf-8"
     for encoding in ("utf-16-le", "utf-16-be"):
         text = head.decode(encoding, "replace")
@@ -52,6 +54,7 @@ def decode(data: bytes, encoding: str) -> str:
             raise InputError(f"the {encoding} text is damaged at byte {error.start}") from None
         # Numbers are ASCII in every code page, so a wrong guess can only garble a title.
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    text = _COLOUR.sub("", text)
     if not text.isascii():
         text = text.translate(_TO_ASCII)
     # CR CR LF is CRLF converted twice, not a blank line. DOS ends a file with Ctrl-Z.

@@ -2,33 +2,34 @@
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError, shown
+from ..errors import InputError
 from ..qcss import QCSS
 from .cells import separator_of, split_cells
 from .declaration import Declaration, Origin, declaration_of
 from .headings import (
     drop_numbering,
     is_heading,
-    is_word,
     loose_cells,
     names_index_column,
     note_headings,
+    without_labels,
 )
 from .layout import times
 from .members import group_members
 from .numerals import number_table
 from .request import Request
-from .strings import HEX_WORD, is_plainly_hex, string_table
+from .strings import is_plainly_hex, string_table
 from .table import Table
+from .wrapped import unwrapped
 
 _BLANK = re.compile(r"""[\s,;"']*""")
-_COLUMNS = re.compile(r"\s*Columns? ([0-9]{1,9})(?: (?:through|to|and) [0-9]+)?:?\s*")
+_THOUSANDS = re.compile(r"[.,]000(?![0-9])")
 
 
 @dataclass
@@ -46,7 +47,7 @@ def read_delimited(
     lines: Sequence[str | None], declaration: Declaration | None, request: Request
 ) -> Table:
     """Read lines in which None stands for a comment."""
-    rows = _data_rows(_unwrapped(lines, request), request)
+    rows = _data_rows(unwrapped(lines, request), request)
     note_headings(rows.headings, request)
     if not rows.texts:
         raise InputError("no sequences found: the file holds only titles, comments or words")
@@ -73,32 +74,6 @@ def write_csv(qcss: QCSS, path: Path, origin: Origin | None) -> None:
             if index and len(member) > 1:
                 file.write("\n")
             file.writelines(",".join(map(str, row)) + "\n" for row in member.tolist())
-
-
-def _unwrapped(lines: Sequence[str | None], request: Request) -> Sequence[str | None]:
-    """Rejoin a matrix that MATLAB printed in parts, under "Columns 1 through 8" and so on."""
-    joined = list(lines)
-    first_part: list[int] = []
-    for start, line in enumerate(lines):
-        if not line or not (match := _COLUMNS.fullmatch(line)):
-            continue
-        following = itertools.dropwhile(lambda i: not lines[i], range(start + 1, len(lines)))
-        part = list(
-            itertools.takewhile(
-                lambda i: lines[i] and not _COLUMNS.fullmatch(lines[i] or ""), following
-            )
-        )
-        joined[start] = ""
-        if match[1] == "1":
-            first_part = part
-            continue
-        width = len((joined[first_part[0]] or "").split()) if first_part else 0
-        if len(part) != len(first_part) or int(match[1]) != width + 1:
-            raise InputError(f"line {start + 1}: these columns do not continue the rows above")
-        for target, source in zip(first_part, part, strict=True):
-            joined[target], joined[source] = f"{joined[target]} {lines[source]}", ""
-        request.assume('the parts under "Columns …" are joined side by side')
-    return joined
 
 
 def _data_rows(lines: Sequence[str | None], request: Request) -> _Rows:
@@ -131,7 +106,7 @@ def _table(rows: _Rows, declaration: Declaration | None, request: Request) -> Ta
     def place(row: int) -> str:
         return f"line {numbers[row]}"
 
-    cells = _without_labels(split_cells(rows.texts, numbers, separator), numbers, request)
+    cells = without_labels(split_cells(rows.texts, numbers, separator), numbers, request)
     first = next(cells)
     cells = itertools.chain([first], cells)
     table = None
@@ -154,32 +129,12 @@ def _table(rows: _Rows, declaration: Declaration | None, request: Request) -> Ta
     table.lines = np.array(numbers)
     if separator != "," and any("," in text for text in rows.texts):
         request.assume("commas are decimal signs")
+    alphabet = declaration.alphabet if declaration else request.alphabet
+    if (alphabet or 0) > 1000 and any(map(_THOUSANDS.search, rows.texts)):
+        request.warn("a value such as 1.000 or 1,000 is read as one, not as a thousand")
     if declaration is None:
         drop_numbering(table, any(names_index_column(h) for _, h in rows.headings), request)
     return table
-
-
-def _without_labels(
-    rows: Iterator[list[str]], numbers: Sequence[int], request: Request
-) -> Iterator[list[str]]:
-    """Drop a first column of names, as in "s0,1,-1" or "PRN1 = 0110"."""
-    first, second = next(rows), next(rows, None)
-    leading = [first] if second is None else [first, second]
-
-    def is_labelled(row: list[str]) -> bool:
-        label = row[0].strip()
-        is_data = request.length is not None and HEX_WORD.fullmatch(label)
-        return len(row) > 1 and is_word(label) and len(label.split()) <= 2 and not is_data
-
-    # One word alone, with no second row to confirm it, may be a mistyped entry.
-    if second is None or not all(map(is_labelled, leading)):
-        yield from itertools.chain(leading, rows)
-        return
-    request.assume(f"the first column holds labels, such as {shown(first[0])}, and is skipped")
-    for number, row in zip(numbers, itertools.chain(leading, rows), strict=True):
-        if not is_labelled(row):
-            raise InputError(f"line {number} lacks the label that the lines above start with")
-        yield row[2:] if row[1] in ("=", ":") and len(row) > 2 else row[1:]
 
 
 def _sequence_words(

@@ -4,18 +4,19 @@ Whatever is left out is quoted to the user, and a line that could be damaged dat
 that it fails with its line number.
 """
 
+import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..errors import shown
+from ..errors import InputError, shown
 from .numerals import parse_number
 from .request import Request, listed
 from .strings import HEX_WORD
 from .table import Table
 
-_CELL = re.compile(r"""[^\s,;|"']+""")
+_CELL = re.compile(r"""[^\s,;|"'=:]+""")
 _MISSING = {"na", "n/a", "#n/a", "null", "none", "missing"}
 _INDEX_NAME = re.compile(
     r"""["']?(id|index|idx|prn|no\.?|nr\.?|member|sequence)?["']?[,;\t]""", re.I
@@ -65,6 +66,29 @@ def note_headings(headings: Sequence[tuple[int, str]], request: Request) -> None
         request.assume(f"skipped as a title or header: {listed(quoted, most=3)}")
 
 
+def without_labels(
+    rows: Iterator[list[str]], numbers: Sequence[int], request: Request
+) -> Iterator[list[str]]:
+    """Drop a first column of names, as in "s0,1,-1" or "PRN1 = 0110"."""
+    first, second = next(rows), next(rows, None)
+    leading = [first] if second is None else [first, second]
+
+    def is_labelled(row: list[str]) -> bool:
+        label = row[0].strip()
+        is_data = request.length is not None and HEX_WORD.fullmatch(label)
+        return len(row) > 1 and is_word(label) and len(label.split()) <= 2 and not is_data
+
+    # One word alone, with no second row to confirm it, may be a mistyped entry.
+    if second is None or not all(map(is_labelled, leading)):
+        yield from itertools.chain(leading, rows)
+        return
+    request.assume(f"the first column holds labels, such as {shown(first[0])}, and is skipped")
+    for number, row in zip(numbers, itertools.chain(leading, rows), strict=True):
+        if not is_labelled(row):
+            raise InputError(f"line {number} lacks the label that the lines above start with")
+        yield row[2:] if row[1] in ("=", ":") and len(row) > 2 else row[1:]
+
+
 def drop_numbering(table: Table, index_is_named: bool, request: Request) -> None:
     """Drop a first row or column of 0, 1, 2, … or 1, 2, 3, … where it cannot be data."""
     assert table.lines is not None
@@ -111,5 +135,6 @@ def _resembles_sequence(cell: str, sample: Sequence[str], expect_hex: bool) -> b
     if len(model) < 3 or len(cell) < min(len(model) - 1, 16):
         return False
     is_hex = expect_hex or (HEX_WORD.fullmatch(model) and not model.isdigit())
-    symbols = "0123456789abcdefx" if is_hex else "0123456789+-"
-    return sum(map(cell.lower().count, symbols)) > 0.65 * len(cell)
+    symbols = "0123456789abcdef" if is_hex else "0123456789+-"
+    body = cell.lower().removeprefix("0x")
+    return sum(map(body.count, symbols)) > 0.65 * len(body)

@@ -32,10 +32,11 @@ def read_latex(text: str, request: Request) -> Table:
         request.applied.add("select")
         chosen = [members[index] for index in request.selection.indices(len(members))]
     table = _table(chosen, members)
-    request.assume(
-        f"{len(chosen)} of the {len(members)} numeric matrices are read, from line "
-        f"{min(block.line for block in chosen)} to line {max(block.lines[-1] for block in chosen)}"
-    )
+    if not len(chosen) == len(members) == len(declared):
+        request.assume(
+            f"{len(chosen)} of the {len(members)} numeric matrices are read, from line "
+            f"{min(b.line for b in chosen)} to line {max(b.lines[-1] for b in chosen)}"
+        )
     _note_doubts(blocks, chosen, request)
     alphabets = {declared.get(id(block)) for block in chosen}
     if len(alphabets) > 1:

@@ -67,9 +67,12 @@ def number_table(
 
     entries = np.fromiter(itertools.chain.from_iterable(map(coded, rows)), np.int32)
     words = [word.strip().replace(",", ".") if decimal_comma else word.strip() for word in codes]
+    # Beside "-1", a lone dash marks a missing value.
+    spells_minus_one = any(re.fullmatch(r"-1\.?0*", word) for word in words)
     numbers = []
     for code, word in enumerate(words):
-        if (number := parse_number(word)) is None:
+        number = parse_number(word)
+        if number is None or (word == "-" and spells_minus_one):
             position, ends = int(np.argmax(entries == code)), np.cumsum(lengths)
             row = int(np.searchsorted(ends, position, side="right"))
             entry = position - (ends[row] - lengths[row]) + 1

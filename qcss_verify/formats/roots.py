@@ -53,8 +53,12 @@ def exponents_of_roots(
 def _tolerance(table: Table, values: np.ndarray) -> float:
     """How far the rounding in the file can have moved a value."""
     parts = np.stack([values.real, values.imag])
-    if np.isin(parts, (-1, 0, 1)).all():
+    # 1, i, −1 and −i need no decimals, so their digits say nothing of the precision.
+    beside_axes = np.abs(parts - np.rint(parts)).max()
+    if beside_axes == 0 or (beside_axes <= DOUBLE_TOLERANCE and table.decimals is not None):
         return DOUBLE_TOLERANCE
+    if beside_axes <= _SINGLE_TOLERANCE and table.decimals in (0, 1):
+        return _SINGLE_TOLERANCE
     # Singles keep their error when they are stored or printed as doubles.
     with np.errstate(over="ignore"):
         single = bool((parts.astype(np.float32) == parts).all())

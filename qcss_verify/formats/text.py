@@ -13,8 +13,9 @@ from .request import Request
 from .table import Table
 
 # A spreadsheet's #N/A or #VALUE! is a bad entry, not a comment that hides the rest of a row.
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]{3,6}[!?])|(?<![0-9])%|//|/\*")
-_WHOLE_LINE_COMMENT = re.compile(r"^[ \t]*(?:#|//).*", re.MULTILINE)
+# A Markdown fence counts as a comment.
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]{3,6}[!?])|(?<![0-9])%|//|/\*|^```")
+_WHOLE_LINE_COMMENT = re.compile(r"^[ \t]*(?:#|//|```).*", re.MULTILINE)
 _JSON_OBJECT = re.compile(r'\s*\{\s*(?:"(?:[^"\\\n]|\\.)*+"\s*:|\})')
 _LATEX = re.compile(r"\\begin\s*\{")
 
@@ -50,7 +51,7 @@ def _without_comments(text: str) -> list[str | None]:
         if in_block:
             _, closed, line = line.partition("*/")
             in_block = not closed
-        while ("#" in line or "%" in line or "/" in line) and (mark := _COMMENT.search(line)):
+        while any(sign in line for sign in "#%/`") and (mark := _COMMENT.search(line)):
             commented = True
             line, rest = line[: mark.start()], line[mark.end() :]
             if mark[0] == "/*":

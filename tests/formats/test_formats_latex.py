@@ -1,0 +1,101 @@
+import pytest
+from formats_support import assert_same, entries, mentions, read_content, refusal, sets
+from hypothesis import given
+from hypothesis import strategies as st
+
+
+def matrix(body, environment="pmatrix"):
+    return f"\\begin{{{environment}}}{body}\\end{{{environment}}}\n"
+
+
+SOURCE = (
+    "\\begin{document} 100\\% of "
+    + matrix(r"a & b \\ \vdots & c")
+    + matrix(r"i \\ j")
+    + "% "
+    + matrix("1 & 1 & 1")
+    + matrix("0 & 1 & 2")
+    + matrix(matrix("0 & 3 \\\\ % note\n 1 & 2 \\\\", "smallmatrix"))
+    + "\\iffalse "
+    + matrix("1 & 1")
+    + "\\fi"
+    + matrix(r"\mathbf{1} & 1 \\[2pt] \hline {3} & \,0", "bmatrix")
+    + "\\end{document}"
+    + matrix("1")
+)
+
+
+def test_select_counts_the_numeric_matrices_that_are_typeset():
+    reading = read_content(SOURCE, alphabet=4, select="1..2")
+    assert reading.qcss.exponents.tolist() == [[[0, 3], [1, 2]], [[1, 1], [3, 0]]]
+    assert mentions(reading.assumptions, "skipped: lines 1, 2")
+    assert "only members 0..2" in refusal(SOURCE, alphabet=4, select="3")
+
+
+def test_mixed_sizes_are_listed_for_select():
+    assert "--select: 0..0 are 1 × 3 (from line 4), 1..2 are 2 × 2" in refusal(SOURCE)
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        (r"\phantom{-}1 & - 1", [0, 1]),
+        ("+ & -", [0, 1]),
+        ("1 & -", [0, 1]),
+        ("+--", [0, 1, 1]),
+        (r"1 & \mathrm{i} & -1 & -\mathrm{i}", [0, 1, 2, 3]),
+        ("1 & -0.5 + 0.866 j", [0, 1]),
+        (r"\begin{array}{r|r} 1 & -1 \end{array}", [0, 1]),
+    ],
+)
+def test_entries(body, expected):
+    assert entries(matrix(body)) == [[expected]]
+
+
+def test_a_lone_matrix_is_one_member_unless_flock_says_otherwise():
+    source = matrix(r"0 & 1 & 1 \\ 1 & 1 & 0")
+    reading = read_content(source)
+    assert reading.qcss.shape == (1, 2, 3) and mentions(reading.warnings, "--flock 1")
+    assert entries(source, flock=1, select="1") == [[[1, 1, 0]]]
+
+
+@pytest.mark.parametrize(
+    ("extra", "options", "warning"),
+    [
+        (matrix(r"0 & l \\ 1 & 1"), {}, "typo"),
+        (matrix(r"0 & 1 \\ 1 & 1", "array"), {}, "only pmatrix"),
+        (matrix(r"0 & 1 \\ 1 & 1") + "^T", {}, "superscript"),
+        (matrix(r"0 & 3 \\ 1 & 1"), {"select": "0..1"}, "--alphabet"),
+    ],
+)
+def test_doubts(extra, options, warning):
+    assert mentions(
+        read_content(2 * matrix(r"0 & 1 \\ 1 & 0") + extra, **options).warnings, warning
+    )
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        (matrix("\n0 & 1 \\\\\n1 \\\\\n1 & 1"), "line 3 has 1 entries"),
+        (matrix("0 & & 1"), "entry 2 is empty"),
+        (matrix("0 & 1 1"), "no pmatrix"),
+        ("\n\\begin{pmatrix} 0 & 1", "line 2 is never ended"),
+        ("\\begin{pmatrix} 0 \\end{bmatrix}", "no matching"),
+        ("Words only.", "no pmatrix"),
+    ],
+)
+def test_faults(source, message):
+    assert message in refusal(source, "paper.tex")
+
+
+@given(
+    sets(least=(2, 1, 1)),
+    st.sampled_from(["pmatrix", "bmatrix", "smallmatrix"]),
+    st.sampled_from(["&", " & ", "&\n"]),
+    st.sampled_from(["\\\\", " \\\\\n", "\\\\[1ex]", "\\\\% c\n", "\\cr "]),
+)
+def test_any_set_survives(qcss, environment, ampersand, row_end):
+    bodies = (row_end.join(ampersand.join(map(str, row)) for row in m) for m in qcss.exponents)
+    source = "".join(matrix(body, environment) for body in bodies)
+    assert_same(read_content(source, alphabet=qcss.alphabet).qcss, qcss)
