@@ -1,0 +1,99 @@
+"""What the commands share: the engine's options, exit codes, JSON and the progress bar."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from typing import Any
+
+import click
+
+from ..correlation.options import METHODS, Options, bytes_of
+from ..correlation.stages import Progress
+from ..report.terminal_text import printable
+from . import interrupts
+
+VIOLATED = 1
+BAD_INPUT = 2
+FAILED = 3
+
+Command = Callable[..., Any]
+
+
+def engine_options(command: Command) -> Command:
+    """Add the engine's flags to a command, which receives them as one `options: Options`."""
+
+    @click.option(
+        "--method",
+        type=click.Choice(METHODS),
+        default="auto",
+        help="The kernel; auto, the default, picks the fastest.",
+    )
+    @click.option("--threads", type=int, metavar="T", help="Threads to use; by default every core.")
+    @click.option(
+        "--memory",
+        default="2GiB",
+        metavar="SIZE",
+        help="Working memory, 2GiB by default. Larger sets are streamed.",
+    )
+    @click.option("--no-symmetry", is_flag=True, help="Evaluate every pair; use no reduction.")
+    @click.option("--exact", is_flag=True, help="Decide every near-tie of the maximum exactly.")
+    @wraps(command)
+    def with_options(
+        *arguments: Any,
+        method: str,
+        threads: int | None,
+        memory: str,
+        no_symmetry: bool,
+        exact: bool,
+        **others: Any,
+    ) -> Any:
+        options = Options(
+            method=method,
+            symmetry=not no_symmetry,
+            threads=threads,
+            memory=bytes_of(memory),
+            exact=exact,
+        )
+        return command(*arguments, options=options, **others)
+
+    return with_options
+
+
+def exit_code(verdicts: Iterable[str | None]) -> int:
+    """What to pass to `sys.exit`.
+
+    >>> exit_code(["below", None]), exit_code(["undecided"]), exit_code(["undecided", "violated"])
+    (0, 3, 1)
+    """
+    seen = set(verdicts)
+    return VIOLATED if "violated" in seen else FAILED if "undecided" in seen else 0
+
+
+def print_json(value: object) -> None:
+    click.echo(json.dumps(value, indent=2, allow_nan=False))
+
+
+def warn(message: str) -> None:
+    click.echo(f"Warning: {printable(message)}", err=True)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A Progress that draws on standard error, if that is a terminal and the work is long.
+
+    Ctrl-C inside the block ends the process at once, unless the command has installed a handler
+    of its own. So write files, and print results, after it.
+    """
+    with interrupts.abandonable():
+        if not sys.stderr.isatty():
+            yield lambda label, done, total: None
+            return
+        from ..report.terminal_progress import ProgressBar
+
+        bar = ProgressBar()
+        try:
+            yield bar.update
+        finally:
+            bar.close()

@@ -1,0 +1,97 @@
+"""Make Ctrl-C prompt and certain.
+
+KeyboardInterrupt alone is neither. Python raises it only once LLVM or a kernel returns, and a
+callback or a finaliser may swallow it. So a thread hears of the signal too. Where there is nothing
+to clean up it ends the process; elsewhere it interrupts again until the exception gets through.
+A command that installs its own SIGINT handler is left alone for as long as that is in place.
+"""
+
+import _thread
+import os
+import signal
+import socket
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from types import FrameType
+from typing import NoReturn
+
+INTERRUPTED = 130
+_REPEAT_SECONDS = 0.25
+
+_requested = threading.Event()
+_abandonable = threading.Event()
+
+
+def requested() -> bool:
+    return _requested.is_set()
+
+
+@contextmanager
+def abandonable() -> Iterator[None]:
+    """Work that leaves nothing to clean up, so that Ctrl-C may end the process on the spot."""
+    _abandonable.set()
+    try:
+        yield
+    finally:
+        _abandonable.clear()
+
+
+@contextmanager
+def watched() -> Iterator[None]:
+    """Watch for Ctrl-C during the block, which must be the last thing that the process does."""
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:  # a shell's background job
+        yield
+        return
+    hearing, telling = socket.socketpair()
+    telling.setblocking(False)
+    signal.set_wakeup_fd(telling.detach(), warn_on_full_buffer=False)
+    signal.signal(signal.SIGINT, _on_signal)
+    sys.unraisablehook = lambda lost: None if requested() else sys.__unraisablehook__(lost)
+    threading.Thread(target=_watch, args=(hearing,), daemon=True).start()
+    try:
+        yield
+    except KeyboardInterrupt:
+        _requested.set()
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        if requested():
+            sys.exit(INTERRUPTED)
+
+
+def _on_signal(number: int, frame: FrameType | None) -> None:
+    _requested.set()
+    if _abandonable.is_set():
+        _abandon()
+    # A second exception would cut the cleaning up short.
+    error = sys.exception()
+    while error is not None and not isinstance(error, KeyboardInterrupt | SystemExit):
+        error = error.__context__
+    if error is None:
+        raise KeyboardInterrupt
+
+
+def _watch(hearing: socket.socket) -> None:
+    while signals := hearing.recv(64):
+        if signal.SIGINT in signals and signal.getsignal(signal.SIGINT) is _on_signal:
+            _requested.set()
+            while not _abandonable.is_set():
+                time.sleep(_REPEAT_SECONDS)
+                _thread.interrupt_main()
+            _abandon()
+
+
+_leaving = threading.Lock()
+
+
+def _abandon() -> NoReturn:
+    # Whoever comes second must not block: it may be the handler interrupting itself.
+    if _leaving.acquire(blocking=False):
+        with suppress(OSError):
+            # A progress bar has hidden the cursor.
+            os.write(2, b"\x1b[?25h\nInterrupted.\n" if os.isatty(2) else b"Interrupted.\n")
+    else:
+        time.sleep(_REPEAT_SECONDS)
+    os._exit(INTERRUPTED)

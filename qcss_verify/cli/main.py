@@ -1,0 +1,123 @@
+"""The `qcss-verify` command: it finds a subcommand, and turns every ending into an exit code."""
+
+import logging
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any, NoReturn
+
+import click
+
+from ..errors import InputError
+from ..report.terminal_text import printable
+from ..version import __version__
+from . import interrupts, streams
+from .common import BAD_INPUT, FAILED
+
+# The summaries stand here so that --help imports no command.
+_COMMANDS = {
+    "table": ("table", "Verify all 18 families at one size each."),
+    "verify": ("verify", "Verify one family at given parameters."),
+    "list": ("listing", "Describe the families: formulas, constraints, claims and errata."),
+    "find": ("find", "Search the families for the sets that best fit a system."),
+    "check": ("check", "Measure a set from a file."),
+    "export": ("export", "Write a family's set to a file."),
+    "sweep": ("sweep", "Verify many cases into a store that can be resumed."),
+    "report": ("report", "Summarise, export or plot a sweep's store."),
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        return import_module(f".{_COMMANDS[cmd_name][0]}", __package__).command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in _COMMANDS.items()])
+
+    def main(self, *arguments: Any, **settings: Any) -> NoReturn:
+        """Click's own endings exit with 1, which here means that a claim is violated."""
+        try:
+            with _notices():
+                try:
+                    code = super().main(*arguments, **settings | {"standalone_mode": False})
+                except SystemExit as ending:
+                    code = ending.code
+            if sys.stdout is not None:
+                sys.stdout.flush()
+        except BaseException as error:
+            code = _explain(error)
+        sys.exit(code or 0)
+
+
+def _explain(error: BaseException) -> int:
+    if isinstance(error, click.Abort):  # click wraps KeyboardInterrupt and EOFError in this
+        error = error.__cause__ or error
+    if interrupts.requested() or isinstance(error, KeyboardInterrupt):
+        click.echo("Interrupted.", err=True)
+        return interrupts.INTERRUPTED
+    if isinstance(error, click.ClickException):
+        error.show()
+        return BAD_INPUT
+    if isinstance(error, InputError):
+        click.echo(f"Error: {printable(str(error))}", err=True)
+        return BAD_INPUT
+    if isinstance(error, MemoryError):
+        click.echo("Error: out of memory. A smaller --memory streams the set in blocks.", err=True)
+    elif isinstance(error, streams.OutputError):
+        click.echo(f"Error: {error}", err=True)
+    else:
+        traceback.print_exception(error)
+        click.echo("Error: qcss-verify failed unexpectedly. This is not a verdict.", err=True)
+    return FAILED
+
+
+class _EachOnce(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._seen: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        message = record.getMessage()
+        if message not in self._seen:
+            self._seen.add(message)
+            # sys.stderr is looked up now, since a progress bar replaces it to keep below the text.
+            print(printable(message), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _notices() -> Iterator[None]:
+    logger, handler = logging.getLogger("qcss_verify"), _EachOnce()
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+@click.group("qcss-verify", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="qcss-verify")
+def cli() -> None:
+    """Build quasi-complementary sequence sets and certify their correlation.
+
+    \b
+    Exit codes: 0 fine, 1 a claim is violated, 2 bad input,
+    3 undecided or failed, 130 interrupted.
+    """
+
+
+def run() -> None:
+    """The installed command. Unlike `cli`, it takes over the process's signals and streams."""
+    streams.harden()
+    with interrupts.watched():
+        cli(prog_name="qcss-verify")

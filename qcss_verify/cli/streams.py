@@ -1,0 +1,51 @@
+"""Standard streams that outlive a closed pipe, and spell out what their encoding lacks."""
+
+import codecs
+import io
+import os
+import sys
+from typing import Any, TextIO
+
+from ..report.terminal_text import spelled_out
+
+
+class OutputError(Exception):
+    """Standard output could not be written, as on a full disk."""
+
+
+class _Outlet(io.FileIO):
+    """Drops everything from its first failure on, so that `| head` changes no exit code."""
+
+    _failed = False
+
+    def write(self, data: Any) -> int:
+        if not self._failed:
+            try:
+                return super().write(data)
+            except OSError as error:
+                self._failed = True
+                if self.fileno() == 1 and not isinstance(error, BrokenPipeError):
+                    raise OutputError(f"cannot write the output: {error.strerror}") from None
+        return len(data)
+
+
+def harden() -> None:
+    codecs.register_error("qcss-spell", _spell)
+    sys.stdout, sys.stderr = _hardened(sys.stdout), _hardened(sys.stderr)
+
+
+def _hardened(stream: TextIO | None) -> TextIO:
+    if stream is None:  # the descriptor is closed
+        return open(os.devnull, "w", encoding="utf-8", errors="qcss-spell")
+    if not isinstance(stream, io.TextIOWrapper):
+        return stream
+    if stream.isatty():
+        stream.reconfigure(errors="qcss-spell")
+        return stream
+    outlet = io.BufferedWriter(_Outlet(stream.fileno(), "w", closefd=False))
+    return io.TextIOWrapper(outlet, stream.encoding, "qcss-spell", line_buffering=True)
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return spelled_out(error.object[error.start : error.end]), error.end
