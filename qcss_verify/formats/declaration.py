@@ -14,10 +14,10 @@ _FIELDS = re.compile(r"\s*alphabet=([0-9]{1,18})\s+shape=" + "x".join(["([0-9]{1
 
 @dataclass(frozen=True)
 class Origin:
-    """The row of Table 1 and the parameters that an exported set was built from."""
+    """The family's row, such as 16 or "S3", and the parameters of an exported set."""
 
-    row: int
-    params: Mapping[str, int]
+    row: int | str
+    params: Mapping[str, int | list[int]]
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,8 @@ def declaration_of(qcss: QCSS, origin: Origin | None) -> str:
     text = f"qcss-verify exponents: alphabet={qcss.alphabet} shape={'x'.join(map(str, qcss.shape))}"
     if origin is None:
         return text
-    return " ".join([text, f"row={origin.row}", *(f"{k}={v}" for k, v in origin.params.items())])
+    params = (f"{name}={value}".replace(",", "") for name, value in origin.params.items())
+    return " ".join([text, f"row={origin.row}", *params])
 
 
 def find_declarations(text: str) -> list[Declaration]:

@@ -54,7 +54,7 @@ def decode(data: bytes, encoding: str) -> str:
             raise InputError(f"the {encoding} text is damaged at byte {error.start}") from None
         # Numbers are ASCII in every code page, so a wrong guess can only garble a title.
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
-    text = _COLOUR.sub("", text)
+    text = _COLOUR.sub("", text).replace("\f", "\n").replace("\v", "\n")
     if not text.isascii():
         text = text.translate(_TO_ASCII)
     # CR CR LF is CRLF converted twice, not a blank line. DOS ends a file with Ctrl-Z.

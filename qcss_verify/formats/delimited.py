@@ -16,6 +16,7 @@ from .headings import (
     drop_numbering,
     is_heading,
     loose_cells,
+    may_be_damaged_row,
     names_index_column,
     note_headings,
     without_labels,
@@ -88,7 +89,15 @@ def _data_rows(lines: Sequence[str | None], request: Request) -> _Rows:
             parted = True
         elif parted and is_heading(line, sample, expect_hex=request.length is not None):
             rows.headings.append((number, line))
+            if may_be_damaged_row(line, sample):
+                request.warn(f"line {number} is skipped as a heading, but may be a damaged row")
+        elif _is_underline(number, line, rows) and not _matches_signs(line, sample):
+            rows.headings.append((number, line))
         else:
+            if _is_underline(number, line, rows):
+                request.warn(
+                    f"line {number} is read as a sequence: remove it if it is an underline"
+                )
             if parted:
                 rows.after_blank.add(number)
             if commented:
@@ -97,6 +106,16 @@ def _data_rows(lines: Sequence[str | None], request: Request) -> _Rows:
             rows.numbers.append(number)
             parted = commented = False
     return rows
+
+
+def _is_underline(number: int, line: str, rows: _Rows) -> bool:
+    below_heading = bool(rows.headings) and rows.headings[-1][0] == number - 1
+    return below_heading and bool(re.fullmatch(r"-{3,}|={3,}", line.strip()))
+
+
+def _matches_signs(line: str, sample: Sequence[str]) -> bool:
+    """Whether a line of dashes could be a sequence among strings like the sample."""
+    return [len(line.strip())] == [len(cell) for cell in sample] and not sample[0].strip("+-")
 
 
 def _table(rows: _Rows, declaration: Declaration | None, request: Request) -> Table:
@@ -142,8 +161,9 @@ def _sequence_words(
 ) -> list[tuple[int, str]]:
     """Each sequence as one word with its line, or nothing if the cells are single entries."""
     numbered = list(zip(numbers, rows, strict=True))
-    if all(len(row) == 1 for row in rows):
-        return [(number, row[0]) for number, row in numbered]
+    # A later line of several cells is then a bad word, and is reported as one.
+    if len(rows[0]) == 1:
+        return [(number, " ".join(row)) for number, row in numbered]
     if request.length is None or not any(is_plainly_hex(cell) for row in rows for cell in row):
         return []
     if all(len(row) == 2 and row[0].isdigit() and len(row[0]) < len(row[1]) for row in rows):

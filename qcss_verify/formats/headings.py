@@ -56,6 +56,14 @@ def is_heading(line: str, sample: Sequence[str] = (), expect_hex: bool = False) 
     )
 
 
+def may_be_damaged_row(heading: str, sample: Sequence[str]) -> bool:
+    """Whether a heading is as wide as a row, and holds a value that the rows hold too."""
+    cells = loose_cells(heading)
+    if len(cells) != len(sample) or len(cells) < 3 or names_index_column(heading):
+        return False
+    return any(parse_number(cell) is not None for cell in set(cells) & set(sample))
+
+
 def names_index_column(heading: str) -> bool:
     return bool(_INDEX_NAME.match(heading))
 
@@ -101,6 +109,8 @@ def drop_numbering(table: Table, index_is_named: bool, request: Request) -> None
         table.values = rest
     elif _is_numbering(column, rest, "the first column", request):
         table.values = rest
+    elif index_is_named and rest.size and not _counts_up(column):
+        request.warn("the header suggests an index, but the first column is read as data")
 
 
 def _is_numbering(edge: np.ndarray, rest: np.ndarray, name: str, request: Request) -> bool:

@@ -47,9 +47,9 @@ def write_mat(qcss: QCSS, path: Path, origin: Origin | None) -> None:
         "shape": np.array(qcss.shape, np.float64),
     }
     if origin:
-        contents["row"] = float(origin.row)
+        contents["row"] = origin.row if isinstance(origin.row, str) else float(origin.row)
         if origin.params:
-            contents["params"] = {name: float(value) for name, value in origin.params.items()}
+            contents["params"] = {k: np.array(v, np.float64) for k, v in origin.params.items()}
     with path.open("wb") as file:
         scipy.io.savemat(file, contents, do_compression=True)
 

@@ -1,5 +1,6 @@
 """Nested lists, from JSON or from brackets, as a table."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -81,7 +82,8 @@ def _as_strings(
     bare_hex = request.length not in (None, len(first)) and any(
         is_plainly_hex(cell.strip()) for leaf in leaves for cell in leaf.cells
     )
-    if not first or not (leaves[0].quoted or bare_hex or request.padding):
+    bare_signs = all(re.fullmatch(r"[+-]{2,}", cell.strip()) for cell in first)
+    if not first or not (leaves[0].quoted or bare_hex or bare_signs or request.padding):
         return None
     counts = [len(leaf.cells) for leaf in leaves]
     require_equal_lengths(counts, partial(_place, leaves, shape))

@@ -63,7 +63,7 @@ def _tolerance(table: Table, values: np.ndarray) -> float:
     with np.errstate(over="ignore"):
         single = bool((parts.astype(np.float32) == parts).all())
     # The shortest form of a single has up to nine digits, the last of which mean nothing.
-    single |= table.decimals in (7, 8, 9)
+    single |= table.decimals is not None and 6 <= table.decimals <= 9
     computing = _SINGLE_TOLERANCE if single else DOUBLE_TOLERANCE
     if table.decimals is None:
         return computing

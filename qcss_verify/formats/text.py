@@ -14,7 +14,9 @@ from .table import Table
 
 # A spreadsheet's #N/A or #VALUE! is a bad entry, not a comment that hides the rest of a row.
 # A Markdown fence counts as a comment.
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]{3,6}[!?])|(?<![0-9])%|//|/\*|^```")
+_COMMENT = re.compile(
+    r"#(?!N/A|[A-Z/0]{3,6}[!?]).*|%(?<![0-9]%).*|//.*|```.*|/\*(?s:.*?)(?:\*/|(?P<unclosed>\Z))"
+)
 _WHOLE_LINE_COMMENT = re.compile(r"^[ \t]*(?:#|//|```).*", re.MULTILINE)
 _JSON_OBJECT = re.compile(r'\s*\{\s*(?:"(?:[^"\\\n]|\\.)*+"\s*:|\})')
 _LATEX = re.compile(r"\\begin\s*\{")
@@ -44,21 +46,15 @@ def read_text(text: str, suffix: str, request: Request) -> Table:
 
 def _without_comments(text: str) -> list[str | None]:
     """The lines, with None for each that holds only a comment."""
-    lines: list[str | None] = []
-    in_block = False
-    for line in text.split("\n"):
-        commented = in_block
-        if in_block:
-            _, closed, line = line.partition("*/")
-            in_block = not closed
-        while any(sign in line for sign in "#%/`") and (mark := _COMMENT.search(line)):
-            commented = True
-            line, rest = line[: mark.start()], line[mark.end() :]
-            if mark[0] == "/*":
-                _, closed, rest = rest.partition("*/")
-                line, in_block = f"{line} {rest}", not closed
-        # A spreadsheet quotes a comment that it saves.
-        lines.append(None if commented and not line.strip('" \t') else line.rstrip())
-    if in_block:
-        raise InputError("a comment opened by /* is never closed")
-    return lines
+
+    def marked(comment: re.Match[str]) -> str:
+        if comment["unclosed"] is not None:
+            line = text.count("\n", 0, comment.start()) + 1
+            raise InputError(f"the comment opened by /* on line {line} is never closed")
+        return "\0" + "\n\0" * comment[0].count("\n")
+
+    # A spreadsheet puts quotation marks around a comment that it saves.
+    return [
+        None if "\0" in line and not line.strip('\0" \t') else line.replace("\0", " ").rstrip()
+        for line in _COMMENT.sub(marked, text).split("\n")
+    ]

@@ -54,13 +54,20 @@ def export(
     qcss: QCSS,
     path: str | os.PathLike[str],
     *,
-    row: int,
-    params: Mapping[str, int],
+    row: int | str,
+    params: Mapping[str, object],
     format: str | None = None,
 ) -> None:
     """As `save`, and record the row and parameters that the set was built from."""
-    whole = {name: whole_number(name, value) for name, value in params.items()}
-    _write(qcss, path, format, Origin(whole_number("row", row), whole))
+    row = row if isinstance(row, str) else whole_number("row", row)
+    plain = {name: _plain(name, value) for name, value in params.items()}
+    _write(qcss, path, format, Origin(row, plain))
+
+
+def _plain(name: str, value: object) -> int | list[int]:
+    if isinstance(value, list | tuple):
+        return [whole_number(name, item) for item in value]
+    return whole_number(name, value)
 
 
 def _write(

@@ -28,6 +28,9 @@ SPELLINGS = {
     "Unicode minus": CLEAN.replace("-", "−"),
     "comments": "# a\n1,-1,1,1 % b\n// c\n/* d\n1,1,1,1 */\n-1,-1,1,-1\n",
     "title": "Gold codes of length 4\n\n" + CLEAN,
+    "underlined title": "Codes\n-----\n" + CLEAN,
+    "form feed": CLEAN.replace("\n", "\f"),
+    "signs in a list": "(+-++, --+-)",
     "header": "t0,t1,t2,t3\n" + CLEAN,
     "separator hint": "sep=,\n" + CLEAN,
     "numbered header": "0,1,2,3\n" + CLEAN,
@@ -71,6 +74,7 @@ def test_every_spelling_gives_the_clean_result(content):
         ("l -1 1 1\n1 1 1 -1\n", "line 1, entry 1 is 'l'"),
         ("O1011010\n01101001\n01101111\n", "line 1, character 1"),
         ("+-+-\n+-x-\n", "line 2, character 3"),
+        ("Set 1\n+-+\n++-\nSet 2\n+--\n", "line 4"),
         ("0101\n011\n0111\n", "line 2 has 3 characters"),
         ("1 -1\nsome words\n1 1\n", "line 2, entry 1"),
         ("1 -1 1\n...\n1 1 1\n", "ellipsis"),
@@ -91,6 +95,18 @@ def test_a_fault_is_named_with_its_line(content, message):
 
 def test_a_skipped_line_is_quoted():
     assert mentions(read_content("My codes\n" + CLEAN).assumptions, "line 1 'My codes'")
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("x x 1\n1 0 1\n0 1 1\n", "line 1 is skipped"),
+        ("Codes\n-----\n+-+-+\n++--+\n", "underline"),
+        ("PRN,a,b\n1,0,1\n0,1,1\n", "index"),
+    ],
+)
+def test_a_doubtful_heading_is_flagged(content, warning):
+    assert mentions(read_content(content).warnings, warning)
 
 
 def test_blank_lines_part_members_and_comments_do_not():

@@ -77,6 +77,23 @@ def test_export_records_the_row_and_parameters(tmp_path):
     assert all("row=17 N=9\n" in (tmp_path / name).read_text() for name in ("set.csv", "set.tex"))
 
 
+def test_export_records_a_named_row_and_lists(tmp_path):
+    params = {"N": 3, "rho": [2, 0, 1], "subset": [4]}
+    for extension in ("npz", "mat", "json", "csv", "tex"):
+        export(SMALL, tmp_path / f"set.{extension}", row="S3", params=params)
+        reading = read(tmp_path / f"set.{extension}")
+        assert_same(reading.qcss, SMALL)
+        assert (reading.assumptions, reading.warnings) == ((), ())
+    stored = json.loads((tmp_path / "set.json").read_text())
+    assert (stored["row"], stored["params"]) == ("S3", params)
+    with np.load(tmp_path / "set.npz") as arrays:
+        assert (arrays["row"], json.loads(arrays["params"].item())) == ("S3", params)
+    variables = scipy.io.loadmat(tmp_path / "set.mat", simplify_cells=True)
+    assert (variables["row"], variables["params"]["rho"].tolist()) == ("S3", [2, 0, 1])
+    for name in ("set.csv", "set.tex"):
+        assert "row=S3 N=3 rho=[2 0 1] subset=[4]\n" in (tmp_path / name).read_text()
+
+
 @pytest.mark.parametrize("format", ["npz", "mat", "json", "csv", "latex"])
 def test_format_overrides_an_unknown_extension(tmp_path, format):
     save(SMALL, tmp_path / "set.out", format=format)
