@@ -7,6 +7,7 @@ from ..errors import InputError, shown
 from ..limits import require_at_most
 from .headings import is_heading, note_headings
 from .nested import Leaf, Node, nested_table
+from .numerals import note_loose_signs
 from .printouts import Item, innermost_list, matrices
 from .request import Request, listed
 from .sizes import MAX_TEXT_ROWS, require_shallow
@@ -53,6 +54,7 @@ def read_brackets(text: str, start: int, request: Request) -> Table:
     note_headings(above, request)
     items = _parse(_DECORATION.sub("", text[start:]), text.count("\n", 0, start) + 1, request)
     items = _chosen(items, request)
+    note_loose_signs([text[start:]], request)
     root = items[0].node if len(items) == 1 else matrices(items, request, outermost=True)
     return nested_table(root, request, request.alphabet)
 

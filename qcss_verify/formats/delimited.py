@@ -13,6 +13,7 @@ from ..qcss import QCSS
 from .cells import separator_of, split_cells
 from .declaration import Declaration, Origin, declaration_of
 from .headings import (
+    compare_headings,
     drop_numbering,
     is_heading,
     loose_cells,
@@ -23,13 +24,15 @@ from .headings import (
 )
 from .layout import times
 from .members import group_members
-from .numerals import number_table
+from .numerals import note_loose_signs, number_table
 from .request import Request
 from .strings import is_plainly_hex, string_table
 from .table import Table
 from .wrapped import unwrapped
 
 _BLANK = re.compile(r"""[\s,;"']*""")
+_UNDERLINE = re.compile(r"-{3,}|={3,}|(?=.*\|)(?=.*---)[-|: ]+")
+_BIT_STRING = re.compile(r"[01]{4,}|[+-]{2,}")
 _THOUSANDS = re.compile(r"[.,]000(?![0-9])")
 
 
@@ -110,7 +113,7 @@ def _data_rows(lines: Sequence[str | None], request: Request) -> _Rows:
 
 def _is_underline(number: int, line: str, rows: _Rows) -> bool:
     below_heading = bool(rows.headings) and rows.headings[-1][0] == number - 1
-    return below_heading and bool(re.fullmatch(r"-{3,}|={3,}", line.strip()))
+    return below_heading and bool(_UNDERLINE.fullmatch(line.strip()))
 
 
 def _matches_signs(line: str, sample: Sequence[str]) -> bool:
@@ -125,11 +128,12 @@ def _table(rows: _Rows, declaration: Declaration | None, request: Request) -> Ta
     def place(row: int) -> str:
         return f"line {numbers[row]}"
 
+    width = len(next(split_cells(rows.texts, numbers, separator)))
     cells = without_labels(split_cells(rows.texts, numbers, separator), numbers, request)
     first = next(cells)
     cells = itertools.chain([first], cells)
     table = None
-    if declaration is None and (len(first) == 1 or request.length or request.padding):
+    if declaration is None and (len(first) <= 2 or request.length or request.padding):
         stripped = [[cell.strip() for cell in row] for row in cells]
         cells = iter(stripped)
         if words := _sequence_words(stripped, numbers, request):
@@ -144,6 +148,7 @@ def _table(rows: _Rows, declaration: Declaration | None, request: Request) -> Ta
         table.lines = np.array(lines)
         return table
     table = number_table(cells, place, decimal_comma=True)
+    note_loose_signs(rows.texts, request)
     table.format = "text" if separator == " " else "CSV"
     table.lines = np.array(numbers)
     if separator != "," and any("," in text for text in rows.texts):
@@ -152,7 +157,11 @@ def _table(rows: _Rows, declaration: Declaration | None, request: Request) -> Ta
     if (alphabet or 0) > 1000 and any(map(_THOUSANDS.search, rows.texts)):
         request.warn("a value such as 1.000 or 1,000 is read as one, not as a thousand")
     if declaration is None:
-        drop_numbering(table, any(names_index_column(h) for _, h in rows.headings), request)
+        # Where labels were dropped, they were the index that the header names.
+        named = len(first) == width and any(names_index_column(h) for _, h in rows.headings)
+        drop_numbering(table, named, request)
+    if separator != " " and table.values.shape[1] == width:
+        compare_headings(rows.headings, separator, width, request)
     return table
 
 
@@ -164,13 +173,23 @@ def _sequence_words(
     # A later line of several cells is then a bad word, and is reported as one.
     if len(rows[0]) == 1:
         return [(number, " ".join(row)) for number, row in numbered]
-    if request.length is None or not any(is_plainly_hex(cell) for row in rows for cell in row):
-        return []
-    if all(len(row) == 2 and row[0].isdigit() and len(row[0]) < len(row[1]) for row in rows):
+    is_hex = bool(request.length) and any(is_plainly_hex(cell) for row in rows for cell in row)
+    is_bits = (request.alphabet or 2) == 2 and all(_BIT_STRING.fullmatch(row[-1]) for row in rows)
+    if (is_hex or is_bits) and _are_numbered_words(rows):
         request.assume("the first column only numbers the rows, and is skipped")
         return [(number, row[1]) for number, row in numbered]
-    if 4 * len(rows[0][0].lower().removeprefix("0x")) >= request.length:
+    if not is_hex:
+        return []
+    if 4 * len(rows[0][0].lower().removeprefix("0x")) >= (request.length or 0):
         request.assume("each hex word on a line is a sequence of its own")
         return [(number, cell) for number, row in numbered for cell in row]
     request.assume("the hex words on a line are joined into one sequence")
     return [(n, "".join(cell.lower().removeprefix("0x") for cell in row)) for n, row in numbered]
+
+
+def _are_numbered_words(rows: list[list[str]]) -> bool:
+    """Whether each row is a rising number and a longer word, as in "7 5D64"."""
+    return all(
+        len(row) == 2 and re.fullmatch("[0-9]{1,9}", row[0]) and len(row[0]) < len(row[1])
+        for row in rows
+    ) and all(int(above[0]) < int(below[0]) for above, below in itertools.pairwise(rows))

@@ -19,7 +19,7 @@ from .table import Table
 _CELL = re.compile(r"""[^\s,;|"'=:]+""")
 _MISSING = {"na", "n/a", "#n/a", "null", "none", "missing"}
 _INDEX_NAME = re.compile(
-    r"""["']?(id|index|idx|prn|no\.?|nr\.?|member|sequence)?["']?[,;\t]""", re.I
+    r"""["']?(id|index|idx|prn|no\.?|nr\.?|member|user|code|seq|sequence)?["']?[,;\t]""", re.I
 )
 _SAMPLE_CHARACTERS = 2000
 
@@ -74,6 +74,18 @@ def note_headings(headings: Sequence[tuple[int, str]], request: Request) -> None
         request.assume(f"skipped as a title or header: {listed(quoted, most=3)}")
 
 
+def compare_headings(
+    headings: Sequence[tuple[int, str]], separator: str, width: int, request: Request
+) -> None:
+    """Hold the headings against rows of `width` entries, which have no index or label."""
+    for number, line in headings:
+        cells = line.rstrip(separator + " ").split(separator)
+        if len(cells) == width and not cells[0] and not any(map(is_word, loose_cells(line))):
+            raise InputError(f"line {number}, entry 1 is empty")
+        if len(list(filter(None, cells))) > width:
+            request.warn(f"line {number} has more headings than the {width} entries of a row")
+
+
 def without_labels(
     rows: Iterator[list[str]], numbers: Sequence[int], request: Request
 ) -> Iterator[list[str]]:
@@ -91,6 +103,11 @@ def without_labels(
         yield from itertools.chain(leading, rows)
         return
     request.assume(f"the first column holds labels, such as {shown(first[0])}, and is skipped")
+    if first[0] == second[0]:
+        request.warn(
+            f"the label {shown(first[0])} repeats. If rows that share a label are a member, give "
+            "--flock; if it is an entry, write it as a number"
+        )
     for number, row in zip(numbers, itertools.chain(leading, rows), strict=True):
         if not is_labelled(row):
             raise InputError(f"line {number} lacks the label that the lines above start with")
@@ -116,17 +133,20 @@ def drop_numbering(table: Table, index_is_named: bool, request: Request) -> None
 def _is_numbering(edge: np.ndarray, rest: np.ndarray, name: str, request: Request) -> bool:
     if len(edge) < 3 or rest.size == 0 or not _counts_up(edge):
         return False
-    if rest.dtype.kind == "c" or rest.min() < 0:
-        foreign = True
-    elif request.alphabet:
-        foreign = rest.max() < request.alphabet <= edge[-1]
-    else:
-        foreign = rest.max() <= 1 and edge[-1] > 3
-    if foreign:
+    alphabet = request.alphabet or 2
+    # 0, 1, 2, … is also a common sequence, and just past the alphabet it suggests a wrong one.
+    if (
+        rest.dtype.kind == "c"
+        or rest.min() < 0
+        or (0 < rest.max() < alphabet and edge[-1] >= 2 * alphabet)
+    ):
         request.assume(f"{name} only numbers the entries, and is skipped")
-    else:
-        request.warn(f"{name} counts upwards and is read as data: remove it if it is a numbering")
-    return bool(foreign)
+        return True
+    if request.alphabet and rest.max() < alphabet <= edge[-1]:
+        request.warn(f"{name} is skipped as a numbering. If it is data, check --alphabet")
+        return True
+    request.warn(f"{name} counts upwards and is read as data: remove it if it is a numbering")
+    return False
 
 
 def _counts_up(items: Sequence[str] | np.ndarray) -> bool:

@@ -44,9 +44,10 @@ def read_latex(text: str, request: Request) -> Table:
     table.alphabet = alphabets.pop()
     table.are_exponents = table.shape_is_declared = table.alphabet is not None
     K = len(chosen[0].rows)
-    if len(chosen) == 1 and not table.shape_is_declared:
-        if request.flock or K == 1:
-            return table
+    rows_are_grouped = request.flock and 1 in (K, len(chosen))
+    if not table.shape_is_declared and (rows_are_grouped or len(table.values) == 1):
+        return table
+    if not table.shape_is_declared and len(chosen) == 1:
         request.warn(f"the one matrix is one member. If its {K} rows are members, give --flock 1")
     table.reshape_rows((len(chosen), K))
     return table

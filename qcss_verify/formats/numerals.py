@@ -9,6 +9,7 @@ from decimal import Decimal
 import numpy as np
 
 from ..errors import InputError, shown
+from .request import Request
 from .table import Table, require_equal_lengths
 
 _UNSIGNED = r"(?:[0-9]{1,400}(?:\.[0-9]{0,400})?|\.[0-9]{1,400})(?:e[+-]?[0-9]{1,3})?"
@@ -26,6 +27,7 @@ _IMAGINARY = rf"[0-9.][0-9.,]{{0,400}}(?:e[+-]?[0-9]+)?{_UNIT}\b"
 _GAP_IN_COMPLEX = re.compile(
     rf"(?<=[0-9.])(?: *([+-]) +(?={_IMAGINARY})| +([+-])(?=[0-9]+\.)(?={_IMAGINARY}))", re.I
 )
+_LOOSE_SIGN = re.compile(r"[+-] +[0-9ij]")
 _WRAPPED = re.compile(
     r"(?:np|numpy)\.(?:u?int|float|complex)[0-9]+\(([^()\s]+)\)|\(([0-9.e+-]+j)\)"
 )
@@ -38,6 +40,15 @@ def close_up_numbers(text: str) -> str:
     if " " in text and re.search(r"[0-9.*][ijIJ]", text):
         text = _GAP_IN_COMPLEX.sub(lambda match: match[1] or match[2], text)
     return text
+
+
+def note_loose_signs(lines: Iterable[str], request: Request) -> None:
+    """Text copied from a PDF has "1 - 1" for 1, −1, while Hadamard tables mean 1, −1, 1 by it."""
+    if match := next(filter(None, map(_LOOSE_SIGN.search, lines)), None):
+        request.warn(
+            f"{shown(match[0])} is read as two entries, the sign standing for ±1. If it is one "
+            "number, remove the space"
+        )
 
 
 def parse_number(word: str) -> float | complex | None:
@@ -89,6 +100,8 @@ def _fault(word: str) -> str:
         return "is empty"
     if word in ("...", "…"):
         return "is an ellipsis: the printout leaves entries out"
+    if word == "-":
+        return "is '-', which beside -1 means a missing value"
     if re.fullmatch(r"[+-]+", word):
         return f"is {shown(word)}: put one string of + and − on a line, and group by --flock"
     is_hex = re.fullmatch(r"(?:0x)?[0-9a-f]{2,}", word, re.IGNORECASE)

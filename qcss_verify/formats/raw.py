@@ -22,6 +22,11 @@ def read_raw(data: bytes, request: Request) -> Table:
         request.assume(f"the bytes are int8 and interleaved: {N} rows, one for each position")
     else:
         request.assume(f"the bytes are int8, and each run of {N} is a sequence")
+    if (count := len(data) // N) > N + 2 and not request.flock:
+        request.warn(
+            f"{count} sequences are many for the length {N}: check --length. If it is right, "
+            "--flock confirms it"
+        )
     values = np.frombuffer(data, np.int8)
     if len(data) >= 16 and values.any() and not (values[::2].any() and values[1::2].any()):
         request.warn("every second byte is zero: the entries may be wider than int8")

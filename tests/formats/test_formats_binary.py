@@ -251,3 +251,9 @@ def test_a_type_code_that_would_crash_scipy_is_refused():
     damaged = bytearray(mat(a=BITS))
     damaged[-BITS.nbytes - 8] = 200
     assert "unknown type" in refusal(bytes(damaged))
+
+
+def test_a_raw_length_that_may_be_the_set_size_is_flagged():
+    data = bytes([1, 255, 1] * 7)
+    assert mentions(read_content(data, "set.bin", length=3).warnings, "check --length")
+    assert read_content(data, "set.bin", length=7).warnings == ()

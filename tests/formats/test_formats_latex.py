@@ -99,3 +99,9 @@ def test_any_set_survives(qcss, environment, ampersand, row_end):
     bodies = (row_end.join(ampersand.join(map(str, row)) for row in m) for m in qcss.exponents)
     source = "".join(matrix(body, environment) for body in bodies)
     assert_same(read_content(source, alphabet=qcss.alphabet).qcss, qcss)
+
+
+def test_flock_groups_matrices_of_one_row():
+    source = "".join(rf"\begin{{pmatrix}}{row}\end{{pmatrix}}" for row in ("1&0&1", "0&0&1"))
+    assert entries(source) == [[[1, 0, 1]], [[0, 0, 1]]]
+    assert entries(source, flock=2) == [[[1, 0, 1], [0, 0, 1]]]

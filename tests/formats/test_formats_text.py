@@ -29,6 +29,8 @@ SPELLINGS = {
     "comments": "# a\n1,-1,1,1 % b\n// c\n/* d\n1,1,1,1 */\n-1,-1,1,-1\n",
     "title": "Gold codes of length 4\n\n" + CLEAN,
     "underlined title": "Codes\n-----\n" + CLEAN,
+    "Markdown table": "|a|b|c|d|\n|---|---|:--|--:|\n|1|-1|1|1|\n|-1|-1|1|-1|\n",
+    "numbered strings": "1 0100\n2 1101\n",
     "form feed": CLEAN.replace("\n", "\f"),
     "signs in a list": "(+-++, --+-)",
     "header": "t0,t1,t2,t3\n" + CLEAN,
@@ -75,6 +77,8 @@ def test_every_spelling_gives_the_clean_result(content):
         ("O1011010\n01101001\n01101111\n", "line 1, character 1"),
         ("+-+-\n+-x-\n", "line 2, character 3"),
         ("Set 1\n+-+\n++-\nSet 2\n+--\n", "line 4"),
+        (",1,2\n2,0,1\n1,1,0\n", "line 1, entry 1 is empty"),
+        ("1 0110\n0 1101\n", "line 1, entry 2"),
         ("0101\n011\n0111\n", "line 2 has 3 characters"),
         ("1 -1\nsome words\n1 1\n", "line 2, entry 1"),
         ("1 -1 1\n...\n1 1 1\n", "ellipsis"),
@@ -103,10 +107,33 @@ def test_a_skipped_line_is_quoted():
         ("x x 1\n1 0 1\n0 1 1\n", "line 1 is skipped"),
         ("Codes\n-----\n+-+-+\n++--+\n", "underline"),
         ("PRN,a,b\n1,0,1\n0,1,1\n", "index"),
+        ("a,b,c,d\n1,0,1,\n0,1,1,\n", "more headings"),
     ],
 )
 def test_a_doubtful_heading_is_flagged(content, warning):
     assert mentions(read_content(content).warnings, warning)
+
+
+@pytest.mark.parametrize("content", ["1 - 1 1\n- 1 1 1\n", "[[1 - 1 1]\n [- 1 1 1]]"])
+def test_a_sign_apart_from_its_number_is_flagged(content):
+    assert mentions(read_content(content).warnings, "'- 1' is read as two entries")
+    assert read_content(content.replace("- ", "-")).warnings == ()
+
+
+def test_the_column_after_named_labels_is_data():
+    reading = read_content("id,t0,t1,t2\nA,0,1,1\nB,1,1,0\n")
+    assert reading.qcss.exponents.tolist() == [[[0, 1, 1]], [[1, 1, 0]]]
+    assert reading.warnings == ()
+
+
+def test_a_repeated_label_is_flagged():
+    assert mentions(read_content("A,0,1,1\nA,1,1,0\nB,0,0,1\nB,1,1,1\n").warnings, "--flock")
+
+
+def test_a_sequence_that_counts_upwards_is_not_dropped_in_silence():
+    assert mentions(read_content("1 2 3 4\n2 1 1 3\n", alphabet=4).warnings, "check --alphabet")
+    assert "give --alphabet" in refusal("0 1 2 3 4\n0 0 0 0 0\n")
+    assert entries("0 1 2 3 4\n0 1 1 0 1\n") == [[[0, 1, 1, 0, 1]]]
 
 
 def test_blank_lines_part_members_and_comments_do_not():
