@@ -11,8 +11,8 @@ test: $(VENV)/.dev
 	$(BIN)/pytest -q -n 2 --dist loadfile
 
 lint: $(VENV)/.dev
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
+	$(BIN)/ruff check . .ci/wheel-check
+	$(BIN)/ruff format --check . .ci/wheel-check
 
 # mypy does not follow the package-dir mapping, so it reads a copy laid out as installed.
 types: $(VENV)/.dev
@@ -22,7 +22,7 @@ types: $(VENV)/.dev
 		--cache-dir "$(CURDIR)/.mypy_cache" qcss_verify
 
 wheel-check: $(VENV)/.dev
-	bash .ci/wheel-check $(abspath $(BIN))/python
+	$(BIN)/python .ci/wheel-check
 
 # Without these two variables OpenBLAS picks its best kernels for the baseline.
 bench: $(VENV)/.dev
