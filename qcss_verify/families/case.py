@@ -1,0 +1,106 @@
+"""One admissible set of a family: all that is known of it before it is built."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from ..algebra.polynomials import field_polynomial
+from ..claim import Claim
+from ..qcss import QCSS
+from .arguments import assignments
+from .errata import Erratum
+from .values import Shape, Values
+
+if TYPE_CHECKING:
+    from .family import Family
+
+_DEFAULTS = Values()
+
+
+@dataclass(frozen=True)
+class Printed:
+    """The paper's figures at a case's parameters, with M scaled by the phases."""
+
+    M: int
+    K: int
+    N: int
+    alphabet: int
+    theta: float
+
+
+@dataclass(frozen=True, repr=False)
+class Case:
+    family: "Family"
+    values: Values
+
+    @property
+    def row(self) -> int | str:
+        return self.family.row
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """The one spelling of these parameters: p and n for q, and no optional default."""
+        params: dict[str, Any] = self.family.size.params(self.values)
+        for name in sorted(
+            (choice.name for choice in self.family.choices), key=Values._fields.index
+        ):
+            value = getattr(self.values, name)
+            if value != getattr(_DEFAULTS, name):
+                params[name] = list(value) if isinstance(value, tuple) else value
+        return params
+
+    @property
+    def label(self) -> str:
+        """The row and the parameters, as a command takes them."""
+        return f"{self.row} {assignments(self.params)}"
+
+    @property
+    def shape(self) -> Shape:
+        return self.family.shape.at(self.values)
+
+    @property
+    def alphabet(self) -> int:
+        return self.family.alphabet.at(self.values)
+
+    @property
+    def claim(self) -> Claim:
+        formula = self.family.claim
+        return Claim.of(formula.at(self.values), formula.text, self.family.equality(self.values))
+
+    @property
+    def printed(self) -> Printed:
+        M, K, N = self.shape
+        figures: dict[str, Any] = {"M": M, "K": K, "N": N, "alphabet": self.alphabet}
+        figures["theta"] = self.claim.value
+        for misprint in self.family.misprints:
+            if misprint.applies(self.values):
+                figures.update(misprint.figures(self.values))
+        return Printed(**figures)
+
+    @property
+    def errata(self) -> tuple[Erratum, ...]:
+        return tuple(each.erratum for each in self.family.misprints if each.applies(self.values))
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        return tuple(each.text for each in self.family.remarks if each.at(self.values))
+
+    @property
+    def separable(self) -> bool:
+        """Whether the flocks are expected to be separable. For time estimates only."""
+        return self.family.separable
+
+    @property
+    def classes(self) -> int:
+        """The expected number of whole cosets and leftover members. For time estimates only."""
+        return self.family.classes(self.values) if self.family.classes else self.shape[0]
+
+    def field_polynomial(self) -> str | None:
+        """The polynomial whose root is α, or None for a set that uses no α."""
+        degree = self.family.field_extension * self.values.n
+        return str(field_polynomial(self.values.p, degree)) if degree else None
+
+    def build(self) -> QCSS:
+        return self.family.builder(self.values)
+
+    def __repr__(self) -> str:
+        return f"Case({self.label})"

@@ -1,0 +1,77 @@
+"""Where the paper prints something other than what is built."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from .values import Values
+
+
+@dataclass(frozen=True)
+class Erratum:
+    where: str
+    printed: str
+    built: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Misprint:
+    """An erratum, the cases that it concerns, and the figures that the paper prints for them."""
+
+    erratum: Erratum
+    figures: Callable[[Values], Mapping[str, float]] = lambda v: {}
+    applies: Callable[[Values], bool] = lambda v: True
+
+
+ROW_1_SHAPE = Misprint(
+    Erratum(
+        "Table 1 row 1",
+        "M = 2^n − 1, N = 2^n, A = 2(2^n − 1)",
+        "M = 2^n, N = 2^n − 1, A = 4(2^n − 1)",
+        "A Singer set of size 2^(n−1) − 1 lives in Z_(2^n − 1), and Family A is quaternary; "
+        "the printed ϑ is then met exactly for even n.",
+    ),
+    lambda v: {"M": v.q - 1, "N": v.q, "alphabet": 2 * (v.q - 1)},
+)
+ROW_1_ODD_DEGREE = Misprint(
+    Erratum(
+        "Table 1 row 1",
+        "ϑ = (2^n + 2^(n/2))/2",
+        "ϑ ≤ (2^n + 2^(n/2))/2 for odd n",
+        "The maximum is smaller for odd n: n = 5 gives 18.111 against 18.828.",
+    ),
+    applies=lambda v: v.n % 2 == 1,
+)
+ROW_4_CLAIM = Misprint(
+    Erratum(
+        "Table 1 row 4",
+        "ϑ = p^n·(p^(2n) + 3)",
+        "ϑ ≤ p^(n/2)·(p^n + 3)",
+        "The printed value exceeds K·N, which no correlation can; the corrected one is met at "
+        "q = 5.",
+    ),
+    lambda v: {"theta": float(v.q * (v.q**2 + 3))},
+)
+KASAMI_SIZE = Misprint(
+    Erratum(
+        "Table 1 row 11, Table 2 no. 6",
+        "M = 2^(n/2) + 1",
+        "M = 2^(n/2)",
+        "The small Kasami set has one member for each element of GF(2^(n/2)).",
+    ),
+    lambda v: {"M": v.phases * (v.root_q + 1)},
+)
+CHIRP_SIZE = Misprint(
+    Erratum("Table 2 no. 4", "M = μ", "M = μ − 1", "The roots u must be nonzero and differ mod μ."),
+    lambda v: {"M": v.mu},
+)
+# The tables print these sets correctly, so no result carries this erratum; `list` shows it.
+MIXED_INDEX = Misprint(
+    Erratum(
+        "Proposition 5",
+        "j in [q − 2], which has q − 2 elements",
+        "q − 1 members, j = 0..q − 2",
+        "The proposition's own parameters and its worked example have q − 1 members.",
+    ),
+    applies=lambda v: False,
+)

@@ -1,0 +1,72 @@
+"""What the catalogue holds for one row. Commands, sweeps and tests all read it from here."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Generic, TypeVar
+
+from ..algebra.surds import Surd
+from ..qcss import QCSS
+from .choices import Choice
+from .errata import Misprint
+from .paths import Path
+from .series import GROWING_Q, Series
+from .sizes import Size
+from .values import Shape, Values
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Formula(Generic[T]):
+    """As a reader sees it, and as a function of the parameters."""
+
+    text: str
+    at: Callable[[Values], T]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Family:
+    row: int | str
+    name: str
+    definition: str
+    reconstructed: bool = True  # the paper gives parameters and a citation, but no formula
+    plain: bool = False  # a sequence set: K = 1
+
+    size: Size
+    choices: tuple[Choice, ...] = ()
+    table_params: Mapping[str, int]
+
+    shape: Formula[Shape]
+    alphabet: Formula[int]
+    claim: Formula[Surd]
+    equality: Callable[[Values], bool] = lambda v: False
+    misprints: tuple[Misprint, ...] = ()
+    remarks: tuple[Formula[bool], ...] = ()  # a sentence, and the cases that it concerns
+
+    builder: Callable[[Values], QCSS]
+    field_extension: int = 1  # α generates GF(q^field_extension); 0 where there is no α
+
+    series: tuple[Series, ...] = (GROWING_Q,)  # the first is the optimal one
+    series_through: Callable[[Values], Iterable[Series]] = lambda v: ()
+
+    # For time estimates only: measuring finds its reductions in the data.
+    separable: bool = False
+    classes: Callable[[Values], int] | None = None
+
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        """The names that the row accepts."""
+        names = (*self.size.names, *(choice.name for choice in self.choices))
+        return tuple(sorted(names, key=Values._fields.index))
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        return tuple(Path(self, series.name, series) for series in self.series)
+
+    @property
+    def title(self) -> str:
+        return f"row {self.row}" if isinstance(self.row, int) else self.row
+
+    def __repr__(self) -> str:
+        return f"Family({self.row}: {self.name})"
