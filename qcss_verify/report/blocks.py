@@ -1,0 +1,43 @@
+"""The parts of a report, free of any format. All their text is plain: each writer escapes it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .summary import RowSummary
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    tone: str = ""  # a verdict, for formats that have colour
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Items:
+    texts: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    numeric: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    columns: Sequence[Column]
+    lines: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Plot:
+    row: RowSummary
+
+
+Block = Heading | Paragraph | Items | Table | Plot
