@@ -75,8 +75,13 @@ def print_json(value: object) -> None:
     click.echo(json.dumps(value, indent=2, allow_nan=False))
 
 
+def tell(message: str) -> None:
+    """Print to standard error. Unlike click.echo, this respects an ASCII stream."""
+    print(printable(message), file=sys.stderr, flush=True)
+
+
 def warn(message: str) -> None:
-    click.echo(f"Warning: {printable(message)}", err=True)
+    tell(f"Warning: {message}")
 
 
 @contextmanager

@@ -23,6 +23,7 @@ _REPEAT_SECONDS = 0.25
 
 _requested = threading.Event()
 _abandonable = threading.Event()
+_leaving = threading.Lock()
 
 
 def requested() -> bool:
@@ -79,11 +80,17 @@ def _watch(hearing: socket.socket) -> None:
             _requested.set()
             while not _abandonable.is_set():
                 time.sleep(_REPEAT_SECONDS)
-                _thread.interrupt_main()
+                _interrupt_again()
             _abandon()
 
 
-_leaving = threading.Lock()
+def _interrupt_again() -> None:
+    if signal.getsignal(signal.SIGINT) is not _on_signal:
+        return
+    if hasattr(signal, "pthread_kill"):  # only a real signal ends a blocking call
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+    else:
+        _thread.interrupt_main()
 
 
 def _abandon() -> NoReturn:

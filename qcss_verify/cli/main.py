@@ -11,10 +11,9 @@ from typing import Any, NoReturn
 import click
 
 from ..errors import InputError
-from ..report.terminal_text import printable
 from ..version import __version__
 from . import interrupts, streams
-from .common import BAD_INPUT, FAILED
+from .common import BAD_INPUT, FAILED, tell
 
 # The summaries stand here so that --help imports no command.
 _COMMANDS = {
@@ -61,21 +60,21 @@ def _explain(error: BaseException) -> int:
     if isinstance(error, click.Abort):  # click wraps KeyboardInterrupt and EOFError in this
         error = error.__cause__ or error
     if interrupts.requested() or isinstance(error, KeyboardInterrupt):
-        click.echo("Interrupted.", err=True)
+        tell("Interrupted.")
         return interrupts.INTERRUPTED
     if isinstance(error, click.ClickException):
         error.show()
         return BAD_INPUT
     if isinstance(error, InputError):
-        click.echo(f"Error: {printable(str(error))}", err=True)
+        tell(f"Error: {error}")
         return BAD_INPUT
     if isinstance(error, MemoryError):
-        click.echo("Error: out of memory. A smaller --memory streams the set in blocks.", err=True)
+        tell("Error: out of memory. A smaller --memory streams the set in blocks.")
     elif isinstance(error, streams.OutputError):
-        click.echo(f"Error: {error}", err=True)
+        tell(f"Error: {error}")
     else:
         traceback.print_exception(error)
-        click.echo("Error: qcss-verify failed unexpectedly. This is not a verdict.", err=True)
+        tell("Error: qcss-verify failed unexpectedly. This is not a verdict.")
     return FAILED
 
 
@@ -88,8 +87,7 @@ class _EachOnce(logging.Handler):
         message = record.getMessage()
         if message not in self._seen:
             self._seen.add(message)
-            # sys.stderr is looked up now, since a progress bar replaces it to keep below the text.
-            print(printable(message), file=sys.stderr, flush=True)
+            tell(message)
 
 
 @contextmanager

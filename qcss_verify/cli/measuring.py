@@ -1,0 +1,72 @@
+"""What `verify` and `check` share: their options, and the plot that follows a result."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+from functools import wraps
+from typing import Any, NoReturn
+
+import click
+import numpy as np
+
+from ..correlation.options import KINDS, Options
+from ..qcss import QCSS
+from ..verification.result import Result
+from . import interrupts
+from .common import FAILED, Command, engine_options, exit_code, progress_bar, tell
+
+
+def measure_options(command: Command) -> Command:
+    """Add the flags behind a command's `options`, `plot` and `as_json`."""
+
+    @click.option(
+        "--kind",
+        type=click.Choice(KINDS),
+        default="periodic",
+        help="The correlation, periodic by default; odd negates the wrapped part.",
+    )
+    @click.option("--zone", type=int, metavar="Z", help="Only shifts smaller than Z in size.")
+    @click.option("--distribution", is_flag=True, help="Count how often each magnitude occurs.")
+    @click.option("--plot", metavar="FILE", help="Draw the correlations as png, pdf or svg.")
+    @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+    @engine_options
+    @wraps(command)
+    def with_options(
+        *, options: Options, kind: str, zone: int | None, distribution: bool, **others: Any
+    ) -> None:
+        options = replace(options, kind=kind, zone=zone, distribution=distribution)
+        if others["plot"] is not None:
+            from ..report.correlation_plot import require_writable
+
+            require_writable(others["plot"])
+        command(options=options, **others)
+
+    return with_options
+
+
+def finish(
+    result: Result, options: Options, plot: str | None, title: str, qcss: Callable[[], QCSS]
+) -> NoReturn:
+    """Draw the plot, if any, and exit. The result is printed by now, so it cannot be lost."""
+    code = exit_code([result.verdict])
+    if plot is not None:
+        try:
+            _draw(qcss(), result, options, plot, title)
+        except Exception as error:
+            if interrupts.requested():
+                raise
+            tell(f"Error: the result stands, but the plot failed: {str(error) or repr(error)}")
+            code = code or FAILED
+    sys.exit(code)
+
+
+def _draw(qcss: QCSS, result: Result, options: Options, path: str, title: str) -> None:
+    from ..correlation.views import pair_maxima, pair_profile
+    from ..report.correlation_plot import correlation_figure, save_figure
+
+    taus = magnitudes = np.empty(0)
+    with progress_bar() as progress:
+        maxima = pair_maxima(qcss, options, progress)
+        if witness := result.witness:
+            taus, magnitudes = pair_profile(qcss, options, witness.i, witness.j)
+    save_figure(correlation_figure(title, result, maxima, taus, magnitudes), path)

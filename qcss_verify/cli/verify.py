@@ -1,0 +1,38 @@
+"""`qcss-verify verify`: one family at given parameters."""
+
+import click
+
+from ..correlation.options import Options
+from ..families.arguments import parse_assignments
+from ..families.cases import resolve
+from ..report.terminal_result import show_case, show_result
+from .common import print_json, progress_bar
+from .measuring import finish, measure_options
+
+
+@click.command("verify")
+@click.argument("row")
+@click.argument("assignments", nargs=-1, metavar="NAME=VALUE...")
+@measure_options
+def command(
+    row: str, assignments: tuple[str, ...], options: Options, plot: str | None, as_json: bool
+) -> None:
+    """Build one set, measure its correlation and judge the paper's claim.
+
+    ROW is 1 to 18 for Table 1, or S1 to S11 for Table 2. `qcss-verify list ROW` names its
+    parameters.
+
+    \b
+      qcss-verify verify 16 p=2 n=4 r=15 K=3
+    """
+    case = resolve(row, parse_assignments(assignments))
+    with progress_bar() as progress:
+        from ..verification.verifying import verify_case
+
+        result = verify_case(case, options, progress=progress)
+    if as_json:
+        print_json(result.to_json())
+    else:
+        show_case(case.family.name, case.label, result)
+        show_result(result)
+    finish(result, options, plot, f"Row {case.label}", case.build)

@@ -1,0 +1,73 @@
+"""Exit codes and notices, whatever a command does."""
+
+import logging
+import sys
+
+import click
+import pytest
+from click.testing import CliRunner
+
+from qcss_verify.cli.common import progress_bar
+from qcss_verify.cli.main import cli
+from qcss_verify.errors import InputError, TooLargeError
+
+
+@pytest.fixture
+def run_as_command(monkeypatch):
+    def run(function):
+        monkeypatch.setattr(cli, "get_command", lambda *_: click.command()(function))
+        return CliRunner().invoke(cli, ["table"])
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("error", "code", "message"),
+    [
+        (InputError("p must be prime"), 2, "Error: p must be prime\n"),
+        (InputError("bad cell \x1b[2J"), 2, "Error: bad cell \\x1b[2J\n"),
+        (TooLargeError("too large"), 2, "Error: too large\n"),
+        (click.FileError("set.npz"), 2, "set.npz"),
+        (KeyboardInterrupt(), 130, "Interrupted."),
+        (MemoryError(), 3, "--memory"),
+        (ValueError("a bug"), 3, "not a verdict"),
+        (AssertionError(), 3, "not a verdict"),
+        (EOFError(), 3, "not a verdict"),
+    ],
+)
+def test_no_exception_looks_like_a_violated_claim(run_as_command, error, code, message):
+    def fail():
+        raise error
+
+    outcome = run_as_command(fail)
+    assert (outcome.exit_code, outcome.stdout) == (code, "")
+    assert message in outcome.stderr
+    assert ("Traceback" in outcome.stderr) == (message == "not a verdict")
+
+
+@pytest.mark.parametrize("code", [0, 1, 3])
+def test_a_command_sets_its_own_code(run_as_command, code):
+    assert run_as_command(lambda: sys.exit(code)).exit_code == code
+
+
+@pytest.mark.parametrize(
+    "arguments", [[], ["nothing"], ["--nothing"], ["check"], ["table", "--method", "magic"]]
+)
+def test_a_usage_error_is_bad_input(arguments):
+    outcome = CliRunner().invoke(cli, arguments)
+    assert (outcome.exit_code, outcome.stdout) == (2, "")
+    assert "Usage: qcss-verify" in outcome.stderr
+
+
+def test_each_notice_is_shown_once_and_no_bar_off_a_terminal(run_as_command):
+    def notify():
+        log = logging.getLogger("qcss_verify.anything")
+        for word in ("one", "two", "one"):
+            log.info("notice %s", word)
+        log.debug("hidden")
+        with progress_bar() as progress:
+            progress("pairs", 1, 2)
+
+    for _ in range(2):
+        outcome = run_as_command(notify)
+        assert (outcome.stdout, outcome.stderr) == ("", "notice one\nnotice two\n")
