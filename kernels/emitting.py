@@ -1,0 +1,186 @@
+"""Memory and control flow for emitted code, and the decorator that makes it callable from Numba.
+
+An `@emitted` function runs once, at compile time. Python loops in it are unrolled; `loop`, `when`
+and `claimed` become loops and branches of the machine code. A value that changes across those
+lives in a `Cell`, which LLVM turns into a register.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from .vectors import INT64, Complex, Operand, Value, constant, current_builder
+
+
+def _index(operand: Operand) -> Value:
+    return operand.to(INT64) if isinstance(operand, Value) else constant(operand)
+
+
+class Pointer:
+    """An address in an array. Offsets count elements."""
+
+    def __init__(self, address: Any, element: Any) -> None:
+        self._address, self.element = address, element
+
+    def __add__(self, offset: Operand) -> "Pointer":
+        address = current_builder.get().gep(self._address, [_index(offset).ir], inbounds=True)
+        return Pointer(address, self.element)
+
+    def __getitem__(self, offset: Operand) -> Value:
+        return Value(current_builder.get().load((self + offset)._address))
+
+    def __setitem__(self, offset: Operand, value: Value) -> None:
+        builder = current_builder.get()
+        address = builder.bitcast((self + offset)._address, value.ir.type.as_pointer())
+        builder.store(value.ir, address, align=1)
+
+    def vector(self, lanes: int, offset: Operand = 0) -> Value:
+        builder = current_builder.get()
+        target = ir.VectorType(self.element, lanes).as_pointer()
+        return Value(builder.load(builder.bitcast((self + offset)._address, target), align=1))
+
+    def complex(self, index: Operand) -> Complex:
+        """One number from an array of (re, im) pairs."""
+        pair = self + _index(index) * 2
+        return Complex(pair[0], pair[1])
+
+    def fetch_and_increment(self) -> Value:
+        return Value(current_builder.get().atomic_rmw("add", self._address, INT64(1), "monotonic"))
+
+
+class ComplexVectors:
+    """A run of complex vectors, each stored as its real lanes and then its imaginary lanes."""
+
+    def __init__(self, start: Pointer, lanes: int) -> None:
+        self.start, self.lanes = start, lanes
+
+    def __add__(self, count: Operand) -> "ComplexVectors":
+        return ComplexVectors(self.start + _index(count) * (2 * self.lanes), self.lanes)
+
+    def __getitem__(self, index: Operand) -> Complex:
+        at = (self + index).start
+        return Complex(at.vector(self.lanes), at.vector(self.lanes, self.lanes))
+
+    def __setitem__(self, index: Operand, value: Complex) -> None:
+        at = (self + index).start
+        at[0], at[self.lanes] = value.re, value.im
+
+    def lane(self, index: Operand, lane: Operand) -> Complex:
+        at = (self + index).start + lane
+        return Complex(at[0], at[self.lanes])
+
+
+class Array:
+    """A C-contiguous array. Indices are not checked."""
+
+    def __init__(self, data: Pointer, shape: list[Value]) -> None:
+        self._data, self.shape, self.element = data, shape, data.element
+
+    def at(self, *indices: Operand) -> Pointer:
+        """The address of an element; omitted indices are 0."""
+        offset = constant(0)
+        for axis, extent in enumerate(self.shape):
+            offset = offset * extent + _index(indices[axis] if axis < len(indices) else 0)
+        return self._data + offset
+
+    def __getitem__(self, indices: Operand | tuple[Operand, ...]) -> Value:
+        return self.at(*(indices if isinstance(indices, tuple) else (indices,)))[0]
+
+
+class Cell:
+    def __init__(self, initial: Value) -> None:
+        self._slot = cgutils.alloca_once(current_builder.get(), initial.ir.type)
+        self.value = initial
+
+    @property
+    def value(self) -> Value:
+        return Value(current_builder.get().load(self._slot))
+
+    @value.setter
+    def value(self, new: Value) -> None:
+        current_builder.get().store(new.ir, self._slot)
+
+
+class ComplexCell:
+    def __init__(self, initial: Complex) -> None:
+        self._re, self._im = Cell(initial.re), Cell(initial.im)
+
+    @property
+    def value(self) -> Complex:
+        return Complex(self._re.value, self._im.value)
+
+    @value.setter
+    def value(self, new: Complex) -> None:
+        self._re.value, self._im.value = new.re, new.im
+
+
+def _while(advance: Callable[[], Value], stop: Operand) -> Iterator[Value]:
+    builder = current_builder.get()
+    head, body, end = (builder.append_basic_block(name) for name in ("head", "body", "end"))
+    builder.branch(head)
+    builder.position_at_end(head)
+    index = advance()
+    builder.cbranch((index < _index(stop)).ir, body, end)
+    builder.position_at_end(body)
+    yield index
+    # Register tiles are unrolled by hand; more of it only lengthens the compilation.
+    module = builder.module
+    hints = module.add_metadata([ir.MetaDataString(module, f"loop.{len(module.metadata)}")])
+    no_unrolling = module.add_metadata([ir.MetaDataString(module, "llvm.loop.unroll.disable")])
+    hints.operands = (hints, no_unrolling)
+    builder.branch(head).set_metadata("llvm.loop", hints)
+    builder.position_at_end(end)
+
+
+def loop(start: Operand, stop: Operand, step: Operand = 1) -> Iterator[Value]:
+    """`for i in loop(...)` emits its body once, as a run-time loop."""
+    counter = Cell(_index(start))
+    for index in _while(lambda: counter.value, stop):
+        yield index
+        counter.value = index + _index(step)
+
+
+def claimed(cursor: Array, count: Operand) -> Iterator[Value]:
+    """A loop over 0..count−1 that threads share: each takes the next item when it is free."""
+    return _while(cursor.at().fetch_and_increment, count)
+
+
+def when(condition: Value) -> AbstractContextManager[Any]:
+    return current_builder.get().if_then(condition.ir)
+
+
+def _wrapped(context: Any, numba_type: Any, value: Any) -> Any:
+    builder = current_builder.get()
+    if isinstance(numba_type, types.Array):
+        if numba_type.layout != "C":
+            raise TypeError("emitted code takes C-contiguous arrays only")
+        array = context.make_array(numba_type)(context, builder, value)
+        shape = [Value(extent) for extent in cgutils.unpack_tuple(builder, array.shape)]
+        return Array(Pointer(array.data, context.get_data_type(numba_type.dtype)), shape)
+    if isinstance(numba_type, types.BaseTuple):
+        parts = zip(numba_type, cgutils.unpack_tuple(builder, value), strict=True)
+        items = [_wrapped(context, *part) for part in parts]
+        named = isinstance(numba_type, types.BaseNamedTuple)
+        return numba_type.instance_class(*items) if named else tuple(items)
+    if isinstance(numba_type, types.Integer):
+        value = context.cast(builder, value, numba_type, types.int64)
+    return Value(value)
+
+
+def emitted(function: Callable[..., None]) -> Any:
+    """Lets a Numba kernel call `function`, with its arguments packed into one tuple."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        token = current_builder.set(builder)
+        try:
+            function(*_wrapped(context, signature.args[0], arguments[0]))
+        finally:
+            current_builder.reset(token)
+        return context.get_dummy_value()
+
+    return intrinsic(lambda typing_context, arguments: (types.void(arguments), generate))

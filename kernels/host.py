@@ -1,0 +1,36 @@
+"""The vector unit of the processor that Numba compiles for."""
+
+import numpy as np
+from numba.core import codegen, config
+from numpy.typing import DTypeLike
+
+# Names that imply AVX2 when NUMBA_CPU_FEATURES is empty, as it is for NUMBA_CPU_NAME=generic.
+_AVX2_NAMES = ("haswell", "broadwell", "skylake", "znver", "x86-64-v3")
+
+
+def _vector_unit() -> tuple[int, int, bool]:
+    listed = config.CPU_FEATURES
+    features = (codegen.get_host_cpu_features() if listed is None else listed).split(",")
+    if "+avx512f" in features:
+        return 64, 32, "+avx512vpopcntdq" in features
+    if "+avx2" in features or (config.CPU_NAME or "").startswith(_AVX2_NAMES):
+        return 32, 16, False
+    return 16, 32 if "+neon" in features else 16, False
+
+
+# These steer speed alone: LLVM splits or widens any vector type to what the processor has.
+VECTOR_BYTES, REGISTERS, VECTOR_POPCOUNT = _vector_unit()
+
+
+def lanes_of(dtype: DTypeLike) -> int:
+    return VECTOR_BYTES // np.dtype(dtype).itemsize
+
+
+def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
+    """An uninitialised array that starts on a cache line."""
+    size = np.dtype(dtype).itemsize
+    for extent in shape:
+        size *= extent
+    raw = np.empty(size + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + size].view(dtype).reshape(shape)

@@ -1,0 +1,91 @@
+"""The tile that every correlation kernel fills: which pairs, which shifts, and where results go.
+
+Rows are members of the left block and columns members of the right block, `lanes` columns to a
+group. The correlation at offset σ has two parts: the head, t < N − σ, and the tail, which wraps
+round. Each slot gives a coefficient to both, so one kernel serves every kind of correlation.
+
+Fields are typed Any: they hold NumPy arrays at the call, and emitted arrays inside a kernel.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from .emitting import Cell, claimed, when
+from .vectors import INT32, Complex, Value, constant, fma, lane_numbers, maximum, minimum, select
+
+
+class Tile(NamedTuple):
+    first_row: Any  # where the tile starts in the left block
+    first_group: Any  # and in the right block
+    start: Any  # [row] the first column wanted; never decreases
+    stop: Any  # [row] one past the last column wanted; never decreases
+    offset: Any  # [slot] σ
+    head: Any  # [slot] 0 or 1
+    tail: Any  # [slot] −1, 0 or 1
+    weight: Any  # [slot] a factor of the power
+    stretch: Any  # [1] power = (a² + stretch·b²)·weight, for a kernel's coordinates a and b
+    peaks: Any  # [row, column] in and out: the largest power so far, −1 where none
+    powers: Any  # [row, group, slot, lane] out, or empty: the power of every slot
+    item_rows: Any  # a thread takes this many rows at a time,
+    item_groups: Any  # against this many groups
+    cursor: Any  # [1] the next item
+
+
+class Item(NamedTuple):
+    row: Value
+    row_stop: Value
+    group: Value
+    group_stop: Value
+
+
+def items(tile: Tile, lanes: int) -> Iterator[Item]:
+    """A loop over the rectangles that this thread claims, trimmed to the columns wanted."""
+    rows, groups = tile.peaks.shape[0], tile.peaks.shape[1] // lanes
+    down = (rows + tile.item_rows - 1) // tile.item_rows
+    across = (groups + tile.item_groups - 1) // tile.item_groups
+    for index in claimed(tile.cursor, down * across):
+        row, group = index % down * tile.item_rows, index // down * tile.item_groups
+        row_stop = minimum(row + tile.item_rows, rows)
+        group_stop = minimum(
+            group + tile.item_groups, (tile.stop[row_stop - 1] + lanes - 1) // lanes
+        )
+        group = maximum(group, tile.start[row] // lanes)
+        with when(group < group_stop):
+            yield Item(row, row_stop, group, group_stop)
+
+
+def is_wanted(tile: Tile, row: Value, group: Value, lanes: int) -> Value:
+    return (tile.start[row] < (group + 1) * lanes) & (tile.stop[row] > group * lanes)
+
+
+class Peak:
+    """The running maximum of one row against one group."""
+
+    def __init__(self, tile: Tile, row: Value, group: Value, lanes: int) -> None:
+        self._tile, self._row, self._group, self._lanes = tile, row, group, lanes
+        self._stretch = tile.stretch[0]
+        self._best = Cell(constant(0, tile.peaks.element).splat(lanes))
+
+    def add(self, slot: Value, a: Value, b: Value | None = None) -> None:
+        tile = self._tile
+        a = a.to(tile.peaks.element)
+        power = a * a
+        if b is not None:
+            b = b.to(tile.peaks.element)
+            power = fma(b * self._stretch, b, power)
+        power = power * tile.weight[slot]
+        self._best.value = maximum(power, self._best.value)
+        with when(tile.powers.shape[0] > 0):
+            tile.powers.at(self._row, self._group, slot)[0] = power
+
+    def add_complex(self, slot: Value, z: Complex) -> None:
+        self.add(slot, z.re, z.im)
+
+    def store(self) -> None:
+        tile, first = self._tile, self._group * self._lanes
+        columns = lane_numbers(self._lanes) + first.to(INT32)
+        start, stop = tile.start[self._row].to(INT32), tile.stop[self._row].to(INT32)
+        at = tile.peaks.at(self._row, first)
+        before = at.vector(self._lanes)
+        wanted = (columns >= start) & (columns < stop)
+        at[0] = select(wanted, maximum(self._best.value, before), before)

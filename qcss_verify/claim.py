@@ -1,0 +1,23 @@
+"""A claimed ϑ_max, held exactly."""
+
+from dataclasses import dataclass
+from math import sqrt
+
+from .algebra.surds import Surd
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The nonnegative number whose square is `square`."""
+
+    square: Surd
+    text: str  # as a reader would write it: "(q + √q)/2"
+    equality: bool = False  # stated as ϑ_max = …, not as a bound
+
+    @classmethod
+    def of(cls, value: Surd, text: str, equality: bool = False) -> "Claim":
+        return cls(value.squared(), text, equality)
+
+    @property
+    def value(self) -> float:
+        return sqrt(float(self.square))

@@ -1,0 +1,148 @@
+"""A model of time and memory, which chooses the method and the size of the tiles.
+
+It looks at shapes alone, never at a clock or the number of threads, so that a measurement can be
+repeated bit for bit.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import isqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError, TooLargeError
+from ..kernels.compiling import available_threads
+from ..kernels.host import lanes_of
+from . import bitsliced
+from .correlator import Correlator
+from .direct import Direct
+from .options import Options
+from .shifts import count_shifts
+from .spectral import Spectral
+from .transforms import LARGEST_RADIX, padded_length, radices_of
+from .workspace import BLOCKS_SHARE, ENTRIES_SHARE, SCRATCH_SHARE
+
+_TILE_SECONDS = 0.4
+_LARGEST_SIDE = 512
+_STREAMED_BLOCK_BYTES = 2**23
+_ENTRY_SECONDS = 1.5e-9  # to build an entry and look at it once
+_FIXED_SECONDS = 3e-3
+# Each method and precision is compiled on first use: not worth it to save less than this.
+_NEGLIGIBLE_SECONDS = 2e-4
+
+
+class Setup(NamedTuple):
+    correlator: Correlator
+    side: int
+    band: int
+    seconds: float  # of one core
+
+
+class Estimate(NamedTuple):
+    seconds: float
+    bytes: int
+
+
+def choose(
+    shape: tuple[int, int, int], alphabet: int, options: Options, rows: int, weighted: bool
+) -> Setup:
+    """The fastest way, within the memory allowed, to correlate `rows` members with the others."""
+    require_method_applies(options.method, alphabet)
+    M, K, N = shape
+    shifts = count_shifts(N, options.kind, options.zone)
+    wide = [
+        correlator
+        for correlator in _correlators(K, N, alphabet, options.kind, weighted)
+        if options.method in ("auto", correlator.name)
+    ]
+    fitting = [
+        next(
+            (each for each in (one, replace(one, lanes=1)) if _needs(each) <= options.memory), None
+        )
+        for one in wide
+    ]
+    setups = [_setup(each, M, rows, shifts, options.memory) for each in fitting if each]
+    if not setups:
+        least = min(_needs(replace(each, lanes=1)) for each in wide)
+        raise TooLargeError(
+            f"members of {K} × {N} entries need a working memory of {-(-least // 2**20)} MiB, "
+            f"but {options.memory} bytes are allowed: raise --memory"
+        )
+    fastest = min(setup.seconds for setup in setups)
+    return next(setup for setup in setups if setup.seconds <= fastest + _NEGLIGIBLE_SECONDS)
+
+
+def require_method_applies(method: str, alphabet: int) -> None:
+    if method == "bitsliced" and alphabet not in bitsliced.ALPHABETS:
+        raise InputError(
+            f"the bitsliced method needs an alphabet of 2 or 4, not {alphabet}: "
+            "use auto, spectral or direct"
+        )
+
+
+def estimate(
+    shape: tuple[int, int, int],
+    alphabet: int,
+    options: Options,
+    *,
+    separable: bool = False,
+    classes: int | None = None,
+) -> Estimate:
+    """For a set whose flocks may be separable, and whose members may fall into fewer classes."""
+    M, K, N = shape
+    reduces = options.symmetry and options.kind == "periodic"
+    separable, rows = separable and reduces, (classes or M) if reduces else M
+    measured = (M, 1 if separable else K, N)
+    setup = choose(measured, alphabet, options, rows, separable)
+    threads = min(options.threads or available_threads(), available_threads())
+    entries = M * measured[1] * N
+    kept = 4 * entries <= options.memory * ENTRIES_SHARE
+    passes = separable * M * K * N + entries * (2 if kept else 4)
+    correlator = setup.correlator
+    blocks = min(M, max(rows, 1) + 2 * setup.side) * correlator.member_bytes
+    size = kept * 4 * entries + min(blocks, options.memory * BLOCKS_SHARE)
+    size += correlator.fixed_bytes + min(M, setup.side) * 4 * K * N
+    seconds = _FIXED_SECONDS + passes * _ENTRY_SECONDS + setup.seconds / threads
+    return Estimate(seconds, int(min(size, options.memory)))
+
+
+def _correlators(K: int, N: int, alphabet: int, kind: str, weighted: bool) -> Iterator[Correlator]:
+    """The most widely useful first."""
+    lengths = [padded_length(N)]
+    if kind == "periodic" and max(radices_of(N), default=1) <= LARGEST_RADIX:
+        lengths.insert(0, N)
+    for real in (np.float64, np.float32):
+        for L in lengths:
+            spectral = Spectral(K, N, alphabet, weighted, lanes_of(real), L, real)
+            if real is np.float64 or spectral.rounds_exactly:
+                yield spectral
+    if alphabet in bitsliced.ALPHABETS:
+        yield bitsliced.Bitsliced(K, N, alphabet, weighted, lanes_of(np.int32))
+    direct = Direct(K, N, alphabet, weighted, 1)
+    yield replace(direct, lanes=lanes_of(direct.sum_type))
+
+
+def _needs(correlator: Correlator) -> int:
+    """The least working memory: two blocks of one group, tables and scratch."""
+    blocks = 2 * correlator.lanes * correlator.member_bytes
+    return int(max(blocks / BLOCKS_SHARE, correlator.fixed_bytes / SCRATCH_SHARE)) + 1
+
+
+def _setup(correlator: Correlator, M: int, rows: int, shifts: int, memory: int) -> Setup:
+    lanes, size = correlator.lanes, correlator.member_bytes
+    pack, pair = correlator.pack_seconds(), correlator.pair_seconds(shifts)
+    own = correlator.own_seconds(shifts)
+    room = int(memory * BLOCKS_SHARE) // size
+    side = min(_LARGEST_SIDE, room // (2 if room >= M else 4), int(_TILE_SECONDS / (pack + own)))
+    pairs_in_time = int(_TILE_SECONDS / pair)
+    side = min(side, max(isqrt(pairs_in_time), pairs_in_time // rows))
+    if rows <= lanes:  # each block is used once, so it had best stay in cache
+        side = min(side, _STREAMED_BLOCK_BYTES // size)
+    # Blocks of equal size leave no sliver at the end.
+    side = max(lanes, side // lanes * lanes)
+    side = correlator.groups(-(-M // -(-M // side))) * lanes
+    band = max(1, room // side - 2)
+    bands = -(-rows // (band * side))
+    pairs = rows * (M + lanes) / 2 if rows > 1 else M
+    return Setup(correlator, side, band, M * (pack * (bands + 1) / 2 + own) + pairs * pair)

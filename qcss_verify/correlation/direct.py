@@ -1,0 +1,93 @@
+"""The direct method: members are packed as their exponents."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..algebra.roots import as_pairs, roots_of_unity
+from ..kernels import direct as kernel
+from ..kernels.host import VECTOR_BYTES
+from ..kernels.tile import Tile
+from ..qcss import Exponents, Indices
+from .correlator import Block, Coordinates, Correlator
+from .error_bounds import fixed_point_error, fraction_bits
+from .workspace import Workspace
+
+_EXPANDED_BYTES = 2**20
+_ITEM_ROWS = 128
+
+
+def integer_roots(alphabet: int, x: float, y: float, dtype: type) -> np.ndarray:
+    """The roots of unity as pairs (x·Re, y·Im), rounded to integers."""
+    pairs = as_pairs(roots_of_unity(alphabet), np.float64)
+    pairs *= (x, y)
+    return np.rint(pairs, out=pairs).astype(dtype)
+
+
+@dataclass(frozen=True)
+class Direct(Correlator):
+    name = "direct"
+
+    @property
+    def error(self) -> float:
+        return 0.0 if self.is_lattice else fixed_point_error(self.K * self.N)
+
+    @property
+    def sum_type(self) -> type:
+        return np.int16 if self._peak_type is np.float32 else np.int64
+
+    @property
+    def _coordinates(self) -> Coordinates:
+        if self.is_lattice:
+            return super()._coordinates
+        scale = 2.0 ** fraction_bits(self.K * self.N)
+        return Coordinates(scale, scale, 1, scale**-2)
+
+    @property
+    def _expanded_bytes(self) -> int:
+        return self.K * self.N * self.alphabet * 2 * self.lanes * np.dtype(self.sum_type).itemsize
+
+    @property
+    def _expands(self) -> bool:
+        return self._expanded_bytes <= _EXPANDED_BYTES and self.alphabet <= _ITEM_ROWS
+
+    @property
+    def member_bytes(self) -> int:
+        return 8 * self.K * self.N
+
+    @property
+    def fixed_bytes(self) -> int:
+        return 32 * self.alphabet + self._expands * self._expanded_bytes
+
+    def pack_seconds(self) -> float:
+        return self.K * self.N * 3e-9
+
+    def pair_seconds(self, shifts: int) -> float:
+        terms = self.K * self.N
+        if not self._expands:
+            return shifts * (terms * 6e-10 + 5e-10)
+        vectors = max(1, self.lanes * np.dtype(self.sum_type).itemsize // VECTOR_BYTES)
+        term = 3.5e-10 * vectors * (1 if self._expanded_bytes <= 2**15 else 2)
+        table = terms * self.alphabet * 6e-10 / _ITEM_ROWS
+        return shifts * (terms * term + 3e-9) / self.lanes + table
+
+    def own_seconds(self, shifts: int) -> float:
+        return super().own_seconds(shifts) + self._expands * self.K * self.N * self.alphabet * 6e-10
+
+    def pack(self, members: Exponents, places: Indices, workspace: Workspace) -> Block:
+        left = self._by_columns(members, places, np.int32)
+        right = left.reshape(-1, self.lanes, left.shape[1]).transpose(0, 2, 1)
+        return Block(len(places), left, np.ascontiguousarray(right))
+
+    def _launch(self, tile: Tile, left: Block, right: Block, workspace: Workspace) -> None:
+        x, y, *_ = self._coordinates
+        roots = workspace.table(self, lambda: integer_roots(self.alphabet, x, y, self.sum_type))
+        threads = workspace.threads_within(self._expands * self._expanded_bytes)
+        shape = (threads * self._expands, self.K * self.N, self.alphabet, 2, self.lanes)
+        expanded = workspace.scratch("expanded", shape, self.sum_type)
+        kernel.correlate(
+            threads,
+            tile._replace(item_rows=_ITEM_ROWS if self._expands else 1),
+            kernel.Sums(left.left, right.right, self.K, roots, expanded),
+            (0,) * self.lanes,
+        )

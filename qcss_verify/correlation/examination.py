@@ -1,0 +1,148 @@
+"""One measurement from start to end: reductions, tiles, the exact witness, and near-ties."""
+
+import logging
+import math
+import time
+from datetime import timedelta
+from fractions import Fraction
+from functools import reduce
+
+from ..algebra.surds import Surd
+from ..qcss import QCSS
+from .cosets import proven_pairing
+from .costs import require_method_applies
+from .distribution import Distribution
+from .maxima import Maxima, locate
+from .options import Options
+from .pairing import Pairing
+from .results import Measurement, Witness
+from .separable import separable_weights
+from .stages import Progress, Runner, watched
+from .survey import Survey
+from .ties import Candidate, TieCount, Ties, evaluated, larger, tie_seconds
+from .workspace import Workspace
+
+_log = logging.getLogger(__name__)
+_LONG_SECONDS = 5
+# Widens a bound by more than the few roundings made in applying it.
+_SLACK = 1 + 2.0**-49
+
+
+class Examination:
+    """The maxima of a set. `settle` can then narrow the enclosure to an exact value."""
+
+    def __init__(
+        self,
+        qcss: QCSS,
+        options: Options,
+        runner: Runner | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        require_method_applies(options.method, qcss.alphabet)
+        self._started = time.perf_counter()
+        self.options = options
+        self.workspace = Workspace(qcss, options.threads, options.memory)
+        self.outcomes = watched(self.workspace, runner, progress)
+        self.survey = self._plan()
+        stage = Maxima(self.survey)
+        peaks = stage.gathered(self.outcomes(stage))
+        self._auto, self._cross = (
+            peak and self.evaluate(locate(self.survey, peak, bool(part), self.workspace))
+            for part, peak in enumerate(peaks)
+        )
+        for peak, candidate in zip(peaks, (self._auto, self._cross), strict=True):
+            if peak and candidate:
+                self._require_agreement(peak.power, candidate)
+        parts = [part for part in (self._cross, self._auto) if part]
+        self.best = max(parts, key=lambda part: part.magnitude.floats[1], default=None)
+        _, K, N = qcss.shape
+        highest = math.sqrt(max((peak.power for peak in peaks if peak), default=0))
+        self.upper = min((highest + self.survey.error) * _SLACK, float(K * N))
+        self.is_exact = self._is_pinned_down()
+        if options.exact:
+            self.settle()
+
+    def _plan(self) -> Survey:
+        weights, pairing = None, Pairing.of_all(self.workspace.qcss.shape[0])
+        if self.options.symmetry and self.options.kind == "periodic":
+            weights = separable_weights(self.workspace, self.outcomes)
+            pairing = proven_pairing(self.workspace, weights is not None, self.outcomes)
+        return Survey.plan(self.workspace, self.options, pairing, weights)
+
+    def evaluate(self, witness: Witness) -> Candidate:
+        return evaluated(witness, self.options.kind, self.workspace)
+
+    def _require_agreement(self, power: float, candidate: Candidate) -> None:
+        low, _, high = candidate.magnitude.floats
+        computed, error = math.sqrt(power), self.survey.error
+        if computed > (high + error) * _SLACK or low > (computed + error) * _SLACK:
+            raise RuntimeError(
+                f"the {self.survey.correlator.name} kernel gave {computed} at "
+                f"{candidate.witness}, but the exact value is {low}"
+            )
+
+    def _is_pinned_down(self) -> bool:
+        """Whether nothing but the witness's magnitude fits under the upper end."""
+        if self.best is None:
+            return True
+        if self.survey.correlator.is_lattice:
+            return self.best.magnitude.compare_square(Surd(Fraction(self.upper) ** 2 - 1)) > 0
+        return self.best.magnitude.floats[0] >= self.upper
+
+    def floor_under(self, magnitude: float) -> float:
+        """No correlation of at least this magnitude has a smaller power."""
+        return max(magnitude / _SLACK - self.survey.error * _SLACK, 0) ** 2 / _SLACK
+
+    def settle(self, patience: float = math.inf) -> None:
+        """Makes the result exact, unless that would take more seconds of one core than this."""
+        if self.is_exact or self.best is None:
+            return
+        counting = TieCount(self.survey, self.floor_under(self.best.magnitude.floats[0]))
+        counts = [int(outcome[0]) for outcome in self.outcomes(counting)]
+        each = tie_seconds(self.workspace)
+        if sum(counts) * each > patience:
+            return
+        if (seconds := sum(counts) * each / self.workspace.threads) > _LONG_SECONDS:
+            duration = timedelta(seconds=round(seconds))
+            _log.info("Deciding %d near-ties exactly takes about %s.", sum(counts), duration)
+        decided, leaders = 0, set()
+        for outcome in self.outcomes(Ties.of(counting, self.best.witness, max(counts) * each)):
+            decided += int(outcome[0])
+            leaders.add(tuple(outcome[1:].tolist()))
+        if decided != sum(counts):
+            raise RuntimeError(f"{decided} near-ties were decided, of {sum(counts)}")
+        candidates = [self.best, *(self.evaluate(Witness(*leader)) for leader in sorted(leaders))]
+        self.best = reduce(larger, candidates)
+        if self.best.witness.i != self.best.witness.j:
+            self._cross = self.best
+        elif self.best is not self._cross:
+            self._auto = self.best
+        self.is_exact = True
+
+    def measurement(self) -> Measurement:
+        survey, M = self.survey, self.workspace.qcss.shape[0]
+        lower, theta_max, high = self.best.magnitude.floats if self.best else (0.0, 0.0, 0.0)
+        upper = high if self.is_exact else max(self.upper, high)
+        shifts, pairing = len(survey.shifts), survey.pairing
+        covered, distribution = M * M * shifts - M, None
+        if self.options.distribution:
+            stage = Distribution(survey, upper)
+            distribution = stage.gathered(self.outcomes(stage), covered)
+        used = {"separable": survey.weights is not None, "coset": pairing.group_size > 1}
+        return Measurement(
+            theta_max=theta_max,
+            theta_auto=self._auto.magnitude.floats[1] if self._auto else 0.0,
+            theta_cross=self._cross.magnitude.floats[1] if self._cross else 0.0,
+            lower=lower,
+            upper=upper,
+            witness=self.best.witness if self.best else None,
+            proof="exact" if self.is_exact else "enclosure",
+            kind=self.options.kind,
+            zone=self.options.zone,
+            method=survey.correlator.name,
+            reduction="+".join(name for name in used if used[name]) or "none",
+            evaluated=pairing.pairs * shifts + M * (shifts - 1),
+            covered=covered,
+            seconds=time.perf_counter() - self._started,
+            distribution=distribution,
+        )

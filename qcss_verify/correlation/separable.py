@@ -1,0 +1,91 @@
+"""The separable-flock reduction.
+
+If C[m,k,t] − C[m,0,t] = d_k·t + e_k for every member, and d_k·N = 0 (mod A) so that this holds
+across the end of a row too, then
+
+    |R_ij(τ)| = |R of rows 0 at τ|·|Σ_k ξ^(−d_k·τ)|.
+"""
+
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..algebra.roots import root_factors
+from ..kernels.relations import constant_differences
+from .error_bounds import fraction_bits
+from .stages import Outcomes
+from .workspace import Workspace
+
+_CACHED_ENTRIES = 2**18
+_TASK_ENTRIES = 2**26
+
+
+@dataclass(frozen=True, eq=False)
+class SeparableProof:
+    """A task tells whether every entry of its members obeys the pattern of member 0."""
+
+    label = "proving flocks separable"
+    members: int
+    each: int
+
+    @property
+    def count(self) -> int:
+        return -(-self.members // self.each)
+
+    def run(self, index: int, workspace: Workspace) -> np.ndarray:
+        _, K, N = workspace.qcss.shape
+        pattern = workspace.table("pattern", lambda: _pattern(workspace))
+        stop = min((index + 1) * self.each, self.members)
+        step = max(1, _CACHED_ENTRIES // (K * N))
+        for start in range(index * self.each, stop, step):
+            indices = np.arange(start, min(start + step, stop))
+            members, places = workspace.source(False).fetch(indices, keep=False)
+            # These rows are what gets correlated, and a builder may make them its own way.
+            firsts, first_places = workspace.source(True).fetch(indices)
+            choices = np.empty((len(indices), K, 3), np.int64)
+            choices[..., 0] = places[:, None] * K + np.arange(K)
+            choices[..., 1], choices[..., 2] = first_places[:, None], np.arange(K)
+            constants = np.empty(len(indices) * K, np.int32)
+            constant_differences(
+                members.reshape(-1, N),
+                firsts.reshape(-1, N),
+                pattern,
+                choices.reshape(-1, 3),
+                workspace.qcss.alphabet,
+                constants,
+            )
+            if constants.any():
+                return np.array([False])
+        return np.array([True])
+
+
+def _pattern(workspace: Workspace) -> np.ndarray:
+    member = workspace.qcss.block(0, 1)[0]
+    return (member - member[0]) % np.int32(workspace.qcss.alphabet)
+
+
+def separable_weights(workspace: Workspace, outcomes: Outcomes) -> np.ndarray | None:
+    """|Σ_k ξ^(−d_k·τ)|² for each τ, if the premise holds on every entry."""
+    (M, K, N), A = workspace.qcss.shape, workspace.qcss.alphabet
+    if K == 1:
+        return None
+    pattern = workspace.table("pattern", lambda: _pattern(workspace))
+    steps = (np.roll(pattern, -1, axis=1) - pattern) % A
+    if (steps != steps[:, :1]).any():
+        return None
+    with closing(outcomes(SeparableProof(M, max(1, _TASK_ENTRIES // (K * N))))) as results:
+        if not all(result[0] for result in results):
+            return None
+    return _weights(steps[:, 0].astype(np.int64), N, A)
+
+
+def _weights(d: np.ndarray, N: int, A: int) -> np.ndarray:
+    fine, coarse = root_factors(A)
+    scale = 2.0 ** fraction_bits(len(d))
+    sums, step = np.zeros(2 * N, np.int64), max(1, _CACHED_ENTRIES // N)
+    for start in range(0, len(d), step):
+        high, low = np.divmod(np.outer(d[start : start + step], np.arange(N)) % A, len(fine))
+        roots = (coarse[high] * fine[low]).view(np.float64)
+        sums += np.rint(roots * scale).astype(np.int64).sum(axis=0)
+    return ((sums / scale) ** 2).reshape(N, 2).sum(axis=1)

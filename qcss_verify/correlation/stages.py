@@ -1,0 +1,104 @@
+"""Long work as numbered tasks, so that it can be watched, checkpointed and spread over machines."""
+
+import hashlib
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import fields, is_dataclass
+from functools import cache
+from importlib.resources import files
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+
+from ..version import __version__
+
+if TYPE_CHECKING:
+    from .workspace import Workspace
+
+
+class Stage(Protocol):
+    """Independent tasks of about equal cost. A stage can be pickled, and does not hold the set.
+
+    A measurement runs a few stages, one after another. Its plan is deterministic, so a repeated
+    measurement asks for the same stages.
+    """
+
+    @property
+    def label(self) -> str: ...
+
+    @property
+    def count(self) -> int: ...
+
+    def run(self, index: int, workspace: "Workspace") -> np.ndarray:
+        """Task `index`, mostly within a second. Neighbouring tasks share cached blocks."""
+
+
+# Yields (index, outcome) for every task of a stage, in any order; repeats are ignored. The
+# measurement may close the iterator early, and the runner may raise to abandon the measurement.
+Runner = Callable[[Stage, "Workspace"], Iterator[tuple[int, np.ndarray]]]
+# Called with a stage's label, its tasks done and its tasks in all.
+Progress = Callable[[str, int, int], None]
+
+
+def run_here(stage: Stage, workspace: "Workspace") -> Iterator[tuple[int, np.ndarray]]:
+    return ((index, stage.run(index, workspace)) for index in range(stage.count))
+
+
+class Outcomes(Protocol):
+    """Runs a stage, and yields the outcome of each task once."""
+
+    def __call__(
+        self, stage: Stage, in_order: bool = False
+    ) -> Generator[np.ndarray, None, None]: ...
+
+
+def watched(workspace: "Workspace", runner: Runner | None, progress: Progress | None) -> Outcomes:
+    def outcomes(stage: Stage, in_order: bool = False) -> Generator[np.ndarray, None, None]:
+        report = progress or (lambda label, done, count: None)
+        report(stage.label, 0, stage.count)
+        results = (runner or run_here)(stage, workspace)
+        first_missing, ahead = 0, {}
+        try:
+            for index, outcome in results:
+                if index < first_missing or index in ahead:
+                    continue
+                ahead[index] = outcome if in_order else None
+                report(stage.label, first_missing + len(ahead), stage.count)
+                if not in_order:
+                    yield outcome
+                while first_missing in ahead:
+                    if (held := ahead.pop(first_missing)) is not None:
+                        yield held
+                    first_missing += 1
+        finally:
+            if isinstance(results, Generator):
+                results.close()
+        if first_missing != stage.count or ahead:
+            raise RuntimeError(f"{stage.label}: task {first_missing} of {stage.count} is missing")
+
+    return outcomes
+
+
+def fingerprint(stage: Stage) -> str:
+    """Equal for two stages of one set only if the tasks of one can stand for those of the other."""
+    digest = hashlib.sha256(f"{__version__} {_engine_digest()}".encode())
+    for part in _parts(stage):
+        digest.update(len(part).to_bytes(8) + part)
+    return digest.hexdigest()
+
+
+@cache
+def _engine_digest() -> str:
+    folders = (files(__package__), files("qcss_verify.kernels"))
+    sources = (each for folder in folders for each in folder.iterdir() if each.name.endswith(".py"))
+    return hashlib.sha256(b"".join(sorted(each.read_bytes() for each in sources))).hexdigest()
+
+
+def _parts(value: object) -> Iterator[bytes]:
+    if is_dataclass(value):
+        yield type(value).__name__.encode()
+        for field in fields(value):
+            yield from _parts(getattr(value, field.name))
+    elif isinstance(value, np.ndarray):
+        yield from (f"{value.dtype}{value.shape}".encode(), value.tobytes())
+    else:
+        yield repr(value).encode()

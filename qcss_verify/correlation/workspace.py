@@ -1,0 +1,89 @@
+"""The memory that one process spends on one set: its entries, packed blocks and scratch."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from math import prod
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ..kernels.compiling import available_threads
+from ..kernels.host import aligned
+from ..qcss import QCSS, Exponents, Indices
+
+T = TypeVar("T")
+
+# The parts of the working memory. What is left over holds members on their way to a block.
+ENTRIES_SHARE, BLOCKS_SHARE, SCRATCH_SHARE = 1 / 4, 3 / 8, 1 / 8
+
+
+class Source:
+    """The members of a set. Those of a built set are kept, if all of them fit."""
+
+    def __init__(self, qcss: QCSS, memory: float) -> None:
+        self.qcss = qcss
+        self._entries = qcss._resident
+        self._missing = np.full(qcss.shape[0], self._entries is None)
+        self._fits = 4 * prod(qcss.shape) <= memory
+
+    def fetch(self, indices: Indices, keep: bool = True) -> tuple[Exponents, Indices]:
+        """An array of members, and the places in it of those asked for. Nothing is copied."""
+        missing = indices[self._missing[indices]]
+        if len(missing) and not (keep and self._fits):
+            distinct, places = np.unique(indices, return_inverse=True)
+            return self.qcss._members(distinct), places
+        if self._entries is None:
+            self._entries = np.empty(self.qcss.shape, np.int32)
+        if len(missing):
+            missing = np.unique(missing)
+            self._entries[missing] = self.qcss._members(missing)
+            self._missing[missing] = False
+        return self._entries, indices
+
+
+class Workspace:
+    def __init__(self, qcss: QCSS, threads: int | None, memory: int) -> None:
+        self.qcss, self.memory = qcss, memory
+        self.threads = min(threads or available_threads(), available_threads())
+        self._sources: dict[bool, Source] = {}
+        self._blocks: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._block_bytes = 0
+        self._tables: dict[Hashable, Any] = {}
+        self._scratch: dict[str, np.ndarray] = {}
+
+    def source(self, first_rows: bool) -> Source:
+        if first_rows not in self._sources:
+            qcss = self.qcss._first_rows() if first_rows else self.qcss
+            self._sources[first_rows] = Source(qcss, self.memory * ENTRIES_SHARE)
+        return self._sources[first_rows]
+
+    def table(self, key: Hashable, make: Callable[[], T]) -> T:
+        if key not in self._tables:
+            self._tables[key] = make()
+        return self._tables[key]
+
+    def block(self, key: Hashable, size: int, make: Callable[[], T], keep: bool) -> T:
+        """A packed block of `size` bytes. The least recently used ones make room for it."""
+        if key in self._blocks:
+            self._blocks.move_to_end(key)
+            return self._blocks[key][0]
+        while self._blocks and self._block_bytes + size > self.memory * BLOCKS_SHARE:
+            self._block_bytes -= self._blocks.popitem(last=False)[1][1]
+        block = make()
+        if keep:
+            self._blocks[key] = block, size
+            self._block_bytes += size
+        return block
+
+    def threads_within(self, bytes_each: int) -> int:
+        """How many threads may run if each needs this much scratch."""
+        return max(1, min(self.threads, int(self.memory * SCRATCH_SHARE) // max(bytes_each, 1)))
+
+    def scratch(self, name: str, shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
+        """An uninitialised array, valid until the next call with this name."""
+        size = prod(shape) * np.dtype(dtype).itemsize
+        if name not in self._scratch or len(self._scratch[name]) < size:
+            self._scratch.pop(name, None)
+            self._scratch[name] = aligned((size,), np.uint8)
+        return self._scratch[name][:size].view(dtype).reshape(shape)

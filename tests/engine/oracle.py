@@ -1,0 +1,32 @@
+"""Correlation from its definition, in plain NumPy. Imports nothing from the package."""
+
+import numpy as np
+
+
+def shifts_of(N, kind="periodic", zone=None):
+    if kind == "aperiodic":
+        return [tau for tau in range(1 - N, N) if abs(tau) < (zone or N)]
+    return [tau for tau in range(N) if min(tau, N - tau) < (zone or N)]
+
+
+def magnitudes(exponents, alphabet, kind="periodic", zone=None):
+    """For each τ, the M × M matrix of |R_ij(τ)|; NaN marks the trivial ones."""
+    roots = np.exp(2j * np.pi * np.asarray(exponents) / alphabet)
+    N = roots.shape[2]
+    table = {}
+    for tau in shifts_of(N, kind, zone):
+        wrapped = {"periodic": 1, "odd": -1, "aperiodic": 0}[kind]
+        signs = np.array([1 if 0 <= t + tau < N else wrapped for t in range(N)])
+        shifted = roots[:, :, [(t + tau) % N for t in range(N)]] * signs
+        table[tau] = np.abs(np.einsum("ikt,jkt->ij", roots, shifted.conj()))
+    np.fill_diagonal(table[0], np.nan)
+    return table
+
+
+def pair_maxima(table):
+    return np.fmax.reduce(list(table.values()))
+
+
+def auto_and_cross(table):
+    largest = np.nan_to_num(pair_maxima(table))
+    return largest.diagonal().max(), (largest - np.diag(largest.diagonal())).max()
