@@ -7,6 +7,7 @@ from statistics import linear_regression
 
 LEAST_SIZES = 4
 LEAST_SPAN = 4  # the largest fitted size over the smallest
+_MOST_MISS = 1.25  # the factor by which a fitted line may miss a point
 _ROUNDING = 1e-10  # a gap below this may be no more than the error of the ratio
 
 
@@ -27,12 +28,12 @@ def fit_decay(points: Iterable[tuple[int, float]], limit: float) -> Decay | None
     >>> round(fit_decay([(N, 1 + 3 / N) for N in (8, 16, 32, 64)], 1.0).exponent, 6)
     -1.0
     """
-    tail = _tail(list(points))
-    exponent = _exponent(tail, limit)
+    points = sorted(points)
+    exponent = _exponent(points, limit)
     if exponent is None:
         return None
-    if exponent >= 0 and limit > 1 and tail[0][1] < limit:
-        towards_one = _exponent(tail, 1.0)
+    if exponent >= 0 and limit > 1 and points[-1][1] < limit:
+        towards_one = _exponent(points, 1.0)
         if towards_one is not None and towards_one < 0:
             return Decay(1.0, towards_one)
     return Decay(limit, exponent)
@@ -54,8 +55,17 @@ def _tail(points: list[tuple[int, float]]) -> list[tuple[int, float]]:
 
 
 def _exponent(points: list[tuple[int, float]], target: float) -> float | None:
-    gaps = [ratio - target for _, ratio in points]
-    # Ratios that touch or cross the target follow no power law.
-    if not gaps or not (min(gaps) > _ROUNDING or max(gaps) < -_ROUNDING):
-        return None
-    return linear_regression([log(N) for N, _ in points], [log(abs(gap)) for gap in gaps]).slope
+    while tail := _tail(points):
+        gaps = [ratio - target for _, ratio in tail]
+        if not (min(gaps) > _ROUNDING or max(gaps) < -_ROUNDING):
+            return None  # ratios that touch or cross the target follow no power law
+        xs, ys = [log(N) for N, _ in tail], [log(abs(gap)) for gap in gaps]
+        slope, intercept = linear_regression(xs, ys)
+        misses = [y - intercept - slope * x for x, y in zip(xs, ys, strict=True)]
+        if max(map(abs, misses)) <= log(_MOST_MISS):
+            return slope
+        # Row 2 has a branch for each residue of p mod 4, and a line through both has the rate of
+        # neither. The branch farther from the target bounds the series, so that one is kept.
+        nearer = {point for point, miss in zip(tail, misses, strict=True) if miss < 0}
+        points = [point for point in points if point not in nearer]
+    return None

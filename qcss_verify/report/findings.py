@@ -1,5 +1,6 @@
 """The sentences of a report: what went wrong, what the paper misprints, where it was run."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -13,9 +14,11 @@ EVIDENCE = (
     "The series are numerical evidence, not proof. A ratio is ϑ_max/ϑ_opt. Last is the measured "
     "ratio at the greatest length N, and Best the least. Limit is that of the claimed ratio. "
     "Decay is the power of N fitted to the distance of the measured ratio from the limit (or "
-    f"from 1, where it says so); it needs {LEAST_SIZES} lengths that span a factor of {LEAST_SPAN}."
+    f"from 1, where it says so); of two branches it takes the farther. It needs "
+    f"{LEAST_SIZES} lengths that span a factor of {LEAST_SPAN}."
 )
 _LONGEST_REASON = 500
+_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 
 
 def totals(entries: Sequence[Entry]) -> str:
@@ -61,8 +64,17 @@ def errata(row: RowSummary) -> list[str]:
 
 
 def notes(row: RowSummary) -> list[str]:
-    found = Counter(note for entry in row.entries for note in entry.result.get("notes", ()))
-    return [f"Note ({counted(count, 'case')}): {note}" for note, count in found.most_common()]
+    """Notes that differ only in their numbers are given once, by an example."""
+    alike: dict[str, list[tuple[Entry, str]]] = {}
+    for entry in row.entries:
+        for note in entry.result.get("notes", ()):
+            alike.setdefault(_NUMBER.sub("0", note), []).append((entry, note))
+    texts = []
+    for group in alike.values():
+        entry, note = group[0]
+        example = f", such as {entry.assignments()}" if any(n != note for _, n in group) else ""
+        texts.append(f"Note ({counted(len(group), 'case')}{example}): {note}")
+    return texts
 
 
 def not_tending_to_one(series: Sequence[Series]) -> list[str]:

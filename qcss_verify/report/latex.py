@@ -33,7 +33,7 @@ def _written(block: Block) -> str:
     if isinstance(block, Heading):
         return rf"\subsection*{{{latex_text(block.text)}}}"
     if isinstance(block, Paragraph):
-        return rf"\noindent {_folded(block.text)}"
+        return rf"{{\raggedright {_folded(block.text)}\par}}"
     if isinstance(block, Items):
         items = (rf"\item {_folded(text)}" for text in block.texts)
         return "\n".join([r"\begin{itemize}\raggedright", *items, r"\end{itemize}"])
