@@ -1,0 +1,152 @@
+"""What `qcss-verify sweep` prints: a line for each case, progress, and the counts at the end."""
+
+import shlex
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+import click
+from rich import progress
+from rich.console import Console
+from rich.table import Column
+
+from ..families.arguments import assignments
+from ..report.terminal import number
+from ..report.terminal_text import printable
+from ..sweeps.durations import spoken
+from ..sweeps.records import Record
+from ..sweeps.summary import Observer, Status, Summary
+
+_QUIET_SECONDS = 1.0
+_LINE_INTERVAL = 60.0  # between lines of progress where there is no terminal
+_MAX_REFUSED_SHOWN = 20
+
+
+class Display(Observer):
+    """Results go to standard output, and progress to standard error."""
+
+    def __init__(self) -> None:
+        self.stop: BaseException | None = None
+        self._bar = _bar() if sys.stderr.isatty() else None
+        self._next_line = _LINE_INTERVAL
+        self._refused = 0
+
+    def recorded(self, record: Record) -> None:
+        if record.result is None:
+            self._print(f"{'failed':<9} {_label(record.row, record.params)}: {record.failure}")
+        else:
+            self._print(_line(record.result), alarm=record.result["verdict"] == "violated")
+
+    def refused(self, record: Record) -> None:
+        self._refused += 1
+        if self._refused <= _MAX_REFUSED_SHOWN:
+            self.recorded(record)
+        elif self._refused == _MAX_REFUSED_SHOWN + 1:
+            self._print("Further cases that cannot start go to the store without a line here.")
+
+    def violated_before(self, result: dict[str, Any]) -> None:
+        self._print(f"{_line(result)} (from an earlier run)", alarm=True)
+
+    def status(self, status: Status) -> None:
+        if self.stop is not None:
+            raise self.stop
+        count = f"{status.done:,}" + ("" if status.total is None else f" of {status.total:,}")
+        left = "time left unknown" if status.left is None else f"{spoken(max(status.left, 1))} left"
+        if self._bar is not None:
+            self._bar.update(
+                self._bar.task_ids[0],
+                description=status.activity,
+                completed=status.elapsed,
+                total=None if status.left is None else status.elapsed + max(status.left, 1),
+                counts=f"{count} cases, {left}",
+            )
+            if status.elapsed >= _QUIET_SECONDS:
+                self._bar.start()
+        elif status.elapsed >= self._next_line:
+            self._next_line = status.elapsed + _LINE_INTERVAL
+            line = f"After {spoken(status.elapsed)}: {count} cases, {left}; {status.activity}"
+            click.echo(line, err=True)
+
+    def close(self) -> None:
+        if self._bar is not None and self._bar.live.is_started:
+            self._bar.stop()
+
+    def _print(self, line: str, alarm: bool = False) -> None:
+        line = printable(line)
+        if self._bar is not None and self._bar.live.is_started:
+            if sys.stdout.isatty() or alarm:  # above the bar; a violation even when redirected
+                self._bar.console.out(line, style="bold red" if alarm else None, highlight=False)
+            if sys.stdout.isatty():
+                return
+        click.echo(click.style(line, fg="red", bold=True) if alarm else line)
+
+
+def _bar() -> progress.Progress:
+    activity = Column(ratio=1, no_wrap=True, overflow="crop")
+    bar = progress.Progress(
+        progress.BarColumn(bar_width=12),
+        progress.TextColumn("{task.fields[counts]}"),
+        progress.TextColumn("{task.description}", "dim", markup=False, table_column=activity),
+        console=Console(stderr=True),
+        expand=True,
+        transient=True,
+        redirect_stdout=False,
+        refresh_per_second=4,
+    )
+    bar.add_task("", counts="")
+    return bar
+
+
+def show_summary(summary: Summary, ending: str) -> None:
+    verdicts = ", ".join(f"{count:,} {name}" for name, count in sorted(summary.verdicts.items()))
+    click.echo(f"{ending}: {_counts(summary, f'{summary.measured:,} measured')}.")
+    if verdicts:
+        click.echo(f"Verdicts: {verdicts}.")
+    if not summary.complete:
+        click.echo("The same command resumes the sweep.")
+    elif summary.failed:
+        click.echo("The same command retries the failed cases.")
+    click.echo(printable(f"Report: qcss-verify report {shlex.quote(str(summary.db))}"))
+
+
+def show_planned(summary: Summary) -> None:
+    click.echo(f"{'case':<28} {'M×K×N':>20} {'alphabet':>9} {'time':>9} {'memory':>10}")
+    for case in summary.planned:
+        click.echo(
+            f"{_label(case['row'], case['params']):<28} {'{M}×{K}×{N}'.format(**case):>20} "
+            f"{case['alphabet']:>9} {spoken(case['seconds']):>9} "
+            f"{max(1, round(case['bytes'] / 2**20)):>6} MiB"
+        )
+    seconds = sum(case["seconds"] for case in summary.planned)
+    to_run = f"{len(summary.planned):,} to run in roughly {spoken(seconds)}"
+    click.echo(f"Dry run: {_counts(summary, to_run if summary.planned else '0 to run')}.")
+    if not summary.complete:
+        click.echo("More cases follow these.")
+
+
+def _counts(summary: Summary, first: str) -> str:
+    others = (
+        (summary.stored, "already stored"),
+        (summary.failed, "failed or too large"),
+        (summary.skipped, "skipped as inadmissible"),
+    )
+    return ", ".join([first, *(f"{count:,} {what}" for count, what in others if count)])
+
+
+def _line(result: Mapping[str, Any]) -> str:
+    violated = result["verdict"] == "violated"
+    ratio = "-" if result["ratio"] is None else f"{result['ratio']:.4f}"
+    line = (
+        f"{'VIOLATED' if violated else result['verdict']:<9} "
+        f"{_label(result['row'], result['params']):<24} "
+        f"measured {number(result['theta_max']):<11} "
+        f"ratio {ratio:<7} {spoken(result['seconds']):>7}"
+    )
+    if violated:
+        witness = "i={i} j={j} tau={tau}".format(**result["witness"])
+        line += f"  claimed {number(result['claimed'])}, witness {witness}"
+    return line
+
+
+def _label(row: int | str, params: Mapping[str, object]) -> str:
+    return f"{row} {assignments(params)}"
