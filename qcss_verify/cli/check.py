@@ -10,10 +10,12 @@ import click
 from ..claim import Claim
 from ..correlation.options import Options
 from ..errors import InputError
+from ..families import interleaving
 from ..formats.reading import Reading, read
 from ..report.terminal_result import show_interleaving, show_reading, show_result
 from ..verification.claim_parser import parse_claim
 from ..verification.result import Result
+from ..verification.verifying import check_set
 from .common import print_json, progress_bar, warn
 from .measuring import finish, measure_options
 
@@ -58,12 +60,9 @@ def command(
         warn(f"{file}: {warning}")
 
     qcss, sequences = reading.qcss, None
+    if interleave is not None:
+        qcss = interleaving.interleave(qcss, interleave, phases)
     with progress_bar() as progress:
-        from ..families import interleaving
-        from ..verification.verifying import check_set
-
-        if interleave is not None:
-            qcss = interleaving.interleave(reading.qcss, interleave, phases)
         result = check_set(qcss, options, claim=claim, progress=progress)
         if interleave is not None:
             # A shift τ of the matrices is the shift K·τ of the sequences.

@@ -43,10 +43,11 @@ class _Commands(click.Group):
 
     def main(self, *arguments: Any, **settings: Any) -> NoReturn:
         """Click's own endings exit with 1, which here means that a claim is violated."""
+        settings["standalone_mode"] = False
         try:
             with _notices():
                 try:
-                    code = super().main(*arguments, **settings | {"standalone_mode": False})
+                    code = super().main(*arguments, **settings)
                 except SystemExit as ending:
                     code = ending.code
             if sys.stdout is not None:

@@ -11,6 +11,7 @@ from ..families.cases import Case, resolve
 from ..families.catalogue import FAMILIES
 from ..report.terminal_table import show_table
 from ..verification.result import Result
+from ..verification.verifying import verify_case
 from .common import engine_options, exit_code, print_json, progress_bar
 
 
@@ -35,8 +36,6 @@ def command(sequences: bool, as_json: bool, options: Options) -> None:
 
 
 def _verify(case: Case, options: Options, progress: Progress) -> Result:
-    from ..verification.verifying import verify_case
-
     def of_row(label: str, done: int, total: int) -> None:
         progress(f"Row {case.row}: {label}", done, total)
 

@@ -6,6 +6,7 @@ from ..correlation.options import Options
 from ..families.arguments import parse_assignments
 from ..families.cases import resolve
 from ..report.terminal_result import show_case, show_result
+from ..verification.verifying import verify_case
 from .common import print_json, progress_bar
 from .measuring import finish, measure_options
 
@@ -27,8 +28,6 @@ def command(
     """
     case = resolve(row, parse_assignments(assignments))
     with progress_bar() as progress:
-        from ..verification.verifying import verify_case
-
         result = verify_case(case, options, progress=progress)
     if as_json:
         print_json(result.to_json())

@@ -44,7 +44,7 @@ def correlation_figure(
     zone = "" if result.zone is None else f", |τ| < {result.zone}"
     sizes = shape(result.M, result.K, result.N, result.alphabet)
     figure.suptitle(f"{printable(title)}\n{sizes}; {result.kind}{zone}", parse_math=False)
-    left, right = figure.subplots(1, 2, width_ratios=(1, 1.25))
+    left, right = figure.subplots(1, 2, width_ratios=(1, 1.25), gridspec_kw={"wspace": 0.06})
     _draw_pairs(left, result, maxima)
     _draw_shifts(right, result, taus, magnitudes)
     return figure
@@ -75,8 +75,6 @@ def _draw_shifts(axes: Axes, result: Result, taus: np.ndarray, magnitudes: np.nd
         axes.set_axis_off()
         axes.text(0.5, 0.5, "There is no nontrivial correlation.", ha="center")
         return
-    if witness.i == witness.j:  # the peak K·N does not count, and would flatten the rest
-        taus, magnitudes = taus[taus != 0], magnitudes[taus != 0]
     label = "|R(τ)|" if len(taus) <= _MOST_POINTS else "|R(τ)|, the largest of nearby shifts"
     taus, magnitudes = _peaks(taus, magnitudes)
     few = len(taus) <= 150

@@ -1,5 +1,6 @@
 """One result in full, as `verify` and `check` print it."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from rich.table import Table
@@ -16,7 +17,7 @@ _MEANINGS = {
     "attained": "the witness equals the claim exactly",
     "below": "the whole interval lies under the claim",
     "violated": "the witness exceeds the claim, compared exactly",
-    "undecided": "the interval contains the claim; --exact decides every near-tie",
+    "undecided": "the interval contains the claim",
 }
 _PROOFS = {
     "exact": "exact: the witness is proven to be the maximum",
@@ -99,9 +100,8 @@ def _compared(result: Result) -> Lines:
 
 def _judged(result: Result, terminal: Terminal) -> Lines:
     if result.claim is not None:
-        value = number(result.claimed)
-        plain = result.claimed is None or result.claim.split()[-1] == value
-        yield "Claim", f"{letter(result.row)}_max {result.claim}" + ("" if plain else f" = {value}")
+        value = "" if re.fullmatch(r". [\d.]+", result.claim) else f" = {number(result.claimed)}"
+        yield "Claim", f"{letter(result.row)}_max {result.claim}{value}"
     if result.verdict is not None:
         verdict = terminal.text(result.verdict, VERDICT_STYLES[result.verdict])
         yield "Verdict", Text.assemble(verdict, terminal.text(f": {_MEANINGS[result.verdict]}"))

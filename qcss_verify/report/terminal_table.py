@@ -20,7 +20,9 @@ def show_table(results: Sequence[Result], labels: Sequence[str]) -> None:
 
     footnotes: list[tuple[str, str]] = []
     for result, label in zip(results, labels, strict=True):
-        remarks = [*map(erratum, result.errata), *result.notes]
+        remarks = [erratum(each) for each in result.errata]
+        if result.notes:
+            remarks.append(" ".join(result.notes))
         footnotes += [(f"*{result.row}", remark) for remark in remarks]
         cells = (
             f"{result.row}{'*' if remarks else ''}",
