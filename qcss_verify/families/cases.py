@@ -106,7 +106,7 @@ def _known(family: Family, params: Mapping[str, T]) -> dict[str, T]:
 
 def _require_complete(family: Family, given: Mapping[str, object]) -> None:
     if missing := family.size.missing(given):
-        alternative = " (or q = p^n)" if "n" in missing else ""
+        alternative = " (or q)" if "n" in missing else ""
         raise InputError(
             f"{family.title} needs {' and '.join(missing)}{alternative}: {family.size.rule}. "
             + _example(family)

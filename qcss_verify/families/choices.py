@@ -25,9 +25,9 @@ class Choice(ABC):
     def settle(self, v: Values, given: Given) -> Values:
         """`v` with this parameter as given, or with its default."""
 
-    def options(self, v: Values) -> Sequence[int] | None:
-        """Every admissible value, ascending; None for a parameter that changes no shape."""
-        return None
+    def options(self, v: Values) -> Sequence[int]:
+        """Every admissible value in ascending order, for a parameter that can be enumerated."""
+        return ()
 
 
 class CharacterOrder(Choice):
@@ -41,13 +41,13 @@ class CharacterOrder(Choice):
         if r < 1 or (v.q - 1) % r:
             raise InputError(
                 f"r must be a positive divisor of q − 1 = {v.q - 1}, but r = {shown(r)}."
-                + nearby_text("r", r, self.options(v))
+                + nearby_text(r, self.options(v), "divisors")
             )
         return v._replace(r=r)
 
 
 class Phases(Choice):
-    name, rule = "phases", "phases is in 1..K (default 1; an extension, not in the paper)"
+    name, rule = "phases", "phases, in 1..K, multiplies M (default 1)"
 
     def settle(self, v: Values, given: Given) -> Values:
         return v._replace(phases=whole_number("phases", given.get("phases", 1), least=1))
@@ -56,7 +56,7 @@ class Phases(Choice):
 @dataclass(frozen=True)
 class InterleavedFlock(Choice):
     sequence_shape: Callable[[Values], Shape]
-    name, rule = "K", "K divides the period, with 1 < K < M and N > 1"
+    name, rule = "K", "K divides the period of the sequences"
     required = True
 
     def options(self, v: Values) -> Sequence[int]:
@@ -70,7 +70,7 @@ class InterleavedFlock(Choice):
             return v._replace(K=K)
         message = f"{broken}, but K = {shown(K)}" if "K" in given else f"K is missing: {self.rule}"
         if options := self.options(v):
-            raise InputError(f"{message}.{nearby_text('K', K, options)}")
+            raise InputError(f"{message}.{nearby_text(K, options)}")
         raise SizeError(f"{message}, and no K fits these parameters")
 
     def _broken_rule(self, v: Values, K: int) -> str | None:
@@ -100,8 +100,9 @@ class SubsetSize(Choice):
         K = whole_number("K", given.get("K", default))
         if not 1 < K < v.q:
             message = f"K must be at least 2 and less than M = q = {v.q}, but K = {shown(K)}"
+            message += "" if "K" in given else " by default"
             if options := self.options(v):
-                raise InputError(f"{message}.{nearby_text('K', K, options)}")
+                raise InputError(f"{message}.{nearby_text(K, options)}")
             raise SizeError(message)
         return v._replace(K=K)
 
@@ -138,11 +139,11 @@ class DeletedRow(Choice):
         return v._replace(delete=row)
 
 
-def nearby_text(name: str, value: int, options: Sequence[int]) -> str:
+def nearby_text(value: int, options: Sequence[int], what: str = "admissible values") -> str:
     """A sentence that offers up to two of the ascending options on each side of the value."""
     place = bisect_left(options, value)
     nearby = options[max(place - 2, 0) : place + 2]
-    return f" Nearby admissible values of {name}: {', '.join(map(str, nearby))}."
+    return f" Nearby {what}: {', '.join(map(str, nearby))}."
 
 
 def _listed(name: str, value: object) -> list[int]:

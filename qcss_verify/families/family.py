@@ -30,7 +30,7 @@ class Family:
     row: int | str
     name: str
     definition: str
-    reconstructed: bool = True  # the paper gives parameters and a citation, but no formula
+    origin: str = "A reconstruction: the paper gives only parameters and a citation."
     plain: bool = False  # a sequence set: K = 1
 
     size: Size

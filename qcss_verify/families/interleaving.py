@@ -35,7 +35,7 @@ def interleave(sequences: QCSS, K: int, phases: int = 1) -> QCSS:
     if period % K:
         raise InputError(
             f"K must divide the period {period}, but K = {shown(K)}."
-            + nearby_text("K", K, divisors(period))
+            + nearby_text(K, divisors(period), "divisors")
         )
     if phases > K:
         raise InputError(f"phases must be in 1..K = 1..{K}, not {shown(phases)}")

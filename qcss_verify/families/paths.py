@@ -10,7 +10,7 @@ from ..errors import TooLargeError
 from .case import Case
 from .series import Series
 from .settling import simplest
-from .sizes import MAX_SIZE
+from .sizes import ascending
 from .values import Values
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class Path:
 
     def cases(self) -> Iterator[Case]:
         """Every case on the path by growing size, up to the size limits."""
-        for size in self.family.size.between(0, MAX_SIZE):
+        for size in ascending(self.family.size):
             if case := self.case_at(size):
                 try:
                     limits.require_within_limits(*case.shape, alphabet=1)

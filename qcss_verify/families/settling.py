@@ -43,7 +43,7 @@ def completions(
     v = size
     for choice in family.choices:
         if choice.name == name:
-            yield from ({**given, name: option} for option in choice.options(v) or ())
+            yield from ({**given, name: option} for option in choice.options(v))
             return
         v = choice.settle(v, given)
 

@@ -1,9 +1,9 @@
 """The parameter that a family grows with: a field size q = p^n, or an odd length N."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from heapq import merge
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from .. import limits
 from ..algebra.integers import factors, floor_root, is_prime
@@ -17,6 +17,17 @@ _MAX_DEGREE = MAX_SIZE.bit_length() - 1
 
 class SizeError(InputError):
     """No set of the family has this size."""
+
+
+class Strand(NamedTuple):
+    """Sizes that differ in p alone (or in N), so that K, N and the alphabet grow along them."""
+
+    bases: range
+    at: Callable[[int], Values]  # formulas may be evaluated at any base
+    allows: Callable[[int], bool]
+
+    def sizes(self, backwards: bool = False) -> Iterator[Values]:
+        return map(self.at, filter(self.allows, self.bases[:: -1 if backwards else 1]))
 
 
 @dataclass(frozen=True)
@@ -85,17 +96,13 @@ class FieldSize:
     def _allows_n(self, n: int) -> bool:
         return n >= self.least_n and self.only_n in (None, n) and not (self.even_n and n % 2)
 
-    def between(self, least: int, most: int, descending: bool = False) -> Iterator[Values]:
-        """The sizes in least..most, lazily and in order."""
-
-        def of_degree(n: int) -> Iterator[Values]:
-            low = max(floor_root(max(least - 1, 0), n) + 1, self.only_p or 0)
+    def strands(self, least: int, most: int) -> list[Strand]:
+        def of_degree(n: int) -> Strand:
+            low = max(floor_root(max(least - 1, 0), n) + 1, self.only_p or self.least_p)
             high = min(floor_root(min(most, MAX_SIZE), n), self.only_p or MAX_SIZE)
-            bases = range(low, high + 1)[:: -1 if descending else 1]
-            return (Values(p, n, p**n) for p in bases if self._allows_p(p))
+            return Strand(range(low, high + 1), lambda p: Values(p, n, p**n), self._allows_p)
 
-        degrees = filter(self._allows_n, range(1, _MAX_DEGREE + 1))
-        return merge(*map(of_degree, degrees), key=lambda v: v.q, reverse=descending)
+        return [of_degree(n) for n in range(1, _MAX_DEGREE + 1) if self._allows_n(n)]
 
     def neighbourhoods(self, params: Mapping[str, object]) -> tuple[int, list["Size"]]:
         """The size that was asked for, and the sizes that differ from it in one letter."""
@@ -126,15 +133,25 @@ class OddLength:
         _require_small("N", N)
         return Values(N=N)
 
-    def between(self, least: int, most: int, descending: bool = False) -> Iterator[Values]:
+    def strands(self, least: int, most: int) -> list[Strand]:
         lengths = range(max(least, 3) | 1, min(most, MAX_SIZE) + 1, 2)
-        return (Values(N=N) for N in lengths[:: -1 if descending else 1])
+        return [Strand(lengths, lambda N: Values(N=N), lambda N: True)]
 
     def neighbourhoods(self, params: Mapping[str, object]) -> tuple[int, list["Size"]]:
         return _clamped(params["N"], MAX_SIZE), [self]
 
 
 Size = FieldSize | OddLength
+
+
+def ascending(size: Size, least: int = 0) -> Iterator[Values]:
+    strands = size.strands(least, MAX_SIZE)
+    return merge(*(strand.sizes() for strand in strands), key=lambda v: v.size)
+
+
+def descending(size: Size, most: int) -> Iterator[Values]:
+    sizes = (strand.sizes(backwards=True) for strand in size.strands(0, most))
+    return merge(*sizes, key=lambda v: -v.size)
 
 
 def _prime_power(q: int) -> tuple[int, int]:

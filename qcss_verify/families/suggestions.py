@@ -6,14 +6,14 @@ from ..errors import TooLargeError
 from .case import Case
 from .family import Family
 from .settling import simplest, within_limits
-from .sizes import MAX_SIZE, Size
+from .sizes import Size, ascending, descending
 
 _ATTEMPTS = 300
 
 
 def first_cases(family: Family) -> Iterator[Case]:
     """The simplest case of each size, from the smallest up."""
-    cases = (simplest(family, size, {}) for size in family.size.between(0, MAX_SIZE))
+    cases = (simplest(family, size, {}) for size in ascending(family.size))
     return (case for case in cases if case)
 
 
@@ -24,9 +24,9 @@ def nearby_cases(family: Family, params: Mapping[str, object]) -> list[Case]:
     for sizes in (neighbourhoods, [family.size]):
         for given in (kept, {}):
             found = [
-                _closest(family, size, target, given, descending)
+                _closest(family, size, target, given, below)
                 for size in sizes
-                for descending in (True, False)
+                for below in (True, False)
             ]
             if any(found):
                 return sorted(dict.fromkeys(filter(None, found)), key=lambda c: c.values.size)
@@ -34,9 +34,9 @@ def nearby_cases(family: Family, params: Mapping[str, object]) -> list[Case]:
 
 
 def _closest(
-    family: Family, size: Size, target: int, given: Mapping[str, object], descending: bool
+    family: Family, size: Size, target: int, given: Mapping[str, object], below: bool
 ) -> Case | None:
-    sizes = size.between(0, target, True) if descending else size.between(target + 1, MAX_SIZE)
+    sizes = descending(size, target) if below else ascending(size, target + 1)
     for _ in range(_ATTEMPTS):
         if (v := next(sizes, None)) is None:
             break
@@ -44,7 +44,7 @@ def _closest(
             if case := simplest(family, v, given):
                 return within_limits(case)
         except TooLargeError:
-            if not descending:
+            if not below:
                 break
-            sizes = size.between(0, v.size * 7 // 8, True)
+            sizes = descending(size, v.size * 7 // 8)
     return None

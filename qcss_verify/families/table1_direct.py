@@ -30,7 +30,7 @@ ROW_17 = Family(
     row=17,
     name="linear phases",
     definition="C[(a, b), k, t] = (a·ρ(k) + b)·t, a = 1..μ − 1, b and k in Z_N",
-    reconstructed=False,
+    origin="As in the paper.",
     size=OddLength(),
     choices=(Permutation(),),
     table_params={"N": 43},

@@ -172,7 +172,7 @@ CHUNG_YANG = Family(
 MIXED_CHARACTERS = Family(
     row="S11",
     name="mixed characters",
-    reconstructed=False,
+    origin="The paper spells out r = q − 1. For other r this is a reconstruction.",
     definition="s_j(t) = r·Tr(α^t) + p·j·t, j = 0..r − 1",
     plain=True,
     size=FieldSize(),

@@ -1,0 +1,104 @@
+"""The `list` and `find` commands, and the documented way to add a family."""
+
+import json
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from qcss_verify.cli.main import cli
+from qcss_verify.families.catalogue import FAMILIES
+
+SYSTEM = "--users 1000 --flock 2..8 --max-length 400 --max-alphabet 4"
+
+
+def run(line, code=0):
+    result = CliRunner().invoke(cli, shlex.split(line))
+    assert result.exit_code == code, result.output
+    return result
+
+
+def flowed(result):
+    return " ".join(result.stdout.split())
+
+
+def test_list_summarises_every_row():
+    lines = run("list").stdout.splitlines()
+    for row, family in FAMILIES.items():
+        assert any(re.match(rf"{row}\*? +{family.name} ", line) for line in lines)
+
+
+@pytest.mark.parametrize("row", FAMILIES)
+def test_list_describes_a_row(row):
+    text, family = flowed(run(f"list {row}")), FAMILIES[row]
+    assert family.definition in text and family.claim.text in text and family.size.rule in text
+    assert all(each.erratum.printed in text for each in family.misprints)
+    assert ("reconstruction" in text) == (row not in (17, 18))
+
+
+def test_bad_input_exits_with_2():
+    assert "1..18" in run("list 19", code=2).stderr
+    assert "2..8" in run("find --flock 8..2", code=2).stderr
+
+
+def test_list_and_find_load_no_numba():
+    script = f"""
+import sys
+from click.testing import CliRunner
+from qcss_verify.cli.main import cli
+for line in ("list", "list 16", "find {SYSTEM}", "find --max-alphabet 1"):
+    assert CliRunner().invoke(cli, line.split()).exit_code == 0
+print(sorted({{"numba", "galois", "scipy", "matplotlib"}} & set(sys.modules)))
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+
+
+def test_find_prints_commands_that_export_its_sets(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    found = json.loads(run(f"find {SYSTEM} --json").stdout)
+    best = {"row": 14, "params": {"n": 10, "K": 6}, "M": 1024, "K": 6, "N": 341, "alphabet": 4}
+    assert best.items() <= found[0].items()
+    text = run(f"find {SYSTEM}").stdout
+    assert all(each["command"] in text for each in found)
+    written = run(found[-1]["command"].removeprefix("qcss-verify")).stdout
+    assert "M = {M}, K = {K}, N = {N}".format(**found[-1]) in written
+
+
+def test_find_verifies_what_it_lists():
+    line = "find --users 20 --flock 2..4 --max-length 12 --limit 3 --verify"
+    found = json.loads(run(f"{line} --json").stdout)
+    assert len(found) == 3
+    for each in found:
+        assert each["verdict"] in ("attained", "below") and each["lower"] <= each["claimed"] + 1e-9
+    assert f"{found[0]['theta_max']:.2f} {found[0]['verdict']}" in flowed(run(line))
+
+
+def test_find_says_what_to_relax():
+    line = "find --users 100000 --flock 2..8 --max-length 400 --max-alphabet 4"
+    relaxations = re.findall(r"Relax to (.*) for", run(line).stdout)
+    assert [each.split()[0] for each in relaxations] == ["--users", "--flock", "--max-length"]
+    assert all(json.loads(run(f"{line} {each} --json").stdout) for each in relaxations)
+    as_json = run(f"{line} --json")
+    assert json.loads(as_json.stdout) == [] and "Relax to" in as_json.stderr
+
+
+def test_the_documented_nineteenth_family_works_everywhere(tmp_path, monkeypatch):
+    page = (Path(__file__).parents[2] / "docs" / "families.md").read_text(encoding="utf-8")
+    module = {"__package__": "qcss_verify.families", "__name__": "qcss_verify.families.row19"}
+    exec(re.search(r"## Adding a family.*?```python\n(.*?)```", page, re.DOTALL)[1], module)
+    monkeypatch.setitem(FAMILIES, 19, module["ROW_19"])
+    monkeypatch.chdir(tmp_path)
+
+    assert "p=5: M = 20, K = 5, N = 5" in flowed(run("list 19"))
+    assert "p=7; p=11" in run("verify 19 p=9", code=2).stderr
+    assert json.loads(run("verify 19 p=7 --json").stdout)["verdict"] == "attained"
+    assert "M = 42" in run("export 19 p=7 -o set.npz").stdout
+    found = json.loads(run("find --users 42 --flock 7 --max-length 7 --json").stdout)
+    assert (19, {"p": 7}) in [(each["row"], each["params"]) for each in found]
+    run("sweep 19 p=5..11 --db results.db")
+    records = json.loads(run("report results.db --format json").stdout)
+    assert [(each["row"], each["M"]) for each in records] == [(19, 20), (19, 42), (19, 110)]
