@@ -90,7 +90,8 @@ class Database:
 
 def damaged(path: Path, finding: object) -> InputError:
     return InputError(
-        f"{path} is damaged ({finding}) and was left as it is: restore a copy, or name another file"
+        f"{path} is damaged ({str(finding)[:70]}) and was left as it is: "
+        "restore a copy, or name another file"
     )
 
 
