@@ -11,11 +11,9 @@ Then Re R + Im R = n − 2·popcount(g₁) and Re R − Im R = n − 2·popcount
 
 from typing import Any, NamedTuple
 
-from numba import prange
-
-from .compiling import parallel
 from .emitting import Cell, Pointer, emitted, loop, when
 from .host import REGISTERS
+from .launching import parallel
 from .tile import Item, Peak, Tile, items
 from .vectors import (
     INT32,
@@ -34,7 +32,7 @@ _ACCUMULATORS = REGISTERS // 2
 
 
 class Bits(NamedTuple):
-    left: Any  # [member, plane, word] each string twice over, then a vector of spare words; high first
+    left: Any  # [member, plane, word] high first; each string twice, and a spare vector
     right: Any  # [group, word, plane, lane]
     flock: Any  # K
     entries: Any  # n
@@ -134,7 +132,6 @@ def _emit_correlations(
 
 @parallel
 def correlate(
-    threads: int, tile: Tile, job: Bits, planes: tuple[int, ...], width: tuple[int, ...]
+    thread: int, tile: Tile, job: Bits, planes: tuple[int, ...], width: tuple[int, ...]
 ) -> None:
-    for thread in prange(threads):
-        _emit_correlations((thread, tile, job, planes, width))
+    _emit_correlations((thread, tile, job, planes, width))

@@ -1,40 +1,22 @@
-"""Compiling and launching kernels: the disk cache, threads, and forked processes."""
+"""Compiling kernels, and keeping them in a disk cache."""
 
 import hashlib
 import logging
 import os
 import tempfile
-import threading
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
-from types import FunctionType
 from typing import Any
 
 import numba
 from numba.core import config, event
 
 _log = logging.getLogger("qcss_verify.compiling")
-# Numba's workqueue threading layer aborts the process on concurrent launches.
-_launch = threading.Lock()
-_forked = False
-
-
-def _after_fork() -> None:
-    global _launch, _forked
-    _launch, _forked = threading.Lock(), True
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_after_fork)
-
-
-def available_threads() -> int:
-    return int(config.NUMBA_NUM_THREADS)
 
 
 @cache
-def source_digest() -> str:
+def _source_digest() -> str:
     digest = hashlib.sha256()
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
@@ -49,7 +31,7 @@ def _cache_folder() -> str | None:
     after a change to one that it calls.
     """
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = Path(config.CACHE_DIR or home) / "qcss-verify" / source_digest()
+    folder = Path(config.CACHE_DIR or home) / "qcss-verify" / _source_digest()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -75,46 +57,14 @@ class _CompileNotice(event.Listener):
 event.register("numba:compile", _CompileNotice())
 
 
-def _dispatcher(function: Callable[..., Any], parallel: bool) -> Any:
-    compiled = numba.njit(function, parallel=parallel, nogil=True, error_model="numpy")
+def compiled(function: Callable[..., Any], parallel: bool = False) -> Any:
+    dispatcher = numba.njit(
+        function, parallel=parallel, nogil=True, error_model="numpy", no_cfunc_wrapper=True
+    )
     if folder := _cache_folder():
         usual, config.CACHE_DIR = config.CACHE_DIR, folder
         try:
-            compiled.enable_caching()
+            dispatcher.enable_caching()
         finally:
             config.CACHE_DIR = usual
-    return compiled
-
-
-def serial(function: Callable[..., Any]) -> Any:
-    return _dispatcher(function, parallel=False)
-
-
-class parallel:
-    """Decorates a `prange` kernel whose first argument is the number of threads."""
-
-    def __init__(self, function: Any) -> None:
-        self._function = function
-
-    @cached_property
-    def dispatcher(self) -> Any:
-        return _dispatcher(self._function, parallel=True)
-
-    @cached_property
-    def _without_threads(self) -> Any:
-        # The cache is keyed by name and not by options, so this twin needs a name of its own.
-        twin = FunctionType(self._function.__code__, self._function.__globals__)
-        twin.__qualname__ += "_serial"
-        return serial(twin)
-
-    def __call__(self, threads: int, *arguments: Any) -> None:
-        with _launch:
-            if _forked:  # OpenMP's threads do not survive a fork
-                self._without_threads(1, *arguments)
-                return
-            usual = numba.get_num_threads()
-            numba.set_num_threads(threads)
-            try:
-                self.dispatcher(threads, *arguments)
-            finally:
-                numba.set_num_threads(usual)
+    return dispatcher

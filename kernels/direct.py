@@ -11,10 +11,8 @@ for the whole group is then one vector load.
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from numba import prange
-
-from .compiling import parallel
 from .emitting import ComplexCell, ComplexVectors, emitted, loop, when
+from .launching import parallel
 from .tile import Item, Peak, Tile, is_wanted, items
 from .vectors import Complex, Value, constant, minimum, select, vector
 
@@ -101,6 +99,5 @@ def _emit_correlations(thread: Value, tile: Tile, job: Sums, width: tuple[Value,
 
 
 @parallel
-def correlate(threads: int, tile: Tile, job: Sums, width: tuple[int, ...]) -> None:
-    for thread in prange(threads):
-        _emit_correlations((thread, tile, job, width))
+def correlate(thread: int, tile: Tile, job: Sums, width: tuple[int, ...]) -> None:
+    _emit_correlations((thread, tile, job, width))

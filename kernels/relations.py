@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .compiling import serial
+from .compiling import compiled
 
 
-@serial
+@compiled
 def constant_differences(
     minuends: np.ndarray,
     subtrahends: np.ndarray,
@@ -33,7 +33,7 @@ def constant_differences(
         constants[relation] = -1 if differs else constant
 
 
-@serial
+@compiled
 def sample(
     entries: np.ndarray, rows: np.ndarray, positions: np.ndarray, alphabet: int, out: np.ndarray
 ) -> None:
@@ -47,7 +47,7 @@ def sample(
                 out[m, s, n] = d + alphabet * (d < 0)
 
 
-@serial
+@compiled
 def difference_hashes(
     samples: np.ndarray, side: int, origin: np.ndarray, alphabet: int, multipliers: np.ndarray
 ) -> np.ndarray:

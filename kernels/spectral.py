@@ -15,12 +15,11 @@ since the length of a tuple is known at compile time.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import prange
 
-from .compiling import parallel
 from .emitting import Array, Cell, ComplexCell, ComplexVectors, claimed, emitted, loop, when
 from .fft import Transform, transform
 from .host import REGISTERS
+from .launching import parallel
 from .tile import Item, Peak, Tile, is_wanted, items
 from .vectors import Complex, Value, constant, fma, minimum, vector
 
@@ -180,7 +179,7 @@ def _emit_correlations(
 
 @parallel
 def spectra(
-    threads: int,
+    thread: int,
     members: Members,
     plan: Transform,
     out: np.ndarray,
@@ -189,13 +188,11 @@ def spectra(
     cursor: np.ndarray,
     width: tuple[int, ...],
 ) -> None:
-    for thread in prange(threads):
-        _emit_spectra((thread, members, plan, out, scratch, work, cursor, width))
+    _emit_spectra((thread, members, plan, out, scratch, work, cursor, width))
 
 
 @parallel
 def correlate(
-    threads: int, tile: Tile, job: Product, plan: Transform, width: tuple[int, ...]
+    thread: int, tile: Tile, job: Product, plan: Transform, width: tuple[int, ...]
 ) -> None:
-    for thread in prange(threads):
-        _emit_correlations((thread, tile, job, plan, width))
+    _emit_correlations((thread, tile, job, plan, width))

@@ -3,18 +3,24 @@
 The names in `__all__` are the public interface. Every submodule is private.
 """
 
-from .correlation.measuring import measure
-from .correlation.results import Measurement
-from .errors import InputError
-from .families.building import build
-from .families.interleaving import interleave
-from .formats.reading import load
-from .formats.writing import save
-from .qcss import QCSS
-from .sweeps.api import sweep
-from .verification.result import Result
-from .verification.verifying import verify
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from .version import __version__
+
+if TYPE_CHECKING:
+    from .correlation.measuring import measure
+    from .correlation.results import Measurement
+    from .errors import InputError
+    from .families.building import build
+    from .families.interleaving import interleave
+    from .families.search import find
+    from .formats.reading import load
+    from .formats.writing import save
+    from .qcss import QCSS
+    from .sweeps.api import sweep
+    from .verification.result import Result
+    from .verification.verifying import verify
 
 __all__ = [
     "QCSS",
@@ -23,6 +29,7 @@ __all__ = [
     "Result",
     "__version__",
     "build",
+    "find",
     "interleave",
     "load",
     "measure",
@@ -30,3 +37,29 @@ __all__ = [
     "sweep",
     "verify",
 ]
+
+# Each name is imported when it is first used, so that a command loads only what it needs.
+_HOMES = {
+    "QCSS": "qcss",
+    "InputError": "errors",
+    "Measurement": "correlation.results",
+    "Result": "verification.result",
+    "build": "families.building",
+    "find": "families.search",
+    "interleave": "families.interleaving",
+    "load": "formats.reading",
+    "measure": "correlation.measuring",
+    "save": "formats.writing",
+    "sweep": "sweeps.api",
+    "verify": "verification.verifying",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+    def __dir__() -> list[str]:
+        return __all__

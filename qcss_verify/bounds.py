@@ -18,7 +18,7 @@ def welch_bound(
     without a zone they are the 2N − 1 cyclic shifts of the members padded to that length.
 
     >>> welch_bound((18, 9, 9))
-    6.3837...
+    6.3836...
     """
     M, K, N = shape
     Z = N if zone is None else min(zone, N)

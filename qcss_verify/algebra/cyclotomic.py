@@ -19,6 +19,8 @@ from .integers import factors
 from .surds import Surd
 
 _FIRST_PRECISION = 192
+# Multiplying term by term wins up to this many products for each letter of the alphabet.
+_SPARSE_PRODUCTS = 50
 # For these alphabets a sum of roots lies on a lattice, and its squared magnitude is an integer.
 LATTICE_ALPHABETS = (1, 2, 3, 4, 6)
 
@@ -52,7 +54,7 @@ class Magnitude:
             return True
         # Only a whole magnitude needs the zero test here: a float can hold it exactly.
         whole = int(square.unique_fmpz())
-        return isqrt(whole) ** 2 == whole and self._vanishes(self.norm - whole)
+        return isqrt(whole) ** 2 == whole and self._equals(whole)
 
     def compare_square(self, other: Surd) -> int:
         """The sign of magnitude² − other."""
@@ -65,36 +67,40 @@ class Magnitude:
             return ball(other.b) * arb(other.c).sqrt()
 
         def is_equal(bits: int) -> bool:
-            f = self.norm * d - int(other.a * d)
-            if other.b == 0:
-                return self._vanishes(f)
+            if other.b == 0:  # an algebraic integer that is rational is whole
+                return d == 1 and self._equals(int(other.a))
+            f = self.norm.astype(object) * d
+            f[0] -= int(other.a * d)
+            square = _cyclic_product(f, f)
+            square[0] -= int((other.b * d) ** 2 * other.c)
             # Equal squares leave the conjugate a − b√c, which a ball must rule out.
-            square = self._reduced(f * f) - int((other.b * d) ** 2 * other.c)
-            return bool(rest(bits) + surd() != 0) and self._vanishes(square)
+            return bool(rest(bits) + surd() != 0) and _vanishes(square)
 
         return _sign(lambda bits: rest(bits) - surd(), is_equal)
 
     def compare(self, other: "Magnitude") -> int:
         return _sign(
             lambda bits: self._square(bits) - other._square(bits),
-            lambda bits: self._vanishes(self.norm - other.norm),
+            lambda bits: _vanishes(self.norm - other.norm),
         )
 
     @cached_property
-    def norm(self) -> fmpz_poly:
-        """The polynomial, of degree under the alphabet size, whose value at ξ is magnitude²."""
-        counts = np.zeros(self.alphabet + 1, np.int64)
-        counts[self._letters] = self._counts
-        return self._reduced(fmpz_poly(counts.tolist()) * fmpz_poly(counts[::-1].tolist()))
+    def norm(self) -> np.ndarray:
+        """The coefficients, of x^0..x^(A−1), of a polynomial whose value at ξ is magnitude²."""
+        A, letters, counts = self.alphabet, self._letters, self._counts
+        norm = np.zeros(A, np.int64)
+        if len(letters) ** 2 > _SPARSE_PRODUCTS * A:
+            norm[letters] = counts
+            return _cyclic_product(norm, np.roll(norm[::-1], 1)).astype(np.int64)
+        for letter, count in zip(letters, counts, strict=True):
+            norm[letters - letter] += counts * count  # a negative index wraps round, as x does
+        return norm
 
-    def _reduced(self, f: fmpz_poly) -> fmpz_poly:
-        """f mod x^A − 1, for a degree under 2A."""
-        return f.truncate(self.alphabet) + f.right_shift(self.alphabet)
-
-    def _vanishes(self, f: fmpz_poly) -> bool:
-        for prime, _ in factors(self.alphabet):
-            f = self._reduced(f.left_shift(self.alphabet // prime)) - f
-        return bool(f.is_zero())
+    def _equals(self, whole: int) -> bool:
+        """Whether magnitude² is this number, which is known to be close to it."""
+        f = self.norm.copy()
+        f[0] -= whole
+        return _vanishes(f)
 
     def _square(self, bits: int) -> arb:
         if bits not in self._squares:
@@ -105,6 +111,22 @@ class Magnitude:
                 total += coarse[high] * sum(fine[e % len(fine)] * count for e, count in run)
             self._squares[bits] = total.real * total.real + total.imag * total.imag
         return self._squares[bits]
+
+
+def _cyclic_product(f: np.ndarray, g: np.ndarray) -> np.ndarray:
+    """f·g mod x^A − 1, in Python's unbounded integers."""
+    coefficients = (fmpz_poly(f.tolist()) * fmpz_poly(g.tolist())).coeffs()
+    product = np.zeros(2 * len(f), object)
+    product[: len(coefficients)] = list(map(int, coefficients))
+    return product[: len(f)] + product[len(f) :]
+
+
+def _vanishes(f: np.ndarray) -> bool:
+    """The zero test. With K·N ≤ 2^24 and at most 8 primes, a norm stays within 64 bits."""
+    for prime, _ in factors(len(f)):
+        rolled = np.roll(f, len(f) // prime)
+        f = np.subtract(rolled, f, out=rolled)
+    return not f.any()
 
 
 @lru_cache(maxsize=8)

@@ -75,10 +75,11 @@ class Bitsliced(Correlator):
     def _launch(self, tile: Tile, left: Block, right: Block, workspace: Workspace) -> None:
         group_bytes = 4 * self._words * self._planes * self.lanes
         words = -(-self._words // self.lanes) * self.lanes
-        shape = (workspace.threads, kernel.SLOTS_AT_ONCE, 3, words)
+        threads = self._threads(tile, self.fixed_bytes, workspace)
+        shape = (threads, kernel.SLOTS_AT_ONCE, 3, words)
         scratch = workspace.scratch("rotated", shape, np.int32)
         kernel.correlate(
-            workspace.threads,
+            threads,
             tile._replace(item_rows=2, item_groups=max(8, _L1_BYTES // group_bytes)),
             kernel.Bits(left.left, right.right, self.K, self.K * self.N, scratch),
             (0,) * self._planes,

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError, TooLargeError
-from ..kernels.compiling import available_threads
 from ..kernels.host import lanes_of
+from ..kernels.launching import available_threads
 from . import bitsliced
 from .correlator import Correlator
 from .direct import Direct
@@ -27,6 +27,7 @@ _TILE_SECONDS = 0.4
 _LARGEST_SIDE = 512
 _STREAMED_BLOCK_BYTES = 2**23
 _ENTRY_SECONDS = 1.5e-9  # to build an entry and look at it once
+_LETTER_SECONDS, _TERM_SECONDS = 4e-8, 2e-6  # to evaluate the witnesses exactly
 _FIXED_SECONDS = 3e-3
 # Each method and precision is compiled on first use: not worth it to save less than this.
 _NEGLIGIBLE_SECONDS = 2e-4
@@ -67,7 +68,7 @@ def choose(
         least = min(_needs(replace(each, lanes=1)) for each in wide)
         raise TooLargeError(
             f"members of {K} × {N} entries need a working memory of {-(-least // 2**20)} MiB, "
-            f"but {options.memory} bytes are allowed: raise --memory"
+            f"but only {options.memory / 2**20:.3g} MiB is allowed: raise --memory"
         )
     fastest = min(setup.seconds for setup in setups)
     return next(setup for setup in setups if setup.seconds <= fastest + _NEGLIGIBLE_SECONDS)
@@ -102,8 +103,9 @@ def estimate(
     correlator = setup.correlator
     blocks = min(M, max(rows, 1) + 2 * setup.side) * correlator.member_bytes
     size = kept * 4 * entries + min(blocks, options.memory * BLOCKS_SHARE)
-    size += correlator.fixed_bytes + min(M, setup.side) * 4 * K * N
-    seconds = _FIXED_SECONDS + passes * _ENTRY_SECONDS + setup.seconds / threads
+    size += correlator.fixed_bytes + min(M, setup.side) * 4 * K * N + 32 * alphabet
+    exact = alphabet * _LETTER_SECONDS + min(alphabet, K * N) * _TERM_SECONDS
+    seconds = _FIXED_SECONDS + passes * _ENTRY_SECONDS + setup.seconds / threads + exact
     return Estimate(seconds, int(min(size, options.memory)))
 
 

@@ -82,7 +82,7 @@ class Direct(Correlator):
     def _launch(self, tile: Tile, left: Block, right: Block, workspace: Workspace) -> None:
         x, y, *_ = self._coordinates
         roots = workspace.table(self, lambda: integer_roots(self.alphabet, x, y, self.sum_type))
-        threads = workspace.threads_within(self._expands * self._expanded_bytes)
+        threads = self._threads(tile, self._expands * self._expanded_bytes, workspace)
         shape = (threads * self._expands, self.K * self.N, self.alphabet, 2, self.lanes)
         expanded = workspace.scratch("expanded", shape, self.sum_type)
         kernel.correlate(

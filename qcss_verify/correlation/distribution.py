@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from math import floor, log10
+from math import floor, log10, pi
 
 import numpy as np
 
@@ -11,18 +11,20 @@ from .survey import SurveyTile, TileStage
 from .workspace import Workspace
 
 MOST_VALUES, BINS = 256, 64
+# Keeps the edges off simple fractions of the maximum, where rounding would split a tie.
+_MARGIN = 1 + pi / 1000
 _RUN = np.dtype([("low", "f8"), ("high", "f8"), ("count", "u8")])
 
 
 @dataclass(frozen=True, eq=False)
 class Distribution(TileStage):
-    """A task gives BINS equal bins from 0 to `top`, and then its values unless they are too many.
+    """A task gives BINS equal bins from 0 to just over `upper`, and then its values.
 
     A value is a run of computed magnitudes that the error bound cannot tell apart.
     """
 
     label = "counting magnitudes"
-    top: float
+    upper: float
 
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
         bins, values = self._empty_bins(), np.empty(0, _RUN)
@@ -37,7 +39,7 @@ class Distribution(TileStage):
         return np.concatenate([bins, values])
 
     def _empty_bins(self) -> np.ndarray:
-        bins, edges = np.zeros(BINS, _RUN), np.linspace(0, self.top, BINS + 1)
+        bins, edges = np.zeros(BINS, _RUN), np.linspace(0, self.upper * _MARGIN, BINS + 1)
         bins["low"], bins["high"] = edges[:-1], edges[1:]
         return bins
 

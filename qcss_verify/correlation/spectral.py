@@ -77,7 +77,9 @@ class Spectral(Correlator):
     def pack(self, members: Exponents, places: Indices, workspace: Workspace) -> Block:
         spectra = aligned((self.groups(len(places)), self.L, self.K, 2, self.lanes), self.real)
         roots = workspace.table(("roots", self.real), self._root_tables)
-        threads = workspace.threads_within(self.L * self._point_bytes)
+        threads = workspace.threads_for(
+            len(places) * self.pack_seconds(), self.L * self._point_bytes
+        )
         kernel.spectra(
             threads,
             kernel.Members(members, places, *roots),
@@ -145,7 +147,7 @@ class Spectral(Correlator):
     ) -> None:
         # An odd stride keeps the products of a register tile in different cache sets.
         products, stride = tile.item_rows * tile.item_groups, self.L | 1
-        threads = workspace.threads_within(products * stride * self._point_bytes)
+        threads = self._threads(tile, products * stride * self._point_bytes, workspace)
         x, y, *_ = self._coordinates
         magic: Any = 1.5 * 2.0 ** np.finfo(self.real).nmant if self.rounds_exactly else 0
         job = kernel.Product(

@@ -85,9 +85,7 @@ class Ties:
         best = workspace.table(
             (self.witness, kind), lambda: evaluated(self.witness, kind, workspace)
         )
-        target, decided = np.zeros(workspace.qcss.alphabet, np.int64), 0
-        coefficients = best.magnitude.norm.coeffs()
-        target[: len(coefficients)] = list(map(int, coefficients))
+        target, decided = best.magnitude.norm, 0
         for batch in self._batches(index, workspace):
             decided += len(batch)
             for i, j, tau in batch[~_equal(batch, target, workspace), :3].tolist():
@@ -119,7 +117,8 @@ def _equal(batch: np.ndarray, target: np.ndarray, workspace: Workspace) -> np.nd
     candidates = np.column_stack([places.reshape(-1, 2), batch[:, 3:]])
     A = len(target)
     primes = np.array([prime for prime, _ in factors(A)], np.int64)
-    threads, equal = workspace.threads_within(24 * A), np.empty(len(batch), bool)
+    threads = workspace.threads_for(len(batch) * tie_seconds(workspace), 24 * A)
+    equal = np.empty(len(batch), bool)
     scratch = workspace.scratch("norms", (threads, 3, A + 16), np.int64)
     equal_norms(threads, members, candidates, target, primes, scratch, equal)
     return equal

@@ -8,14 +8,17 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..kernels.compiling import available_threads
 from ..kernels.host import aligned
+from ..kernels.launching import available_threads
 from ..qcss import QCSS, Exponents, Indices
 
 T = TypeVar("T")
 
 # The parts of the working memory. What is left over holds members on their way to a block.
 ENTRIES_SHARE, BLOCKS_SHARE, SCRATCH_SHARE = 1 / 4, 3 / 8, 1 / 8
+
+# Waking threads costs about this much where other programs want the cores too.
+_WORTH_THREADS_SECONDS = 1e-3
 
 
 class Source:
@@ -76,8 +79,10 @@ class Workspace:
             self._block_bytes += size
         return block
 
-    def threads_within(self, bytes_each: int) -> int:
-        """How many threads may run if each needs this much scratch."""
+    def threads_for(self, seconds: float, bytes_each: int) -> int:
+        """How many threads to use on this much work, if each needs this much scratch."""
+        if seconds < _WORTH_THREADS_SECONDS:
+            return 1
         return max(1, min(self.threads, int(self.memory * SCRATCH_SHARE) // max(bytes_each, 1)))
 
     def scratch(self, name: str, shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:

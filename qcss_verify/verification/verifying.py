@@ -45,7 +45,7 @@ def verify_case(
     result = _judged(qcss, options, case.claim if applies else None, runner, progress)
     printed, built = asdict(case.printed), vars(result)
     differences = [
-        f"{name} is printed as {printed[name]}, and built as {built[name]}."
+        f"The paper prints {name} = {printed[name]}; the built set has {built[name]}."
         for name in ("M", "K", "N", "alphabet")
         if printed[name] != built[name]
     ]

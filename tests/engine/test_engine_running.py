@@ -1,0 +1,105 @@
+"""Stages, runners, memory, and other processors and processes."""
+
+import os
+import pickle
+import subprocess
+import sys
+import tracemalloc
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from strategies import random_set
+
+import qcss_verify as qv
+from qcss_verify.correlation.examination import Examination
+from qcss_verify.correlation.options import Options
+from qcss_verify.correlation.pairing import Pairing, Tiling
+from qcss_verify.correlation.stages import fingerprint
+from qcss_verify.correlation.workspace import Workspace
+
+TIGHT = Options(memory=600_000, exact=True, distribution=True)
+
+
+def measured(qcss, options, runner=None):
+    return replace(Examination(qcss, options, runner).measurement(), seconds=0)
+
+
+@given(st.integers(1, 90), st.integers(1, 9), st.integers(1, 5))
+def test_tiles_are_the_upper_triangle_once(M, side, band):
+    tiling, blocks = Tiling(Pairing.of_all(M), side, band), -(-M // side)
+    tiles = sorted(tiling.blocks(index) for index in range(tiling.count))
+    assert tiles == [(a, b) for a in range(blocks) for b in range(a, blocks)]
+
+
+@pytest.mark.parametrize(("row", "params"), [(8, {"n": 5}), (16, {"q": 64, "K": 3})])
+def test_tasks_may_run_elsewhere_backwards_and_twice(row, params):
+    def runner(stage, workspace):
+        copy = pickle.loads(pickle.dumps(stage))
+        assert fingerprint(copy) == fingerprint(stage)
+        for index in [*reversed(range(stage.count))] * 2:
+            yield index, copy.run(index, Workspace(qv.build(row, **params), 1, TIGHT.memory))
+
+    qcss = qv.build(row, **params)
+    assert measured(qcss, TIGHT, runner) == measured(qcss, TIGHT)
+
+
+def test_a_missing_or_misplaced_tile_is_an_error():
+    qcss, options = qv.QCSS(random_set((600, 1, 5), 30), 30), Options(symmetry=False)
+
+    def skipping(stage, workspace):
+        return ((index, stage.run(index, workspace)) for index in range(1, stage.count))
+
+    def repeating(stage, workspace):
+        return ((index, stage.run(0, workspace)) for index in range(stage.count))
+
+    with pytest.raises(RuntimeError, match="task 0 of 3 is missing"):
+        Examination(qcss, options, skipping)
+    with pytest.raises(RuntimeError, match="the tiles covered"):
+        Examination(qcss, options, repeating)
+
+
+@pytest.mark.parametrize(
+    ("row", "params", "symmetry"),
+    [
+        (8, {"n": 8}, True),
+        (8, {"n": 7}, False),
+        (9, {"q": 256}, True),
+        (14, {"n": 9, "K": 2}, True),
+    ],
+)
+def test_the_working_memory_is_bounded(row, params, symmetry):
+    memory = 12 * 2**20
+    qv.measure(qv.build(row, **params), symmetry=symmetry, memory=memory)  # compiles
+    tracemalloc.start()
+    try:
+        qv.measure(qv.build(row, **params), symmetry=symmetry, memory=memory)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < memory
+
+
+def run_python(code, **environment):
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        env=os.environ | environment,
+        cwd=Path(__file__).parent,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+
+
+def test_a_forked_process_and_concurrent_threads_get_the_same_answer():
+    run_python("""
+import multiprocessing, qcss_verify as qv
+from concurrent.futures import ThreadPoolExecutor
+def theta(_):
+    return qv.measure(qv.QCSS([[0, 0, 0, 1], [0, 0, 1, 1]], 2), method="direct").theta_max
+assert list(ThreadPoolExecutor(4).map(theta, range(40))) == [4] * 40
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    assert pool.map_async(theta, [0]).get(200) == [4]
+""")
