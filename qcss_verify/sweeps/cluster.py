@@ -21,7 +21,7 @@ from .halting import Breakdown, Halt
 from .records import Record
 from .session import Session
 from .software import edition
-from .worker import Tiles, WholeCase, perform
+from .worker import Tiles, WholeCases, perform
 
 if TYPE_CHECKING:
     from ..correlation.workspace import Workspace
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 WHOLE_SECONDS = 10.0  # the longest expected time of a case that is sent whole
 PATIENCE = 40.0  # after so long a whole case is given back, since it has no checkpoints
 RUN_SECONDS = 1.0  # the time that one run of tiles should take
+_PARCEL_CASES, _PARCEL_SECONDS = 25, 0.25
 _POLL = 0.2
 _CENSUS_INTERVAL = 2.0
 _DEPTH = 3  # tasks under way for each worker
@@ -40,31 +41,49 @@ _PENDING = object()
 class Cluster:
     def __init__(self, client: Client, session: Session) -> None:
         self._client, self._session = client, session
-        self._whole: dict[Future, Job] = {}
+        self._whole: dict[Future, list[Job]] = {}
         self._long: list[Job] = []
         self._news = threading.Event()  # set when a task ends
         self._next_census = 0.0
 
     def run(self) -> None:
         try:
+            self._capacity()  # counts the workers
+            parcel: list[Job] = []
             while job := self._session.take():
                 if self._session.expected(job) > WHOLE_SECONDS or self._session.is_begun(job):
                     self._long.append(job)
                 else:
-                    work = WholeCase(job.case.row, job.case.params, self._session.options, PATIENCE)
-                    self._whole[self._submit(work)] = job
-                self._catch_up(room=1)
-            self._catch_up(room=None)
+                    parcel.append(job)
+                if self._long or self._is_worth_sending(parcel):
+                    self._send(parcel)
+                    parcel = []
+                    self._catch_up(most=self._capacity() - 1)
+            self._send(parcel)
+            self._catch_up(most=0)
         finally:
             self._cancel(self._whole)
 
-    def _catch_up(self, room: int | None) -> None:
-        """Until there is room for another case, or else until nothing is under way."""
-        while self._long or len(self._whole) > (0 if room is None else self._capacity() - room):
+    def _is_worth_sending(self, parcel: list[Job]) -> bool:
+        """A task costs Dask more than a small case costs a worker, so those travel together."""
+        return (
+            len(self._whole) < self._session.workers
+            or len(parcel) >= _PARCEL_CASES
+            or sum(map(self._session.expected, parcel)) >= _PARCEL_SECONDS
+        )
+
+    def _send(self, parcel: list[Job]) -> None:
+        if parcel:
+            cases = [(job.case.row, job.case.params) for job in parcel]
+            self._whole[self._submit(WholeCases(cases, self._session.options, PATIENCE))] = parcel
+
+    def _catch_up(self, most: int) -> None:
+        """Until the long cases are done, and at most so many parcels are under way."""
+        while self._long or len(self._whole) > most:
             if self._long:
                 self._spread(self._long.pop(0))
             else:
-                self._session.pulse(f"{len(self._whole)} cases on {self._session.workers} workers")
+                self._session.pulse(f"{sum(map(len, self._whole.values()))} cases on the workers")
                 self._wait([])
 
     def _spread(self, job: Job) -> None:
@@ -111,20 +130,21 @@ class Cluster:
         return [future for future in tiles if future.done()]
 
     def _collect(self, future: Future, finished: list[tuple[Job, Record]]) -> None:
-        job = self._whole[future]
+        parcel = self._whole[future]
         try:
-            record = self._answer(future)
+            records = self._answer(future)
         except Halt:
             raise
         except Exception as error:
-            record = failed(job.case.row, job.case.params, reason(error))
-        if record is _PENDING:
+            records = [failed(job.case.row, job.case.params, reason(error)) for job in parcel]
+        if records is _PENDING:
             return
         del self._whole[future]
-        if record is None:
-            self._long.append(job)
-        else:
-            finished.append((job, record))
+        for job, record in zip(parcel, records, strict=True):
+            if record is None:
+                self._long.append(job)
+            else:
+                finished.append((job, record))
 
     def _answer(self, future: Future) -> Any:
         """Its value or its exception, or _PENDING if the value was lost with its worker."""
@@ -133,13 +153,13 @@ class Cluster:
         except CancelledError:
             raise self._lost() from None
         except KilledWorker:
-            raise RuntimeError("several workers died on this case, perhaps out of memory") from None
+            raise RuntimeError("several workers died on its task, perhaps out of memory") from None
         except OSError:
             if future.status == "error":
                 raise
             return _PENDING
 
-    def _submit(self, work: WholeCase | Tiles) -> Future:
+    def _submit(self, work: WholeCases | Tiles) -> Future:
         # Pickled here, so that a worker can check its edition before it reads the job.
         job = pickle.dumps(work)
         if self._client.status != "running":

@@ -37,18 +37,19 @@ def refusal(worker: str, theirs: str, ours: str) -> Refused:
 
 
 @dataclass(frozen=True)
-class WholeCase:
-    row: int | str
-    params: dict[str, Any]
+class WholeCases:
+    cases: list[tuple[int | str, dict[str, Any]]]  # rows and parameters
     options: Options
     patience: float
 
-    def run(self) -> Record | None:
-        """None if the case proves so long that it should be split, and so checkpointed."""
+    def run(self) -> list[Record | None]:
+        """None for a case that takes so long that it should be split, and so checkpointed."""
         _kept.clear()
         deadline = Deadline(self.patience)
+        return [self._record(resolve(row, params), deadline) for row, params in self.cases]
+
+    def _record(self, case: Case, deadline: Deadline) -> Record | None:
         try:
-            case = resolve(self.row, self.params)
             return attempt(case, _capped(self.options), progress=lambda *_: deadline.check())
         except OutOfTime:
             return None
