@@ -1,0 +1,83 @@
+"""Random sets, which have no structure to exploit."""
+
+import numpy as np
+import pytest
+from peaks import lane_operations_per_second
+from workloads import methods_for, random_case
+
+from qcss_verify.correlation.costs import choose
+from qcss_verify.correlation.options import Options
+from qcss_verify.correlation.transforms import radices_of
+
+SHAPES = [
+    ((1000, 3, 341), 2),
+    ((1000, 3, 341), 4),
+    ((730, 4, 182), 3),
+    ((1000, 3, 341), 2046),
+    ((500, 8, 1023), 1023),
+    ((950, 31, 31), 31),
+    ((250, 127, 255), 510),
+]
+# The direct method would take minutes on the whole sets.
+DIRECT_MEMBERS = 32
+
+
+def multiply_slots_per_point(L):
+    """A transform's multiplications, fused or not, for each complex point."""
+    radices = radices_of(L)
+    butterflies = sum({2: 0, 4: 0, 8: 0.5}.get(r, (r - 1) ** 2 / r) for r in radices)
+    return butterflies + sum(4 * (r - 1) / r for r in radices[:-1])
+
+
+def share_of_peak(shape, alphabet, method):
+    M, K, N = shape
+    correlator, pairs = choose(shape, alphabet, Options(method), M, False)[0], M * (M + 1) / 2
+    if method == "bitsliced":
+        unit, dtype, work = "popcount", np.int32, pairs * N * K * N / 32 * (alphabet // 2)
+    else:
+        L, per_point = correlator.L, multiply_slots_per_point(correlator.L)
+        unit, dtype = f"{np.dtype(correlator.real)} FMA", correlator.real
+        work = L * (pairs * (4 * K + per_point + 6) + M * K * per_point)
+    peak = lane_operations_per_second(dtype)
+    return lambda _, seconds: (
+        f"{work / seconds / peak:.0%} of the {unit} peak, {peak / 1e9:.0f} G/s"
+    )
+
+
+@pytest.mark.parametrize(
+    ("shape", "alphabet", "method"),
+    [
+        (*case, method)
+        for case in SHAPES
+        for method in ["baseline", "auto", *methods_for(case[1])]
+        if method != "direct"
+    ],
+    ids=str,
+)
+def test_whole_set(timed, shape, alphabet, method):
+    remark = None if method in ("baseline", "auto") else share_of_peak(shape, alphabet, method)
+    random_case(timed, f"random {shape} A={alphabet}", shape, alphabet, method, remark=remark)
+
+
+@pytest.mark.parametrize("method", ["baseline", "direct"])
+@pytest.mark.parametrize(("shape", "alphabet"), SHAPES, ids=str)
+def test_direct(timed, shape, alphabet, method):
+    M, K, N = shape = (DIRECT_MEMBERS, *shape[1:])
+
+    def rate(result, seconds):
+        return f"{M * (M + 1) / 2 * N * K * N / seconds / 1e9:.1f} G terms/s"
+
+    random_case(timed, f"random {shape} A={alphabet}", shape, alphabet, method, 2, rate)
+
+
+@pytest.mark.parametrize("threads", [1, None])
+@pytest.mark.parametrize(("shape", "alphabet"), [SHAPES[0], SHAPES[3], SHAPES[6]], ids=str)
+def test_threads(timed, shape, alphabet, threads):
+    random_case(timed, f"threads {shape} A={alphabet}", shape, alphabet, "auto", threads=threads)
+
+
+@pytest.mark.parametrize("symmetry", [False, True])
+@pytest.mark.parametrize(("shape", "alphabet"), SHAPES, ids=str)
+def test_looking_for_reductions(timed, shape, alphabet, symmetry):
+    group = f"looking {shape} A={alphabet}"
+    random_case(timed, group, shape, alphabet, "auto", rounds=15, symmetry=symmetry)

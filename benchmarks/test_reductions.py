@@ -1,0 +1,63 @@
+"""Structured sets, given only as shuffled arrays."""
+
+from functools import lru_cache
+
+import baseline
+import numpy as np
+import pytest
+from workloads import assert_agrees, measured
+
+import qcss_verify as qv
+
+CASES = [
+    (16, "q=4096 K=3"),
+    (13, "n=12 K=3"),
+    (10, "q=3125 K=4"),
+    (8, "n=9"),
+    (3, "q=729"),
+]
+BASELINE_MEMBERS = 512
+
+
+@lru_cache(maxsize=1)
+def shuffled(row, text):
+    params = {name: int(value) for name, value in (word.split("=") for word in text.split())}
+    built = qv.build(row, **params)
+    return np.random.default_rng(0).permutation(built.exponents), built.alphabet
+
+
+@lru_cache(maxsize=1)
+def unreduced(row, text):
+    return measured(*shuffled(row, text), symmetry=False)
+
+
+@pytest.mark.parametrize("side", ["baseline", "every pair", "reduced"])
+@pytest.mark.parametrize(("row", "text"), CASES)
+def test_reduction(timed, row, text, side):
+    (exponents, alphabet), group = shuffled(row, text), f"row {row} {text}"
+    M = len(exponents)
+    if side == "baseline":
+        # Beyond 1024 members its time is that of 512, scaled by the number of pairs.
+        part = exponents[:BASELINE_MEMBERS] if M > 2 * BASELINE_MEMBERS else exponents
+        scale = M * (M + 1) / (len(part) * (len(part) + 1))
+        maximum = timed(
+            group,
+            side,
+            lambda: baseline.theta_max(part, alphabet),
+            rounds=1,
+            warm=False,
+            scale=scale,
+            remark=lambda *_: f"scaled from {len(part)} members" * (scale > 1),
+        )
+        assert_agrees(measured(part, alphabet), maximum)
+        return
+    symmetry = side == "reduced"
+    assert_agrees(measured(exponents, alphabet), unreduced(row, text).theta_max)
+    timed(
+        group,
+        side,
+        lambda: measured(exponents, alphabet, symmetry=symmetry),
+        rounds=5 if symmetry else 1,
+        warm=False,
+        remark=lambda result, _: result.reduction,
+    )
