@@ -1,16 +1,15 @@
-"""The machine's peak rates, measured with loops that touch no memory."""
+"""One core's peak rates, measured with loops that touch no memory."""
 
 import time
-from functools import cache
 
 import numpy as np
 
 from qcss_verify.kernels.emitting import Cell, emitted, loop
 from qcss_verify.kernels.host import lanes_of
-from qcss_verify.kernels.launching import available_threads, parallel
+from qcss_verify.kernels.launching import parallel
 from qcss_verify.kernels.vectors import fma, popcount
 
-CHAINS, STEPS = 12, 20_000_000  # enough independent chains to hide the latency
+CHAINS, STEPS = 12, 2_000_000  # enough independent chains to hide the latency
 
 
 @emitted
@@ -28,16 +27,15 @@ def _emit_chains(data, width):
 
 @parallel
 def _chains(thread, data, width):
-    _emit_chains((data[thread], width))
+    _emit_chains((data, width))
 
 
-@cache
 def lane_operations_per_second(dtype):
-    """Multiply-adds for a float type and popcounts for an integer one, on all cores together."""
-    threads, lanes, best = available_threads(), lanes_of(dtype), np.inf
-    for _ in range(4):
-        data = np.full((threads, CHAINS + 1, lanes), 0.5).astype(dtype)
+    """Multiply-adds for a float type, and popcounts for an integer one."""
+    lanes, best = lanes_of(dtype), np.inf
+    for _ in range(40):
+        data = np.full((CHAINS + 1, lanes), 0.5).astype(dtype)
         start = time.perf_counter()
-        _chains(threads, data, (0,) * lanes)
+        _chains(1, data, (0,) * lanes)
         best = min(best, time.perf_counter() - start)
-    return threads * STEPS * CHAINS * lanes / best
+    return STEPS * CHAINS * lanes / best

@@ -3,11 +3,16 @@
 import numpy as np
 import pytest
 from peaks import lane_operations_per_second
-from workloads import methods_for, random_case
+from workloads import methods_for, random_case, random_set
 
+import qcss_verify as qv
+from qcss_verify.correlation.cosets import proven_pairing
 from qcss_verify.correlation.costs import choose
 from qcss_verify.correlation.options import Options
+from qcss_verify.correlation.separable import separable_weights
+from qcss_verify.correlation.stages import watched
 from qcss_verify.correlation.transforms import radices_of
+from qcss_verify.correlation.workspace import Workspace
 
 SHAPES = [
     ((1000, 3, 341), 2),
@@ -38,25 +43,36 @@ def share_of_peak(shape, alphabet, method):
         L, per_point = correlator.L, multiply_slots_per_point(correlator.L)
         unit, dtype = f"{np.dtype(correlator.real)} FMA", correlator.real
         work = L * (pairs * (4 * K + per_point + 6) + M * K * per_point)
-    peak = lane_operations_per_second(dtype)
-    return lambda _, seconds: (
-        f"{work / seconds / peak:.0%} of the {unit} peak, {peak / 1e9:.0f} G/s"
-    )
+    before = lane_operations_per_second(dtype)
+
+    def remark(result, seconds):
+        peak = max(before, lane_operations_per_second(dtype))
+        return f"{work / seconds / peak:.0%} of the {unit} peak, {peak / 1e9:.0f} G/s"
+
+    return remark
+
+
+KERNELS = [(*case, each) for case in SHAPES for each in methods_for(case[1]) if each != "direct"]
 
 
 @pytest.mark.parametrize(
     ("shape", "alphabet", "method"),
-    [
-        (*case, method)
-        for case in SHAPES
-        for method in ["baseline", "auto", *methods_for(case[1])]
-        if method != "direct"
-    ],
+    [(*case, method) for case in SHAPES for method in ("baseline", "auto")],
     ids=str,
 )
 def test_whole_set(timed, shape, alphabet, method):
-    remark = None if method in ("baseline", "auto") else share_of_peak(shape, alphabet, method)
-    random_case(timed, f"random {shape} A={alphabet}", shape, alphabet, method, remark=remark)
+    random_case(timed, f"random {shape} A={alphabet}", shape, alphabet, method, rounds=9)
+
+
+@pytest.mark.parametrize(("shape", "alphabet", "method"), KERNELS, ids=str)
+def test_kernel(timed, shape, alphabet, method):
+    random_case(timed, f"random {shape} A={alphabet}", shape, alphabet, method)
+
+
+@pytest.mark.parametrize(("shape", "alphabet", "method"), KERNELS, ids=str)
+def test_share_of_one_core(timed, shape, alphabet, method):
+    group, remark = f"one core {shape} A={alphabet}", share_of_peak(shape, alphabet, method)
+    random_case(timed, group, shape, alphabet, method, remark=remark, threads=1)
 
 
 @pytest.mark.parametrize("method", ["baseline", "direct"])
@@ -76,8 +92,20 @@ def test_threads(timed, shape, alphabet, threads):
     random_case(timed, f"threads {shape} A={alphabet}", shape, alphabet, "auto", threads=threads)
 
 
-@pytest.mark.parametrize("symmetry", [False, True])
+@pytest.mark.parametrize("part", ["measuring", "looking"])
 @pytest.mark.parametrize(("shape", "alphabet"), SHAPES, ids=str)
-def test_looking_for_reductions(timed, shape, alphabet, symmetry):
+def test_looking_for_reductions(timed, shape, alphabet, part):
+    """The search is timed alone, since it is less than the noise of a whole measurement."""
     group = f"looking {shape} A={alphabet}"
-    random_case(timed, group, shape, alphabet, "auto", rounds=15, symmetry=symmetry)
+    if part == "measuring":
+        random_case(timed, group, shape, alphabet, "auto", symmetry=False)
+        return
+    qcss = qv.QCSS(random_set(shape, alphabet), alphabet)
+
+    def look():
+        workspace = Workspace(qcss, None, Options().memory)
+        outcomes = watched(workspace, None, None)
+        weights = separable_weights(workspace, outcomes)
+        return weights, proven_pairing(workspace, False, outcomes).group_size
+
+    assert timed(group, "the search alone", look) == (None, 1)

@@ -1,53 +1,46 @@
 """Correlation by its definition: exponent differences, table look-ups and integer sums.
 
 A member is read column by column as one sequence of n = K·N exponents, so that the offset σ moves
-it by σ·K. The table holds the two coordinates of each root as integers, so every sum is exact.
+it by σ·K. The table holds the two coordinates of each root as integers, so every sum is exact. It
+lists the roots twice over, so that x − y + A needs no reduction.
 
-Look-ups are scattered loads, which processors do slowly. Where the alphabet is small enough, a
-thread first looks up ξ^(a − y) for every letter a and every entry y of a group of members. A term
-for the whole group is then one vector load.
+A term is one load and one addition of a pair of integers. Where the alphabet is small enough, a
+thread first looks up ξ^(a − y) for every letter a and every entry y of a group of members. The
+terms of the whole group are then two full vectors.
 """
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from .emitting import ComplexCell, ComplexVectors, emitted, loop, when
+from .emitting import Cell, ComplexVectors, emitted, loop, when
 from .launching import parallel
 from .tile import Item, Peak, Tile, is_wanted, items
-from .vectors import Complex, Value, constant, minimum, select, vector
+from .vectors import INT64, Complex, Value, constant, minimum, select, vector
 
-_ROWS_AT_ONCE = 4
+EXPANDED_ROWS, LOOKED_UP_ROWS = 4, 2  # rows summed at once
 
 
 class Sums(NamedTuple):
-    left: Any  # [member, n] exponents
-    right: Any  # [group, n, lane] exponents
+    left: Any  # [member, n] exponents x
+    right: Any  # [group, n, lane] 2·(A − y), for exponents y
     flock: Any  # K
-    roots: Any  # [letter, 2]
+    roots: Any  # [2·A, 2]
     expanded: Any  # [thread, n, letter, 2, lane], or empty
 
 
-def _roots_of(job: Sums, letter: Value, entries: Value) -> Complex:
-    difference = entries.like(letter) - entries
-    alphabet = job.roots.shape[0].to(entries.element)
-    difference = select(difference < 0, difference + alphabet, difference)
-    roots = [job.roots.at().complex(difference.lane(lane)) for lane in range(entries.lanes)]
-    return Complex(vector([z.re for z in roots]), vector([z.im for z in roots]))
+class _Terms(NamedTuple):
+    """How the terms of one letter against one entry of a whole group are laid out in vectors."""
+
+    rows_at_once: int
+    zeros: list[Value]
+    load: Callable[[Value, Value], list[Value]]
+    by_lane: Callable[[list[Value]], Complex]
 
 
-def _sum_rows(
-    tile: Tile,
-    job: Sums,
-    item: Item,
-    group: Value,
-    lanes: int,
-    height: int,
-    term: Callable[[Value, Value], Complex],
-) -> None:
+def _sum_rows(tile: Tile, job: Sums, item: Item, group: Value, lanes: int, terms: _Terms) -> None:
     n = job.left.shape[1]
-    zero = constant(0, job.roots.element).splat(lanes)
-    for row in loop(item.row, item.row_stop, height):
-        rows = [minimum(row + step, item.row_stop - 1) for step in range(height)]
+    for row in loop(item.row, item.row_stop, terms.rows_at_once):
+        rows = [minimum(row + step, item.row_stop - 1) for step in range(terms.rows_at_once)]
         wanted = is_wanted(tile, rows[0], group, lanes)
         for other in rows[1:]:
             wanted |= is_wanted(tile, other, group, lanes)
@@ -56,39 +49,53 @@ def _sum_rows(
             peaks = [Peak(tile, each, group, lanes) for each in rows]
             for slot in loop(0, tile.offset.shape[0]):
                 shift, tail = tile.offset[slot] * job.flock, tile.tail[slot]
-                totals = [ComplexCell(Complex(zero, zero)) for _ in rows]
+                totals = [[Cell(zero) for zero in terms.zeros] for _ in rows]
                 for m in loop(0, select(tail.equals(0), shift.like(0), shift)):
-                    for total, x in zip(totals, members, strict=True):
-                        total.value += term(x[m + n - shift], m)
+                    _add(totals, [terms.load(x[m + n - shift], m) for x in members])
                 with when(tail < 0):
-                    for total in totals:
-                        total.value = total.value.zero() - total.value
+                    for total in (total for of_row in totals for total in of_row):
+                        total.value = -total.value
                 for m in loop(shift, n * tile.head[slot]):
-                    for total, x in zip(totals, members, strict=True):
-                        total.value += term(x[m - shift], m)
-                for peak, total in zip(peaks, totals, strict=True):
-                    peak.add_complex(slot, total.value)
+                    _add(totals, [terms.load(x[m - shift], m) for x in members])
+                for peak, of_row in zip(peaks, totals, strict=True):
+                    z = terms.by_lane([total.value for total in of_row])
+                    peak.add(slot, z.re, z.im)
             for peak in peaks:
                 peak.store()
 
 
-def _sum_group(thread: Value, tile: Tile, job: Sums, item: Item, group: Value, lanes: int) -> None:
-    alphabet = job.roots.shape[0]
-    entries = job.right.at(tile.first_group + group)
+def _add(totals: list[list[Cell]], terms: list[list[Value]]) -> None:
+    for cells, values in zip(totals, terms, strict=True):
+        for total, term in zip(cells, values, strict=True):
+            total.value += term
 
-    def looked_up(letter: Value, m: Value) -> Complex:
-        return _roots_of(job, letter, entries.vector(lanes, m * lanes))
+
+def _from_pairs(pairs: list[Value]) -> Complex:
+    return Complex(*(vector([pair.lane(part) for pair in pairs]) for part in (0, 1)))
+
+
+def _sum_group(thread: Value, tile: Tile, job: Sums, item: Item, group: Value, lanes: int) -> None:
+    alphabet, zero = job.roots.shape[0] // 2, constant(0, job.roots.element)
+    entries = job.right.at(tile.first_group + group)
+    table = ComplexVectors(job.expanded.at(thread), lanes)
+
+    def looked_up(letter: Value, m: Value) -> list[Value]:
+        roots, ys = job.roots.at() + letter.to(INT64) * 2, entries + m * lanes
+        return [roots.vector(2, ys[lane]) for lane in range(lanes)]
+
+    def from_table(letter: Value, m: Value) -> list[Value]:
+        z = (table + m * alphabet)[letter]
+        return [z.re, z.im]
 
     with when(job.expanded.shape[0].equals(0)):
-        _sum_rows(tile, job, item, group, lanes, 1, looked_up)
+        terms = _Terms(LOOKED_UP_ROWS, [zero.splat(2)] * lanes, looked_up, _from_pairs)
+        _sum_rows(tile, job, item, group, lanes, terms)
     with when(job.expanded.shape[0] > 0):
-        table = ComplexVectors(job.expanded.at(thread), lanes)
         for m in loop(0, job.left.shape[1]):
             for letter in loop(0, alphabet):
-                table[m * alphabet + letter] = looked_up(letter.to(job.right.element), m)
-        _sum_rows(
-            tile, job, item, group, lanes, _ROWS_AT_ONCE, lambda a, m: (table + m * alphabet)[a]
-        )
+                table[m * alphabet + letter] = _from_pairs(looked_up(letter, m))
+        terms = _Terms(EXPANDED_ROWS, [zero.splat(lanes)] * 2, from_table, lambda z: Complex(*z))
+        _sum_rows(tile, job, item, group, lanes, terms)
 
 
 @emitted

@@ -6,31 +6,37 @@ from .compiling import compiled
 
 
 @compiled
-def constant_differences(
-    minuends: np.ndarray,
-    subtrahends: np.ndarray,
-    steps: np.ndarray,
-    choices: np.ndarray,
-    alphabet: int,
-    constants: np.ndarray,
-) -> None:
-    """For each choice (a, b, s), the constant minuends[a] − subtrahends[b] − steps[s] mod A.
+def _differs_from(x: np.ndarray, y: np.ndarray, step: np.ndarray, c: int, alphabet: int) -> bool:
+    """Whether x − y − step is anywhere other than c mod A."""
+    # Numba widens to 64 bits at every operation; narrowing again doubles the lanes.
+    same, once, twice = np.int32(c), np.int32(c - alphabet), np.int32(c - 2 * alphabet)
+    differs = False
+    for n in range(len(x)):
+        d = np.int32(x[n] - y[n] - step[n])
+        differs |= (d != same) & (d != once) & (d != twice)
+    return differs
 
-    Every entry is compared; −1 marks a difference that is not constant.
-    """
-    A = np.int32(alphabet)
-    for relation in range(len(choices)):
-        x = minuends[choices[relation, 0]]
-        y = subtrahends[choices[relation, 1]]
-        step = steps[choices[relation, 2]]
-        constant = np.int32((x[0] - y[0] - step[0]) % alphabet)
-        # Numba widens to 64 bits at every operation; narrowing again doubles the lanes.
-        once, twice = np.int32(constant - A), np.int32(constant - A - A)
-        differs = False
-        for n in range(len(x)):
-            d = np.int32(x[n] - y[n] - step[n])
-            differs |= (d != constant) & (d != once) & (d != twice)
-        constants[relation] = -1 if differs else constant
+
+@compiled
+def differ_by_step(
+    members: np.ndarray, pairs: np.ndarray, step: np.ndarray, alphabet: int, out: np.ndarray
+) -> None:
+    """For each pair (x, y) of flat members, whether x − y − step is constant mod A."""
+    for n in range(len(pairs)):
+        x, y = members[pairs[n, 0]], members[pairs[n, 1]]
+        out[n] = not _differs_from(x, y, step, (x[0] - y[0] - step[0]) % alphabet, alphabet)
+
+
+@compiled
+def obeys_pattern(
+    members: np.ndarray, firsts: np.ndarray, places: np.ndarray, pattern: np.ndarray, alphabet: int
+) -> bool:
+    """Whether members[m, k] = firsts[places[m], 0] + pattern[k] mod A throughout."""
+    for m in range(len(members)):
+        for k in range(len(pattern)):
+            if _differs_from(members[m, k], firsts[places[m], 0], pattern[k], 0, alphabet):
+                return False
+    return True
 
 
 @compiled

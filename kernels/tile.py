@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from .emitting import Cell, claimed, when
-from .vectors import INT32, Complex, Value, constant, fma, lane_numbers, maximum, minimum, select
+from .vectors import INT32, Value, constant, fma, lane_numbers, maximum, minimum, select
 
 
 class Tile(NamedTuple):
@@ -77,9 +77,6 @@ class Peak:
         self._best.value = maximum(power, self._best.value)
         with when(tile.powers.shape[0] > 0):
             tile.powers.at(self._row, self._group, slot)[0] = power
-
-    def add_complex(self, slot: Value, z: Complex) -> None:
-        self.add(slot, z.re, z.im)
 
     def store(self) -> None:
         tile, first = self._tile, self._group * self._lanes

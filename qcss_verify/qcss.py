@@ -86,15 +86,21 @@ class QCSS:
     def _members(self, indices: Indices) -> Exponents:
         if self._resident is not None:
             return self._resident[indices]
+        members = np.empty((len(indices), *self._shape[1:]), np.int32)
+        self._build(indices, members, np.arange(len(indices)))
+        return members
+
+    def _build(self, indices: Indices, out: Exponents, places: Indices) -> None:
         assert self._make is not None
         _, K, N = self._shape
-        members = np.empty((len(indices), K, N), np.int32)
         for part in _chunks(len(indices), K * N):
-            members[part] = self._make(indices[part]).reshape(-1, K, N)
+            members = self._make(indices[part]).reshape(-1, K, N)
             # The kernels index tables by exponent, unchecked.
-            if members[part].view(np.uint32).max() >= self._alphabet:
+            if members.max() >= self._alphabet or (members.dtype.kind != "u" and members.min() < 0):
                 raise RuntimeError("a builder made an exponent outside its alphabet")
-        return members
+            first, last = places[part][[0, -1]]
+            adjacent = last - first + 1 == len(members)  # places ascend
+            out[slice(first, last + 1) if adjacent else places[part]] = members
 
     def _first_rows(self) -> "QCSS":
         """The K = 1 set of every member's row 0."""

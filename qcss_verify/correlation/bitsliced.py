@@ -13,7 +13,7 @@ from .workspace import Workspace
 
 ALPHABETS = (2, 4)
 _L1_BYTES = 2**15
-_WORD_SECONDS = 2e-10 if VECTOR_POPCOUNT else 1.2e-9
+_WORD_SECONDS = 4.4e-10 if VECTOR_POPCOUNT else 1.2e-9
 
 
 @dataclass(frozen=True)
@@ -39,18 +39,18 @@ class Bitsliced(Correlator):
     @property
     def member_bytes(self) -> int:
         # With the bytes that an entry takes while it is being packed.
-        return 4 * self._planes * (3 * self._words + self.lanes + 2) + 2 * self.K * self.N
+        return 4 * self._planes * (3 * self._words + self.lanes + 2) + 8 * self.K * self.N
 
     @property
     def fixed_bytes(self) -> int:
         return 4 * kernel.SLOTS_AT_ONCE * 3 * (self._words + self.lanes)
 
     def pack_seconds(self) -> float:
-        return self.K * self.N * 2e-9
+        return self.K * self.N * 3e-9
 
     def pair_seconds(self, shifts: int) -> float:
-        words = self._words * (1 if self._planes == 1 else 2.5)
-        return shifts * (words * _WORD_SECONDS + 1.5e-9) / self.lanes
+        shift = self._words * _WORD_SECONDS + 1.6e-9
+        return shifts * shift * (1 if self._planes == 1 else 2.3) / self.lanes
 
     def own_seconds(self, shifts: int) -> float:
         return 4 / self._planes * super().own_seconds(shifts) + shifts * 1e-8

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..algebra.integers import factors
-from ..kernels.relations import constant_differences
+from ..kernels.relations import differ_by_step
 from .coset_search import SAMPLED_POSITIONS, Cosets, CosetSearch, Samples
 from .pairing import Pairing
 from .stages import Outcomes
@@ -34,11 +34,8 @@ def _hold(relations: np.ndarray, source: Source) -> np.ndarray:
         members, (u, v) = source.fetch(relations[start, 2:4].copy())
         step = np.roll(members[u] - members[v], -relations[start, 4], axis=1) % np.int32(A)
         members, places = source.fetch(relations[start:stop, :2].ravel())
-        choices = np.zeros((stop - start, 3), np.int64)
-        choices[:, :2] = places.reshape(-1, 2)
-        flat, constants = members.reshape(-1, K * N), np.empty(stop - start, np.int32)
-        constant_differences(flat, flat, step.reshape(1, -1), choices, A, constants)
-        holds[start:stop] = constants >= 0
+        flat, pairs = members.reshape(-1, K * N), places.reshape(-1, 2)
+        differ_by_step(flat, pairs, step.ravel(), A, holds[start:stop])
     return holds
 
 

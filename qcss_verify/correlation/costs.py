@@ -21,13 +21,12 @@ from .options import Options
 from .shifts import count_shifts
 from .spectral import Spectral
 from .transforms import LARGEST_RADIX, padded_length, radices_of
-from .workspace import BLOCKS_SHARE, ENTRIES_SHARE, SCRATCH_SHARE
+from .workspace import BLOCKS_SHARE, ENTRIES_SHARE, ENTRY_SECONDS, SCRATCH_SHARE
 
-_TILE_SECONDS = 0.4
+_TILE_SECONDS = 0.6
 _LARGEST_SIDE = 512
-_STREAMED_BLOCK_BYTES = 2**23
-_ENTRY_SECONDS = 1.5e-9  # to build an entry and look at it once
 _LETTER_SECONDS, _TERM_SECONDS = 4e-8, 2e-6  # to evaluate the witnesses exactly
+_PEAK_SECONDS = 1e-9  # to store a pair's peak and look at it
 _FIXED_SECONDS = 3e-3
 # Each method and precision is compiled on first use: not worth it to save less than this.
 _NEGLIGIBLE_SECONDS = 2e-4
@@ -105,7 +104,7 @@ def estimate(
     size = kept * 4 * entries + min(blocks, options.memory * BLOCKS_SHARE)
     size += correlator.fixed_bytes + min(M, setup.side) * 4 * K * N + 32 * alphabet
     exact = alphabet * _LETTER_SECONDS + min(alphabet, K * N) * _TERM_SECONDS
-    seconds = _FIXED_SECONDS + passes * _ENTRY_SECONDS + setup.seconds / threads + exact
+    seconds = _FIXED_SECONDS + (passes * ENTRY_SECONDS + setup.seconds) / threads + exact
     return Estimate(seconds, int(min(size, options.memory)))
 
 
@@ -133,14 +132,12 @@ def _needs(correlator: Correlator) -> int:
 
 def _setup(correlator: Correlator, M: int, rows: int, shifts: int, memory: int) -> Setup:
     lanes, size = correlator.lanes, correlator.member_bytes
-    pack, pair = correlator.pack_seconds(), correlator.pair_seconds(shifts)
+    pack, pair = correlator.pack_seconds(), correlator.pair_seconds(shifts) + _PEAK_SECONDS
     own = correlator.own_seconds(shifts)
     room = int(memory * BLOCKS_SHARE) // size
     side = min(_LARGEST_SIDE, room // (2 if room >= M else 4), int(_TILE_SECONDS / (pack + own)))
     pairs_in_time = int(_TILE_SECONDS / pair)
     side = min(side, max(isqrt(pairs_in_time), pairs_in_time // rows))
-    if rows <= lanes:  # each block is used once, so it had best stay in cache
-        side = min(side, _STREAMED_BLOCK_BYTES // size)
     # Blocks of equal size leave no sliver at the end.
     side = max(lanes, side // lanes * lanes)
     side = correlator.groups(-(-M // -(-M // side))) * lanes

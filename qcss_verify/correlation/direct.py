@@ -13,15 +13,16 @@ from .correlator import Block, Coordinates, Correlator
 from .error_bounds import fixed_point_error, fraction_bits
 from .workspace import Workspace
 
-_EXPANDED_BYTES = 2**20
+_EXPANDED_BYTES = 2**21
 _ITEM_ROWS = 128
+_LOOK_UP_SECONDS = 2.8e-10
 
 
-def integer_roots(alphabet: int, x: float, y: float, dtype: type) -> np.ndarray:
-    """The roots of unity as pairs (x·Re, y·Im), rounded to integers."""
+def _integer_roots(alphabet: int, x: float, y: float, dtype: type) -> np.ndarray:
+    """The roots of unity as pairs (x·Re, y·Im), rounded to integers, twice over."""
     pairs = as_pairs(roots_of_unity(alphabet), np.float64)
     pairs *= (x, y)
-    return np.rint(pairs, out=pairs).astype(dtype)
+    return np.tile(np.rint(pairs, out=pairs).astype(dtype), (2, 1))
 
 
 @dataclass(frozen=True)
@@ -57,37 +58,40 @@ class Direct(Correlator):
 
     @property
     def fixed_bytes(self) -> int:
-        return 32 * self.alphabet + self._expands * self._expanded_bytes
+        return 64 * self.alphabet + self._expands * self._expanded_bytes
 
     def pack_seconds(self) -> float:
-        return self.K * self.N * 3e-9
+        return self.K * self.N * 6e-9
 
     def pair_seconds(self, shifts: int) -> float:
         terms = self.K * self.N
         if not self._expands:
-            return shifts * (terms * 6e-10 + 5e-10)
+            return shifts * (terms * _LOOK_UP_SECONDS + 7e-10)
         vectors = max(1, self.lanes * np.dtype(self.sum_type).itemsize // VECTOR_BYTES)
-        term = 3.5e-10 * vectors * (1 if self._expanded_bytes <= 2**15 else 2)
-        table = terms * self.alphabet * 6e-10 / _ITEM_ROWS
-        return shifts * (terms * term + 3e-9) / self.lanes + table
+        term = 7e-10 * vectors * (1 if self._expanded_bytes <= 2**15 else 1.5)
+        return shifts * (terms * term + 4e-9) / self.lanes + self._expand_seconds / _ITEM_ROWS
 
     def own_seconds(self, shifts: int) -> float:
-        return super().own_seconds(shifts) + self._expands * self.K * self.N * self.alphabet * 6e-10
+        return super().own_seconds(shifts) + self._expand_seconds
+
+    @property
+    def _expand_seconds(self) -> float:
+        return self._expands * self.K * self.N * self.alphabet * 3 * _LOOK_UP_SECONDS
 
     def pack(self, members: Exponents, places: Indices, workspace: Workspace) -> Block:
         left = self._by_columns(members, places, np.int32)
         right = left.reshape(-1, self.lanes, left.shape[1]).transpose(0, 2, 1)
-        return Block(len(places), left, np.ascontiguousarray(right))
+        return Block(len(places), left, 2 * (self.alphabet - np.ascontiguousarray(right)))
 
     def _launch(self, tile: Tile, left: Block, right: Block, workspace: Workspace) -> None:
         x, y, *_ = self._coordinates
-        roots = workspace.table(self, lambda: integer_roots(self.alphabet, x, y, self.sum_type))
+        roots = workspace.table(self, lambda: _integer_roots(self.alphabet, x, y, self.sum_type))
         threads = self._threads(tile, self._expands * self._expanded_bytes, workspace)
         shape = (threads * self._expands, self.K * self.N, self.alphabet, 2, self.lanes)
         expanded = workspace.scratch("expanded", shape, self.sum_type)
         kernel.correlate(
             threads,
-            tile._replace(item_rows=_ITEM_ROWS if self._expands else 1),
+            tile._replace(item_rows=_ITEM_ROWS if self._expands else kernel.LOOKED_UP_ROWS),
             kernel.Sums(left.left, right.right, self.K, roots, expanded),
             (0,) * self.lanes,
         )

@@ -12,10 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..algebra.roots import root_factors
-from ..kernels.relations import constant_differences
+from ..kernels.relations import obeys_pattern
+from ..qcss import Indices
 from .error_bounds import fraction_bits
 from .stages import Outcomes
-from .workspace import Workspace
+from .workspace import ENTRY_SECONDS, SCRATCH_SHARE, Workspace, in_parallel
 
 _CACHED_ENTRIES = 2**18
 _TASK_ENTRIES = 2**26
@@ -34,30 +35,22 @@ class SeparableProof:
         return -(-self.members // self.each)
 
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
-        _, K, N = workspace.qcss.shape
-        pattern = workspace.table("pattern", lambda: _pattern(workspace))
-        stop = min((index + 1) * self.each, self.members)
-        step = max(1, _CACHED_ENTRIES // (K * N))
-        for start in range(index * self.each, stop, step):
-            indices = np.arange(start, min(start + step, stop))
-            members, places = workspace.source(False).fetch(indices, keep=False)
-            # These rows are what gets correlated, and a builder may make them its own way.
-            firsts, first_places = workspace.source(True).fetch(indices)
-            choices = np.empty((len(indices), K, 3), np.int64)
-            choices[..., 0] = places[:, None] * K + np.arange(K)
-            choices[..., 1], choices[..., 2] = first_places[:, None], np.arange(K)
-            constants = np.empty(len(indices) * K, np.int32)
-            constant_differences(
-                members.reshape(-1, N),
-                firsts.reshape(-1, N),
-                pattern,
-                choices.reshape(-1, 3),
-                workspace.qcss.alphabet,
-                constants,
+        qcss, pattern = workspace.qcss, workspace.table("pattern", lambda: _pattern(workspace))
+        indices = np.arange(index * self.each, min((index + 1) * self.each, self.members))
+        # These rows are what gets correlated, and a builder may make them its own way.
+        firsts, places = workspace.source(True).fetch(indices)
+        step = max(1, _CACHED_ENTRIES // pattern.size)
+
+        def all_obey(part: Indices) -> bool:
+            runs = (part[start : start + step] for start in range(0, len(part), step))
+            return all(
+                obeys_pattern(qcss._members(indices[n]), firsts, places[n], pattern, qcss.alphabet)
+                for n in runs
             )
-            if constants.any():
-                return np.array([False])
-        return np.array([True])
+
+        seconds = len(indices) * pattern.size * ENTRY_SECONDS
+        threads = workspace.threads_for(seconds, 16 * step * pattern.size)
+        return np.array([all(in_parallel(all_obey, len(indices), threads))])
 
 
 def _pattern(workspace: Workspace) -> np.ndarray:
@@ -74,7 +67,8 @@ def separable_weights(workspace: Workspace, outcomes: Outcomes) -> np.ndarray | 
     steps = (np.roll(pattern, -1, axis=1) - pattern) % A
     if (steps != steps[:, :1]).any():
         return None
-    with closing(outcomes(SeparableProof(M, max(1, _TASK_ENTRIES // (K * N))))) as results:
+    each = min(_TASK_ENTRIES // (K * N), int(workspace.memory * SCRATCH_SHARE) // (4 * N))
+    with closing(outcomes(SeparableProof(M, max(1, each)))) as results:
         if not all(result[0] for result in results):
             return None
     return _weights(steps[:, 0].astype(np.int64), N, A)

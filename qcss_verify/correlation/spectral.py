@@ -21,7 +21,7 @@ from .workspace import SCRATCH_SHARE, Workspace
 _WHOLE_TABLE_LETTERS = 2**16
 _L1_BYTES, _L2_BYTES = 2**15, 2**19
 _WIDE_FLOCK = 16
-_OPERATION_SECONDS = 1.2e-10
+_OPERATION_SECONDS = 2.5e-10
 
 
 @dataclass(frozen=True)
@@ -61,18 +61,19 @@ class Spectral(Correlator):
 
     def _seconds(self, operations: float) -> float:
         """For one lane's share of this many vector operations at each point."""
-        spill = 1 + (self.L * self._point_bytes > _L2_BYTES)
+        run_bytes = self.L * self._point_bytes
+        spill = 1 if run_bytes <= _L2_BYTES else 1.3 if run_bytes <= 6 * _L2_BYTES else 2.4
         vectors = max(1, self._point_bytes // 2 // VECTOR_BYTES)
-        return (self.L * operations * spill + 60) * vectors * _OPERATION_SECONDS / self.lanes
+        return (self.L * operations * spill + 30) * vectors * _OPERATION_SECONDS / self.lanes
 
     def pack_seconds(self) -> float:
-        return self.K * (self._seconds(operations_per_point(self.L) + 60) + self.N * 4e-10)
+        return self.K * (self._seconds(operations_per_point(self.L) + 60) + self.N * 9e-10)
 
     def pair_seconds(self, shifts: int) -> float:
         return self._seconds(operations_per_point(self.L) + 4.4 * self.K + 4 + 6 * shifts / self.L)
 
     def own_seconds(self, shifts: int) -> float:
-        return self.pair_seconds(shifts) + self._seconds(12 * self.K)
+        return self.pair_seconds(shifts) + self._seconds(24 * self.K)
 
     def pack(self, members: Exponents, places: Indices, workspace: Workspace) -> Block:
         spectra = aligned((self.groups(len(places)), self.L, self.K, 2, self.lanes), self.real)

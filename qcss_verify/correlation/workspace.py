@@ -2,6 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from concurrent.futures import ThreadPoolExecutor
 from math import prod
 from typing import Any, TypeVar
 
@@ -19,30 +20,46 @@ ENTRIES_SHARE, BLOCKS_SHARE, SCRATCH_SHARE = 1 / 4, 3 / 8, 1 / 8
 
 # Waking threads costs about this much where other programs want the cores too.
 _WORTH_THREADS_SECONDS = 1e-3
+_WORTH_A_POOL_SECONDS = 5e-3  # Python's threads take longer to start
+ENTRY_SECONDS = 1e-9  # to build an entry and look at it once
+
+
+def in_parallel(work: Callable[[Indices], T], count: int, threads: int) -> list[T]:
+    """Shares 0..count−1 among threads, for work in NumPy and in kernels that release the GIL."""
+    parts = np.array_split(np.arange(count), max(1, min(threads, count)))
+    if len(parts) == 1:
+        return [work(parts[0])]
+    with ThreadPoolExecutor(len(parts)) as pool:
+        return list(pool.map(work, parts))
 
 
 class Source:
     """The members of a set. Those of a built set are kept, if all of them fit."""
 
-    def __init__(self, qcss: QCSS, memory: float) -> None:
-        self.qcss = qcss
+    def __init__(self, qcss: QCSS, memory: float, threads: int) -> None:
+        self.qcss, self._threads = qcss, threads
         self._entries = qcss._resident
         self._missing = np.full(qcss.shape[0], self._entries is None)
         self._fits = 4 * prod(qcss.shape) <= memory
 
-    def fetch(self, indices: Indices, keep: bool = True) -> tuple[Exponents, Indices]:
+    def fetch(self, indices: Indices) -> tuple[Exponents, Indices]:
         """An array of members, and the places in it of those asked for. Nothing is copied."""
-        missing = indices[self._missing[indices]]
-        if len(missing) and not (keep and self._fits):
-            distinct, places = np.unique(indices, return_inverse=True)
-            return self.qcss._members(distinct), places
+        missing = np.unique(indices[self._missing[indices]])
+        if len(missing) and not self._fits:
+            members = np.empty((len(missing), *self.qcss.shape[1:]), np.int32)
+            self._build(missing, members, np.arange(len(missing)))
+            return members, np.searchsorted(missing, indices)
         if self._entries is None:
             self._entries = np.empty(self.qcss.shape, np.int32)
         if len(missing):
-            missing = np.unique(missing)
-            self._entries[missing] = self.qcss._members(missing)
+            self._build(missing, self._entries, missing)
             self._missing[missing] = False
         return self._entries, indices
+
+    def _build(self, indices: Indices, out: Exponents, places: Indices) -> None:
+        seconds = len(indices) * out[0].size * ENTRY_SECONDS
+        threads = min(self._threads, int(seconds / _WORTH_A_POOL_SECONDS))
+        in_parallel(lambda n: self.qcss._build(indices[n], out, places[n]), len(indices), threads)
 
 
 class Workspace:
@@ -58,7 +75,7 @@ class Workspace:
     def source(self, first_rows: bool) -> Source:
         if first_rows not in self._sources:
             qcss = self.qcss._first_rows() if first_rows else self.qcss
-            self._sources[first_rows] = Source(qcss, self.memory * ENTRIES_SHARE)
+            self._sources[first_rows] = Source(qcss, self.memory * ENTRIES_SHARE, self.threads)
         return self._sources[first_rows]
 
     def table(self, key: Hashable, make: Callable[[], T]) -> T:

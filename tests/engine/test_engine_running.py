@@ -62,20 +62,24 @@ def test_a_missing_or_misplaced_tile_is_an_error():
 
 
 @pytest.mark.parametrize(
-    ("row", "params", "symmetry"),
+    ("row", "arguments"),
     [
-        (8, {"n": 8}, True),
-        (8, {"n": 7}, False),
-        (9, {"q": 256}, True),
-        (14, {"n": 9, "K": 2}, True),
+        (8, {"n": 8}),
+        (8, {"n": 7, "symmetry": False}),
+        (9, {"q": 256}),
+        (9, {"q": 128, "method": "bitsliced", "symmetry": False}),
+        (9, {"q": 128, "method": "direct"}),
+        (14, {"n": 9, "K": 2}),
+        (14, {"n": 8, "K": 2, "distribution": True}),
+        (17, {"N": 47}),
     ],
 )
-def test_the_working_memory_is_bounded(row, params, symmetry):
+def test_the_working_memory_is_bounded(row, arguments):
     memory = 12 * 2**20
-    qv.measure(qv.build(row, **params), symmetry=symmetry, memory=memory)  # compiles
+    qv.verify(row, memory=memory, **arguments)  # compiles
     tracemalloc.start()
     try:
-        qv.measure(qv.build(row, **params), symmetry=symmetry, memory=memory)
+        qv.verify(row, memory=memory, **arguments)
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
