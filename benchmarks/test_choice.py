@@ -28,5 +28,5 @@ def contenders(shape, alphabet):
     ids=str,
 )
 def test_choice(timed, shape, alphabet, method):
-    rounds = 1 if method == "baseline" else 5
+    rounds = 1 if method == "baseline" else 15
     random_case(timed, f"choice {shape} A={alphabet}", shape, alphabet, method, rounds)

@@ -104,14 +104,16 @@ class QCSS:
 
     def _first_rows(self) -> "QCSS":
         """The K = 1 set of every member's row 0."""
-        M, _, N = self._shape
-        resident = self._resident
-        make = self._make_first_rows or (lambda indices: self._members(indices)[:, 0])
-        return QCSS._on_demand(
-            (M, 1, N),
-            self._alphabet,
-            make if resident is None else lambda indices: resident[indices, 0],
-        )
+        M, K, N = self._shape
+
+        def from_members(indices: Indices) -> Exponents:
+            if self._resident is not None:
+                return self._resident[indices, 0]
+            parts = _chunks(len(indices), K * N)
+            return np.concatenate([self._members(indices[part])[:, 0].copy() for part in parts])
+
+        make = self._make_first_rows if self._resident is None else None
+        return QCSS._on_demand((M, 1, N), self._alphabet, make or from_members)
 
     def __reduce__(self) -> tuple[type, tuple[Exponents, int]]:
         return QCSS, (self.exponents, self._alphabet)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..algebra.roots import root_factors
 from ..kernels.relations import obeys_pattern
-from ..qcss import Indices
+from ..qcss import QCSS, Indices
 from .error_bounds import fraction_bits
 from .stages import Outcomes
 from .workspace import ENTRY_SECONDS, SCRATCH_SHARE, Workspace, in_parallel
@@ -35,7 +35,10 @@ class SeparableProof:
         return -(-self.members // self.each)
 
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
-        qcss, pattern = workspace.qcss, workspace.table("pattern", lambda: _pattern(workspace))
+        qcss, pattern = (
+            workspace.qcss,
+            workspace.table("pattern", lambda: _pattern(workspace.qcss, 0)),
+        )
         indices = np.arange(index * self.each, min((index + 1) * self.each, self.members))
         # These rows are what gets correlated, and a builder may make them its own way.
         firsts, places = workspace.source(True).fetch(indices)
@@ -53,9 +56,9 @@ class SeparableProof:
         return np.array([all(in_parallel(all_obey, len(indices), threads))])
 
 
-def _pattern(workspace: Workspace) -> np.ndarray:
-    member = workspace.qcss.block(0, 1)[0]
-    return (member - member[0]) % np.int32(workspace.qcss.alphabet)
+def _pattern(qcss: QCSS, m: int) -> np.ndarray:
+    member = qcss.block(m, m + 1)[0]
+    return (member - member[0]) % np.int32(qcss.alphabet)
 
 
 def separable_weights(workspace: Workspace, outcomes: Outcomes) -> np.ndarray | None:
@@ -63,9 +66,9 @@ def separable_weights(workspace: Workspace, outcomes: Outcomes) -> np.ndarray | 
     (M, K, N), A = workspace.qcss.shape, workspace.qcss.alphabet
     if K == 1:
         return None
-    pattern = workspace.table("pattern", lambda: _pattern(workspace))
+    pattern = workspace.table("pattern", lambda: _pattern(workspace.qcss, 0))
     steps = (np.roll(pattern, -1, axis=1) - pattern) % A
-    if (steps != steps[:, :1]).any():
+    if (steps != steps[:, :1]).any() or (pattern != _pattern(workspace.qcss, M - 1)).any():
         return None
     each = min(_TASK_ENTRIES // (K * N), int(workspace.memory * SCRATCH_SHARE) // (4 * N))
     with closing(outcomes(SeparableProof(M, max(1, each)))) as results:
