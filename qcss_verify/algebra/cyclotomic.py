@@ -49,6 +49,12 @@ class Magnitude:
             low, high = enclosing_floats(root)
             return max(low, 0.0), nearest_float(root), high
 
+    @property
+    def ceiling(self) -> float:
+        """A float at or just above the magnitude, found without the zero test."""
+        with precision(_FIRST_PRECISION):
+            return enclosing_floats(self._square(_FIRST_PRECISION).nonnegative_part().sqrt())[1]
+
     def _is_known_whole(self, square: arb) -> bool:
         if self.alphabet in LATTICE_ALPHABETS:
             return True
@@ -91,7 +97,7 @@ class Magnitude:
         norm = np.zeros(A, np.int64)
         if len(letters) ** 2 > _SPARSE_PRODUCTS * A:
             norm[letters] = counts
-            return _cyclic_product(norm, np.roll(norm[::-1], 1)).astype(np.int64)
+            return _cyclic_product(norm, np.roll(norm[::-1], 1))
         for letter, count in zip(letters, counts, strict=True):
             norm[letters - letter] += counts * count  # a negative index wraps round, as x does
         return norm
@@ -114,11 +120,10 @@ class Magnitude:
 
 
 def _cyclic_product(f: np.ndarray, g: np.ndarray) -> np.ndarray:
-    """f·g mod x^A − 1, in Python's unbounded integers."""
-    coefficients = (fmpz_poly(f.tolist()) * fmpz_poly(g.tolist())).coeffs()
-    product = np.zeros(2 * len(f), object)
-    product[: len(coefficients)] = list(map(int, coefficients))
-    return product[: len(f)] + product[len(f) :]
+    """f·g mod x^A − 1, in the type of f."""
+    A, product = len(f), fmpz_poly(f.tolist()) * fmpz_poly(g.tolist())
+    product = product.truncate(A) + product.right_shift(A)
+    return np.fromiter((int(product[e]) for e in range(A)), f.dtype, A)
 
 
 def _vanishes(f: np.ndarray) -> bool:

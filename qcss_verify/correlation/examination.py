@@ -7,23 +7,27 @@ from datetime import timedelta
 from fractions import Fraction
 from functools import reduce
 
+import numpy as np
+
 from ..algebra.surds import Surd
 from ..qcss import QCSS
+from .candidates import Candidate, evaluated, larger
 from .cosets import proven_pairing
 from .costs import require_method_applies
 from .distribution import Distribution
 from .maxima import Maxima, locate
+from .near_ties import TieCount, TieReview
 from .options import Options
 from .pairing import Pairing
 from .results import Measurement, Witness
 from .separable import separable_weights
 from .stages import Progress, Runner, watched
 from .survey import Survey
-from .ties import Candidate, TieCount, Ties, evaluated, larger, tie_seconds
+from .ties import ExactTies, Narrowing
 from .workspace import Workspace
 
 _log = logging.getLogger(__name__)
-_LONG_SECONDS = 5
+_TASK_SECONDS = 5
 # Widens a bound by more than the few roundings made in applying it.
 _SLACK = 1 + 2.0**-49
 
@@ -74,7 +78,8 @@ class Examination:
 
     def _require_agreement(self, power: float, candidate: Candidate) -> None:
         low, _, high = candidate.magnitude.floats
-        computed, error = math.sqrt(power), self.survey.error
+        # The shift was found in a second evaluation, which may rank two close ones otherwise.
+        computed, error = math.sqrt(power), 3 * self.survey.error
         if computed > (high + error) * _SLACK or low > (computed + error) * _SLACK:
             raise RuntimeError(
                 f"the {self.survey.correlator.name} kernel gave {computed} at "
@@ -93,31 +98,42 @@ class Examination:
         """No correlation of at least this magnitude has a smaller power."""
         return max(magnitude / _SLACK - self.survey.error * _SLACK, 0) ** 2 / _SLACK
 
+    def narrow(self, patience: float) -> None:
+        """Brings the upper end down to the last digits, where that is cheaper than `settle`."""
+        costs = [each.seconds_each(self.survey, self.workspace) for each in (Narrowing, ExactTies)]
+        if costs[0] < costs[1]:
+            self._review(Narrowing, patience)
+
     def settle(self, patience: float = math.inf) -> None:
         """Makes the result exact, unless that would take more seconds of one core than this."""
-        if self.is_exact or self.best is None:
-            return
-        counting = TieCount(self.survey, self.floor_under(self.best.magnitude.floats[0]))
-        counts = [int(outcome[0]) for outcome in self.outcomes(counting)]
-        each = tie_seconds(self.workspace)
+        self.is_exact = self.is_exact or self._review(ExactTies, patience)
+
+    def _review(self, review: type[TieReview], patience: float) -> bool:
+        assert self.best is not None
+        survey, floor = self.survey, self.floor_under(self.best.magnitude.floats[0])
+        counts = [int(outcome[0]) for outcome in self.outcomes(TieCount(survey, floor))]
+        each = review.seconds_each(survey, self.workspace)
         if sum(counts) * each > patience:
-            return
-        if (seconds := sum(counts) * each / self.workspace.threads) > _LONG_SECONDS:
+            return False
+        seconds = sum(counts) * each / self.workspace.threads
+        if patience == math.inf and seconds > _TASK_SECONDS:
             duration = timedelta(seconds=round(seconds))
             _log.info("Deciding %d near-ties exactly takes about %s.", sum(counts), duration)
-        decided, leaders = 0, set()
-        for outcome in self.outcomes(Ties.of(counting, self.best.witness, max(counts) * each)):
-            decided += int(outcome[0])
-            leaders.add(tuple(outcome[1:].tolist()))
-        if decided != sum(counts):
-            raise RuntimeError(f"{decided} near-ties were decided, of {sum(counts)}")
-        candidates = [self.best, *(self.evaluate(Witness(*leader)) for leader in sorted(leaders))]
-        self.best = reduce(larger, candidates)
-        if self.best.witness.i != self.best.witness.j:
-            self._cross = self.best
-        elif self.best is not self._cross:
-            self._auto = self.best
-        self.is_exact = True
+        parts = max(1, math.ceil(max(counts) * each / _TASK_SECONDS))
+        outcomes = np.array(list(self.outcomes(review(survey, floor, self.best.witness, parts))))
+        if not 0 < outcomes[:, 0].sum() == sum(counts):  # the witness is one of them
+            raise RuntimeError(f"{outcomes[:, 0].sum()} near-ties were seen, of {sum(counts)}")
+        self.upper = min(self.upper, float(outcomes[:, 4].max()))
+        leaders = (self.evaluate(Witness(*place)) for place in review.contenders(outcomes))
+        self._adopt(reduce(larger, leaders, self.best))
+        return True
+
+    def _adopt(self, best: Candidate) -> None:
+        self.best = best
+        if best.witness.i != best.witness.j:
+            self._cross = best
+        elif best is not self._cross:
+            self._auto = best
 
     def measurement(self) -> Measurement:
         survey, M = self.survey, self.workspace.qcss.shape[0]

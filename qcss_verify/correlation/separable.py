@@ -37,7 +37,7 @@ class SeparableProof:
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
         qcss, pattern = (
             workspace.qcss,
-            workspace.table("pattern", lambda: _pattern(workspace.qcss, 0)),
+            _first_pattern(workspace),
         )
         indices = np.arange(index * self.each, min((index + 1) * self.each, self.members))
         # These rows are what gets correlated, and a builder may make them its own way.
@@ -61,12 +61,22 @@ def _pattern(qcss: QCSS, m: int) -> np.ndarray:
     return (member - member[0]) % np.int32(qcss.alphabet)
 
 
+def _first_pattern(workspace: Workspace) -> np.ndarray:
+    return workspace.table("pattern", lambda: _pattern(workspace.qcss, 0))
+
+
+def flock_steps(workspace: Workspace) -> Indices:
+    """The d_k of a separable set."""
+    pattern, (_, _, N) = _first_pattern(workspace), workspace.qcss.shape
+    return (pattern[:, 1 % N] - pattern[:, 0]).astype(np.int64) % workspace.qcss.alphabet
+
+
 def separable_weights(workspace: Workspace, outcomes: Outcomes) -> np.ndarray | None:
     """|Σ_k ξ^(−d_k·τ)|² for each τ, if the premise holds on every entry."""
     (M, K, N), A = workspace.qcss.shape, workspace.qcss.alphabet
     if K == 1:
         return None
-    pattern = workspace.table("pattern", lambda: _pattern(workspace.qcss, 0))
+    pattern = _first_pattern(workspace)
     steps = (np.roll(pattern, -1, axis=1) - pattern) % A
     if (steps != steps[:, :1]).any() or (pattern != _pattern(workspace.qcss, M - 1)).any():
         return None
@@ -74,7 +84,7 @@ def separable_weights(workspace: Workspace, outcomes: Outcomes) -> np.ndarray | 
     with closing(outcomes(SeparableProof(M, max(1, each)))) as results:
         if not all(result[0] for result in results):
             return None
-    return _weights(steps[:, 0].astype(np.int64), N, A)
+    return _weights(flock_steps(workspace), N, A)
 
 
 def _weights(d: np.ndarray, N: int, A: int) -> np.ndarray:

@@ -44,18 +44,16 @@ def verify_case(
         notes.append("The paper's claim is about periodic correlation at every shift: no verdict.")
     result = _judged(qcss, options, case.claim if applies else None, runner, progress)
     printed, built = asdict(case.printed), vars(result)
-    differences = [
-        f"The paper prints {name} = {printed[name]}; the built set has {built[name]}."
-        for name in ("M", "K", "N", "alphabet")
-        if printed[name] != built[name]
-    ]
+    if names := [name for name in ("M", "K", "N", "alphabet") if printed[name] != built[name]]:
+        theirs, ours = (", ".join(f"{n} = {side[n]}" for n in names) for side in (printed, built))
+        notes.insert(0, f"The paper prints {theirs}; the built set has {ours}.")
     return replace(
         result,
         row=case.row,
         params=dict(case.params),
         printed=printed,
         errata=[asdict(erratum) for erratum in case.errata],
-        notes=[*result.notes, *differences, *notes],
+        notes=[*result.notes, *notes],
     )
 
 

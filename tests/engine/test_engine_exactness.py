@@ -99,13 +99,16 @@ def test_the_exact_pass_tells_apart_what_floats_cannot(order):
     assert result.proof == "exact"
 
 
-def test_the_exact_pass_replaces_a_witness_that_is_not_the_maximum():
-    qcss = qv.QCSS(random_set((9, 2, 7), 30), 30)
-    examination = Examination(qcss, Options())
-    true_maximum = examination.best.witness
+@pytest.mark.parametrize("look_closer", [Examination.settle, Examination.narrow])
+@pytest.mark.parametrize("kind", ["periodic", "aperiodic", "odd"])
+def test_a_closer_look_replaces_a_witness_that_is_not_the_maximum(look_closer, kind):
+    examination = Examination(qv.QCSS(random_set((5, 2, 7), 65537), 65537), Options(kind=kind))
+    before = examination.measurement()
     examination.best = examination.evaluate(Witness(0, 1, 0))
-    examination.settle()
-    assert examination.measurement().witness == true_maximum != Witness(0, 1, 0)
+    look_closer(examination, 60)
+    after = examination.measurement()
+    assert after.witness == before.witness != Witness(0, 1, 0)
+    assert before.theta_max <= after.upper < before.upper
 
 
 @given(st.tuples(*[st.integers(1, 9)] * 3), KINDS, st.none() | st.integers(1, 12))

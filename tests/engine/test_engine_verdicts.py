@@ -50,6 +50,14 @@ def test_too_many_near_ties_leave_a_close_claim_undecided(monkeypatch):
     assert judged(qcss, 4 + TINY, exact=True).verdict == "below"
 
 
+def test_balls_decide_a_close_claim_where_the_alphabet_is_large():
+    qcss = qv.build(5, q=67)
+    plain = qv.measure(qcss)
+    result = judged(qcss, Fraction((plain.lower + plain.upper) / 2))
+    assert (result.verdict, result.proof) == ("below", "enclosure")
+    assert result.lower <= plain.theta_max <= result.upper < result.lower * (1 + 2**-49)
+
+
 def test_a_corrupted_set_is_violated_with_the_right_witness():
     exponents = qv.build(16, q=16, K=3).exponents.copy()
     exponents[7, 1, 2] = (exponents[7, 1, 2] + 15) % 30
@@ -63,7 +71,10 @@ def test_a_corrupted_set_is_violated_with_the_right_witness():
 def test_a_misprint_is_shown_beside_what_was_built():
     result = qv.verify(1, n=5)
     assert (result.verdict, round(result.theta_max, 3)) == ("below", 18.111)
-    assert "The paper prints M = 31; the built set has 32." in result.notes
+    assert result.notes == [
+        "The paper prints M = 31, N = 32, alphabet = 62; "
+        "the built set has M = 32, N = 31, alphabet = 124."
+    ]
     assert len(result.errata) == 2
 
 
