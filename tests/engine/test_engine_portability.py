@@ -1,13 +1,10 @@
 """The kernels on a processor without AVX-512."""
 
-import os
 import platform
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 from numba.core import codegen
+from processes import run_python
 
 CHECK = """
 import re
@@ -35,16 +32,6 @@ for kernel, alphabet, instruction in [
 )
 def test_kernels_stay_correct_and_vectorised_on_avx2(tmp_path):
     # A fresh cache, since code that is loaded from one cannot be inspected.
-    target = {
-        "NUMBA_CPU_NAME": "haswell",
-        "NUMBA_CPU_FEATURES": "",
-        "NUMBA_CACHE_DIR": str(tmp_path),
-    }
-    done = subprocess.run(
-        [sys.executable, "-c", CHECK],
-        env=os.environ | target,
-        cwd=Path(__file__).parent,
-        capture_output=True,
-        text=True,
+    run_python(
+        CHECK, NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="", NUMBA_CACHE_DIR=str(tmp_path)
     )
-    assert done.returncode == 0, done.stderr

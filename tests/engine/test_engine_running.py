@@ -1,16 +1,13 @@
 """Stages, runners, memory, and other processors and processes."""
 
-import os
 import pickle
-import subprocess
-import sys
 import tracemalloc
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from processes import run_python
 from strategies import random_set
 
 import qcss_verify as qv
@@ -86,17 +83,6 @@ def test_the_working_memory_is_bounded(row, arguments):
     assert peak < memory
 
 
-def run_python(code, **environment):
-    done = subprocess.run(
-        [sys.executable, "-c", code],
-        env=os.environ | environment,
-        cwd=Path(__file__).parent,
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stderr
-
-
 def test_a_forked_process_and_concurrent_threads_get_the_same_answer():
     run_python("""
 import multiprocessing, qcss_verify as qv
@@ -107,3 +93,18 @@ assert list(ThreadPoolExecutor(4).map(theta, range(40))) == [4] * 40
 with multiprocessing.get_context("fork").Pool(1) as pool:
     assert pool.map_async(theta, [0]).get(200) == [4]
 """)
+
+
+def test_the_cache_is_used_and_a_damaged_one_is_mended(tmp_path):
+    def compiles():
+        code = """
+import logging, qcss_verify as qv
+logging.basicConfig(level=logging.INFO)
+assert qv.measure(qv.QCSS([[0, 0, 0, 1], [0, 0, 1, 1]], 2), method="direct").theta_max == 4
+"""
+        return "Compiling" in run_python(code, NUMBA_CACHE_DIR=str(tmp_path))
+
+    assert [compiles(), compiles()] == [True, False]
+    for path in filter(lambda path: path.is_file(), tmp_path.rglob("*")):
+        path.write_bytes(path.read_bytes()[:-100])
+    assert [compiles(), compiles()] == [True, False]
