@@ -20,6 +20,7 @@ from .headings import (
     may_be_damaged_row,
     names_index_column,
     note_headings,
+    with_label_closed_up,
     without_labels,
 )
 from .layout import times
@@ -105,7 +106,7 @@ def _data_rows(lines: Sequence[str | None], request: Request) -> _Rows:
                 rows.after_blank.add(number)
             if commented:
                 rows.after_comment.add(number)
-            rows.texts.append(line)
+            rows.texts.append(with_label_closed_up(line))
             rows.numbers.append(number)
             parted = commented = False
     return rows

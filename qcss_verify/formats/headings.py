@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..errors import InputError, shown
+from .cells import separator_of
 from .numerals import parse_number
 from .request import Request, listed
 from .strings import HEX_WORD
@@ -21,6 +22,7 @@ _MISSING = {"na", "n/a", "#n/a", "null", "none", "missing"}
 _INDEX_NAME = re.compile(
     r"""["']?(id|index|idx|prn|no\.?|nr\.?|member|user|code|seq|sequence)?["']?[,;\t]""", re.I
 )
+_NUMBERED_LABEL = re.compile(r"\s*([^\W\d]+) +([0-9]+) *[:=] *(?=\S)")
 _SAMPLE_CHARACTERS = 2000
 
 
@@ -84,6 +86,15 @@ def compare_headings(
             raise InputError(f"line {number}, entry 1 is empty")
         if len(list(filter(None, cells))) > width:
             request.warn(f"line {number} has more headings than the {width} entries of a row")
+
+
+def with_label_closed_up(line: str) -> str:
+    """Make the label of "PRN 7: 0110" one cell, with the row's own separator after it."""
+    match = _NUMBERED_LABEL.match(line)
+    if not match or not is_word(match[1]):
+        return line
+    row = line[match.end() :]
+    return f"{match[1]}{match[2]}:{separator_of([row])}{row}"
 
 
 def without_labels(

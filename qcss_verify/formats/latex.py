@@ -18,14 +18,17 @@ _AMSMATH_COLUMNS = 10
 
 
 def read_latex(text: str, request: Request) -> Table:
-    blocks = find_blocks(text)
+    declarations = find_declarations(text)
+    # Beyond ten symbols, "12" can only be one exponent.
+    alphabet = max([request.alphabet or 0, *(each.alphabet for each in declarations)])
+    blocks = find_blocks(text, digits_are_entries=alphabet <= 10)
     members = [block for block in blocks if block.is_member]
     if not members:
         raise InputError(
             "the LaTeX source has no pmatrix, bmatrix or smallmatrix whose entries are all "
             "numbers" + (f"; skipped on {_lines(blocks)}" if blocks else "")
         )
-    declared = _declared(members, find_declarations(text))
+    declared = _declared(members, declarations)
     chosen = members
     # With --flock, the members of a lone matrix are groups of its rows.
     if request.selection and not (len(members) == 1 and request.flock):
@@ -107,6 +110,8 @@ def _runs(members: list[Block]) -> str:
 
 def _note_doubts(blocks: list[Block], chosen: list[Block], request: Request) -> None:
     shape = chosen[0].shape
+    for form in sorted({block.row_form for block in chosen if block.row_form}):
+        request.assume(f"in rows without &, {form}")
     if skipped := [block for block in blocks if block.is_supported and not block.is_member]:
         request.assume(f"matrices that are not numeric are skipped: {_lines(skipped)}")
     if alike := [b for b in skipped if b.shape == shape and b.numeric_share >= 0.5]:

@@ -34,6 +34,7 @@ class Block:
     lines: list[int]
     is_supported: bool
     has_superscript: bool = False
+    row_form: str | None = None  # how rows without & were split
 
     @functools.cached_property
     def shape(self) -> tuple[int, int]:
@@ -65,7 +66,7 @@ class Block:
         )
 
 
-def find_blocks(text: str) -> list[Block]:
+def find_blocks(text: str, *, digits_are_entries: bool) -> list[Block]:
     """The innermost matrices, in order. One that another only wraps counts once."""
     text = _COMMENT.sub(lambda match: match[1] or "", text)
     text = _NOT_TYPESET.sub(lambda match: "\n" * match[0].count("\n"), text)
@@ -84,6 +85,7 @@ def find_blocks(text: str) -> list[Block]:
         begin, first_line, earlier = opened.pop()
         if len(blocks) == earlier:
             blocks.append(_block(text[begin.end() : mark.start()], begin[2], first_line))
+            _split_bare_rows(blocks[-1], digits_are_entries)
         if len(blocks) == earlier + 1:
             blocks[-1].is_supported |= bool(_SUPPORTED.fullmatch(begin[2]))
             after = text[mark.end() : mark.end() + 40]
@@ -105,6 +107,21 @@ def _block(body: str, environment: str, line: int) -> Block:
             block.lines.append(line + text.count("\n", 0, len(text) - len(text.lstrip())))
         line += text.count("\n")
     return block
+
+
+def _split_bare_rows(block: Block, digits_are_entries: bool) -> None:
+    """To save space, papers write a row as "0312" or "0, 3, 1, 2", without any &."""
+    if not block.rows or any(len(row) > 1 for row in block.rows):
+        return
+    texts = [text for (text,) in block.rows]
+    listed = [re.split(r" ?, ?| ", text.rstrip(", ")) for text in texts]
+    # Letters may stand among the digits, so that a row with a typo is seen to be one.
+    are_strings = all(map(str.isalnum, texts)) and any(re.fullmatch("[0-9]{2,}", t) for t in texts)
+    # Two parts could be one number, as "0,5" is, or a difference.
+    if max(map(len, listed)) > 2:
+        block.rows, block.row_form = listed, "commas or spaces part the entries"
+    elif digits_are_entries and are_strings:
+        block.rows, block.row_form = list(map(list, texts)), "each digit is an entry"
 
 
 def _cells(row: str) -> list[str]:

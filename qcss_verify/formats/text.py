@@ -13,8 +13,9 @@ from .request import Request
 from .table import Table
 
 # A spreadsheet's #N/A or #VALUE! is a bad entry, not a comment that hides the rest of a row.
-# A Markdown fence counts as a comment.
+# A Markdown fence and an empty prompt count as comments.
 _COMMENT = re.compile(
+    r"(?m:^>>>? *$)|"
     r"#(?!N/A|[A-Z/0]{3,6}[!?]).*|%(?<![0-9]%).*|//.*|```.*|/\*(?s:.*?)(?:\*/|(?P<unclosed>\Z))"
 )
 _WHOLE_LINE_COMMENT = re.compile(r"^[ \t]*(?:#|//|```).*", re.MULTILINE)
@@ -35,6 +36,8 @@ def read_text(text: str, suffix: str, request: Request) -> Table:
     if len(declarations) > 1:
         raise InputError(f"line {declarations[1].line} starts a second set: use a file for each")
     lines = _without_comments(close_up_numbers(text))
+    if suffix == ".m":
+        lines = _continued(lines)
     # A comment line must not look like a blank one, which parts members.
     joined = "\n".join("\f" if line is None else line for line in lines)
     if not declarations and (start := find_brackets(joined)) is not None:
@@ -58,3 +61,20 @@ def _without_comments(text: str) -> list[str | None]:
         None if "\0" in line and not line.strip('\0" \t') else line.replace("\0", " ").rstrip()
         for line in _COMMENT.sub(marked, text).split("\n")
     ]
+
+
+def _continued(lines: list[str | None]) -> list[str | None]:
+    """Join the lines of a MATLAB script that end in "...". Elsewhere that marks an omission."""
+    joined: list[str | None] = [None] * len(lines)
+    parts: list[str] = []
+    start = 0
+    for index, line in enumerate(lines):
+        if line is None:
+            continue
+        start = start if parts else index
+        parts.append(line.removesuffix("..."))
+        if not line.endswith("..."):
+            joined[start], parts = " ".join(parts), []
+    if parts:
+        joined[start] = " ".join(parts)
+    return joined

@@ -81,7 +81,7 @@ def _write(
     try:
         _require_readable(qcss, _FORMATS[name])
     except TooLargeError as error:
-        advice = "" if name == "npz" else ". npz holds the most"
+        advice = ". An npz file would hold the set" if _fits_npz(qcss) else ""
         raise TooLargeError(f"the {name} file could not be read back: {error}{advice}") from None
     with atomic_path(path) as temporary:
         _FORMATS[name].write(qcss, temporary, origin)
@@ -101,6 +101,14 @@ def _format_name(path: Path, format: str | None) -> str:
     if suffix != name and suffix in (*_FORMATS, "npy"):
         raise InputError(f"the format {format} contradicts the extension of {path}")
     return name
+
+
+def _fits_npz(qcss: QCSS) -> bool:
+    try:
+        _require_readable(qcss, _FORMATS["npz"])
+    except TooLargeError:
+        return False
+    return True
 
 
 def _require_readable(qcss: QCSS, format: _Format) -> None:

@@ -105,3 +105,23 @@ def test_flock_groups_matrices_of_one_row():
     source = "".join(rf"\begin{{pmatrix}}{row}\end{{pmatrix}}" for row in ("1&0&1", "0&0&1"))
     assert entries(source) == [[[1, 0, 1]], [[0, 0, 1]]]
     assert entries(source, flock=2) == [[[1, 0, 1], [0, 0, 1]]]
+
+
+@pytest.mark.parametrize(
+    ("between", "assumption"),
+    [("", "each digit"), (",", "commas"), (", ", "commas"), (r"\,", "spaces"), ("~", "spaces")],
+)
+@given(sets(alphabets=(2, 4, 10), least=(2, 1, 3)))
+def test_rows_without_ampersands(between, assumption, qcss):
+    bodies = (r" \\ ".join(between.join(map(str, row)) for row in m) for m in qcss.exponents)
+    reading = read_content("".join(map(matrix, bodies)), alphabet=qcss.alphabet)
+    assert_same(reading.qcss, qcss)
+    assert mentions(reading.assumptions, assumption)
+
+
+def test_digit_strings_are_held_to_the_same_checks():
+    good = 2 * matrix(r"0110 \\ 1010")
+    assert "line 5 has 3 entries" in refusal(matrix("\n0110 \\\\\n0110 \\\\\n0110 \\\\\n101"))
+    assert mentions(read_content(good + matrix(r"01l0 \\ 1010")).warnings, "typo")
+    assert "0..1 are 2 × 4" in refusal(good + matrix(r"01 \\ 10"))
+    assert entries(matrix(r"12 \\ 10"), alphabet=13) == [[[12], [10]]]

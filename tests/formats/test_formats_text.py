@@ -179,3 +179,25 @@ def test_any_set_survives_any_dialect(qcss, separator, newline, encoding, title)
     text = f"{title}\n" + "\n\n".join(members)
     content = text.replace("\n", newline).encode(encoding)
     assert_same(read_content(content, alphabet=qcss.alphabet).qcss, qcss)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "PRN 1: 0110\nPRN 2: 1011\n",
+        "User 9 = + - - +\nUser 10 = - + - -\n",
+        "Code 1: 0,1,1,0\nCode 2: 1,0,1,1\n",
+        "Code 1:0;1;1;0\nCode 2:1;0;1;1\n",
+        "Table 1: Gold codes\nSequence 0: 1, -1, -1, 1\nSequence 1: -1, 1, -1, -1\n",
+        ">> A\n\nA =\n\n   0   1   1   0\n   1   0   1   1\n\n>> ",
+    ],
+)
+def test_numbered_labels_and_prompts_are_not_data(text):
+    assert entries(text) == [[[0, 1, 1, 0]], [[1, 0, 1, 1]]]
+
+
+def test_dots_continue_a_line_only_in_a_matlab_script():
+    script = "A = [ ...\n  0, 1, ... % half\n  1, 0; ...\n  1 0 ...\n  1 1];\n"
+    assert entries(script, "codes.m") == [[[0, 1, 1, 0]], [[1, 0, 1, 1]]]
+    assert "line 3" in refusal("A = [0 1 ...\n1 0;\n1 x 1 1];", "codes.m")
+    assert "ellipsis" in refusal("[[0 1 ...\n 1 0]\n [1 0 ...\n 1 1]]")

@@ -148,3 +148,11 @@ def test_permissions_and_links_are_as_for_a_plain_write(tmp_path):
     save(QCSS([[0, 1]], 2), link)
     assert link.is_symlink() and path.stat().st_mode & 0o777 == 0o640
     assert read(path).qcss.shape == (1, 1, 2)
+
+
+@pytest.mark.parametrize(("N", "fits"), [(2**13, True), (2**15, False)])
+def test_npz_is_advised_only_where_it_would_do(tmp_path, N, fits):
+    qcss = QCSS._on_demand((2**13, 1, N), 2, lambda indices: pytest.fail("the set was built"))
+    with pytest.raises(TooLargeError) as raised:
+        save(qcss, tmp_path / "set.csv")
+    assert ("npz" in str(raised.value)) == fits
