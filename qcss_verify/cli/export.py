@@ -2,6 +2,7 @@
 
 import click
 
+from ..errors import InputError
 from ..families.arguments import parse_assignments
 from ..families.cases import resolve
 from ..formats.writing import FORMATS, export
@@ -25,6 +26,8 @@ def command(row: str, assignments: tuple[str, ...], output: str, format: str | N
     \b
       qcss-verify export 16 p=2 n=4 r=15 K=3 -o set.mat
     """
+    if output == "-":
+        raise InputError("export writes a file, not standard output: name one, as in -o set.json")
     case = resolve(row, parse_assignments(assignments))
     qcss = case.build()
     export(qcss, output, row=case.row, params=case.params, format=format)

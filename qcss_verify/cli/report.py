@@ -26,7 +26,7 @@ _PLOTS = ("png", "pdf", "svg")
 
 
 @click.command("report")
-@click.argument("store", metavar="STORE")
+@click.argument("store", metavar="[STORE]", default="results.db")
 @click.option(
     "--format",
     "form",
@@ -37,6 +37,8 @@ _PLOTS = ("png", "pdf", "svg")
 @click.option("--plot", metavar="FILE", help="Also draw the ratios, as .png, .pdf or .svg.")
 def command(store: str, form: str | None, output: str | None, plot: str | None) -> None:
     """Summarise, export or plot the STORE of a sweep, which may still be running.
+
+    STORE is results.db by default, as for sweep.
 
     \b
     qcss-verify report results.db
@@ -61,7 +63,9 @@ def command(store: str, form: str | None, output: str | None, plot: str | None) 
             figure = files.enter_context(atomic_path(plot))
             figure.write_bytes(plot_bytes(summary.rows, _extension(plot)))
     if output is None:
-        click.echo(text, nl=False)
+        # Redirected, these formats are files, and HTML declares UTF-8 whatever the locale.
+        as_file = form != "text" and not sys.stdout.isatty()
+        click.echo(text.encode() if as_file else text, nl=False)
     sys.exit(_ending(entries, form, seen=form == "text" and output is None))
 
 

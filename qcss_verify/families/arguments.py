@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from ..errors import InputError, TooLargeError, shown
 
+NUMBER = r"[0-9]+(?:\^[0-9]+)?"
 _SPELLINGS = {"ρ": "rho"}
 _MAX_DIGITS = 4000  # Python refuses to convert much more
 
@@ -29,6 +30,8 @@ def parse_assignments(words: Sequence[str]) -> dict[str, object]:
         name = canonical_name(name)
         if name in params:
             raise InputError(f"{name} is given twice")
+        if "=" in text:
+            raise InputError(f"parameters are parted by spaces, as in p=2 n=4; not {shown(word)}")
         bracketed = text[0] + text[-1] in ("[]", "()", "{}")
         if bracketed or "," in text:
             entries = (text[1:-1] if bracketed else text).split(",")
@@ -47,9 +50,18 @@ def assignments(params: Mapping[str, object]) -> str:
 
 
 def _number(name: str, text: str) -> int:
-    if not re.fullmatch(r"[+-]?[0-9]+", text):
+    if not re.fullmatch(rf"[+-]?[0-9]+|{NUMBER}", text):
         advice = "; only `sweep` takes ranges" if ".." in text else ""
         raise InputError(f"{name} must be a whole number, not {shown(text)}{advice}")
-    if len(text) > _MAX_DIGITS:
-        raise TooLargeError(f"too large: {name} has {len(text)} digits")
-    return int(text)
+    return number_of(name, text, _MAX_DIGITS)
+
+
+def number_of(name: str, text: str, most_digits: int) -> int:
+    """The value of text such as 1024 or 2^10, whose size is checked before it is computed."""
+    base, _, exponent = text.partition("^")
+    if max(len(base), len(exponent)) <= most_digits:
+        b, e = int(base), int(exponent or 1)
+        # A decimal digit takes under 4 bits, so a power that fails this has too many.
+        if (b.bit_length() - 1) * e <= 4 * most_digits and abs(value := b**e) < 10**most_digits:
+            return int(value)
+    raise TooLargeError(f"too large: a value of {name} has more than {most_digits} digits")

@@ -12,6 +12,7 @@ from .sizes import SizeError
 from .values import Shape, Values
 
 Given = Mapping[str, object]
+_MOST_OFFERED = 32  # entries of a list that a message spells out
 
 
 class Choice(ABC):
@@ -155,11 +156,30 @@ def _listed(name: str, value: object) -> list[int]:
 
 
 def _distinct(entries: list[int], count: int, bound: int, rule: str) -> list[int]:
+    def refusal(fault: str) -> InputError:
+        return InputError(f"{rule}, but it {fault}.{_mended_text(entries, count, bound)}")
+
     if len(entries) != count:
-        raise InputError(f"{rule}, but it has {len(entries)} entries instead of {count}")
+        raise refusal(f"has {len(entries)} entries instead of {count}")
     for entry, times in Counter(entries).items():
         if not 0 <= entry < bound:
-            raise InputError(f"{rule}, but it contains {shown(entry)}")
+            raise refusal(f"contains {shown(entry)}")
         if times > 1:
-            raise InputError(f"{rule}, but it repeats {entry}")
+            raise refusal(f"repeats {entry}")
     return entries
+
+
+def _mended_text(entries: list[int], count: int, bound: int) -> str:
+    """A sentence that offers the list with its faulty entries replaced, or the unused numbers."""
+    if len(entries) == count and sorted(entries) == list(range(1, bound + 1)):
+        return " Entries count from 0: subtract 1 from each."
+    unseen = {entry for entry in entries[:count] if 0 <= entry < bound}
+    used = frozenset(unseen)
+    unused = (number for number in range(bound) if number not in used)
+    if count > _MOST_OFFERED:
+        return "" if len(used) == count else f" The least number that it lacks is {next(unused)}."
+    mended = []
+    for entry in [*entries, *[-1] * count][:count]:
+        mended.append(entry if entry in unseen else next(unused))
+        unseen.discard(entry)
+    return f" A nearby admissible list: {','.join(map(str, mended))}."

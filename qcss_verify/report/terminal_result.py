@@ -41,7 +41,10 @@ def show_case(name: str, label: str, result: Result) -> None:
     ]
     if printed := result.printed:
         sizes = shape(printed["M"], printed["K"], printed["N"], printed["alphabet"])
-        lines.append(("Printed", f"{sizes}, {letter(result.row)}_max {number(printed['theta'])}"))
+        phases = (result.params or {}).get("phases")
+        scaled = f" (the paper's M times {phases} phases)" if phases else ""
+        theta = f"{letter(result.row)}_max {number(printed['theta'])}"
+        lines.append(("Printed", f"{sizes}, {theta}{scaled}"))
     Terminal().labelled(lines)
 
 

@@ -1,8 +1,10 @@
 """Reaching a Dask scheduler, and refusing workers of another version."""
 
 import json
+import logging
 import os
 import re
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
     from distributed import Client
 
 _ADDRESS = re.compile(r"(?:[a-z]+://)?[^\s/\\]+:[0-9]{1,5}/?")
+_FILE_SECONDS = 30
+_log = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -46,7 +50,22 @@ def connected(scheduler: object) -> Iterator["Client"]:
         client.close()
 
 
+def _await_file(path: Path) -> None:
+    """A scheduler that was started a moment ago has yet to write its file."""
+    deadline = time.monotonic() + _FILE_SECONDS
+    if not _is_written(path):
+        _log.info("Waiting up to %d s for the scheduler file %s.", _FILE_SECONDS, path)
+    while not _is_written(path) and time.monotonic() < deadline:
+        time.sleep(0.1)
+
+
+def _is_written(path: Path) -> bool:
+    return os.path.isfile(path) and os.path.getsize(path) > 0
+
+
 def _address_of(scheduler: object) -> str:
+    if isinstance(scheduler, str | os.PathLike) and Path(scheduler).suffix == ".json":
+        _await_file(Path(scheduler))
     if isinstance(scheduler, str | os.PathLike) and os.path.isfile(scheduler):
         try:
             address = json.loads(Path(scheduler).read_bytes())["address"]

@@ -8,9 +8,10 @@ from itertools import chain
 import numpy as np
 
 from ..errors import InputError, TooLargeError, shown, whole_number
+from ..families.arguments import NUMBER, number_of
 
 _MAX_DIGITS = 18
-_SPAN = re.compile(r"([0-9]+)(?:\s*\.\.\s*([0-9]+))?")
+_SPAN = re.compile(rf"({NUMBER})(?:\s*\.\.\s*({NUMBER}))?")
 
 
 @dataclass(frozen=True)
@@ -63,27 +64,17 @@ def _spans(name: str, item: object) -> Iterator[range]:
                 f"{name} takes whole numbers and inclusive ranges, as in {name}=2,4,8..12, "
                 f"not {shown(item)}"
             )
-        first, last = (_number(name, digits) for digits in (match[1], match[2] or match[1]))
+        first, last = (number_of(name, end, _MAX_DIGITS) for end in match.groups(match[1]))
         if first > last:
             raise InputError(f"the range {name}={first}..{last} is empty: write {last}..{first}")
         yield range(first, last + 1)
 
 
-def _number(name: str, digits: str) -> int:
-    if len(digits) > _MAX_DIGITS:
-        raise _too_long(name)
-    return int(digits)
-
-
 def _bounded(name: str, value: object) -> int:
     number = whole_number(name, value, least=0)
     if number >= 10**_MAX_DIGITS:
-        raise _too_long(name)
+        raise TooLargeError(f"too large: a value of {name} has more than {_MAX_DIGITS} digits")
     return number
-
-
-def _too_long(name: str) -> TooLargeError:
-    return TooLargeError(f"too large: a value of {name} has more than {_MAX_DIGITS} digits")
 
 
 def _merged(spans: Iterable[range]) -> tuple[range, ...]:

@@ -285,3 +285,13 @@ def test_a_printed_interval_contains_the_computed_one(lower, steps):
     low, high = map(Decimal, interval(lower, upper).strip("[]").split(", "))
     assert low <= Decimal(lower) <= Decimal(upper) <= high
     assert high - low <= Decimal(upper) * Decimal("3e-14") + Decimal("1e-320")
+
+
+def test_a_size_scaled_for_phases_is_not_passed_off_as_the_papers():
+    assert "(the paper's M times 2 phases)" in shown("verify", *ROW_16, "phases=2")
+    assert "times" not in shown("verify", *ROW_16, "phases=1")
+
+
+def test_export_makes_no_file_named_after_standard_output():
+    assert "standard output" in run("export", *ROW_16, "-o", "-", "--format", "csv", code=2).stderr
+    assert not Path("-").exists()

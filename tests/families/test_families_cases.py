@@ -74,7 +74,12 @@ def test_a_case_has_one_spelling(words, label):
         ("16 q=16 p=3 K=3", "q = 16 means p = 2 and n = 4, but p = 3"),
         ("16 p=2 K=3", "needs n"),
         ("17 N=9 phases=2", "no parameter 'phases'; it takes N, rho"),
-        ("17 N=3 rho=0,0,1", "permutation of 0..2, but it repeats 0"),
+        ("17 N=3 rho=0,0,1", "permutation of 0..2, but it repeats 0. .*list: 0,2,1"),
+        ("17 N=3 rho=2,3,1", "count from 0"),
+        ("17 N=3 rho=2,1", "list: 2,1,0"),
+        ("9 q=5 subset=4,7", "contains 7. .*list: 4,0"),
+        ("17 N=41 rho=" + ",".join(["0"] * 41), "lacks is 1"),
+        ("16 p=2,n=4,K=3", "parted by spaces"),
         ("17 N=3 rho=1,2,3", "contains 3"),
         ("17 N=3 rho=1,0", "2 entries instead of 3"),
         ("17 N=3 rho=1", "must be a list"),
@@ -103,6 +108,7 @@ def test_bad_parameters_name_the_rule_and_the_value(words, message):
         f"3 q={10**300 + 1}",
         f"17 N={10**300 + 1}",
         "17 N=" + "9" * 5000,
+        "17 N=3^99999999999999",
         "8 n=13",
         "17 N=1031",
         "16 q=10007 K=2",
@@ -209,3 +215,7 @@ def test_a_path_holds_every_case_and_ends_at_the_limits():
 def test_the_series_through_a_case(words, limits):
     found = {path.name: (path.limit_text, path.limit) for path in paths_of(from_words(words))}
     assert found == {name: (text, sqrt(square)) for name, (text, square) in limits.items()}
+
+
+def test_a_number_may_be_a_power():
+    assert from_words("16 q=2^4 K=3").params == from_words("16 q=16 K=3").params

@@ -187,3 +187,23 @@ def test_a_real_sweep_is_reported(tmp_path):
     results = json.loads(report(store, "--format", "json").stdout)
     assert [one["theta_max"] for one in results] == pytest.approx([3, 9, 15, 27])
     assert "√2 ≈ 1.4142 N^−2.01" in flowing(report(store).stdout)
+
+
+def test_the_store_has_the_same_default_as_in_a_sweep(tmp_path, monkeypatch):
+    os.rename(store_of(tmp_path, [FINE]), tmp_path / "results.db")
+    monkeypatch.chdir(tmp_path)
+    assert "1 attained" in report().stdout
+
+
+@pytest.mark.parametrize("form", ["csv", "markdown"])
+def test_a_redirected_export_is_the_same_as_its_file_in_any_locale(tmp_path, form):
+    store = store_of(tmp_path, [FINE])
+    report(store, "--format", form, "-o", tmp_path / "written")
+    script = "from qcss_verify.cli.main import run; run()"
+    run = subprocess.run(
+        [sys.executable, "-c", script, "report", store, "--format", form],
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
+        capture_output=True,
+        check=True,
+    )
+    assert run.stdout == (tmp_path / "written").read_bytes()

@@ -106,7 +106,8 @@ def test_cheapest_first_and_overlaps_once(db, tmp_path):
         ("10 q=9 --scheduler missing.json", "existing scheduler file"),
     ],
 )
-def test_bad_input_makes_no_store(db, words, message):
+def test_bad_input_makes_no_store(db, words, message, monkeypatch):
+    monkeypatch.setattr("qcss_verify.sweeps.connection._FILE_SECONDS", 0)
     result = sweep_command(db, *words.split())
     assert (result.exit_code, db.exists()) == (2, False)
     assert message in result.stderr

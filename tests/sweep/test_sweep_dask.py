@@ -5,6 +5,7 @@ import socket
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from types import SimpleNamespace
 
 import dask
 import psutil
@@ -13,7 +14,7 @@ from distributed import Client
 from sweep_support import SMALL, TILED, answers, count, process, sweep_command, wait_until
 
 import qcss_verify as qv
-from qcss_verify.sweeps import cluster
+from qcss_verify.sweeps import cluster, connection
 from qcss_verify.sweeps.store import read_records
 
 LOCAL = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
@@ -242,3 +243,11 @@ def test_a_lost_scheduler_ends_the_sweep_and_its_tiles_are_kept(tmp_path, db, lo
     assert count(db, "checkpoints") > 0
     assert sweep_command(db, *TILED).exit_code == 0
     assert answers(db) == local(TILED)
+
+
+def test_a_scheduler_file_that_is_still_to_be_written_is_awaited(tmp_path, monkeypatch):
+    path = tmp_path / "scheduler.json"
+    contents = iter(["", '{"address": "tcp://127.0.0.1:8786"}'])
+    clock = SimpleNamespace(monotonic=lambda: 0, sleep=lambda _: path.write_text(next(contents)))
+    monkeypatch.setattr(connection, "time", clock)
+    assert connection._address_of(path) == "tcp://127.0.0.1:8786"

@@ -216,3 +216,10 @@ def test_bad_plans(tmp_path, text, message):
     (tmp_path / "plan.toml").write_text(text)
     with pytest.raises(InputError, match=rf"plan\.toml: .*{message}"):
         read_plan(tmp_path / "plan.toml")
+
+
+def test_values_may_be_powers():
+    assert list(values_of("N", "3^3,2^2..2^3")) == [4, 5, 6, 7, 8, 27]
+    for text in ("10^18", "2^999999999999"):
+        with pytest.raises(ValueError, match="more than 18 digits"):
+            values_of("N", text)
