@@ -1,5 +1,6 @@
 """The errors that a user can mend, and the checks that many callers share."""
 
+from math import log10
 from numbers import Integral
 
 
@@ -14,7 +15,7 @@ class TooLargeError(InputError):
 def shown(value: object) -> str:
     """A value as a message quotes it: short, whatever its size."""
     if isinstance(value, int) and abs(value) >= 10**30:
-        return f"a number of about {round(value.bit_length() * 0.30103)} digits"
+        return f"a number of about {int(log10(abs(value))) + 1} digits"
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
 

@@ -46,7 +46,8 @@ def verify_case(
     printed, built = asdict(case.printed), vars(result)
     if names := [name for name in ("M", "K", "N", "alphabet") if printed[name] != built[name]]:
         theirs, ours = (", ".join(f"{n} = {side[n]}" for n in names) for side in (printed, built))
-        notes.insert(0, f"The paper prints {theirs}; the built set has {ours}.")
+        scaled = f" (its M times {case.params['phases']} phases)" if "phases" in case.params else ""
+        notes.insert(0, f"The paper prints {theirs}{scaled}; the built set has {ours}.")
     return replace(
         result,
         row=case.row,

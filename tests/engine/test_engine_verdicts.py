@@ -78,6 +78,16 @@ def test_a_misprint_is_shown_beside_what_was_built():
     assert len(result.errata) == 2
 
 
+def test_a_printed_size_that_is_scaled_for_phases_says_so():
+    note = qv.verify(11, n=8, K=15, phases=15).notes[0]
+    assert note == "The paper prints M = 255 (its M times 15 phases); the built set has M = 240."
+
+
+def test_a_huge_number_is_quoted_by_its_digits():
+    with pytest.raises(ValueError, match="about 300 digits"):
+        qv.verify(2, p=10**299 + 669)
+
+
 def test_below_an_equality_is_said_plainly():
     result = check_set(qv.build(17, N=5), Options(), claim=Claim.of(Surd(6), "6", equality=True))
     assert result.verdict == "below"
