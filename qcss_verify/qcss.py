@@ -128,6 +128,8 @@ def _chunks(count: int, entries_each: int) -> Iterator[slice]:
 
 
 def _rectangular(exponents: ArrayLike) -> np.ndarray:
+    if np.ma.is_masked(exponents):
+        raise InputError("exponents are masked in places, but a set has no missing entries")
     try:
         array = np.asarray(exponents)
     except ValueError:
@@ -150,7 +152,7 @@ def _validated_copy(array: np.ndarray, alphabet: int) -> Exponents:
         values = array[part]
         fractional = values.dtype.kind == "f" and (values != np.floor(values)).any()
         if fractional or values.min() < 0 or values.max().item() >= alphabet:
-            wide = values.astype(np.float64)
+            wide = values.astype(np.promote_types(values.dtype, np.float64))
             bad = (wide != np.floor(wide)) | (wide < 0) | (wide >= alphabet)
             m, k, t = np.argwhere(bad)[0]
             raise InputError(

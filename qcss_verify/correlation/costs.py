@@ -28,6 +28,7 @@ _LARGEST_SIDE = 512
 _LETTER_SECONDS, _TERM_SECONDS = 4e-8, 2e-6  # to evaluate the witnesses exactly
 _PEAK_SECONDS = 1e-9  # to store a pair's peak and look at it
 _FIXED_SECONDS = 3e-3
+_LONG_SECONDS = 10
 # Each method and precision is compiled on first use: not worth it to save less than this.
 _NEGLIGIBLE_SECONDS = 2e-4
 
@@ -66,11 +67,23 @@ def choose(
     if not setups:
         least = min(_needs(replace(each, lanes=1)) for each in wide)
         raise TooLargeError(
-            f"members of {K} × {N} entries need a working memory of {-(-least // 2**20)} MiB, "
-            f"but only {options.memory / 2**20:.3g} MiB is allowed: raise --memory"
+            f"members of {K} × {N} entries over {alphabet} letters need a working memory of "
+            f"{-(-least // 2**20)} MiB, but {options.memory // 2**20} are allowed: raise --memory"
         )
     fastest = min(setup.seconds for setup in setups)
     return next(setup for setup in setups if setup.seconds <= fastest + _NEGLIGIBLE_SECONDS)
+
+
+def memory_to_go_faster(
+    shape: tuple[int, int, int], options: Options, rows: int, chosen: Setup
+) -> int | None:
+    """The memory that a far faster method lacks, where the chosen one takes long."""
+    if chosen.seconds < _LONG_SECONDS:
+        return None
+    alphabet, weighted = chosen.correlator.alphabet, chosen.correlator.weighted
+    free = choose(shape, alphabet, replace(options, memory=2**60), rows, weighted)
+    least = _needs(replace(free.correlator, lanes=1))
+    return least if 20 * free.seconds < chosen.seconds and least > options.memory else None
 
 
 def require_method_applies(method: str, alphabet: int) -> None:
@@ -127,7 +140,9 @@ def _correlators(K: int, N: int, alphabet: int, kind: str, weighted: bool) -> It
 def _needs(correlator: Correlator) -> int:
     """The least working memory: two blocks of one group, tables and scratch."""
     blocks = 2 * correlator.lanes * correlator.member_bytes
-    return int(max(blocks / BLOCKS_SHARE, correlator.fixed_bytes / SCRATCH_SHARE)) + 1
+    # Members that go one at a time leave the tables the room of those on their way to a block.
+    share = SCRATCH_SHARE if correlator.lanes > 1 else 1 - ENTRIES_SHARE - BLOCKS_SHARE
+    return int(max(blocks / BLOCKS_SHARE, correlator.fixed_bytes / share)) + 1
 
 
 def _setup(correlator: Correlator, M: int, rows: int, shifts: int, memory: int) -> Setup:

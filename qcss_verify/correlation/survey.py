@@ -1,5 +1,6 @@
 """A plan to evaluate a set's correlations tile by tile. Every kind of result is read off it."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,13 +10,14 @@ import numpy as np
 
 from ..qcss import Indices
 from .correlator import Block, Correlator, Window
-from .costs import choose
+from .costs import choose, memory_to_go_faster
 from .error_bounds import weighted_error
 from .options import Options
 from .pairing import Pairing, Tiling
 from .shifts import Shifts
 from .workspace import Workspace
 
+_log = logging.getLogger(__name__)
 _CHUNK_POWERS = 2**19
 
 
@@ -45,6 +47,8 @@ class Survey:
         weighted = weights is not None
         measured = workspace.source(weighted).qcss
         setup = choose(measured.shape, measured.alphabet, options, len(pairing.rows), weighted)
+        if memory := memory_to_go_faster(measured.shape, options, len(pairing.rows), setup):
+            _log.info("A far faster method needs --memory %dMiB or more.", -(-memory // 2**20))
         tiling, K = Tiling(pairing, setup.side, setup.band), workspace.qcss.shape[1]
         return cls(tiling, setup.correlator, K, options.kind, options.zone, weights)
 

@@ -16,6 +16,18 @@ from .survey import Survey
 from .workspace import Workspace
 
 
+def _ball_seconds(terms: int, A: int) -> float:
+    return 2e-4 + 3e-8 * terms + 2e-6 * min(A, terms)
+
+
+def _exact_seconds(workspace: Workspace) -> tuple[float, float]:
+    """For one comparison in the kernel, which is quadratic in the letters, and for one in FLINT."""
+    (_, K, N), A = workspace.qcss.shape, workspace.qcss.alphabet
+    used = min(A, K * N)
+    kernel = 2e-7 + 1.5e-9 * K * N + 4e-9 * A + used * min(1.5e-10 * A, 1e-9 * used)
+    return kernel, _ball_seconds(K * N, A) + 1e-6 * A
+
+
 class Narrowing(TieReview):
     """Encloses each near-tie to a float's last digit, which cannot show that two are equal."""
 
@@ -23,8 +35,7 @@ class Narrowing(TieReview):
 
     @staticmethod
     def seconds_each(survey: Survey, workspace: Workspace) -> float:
-        terms = survey.correlator.K * survey.correlator.N
-        return 2e-4 + 3e-8 * terms + 2e-6 * min(workspace.qcss.alphabet, terms)
+        return _ball_seconds(survey.correlator.K * survey.correlator.N, workspace.qcss.alphabet)
 
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
         A, separable = workspace.qcss.alphabet, self.survey.weights is not None
@@ -54,19 +65,19 @@ class ExactTies(TieReview):
 
     @staticmethod
     def seconds_each(survey: Survey, workspace: Workspace) -> float:
-        (_, K, N), A = workspace.qcss.shape, workspace.qcss.alphabet
-        used = min(A, K * N)
-        return 2e-7 + 1.5e-9 * K * N + 4e-9 * A + used * min(1.5e-10 * A, 1e-9 * used)
+        return min(_exact_seconds(workspace))
 
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
         kind = self.survey.kind
         best = workspace.table(
             (self.witness, kind), lambda: evaluated(self.witness, kind, workspace)
         )
-        target, seen = best.magnitude.norm, 0
+        (in_kernel, in_flint), first, seen = _exact_seconds(workspace), best.magnitude, 0
         for batch in self._batches(index, workspace):
             seen += len(batch)
-            for place in batch[~self._equal(batch, target, workspace), :3].tolist():
+            if in_kernel < in_flint:
+                batch = batch[~self._equal(batch, first.norm, workspace)]
+            for place in batch[:, :3].tolist():
                 best = larger(best, evaluated(self._witness_at(*place), kind, workspace))
         return np.array([seen, *astuple(best.witness), best.magnitude.ceiling])
 

@@ -99,6 +99,12 @@ def test_the_exact_pass_tells_apart_what_floats_cannot(order):
     assert result.proof == "exact"
 
 
+def test_the_exact_pass_on_a_long_member_of_many_letters():
+    qcss = qv.QCSS(random_set((1, 1, 60013), 60013), 60013)
+    plain, exact = qv.measure(qcss), qv.measure(qcss, exact=True)
+    assert (plain.proof, exact.proof, exact.theta_max) == ("enclosure", "exact", plain.theta_max)
+
+
 @pytest.mark.parametrize("look_closer", [Examination.settle, Examination.narrow])
 @pytest.mark.parametrize("kind", ["periodic", "aperiodic", "odd"])
 def test_a_closer_look_replaces_a_witness_that_is_not_the_maximum(look_closer, kind):

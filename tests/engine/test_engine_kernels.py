@@ -1,5 +1,6 @@
 """Every method against the naive oracle."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +11,12 @@ from hypothesis import strategies as st
 from strategies import KINDS, ZONES, method_and_set, random_set
 
 import qcss_verify as qv
+from qcss_verify.correlation.costs import choose
 from qcss_verify.correlation.options import Options
+from qcss_verify.correlation.pairing import Pairing
+from qcss_verify.correlation.survey import Survey
 from qcss_verify.correlation.views import pair_maxima, pair_profile
+from qcss_verify.correlation.workspace import Workspace
 
 METHODS = [("direct", 3), ("direct", 30), ("spectral", 4), ("spectral", 30), ("bitsliced", 2)]
 METHODS += [("bitsliced", 4)]
@@ -126,6 +131,19 @@ def test_members_too_large_for_a_whole_vector_go_one_at_a_time():
     assert_matches_oracle(random_set((7, 40, 64), 30), 30, method="spectral", memory="300k")
 
 
+def test_the_longest_sequences_still_go_through_the_transform():
+    assert choose((1, 1, 2**22), 7, Options(), 1, False).correlator.name == "spectral"
+
+
+def test_a_slow_method_for_want_of_memory_is_announced(caplog):
+    options, qcss = Options(memory=2**26), qv.QCSS(np.zeros((1, 10**6), int), 7)
+    with caplog.at_level("INFO"):
+        survey = Survey.plan(Workspace(qcss, 1, options.memory), options, Pairing.of_all(1), None)
+    needed = re.search(r"--memory (\d+MiB)", caplog.text)[1]
+    assert survey.correlator.name == "direct"
+    assert choose(qcss.shape, 7, Options(memory=needed), 1, False).correlator.name == "spectral"
+
+
 def test_too_little_memory_is_refused_with_the_amount_needed():
     with pytest.raises(qv.InputError, match=r"need a working memory of \d+ MiB.*--memory"):
         qv.measure(qv.QCSS(random_set((2, 100, 1000), 30), 30), memory="100k")
@@ -156,6 +174,8 @@ def test_bad_options(options, message):
         ([[1, -1]], "position 1 is -1"),
         ([[0, float("nan")]], "position 1 is nan"),
         ([[0, 3]], r"0\.\.2"),
+        (np.ma.masked_equal([[0, 1]], 1), "masked"),
+        (np.nextafter(np.ones((1, 1), np.longdouble), 2), "position 0 is"),
         ([[]], "nonempty"),
         ([["a"]], "whole numbers"),
     ],
