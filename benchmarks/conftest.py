@@ -31,4 +31,4 @@ def pytest_terminal_summary(terminalreporter):
         first = next(iter(cases.values()))
         for name, seconds in cases.items():
             figures = f"{seconds:10.4f} s {first / seconds:9.2f}×"
-            terminalreporter.line(f"    {name:22}{figures}  {_remarks[group][name]}")
+            terminalreporter.line(f"    {name:24}{figures}  {_remarks[group][name]}")

@@ -14,14 +14,17 @@ SMALL = [COMMAND, "verify", "16", "q=16", "K=3", "--json"]
 IMPORTS = [sys.executable, "-c", "import click, flint, galois, numba, numpy, rich.console"]
 
 
+# A child's peak counts its parent's memory at the fork, so a small process must be that parent.
+WITH_PEAK = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+unit = 2**20 if sys.platform == "darwin" else 2**10
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // unit)
+"""
+
+
 def run(arguments, **environment):
-    """The output, and the peak resident memory in MiB."""
-    with subprocess.Popen(arguments, stdout=subprocess.PIPE, env=os.environ | environment) as child:
-        output = child.stdout.read()
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = os.waitstatus_to_exitcode(status)
-    assert child.returncode == 0
-    return output, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return subprocess.check_output(arguments, env=os.environ | environment, text=True)
 
 
 def cold(arguments):
@@ -40,7 +43,7 @@ def test_importing_the_dependencies(timed):
 def test_start(timed, arguments, start):
     name = f"{arguments[1]}, {'cold' if start is cold else 'warm'}"
     run(arguments)
-    output, _ = timed("start", name, lambda: start(arguments), rounds=2, warm=False)
+    output = timed("start", name, lambda: start(arguments), rounds=2, warm=False)
     results = json.loads(output)
     for result in results if isinstance(results, list) else [results]:
         assert result["verdict"] in ("attained", "below")
@@ -49,20 +52,21 @@ def test_start(timed, arguments, start):
 @pytest.mark.parametrize(
     "case",
     [
-        "8 n=9",
         "8 n=10",
-        "8 n=11",
-        "2 p=457 --no-symmetry --memory 256MiB",
-        "2 p=983 --no-symmetry --memory 256MiB",
+        "2 p=983",
+        "2 p=2131",
+        "9 q=337 --memory 256MiB",
+        "9 q=727 --memory 256MiB",
         "8 n=10 --no-symmetry",
     ],
 )
 def test_memory(timed, case):
-    def remark(outcome, seconds):
-        result = json.loads(outcome[0])
+    def remark(output, seconds):
+        text, peak = output.rsplit(maxsplit=1)
+        result = json.loads(text)
+        assert result["verdict"] in ("attained", "below")
         entries = result["M"] * result["K"] * result["N"]
-        return f"{entries / 1e6:.0f} million entries, peak {outcome[1]:.0f} MiB"
+        return f"{entries / 1e6:.0f} million entries, peak {peak} MiB"
 
-    arguments = [COMMAND, "verify", *case.split(), "--json"]
-    output, _ = timed("memory", case, lambda: run(arguments), rounds=1, warm=False, remark=remark)
-    assert json.loads(output)["verdict"] in ("attained", "below")
+    arguments = [sys.executable, "-c", WITH_PEAK, COMMAND, "verify", *case.split(), "--json"]
+    timed("memory", case, lambda: run(arguments), rounds=1, warm=False, remark=remark)

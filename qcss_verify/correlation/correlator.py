@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from ..algebra.cyclotomic import LATTICE_ALPHABETS
+from ..kernels.host import aligned
 from ..kernels.tile import Tile
 from ..qcss import Exponents, Indices
 from .shifts import Shifts
@@ -141,7 +142,9 @@ class Correlator(ABC):
         return [slice(start, start + step) for start in range(0, shifts, step)]
 
     def _blank_peaks(self, rows: int, groups: int) -> np.ndarray:
-        return np.full((rows, groups * self.lanes), -1, self._peak_type)
+        peaks = aligned((rows, groups * self.lanes), self._peak_type)  # threads share no line
+        peaks.fill(-1)
+        return peaks
 
     def _tile(self, window: Window, first_group: int, shifts: Shifts, peaks: np.ndarray) -> Tile:
         first_column, real = first_group * self.lanes, peaks.dtype

@@ -16,6 +16,7 @@ from .workspace import Workspace
 _EXPANDED_BYTES = 2**21
 _ITEM_ROWS = 128
 _LOOK_UP_SECONDS = 2.8e-10
+_COLUMN_WALK_SECONDS = 1.2e-9  # an item's peaks lie in a column, where nothing prefetches them
 
 
 def _integer_roots(alphabet: int, x: float, y: float, dtype: type) -> np.ndarray:
@@ -69,7 +70,8 @@ class Direct(Correlator):
             return shifts * (terms * _LOOK_UP_SECONDS + 7e-10)
         vectors = max(1, self.lanes * np.dtype(self.sum_type).itemsize // VECTOR_BYTES)
         term = 7e-10 * vectors * (1 if self._expanded_bytes <= 2**15 else 1.5)
-        return shifts * (terms * term + 4e-9) / self.lanes + self._expand_seconds / _ITEM_ROWS
+        sums = shifts * (terms * term + 4e-9) / self.lanes
+        return sums + self._expand_seconds / _ITEM_ROWS + _COLUMN_WALK_SECONDS
 
     def own_seconds(self, shifts: int) -> float:
         return super().own_seconds(shifts) + self._expand_seconds
