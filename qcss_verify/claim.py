@@ -21,3 +21,8 @@ class Claim:
     @property
     def value(self) -> float:
         return sqrt(float(self.square))
+
+    @property
+    def statement(self) -> str:
+        """The text with its relation: "≤ √q + 1"."""
+        return f"{'=' if self.equality else '≤'} {self.text}"

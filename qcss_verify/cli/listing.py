@@ -70,8 +70,7 @@ def _description(entry: Family) -> Iterator[tuple[str, str]]:
 
 def _claim(entry: Family) -> str:
     """The relation at the row's usual size. Errata and remarks name the exceptions."""
-    claim = resolve(entry.row, entry.table_params).claim
-    return f"{'=' if claim.equality else '≤'} {claim.text}"
+    return resolve(entry.row, entry.table_params).claim.statement
 
 
 def _group(label: str, lines: list[str]) -> Iterator[tuple[str, str]]:

@@ -104,8 +104,7 @@ def estimate(
 ) -> Estimate:
     """For a set whose flocks may be separable, and whose members may fall into fewer classes."""
     M, K, N = shape
-    reduces = options.symmetry and options.kind == "periodic"
-    separable, rows = separable and reduces, (classes or M) if reduces else M
+    separable, rows = (separable, classes or M) if options.reduces else (False, M)
     measured = (M, 1 if separable else K, N)
     setup = choose(measured, alphabet, options, rows, separable)
     threads = min(options.threads or available_threads(), available_threads())

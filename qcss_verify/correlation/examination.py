@@ -63,12 +63,13 @@ class Examination:
         highest = math.sqrt(max((peak.power for peak in peaks if peak), default=0))
         self.upper = min((highest + self.survey.error) * _SLACK, float(K * N))
         self.is_exact = self._is_pinned_down()
+        self._tie_counts: dict[float, list[int]] = {}  # of each tile, by floor
         if options.exact:
             self.settle()
 
     def _plan(self) -> Survey:
         weights, pairing = None, Pairing.of_all(self.workspace.qcss.shape[0])
-        if self.options.symmetry and self.options.kind == "periodic":
+        if self.options.reduces:
             weights = separable_weights(self.workspace, self.outcomes)
             pairing = proven_pairing(self.workspace, weights is not None, self.outcomes)
         return Survey.plan(self.workspace, self.options, pairing, weights)
@@ -111,7 +112,10 @@ class Examination:
     def _review(self, review: type[TieReview], patience: float) -> bool:
         assert self.best is not None
         survey, floor = self.survey, self.floor_under(self.best.magnitude.floats[0])
-        counts = [int(outcome[0]) for outcome in self.outcomes(TieCount(survey, floor))]
+        if floor not in self._tie_counts:
+            counted = self.outcomes(TieCount(survey, floor))
+            self._tie_counts[floor] = [int(outcome[0]) for outcome in counted]
+        counts = self._tie_counts[floor]
         each = review.seconds_each(survey, self.workspace)
         if sum(counts) * each > patience:
             return False

@@ -37,6 +37,11 @@ class Options:
                 object.__setattr__(self, name, whole_number(name, getattr(self, name), least=1))
         object.__setattr__(self, "memory", bytes_of(self.memory))
 
+    @property
+    def reduces(self) -> bool:
+        """Whether to look for reductions, which are proven for the periodic kind alone."""
+        return self.symmetry and self.kind == "periodic"
+
 
 def bytes_of(memory: int | str) -> int:
     """A number of bytes, or text such as "512M" or "1.5 GiB". Every unit is a power of 1024."""

@@ -35,10 +35,7 @@ class SeparableProof:
         return -(-self.members // self.each)
 
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
-        qcss, pattern = (
-            workspace.qcss,
-            _first_pattern(workspace),
-        )
+        qcss, pattern = workspace.qcss, _first_pattern(workspace)
         indices = np.arange(index * self.each, min((index + 1) * self.each, self.members))
         # These rows are what gets correlated, and a builder may make them its own way.
         firsts, places = workspace.source(True).fetch(indices)

@@ -3,13 +3,9 @@
 import hashlib
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import fields, is_dataclass
-from functools import cache
-from importlib.resources import files
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
-
-from ..version import __version__
 
 if TYPE_CHECKING:
     from .workspace import Workspace
@@ -79,18 +75,11 @@ def watched(workspace: "Workspace", runner: Runner | None, progress: Progress | 
 
 
 def fingerprint(stage: Stage) -> str:
-    """Equal for two stages of one set only if the tasks of one can stand for those of the other."""
-    digest = hashlib.sha256(f"{__version__} {_engine_digest()}".encode())
+    """For one set and one edition of the code, equal only where two stages have the same tasks."""
+    digest = hashlib.sha256()
     for part in _parts(stage):
         digest.update(len(part).to_bytes(8) + part)
     return digest.hexdigest()
-
-
-@cache
-def _engine_digest() -> str:
-    folders = (files(__package__), files("qcss_verify.kernels"))
-    sources = (each for folder in folders for each in folder.iterdir() if each.name.endswith(".py"))
-    return hashlib.sha256(b"".join(sorted(each.read_bytes() for each in sources))).hexdigest()
 
 
 def _parts(value: object) -> Iterator[bytes]:

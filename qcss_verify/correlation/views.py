@@ -20,7 +20,7 @@ def pair_maxima(qcss: QCSS, options: Options, progress: Progress | None = None) 
     """
     M, workspace, weights = qcss.shape[0], Workspace(qcss, options.threads, options.memory), None
     outcomes = watched(workspace, None, progress)
-    if options.symmetry and options.kind == "periodic":
+    if options.reduces:
         weights = separable_weights(workspace, outcomes)
     survey = Survey.plan(workspace, options, Pairing.of_all(M), weights)
     cells = min(M, MOST_CELLS)

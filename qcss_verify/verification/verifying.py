@@ -91,7 +91,7 @@ def _judged(
         N=N,
         alphabet=qcss.alphabet,
         claimed=claim.value if claim else None,
-        claim=f"{'=' if claim.equality else '≤'} {claim.text}" if claim else None,
+        claim=claim.statement if claim else None,
         verdict=verdict,
         theta_opt=theta_opt,
         ratio=measured.theta_max / theta_opt if theta_opt else None,

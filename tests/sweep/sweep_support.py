@@ -70,3 +70,10 @@ def wait_until(condition):
         assert time.monotonic() < give_up, "the awaited event never came"
         time.sleep(0.02)
     return value
+
+
+def plain_answers(tmp_path_factory, words):
+    """What a local, uninterrupted sweep stores."""
+    db = tmp_path_factory.mktemp("plain") / "results.db"
+    assert sweep_command(db, *words).exit_code == 0
+    return answers(db)

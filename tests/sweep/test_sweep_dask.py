@@ -11,7 +11,16 @@ import dask
 import psutil
 import pytest
 from distributed import Client
-from sweep_support import SMALL, TILED, answers, count, process, sweep_command, wait_until
+from sweep_support import (
+    SMALL,
+    TILED,
+    answers,
+    count,
+    plain_answers,
+    process,
+    sweep_command,
+    wait_until,
+)
 
 import qcss_verify as qv
 from qcss_verify.sweeps import cluster, connection
@@ -108,12 +117,7 @@ def db(tmp_path):
 
 @pytest.fixture(scope="module")
 def local(tmp_path_factory):
-    def run(words):
-        db = tmp_path_factory.mktemp("local") / "results.db"
-        assert sweep_command(db, *words).exit_code == 0
-        return answers(db)
-
-    return run
+    return lambda words: plain_answers(tmp_path_factory, words)
 
 
 @pytest.fixture

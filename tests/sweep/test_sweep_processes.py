@@ -5,7 +5,7 @@ import signal
 from contextlib import ExitStack
 
 import pytest
-from sweep_support import SMALL, TILED, answers, count, sweep_command, sweep_process
+from sweep_support import SMALL, TILED, answers, count, plain_answers, sweep_command, sweep_process
 
 from qcss_verify.correlation.maxima import Maxima
 from qcss_verify.families.cases import resolve
@@ -35,12 +35,10 @@ def db(tmp_path):
 
 @pytest.fixture(scope="module")
 def uninterrupted(tmp_path_factory):
-    def run(words):
-        db = tmp_path_factory.mktemp("straight") / "results.db"
-        assert sweep_command(db, *words).exit_code == 0
-        return answers(db)
-
-    return {"small": run(SMALL), "tiled": run(TILED)}
+    return {
+        "small": plain_answers(tmp_path_factory, SMALL),
+        "tiled": plain_answers(tmp_path_factory, TILED),
+    }
 
 
 def announced(output):
