@@ -13,8 +13,8 @@ from workloads import (
     random_set,
 )
 
-from qcss_verify.correlation.costs import estimate
-from qcss_verify.correlation.options import Options
+from qcss_verify.correlation.estimate import estimate
+from qcss_verify.correlation.plan.options import Options
 
 FLOCKS_AND_LENGTHS = [
     (1, 4),

@@ -6,13 +6,13 @@ from peaks import lane_operations_per_second
 from workloads import methods_for, random_case, random_set
 
 import qcss_verify as qv
-from qcss_verify.correlation.cosets import proven_pairing
-from qcss_verify.correlation.costs import choose
-from qcss_verify.correlation.options import Options
-from qcss_verify.correlation.separable import separable_weights
-from qcss_verify.correlation.stages import watched
-from qcss_verify.correlation.transforms import radices_of
-from qcss_verify.correlation.workspace import Workspace
+from qcss_verify.correlation.methods.costs import choose
+from qcss_verify.correlation.methods.fft_plans import radices_of
+from qcss_verify.correlation.plan.options import Options
+from qcss_verify.correlation.plan.stages import watched
+from qcss_verify.correlation.plan.workspace import Workspace
+from qcss_verify.correlation.reductions.coset_proof import proven_pairing
+from qcss_verify.correlation.reductions.separable import separable_weights
 
 SHAPES = [
     ((1000, 3, 341), 2),

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from .emitting import Cell, Pointer, emitted, loop, when
 from .host import REGISTERS
 from .launching import parallel
-from .tile import Item, Peak, Tile, items
+from .tile import Item, RunningPeak, Tile, items
 from .vectors import (
     INT32,
     Value,
@@ -115,7 +115,7 @@ def _correlate_row(
                         job, rotated, [tile.first_group + g for g in groups], masked, lanes
                     )
                     for group, of_group in zip(groups, totals, strict=True):
-                        peak = Peak(tile, row, group, lanes)
+                        peak = RunningPeak(tile, row, group, lanes)
                         for slot, count, cells in zip(slots, terms, of_group, strict=True):
                             peak.add(slot, *(cell.value * -2 + count for cell in cells))
                         peak.store()

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from .emitting import Cell, ComplexVectors, emitted, loop, when
 from .launching import parallel
-from .tile import Item, Peak, Tile, is_wanted, items
+from .tile import Item, RunningPeak, Tile, is_wanted, items
 from .vectors import INT64, Complex, Value, constant, minimum, select, vector
 
 EXPANDED_ROWS, LOOKED_UP_ROWS = 4, 2  # rows summed at once
@@ -46,7 +46,7 @@ def _sum_rows(tile: Tile, job: Sums, item: Item, group: Value, lanes: int, terms
             wanted |= is_wanted(tile, other, group, lanes)
         with when(wanted):
             members = [job.left.at(tile.first_row + each) for each in rows]
-            peaks = [Peak(tile, each, group, lanes) for each in rows]
+            peaks = [RunningPeak(tile, each, group, lanes) for each in rows]
             for slot in loop(0, tile.offset.shape[0]):
                 shift, tail = tile.offset[slot] * job.flock, tile.tail[slot]
                 totals = [[Cell(zero) for zero in terms.zeros] for _ in rows]

@@ -20,13 +20,13 @@ from .emitting import Array, Cell, ComplexCell, ComplexVectors, claimed, emitted
 from .fft import Transform, transform
 from .host import REGISTERS
 from .launching import parallel
-from .tile import Item, Peak, Tile, is_wanted, items
+from .tile import Item, RunningPeak, Tile, is_wanted, items
 from .vectors import Complex, Value, constant, fma, minimum, vector
 
 REGISTER_TILES = (8, 4, 2, 1) if REGISTERS >= 32 else (4, 2, 1)
 
 
-class Members(NamedTuple):
+class Entries(NamedTuple):
     exponents: Any  # [n, K, N]
     rows: Any  # [member] its index in exponents
     fine: Any  # [e, 2] ξ^e
@@ -53,7 +53,7 @@ def _looked_up(table: Array, exponents: list[Value]) -> Complex:
 @emitted
 def _emit_spectra(
     thread: Value,
-    members: Members,
+    members: Entries,
     plan: Transform,
     spectra: Array,
     scratch: Array,
@@ -133,7 +133,9 @@ def _own_spectra(tile: Tile, job: Product, item: Item, out: ComplexVectors, stri
             out[(group - item.group) * stride + f] = total.value
 
 
-def _take_peak(tile: Tile, job: Product, plan: Transform, c: ComplexVectors, peak: Peak) -> None:
+def _take_peak(
+    tile: Tile, job: Product, plan: Transform, c: ComplexVectors, peak: RunningPeak
+) -> None:
     L, N = job.right.shape[1], job.length
     scale_a, scale_b, magic = (job.rounding[n] for n in range(3))
     for padded in (False, True):
@@ -170,7 +172,7 @@ def _emit_correlations(
                 transform(plan, data + first * stride, size, stride, work)
             for product in loop(first, first + size):
                 with when(is_wanted(tile, row.value, group.value, lanes)):
-                    peak = Peak(tile, row.value, group.value, lanes)
+                    peak = RunningPeak(tile, row.value, group.value, lanes)
                     _take_peak(tile, job, plan, data + product * stride, peak)
                 group.value += 1
                 with when(group.value.equals(item.group_stop)):
@@ -180,7 +182,7 @@ def _emit_correlations(
 @parallel
 def spectra(
     thread: int,
-    members: Members,
+    members: Entries,
     plan: Transform,
     out: np.ndarray,
     scratch: np.ndarray,

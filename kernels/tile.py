@@ -58,7 +58,7 @@ def is_wanted(tile: Tile, row: Value, group: Value, lanes: int) -> Value:
     return (tile.start[row] < (group + 1) * lanes) & (tile.stop[row] > group * lanes)
 
 
-class Peak:
+class RunningPeak:
     """The running maximum of one row against one group."""
 
     def __init__(self, tile: Tile, row: Value, group: Value, lanes: int) -> None:

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING
 from .version import __version__
 
 if TYPE_CHECKING:
-    from .correlation.measuring import measure
+    from .correlation.measure import measure
     from .correlation.results import Measurement
     from .errors import InputError
-    from .families.building import build
-    from .families.interleaving import interleave
-    from .families.search import find
+    from .families.builders.interleaving import interleave
+    from .families.resolve import build
     from .formats.reading import load
     from .formats.writing import save
     from .qcss import QCSS
-    from .sweeps.api import sweep
+    from .search.find import find
+    from .sweeps.sweep import sweep
     from .verification.result import Result
     from .verification.verifying import verify
 
@@ -44,13 +44,13 @@ _HOMES = {
     "InputError": "errors",
     "Measurement": "correlation.results",
     "Result": "verification.result",
-    "build": "families.building",
-    "find": "families.search",
-    "interleave": "families.interleaving",
+    "build": "families.resolve",
+    "find": "search.find",
+    "interleave": "families.builders.interleaving",
     "load": "formats.reading",
-    "measure": "correlation.measuring",
+    "measure": "correlation.measure",
     "save": "formats.writing",
-    "sweep": "sweeps.api",
+    "sweep": "sweeps.sweep",
     "verify": "verification.verifying",
 }
 

@@ -13,6 +13,8 @@ class Claim:
     square: Surd
     text: str  # as a reader would write it: "(q + √q)/2"
     equality: bool = False  # stated as ϑ_max = …, not as a bound
+    kinds: tuple[str, ...] = ("periodic",)  # that it speaks of; the first is the default
+    zone: int | None = None  # it speaks of the shifts with |τ| < zone
 
     @classmethod
     def of(cls, value: Surd, text: str, equality: bool = False) -> "Claim":

@@ -1,59 +1,90 @@
-"""Imports go one way, as docs/architecture.md says."""
+"""Imports go one way, as docs/architecture.md says, and a class name has one meaning."""
 
 import ast
+from collections import Counter
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[1]
-BASE = {"version", "errors", "limits", "qcss", "bounds", "algebra"}
+PATHS = {
+    ".".join((*prefix, *path.relative_to(ROOT / folder).with_suffix("").parts)): path
+    for folder, prefix in (("qcss_verify", ()), ("kernels", ("kernels",)))
+    for path in (ROOT / folder).rglob("*.py")
+    if path.stem != "__init__"
+}
+BASE = {"version", "errors", "limits", "members", "qcss", "bounds", "algebra"}
 MAY_IMPORT = {
     "kernels": set(),
     **dict.fromkeys(BASE, BASE),
     "claim": BASE,
     "families": BASE | {"claim"},
+    "search": BASE | {"claim", "families"},
     "formats": BASE,
     "correlation": BASE | {"kernels"},  # no family and no claim
 }
 MAY_IMPORT["verification"] = BASE | {"claim", "families", "correlation"}
 MAY_IMPORT["sweeps"] = MAY_IMPORT["verification"] | {"verification", "kernels", "formats"}
 MAY_IMPORT["report"] = MAY_IMPORT["sweeps"] | {"sweeps"}
-MAY_IMPORT["cli"] = MAY_IMPORT["report"] | {"report"}
+MAY_IMPORT["cli"] = MAY_IMPORT["report"] | {"report", "search"}
+# Within a part, a sub-package imports only those before it.
+SUB_PACKAGES = {
+    "correlation": ["plan", "methods", "reductions", "passes"],
+    "families": ["parameters", "builders", "tables"],
+    "formats": ["core", "text", "binary"],
+    "sweeps": ["plan", "storage", "cluster"],
+    "report": ["terminal", "plots", "writers"],
+}
 
 
 def import_graph():
-    """What each module imports when it runs, with names relative to the package."""
-    paths = {
-        ".".join((*prefix, *path.relative_to(ROOT / folder).with_suffix("").parts)): path
-        for folder, prefix in (("qcss_verify", ()), ("kernels", ("kernels",)))
-        for path in (ROOT / folder).rglob("*.py")
-        if path.stem != "__init__"
-    }
+    """What each module imports, even late or for types, with names relative to the package."""
     graph = {}
-    for module, path in paths.items():
-        tree, package = ast.parse(path.read_text("utf-8")), f"top.{module}".rpartition(".")[0]
-        tree.body = [node for node in tree.body if not is_for_type_checking(node)]
+    for module, path in PATHS.items():
+        package = f"top.{module}".rpartition(".")[0]
         graph[module] = set()
-        for node in ast.walk(tree):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.level:
                 source = resolve_name("." * node.level + (node.module or ""), package)
                 names = [source, *(f"{source}.{alias.name}" for alias in node.names)]
-                graph[module] |= {name.removeprefix("top.") for name in names} & paths.keys()
+                graph[module] |= {name.removeprefix("top.") for name in names} & PATHS.keys()
     return graph
-
-
-def is_for_type_checking(node):
-    return isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
 
 
 def test_each_part_imports_only_from_below():
     graph = import_graph()
-    assert "kernels.spectral" in graph["correlation.spectral"]
+    assert "kernels.spectral" in graph["correlation.methods.spectral"]
     for module, imported in graph.items():
         part = module.partition(".")[0]
         assert {name.partition(".")[0] for name in imported} <= MAY_IMPORT[part] | {part}, module
 
 
+@pytest.mark.parametrize("part", SUB_PACKAGES)
+def test_each_sub_package_imports_only_those_before_it(part):
+    order = SUB_PACKAGES[part]
+    rank = {
+        module: order.index(module.split(".")[1])
+        for module in PATHS
+        if module.startswith(f"{part}.") and module.count(".") > 1
+    }
+    assert set(rank.values()) == set(range(len(order)))
+    graph = import_graph()
+    for module in rank:
+        assert [each for each in graph[module] if rank.get(each, 0) > rank[module]] == [], module
+
+
 def test_no_modules_import_each_other():
     graph = import_graph()
     assert len(list(TopologicalSorter(graph).static_order())) == len(graph)
+
+
+def test_no_two_modules_offer_a_class_of_one_name():
+    names = Counter(
+        node.name
+        for path in PATHS.values()
+        for node in ast.parse(path.read_text("utf-8")).body
+        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
+    )
+    assert [name for name, count in names.items() if count > 1] == []

@@ -8,11 +8,11 @@ from typing import Any
 import click
 
 from ..claim import Claim
-from ..correlation.options import Options
+from ..correlation.plan.options import Options
 from ..errors import InputError
-from ..families import interleaving
+from ..families.builders import interleaving
 from ..formats.reading import Reading, read
-from ..report.terminal_result import show_interleaving, show_reading, show_result
+from ..report.terminal.result import show_interleaving, show_reading, show_result
 from ..verification.claim_parser import parse_claim
 from ..verification.result import Result
 from ..verification.verifying import check_set

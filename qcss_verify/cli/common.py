@@ -9,9 +9,9 @@ from typing import Any
 
 import click
 
-from ..correlation.options import METHODS, Options, bytes_of
-from ..correlation.stages import Progress
-from ..report.terminal_text import printable
+from ..correlation.plan.options import METHODS, Options, bytes_of
+from ..correlation.plan.stages import Progress
+from ..report.printable import printable
 from . import interrupts
 
 VIOLATED = 1
@@ -95,7 +95,7 @@ def progress_bar() -> Iterator[Progress]:
         if not sys.stderr.isatty():
             yield lambda label, done, total: None
             return
-        from ..report.terminal_progress import ProgressBar
+        from ..report.terminal.progress import ProgressBar
 
         bar = ProgressBar()
         try:

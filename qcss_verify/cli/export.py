@@ -3,11 +3,11 @@
 import click
 
 from ..errors import InputError
-from ..families.arguments import parse_assignments
-from ..families.cases import resolve
+from ..families.parameters.spelling import parse_assignments
+from ..families.resolve import resolve
 from ..formats.writing import FORMATS, export
-from ..report.terminal import erratum, shape
-from ..report.terminal_text import printable
+from ..report.printable import printable
+from ..report.terminal.console import erratum, shape
 from .common import warn
 
 

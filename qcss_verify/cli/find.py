@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import click
 from rich.table import Table
 
-from ..correlation.options import Options
+from ..correlation.plan.options import Options
 from ..families.case import Case
-from ..families.fitting import best_cases
-from ..families.needs import DEFAULT_FLOCK, DEFAULT_MAX_LENGTH, Needs
-from ..families.relaxing import nearest_cases
-from ..families.search import DEFAULT_LIMIT, described
-from ..report.terminal import VERDICT_STYLES, Terminal, erratum, shape
+from ..report.terminal.console import VERDICT_STYLES, Terminal, erratum, shape
+from ..search.best_fits import best_cases
+from ..search.find import DEFAULT_LIMIT, described
+from ..search.nearest_fits import nearest_cases
+from ..search.requirements import DEFAULT_FLOCK, DEFAULT_MAX_LENGTH, Requirements
 from ..verification.result import Result
 from .common import engine_options, exit_code, print_json, progress_bar
 
@@ -51,10 +51,10 @@ def command(
     \b
       qcss-verify find --users 1000 --flock 2..8 --max-length 400 --max-alphabet 4
     """
-    needs = Needs.checked(users, flock, max_length, max_alphabet)
+    requirements = Requirements.checked(users, flock, max_length, max_alphabet)
     wanted = f"M ≥ {users}, K in {flock}, N ≤ {max_length}"
     wanted += "" if max_alphabet is None else f", alphabet ≤ {max_alphabet}"
-    cases = best_cases(needs, limit)
+    cases = best_cases(requirements, limit)
     results = _verified(cases, options) if verify and cases else []
     if as_json:
         measured = [result.to_json() for result in results] or [{}] * len(cases)
@@ -62,7 +62,7 @@ def command(
     elif cases:
         _show(wanted, cases, results)
     if not cases:
-        click.echo("\n".join([f"No set has {wanted}.", *_advice(needs)]), err=as_json)
+        click.echo("\n".join([f"No set has {wanted}.", *_advice(requirements)]), err=as_json)
     sys.exit(exit_code(result.verdict for result in results))
 
 
@@ -112,12 +112,14 @@ def _table(terminal: Terminal, cases: Sequence[Case], results: Sequence[Result])
     return table
 
 
-def _advice(needs: Needs) -> list[str]:
+def _advice(requirements: Requirements) -> list[str]:
     lines = []
-    for case in nearest_cases(needs):
+    for case in nearest_cases(requirements):
         M, K, N = case.shape
         values = {"users": M, "flock": K, "max_length": N, "max_alphabet": case.alphabet}
-        flags = " ".join(f"--{n.replace('_', '-')} {values[n]}" for n in needs.unmet_by(case))
+        flags = " ".join(
+            f"--{n.replace('_', '-')} {values[n]}" for n in requirements.unmet_by(case)
+        )
         lines.append(f"\nRelax to {flags} for {shape(M, K, N, case.alphabet)}:")
         lines.append(f"  {described(case).command}")
     return lines

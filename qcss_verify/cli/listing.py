@@ -6,11 +6,12 @@ from itertools import islice
 import click
 from rich.table import Table
 
-from ..families.arguments import assignments
-from ..families.cases import resolve
 from ..families.catalogue import FAMILIES, Family, family
+from ..families.parameters.spelling import assignments
+from ..families.paths import listed_paths
+from ..families.resolve import resolve
 from ..families.suggestions import first_cases
-from ..report.terminal import Terminal, erratum, letter, shape
+from ..report.terminal.console import Terminal, erratum, letter, shape
 
 _EXAMPLES = 4
 
@@ -62,7 +63,9 @@ def _description(entry: Family) -> Iterator[tuple[str, str]]:
     ]
     yield from _group("first sets", examples)
     ratio = f"claimed/{letter(entry.row)}_opt"
-    limits = [f"{ratio} tends to {path.limit_text} along {path.name}" for path in entry.paths]
+    limits = [
+        f"{ratio} tends to {path.limit_text} along {path.name}" for path in listed_paths(entry)
+    ]
     yield from _group("limits", limits)
     yield from _group("errata", [erratum(vars(each.erratum)) for each in entry.misprints])
     yield from _group("remarks", [remark.text for remark in entry.remarks])

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 import click
 import numpy as np
 
-from ..correlation.options import KINDS, Options
+from ..correlation.plan.options import KINDS, Options
 from ..qcss import QCSS
 from ..verification.result import Result
 from . import interrupts
@@ -36,7 +36,7 @@ def measure_options(command: Command) -> Command:
     ) -> None:
         options = replace(options, kind=kind, zone=zone, distribution=distribution)
         if others["plot"] is not None:
-            from ..report.correlation_plot import require_writable
+            from ..report.plots.correlations import require_writable
 
             require_writable(others["plot"])
         command(options=options, **others)
@@ -61,8 +61,8 @@ def finish(
 
 
 def _draw(qcss: QCSS, result: Result, options: Options, path: str, title: str) -> None:
-    from ..correlation.views import pair_maxima, pair_profile
-    from ..report.correlation_plot import correlation_figure, save_figure
+    from ..correlation.passes.arrays import pair_maxima, pair_profile
+    from ..report.plots.correlations import correlation_figure, save_figure
 
     taus = magnitudes = np.empty(0)
     with progress_bar() as progress:

@@ -11,13 +11,13 @@ import click
 from ..errors import InputError
 from ..formats.atomic import atomic_path
 from ..report.entries import Entry, entries_of
-from ..report.findings import totals
-from ..report.latex import as_latex
-from ..report.markdown import as_markdown
-from ..report.plain_text import as_text
-from ..report.record_exports import as_csv, as_json
-from ..report.summary import Summary
-from ..sweeps.store import read_records
+from ..report.sentences import totals
+from ..report.summary import StoreSummary
+from ..report.writers.latex import as_latex
+from ..report.writers.markdown import as_markdown
+from ..report.writers.plain_text import as_text
+from ..report.writers.records import as_csv, as_json
+from ..sweeps.storage.store import read_records
 from .common import FAILED, exit_code, warn
 
 _FORMATS = ("text", "json", "csv", "markdown", "latex", "html")
@@ -51,14 +51,14 @@ def command(store: str, form: str | None, output: str | None, plot: str | None) 
     _check_destinations(store, output, plot)
     form = form or _EXTENSIONS.get(_extension(output or ""), "text")
     entries = entries_of(read_records(store), store)
-    summary = Summary(Path(store).name, entries)
+    summary = StoreSummary(Path(store).name, entries)
     text = _written(summary, form)
     # A failure to write either file leaves both as they were.
     with ExitStack() as files:
         if output is not None:
             files.enter_context(atomic_path(output)).write_text(click.unstyle(text), "utf-8")
         if plot is not None:
-            from ..report.ratio_plot import plot_bytes
+            from ..report.plots.ratios import plot_bytes
 
             figure = files.enter_context(atomic_path(plot))
             figure.write_bytes(plot_bytes(summary.rows, _extension(plot)))
@@ -91,9 +91,9 @@ def _same_file(one: str, other: str) -> bool:
         return os.path.realpath(one) == os.path.realpath(other)
 
 
-def _written(summary: Summary, form: str) -> str:
+def _written(summary: StoreSummary, form: str) -> str:
     if form == "html":
-        from ..report.html_page import as_html  # loads matplotlib
+        from ..report.writers.html_page import as_html  # loads matplotlib
 
         return as_html(summary)
     if form in ("json", "csv"):

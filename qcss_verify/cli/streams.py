@@ -6,7 +6,7 @@ import os
 import sys
 from typing import Any, TextIO
 
-from ..report.terminal_text import spelled_out
+from ..report.printable import spelled_out
 
 
 class OutputError(Exception):

@@ -10,13 +10,13 @@ from types import FrameType
 
 import click
 
-from ..correlation.options import Options
-from ..report.terminal_text import printable
-from ..sweeps.halting import Breakdown
-from ..sweeps.plan_file import plan_of
-from ..sweeps.plans import split_words
-from ..sweeps.running import list_plan, run_plan
+from ..correlation.plan.options import Options
+from ..report.printable import printable
+from ..sweeps.plan.plan_file import plan_of
+from ..sweeps.plan.plans import split_words
+from ..sweeps.stop_reasons import Breakdown
 from ..sweeps.summary import Summary
+from ..sweeps.sweep import list_plan, run_plan
 from .common import FAILED, engine_options, exit_code
 from .sweep_display import Display, show_planned, show_summary
 

@@ -10,11 +10,11 @@ from rich import progress
 from rich.console import Console
 from rich.table import Column
 
-from ..families.arguments import assignments
-from ..report.terminal import number
-from ..report.terminal_text import printable
-from ..sweeps.durations import spoken
-from ..sweeps.records import Record
+from ..families.parameters.spelling import assignments
+from ..report.printable import printable
+from ..report.terminal.console import number
+from ..sweeps.plan.durations import spoken
+from ..sweeps.storage.records import Record
 from ..sweeps.summary import Observer, Status, Summary
 
 _QUIET_SECONDS = 1.0

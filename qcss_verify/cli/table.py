@@ -4,12 +4,12 @@ import sys
 
 import click
 
-from ..correlation.options import Options
-from ..correlation.stages import Progress
+from ..correlation.plan.options import Options
+from ..correlation.plan.stages import Progress
 from ..errors import InputError
-from ..families.cases import Case, resolve
 from ..families.catalogue import FAMILIES
-from ..report.terminal_table import show_table
+from ..families.resolve import Case, resolve
+from ..report.terminal.table import show_table
 from ..verification.result import Result
 from ..verification.verifying import verify_case
 from .common import engine_options, exit_code, print_json, progress_bar

@@ -2,10 +2,10 @@
 
 import click
 
-from ..correlation.options import Options
-from ..families.arguments import parse_assignments
-from ..families.cases import resolve
-from ..report.terminal_result import show_case, show_result
+from ..correlation.plan.options import Options
+from ..families.parameters.spelling import parse_assignments
+from ..families.resolve import resolve
+from ..report.terminal.result import show_case, show_result
 from ..verification.verifying import verify_case
 from .common import print_json, progress_bar
 from .measuring import finish, measure_options

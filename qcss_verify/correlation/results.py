@@ -40,3 +40,4 @@ class Measurement:
     covered: int  # correlations that the result speaks for, over ordered pairs
     seconds: float
     distribution: tuple[Bin, ...] | None = None
+    symmetries: tuple[str, ...] = ()  # of "product", "maps", "index-2" and "conjugates"

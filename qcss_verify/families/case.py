@@ -1,17 +1,15 @@
 """One admissible set of a family: all that is known of it before it is built."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..algebra.polynomials import field_polynomial
 from ..claim import Claim
 from ..qcss import QCSS
-from .arguments import assignments
 from .errata import Erratum
-from .values import Shape, Values
-
-if TYPE_CHECKING:
-    from .family import Family
+from .family import Family
+from .parameters.spelling import assignments
+from .parameters.values import Shape, Values
 
 _DEFAULTS = Values()
 
@@ -29,7 +27,7 @@ class Printed:
 
 @dataclass(frozen=True, repr=False)
 class Case:
-    family: "Family"
+    family: Family
     values: Values
 
     @property
@@ -85,9 +83,15 @@ class Case:
         return tuple(each.text for each in self.family.remarks if each.at(self.values))
 
     @property
-    def separable(self) -> bool:
-        """Whether the flocks are expected to be separable. For time estimates only."""
-        return self.family.separable
+    def built_shape(self) -> Shape:
+        """The shape of what measuring builds: of a product, that is the sequences alone."""
+        M, K, N = self.shape
+        return M, 1 if self.family.product else K, N
+
+    @property
+    def orbit(self) -> int:
+        """The expected number of pairs that one stands for by maps. For time estimates only."""
+        return self.family.orbit(self.values)
 
     @property
     def classes(self) -> int:

@@ -4,10 +4,10 @@ from numbers import Integral
 
 from ..errors import InputError, shown
 from .family import Family
-from .table1_direct import ROW_9, ROW_17, ROW_18
-from .table1_interleaved import INTERLEAVED
-from .table1_modulated import MODULATED
-from .table2 import TABLE_2
+from .tables.table1_explicit import ROW_9, ROW_17, ROW_18
+from .tables.table1_interleaved import INTERLEAVED
+from .tables.table1_modulated import MODULATED
+from .tables.table2 import TABLE_2
 
 __all__ = ["FAMILIES", "Family", "family"]
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from .values import Values
+from .parameters.values import Values
 
 
 @dataclass(frozen=True)

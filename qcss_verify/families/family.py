@@ -7,12 +7,11 @@ from typing import Generic, TypeVar
 
 from ..algebra.surds import Surd
 from ..qcss import QCSS
-from .choices import Choice
 from .errata import Misprint
-from .paths import Path
+from .parameters.choices import Choice
+from .parameters.sizes import Size
+from .parameters.values import Shape, Values
 from .series import GROWING_Q, Series
-from .sizes import Size
-from .values import Shape, Values
 
 T = TypeVar("T")
 
@@ -50,19 +49,17 @@ class Family:
     series: tuple[Series, ...] = (GROWING_Q,)  # the first is the optimal one
     series_through: Callable[[Values], Iterable[Series]] = lambda v: ()
 
+    product: bool = False  # built as two factors, to which the size limits then apply
+
     # For time estimates only: measuring finds its reductions in the data.
-    separable: bool = False
     classes: Callable[[Values], int] | None = None
+    orbit: Callable[[Values], int] = lambda v: 1
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
         """The names that the row accepts."""
         names = (*self.size.names, *(choice.name for choice in self.choices))
         return tuple(sorted(names, key=Values._fields.index))
-
-    @property
-    def paths(self) -> tuple[Path, ...]:
-        return tuple(Path(self, series.name, series) for series in self.series)
 
     @property
     def title(self) -> str:

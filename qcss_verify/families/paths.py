@@ -3,23 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from math import sqrt
-from typing import TYPE_CHECKING
 
 from .. import limits
 from ..errors import TooLargeError
 from .case import Case
+from .completion import simplest
+from .family import Family
+from .parameters.sizes import ascending
+from .parameters.values import Values
 from .series import Series
-from .settling import simplest
-from .sizes import ascending
-from .values import Values
-
-if TYPE_CHECKING:
-    from .family import Family
 
 
 @dataclass(frozen=True)
 class Path:
-    family: "Family" = field(repr=False)
+    family: Family = field(repr=False)
     name: str
     series: Series = field(repr=False, compare=False)
 
@@ -40,7 +37,7 @@ class Path:
         for size in ascending(self.family.size):
             if case := self.case_at(size):
                 try:
-                    limits.require_within_limits(*case.shape, alphabet=1)
+                    limits.require_within_limits(*case.built_shape, alphabet=1)
                 except TooLargeError:
                     return
                 # The shape only grows, but a later prime power may have a smaller alphabet.
@@ -52,6 +49,11 @@ class Path:
             return None
         case = simplest(self.family, size, self.series.choices(size))
         return case if case and case.shape[0] > case.shape[1] else None
+
+
+def listed_paths(family: Family) -> tuple[Path, ...]:
+    """One path for each of the family's series. The first is the optimal one."""
+    return tuple(Path(family, series.name, series) for series in family.series)
 
 
 def paths_of(case: Case) -> tuple[Path, ...]:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from .values import Values
+from .parameters.values import Values
 
 
 @dataclass(frozen=True)

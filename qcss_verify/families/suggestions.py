@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 
 from ..errors import TooLargeError
 from .case import Case
+from .completion import simplest, within_limits
 from .family import Family
-from .settling import simplest, within_limits
-from .sizes import Size, ascending, descending
+from .parameters.sizes import Size, ascending, descending
 
 _ATTEMPTS = 300
 

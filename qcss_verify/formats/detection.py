@@ -7,15 +7,15 @@ from typing import IO
 
 from ..errors import InputError
 from ..limits import require_at_most
-from .decoding import decode, encoding_of
-from .matlab import read_mat
-from .matlab_hdf5 import read_mat_hdf5
-from .numpy_file import read_npy, read_npz
-from .raw import read_raw
-from .request import Request
-from .sizes import MAX_BINARY_BYTES, MAX_TEXT_BYTES, require_array_fits
-from .table import Table
-from .text import read_text
+from .binary.matlab import read_mat
+from .binary.matlab_hdf5 import read_mat_hdf5
+from .binary.numpy_file import read_npy, read_npz
+from .binary.raw import read_raw
+from .core.file_limits import MAX_BINARY_BYTES, MAX_TEXT_BYTES, require_array_fits
+from .core.request import Request
+from .core.table import RawTable
+from .text.decoding import decode, encoding_of
+from .text.kinds import read_text
 
 _HEAD_BYTES = 4096
 _HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -33,7 +33,7 @@ _NOT_READ = {
 }
 
 
-def read_table(path: Path, request: Request) -> Table:
+def read_table(path: Path, request: Request) -> RawTable:
     try:
         status = os.stat(path)
     except ValueError:
@@ -49,7 +49,7 @@ def read_table(path: Path, request: Request) -> Table:
         return _by_content(file, status.st_size, path.suffix.lower(), request)
 
 
-def _by_content(file: IO[bytes], size: int, suffix: str, request: Request) -> Table:
+def _by_content(file: IO[bytes], size: int, suffix: str, request: Request) -> RawTable:
     head = file.read(_HEAD_BYTES)
     file.seek(0)
     if head.startswith(b"\x93NUMPY"):

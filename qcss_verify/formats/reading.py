@@ -8,11 +8,10 @@ from pathlib import Path
 
 from ..errors import InputError, TooLargeError, shown
 from ..qcss import QCSS
+from .core.exponents import to_exponents
+from .core.layout import arrange, require_set_like
+from .core.request import MemberSelection, Request
 from .detection import read_table
-from .layout import arrange, require_set_like
-from .request import Request
-from .selection import Selection
-from .values import to_exponents
 
 _APPLIES_TO = {"variable": "files with named arrays", "padding": "hex"}
 
@@ -41,7 +40,7 @@ def read(
     """As `load`, but return the assumptions and warnings with the set."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the path must be a string or a Path, not {shown(path)}")
-    selection = None if select is None else Selection.parse(select)
+    selection = None if select is None else MemberSelection.parse(select)
     request = Request(alphabet, variable, transpose, flock, length, padding, selection)
     name = os.fspath(path)
     try:

@@ -8,14 +8,14 @@ from pathlib import Path
 from ..errors import InputError, TooLargeError, shown, whole_number
 from ..limits import require_at_most
 from ..qcss import QCSS
-from . import sizes
 from .atomic import atomic_path
-from .declaration import Origin
-from .delimited import write_csv
-from .json_file import write_json
-from .latex import write_latex
-from .matlab import write_mat
-from .numpy_file import write_npz
+from .binary.matlab import write_mat
+from .binary.numpy_file import write_npz
+from .core import file_limits
+from .core.declaration import Origin
+from .text.delimited import write_csv
+from .text.json_file import write_json
+from .text.latex import write_latex
 
 _HEADER_BYTES = 4096
 
@@ -114,12 +114,12 @@ def _fits_npz(qcss: QCSS) -> bool:
 def _require_readable(qcss: QCSS, format: _Format) -> None:
     """Apply the readers' limits to the shape alone, so that no entry is built in vain."""
     M, K, N = qcss.shape
-    sizes.require_array_fits(qcss.shape)
+    file_limits.require_array_fits(qcss.shape)
     if format.itemsize:
-        sizes.require_unpacked_fits(M * K * N * format.itemsize + _HEADER_BYTES)
+        file_limits.require_unpacked_fits(M * K * N * format.itemsize + _HEADER_BYTES)
         return
     entry_bytes = len(str(qcss.alphabet - 1)) + format.separator_bytes
     size = M * (K * (N * entry_bytes + 2) + format.member_bytes) + _HEADER_BYTES
-    require_at_most("the size of the text in bytes", size, sizes.MAX_TEXT_BYTES)
+    require_at_most("the size of the text in bytes", size, file_limits.MAX_TEXT_BYTES)
     lines = M * (K + format.member_lines) + 4
-    require_at_most("the number of lines", lines, sizes.MAX_TEXT_ROWS)
+    require_at_most("the number of lines", lines, file_limits.MAX_TEXT_ROWS)

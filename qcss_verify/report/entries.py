@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError, shown
-from ..sweeps.records import Record
+from ..sweeps.storage.records import Record
 
 VERDICTS = ("violated", "undecided", "attained", "below")
 ERRATUM_KEYS = ("where", "printed", "built", "reason")

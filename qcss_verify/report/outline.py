@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from . import findings, tables
+from . import sentences, tables
 from .blocks import Block, Heading, Items, Paragraph, Plot
-from .summary import RowSummary, Summary
+from .summary import RowSummary, StoreSummary
 
 _PROBLEMS = {
     "violated": "Violated claims",
@@ -14,7 +14,7 @@ _PROBLEMS = {
 _BRIEF = 10  # lines of one kind in the terminal summary
 
 
-def brief_outline(summary: Summary) -> Iterator[Block]:
+def brief_outline(summary: StoreSummary) -> Iterator[Block]:
     """For a terminal: no table of cases, and no long lists but of violations and errata."""
     yield from _opening(summary, most=_BRIEF)
     for row in summary.rows:
@@ -22,16 +22,16 @@ def brief_outline(summary: Summary) -> Iterator[Block]:
         shown, rest = row.series[:_BRIEF], row.series[_BRIEF:]
         if shown:
             yield tables.series_table(shown)
-        remarks = findings.not_tending_to_one(shown)
+        remarks = sentences.not_tending_to_one(shown)
         if rest:
             others = sum(not series.tends_to_one for series in rest)
             limits = f", {others} with a limit other than 1" if others else ""
             remarks.append(_more(f"{len(rest)} more series{limits}"))
-        yield from _items(remarks + findings.errata(row) + _cut(findings.notes(row), _BRIEF))
+        yield from _items(remarks + sentences.errata(row) + _cut(sentences.notes(row), _BRIEF))
     yield from _closing(summary)
 
 
-def full_outline(summary: Summary, plots: bool) -> Iterator[Block]:
+def full_outline(summary: StoreSummary, plots: bool) -> Iterator[Block]:
     """For a page: everything, row by row."""
     yield from _opening(summary)
     if summary.rows:
@@ -43,12 +43,12 @@ def full_outline(summary: Summary, plots: bool) -> Iterator[Block]:
             yield Plot(row)
         if row.series:
             yield tables.series_table(row.series)
-        yield from _items(findings.not_tending_to_one(row.series) + _remarks(row))
+        yield from _items(sentences.not_tending_to_one(row.series) + _remarks(row))
         yield tables.results_table(row.entries)
     yield from _closing(summary)
 
 
-def paper_outline(summary: Summary) -> Iterator[Block]:
+def paper_outline(summary: StoreSummary) -> Iterator[Block]:
     """For a paper: one table of all cases and one of all series, after the text."""
     yield from _opening(summary)
     if remarks := [f"Row {row.row}. {text}" for row in summary.rows for text in _remarks(row)]:
@@ -63,10 +63,10 @@ def paper_outline(summary: Summary) -> Iterator[Block]:
         yield tables.with_rows(tables.results_table(summary.entries), rows)
 
 
-def _opening(summary: Summary, most: int | None = None) -> Iterator[Block]:
-    yield Paragraph(findings.totals(summary.entries))
+def _opening(summary: StoreSummary, most: int | None = None) -> Iterator[Block]:
+    yield Paragraph(sentences.totals(summary.entries))
     for verdict, title in _PROBLEMS.items():
-        if texts := [findings.problem(one) for one in summary.entries if one.verdict == verdict]:
+        if texts := [sentences.problem(one) for one in summary.entries if one.verdict == verdict]:
             yield Heading(f"{title}: {len(texts)}", tone=verdict)
             yield Items(_cut(texts, None if verdict == "violated" else most))
 
@@ -74,19 +74,19 @@ def _opening(summary: Summary, most: int | None = None) -> Iterator[Block]:
 def _row_opening(row: RowSummary) -> Iterator[Block]:
     verdicts = {entry.verdict for entry in row.entries}
     yield Heading(row.title, tone=next((name for name in _PROBLEMS if name in verdicts), ""))
-    yield Paragraph(findings.row_totals(row))
+    yield Paragraph(sentences.row_totals(row))
 
 
-def _closing(summary: Summary) -> Iterator[Block]:
+def _closing(summary: StoreSummary) -> Iterator[Block]:
     if summary.entries:
         yield Heading("About this report")
         if any(row.series for row in summary.rows):
-            yield Paragraph(findings.EVIDENCE)
-        yield Paragraph(findings.provenance(summary.entries))
+            yield Paragraph(sentences.EVIDENCE)
+        yield Paragraph(sentences.provenance(summary.entries))
 
 
 def _remarks(row: RowSummary) -> list[str]:
-    return findings.errata(row) + findings.notes(row)
+    return sentences.errata(row) + sentences.notes(row)
 
 
 def _items(texts: Sequence[str]) -> Iterator[Block]:

@@ -6,8 +6,9 @@ from functools import cached_property
 from itertools import groupby
 
 from ..families.catalogue import FAMILIES
+from ..families.paths import listed_paths
 from .entries import Entry
-from .series import Series, series_of
+from .series import MeasuredSeries, series_of
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,7 @@ class RowSummary:
     row: int | str
     name: str | None  # None for a row that this version does not know
     entries: Sequence[Entry]
-    series: Sequence[Series]
+    series: Sequence[MeasuredSeries]
 
     @property
     def title(self) -> str:
@@ -23,7 +24,7 @@ class RowSummary:
 
 
 @dataclass(frozen=True)
-class Summary:
+class StoreSummary:
     source: str  # the store's file name
     entries: Sequence[Entry]  # in the order of `entries_of`
 
@@ -32,6 +33,6 @@ class Summary:
         rows = []
         for row, group in groupby(self.entries, key=lambda entry: entry.record.row):
             entries, family = list(group), FAMILIES.get(row)
-            series = series_of(entries, family.paths if family else ())
+            series = series_of(entries, listed_paths(family) if family else ())
             rows.append(RowSummary(row, family.name if family else None, entries, series))
         return rows

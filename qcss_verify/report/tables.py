@@ -6,7 +6,7 @@ from math import floor, log10
 
 from .blocks import Column, Table
 from .entries import Entry
-from .series import Series, best_of
+from .series import MeasuredSeries, best_of
 from .summary import RowSummary
 
 MISSING = "–"
@@ -34,7 +34,7 @@ def verdict_counts(entries: Iterable[Entry]) -> str:
     return ", ".join(f"{counts[name]} {name}" for name in _GRAVEST_FIRST if counts[name])
 
 
-def limit_text(series: Series) -> str:
+def limit_text(series: MeasuredSeries) -> str:
     if series.tends_to_one:
         return "1"
     return f"{series.path.limit_text} ≈ {ratio_text(series.path.limit)}"
@@ -51,14 +51,14 @@ def overview_table(rows: Iterable[RowSummary]) -> Table:
     return Table("", columns, lines)
 
 
-def series_table(series: Iterable[Series]) -> Table:
+def series_table(series: Iterable[MeasuredSeries]) -> Table:
     numbers = [Column(title, numeric=True) for title in ("Cases", "Last N", "Last", "Best")]
-    columns = [Column("Series"), *numbers, Column("Limit"), Column("Decay")]
+    columns = [Column("MeasuredSeries"), *numbers, Column("Limit"), Column("Decay")]
     caption = "Ratios ϑ_max/ϑ_opt along each series: numerical evidence, not proof"
     return Table(caption, columns, [*map(_series_line, series)])
 
 
-def _series_line(series: Series) -> list[str]:
+def _series_line(series: MeasuredSeries) -> list[str]:
     last, best = series.entries[-1], best_of(series.entries)
     return [
         series.path.name,
@@ -71,7 +71,7 @@ def _series_line(series: Series) -> list[str]:
     ]
 
 
-def _decay_text(series: Series) -> str:
+def _decay_text(series: MeasuredSeries) -> str:
     decay = series.decay
     if decay is None:
         return MISSING

@@ -4,15 +4,15 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ..correlation.options import Options
-from .agenda import Agenda, Job
-from .attempts import attempt
-from .checkpoints import Checkpoints, Compute
-from .halting import Breakdown, Deadline
-from .intake import Intake
-from .plans import Plan
-from .records import Record, case_id
-from .store import Store
+from ..correlation.plan.options import Options
+from .job_queue import Job, JobQueue
+from .pending_jobs import PendingJobs
+from .plan.plans import Plan
+from .run_case import attempt
+from .stop_reasons import Breakdown, Deadline
+from .storage.checkpoints import Checkpoints, Compute
+from .storage.records import Record, case_id
+from .storage.store import Store
 from .summary import Observer, Status, Summary
 
 _STATUS_INTERVAL = 0.1
@@ -34,10 +34,10 @@ class Session:
         self.workers = 1  # that share the remaining work
         self._deadline, self._store, self._summary = deadline, store, summary
         self._observer = observer
-        self._intake = Intake(options, store, summary, observer)
-        self._agenda = Agenda(self._intake.lanes(plan), self._intake.pace, self.pulse)
+        self._pending = PendingJobs(options, store, summary, observer)
+        self._queue = JobQueue(self._pending.streams(plan), self._pending.correction, self.pulse)
         self._open: dict[int, Job] = {}  # taken and not yet settled, by id()
-        self._settled = 0
+        self._recorded = 0
         self._started = self._next_status = time.monotonic()
         self._activity = "listing the cases"
         self._current: tuple[Job, Checkpoints, float] | None = None
@@ -45,17 +45,17 @@ class Session:
     def take(self) -> Job | None:
         """The cheapest case that neither this sweep nor another on the same file has finished."""
         while True:
-            job = self._agenda.take()
+            job = self._queue.take()
             self.save_refused()
             if job is None:
                 return None
             self._deadline.check()
-            if not self._intake.is_stored(job):
+            if not self._pending.is_stored(job):
                 self._open[id(job)] = job
                 return job
 
     def expected(self, job: Job) -> float:
-        return self._intake.pace.expected(job)
+        return self._pending.correction.expected(job)
 
     def is_begun(self, job: Job) -> bool:
         return self._store.has_outcomes(case_id(job.case.row, job.case.params, self.options.exact))
@@ -81,23 +81,23 @@ class Session:
             checkpoints.save()
         return record
 
-    def settle(self, finished: Sequence[tuple[Job, Record]], shared_by: int = 1) -> None:
+    def record(self, finished: Sequence[tuple[Job, Record]], shared_by: int = 1) -> None:
         """Store records, then announce them. Each was the work of `shared_by` workers."""
         self._store.save((record for _, record in finished), self.options.exact)
         for job, record in finished:
             del self._open[id(job)]
-            self._settled += 1
+            self._recorded += 1
             if record.result is None:
                 self._summary.failed += 1
             else:
                 self._summary.measured += 1
                 self._summary.verdicts[record.result["verdict"]] += 1
-                self._intake.pace.learn(job, record.result["seconds"] * shared_by)
+                self._pending.correction.learn(job, record.result["seconds"] * shared_by)
             self._observer.recorded(record)
 
     def save_refused(self) -> None:
-        if self._intake.unsaved:
-            records, self._intake.unsaved = self._intake.unsaved, []
+        if self._pending.unsaved:
+            records, self._pending.unsaved = self._pending.unsaved, []
             self._store.save(records, self.options.exact)
             for record in records:
                 self._observer.refused(record)
@@ -114,13 +114,13 @@ class Session:
 
     def _status(self, now: float) -> Status:
         total, left = None, self._deadline.left
-        if remaining := self._agenda.remaining():
+        if remaining := self._queue.remaining():
             cases, seconds = remaining
-            total = self._settled + len(self._open) + cases
+            total = self._recorded + len(self._open) + cases
             seconds = (seconds + sum(map(self.expected, self._open.values()))) / self.workers
             if self._current:
                 job, _, since = self._current
                 seconds -= min(now - since, self.expected(job) / self.workers)
             left = min(left, seconds)
         known = left if left < float("inf") else None
-        return Status(self._settled, total, now - self._started, known, self._activity)
+        return Status(self._recorded, total, now - self._started, known, self._activity)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .records import Record
-from .store import read_records
+from .storage.records import Record
+from .storage.store import read_records
 
 
 @dataclass

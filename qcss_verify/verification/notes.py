@@ -2,32 +2,32 @@
 
 import numpy as np
 
-from ..correlation.equivalents import equivalent_members
-from ..correlation.examination import Examination
+from ..correlation.certification import Certification
 from ..correlation.results import Witness
+from .equivalents import equivalent_members
 
 _MOST_NAMED = 10
 
 
-def on_equivalents(examination: Examination) -> list[str]:
+def on_equivalents(certification: Certification) -> list[str]:
     """Names the members that make the maximum K·N."""
-    qcss, best = examination.workspace.qcss, examination.best
+    qcss, best = certification.workspace.members, certification.best
     _, K, N = qcss.shape
     if best is None or best.magnitude.floats[0] < K * N:
         return []
-    pairs = equivalent_members(examination, _MOST_NAMED)
-    notes = [_equivalence(examination, witness) for witness in pairs or [best.witness]]
-    if len(pairs) == _MOST_NAMED or (pairs and examination.survey.pairing.group_size > 1):
+    pairs = equivalent_members(certification, _MOST_NAMED)
+    notes = [_equivalence(certification, witness) for witness in pairs or [best.witness]]
+    if len(pairs) == _MOST_NAMED or (pairs and certification.plan.pairing.group_size > 1):
         notes.append("There may be more such pairs.")
     return notes
 
 
-def _equivalence(examination: Examination, witness: Witness) -> str:
+def _equivalence(certification: Certification, witness: Witness) -> str:
     i, j, tau = witness.i, witness.j, witness.tau
-    x, y = examination.workspace.qcss._members(np.array([i, j]))
+    x, y = certification.workspace.members.take(np.array([i, j]))
     if i != j and np.array_equal(x, y):
         return f"Members {i} and {j} are duplicates."
-    same = examination.options.kind == "periodic" and np.array_equal(x, np.roll(y, -tau, axis=1))
+    same = certification.options.kind == "periodic" and np.array_equal(x, np.roll(y, -tau, axis=1))
     phase = "" if same else ", up to a constant phase"
     if i == j:
         return f"Member {i} repeats itself at shift {tau}{phase}."

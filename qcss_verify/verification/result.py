@@ -25,11 +25,17 @@ class Result(Measurement):
     printed: dict[str, float] | None  # the paper's M, K, N, alphabet and theta
     errata: list[dict[str, str]]  # each with where, printed, built and reason
     notes: list[str]  # sentences that a reader of the verdict should see
+    # These have defaults, which a result that was pickled without them falls back on.
+    origin: str | None = None  # where the family's formula comes from
+    best_bound: float | None = None  # the strongest lower bound that applies
+    best_bound_name: str | None = None
+    best_ratio: float | None = None
 
     def to_json(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
         values = asdict(self)
         if self.distribution is not None:
             values["distribution"] = list(values["distribution"])
+        values["symmetries"] = list(self.symmetries)
         first = ("row", "params", "M", "K", "N", "alphabet")
         return {name: values[name] for name in first} | values

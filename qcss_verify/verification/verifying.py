@@ -4,9 +4,9 @@ from dataclasses import asdict, replace
 
 from ..bounds import welch_bound
 from ..claim import Claim
-from ..correlation.options import DEFAULT_MEMORY, Options, bytes_of
-from ..correlation.stages import Progress, Runner
-from ..families.cases import Case, resolve
+from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
+from ..correlation.plan.stages import Progress, Runner
+from ..families.resolve import Case, resolve
 from ..qcss import QCSS
 from .result import Result
 
@@ -72,15 +72,15 @@ def _judged(
     progress: Progress | None,
 ) -> Result:
     # These load Numba.
-    from ..correlation.examination import Examination
+    from ..correlation.certification import certify
     from .notes import on_equivalents, on_verdict
     from .verdicts import is_perfect, verdict_on
 
-    examination = Examination(qcss, options, runner, progress)
-    perfect = is_perfect(examination)
-    verdict = verdict_on(claim, examination) if claim else None
-    notes = on_verdict(verdict, bool(claim and claim.equality)) + on_equivalents(examination)
-    measured, (M, K, N) = examination.measurement(), qcss.shape
+    certification = certify(qcss, options, runner, progress)
+    perfect = is_perfect(certification)
+    verdict = verdict_on(claim, certification) if claim else None
+    notes = on_verdict(verdict, bool(claim and claim.equality)) + on_equivalents(certification)
+    measured, (M, K, N) = certification.measurement(), qcss.shape
     theta_opt = welch_bound(qcss.shape, options.kind, options.zone)
     return Result(
         **vars(measured),

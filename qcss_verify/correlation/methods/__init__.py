@@ -1,0 +1,1 @@
+"""The ways to correlate two blocks of members, with their error bounds and costs."""

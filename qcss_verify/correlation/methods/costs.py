@@ -1,0 +1,127 @@
+"""A model of time and memory, which chooses the method and the size of the tiles.
+
+It looks at shapes alone, never at a clock or the number of threads, so that a measurement can be
+repeated bit for bit.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import isqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import InputError, TooLargeError
+from ...kernels.host import lanes_of
+from ..plan.options import Options
+from ..plan.shifts import count_shifts
+from ..plan.workspace import BLOCKS_SHARE, ENTRIES_SHARE, SCRATCH_SHARE
+from . import bitsliced
+from .correlator import Correlator
+from .direct import Direct
+from .fft_plans import LARGEST_RADIX, padded_length, radices_of
+from .spectral import Spectral
+
+_TILE_SECONDS = 0.6
+_LARGEST_SIDE = 512
+_PEAK_SECONDS = 1e-9  # to store a pair's peak and look at it
+_LONG_SECONDS = 10
+# Each method and precision is compiled on first use: not worth it to save less than this.
+_NEGLIGIBLE_SECONDS = 2e-4
+
+
+class Setup(NamedTuple):
+    correlator: Correlator
+    side: int
+    band: int
+    seconds: float  # of one core
+
+
+def choose(
+    shape: tuple[int, int, int], alphabet: int, options: Options, rows: int, weighted: bool
+) -> Setup:
+    """The fastest way, within the memory allowed, to correlate `rows` members with the others."""
+    require_method_applies(options.method, alphabet)
+    M, K, N = shape
+    shifts = count_shifts(N, options.kind, options.zone)
+    wide = [
+        correlator
+        for correlator in _correlators(K, N, alphabet, options.kind, weighted)
+        if options.method in ("auto", correlator.name)
+    ]
+    fitting = [
+        next(
+            (each for each in (one, replace(one, lanes=1)) if _needs(each) <= options.memory), None
+        )
+        for one in wide
+    ]
+    setups = [_setup(each, M, rows, shifts, options.memory) for each in fitting if each]
+    if not setups:
+        least = min(_needs(replace(each, lanes=1)) for each in wide)
+        raise TooLargeError(
+            f"members of {K} × {N} entries over {alphabet} letters need a working memory of "
+            f"{-(-least // 2**20)} MiB, but {options.memory // 2**20} are allowed: raise --memory"
+        )
+    fastest = min(setup.seconds for setup in setups)
+    return next(setup for setup in setups if setup.seconds <= fastest + _NEGLIGIBLE_SECONDS)
+
+
+def memory_to_go_faster(
+    shape: tuple[int, int, int], options: Options, rows: int, chosen: Setup
+) -> int | None:
+    """The memory that a far faster method lacks, where the chosen one takes long."""
+    if chosen.seconds < _LONG_SECONDS:
+        return None
+    alphabet, weighted = chosen.correlator.alphabet, chosen.correlator.weighted
+    free = choose(shape, alphabet, replace(options, memory=2**60), rows, weighted)
+    least = _needs(replace(free.correlator, lanes=1))
+    return least if 20 * free.seconds < chosen.seconds and least > options.memory else None
+
+
+def require_method_applies(method: str, alphabet: int) -> None:
+    if method == "bitsliced" and alphabet not in bitsliced.ALPHABETS:
+        raise InputError(
+            f"the bitsliced method needs an alphabet of 2 or 4, not {alphabet}: "
+            "use auto, spectral or direct"
+        )
+
+
+def _correlators(K: int, N: int, alphabet: int, kind: str, weighted: bool) -> Iterator[Correlator]:
+    """The most widely useful first."""
+    lengths = [padded_length(N)]
+    if kind == "periodic" and max(radices_of(N), default=1) <= LARGEST_RADIX:
+        lengths.insert(0, N)
+    for real in (np.float64, np.float32):
+        for L in lengths:
+            spectral = Spectral(K, N, alphabet, weighted, lanes_of(real), L, real)
+            if real is np.float64 or spectral.rounds_exactly:
+                yield spectral
+    if alphabet in bitsliced.ALPHABETS:
+        yield bitsliced.Bitsliced(K, N, alphabet, weighted, lanes_of(np.int32))
+    direct = Direct(K, N, alphabet, weighted, 1)
+    yield replace(direct, lanes=lanes_of(direct.sum_type))
+
+
+def _needs(correlator: Correlator) -> int:
+    """The least working memory: two blocks of one group, tables and scratch."""
+    blocks = 2 * correlator.lanes * correlator.member_bytes
+    # Members that go one at a time leave the tables the room of those on their way to a block.
+    share = SCRATCH_SHARE if correlator.lanes > 1 else 1 - ENTRIES_SHARE - BLOCKS_SHARE
+    return int(max(blocks / BLOCKS_SHARE, correlator.fixed_bytes / share)) + 1
+
+
+def _setup(correlator: Correlator, M: int, rows: int, shifts: int, memory: int) -> Setup:
+    lanes, size = correlator.lanes, correlator.member_bytes
+    pack, pair = correlator.pack_seconds(), correlator.pair_seconds(shifts) + _PEAK_SECONDS
+    own = correlator.own_seconds(shifts)
+    room = int(memory * BLOCKS_SHARE) // size
+    side = min(_LARGEST_SIDE, room // (2 if room >= M else 4), int(_TILE_SECONDS / (pack + own)))
+    pairs_in_time = int(_TILE_SECONDS / pair)
+    side = min(side, max(isqrt(pairs_in_time), pairs_in_time // rows))
+    # Blocks of equal size leave no sliver at the end.
+    side = max(lanes, side // lanes * lanes)
+    side = correlator.groups(-(-M // -(-M // side))) * lanes
+    band = max(1, room // side - 2)
+    bands = -(-rows // (band * side))
+    pairs = rows * (M + lanes) / 2 if rows > 1 else M
+    return Setup(correlator, side, band, M * (pack * (bands + 1) / 2 + own) + pairs * pair)

@@ -1,0 +1,1 @@
+"""What is to be evaluated, in which tasks, and within which memory."""

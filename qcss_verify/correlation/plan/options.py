@@ -1,0 +1,55 @@
+"""What to measure, and with which means."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+
+from ...errors import InputError, shown, whole_number
+
+METHODS = ("auto", "direct", "spectral", "bitsliced")
+KINDS = ("periodic", "aperiodic", "odd")
+DEFAULT_MEMORY = 2 * 2**30
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `measure`, checked."""
+
+    method: str = "auto"
+    symmetry: bool = True
+    threads: int | None = None
+    memory: int = DEFAULT_MEMORY
+    kind: str = "periodic"
+    zone: int | None = None
+    exact: bool = False
+    distribution: bool = False
+
+    def __post_init__(self) -> None:
+        for name, choices in (("method", METHODS), ("kind", KINDS)):
+            value = getattr(self, name)
+            if not isinstance(value, str) or value not in choices:
+                raise InputError(f"{name} must be one of {', '.join(choices)}, not {shown(value)}")
+        for name in ("symmetry", "exact", "distribution"):
+            if getattr(self, name) not in (True, False):
+                raise InputError(f"{name} must be True or False, not {shown(getattr(self, name))}")
+        for name in ("threads", "zone"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, whole_number(name, getattr(self, name), least=1))
+        object.__setattr__(self, "memory", bytes_of(self.memory))
+
+    @property
+    def reduces(self) -> bool:
+        """Whether to look for reductions, which are proven for the periodic kind alone."""
+        return self.symmetry and self.kind == "periodic"
+
+
+def bytes_of(memory: int | str) -> int:
+    """A number of bytes, or text such as "512M" or "1.5 GiB". Every unit is a power of 1024."""
+    if isinstance(memory, str):
+        match = re.fullmatch(
+            r"(\d{1,20}(?:\.\d{1,20})?) *(?:([kmgt])i?)?b?", memory.strip().lower()
+        )
+        if not match:
+            raise InputError(f"memory must be a size such as 512MiB or 2GiB, not {shown(memory)}")
+        memory = int(Decimal(match[1]) * 1024 ** " kmgt".index(match[2] or " "))
+    return whole_number("memory in bytes", memory, least=1)

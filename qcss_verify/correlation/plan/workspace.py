@@ -1,0 +1,114 @@
+"""The memory that one process spends on one set: its entries, packed blocks and scratch."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from concurrent.futures import ThreadPoolExecutor
+from math import prod
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ...kernels.host import aligned
+from ...kernels.launching import available_threads
+from ...members import Exponents, Indices, Members
+from ...qcss import QCSS, members_of
+
+T = TypeVar("T")
+
+# The parts of the working memory. What is left over holds members on their way to a block.
+ENTRIES_SHARE, BLOCKS_SHARE, SCRATCH_SHARE = 1 / 4, 3 / 8, 1 / 8
+
+# Waking threads costs about this much where other programs want the cores too.
+_WORTH_THREADS_SECONDS = 1e-3
+_WORTH_A_POOL_SECONDS = 5e-3  # Python's threads take longer to start
+ENTRY_SECONDS = 1e-9  # to build an entry and look at it once
+
+
+def in_parallel(work: Callable[[Indices], T], count: int, threads: int) -> list[T]:
+    """Shares 0..count−1 among threads, for work in NumPy and in kernels that release the GIL."""
+    parts = np.array_split(np.arange(count), max(1, min(threads, count)))
+    if len(parts) == 1:
+        return [work(parts[0])]
+    with ThreadPoolExecutor(len(parts)) as pool:
+        return list(pool.map(work, parts))
+
+
+class MemberCache:
+    """The members of a set. Those of a built set are kept, if all of them fit."""
+
+    def __init__(self, members: Members, memory: float, threads: int) -> None:
+        self.members, self._threads = members, threads
+        self._entries = members.resident
+        self._missing = np.full(members.shape[0], self._entries is None)
+        self._fits = 4 * prod(members.shape) <= memory
+
+    def fetch(self, indices: Indices) -> tuple[Exponents, Indices]:
+        """An array of members, and the places in it of those asked for. Nothing is copied."""
+        missing = np.unique(indices[self._missing[indices]])
+        if len(missing) and not self._fits:
+            members = np.empty((len(missing), *self.members.shape[1:]), np.int32)
+            self._build(missing, members, np.arange(len(missing)))
+            return members, np.searchsorted(missing, indices)
+        if self._entries is None:
+            self._entries = np.empty(self.members.shape, np.int32)
+        if len(missing):
+            self._build(missing, self._entries, missing)
+            self._missing[missing] = False
+        return self._entries, indices
+
+    def _build(self, indices: Indices, out: Exponents, places: Indices) -> None:
+        seconds = len(indices) * out[0].size * ENTRY_SECONDS
+        threads = min(self._threads, int(seconds / _WORTH_A_POOL_SECONDS))
+        in_parallel(lambda n: self.members.fill(indices[n], out, places[n]), len(indices), threads)
+
+
+class Workspace:
+    def __init__(self, qcss: QCSS, threads: int | None, memory: int) -> None:
+        self.members, self.memory = members_of(qcss), memory
+        self.threads = min(threads or available_threads(), available_threads())
+        self._sources: dict[bool, MemberCache] = {}
+        self._blocks: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._block_bytes = 0
+        self._tables: dict[Hashable, Any] = {}
+        self._scratch: dict[str, np.ndarray] = {}
+
+    def source(self, first_rows: bool) -> MemberCache:
+        if first_rows not in self._sources:
+            members = self.members.first_rows() if first_rows else self.members
+            self._sources[first_rows] = MemberCache(
+                members, self.memory * ENTRIES_SHARE, self.threads
+            )
+        return self._sources[first_rows]
+
+    def table(self, key: Hashable, make: Callable[[], T]) -> T:
+        if key not in self._tables:
+            self._tables[key] = make()
+        return self._tables[key]
+
+    def block(self, key: Hashable, size: int, make: Callable[[], T], keep: bool) -> T:
+        """A packed block of `size` bytes. The least recently used ones make room for it."""
+        if key in self._blocks:
+            self._blocks.move_to_end(key)
+            return self._blocks[key][0]
+        while self._blocks and self._block_bytes + size > self.memory * BLOCKS_SHARE:
+            self._block_bytes -= self._blocks.popitem(last=False)[1][1]
+        block = make()
+        if keep:
+            self._blocks[key] = block, size
+            self._block_bytes += size
+        return block
+
+    def threads_for(self, seconds: float, bytes_each: int) -> int:
+        """How many threads to use on this much work, if each needs this much scratch."""
+        if seconds < _WORTH_THREADS_SECONDS:
+            return 1
+        return max(1, min(self.threads, int(self.memory * SCRATCH_SHARE) // max(bytes_each, 1)))
+
+    def scratch(self, name: str, shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
+        """An uninitialised array, valid until the next call with this name."""
+        size = prod(shape) * np.dtype(dtype).itemsize
+        if name not in self._scratch or len(self._scratch[name]) < size:
+            self._scratch.pop(name, None)
+            self._scratch[name] = aligned((size,), np.uint8)
+        return self._scratch[name][:size].view(dtype).reshape(shape)

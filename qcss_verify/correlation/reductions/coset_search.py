@@ -1,0 +1,164 @@
+"""Guesses a group and its cosets from samples of the members. Nothing here is trusted as proof.
+
+Members are taken up to a constant. A group G is grown one generator at a time, each being the
+difference between an anchor member and another, and always together with its cyclic shifts.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from ...kernels.relations import difference_hashes, sample
+from ...members import Indices
+from ..plan.workspace import Workspace
+
+SAMPLED_POSITIONS = 64
+_PROBES, _PROBES_THAT_AGREE = 6, 4
+_ATTEMPTS = 8
+_PLAIN, _SHIFTED = 0, 1
+
+
+@cache
+def _random_words() -> np.ndarray:
+    # PCG64's raw stream is the same in every NumPy.
+    return np.random.PCG64(2026).random_raw(SAMPLED_POSITIONS)
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """A task gives [member, plain or shifted, position] for its members."""
+
+    label = "looking for cosets"
+    first_rows: bool
+    members: int
+    each: int
+
+    @property
+    def count(self) -> int:
+        return -(-self.members // self.each)
+
+    def run(self, index: int, workspace: Workspace) -> np.ndarray:
+        source = workspace.source(self.first_rows)
+        _, K, N = source.members.shape
+        plain = np.arange(K * N) if K * N <= SAMPLED_POSITIONS else _random_words() % (K * N)
+        plain = plain.astype(np.int64)
+        positions = np.stack([plain, plain - plain % N + (plain + 1) % N])
+        indices = np.arange(index * self.each, min((index + 1) * self.each, self.members))
+        members, places = source.fetch(indices)
+        out = np.empty((len(indices), *positions.shape), np.int32)
+        sample(members.reshape(len(members), -1), places, positions, source.members.alphabet, out)
+        return out
+
+
+@dataclass(frozen=True)
+class Generator:
+    """table[:, p] = table[:, p − below] + g for below ≤ p < size, in every coset."""
+
+    below: int  # the size of the group before this generator
+    size: int  # and after it
+    wraps_to: int  # the anchor plus (size/below)·g
+
+
+@dataclass(frozen=True)
+class Cosets:
+    table: Indices  # [coset, element of G]; table[0, 0] is the anchor
+    generators: tuple[Generator, ...]
+    shifted: tuple[int, ...] = ()  # for each generator g, the anchor plus g shifted by one
+
+    @property
+    def saving(self) -> int:
+        return self.table.size - len(self.table)
+
+
+class CosetSearch:
+    """Members are numbered as in the set. −1 stands for no member, and maps to itself."""
+
+    def __init__(self, samples: np.ndarray, alphabet: int, excluded: np.ndarray) -> None:
+        self._samples, self._alphabet = samples, alphabet
+        # Of members with equal samples only the first takes part.
+        allowed = np.flatnonzero(~excluded)
+        _, firsts = np.unique(
+            self._hashes(np.zeros_like(samples[0, 0]))[allowed], return_index=True
+        )
+        self._members = np.sort(allowed[firsts])
+
+    def _hashes(self, origin: np.ndarray, side: int = _PLAIN) -> np.ndarray:
+        return difference_hashes(self._samples, side, origin, self._alphabet, _random_words())
+
+    def _from(self, member: int, side: int = _PLAIN) -> np.ndarray:
+        """Hashes of each member taking part, less this one."""
+        return self._hashes(self._samples[member, side], side)[self._members]
+
+    def _matched(self, wanted: np.ndarray, among: np.ndarray) -> Indices:
+        """A map of each member to the one whose hash in `among` is its hash in `wanted`."""
+        order = np.argsort(among)
+        found = order[np.minimum(np.searchsorted(among[order], wanted), len(order) - 1)]
+        mapping = np.full(len(self._samples) + 1, -1)
+        mapping[self._members] = np.where(among[found] == wanted, self._members[found], -1)
+        return mapping
+
+    def best(self) -> Cosets | None:
+        if len(self._members) < 2:
+            return None
+        anchor, candidates = self._likely_differences()
+        if not len(candidates):
+            return None
+        shift = self._matched(self._from(anchor, _SHIFTED), self._from(anchor))
+        orbit = shift
+        for _ in range(len(self._members).bit_length()):
+            orbit = orbit[orbit]
+        candidates = candidates[orbit[candidates] >= 0]
+        others = self._members[self._members != anchor]
+        cosets, failures = Cosets(np.concatenate([[anchor], others])[:, None], ()), 0
+        while len(candidates) and failures < _ATTEMPTS:
+            larger = self._with_shifts(cosets, int(candidates[0]), shift)
+            if larger and larger.saving > cosets.saving:
+                cosets = larger
+                candidates = candidates[~np.isin(candidates, cosets.table[0])]
+            else:
+                candidates, failures = candidates[1:], failures + 1
+        shifted = tuple(int(shift[cosets.table[0, g.below]]) for g in cosets.generators)
+        return Cosets(cosets.table, cosets.generators, shifted) if shifted else None
+
+    def _likely_differences(self) -> tuple[int, Indices]:
+        """An anchor, and the members whose difference from it recurs at most other probes."""
+        count = len(self._members)
+        probes = self._members[np.unique(np.linspace(0, count - 1, _PROBES).astype(int))]
+        hashes = np.array([self._from(probe) for probe in probes])
+        _, places, counts = np.unique(hashes, return_inverse=True, return_counts=True)
+        enough = min(_PROBES_THAT_AGREE, len(probes) - 1)
+        recurs = (counts[places].reshape(hashes.shape) >= enough) & (hashes != 0)
+        best = int(recurs.sum(axis=1).argmax())
+        return int(probes[best]), self._members[recurs[best]]
+
+    def _with_shifts(self, cosets: Cosets | None, member: int, shift: Indices) -> Cosets | None:
+        while cosets and member not in cosets.table[0]:
+            cosets, member = self._with(cosets, member), int(shift[member])
+        return cosets
+
+    def _with(self, cosets: Cosets, member: int) -> Cosets | None:
+        """The whole cosets of the group that also holds member − anchor."""
+        table, anchor = cosets.table, cosets.table[0, 0]
+        step = self._matched(self._from(anchor), self._from(member))
+        coset_of = np.full(len(step), -1)
+        coset_of[table] = np.arange(len(table))[:, None]
+        # Adding the generator permutes the cosets in cycles; doubling finds the least of each.
+        after, least = np.append(coset_of[step[table[:, 0]]], -1), np.arange(len(table) + 1)
+        least[-1] = -1
+        for _ in range(len(table).bit_length()):
+            least, after = np.minimum(least, least[after]), after[after]
+        if least[0] != 0:
+            return None
+        cycle = int(np.count_nonzero(least == 0))
+        merged = np.hstack(list(_iterates(step, table[least[:-1] == np.arange(len(table))], cycle)))
+        below = table.shape[1]
+        generator = Generator(below, below * cycle, int(step[merged[0, -below]]))
+        return Cosets(merged, (*cosets.generators, generator))
+
+
+def _iterates(step: Indices, start: Indices, count: int) -> Iterator[Indices]:
+    for _ in range(count):
+        yield start
+        start = step[start]

@@ -1,0 +1,1 @@
+"""The formulas that make each family's members."""

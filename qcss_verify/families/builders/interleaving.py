@@ -1,0 +1,58 @@
+"""Construction 1 of the paper, with the extension to several phases."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from ...algebra.integers import divisors
+from ...errors import InputError, shown, whole_number
+from ...members import Indices
+from ...qcss import QCSS, members_of, on_demand
+from ..parameters.choices import nearby_text
+from .sequences import Sequences
+
+
+def interleave(sequences: QCSS, K: int, phases: int = 1) -> QCSS:
+    """Fold each of M sequences of period K·N into a K × N matrix: C[i, k, t] = s_i(k + K·t).
+
+    The matrices correlate at τ as the sequences do at K·τ, so ϑ_max is at most the sequences'
+    θ_max. With `phases` = P ≤ K, member e·M + i folds s_i(t + e) for e < P, under the same bound;
+    that extension is not in the paper.
+
+    >>> interleave(QCSS([[0, 1, 2, 3, 4, 5]], alphabet=6), K=2, phases=2).exponents.tolist()
+    [[[0, 2, 4], [1, 3, 5]], [[1, 3, 5], [2, 4, 0]]]
+    """
+    if not isinstance(sequences, QCSS):
+        raise InputError(
+            "interleave takes a QCSS with K = 1, such as QCSS(exponents, alphabet), "
+            f"not a value of type {type(sequences).__name__}"
+        )
+    M, rows, period = sequences.shape
+    if rows != 1:
+        raise InputError(
+            f"only a plain sequence set (K = 1) can be interleaved, but each member has {rows} rows"
+        )
+    K, phases = whole_number("K", K, least=1), whole_number("phases", phases, least=1)
+    if period % K:
+        raise InputError(
+            f"K must divide the period {period}, but K = {shown(K)}."
+            + nearby_text(K, divisors(period), "divisors")
+        )
+    if phases > K:
+        raise InputError(f"phases must be in 1..K = 1..{K}, not {shown(phases)}")
+    plain = Sequences(M, period, sequences.alphabet, lambda i: members_of(sequences).take(i)[:, 0])
+    return interleaved(plain, K, phases)
+
+
+def interleaved(sequences: Sequences, K: int = 1, phases: int = 1) -> QCSS:
+    """`interleave` for arguments that have been checked. K = 1 gives the sequences themselves."""
+    M, period = sequences.M, sequences.period
+
+    def make(indices: Indices) -> NDArray[np.integer]:
+        rows = sequences.make(indices % M)
+        if phases > 1:
+            wrapped = np.concatenate([rows, rows[:, : phases - 1]], axis=1)
+            rows = sliding_window_view(wrapped, period, axis=1)[np.arange(len(rows)), indices // M]
+        return rows.reshape(len(rows), -1, K).transpose(0, 2, 1)
+
+    return on_demand((phases * M, K, period // K), sequences.alphabet, make)

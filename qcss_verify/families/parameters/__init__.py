@@ -1,0 +1,1 @@
+"""The parameters that families take, and the rules that they must meet."""

@@ -1,0 +1,178 @@
+"""The parameter that a family grows with: a field size q = p^n, or an odd length N."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from heapq import merge
+from typing import ClassVar, NamedTuple
+
+from ... import limits
+from ...algebra.integers import factors, floor_root, is_prime
+from ...errors import InputError, TooLargeError, shown, whole_number
+from .values import Values
+
+# A member of any family has at least q − 1 (or N) entries, so nothing larger is ever factored.
+MAX_SIZE = limits.MAX_MEMBER_ENTRIES + 1
+_MAX_DEGREE = MAX_SIZE.bit_length() - 1
+
+
+class SizeError(InputError):
+    """No set of the family has this size."""
+
+
+class Strand(NamedTuple):
+    """Sizes that differ in p alone (or in N), so that K, N and the alphabet grow along them."""
+
+    bases: range
+    at: Callable[[int], Values]  # formulas may be evaluated at any base
+    allows: Callable[[int], bool]
+
+    def sizes(self, backwards: bool = False) -> Iterator[Values]:
+        return map(self.at, filter(self.allows, self.bases[:: -1 if backwards else 1]))
+
+
+@dataclass(frozen=True)
+class FieldSize:
+    """q = p^n, given as p and n or as q."""
+
+    least_p: int = 2
+    only_p: int | None = None
+    least_n: int = 1
+    only_n: int | None = None
+    even_n: bool = False
+    names: ClassVar[tuple[str, ...]] = ("p", "n", "q")
+
+    @property
+    def rule(self) -> str:
+        if self.only_n:
+            return f"p is {self._p_rule}"
+        if self.only_p:
+            return f"q = {self.only_p}^n, where n is {self._n_rule}"
+        return f"q = p^n, where p is {self._p_rule} and n is {self._n_rule}"
+
+    @property
+    def _p_rule(self) -> str:
+        named = {2: "a prime", 3: "an odd prime"}
+        return str(self.only_p or named.get(self.least_p, f"a prime ≥ {self.least_p}"))
+
+    @property
+    def _n_rule(self) -> str:
+        return str(self.only_n or ("even and " * self.even_n + f"at least {self.least_n}"))
+
+    def missing(self, params: Mapping[str, object]) -> list[str]:
+        return [] if "q" in params else [name for name in self._free if name not in params]
+
+    def params(self, v: Values) -> dict[str, int]:
+        return {name: getattr(v, name) for name in self._free}
+
+    @property
+    def _free(self) -> list[str]:
+        return [name for name, only in (("p", self.only_p), ("n", self.only_n)) if not only]
+
+    def read(self, params: Mapping[str, object]) -> Values:
+        given = {name: whole_number(name, params[name]) for name in self.names if name in params}
+        if "q" in given:
+            p, n = _prime_power(given["q"])
+            origin = f" (from q = {given['q']})"
+            for name, value in (("p", p), ("n", n)):
+                if given.get(name, value) != value:
+                    raise InputError(
+                        f"q = {given['q']} means p = {p} and n = {n}, but {name} = "
+                        f"{shown(given[name])}. Give either q, or p and n."
+                    )
+        else:
+            p, n, origin = given.get("p", self.only_p or 0), given.get("n", self.only_n or 0), ""
+        _require_small("p", p)
+        if not self._allows_p(p):
+            raise SizeError(f"p must be {self._p_rule}, but p = {shown(p)}{origin}")
+        if not self._allows_n(n):
+            raise SizeError(f"n must be {self._n_rule}, but n = {shown(n)}{origin}")
+        if n > _MAX_DEGREE or p**n > MAX_SIZE:
+            raise _too_large(f"q = p^n with p = {p} and n = {shown(n)}")
+        return Values(p, n, p**n)
+
+    def _allows_p(self, p: int) -> bool:
+        return p >= self.least_p and self.only_p in (None, p) and is_prime(p)
+
+    def _allows_n(self, n: int) -> bool:
+        return n >= self.least_n and self.only_n in (None, n) and not (self.even_n and n % 2)
+
+    def strands(self, least: int, most: int) -> list[Strand]:
+        def of_degree(n: int) -> Strand:
+            low = max(floor_root(max(least - 1, 0), n) + 1, self.only_p or self.least_p)
+            high = min(floor_root(min(most, MAX_SIZE), n), self.only_p or MAX_SIZE)
+            return Strand(range(low, high + 1), lambda p: Values(p, n, p**n), self._allows_p)
+
+        return [of_degree(n) for n in range(1, _MAX_DEGREE + 1) if self._allows_n(n)]
+
+    def neighbourhoods(self, params: Mapping[str, object]) -> tuple[int, list["Size"]]:
+        """The size that was asked for, and the sizes that differ from it in one letter."""
+        if "q" in params:
+            return _clamped(params["q"], MAX_SIZE), [self]
+        p = _clamped(params.get("p", self.only_p), MAX_SIZE)
+        n = _clamped(params.get("n", self.only_n), _MAX_DEGREE + 1)
+        same_n: list[Size] = [replace(self, only_n=n)] if self._allows_n(n) else []
+        same_p: list[Size] = [replace(self, only_p=p)] if self._allows_p(p) else []
+        return min(p**n, MAX_SIZE), same_n + same_p
+
+
+@dataclass(frozen=True)
+class OddLength:
+    names: ClassVar[tuple[str, ...]] = ("N",)
+    rule: ClassVar[str] = "N is odd and at least 3; μ is its least prime factor"
+
+    def missing(self, params: Mapping[str, object]) -> list[str]:
+        return [] if "N" in params else ["N"]
+
+    def params(self, v: Values) -> dict[str, int]:
+        return {"N": v.N}
+
+    def read(self, params: Mapping[str, object]) -> Values:
+        N = whole_number("N", params["N"])
+        if N < 3 or N % 2 == 0:
+            raise SizeError(f"N must be odd and at least 3, but N = {shown(N)}")
+        _require_small("N", N)
+        return Values(N=N)
+
+    def strands(self, least: int, most: int) -> list[Strand]:
+        lengths = range(max(least, 3) | 1, min(most, MAX_SIZE) + 1, 2)
+        return [Strand(lengths, lambda N: Values(N=N), lambda N: True)]
+
+    def neighbourhoods(self, params: Mapping[str, object]) -> tuple[int, list["Size"]]:
+        return _clamped(params["N"], MAX_SIZE), [self]
+
+
+Size = FieldSize | OddLength
+
+
+def ascending(size: Size, least: int = 0) -> Iterator[Values]:
+    strands = size.strands(least, MAX_SIZE)
+    return merge(*(strand.sizes() for strand in strands), key=lambda v: v.size)
+
+
+def descending(size: Size, most: int) -> Iterator[Values]:
+    sizes = (strand.sizes(backwards=True) for strand in size.strands(0, most))
+    return merge(*sizes, key=lambda v: -v.size)
+
+
+def _prime_power(q: int) -> tuple[int, int]:
+    _require_small("q", q)
+    if q < 2 or len(found := factors(q)) > 1:
+        raise SizeError(f"q must be a power of a prime, but q = {shown(q)}")
+    return found[0]
+
+
+def _require_small(name: str, value: int) -> None:
+    if value > MAX_SIZE:
+        raise _too_large(f"{name} = {shown(value)}")
+
+
+def _too_large(what: str) -> TooLargeError:
+    limit = limits.MAX_MEMBER_ENTRIES
+    return TooLargeError(
+        f"too large: {what} puts the size K·N of one member above the limit of "
+        f"2^{limit.bit_length() - 1} = {limit}"
+    )
+
+
+def _clamped(value: object, most: int) -> int:
+    return min(max(whole_number("a size", value), 0), most)

@@ -1,0 +1,195 @@
+"""The catalogue entries of Table 2: the sequence sets S1 to S11."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ...algebra.surds import Surd
+from ...qcss import QCSS
+from .. import errata, series
+from ..builders import sequences
+from ..builders.interleaving import interleaved
+from ..family import Family, Formula
+from ..parameters.choices import CharacterOrder
+from ..parameters.sizes import FieldSize, OddLength
+from ..parameters.values import Values
+
+
+@dataclass(frozen=True)
+class Folded:
+    """The builder of a sequence set, and also of its interleaving when K is a parameter."""
+
+    sequences: Callable[[Values], sequences.Sequences]
+
+    def __call__(self, v: Values) -> QCSS:
+        return interleaved(self.sequences(v), v.K or 1, v.phases)
+
+
+_ODD_PRIME = FieldSize(least_p=3, only_n=1)
+_P_LETTERS = Formula("p", lambda v: v.p)
+_QUATERNARY = Formula("4", lambda v: 4)
+_ROOT_Q_PLUS_1 = Formula("√q + 1", lambda v: Surd(1, 1, v.q))
+_KASAMI = "s_a(t) = Tr(α^t) + Tr_m(a·α^((√q + 1)·t)), a in GF(√q), Tr_m the trace of GF(√q)"
+_KASAMI_SHAPE = Formula("(√q, 1, q − 1)", lambda v: (v.root_q, 1, v.q - 1))
+
+POWER_RESIDUE = Family(
+    row="S1",
+    name="power residue",
+    definition="s_c(t) = c·log t, c = 1..p − 2",
+    plain=True,
+    size=_ODD_PRIME,
+    table_params={"p": 251},
+    shape=Formula("(p − 2, 1, p)", lambda v: (v.p - 2, 1, v.p)),
+    alphabet=Formula("p − 1", lambda v: v.p - 1),
+    claim=Formula("√p + 2", lambda v: Surd(2, 1, v.p)),
+    builder=Folded(sequences.power_residue),
+    series=(series.GROWING_P,),
+)
+ALLTOP = Family(
+    row="S2",
+    name="Alltop",
+    definition="s_m(t) = t³ + m·t, m in Z_p",
+    plain=True,
+    size=FieldSize(least_p=5, only_n=1),
+    table_params={"p": 509},
+    shape=Formula("(p, 1, p)", lambda v: (v.p, 1, v.p)),
+    alphabet=_P_LETTERS,
+    claim=Formula("√p", lambda v: Surd(0, 1, v.p)),
+    builder=Folded(sequences.alltop),
+    field_extension=0,
+    series=(series.GROWING_P,),
+    classes=lambda v: 1,
+)
+FRANK = Family(
+    row="S3",
+    name="Frank",
+    definition="s_u(t) = u·⌊t/p⌋·(t mod p), u = 1..p − 1",
+    plain=True,
+    size=_ODD_PRIME,
+    table_params={"p": 61},
+    shape=Formula("(p − 1, 1, p²)", lambda v: (v.p - 1, 1, v.p**2)),
+    alphabet=_P_LETTERS,
+    claim=Formula("p", lambda v: Surd(v.p)),
+    builder=Folded(sequences.frank),
+    field_extension=0,
+    series=(series.GROWING_P,),
+)
+CHIRP = Family(
+    row="S4",
+    name="chirp",
+    definition="s_u(t) = u·t·(t + 1)/2, u = 1..μ − 1",
+    plain=True,
+    size=OddLength(),
+    table_params={"N": 251},
+    shape=Formula("(μ − 1, 1, N)", lambda v: (v.mu - 1, 1, v.N)),
+    alphabet=Formula("N", lambda v: v.N),
+    claim=Formula("√N", lambda v: Surd(0, 1, v.N)),
+    misprints=(errata.CHIRP_SIZE,),
+    builder=Folded(sequences.chirp),
+    field_extension=0,
+    series=(series.PRIME_LENGTH, series.fixed_least_factor(3)),
+    series_through=lambda v: [series.fixed_least_factor(v.mu)],
+)
+SIDELNIKOV = Family(
+    row="S5",
+    name="Sidelnikov",
+    definition="s_a(t) = Tr(α^t + a·α^(2t)), a in GF(q)",
+    plain=True,
+    size=FieldSize(least_p=3),
+    table_params={"p": 3, "n": 6},
+    shape=Formula("(q, 1, q − 1)", lambda v: (v.q, 1, v.q - 1)),
+    alphabet=_P_LETTERS,
+    claim=_ROOT_Q_PLUS_1,
+    builder=Folded(sequences.sidelnikov),
+    classes=lambda v: 1,
+)
+BINARY_KASAMI = Family(
+    row="S6",
+    name="small Kasami",
+    definition=_KASAMI,
+    plain=True,
+    size=FieldSize(only_p=2, least_n=2, even_n=True),
+    table_params={"n": 12},
+    shape=_KASAMI_SHAPE,
+    alphabet=Formula("2", lambda v: 2),
+    claim=_ROOT_Q_PLUS_1,
+    misprints=(errata.KASAMI_SIZE,),
+    builder=Folded(sequences.kasami),
+    classes=lambda v: 1,
+)
+ODD_KASAMI = Family(
+    row="S7",
+    name="p-ary Kasami",
+    definition=_KASAMI,
+    plain=True,
+    size=FieldSize(least_p=3, least_n=2, even_n=True),
+    table_params={"p": 3, "n": 8},
+    shape=_KASAMI_SHAPE,
+    alphabet=_P_LETTERS,
+    claim=_ROOT_Q_PLUS_1,
+    builder=Folded(sequences.kasami),
+    classes=lambda v: 1,
+)
+FAMILY_A = Family(
+    row="S8",
+    name="Family A",
+    definition="s_a(t) = T(β^t) + 2·Tr(a·α^t), a in GF(q), and one more member 2·Tr(α^t)",
+    plain=True,
+    size=FieldSize(only_p=2, least_n=2),
+    table_params={"n": 10},
+    shape=Formula("(q + 1, 1, q − 1)", lambda v: (v.q + 1, 1, v.q - 1)),
+    alphabet=_QUATERNARY,
+    claim=_ROOT_Q_PLUS_1,
+    builder=Folded(sequences.family_a),
+    classes=lambda v: 2,
+)
+FAMILY_D = Family(
+    row="S9",
+    name="Family D",
+    definition="s_(a,c)(t) = T(β^t) + 2·Tr(a·α^t) + 2t·(Tr(δ·α^t) + c), Tr(a) = 0, c in {0, 1}, "
+    "δ the least element of trace 1",
+    plain=True,
+    size=FieldSize(only_p=2, least_n=2),
+    table_params={"n": 9},
+    shape=Formula("(q, 1, 2(q − 1))", lambda v: (v.q, 1, 2 * (v.q - 1))),
+    alphabet=_QUATERNARY,
+    claim=Formula("√(2q) + 2", lambda v: Surd(2, 1, 2 * v.q)),
+    builder=Folded(sequences.family_d),
+    classes=lambda v: v.q // 2,
+)
+CHUNG_YANG = Family(
+    row="S10",
+    name="Chung-Yang",
+    definition="s_a(t) = t·(α^t + a), a in Z_p",
+    plain=True,
+    size=_ODD_PRIME,
+    table_params={"p": 67},
+    shape=Formula("(p, 1, p(p − 1))", lambda v: (v.p, 1, v.p * (v.p - 1))),
+    alphabet=_P_LETTERS,
+    claim=Formula("p", lambda v: Surd(v.p)),
+    builder=Folded(sequences.chung_yang),
+    series=(series.GROWING_P,),
+    classes=lambda v: 1,
+)
+MIXED_CHARACTERS = Family(
+    row="S11",
+    name="mixed characters",
+    origin="The paper spells out r = q − 1. For other r this is a reconstruction.",
+    definition="s_j(t) = r·Tr(α^t) + p·j·t, j = 0..r − 1",
+    plain=True,
+    size=FieldSize(),
+    choices=(CharacterOrder(),),
+    table_params={"p": 2, "n": 10, "r": 1023},
+    shape=Formula("(r, 1, q − 1)", lambda v: (v.r, 1, v.q - 1)),
+    alphabet=Formula("p·r", lambda v: v.p * v.r),
+    claim=Formula("√q", lambda v: Surd(0, 1, v.q)),
+    misprints=(errata.MIXED_INDEX,),
+    builder=Folded(sequences.mixed_characters),
+    series=(series.Series("r = q − 1"),),
+    series_through=lambda v: series.fixed_order(v.r),
+    classes=lambda v: 1,
+)
+
+TABLE_2 = (
+    *(POWER_RESIDUE, ALLTOP, FRANK, CHIRP, SIDELNIKOV, BINARY_KASAMI, ODD_KASAMI),
+    *(FAMILY_A, FAMILY_D, CHUNG_YANG, MIXED_CHARACTERS),
+)

@@ -1,0 +1,91 @@
+"""NumPy's .npy and .npz. Pickles are never loaded."""
+
+import functools
+import json
+import math
+import zipfile
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...qcss import QCSS
+from ..core.declaration import Origin
+from ..core.file_limits import require_array_fits, require_few_parts
+from ..core.request import Request
+from ..core.table import RawTable
+from ..core.variables import Variable, choose_variable, damage_reported, numeric, table_of_variable
+
+
+def read_npy(file: IO[bytes]) -> RawTable:
+    with damage_reported("npy"):
+        return RawTable(numeric(_array(file, "the array"), "the array"), "NumPy .npy")
+
+
+def read_npz(file: IO[bytes], request: Request) -> RawTable:
+    with damage_reported("npz"), zipfile.ZipFile(file) as archive:
+        names = [name for name in archive.namelist() if name.endswith(".npy")]
+        if not names:
+            raise InputError(
+                "this zip archive holds no NumPy array. Unpack it, or save a spreadsheet as CSV"
+            )
+        require_few_parts(len(names))
+        if len(set(names)) < len(names):
+            raise InputError("the npz file holds two arrays of the same name")
+        variables = {name.removesuffix(".npy"): _variable(archive, name) for name in names}
+        table = table_of_variable(variables, choose_variable(variables, request), "NumPy .npz")
+    table.shape_is_declared = table.are_exponents and table.alphabet is not None
+    return table
+
+
+def write_npz(qcss: QCSS, path: Path, origin: Origin | None) -> None:
+    # int32, not the narrowest type: arithmetic on the loaded array would wrap silently.
+    arrays: dict[str, Any] = {"exponents": qcss.exponents, "alphabet": qcss.alphabet}
+    if origin:
+        arrays |= {"row": origin.row, "params": json.dumps(origin.params)}
+    with path.open("wb") as file:
+        np.savez_compressed(file, **arrays)
+
+
+def _variable(archive: zipfile.ZipFile, name: str) -> Variable:
+    with archive.open(name) as file:
+        shape, dtype = _header(file)
+    # A pickle counts as a candidate, so that it is refused by name rather than passed over.
+    return Variable(shape, dtype.kind in "biufcO", functools.partial(_member, archive, name))
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> np.ndarray:
+    with archive.open(name) as file:
+        return _array(file, name.removesuffix(".npy"))
+
+
+def _header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype]:
+    major, _ = np.lib.format.read_magic(file)
+    if major == 1:
+        shape, _, dtype = np.lib.format.read_array_header_1_0(file)
+        return shape, dtype
+    # NumPy reads a header whole before it refuses a long one.
+    require_few_parts(int.from_bytes(file.read(4), "little") // 16)
+    file.seek(-4, 1)
+    shape, _, dtype = np.lib.format.read_array_header_2_0(file)
+    return shape, dtype
+
+
+def _array(file: IO[bytes], name: str) -> np.ndarray:
+    shape, dtype = _header(file)
+    if dtype.hasobject:
+        raise InputError(
+            f"{name} holds pickled Python objects, which are never loaded: save a rectangular "
+            "array of numbers"
+        )
+    require_array_fits(shape, dtype.itemsize)
+    file.seek(0)
+    array = np.lib.format.read_array(file, allow_pickle=False)
+    # Reaching the end also makes a zip archive compare its checksum.
+    if file.read(1):
+        raise InputError(
+            f"{name} is followed by more data than its {math.prod(shape)} entries: the file is "
+            "damaged, or several arrays were saved to it"
+        )
+    return array

@@ -1,0 +1,1 @@
+"""What every reader shares: the request, the values as read, and their meaning."""

@@ -1,0 +1,53 @@
+"""What every reader returns: the values as the file holds them, not yet understood."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import InputError, shown
+
+
+@dataclass
+class RawTable:
+    values: np.ndarray  # one sequence, rows of sequences, or M × K × N
+    format: str = "text"
+    lines: np.ndarray | None = None  # of a text: the line of each row
+    decimals: int | None = None  # of a text: the decimal places printed
+    alphabet: int | None = None  # as the file declares it
+    are_exponents: bool = False  # the file says so, which rules out ±1 and complex values
+    shape_is_declared: bool = False
+    may_be_pages: bool = False  # MATLAB users stack matrices along the last axis
+
+    def reshape_rows(self, shape: Sequence[int]) -> None:
+        """Arrange the rows in the given leading dimensions."""
+        self.values = self.values.reshape(*shape, self.values.shape[-1])
+        if self.lines is not None:
+            self.lines = self.lines.reshape(shape)
+
+    def first(self, faulty: np.ndarray) -> str:
+        """The place and value of the first marked entry, as the start of a sentence."""
+        index = np.unravel_index(np.argmax(faulty), self.values.shape)
+        value = self.values[index].item()
+        if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+            value = int(value)
+        if self.lines is None:
+            place = f"the entry at index {[int(i) for i in index]} (counted from 0)"
+        else:
+            place = f"line {self.lines[index[:-1]]}, entry {index[-1] + 1}"
+        return f"{place} is {'NaN' if value != value else shown(value)}"
+
+
+def require_equal_lengths(
+    lengths: Sequence[int], place: Callable[[int], str], unit: str = "entries"
+) -> None:
+    """Name the first row that differs from the commonest length."""
+    counts = Counter(lengths)
+    if len(counts) > 1:
+        usual = counts.most_common(1)[0][0]
+        odd = next(row for row, length in enumerate(lengths) if length != usual)
+        raise InputError(
+            f"ragged rows: {place(odd)} has {lengths[odd]} {unit}, "
+            f"but {place(lengths.index(usual))} has {usual}"
+        )

@@ -1,0 +1,119 @@
+"""Files that hold several named values: choose the set among them, and read its alphabet."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from ... import limits
+from ...errors import InputError, shown
+from .layout import times
+from .request import Request, listed
+from .table import RawTable
+
+_NOT_THE_SET = ("alphabet", "shape", "row", "params")
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A named value that is not loaded until it is chosen."""
+
+    shape: tuple[int, ...]
+    is_numeric: bool
+    load: Callable[[], np.ndarray]
+    is_cell_array: bool = False
+
+
+@contextmanager
+def damage_reported(format: str) -> Iterator[None]:
+    """The libraries fail on a damaged file with exceptions of almost any type."""
+    try:
+        yield
+    except (InputError, MemoryError, ImportError):
+        raise
+    except Exception as error:
+        cause = str(error)[:200] or type(error).__name__
+        raise InputError(f"the {format} file is damaged or cut short: {cause}") from error
+
+
+def choose(names: list[str], candidates: list[str], request: Request) -> str:
+    """The name of the set, among `candidates` unless --variable gives it."""
+    request.applied.add("variable")
+    if request.variable is not None:
+        if request.variable not in names:
+            raise InputError(
+                f"--variable {shown(request.variable)} is not in the file, which has "
+                f"{listed(names) or 'no variables'}"
+            )
+        return request.variable
+    if "exponents" in names:
+        others = [name for name in candidates if not _is_record(name) and name != "exponents"]
+        if others:
+            request.assume(f"the set is the variable exponents, not {listed(others)}")
+        return "exponents"
+    candidates = [name for name in candidates if not _is_record(name)]
+    if not candidates:
+        raise InputError(f"the file has no array of numbers, only {listed(names) or 'a header'}")
+    if len(candidates) > 1:
+        raise InputError(
+            f"the file has several arrays, {listed(candidates)}: choose one with --variable"
+        )
+    request.assume(f"the set is the variable {candidates[0]}")
+    return candidates[0]
+
+
+def beside(name: str, other: str) -> str:
+    """The name of `other` in the struct or object that holds `name`."""
+    return name[: name.rfind(".") + 1] + other
+
+
+def declared_alphabet(value: object) -> int:
+    if isinstance(value, np.ndarray):
+        value = value.item() if value.size == 1 else value.tolist()
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, int) or value < 1:
+        raise InputError(f"the file's alphabet must be a whole number from 1, not {shown(value)}")
+    limits.require_at_most("the alphabet size", value, limits.MAX_ALPHABET)
+    return value
+
+
+def choose_variable(variables: Mapping[str, Variable], request: Request) -> str:
+    arrays = [name for name, v in variables.items() if v.is_numeric and math.prod(v.shape) > 1]
+    return choose(list(variables), arrays, request)
+
+
+def table_of_variable(variables: Mapping[str, Variable], name: str, format: str) -> RawTable:
+    table = RawTable(numeric(variables[name].load(), name), format)
+    table.are_exponents = name == beside(name, "exponents")
+    if alphabet := variables.get(beside(name, "alphabet")):
+        table.alphabet = declared_alphabet(alphabet.load())
+    if table.are_exponents and alphabet and (shape := variables.get(beside(name, "shape"))):
+        _restore_shape(table, numeric(shape.load(), "shape"))
+    return table
+
+
+def numeric(array: np.ndarray, name: str) -> np.ndarray:
+    if array.dtype.kind not in "biufc":
+        kind = "text" if array.dtype.kind in "SU" else f"values of type {array.dtype}"
+        raise InputError(f"{name} holds {kind[:80]}, not numbers")
+    return array.astype(np.uint8) if array.dtype.kind == "b" else array
+
+
+def _is_record(name: str) -> bool:
+    return name.partition(".")[0] in _NOT_THE_SET or name.endswith((".alphabet", ".shape"))
+
+
+def _restore_shape(table: RawTable, record: np.ndarray) -> None:
+    """MATLAB drops a trailing dimension of 1, so an exported file states M, K and N."""
+    if record.size != 3:
+        return
+    held, stated = (*table.values.shape, 1, 1)[:3], tuple(record.ravel().tolist())
+    if held != stated or table.values.ndim > 3:
+        raise InputError(
+            f"the file declares the shape {times(stated)}, but exponents is "
+            f"{times(table.values.shape)}"
+        )
+    table.values, table.shape_is_declared = table.values.reshape(held), True

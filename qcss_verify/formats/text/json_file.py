@@ -1,0 +1,96 @@
+"""JSON objects, such as {"alphabet": 4, "exponents": [...]}. A bare list is read as brackets."""
+
+import json
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError, shown
+from ...limits import require_at_most
+from ...qcss import QCSS
+from ..core.declaration import Origin
+from ..core.file_limits import MAX_NESTING, MAX_TEXT_ROWS, require_shallow
+from ..core.request import Request
+from ..core.table import RawTable
+from ..core.variables import beside, choose, declared_alphabet
+from .nested import Leaf, Node, nested_table
+
+
+def read_json(text: str, request: Request) -> RawTable:
+    require_at_most("the number of lists", text.count("[") + text.count("{"), MAX_TEXT_ROWS)
+    fields = dict(_flattened(_parse(text)))
+    name = choose(list(fields), [k for k, v in fields.items() if isinstance(v, list)], request)
+    if not isinstance(fields[name], list):
+        raise InputError(f"{name} must be a list, not {shown(fields[name])}")
+    alphabet = fields.get(beside(name, "alphabet"))
+    if alphabet is not None:
+        alphabet = declared_alphabet(float(alphabet) if isinstance(alphabet, Decimal) else alphabet)
+    table = nested_table(_node(fields[name], name, 1), request, alphabet or request.alphabet)
+    table.format, table.alphabet = "JSON", alphabet
+    table.are_exponents = name == beside(name, "exponents")
+    table.shape_is_declared = table.are_exponents and alphabet is not None
+    return table
+
+
+def write_json(qcss: QCSS, path: Path, origin: Origin | None) -> None:
+    head = {"row": origin.row, "params": origin.params} if origin else {}
+    compact = json.JSONEncoder(separators=(",", ":")).encode
+    with path.open("w", encoding="ascii", newline="\n") as file:
+        # A member at a time: the whole set as Python lists takes ten times its size.
+        file.write(compact({**head, "alphabet": qcss.alphabet})[:-1] + ',"exponents":[')
+        for index, member in enumerate(qcss.exponents):
+            file.write((",\n" if index else "\n") + compact(member.tolist()))
+        file.write("\n]}\n")
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        # Decimal keeps the digits as printed.
+        return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno} is not valid JSON: {error.msg}"
+        ) from None
+    except RecursionError:
+        require_shallow(MAX_NESTING + 1)
+        raise
+    except InputError:
+        raise
+    except (ValueError, ArithmeticError):
+        raise InputError("the JSON holds a number with too many digits") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields:
+            raise InputError(f"the JSON key {shown(key)} appears twice")
+        fields[key] = value
+    return fields
+
+
+def _flattened(
+    fields: dict[str, Any], prefix: str = "", depth: int = 1
+) -> Iterator[tuple[str, Any]]:
+    require_shallow(depth)
+    for key, value in fields.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.", depth + 1)
+        else:
+            yield prefix + key, value
+
+
+def _node(items: list[Any], name: str, depth: int) -> Node:
+    require_shallow(depth)
+    types = set(map(type, items))
+    if types == {list}:
+        return [_node(item, f"{name}[{i}]", depth + 1) for i, item in enumerate(items)]
+    if types & {list, dict}:
+        odd = next(i for i, item in enumerate(items) if isinstance(item, list | dict))
+        kind = "an object" if isinstance(items[odd], dict) else "a list among single values"
+        raise InputError(f"{name}[{odd}] is {kind}, where a set has only lists of numbers")
+    cells = list(map(str, items))
+    if str in types:
+        cells = [cell.replace(" ", "") if cell.endswith(("i", "j")) else cell for cell in cells]
+    return Leaf(cells, quoted=types == {str})

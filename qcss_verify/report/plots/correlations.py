@@ -1,0 +1,112 @@
+"""The figure of --plot: the maximum of every pair, and the worst pair at every shift."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ...errors import InputError
+from ...formats.atomic import atomic_path
+from ...verification.result import Result
+from ..printable import printable
+from ..terminal.console import letter, number, shape
+
+_EXTENSIONS = (".png", ".pdf", ".svg")
+_MOST_POINTS = 2000
+_RED = "#d62728"
+
+
+class _Rehearsal(Exception):
+    """Leaves `atomic_path` without replacing anything."""
+
+
+def require_writable(path: str) -> None:
+    """Refuse now a path that `save_figure` would refuse after the work."""
+    if Path(path).suffix.lower() not in _EXTENSIONS:
+        raise InputError(f"--plot takes a file name ending in .png, .pdf or .svg, not {path!r}")
+    with suppress(_Rehearsal), atomic_path(path):
+        raise _Rehearsal
+
+
+def save_figure(figure: Figure, path: str) -> None:
+    with atomic_path(path) as temporary:
+        figure.savefig(temporary, format=Path(path).suffix[1:].lower(), dpi=150)
+
+
+def correlation_figure(
+    title: str, result: Result, maxima: np.ndarray, taus: np.ndarray, magnitudes: np.ndarray
+) -> Figure:
+    """`maxima` may pool members. `taus` and `magnitudes` belong to the witness's pair."""
+    figure = Figure(figsize=(11, 4.8), layout="constrained")
+    zone = "" if result.zone is None else f", |τ| < {result.zone}"
+    sizes = shape(result.M, result.K, result.N, result.alphabet)
+    figure.suptitle(f"{printable(title)}\n{sizes}; {result.kind}{zone}", parse_math=False)
+    left, right = figure.subplots(1, 2, width_ratios=(1, 1.25), gridspec_kw={"wspace": 0.06})
+    _draw_pairs(left, result, maxima)
+    _draw_shifts(right, result, taus, magnitudes)
+    return figure
+
+
+def _draw_pairs(axes: Axes, result: Result, maxima: np.ndarray) -> None:
+    edge = result.M - 0.5
+    # From 0, or rounding noise would fill the whole scale where all pairs tie.
+    image = axes.imshow(
+        maxima,
+        extent=(-0.5, edge, edge, -0.5),
+        vmin=0,
+        vmax=max(result.theta_max, 1),
+        interpolation="none",
+    )
+    axes.figure.colorbar(image, ax=axes, label="largest |R(τ)|")
+    if witness := result.witness:
+        axes.plot(witness.j, witness.i, "o", color=_RED, fillstyle="none", ms=10, clip_on=False)
+    pooled = " (each cell pools several)" if len(maxima) < result.M else ""
+    axes.set(title=f"All pairs{pooled}", xlabel="member j", ylabel="member i")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+
+
+def _draw_shifts(axes: Axes, result: Result, taus: np.ndarray, magnitudes: np.ndarray) -> None:
+    witness, theta = result.witness, letter(result.row)
+    if witness is None:
+        axes.set_axis_off()
+        axes.text(0.5, 0.5, "There is no nontrivial correlation.", ha="center")
+        return
+    label = "|R(τ)|" if len(taus) <= _MOST_POINTS else "|R(τ)|, the largest of nearby shifts"
+    taus, magnitudes = _peaks(taus, magnitudes)
+    few = len(taus) <= 150
+    if few:
+        axes.vlines(taus, 0, magnitudes, linewidth=0.8, alpha=0.5)
+    axes.plot(taus, magnitudes, ".", ms=6 if few else 2.5, label=label, clip_on=False)
+    axes.plot(
+        witness.tau,
+        result.theta_max,
+        "o",
+        color=_RED,
+        fillstyle="none",
+        ms=10,
+        clip_on=False,
+        label=f"{theta}_max {number(result.theta_max)} at τ = {witness.tau}",
+    )
+    claimed = None if result.verdict is None else result.claimed
+    for name, level, style in (("claim", claimed, "--"), ("Welch bound", result.theta_opt, ":")):
+        if level is not None:
+            axes.axhline(level, color="black", ls=style, lw=1, label=f"{name} {number(level)}")
+    axes.set(
+        title=f"Worst pair: i = {witness.i}, j = {witness.j}",
+        xlabel="shift τ",
+        ylabel="|R(τ)|",
+        ylim=(0, 1.08 * max(result.theta_max, claimed or 0, 1)),
+    )
+    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2, frameon=False)
+
+
+def _peaks(taus: np.ndarray, magnitudes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The largest of each run of shifts: a long sequence keeps its peaks, in a small file."""
+    step = -(-len(taus) // _MOST_POINTS)
+    kept = [at + magnitudes[at : at + step].argmax() for at in range(0, len(taus), step)]
+    return taus[kept], magnitudes[kept]

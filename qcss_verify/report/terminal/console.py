@@ -1,0 +1,88 @@
+"""The terminal that results are printed on, and how numbers look there."""
+
+from collections.abc import Iterable, Mapping
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
+from rich.console import Console, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from ..printable import printable, spelled_out
+
+VERDICT_STYLES = {
+    "attained": "green",
+    "below": "cyan",
+    "violated": "bold red",
+    "undecided": "bold yellow",
+}
+_INTERVAL_DIGITS = 15
+
+
+class Terminal:
+    """Standard output. Every string passes through `text`, so none is read as markup."""
+
+    def __init__(self) -> None:
+        self._console = Console(markup=False, emoji=False, highlight=False)
+        # On a narrower screen rich would cut digits off; wrapped lines lose nothing.
+        self.width = self._console.width = max(self._console.width, 80)
+
+    def text(self, text: str, style: str = "") -> Text:
+        # Spelled out before the layout, so that columns stay aligned.
+        return Text(spelled_out(printable(text), self._console.encoding), style)
+
+    def print(self, item: RenderableType = "") -> None:
+        for line in self._console.render_lines(item, pad=False):
+            text = Text.assemble(*((part.text, part.style or "") for part in line))
+            text.rstrip()
+            self._console.print(text, soft_wrap=True)
+
+    def labelled(self, lines: Iterable[tuple[str, str | Text]], indent: int = 13) -> None:
+        """Labels in a margin, with the text wrapped beside them."""
+        grid = Table.grid()
+        grid.add_column(width=indent, no_wrap=True)
+        grid.add_column(overflow="fold")
+        for label, body in lines:
+            grid.add_row(
+                self.text(label, "dim"), self.text(body) if isinstance(body, str) else body
+            )
+        self.print(grid)
+
+
+def number(value: float | None) -> str:
+    """To six decimals, but a whole number bare, and a tiny one never as 0.
+
+    >>> number(4.0), number(61**0.5), number(4e-9), number(None)
+    ('4', '7.810250', '4e-09', '-')
+    """
+    if value is None:
+        return "-"
+    if not 1e-3 <= value < 1e15:
+        return f"{value:.6g}"
+    return f"{value:.0f}" if value == round(value) else f"{value:.6f}"
+
+
+def interval(lower: float, upper: float) -> str:
+    """Rounded outwards, so that the printed interval contains the computed one.
+
+    >>> interval(2**0.5, 2**0.5), interval(4.0, 4.0)
+    ('[1.41421356237309, 1.4142135623731]', '[4, 4]')
+    """
+    ends = (
+        Context(_INTERVAL_DIGITS, rounding).normalize(Decimal(end))
+        for end, rounding in ((lower, ROUND_FLOOR), (upper, ROUND_CEILING))
+    )
+    return "[{}, {}]".format(*(f"{end:f}" if end.adjusted() > -5 else f"{end:e}" for end in ends))
+
+
+def shape(M: float, K: float, N: float, alphabet: float) -> str:
+    return f"M = {M}, K = {K}, N = {N}, alphabet {alphabet}"
+
+
+def erratum(entry: Mapping[str, str]) -> str:
+    reason = entry["reason"].rstrip(".")
+    return f"{entry['where']} prints {entry['printed']}; built: {entry['built']}. {reason}."
+
+
+def letter(row: int | str | None) -> str:
+    """The paper writes θ for the sequence sets of Table 2, and ϑ for sets of matrices."""
+    return "θ" if isinstance(row, str) else "ϑ"

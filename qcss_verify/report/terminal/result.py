@@ -1,0 +1,123 @@
+"""One result in full, as `verify` and `check` print it."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from rich.table import Table
+from rich.text import Text
+
+from ...correlation.results import Bin
+from ...formats.reading import Reading
+from ...verification.result import Result
+from .console import VERDICT_STYLES, Terminal, erratum, interval, letter, number, shape
+
+Lines = Iterator[tuple[str, str | Text]]
+
+_MEANINGS = {
+    "attained": "the witness equals the claim exactly",
+    "below": "the whole interval lies under the claim",
+    "violated": "the witness exceeds the claim, compared exactly",
+    "undecided": "the interval contains the claim",
+}
+_PROOFS = {
+    "exact": "exact: the witness is proven to be the maximum",
+    "enclosure": "enclosure: the maximum is proven to lie in the interval",
+}
+
+
+def show_reading(name: str, reading: Reading) -> None:
+    lines = [
+        ("File", f"{name} ({reading.format})"),
+        ("Read", shape(*reading.qcss.shape, reading.qcss.alphabet)),
+    ]
+    Terminal().labelled(lines + [("Assumed", each) for each in reading.assumptions or ("nothing",)])
+
+
+def show_case(name: str, label: str, result: Result) -> None:
+    lines = [
+        ("Family", name),
+        ("Case", label),
+        ("Built", shape(result.M, result.K, result.N, result.alphabet)),
+    ]
+    if printed := result.printed:
+        sizes = shape(printed["M"], printed["K"], printed["N"], printed["alphabet"])
+        phases = (result.params or {}).get("phases")
+        scaled = f" (the paper's M times {phases} phases)" if phases else ""
+        theta = f"{letter(result.row)}_max {number(printed['theta'])}"
+        lines.append(("Printed", f"{sizes}, {theta}{scaled}"))
+    Terminal().labelled(lines)
+
+
+def show_interleaving(sequences: Result, phases: int, result: Result) -> None:
+    sizes = shape(result.M, result.K, result.N, result.alphabet)
+    Terminal().labelled(
+        [
+            ("Interleaved", sizes + (f", {phases} phases" if phases > 1 else "")),
+            ("Input θ_max", f"{number(sequences.theta_max)} ({_scope(sequences)})"),
+        ]
+    )
+
+
+def show_result(result: Result) -> None:
+    terminal = Terminal()
+    terminal.labelled([*_measured(result), *_compared(result), *_judged(result, terminal)])
+    if result.distribution is not None:
+        terminal.print()
+        terminal.print(_distribution(result.distribution, terminal))
+
+
+def _scope(result: Result) -> str:
+    return result.kind + ("" if result.zone is None else f", |τ| < {result.zone}")
+
+
+def _measured(result: Result) -> Lines:
+    parts = f"auto {number(result.theta_auto)}, cross {number(result.theta_cross)}"
+    yield f"{letter(result.row)}_max", f"{number(result.theta_max)} ({_scope(result)}; {parts})"
+    yield "Interval", interval(result.lower, result.upper)
+    if witness := result.witness:
+        yield "Witness", f"i = {witness.i}, j = {witness.j}, τ = {witness.tau} (counted from 0)"
+    else:
+        yield "Witness", "none: there is no nontrivial correlation"
+    yield "Proof", _PROOFS[result.proof]
+    yield "Method", f"{result.method}, {result.seconds:.2f} s"
+    counts = f"{result.evaluated:,} correlations evaluated, {result.covered:,} covered"
+    yield "Reduction", f"{result.reduction}; {counts}"
+
+
+def _compared(result: Result) -> Lines:
+    label = f"{letter(result.row)}_opt"
+    if result.theta_opt is not None and result.ratio is not None:
+        yield label, f"{number(result.theta_opt)} (Welch); ratio {result.ratio:.4f}"
+    else:
+        why = "as M ≤ K" if result.zone is None else "for this shape and zone"
+        yield label, f"none, and no ratio: Welch's bound is not positive, {why}"
+    if result.M <= result.K or result.theta_opt is None:
+        perfect = "perfectly complementary" + ("" if result.zone is None else " within the zone")
+        answers = {
+            True: f"yes: the set is {perfect}",
+            False: f"no: the set is not {perfect}",
+            None: f"undecided: --exact decides whether the set is {perfect}",
+        }
+        yield "Perfect", answers[result.perfect]
+
+
+def _judged(result: Result, terminal: Terminal) -> Lines:
+    if result.claim is not None:
+        value = "" if re.fullmatch(r". [\d.]+", result.claim) else f" = {number(result.claimed)}"
+        yield "Claim", f"{letter(result.row)}_max {result.claim}{value}"
+    if result.verdict is not None:
+        verdict = terminal.text(result.verdict, VERDICT_STYLES[result.verdict])
+        yield "Verdict", Text.assemble(verdict, terminal.text(f": {_MEANINGS[result.verdict]}"))
+    yield from (("Note", note) for note in result.notes)
+    yield from (("Erratum", erratum(each)) for each in result.errata)
+
+
+def _distribution(bins: Sequence[Bin], terminal: Terminal) -> Table:
+    table = Table(box=None, pad_edge=False)
+    table.add_column("|R|", justify="right")
+    table.add_column("count", justify="right")
+    for each in bins:
+        span = number(each.low) + ("" if each.low == each.high else f" to {number(each.high)}")
+        table.add_row(span, f"{each.count:,}")
+    table.add_row(terminal.text("in all", "dim"), f"{sum(each.count for each in bins):,}")
+    return table

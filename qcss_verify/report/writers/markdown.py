@@ -1,0 +1,47 @@
+"""The report as GitHub-flavoured Markdown."""
+
+import re
+from collections.abc import Iterable
+
+from ..blocks import Block, Heading, Items, Paragraph, Table
+from ..outline import full_outline
+from ..printable import printable
+from ..summary import StoreSummary
+
+_MARKUP = re.compile(
+    r"""[\\`*\[\]|~$#@]
+    | (?<![^\W_])_ | _(?![^\W_])  # an underscore inside a word is no emphasis
+    | :(?=//) | (?<=www)\.        # bare links
+    """,
+    re.VERBOSE | re.IGNORECASE,
+)
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+
+
+def as_markdown(summary: StoreSummary) -> str:
+    blocks = map(_written, full_outline(summary, plots=False))
+    return "\n\n".join([f"# QCSS sweep: {_escaped(summary.source)}", *blocks]) + "\n"
+
+
+def _escaped(text: str) -> str:
+    """For use within a line. No block starts with a store's text, so list marks need no care."""
+    line = printable(" ".join(text.split()))
+    return _MARKUP.sub(r"\\\g<0>", line).translate(_ENTITIES)
+
+
+def _written(block: Block) -> str:
+    if isinstance(block, Heading):
+        return f"## {_escaped(block.text)}"
+    if isinstance(block, Paragraph):
+        return _escaped(block.text)
+    if isinstance(block, Items):
+        return "\n".join(f"- {_escaped(text)}" for text in block.texts)
+    assert isinstance(block, Table)
+    head = _line(column.title for column in block.columns)
+    rule = _line("--:" if column.numeric else "---" for column in block.columns)
+    caption = [f"{_escaped(block.caption)}:", ""] if block.caption else []
+    return "\n".join([*caption, head, rule, *map(_line, block.lines)])
+
+
+def _line(cells: Iterable[str]) -> str:
+    return f"| {' | '.join(map(_escaped, cells))} |"

@@ -1,0 +1,141 @@
+"""Which case comes next: the cheapest, by a cost model that each row's own times correct."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from statistics import median
+
+from ..correlation.plan.options import Options
+from ..families.resolve import Case
+
+FIRST_LOOK = 10_000  # combinations examined before the first case starts
+MAX_WAITING = 20_000  # cases of one selection held in memory
+_LOOKS_PER_CASE = 20
+_LOOKS_PER_SECOND = 500  # of the next case's time: a long case is worth a look for cheaper ones
+_NOISE = 0.05  # seconds; shorter times say little about the model
+
+
+@dataclass(frozen=True)
+class Job:
+    """A case with the cost model's estimates."""
+
+    case: Case
+    seconds: float
+    bytes: int
+
+
+def job_of(case: Case, options: Options) -> Job:
+    from ..correlation.estimate import estimate
+
+    cost = estimate(
+        case.shape,
+        case.alphabet,
+        options,
+        product=case.family.product,
+        classes=case.classes,
+        orbit=case.orbit,
+    )
+    return Job(case, cost.seconds, int(cost.bytes))
+
+
+class TimeCorrection:
+    """For each row, how much longer than estimated its latest cases took."""
+
+    def __init__(self) -> None:
+        self._ratios: dict[int | str, list[float]] = defaultdict(lambda: [1.0, 1.0, 1.0])
+
+    def learn(self, job: Job, seconds: float) -> None:
+        ratios = self._ratios[job.case.row]
+        ratios[:] = [*ratios[1:], (seconds + _NOISE) / (job.seconds + _NOISE)]
+
+    def factor(self, row: int | str) -> float:
+        # The median passes over a case that had to compile, or that was resumed near its end.
+        return median(self._ratios[row])
+
+    def expected(self, job: Job) -> float:
+        return job.seconds * self.factor(job.case.row)
+
+
+@dataclass
+class JobStream:
+    """One selection. `jobs` yields None for each combination that needs no work."""
+
+    row: int | str
+    jobs: Iterator[Job | None]
+    climbs: bool
+    exhausted: bool = False
+    waiting: list[tuple[float, int, Job]] = field(default_factory=list)
+    seconds: float = 0.0  # the estimates of the waiting jobs, summed
+
+
+class JobQueue:
+    """Since a ladder's costs grow geometrically, cheapest first gives each row an equal share."""
+
+    def __init__(
+        self, streams: list[JobStream], correction: TimeCorrection, pulse: Callable[[], None]
+    ) -> None:
+        self._streams, self._correction, self._pulse = streams, correction, pulse
+        self.looks = 0  # combinations examined
+        self._credit = float(FIRST_LOOK)
+
+    def take(self) -> Job | None:
+        for stream in self._streams:
+            while not stream.waiting and not stream.exhausted:
+                self._look(stream)
+        self._look_ahead(_LOOKS_PER_CASE)
+        if (cheapest := self._cheapest()) is None:
+            return None
+        self._look_ahead(
+            _LOOKS_PER_SECOND * self._correction.expected(cheapest.waiting[0][2]), cheapest
+        )
+        stream = self._cheapest() or cheapest
+        _, _, job = heapq.heappop(stream.waiting)
+        stream.seconds -= job.seconds
+        return job
+
+    def remaining(self) -> tuple[int, float] | None:
+        """The cases not yet taken and their expected seconds, once all are known."""
+        if not all(stream.exhausted for stream in self._streams):
+            return None
+        return (
+            sum(len(stream.waiting) for stream in self._streams),
+            sum(
+                max(0.0, stream.seconds) * self._correction.factor(stream.row)
+                for stream in self._streams
+            ),
+        )
+
+    def _cheapest(self) -> JobStream | None:
+        ready = (stream for stream in self._streams if stream.waiting)
+        return min(
+            ready, key=lambda stream: self._correction.expected(stream.waiting[0][2]), default=None
+        )
+
+    def _look_ahead(self, looks: float, rival: JobStream | None = None) -> None:
+        """Examine more combinations, stopping early at one that is cheaper than `rival`'s next."""
+        self._credit += looks
+        best = rival and rival.waiting[0]
+        while self._credit >= 1 and (streams := list(filter(_has_room, self._streams))):
+            for stream in streams:
+                self._look(stream)
+            self._credit -= len(streams)
+            if rival and rival.waiting[0] is not best:
+                break
+        self._credit = 0.0
+
+    def _look(self, stream: JobStream) -> None:
+        self._pulse()
+        self.looks += 1
+        try:
+            job = next(stream.jobs)
+        except StopIteration:
+            stream.exhausted = True
+            return
+        if job is not None:
+            heapq.heappush(stream.waiting, (job.seconds, self.looks, job))
+            stream.seconds += job.seconds
+
+
+def _has_room(stream: JobStream) -> bool:
+    return not stream.exhausted and not stream.climbs and len(stream.waiting) < MAX_WAITING

@@ -1,0 +1,125 @@
+"""From a plan's combinations to the jobs that the store still lacks, counting all the others."""
+
+import logging
+from collections.abc import Iterator
+from typing import Any
+
+from ..correlation.plan.options import Options
+from ..errors import InputError
+from ..families.catalogue import family
+from ..families.parameters.spelling import assignments
+from ..families.resolve import Case
+from .job_queue import Job, JobStream, TimeCorrection, job_of
+from .plan.enumeration import Cut, Skipped, TooLarge, findings
+from .plan.plans import Plan, Selection
+from .run_case import failed
+from .stop_reasons import Deadline
+from .storage.records import Record, case_id
+from .storage.store import Store
+from .summary import Observer, Summary
+
+MAX_REFUSED = 1_000  # records of cases that cannot start; further ones are only counted
+_MAX_CUTS_SHOWN = 5
+_MAX_REASONS_SHOWN = 3
+
+_log = logging.getLogger(__name__)
+
+
+class PendingJobs:
+    def __init__(
+        self, options: Options, store: Store | None, summary: Summary, observer: Observer
+    ) -> None:
+        self._options, self._store, self._summary = options, store, summary
+        self._observer = observer
+        self._seen: set[str] = set()
+        self._cuts = self._refused = 0
+        self.correction = TimeCorrection()
+        self.unsaved: list[Record] = []  # of cases that cannot start
+
+    def streams(self, plan: Plan) -> list[JobStream]:
+        return [JobStream(each.row, self._jobs(each), each.climbs) for each in plan.selections]
+
+    def _jobs(self, selection: Selection) -> Iterator[Job | None]:
+        for found in findings(selection):
+            job = None
+            if isinstance(found, Case):
+                try:
+                    job = self._admit(found)
+                except InputError as error:  # too large for the memory, or not for this method
+                    self._refuse(found.row, found.params, str(error))
+                    if selection.climbs:
+                        return
+            elif isinstance(found, TooLarge):
+                self._refuse(selection.row, found.params, found.reason)
+            elif isinstance(found, Skipped):
+                self._summary.skipped += found.count
+            elif isinstance(found, Cut):
+                self._cuts += 1
+                if self._cuts <= _MAX_CUTS_SHOWN:
+                    _log.warning("Cut short: %s.", found.reason)
+            yield job
+
+    def _admit(self, case: Case) -> Job | None:
+        identity = case_id(case.row, case.params, self._options.exact)
+        if identity in self._seen:  # selections may overlap
+            return None
+        self._seen.add(identity)
+        try:
+            job = job_of(case, self._options)
+        except InputError:
+            if self._stored_result(case):  # by a run with more memory
+                return None
+            raise
+        return None if self.is_stored(job) else job
+
+    def is_stored(self, job: Job) -> bool:
+        result = self._stored_result(job.case)
+        if result is not None:
+            self.correction.learn(job, result["seconds"])
+        return result is not None
+
+    def _stored_result(self, case: Case) -> dict[str, Any] | None:
+        """The store's result, which then counts as one of this sweep's."""
+        identity = case_id(case.row, case.params, self._options.exact)
+        result = self._store.result(identity) if self._store else None
+        if result is not None:
+            self._summary.stored += 1
+            self._summary.verdicts[result["verdict"]] += 1
+            if result["verdict"] == "violated":
+                self._observer.violated_before(result)
+        return result
+
+    def _refuse(self, row: int | str, params: dict[str, Any], reason: str) -> None:
+        self._summary.failed += 1
+        self._refused += 1
+        if self._refused <= MAX_REFUSED:
+            self.unsaved.append(failed(row, params, reason))
+        elif self._refused == MAX_REFUSED + 1:
+            _log.warning("Over %d cases cannot be run: the rest are only counted.", MAX_REFUSED)
+
+
+def require_cases(plan: Plan, deadline: Deadline) -> None:
+    """Say why a selection has no admissible combination. If none has any, that is an error."""
+    complaints = [text for each in plan.selections if (text := _complaint(each, deadline))]
+    if len(complaints) == len(plan.selections):
+        raise InputError("\n".join(complaints))
+    for complaint in complaints:
+        _log.warning("%s", complaint)
+
+
+def _complaint(selection: Selection, deadline: Deadline) -> str | None:
+    count = 0
+    reasons: dict[str, str] = {}
+    for found in findings(selection):
+        if isinstance(found, Case | TooLarge):
+            return None
+        if isinstance(found, Skipped):
+            count += found.count
+            # Reasons that differ only in their numbers are of one kind.
+            kind = "".join(filter(str.isalpha, found.reason))[:20]
+            reasons.setdefault(kind, f"\n  {assignments(found.params)}: {found.reason}")
+        if not deadline.left:
+            return None
+    examples = "".join(list(reasons.values())[:_MAX_REASONS_SHOWN])
+    among = f" among {count:,}" if count > 1 else ""
+    return f"{family(selection.row).title} has no admissible combination{among}:{examples}"

@@ -1,0 +1,1 @@
+"""What a sweep is asked to do, and the cases that this stands for."""

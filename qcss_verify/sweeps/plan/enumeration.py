@@ -1,0 +1,140 @@
+"""The cases that a selection stands for, found lazily. No range, however long, is endless work."""
+
+from collections import Counter
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+from enum import IntEnum
+from math import prod
+from typing import Any
+
+from ...errors import InputError, TooLargeError
+from ...families.catalogue import Family, family
+from ...families.parameters.spelling import assignments
+from ...families.paths import listed_paths
+from ...families.resolve import Case, admissible
+from .plans import Selection
+from .ranges import ValueRanges
+
+STEP = 2  # from one rung of a ladder to the next, M·K·N grows by at least this factor
+# A range is cut short after so many values in a row that give no case.
+INADMISSIBLE_RUN = 100_000
+TOO_LARGE_RUN = 1_000
+_LARGEST_DEGREE = 64  # far beyond the size limits, even for p = 2
+_MANY_FLOCKS = 1_000  # with more values of K, it is quicker to list the admissible ones
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """Inadmissible combinations: `count` of them share these parameters."""
+
+    params: dict[str, Any]
+    reason: str
+    count: int = 1
+
+
+@dataclass(frozen=True)
+class TooLarge:
+    params: dict[str, Any]
+    reason: str
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The rest of a range, which was not examined."""
+
+    reason: str
+
+
+# None is a step that found nothing to report: the caller gets a chance to stop.
+Finding = Case | Skipped | TooLarge | Cut | None
+
+
+class _Fruit(IntEnum):
+    """The best thing that a value led to."""
+
+    INADMISSIBLE = 0
+    TOO_LARGE = 1
+    CASE = 2
+
+
+_Search = Generator[Finding, None, _Fruit]
+
+
+def findings(selection: Selection) -> Iterator[Finding]:
+    chosen = family(selection.row)
+    if selection.climbs:
+        return _ladder(chosen)
+    axes = sorted(selection.values.items(), key=lambda axis: axis[0] == "K")
+    return _combinations(chosen, {}, axes)
+
+
+def _ladder(chosen: Family) -> Iterator[Case | None]:
+    """The rungs depend on shapes alone, so every run on every machine climbs the same ones."""
+    least = 0
+    for case in listed_paths(chosen)[0].cases():
+        if prod(case.shape) >= least:
+            least = STEP * prod(case.shape)
+            yield case
+        else:
+            yield None
+
+
+def _combinations(
+    chosen: Family, fixed: dict[str, int], free: list[tuple[str, ValueRanges]]
+) -> _Search:
+    if not free:
+        return (yield from _completions(chosen, fixed))
+    (name, values), *inner = free
+    if name not in chosen.size.names:
+        try:
+            chosen.size.read(fixed)  # a bad size spoils every choice of the other parameters
+        except TooLargeError as error:
+            yield TooLarge(fixed, str(error))
+            return _Fruit.TOO_LARGE
+        except InputError as error:
+            yield Skipped(fixed, str(error), prod(each.count for _, each in free))
+            return _Fruit.INADMISSIBLE
+    if name == "K" and values.count > _MANY_FLOCKS:
+        return (yield from _completions(chosen, fixed, flocks=values))
+
+    best, run = _Fruit.INADMISSIBLE, Counter[_Fruit]()
+    for value in values:
+        if name == "n" and value > _LARGEST_DEGREE and (run or best):
+            yield _cut(chosen, fixed, f"n from {value} on is left out as too large")
+            break
+        if run[_Fruit.INADMISSIBLE] >= INADMISSIBLE_RUN or run[_Fruit.TOO_LARGE] >= TOO_LARGE_RUN:
+            why = f"the {run.total():,} values before it gave no case"
+            yield _cut(chosen, fixed, f"{name} from {value} on is left out, since {why}")
+            break
+        fruit = yield from _combinations(chosen, fixed | {name: value}, inner)
+        best = max(best, fruit)
+        run[fruit] += 1
+        if fruit is _Fruit.CASE:
+            run.clear()
+    return best
+
+
+def _completions(
+    chosen: Family, fixed: dict[str, int], flocks: ValueRanges | None = None
+) -> _Search:
+    """One combination, or one for each admissible K (that is among `flocks`)."""
+    seen = Counter[_Fruit]()
+    for found in admissible(chosen.row, {name: [value] for name, value in fixed.items()}):
+        if seen[_Fruit.TOO_LARGE] >= TOO_LARGE_RUN:
+            yield _cut(chosen, fixed, "every further K is left out as too large")
+            return max(seen)
+        if flocks is not None and found.params.get("K") not in flocks:
+            yield None
+        elif isinstance(found, Case):
+            seen[_Fruit.CASE] += 1
+            yield found
+        else:
+            seen[_Fruit(found.too_large)] += 1
+            yield (TooLarge if found.too_large else Skipped)(found.params, found.reason)
+    if flocks is not None and flocks.count > seen.total():
+        yield Skipped(fixed, "no K in the range is admissible", flocks.count - seen.total())
+    return max(seen, default=_Fruit.INADMISSIBLE)
+
+
+def _cut(chosen: Family, fixed: dict[str, int], what: str) -> Cut:
+    return Cut(f"{f'{chosen.title} {assignments(fixed)}'.strip()}: {what}")

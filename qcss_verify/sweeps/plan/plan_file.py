@@ -1,0 +1,85 @@
+"""Plans as TOML files."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from ...errors import InputError, shown
+from ...formats.text.decoding import decode, encoding_of
+from .durations import seconds_of
+from .plans import Plan, Selection, selections_of
+
+MAX_PLAN_BYTES = 2**20
+_LAYOUT = "a plan has budget and exact at the top, then [[sweep]] tables of rows and parameters"
+
+
+def plan_of(rows: object, values: Mapping[str, object], file: object, budget: object) -> Plan:
+    """From rows and values, or else from a file. A budget given here replaces the file's."""
+    if file is None:
+        plan = Plan(selections_of(rows, values))
+    elif rows != () or values:
+        raise InputError("give either a plan file or rows and parameters, not both")
+    elif isinstance(file, str | os.PathLike):
+        plan = read_plan(file)
+    else:
+        raise InputError(f"plan must be a file name, not {shown(file)}")
+    return plan if budget is None else replace(plan, budget=seconds_of(budget))
+
+
+def read_plan(path: str | os.PathLike[str]) -> Plan:
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MAX_PLAN_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read the plan {path}: {error.strerror}") from None
+    try:
+        return _plan(_document(data))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _document(data: bytes) -> dict[str, Any]:
+    encoding = encoding_of(data[:4096])
+    if encoding is None or len(data) > MAX_PLAN_BYTES:
+        raise InputError("a plan must be a text file of at most 1 MiB")
+    try:
+        return tomllib.loads(decode(data, encoding))
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f'not valid TOML: {error}. Ranges and times need quotes, as in p = "3..31"'
+        ) from None
+
+
+def _plan(document: dict[str, Any]) -> Plan:
+    for key in document:
+        if key not in ("budget", "exact", "sweep"):
+            raise InputError(f"unknown key {shown(key)}: {_LAYOUT}")
+    tables = document.get("sweep")
+    if isinstance(tables, dict):  # [sweep] for [[sweep]]
+        tables = [tables]
+    if not isinstance(tables, list) or not tables or not all(isinstance(t, dict) for t in tables):
+        raise InputError(f"there is no [[sweep]] table: {_LAYOUT}")
+    exact, budget = document.get("exact", False), document.get("budget")
+    if not isinstance(exact, bool):
+        raise InputError(f"exact must be true or false, not {shown(exact)}")
+    selections: list[Selection] = []
+    for number, table in enumerate(tables, start=1):
+        try:
+            selections += _selections(table)
+        except InputError as error:
+            raise InputError(f"[[sweep]] number {number}: {error}") from None
+    # As text, a bare number is refused: it might mean hours as well as seconds.
+    return Plan(tuple(selections), None if budget is None else seconds_of(str(budget)), exact)
+
+
+def _selections(table: dict[str, Any]) -> tuple[Selection, ...]:
+    if "rows" not in table:
+        raise InputError('rows is missing, as in rows = [10, 12] or rows = "all"')
+    for key in ("budget", "exact"):
+        if key in table:
+            raise InputError(f"{key} must stand above the first [[sweep]]")
+    return selections_of(table["rows"], {key: table[key] for key in table if key != "rows"})

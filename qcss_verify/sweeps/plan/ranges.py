@@ -1,0 +1,87 @@
+"""The values that a sweep gives one parameter, such as 2,4,8..12. They are never listed out."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from ...errors import InputError, TooLargeError, shown, whole_number
+from ...families.parameters.spelling import NUMBER, number_of
+
+_MAX_DIGITS = 18
+_SPAN = re.compile(rf"({NUMBER})(?:\s*\.\.\s*({NUMBER}))?")
+
+
+@dataclass(frozen=True)
+class ValueRanges:
+    """Whole numbers in ascending order, each once.
+
+    >>> list(values_of("K", "8..10, 2, 9"))
+    [2, 8, 9, 10]
+    """
+
+    spans: tuple[range, ...]
+
+    def __iter__(self) -> Iterator[int]:
+        return chain.from_iterable(self.spans)
+
+    def __contains__(self, value: object) -> bool:
+        return isinstance(value, int) and any(value in span for span in self.spans)
+
+    @property
+    def count(self) -> int:
+        return sum(map(len, self.spans))
+
+
+def values_of(name: str, given: object) -> ValueRanges:
+    """From a number, a range, text such as "2,4,8..12", or a list of those."""
+    if isinstance(given, range) and given:
+        # A range stays whole even if it has a step, so that it may be of any length.
+        span = given if given.step > 0 else given[::-1]
+        _bounded(name, span[0])
+        _bounded(name, span[-1])
+        return ValueRanges((span,))
+    if isinstance(given, np.ndarray):
+        given = given.tolist()
+    items = given if isinstance(given, list | tuple | set | frozenset | range) else [given]
+    spans = sorted((span for item in items for span in _spans(name, item)), key=lambda s: s.start)
+    if not spans:
+        raise InputError(f"{name} is given no values")
+    return ValueRanges(_merged(spans))
+
+
+def _spans(name: str, item: object) -> Iterator[range]:
+    if not isinstance(item, str):
+        number = _bounded(name, item)
+        yield range(number, number + 1)
+        return
+    for part in item.split(","):
+        match = _SPAN.fullmatch(part.strip())
+        if not match:
+            raise InputError(
+                f"{name} takes whole numbers and inclusive ranges, as in {name}=2,4,8..12, "
+                f"not {shown(item)}"
+            )
+        first, last = (number_of(name, end, _MAX_DIGITS) for end in match.groups(match[1]))
+        if first > last:
+            raise InputError(f"the range {name}={first}..{last} is empty: write {last}..{first}")
+        yield range(first, last + 1)
+
+
+def _bounded(name: str, value: object) -> int:
+    number = whole_number(name, value, least=0)
+    if number >= 10**_MAX_DIGITS:
+        raise TooLargeError(f"too large: a value of {name} has more than {_MAX_DIGITS} digits")
+    return number
+
+
+def _merged(spans: Iterable[range]) -> tuple[range, ...]:
+    merged: list[range] = []
+    for span in spans:
+        if merged and span.start <= merged[-1].stop:
+            merged[-1] = range(merged[-1].start, max(merged[-1].stop, span.stop))
+        else:
+            merged.append(span)
+    return tuple(merged)

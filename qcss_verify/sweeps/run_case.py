@@ -1,0 +1,44 @@
+"""One case in, one record out, whatever goes wrong with the case."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+from ..correlation.plan.options import Options
+from ..correlation.plan.stages import Progress, Runner
+from ..errors import InputError
+from ..families.resolve import Case
+from ..version import __version__
+from .provenance import machine
+from .stop_reasons import Halt
+from .storage.records import Record
+
+
+def attempt(
+    case: Case, options: Options, runner: Runner | None = None, progress: Progress | None = None
+) -> Record:
+    from ..verification.verifying import verify_case  # loads Numba
+
+    try:
+        result = verify_case(case, options, runner=runner, progress=progress).to_json()
+        polynomial = case.field_polynomial()
+    except Halt:
+        raise
+    except Exception as error:
+        return failed(case.row, case.params, reason(error))
+    return Record(case.row, case.params, result, None, polynomial, __version__, machine(), _now())
+
+
+def failed(row: int | str, params: dict[str, Any], why: str) -> Record:
+    return Record(row, dict(params), None, why, None, __version__, machine(), _now())
+
+
+def reason(error: BaseException) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    return f"{type(error).__name__}: {error}"[:1000]
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")

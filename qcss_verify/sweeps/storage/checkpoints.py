@@ -1,0 +1,78 @@
+"""A runner that does no task twice: it replays stored outcomes, and stores new ones."""
+
+import hashlib
+import io
+import time
+import zlib
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...correlation.plan.stages import Stage, fingerprint
+from ...families.resolve import Case
+from ..provenance import edition
+from .records import case_id
+from .store import Store
+
+if TYPE_CHECKING:
+    from ...correlation.plan.workspace import Workspace
+
+NumberedOutcomes = Generator[tuple[int, np.ndarray], None, None]
+# Like a Runner, but for the listed tasks only.
+Compute = Callable[[Stage, "Workspace", list[int]], NumberedOutcomes]
+
+INTERVAL = 10.0  # seconds between writes; a shorter case writes no checkpoint
+
+
+def compute_here(stage: Stage, workspace: "Workspace", tasks: list[int]) -> NumberedOutcomes:
+    return ((task, stage.run(task, workspace)) for task in tasks)
+
+
+class Checkpoints:
+    """The Runner of one case. The measurement itself checks that its tiles cover every pair."""
+
+    def __init__(self, store: Store, case: Case, exact: bool, compute: Compute) -> None:
+        self._store, self._case, self._compute = store, case, compute
+        self._id = case_id(case.row, case.params, exact)
+        self._resuming = store.has_outcomes(self._id)
+        self._unsaved: list[tuple[str, int, np.ndarray]] = []
+        self._saved_at = time.monotonic()
+
+    def __call__(self, stage: Stage, workspace: "Workspace") -> Iterator[tuple[int, np.ndarray]]:
+        # A fingerprint speaks of one set, and other software might build another.
+        origin = f"{edition()} {self._case.field_polynomial()} {fingerprint(stage)}"
+        name = hashlib.sha256(origin.encode()).hexdigest()[:32]
+        replayed = set()
+        if self._resuming:
+            for task, data in self._store.outcomes(self._id, name):
+                replayed.add(task)
+                yield task, _decode(data)
+        missing = [task for task in range(stage.count) if task not in replayed]
+        with closing(self._compute(stage, workspace, missing)) as outcomes:
+            for task, outcome in outcomes:
+                self._unsaved.append((name, task, outcome.copy()))
+                self.save_if_due()
+                yield task, outcome
+
+    def save_if_due(self) -> None:
+        if time.monotonic() - self._saved_at >= INTERVAL:
+            self.save()
+
+    def save(self) -> None:
+        if self._unsaved:
+            encoded = [(name, task, _encode(outcome)) for name, task, outcome in self._unsaved]
+            self._store.save_outcomes(self._id, encoded)
+            self._unsaved = []
+        self._saved_at = time.monotonic()
+
+
+def _encode(outcome: np.ndarray) -> bytes:
+    buffer = io.BytesIO()
+    np.save(buffer, outcome, allow_pickle=False)
+    return zlib.compress(buffer.getvalue(), level=1)
+
+
+def _decode(data: bytes) -> np.ndarray:
+    return np.load(io.BytesIO(zlib.decompress(data)), allow_pickle=False)

@@ -1,0 +1,148 @@
+"""The SQLite file under a store: recognising it, creating it, and transactions on it.
+
+It keeps SQLite's rollback journal. A write-ahead log would need memory shared by all readers,
+which a cluster's network file system does not give, and would spread results over two files.
+"""
+
+import os
+import sqlite3
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError
+
+APPLICATION_ID = int.from_bytes(b"QCSS")
+SCHEMA_VERSION = 1
+_TABLES = (
+    """CREATE TABLE records (
+        id TEXT PRIMARY KEY, row TEXT NOT NULL, params TEXT NOT NULL, exact INTEGER NOT NULL,
+        result TEXT, failure TEXT, polynomial TEXT, version TEXT NOT NULL, machine TEXT NOT NULL,
+        finished TEXT NOT NULL, checksum INTEGER NOT NULL,
+        CHECK ((result IS NULL) != (failure IS NULL)))""",
+    """CREATE TABLE checkpoints (
+        id TEXT NOT NULL, stage TEXT NOT NULL, task INTEGER NOT NULL, checksum INTEGER NOT NULL,
+        outcome BLOB NOT NULL, PRIMARY KEY (id, stage, task))""",
+)
+LOCK_PATIENCE = 300.0  # seconds for which another process may hold the file
+
+
+class Database:
+    """An open store file. Its methods raise sqlite3.Error; `explain` puts that into words."""
+
+    def __init__(self, path: Path, create: bool) -> None:
+        _refuse_foreign(path, may_be_missing=create)
+        self._path = path
+        # Readers too ask for write access: after a crash they have a journal to roll back.
+        self._connection = _connect(path, "mode=rwc" if create else "mode=rw")
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def query(self, sql: str, values: Sequence[object] = ()) -> list[Any]:
+        # SQLite's own waiting is deaf to Ctrl-C, so it waits briefly and is asked again.
+        give_up = time.monotonic() + LOCK_PATIENCE
+        while True:
+            try:
+                return self._connection.execute(sql, values).fetchall()
+            except sqlite3.OperationalError as error:
+                if _code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > give_up:
+                    raise
+                time.sleep(0.01)
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        try:
+            self.query("BEGIN EXCLUSIVE")
+            yield
+            self.query("COMMIT")
+        finally:
+            self._connection.rollback()
+
+    def is_blank(self) -> bool:
+        return not self.query("SELECT 1 FROM sqlite_master LIMIT 1")
+
+    def create_tables(self) -> None:
+        self.query("PRAGMA auto_vacuum = FULL")  # dropped checkpoints give their space back
+        with self.transaction():
+            if self.is_blank():  # unless another sweep came first
+                self.query(f"PRAGMA application_id = {APPLICATION_ID}")
+                self.query(f"PRAGMA user_version = {SCHEMA_VERSION}")
+                for table in _TABLES:
+                    self.query(table)
+
+    def check(self) -> None:
+        if self.query("PRAGMA application_id") != [(APPLICATION_ID,)]:
+            raise _foreign(self._path)
+        [(version,)] = self.query("PRAGMA user_version")
+        if version > SCHEMA_VERSION:
+            raise InputError(
+                f"{self._path} has schema version {version}, and this qcss-verify reads up to "
+                f"version {SCHEMA_VERSION}: upgrade qcss-verify, or name another file"
+            )
+        [(finding,)] = self.query("PRAGMA integrity_check(1)")
+        if finding != "ok":
+            raise damaged(self._path, finding.splitlines()[-1])
+        self.query("SELECT id, stage, task, checksum, outcome FROM checkpoints LIMIT 0")
+
+
+def damaged(path: Path, finding: object) -> InputError:
+    return InputError(
+        f"{path} is damaged ({str(finding)[:70]}) and was left as it is: "
+        "restore a copy, or name another file"
+    )
+
+
+def explain(path: Path, error: Exception) -> InputError:
+    """Why a store could not be opened."""
+    if _code(error) in (None, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
+        return damaged(path, error)
+    return InputError(f"cannot open {path}: {cause(error)}")
+
+
+def cause(error: Exception) -> str:
+    hints: dict[int | None, str] = {
+        sqlite3.SQLITE_IOERR: " (is the disk full, or a quota used up?)",
+        sqlite3.SQLITE_BUSY: " (another program has held it for minutes)",
+        sqlite3.SQLITE_CANTOPEN: " (check the permissions of the file and its folder)",
+    }
+    return f"{error}{hints.get(_code(error), '')}"
+
+
+def _code(error: Exception) -> int | None:
+    code = getattr(error, "sqlite_errorcode", None)
+    return None if code is None else code & 0xFF
+
+
+def _connect(path: Path, access: str) -> sqlite3.Connection:
+    uri = f"{path.absolute().as_uri()}?{access}"
+    return sqlite3.connect(uri, uri=True, timeout=0.25, isolation_level=None)
+
+
+def _foreign(path: Path) -> InputError:
+    return InputError(f"{path} is not a qcss-verify store, and was left as it is")
+
+
+def _refuse_foreign(path: Path, may_be_missing: bool) -> None:
+    if not os.path.exists(path):
+        if not may_be_missing:
+            raise InputError(f"{path} does not exist")
+        if not os.path.isdir(path.parent):
+            raise InputError(f"cannot create {path}: there is no folder {path.parent}")
+        return
+    if not path.is_file():
+        raise InputError(f"{path} is not a file")
+    if not path.stat().st_size:
+        return
+    # Opened as immutable, another program's database is neither locked nor recovered.
+    try:
+        with closing(_connect(path, "mode=ro&immutable=1")) as connection:
+            [(application,)] = connection.execute("PRAGMA application_id")
+    except sqlite3.DatabaseError as error:
+        if _code(error) == sqlite3.SQLITE_NOTADB:
+            raise _foreign(path) from None
+        return  # perhaps in the middle of a commit: the checks under a lock decide
+    if application != APPLICATION_ID and path.stat().st_size:
+        raise _foreign(path)

@@ -1,0 +1,144 @@
+"""Results and checkpoints in one SQLite file. Every write can be repeated without harm."""
+
+import json
+import os
+import sqlite3
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..stop_reasons import Breakdown
+from .database import Database, cause, damaged, explain
+from .records import Record, case_id
+
+_COLUMNS = "id, row, params, exact, result, failure, polynomial, version, machine, finished"
+# A result is never replaced, and a failure only by a result or by another reason.
+_SAVE = f"""
+    INSERT INTO records ({_COLUMNS}, checksum) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+    ON CONFLICT (id) DO UPDATE SET
+        result = excluded.result, failure = excluded.failure, polynomial = excluded.polynomial,
+        version = excluded.version, machine = excluded.machine, finished = excluded.finished,
+        params = excluded.params, checksum = excluded.checksum
+    WHERE result IS NULL AND failure IS NOT excluded.failure"""
+
+
+def read_records(path: str | os.PathLike[str]) -> list[Record]:
+    """One record for each case, oldest first; safe during a sweep.
+
+    Where a case was run both with and without `exact`, the exact result stands for both.
+    """
+    best: dict[str, tuple[tuple[bool, bool], Record]] = {}
+    with closing(Store(path, create=False)) as store:
+        for record, exact in store.records():
+            case, rank = case_id(record.row, record.params, False), (bool(record.result), exact)
+            if case not in best or rank > best[case][0]:
+                best[case] = rank, record
+    return [record for _, record in best.values()]
+
+
+class Store:
+    """Opening raises InputError for a file that is foreign, damaged or too new."""
+
+    def __init__(self, path: str | os.PathLike[str], create: bool = True) -> None:
+        self.path = Path(path)
+        try:
+            self._database = Database(self.path, create)
+            try:
+                self._prepare(create)
+            except BaseException:
+                self.close()
+                raise
+        except (sqlite3.Error, UnicodeDecodeError) as error:
+            raise explain(self.path, error) from None
+
+    def _prepare(self, create: bool) -> None:
+        if create and self._database.is_blank():
+            self._database.create_tables()
+        self._blank = self._database.is_blank()
+        if not self._blank:
+            self._database.check()
+        for _ in self._checked_rows():
+            pass
+
+    def close(self) -> None:
+        self._database.close()
+
+    def records(self) -> Iterator[tuple[Record, bool]]:
+        """Every record, and whether it was asked for with `exact`."""
+        with self._guarded():
+            for _, row, params, exact, result, *rest in self._checked_rows():
+                row = int(row) if row.isdecimal() else row
+                yield Record(row, json.loads(params), json.loads(result or "null"), *rest), exact
+
+    def _checked_rows(self) -> Iterator[list[Any]]:
+        # A page at a time, so that a reader never keeps a sweep waiting for long.
+        sql = f"SELECT rowid, checksum, {_COLUMNS} FROM records WHERE rowid > ? ORDER BY rowid"
+        last = 0
+        while not self._blank and (page := self._database.query(f"{sql} LIMIT 1000", [last])):
+            for last, checksum, *values in page:
+                if checksum != _checksum(values):
+                    raise damaged(self.path, f"record {last} does not match its checksum")
+                yield values
+
+    def result(self, case: str) -> dict[str, Any] | None:
+        """The result of the case with this id, if it has finished."""
+        if self._blank:
+            return None
+        with self._guarded():
+            rows = self._database.query("SELECT result FROM records WHERE id = ?", [case])
+        return json.loads(rows[0][0]) if rows and rows[0][0] else None
+
+    def save(self, records: Iterable[Record], exact: bool) -> None:
+        """All or none of the records. A result makes its case's checkpoints needless."""
+        with self._guarded(), self._database.transaction():
+            for record in records:
+                case = case_id(record.row, record.params, exact)
+                result = None if record.result is None else json.dumps(record.result)
+                values = [case, str(record.row), json.dumps(record.params), int(exact), result]
+                values += [record.failure, record.polynomial, record.version, record.machine]
+                values += [record.finished]
+                self._database.query(_SAVE, [*values, _checksum(values)])
+                if result is not None:
+                    self._database.query("DELETE FROM checkpoints WHERE id = ?", [case])
+
+    def save_outcomes(self, case: str, outcomes: Iterable[tuple[str, int, bytes]]) -> None:
+        """Checkpoint (stage, task, outcome) triples, unless another sweep has finished the case."""
+        with self._guarded(), self._database.transaction():
+            if self.result(case) is None:
+                for stage, task, outcome in outcomes:
+                    checksum = zlib.crc32(outcome, _checksum([case, stage, task]))
+                    self._database.query(
+                        "INSERT OR REPLACE INTO checkpoints VALUES (?, ?, ?, ?, ?)",
+                        [case, stage, task, checksum, outcome],
+                    )
+
+    def has_outcomes(self, case: str) -> bool:
+        with self._guarded():
+            return bool(
+                self._database.query("SELECT 1 FROM checkpoints WHERE id=? LIMIT 1", [case])
+            )
+
+    def outcomes(self, case: str, stage: str) -> Iterator[tuple[int, bytes]]:
+        """A stage's checkpointed tasks. A damaged one is left out, and so is done again."""
+        sql = """SELECT task, checksum, CAST(outcome AS BLOB) FROM checkpoints
+            WHERE id = ? AND stage = ? AND task > ? ORDER BY task LIMIT 32"""
+        task = -1
+        with self._guarded():
+            while page := self._database.query(sql, [case, stage, task]):
+                for task, checksum, outcome in page:
+                    if checksum == zlib.crc32(outcome, _checksum([case, stage, task])):
+                        yield task, outcome
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.Error as error:
+            raise Breakdown(f"cannot use {self.path}: {cause(error)}") from None
+
+
+def _checksum(values: Sequence[object]) -> int:
+    # SQLite checks a file's structure but not its contents, where one bad byte changes a verdict.
+    return zlib.crc32(json.dumps(values, default=repr).encode())

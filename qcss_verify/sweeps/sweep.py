@@ -1,0 +1,119 @@
+"""The sweep as a Python function."""
+
+import os
+from collections.abc import Iterable
+from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
+from datetime import timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
+from ..errors import InputError, shown
+from .job_queue import JobQueue
+from .pending_jobs import PendingJobs, require_cases
+from .plan.plan_file import plan_of
+from .plan.plans import Plan
+from .session import Session
+from .stop_reasons import Deadline, OutOfTime
+from .storage.checkpoints import compute_here
+from .storage.store import Store
+from .summary import Observer, Summary
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+def sweep(
+    rows: int | str | Iterable[int | str] = (),
+    *,
+    db: str | os.PathLike[str] = "results.db",
+    plan: str | os.PathLike[str] | None = None,
+    budget: str | float | timedelta | None = None,
+    scheduler: "str | os.PathLike[str] | Client | None" = None,
+    dry_run: bool = False,
+    method: str = "auto",
+    symmetry: bool = True,
+    threads: int | None = None,
+    memory: int | str = DEFAULT_MEMORY,
+    exact: bool = False,
+    **values: int | str | Iterable[int],
+) -> Summary:
+    """Verify many cases, cheapest first, into the store `db`. Calling it again resumes.
+
+    `rows` is a row, a list of rows or "all". Each further keyword gives a parameter its values: a
+    number, a list, a `range`, or text such as "3..31", whose ends are inclusive. Without any, the
+    rows climb their optimal paths until `budget` ("8h", or seconds) is spent. `plan` names a TOML
+    file that stands for rows and values. `scheduler` is a Dask address, scheduler file or Client.
+
+    Bad input raises ValueError, and a full disk or a lost scheduler OSError. A violation or a
+    failed case raises nothing: see the summary's `verdicts` and `failed`.
+    """
+    options = Options(
+        method=method, symmetry=symmetry, threads=threads, memory=bytes_of(memory), exact=exact
+    )
+    if not isinstance(db, str | os.PathLike):
+        raise InputError(f"db must be a file name, not {shown(db)}")
+    chosen, summary = plan_of(rows, values, plan, budget), Summary(Path(db).absolute())
+    if dry_run:
+        list_plan(chosen, options, summary)
+    else:
+        run_plan(chosen, options, scheduler, summary, Observer())
+    return summary
+
+
+MAX_PLANNED = 10_000  # cases that a dry run lists
+_MAX_LOOKS = 200_000  # combinations after which it lists no more
+
+
+def run_plan(
+    plan: Plan, options: Options, scheduler: object, summary: Summary, observer: Observer
+) -> None:
+    """Fills in `summary` as it goes, so that its counts outlive an interruption."""
+    deadline = Deadline(plan.budget)
+    options = replace(options, exact=options.exact or plan.exact)
+    plan.require_an_end()
+    require_cases(plan, deadline)
+    with ExitStack() as stack:
+        client = None
+        if scheduler is not None:
+            from .cluster.connection import connected
+
+            client = stack.enter_context(connected(scheduler))
+        store = stack.enter_context(closing(Store(summary.db)))
+        session = Session(plan, options, deadline, store, summary, observer)
+        with suppress(OutOfTime):
+            if client is None:
+                while job := session.take():
+                    session.record([(job, session.measure(job, compute_here))])
+            else:
+                from .cluster.dispatch import Cluster
+
+                Cluster(client, session).run()
+            summary.complete = True
+        session.save_refused()
+
+
+def list_plan(plan: Plan, options: Options, summary: Summary) -> None:
+    """Put into `summary.planned` the cases that would run. Nothing is written."""
+    options = replace(options, exact=options.exact or plan.exact)
+    require_cases(plan, Deadline(None))
+    with ExitStack() as stack:
+        store = None
+        if os.path.exists(summary.db):
+            store = stack.enter_context(closing(Store(summary.db, create=False)))
+        pending = PendingJobs(options, store, summary, Observer())
+        job_queue = JobQueue(pending.streams(plan), pending.correction, pulse=lambda: None)
+        total = 0.0
+        while job := job_queue.take():
+            case, seconds = job.case, pending.correction.expected(job)
+            total += seconds
+            enough = len(summary.planned) == MAX_PLANNED or job_queue.looks > _MAX_LOOKS
+            if (enough and summary.planned) or total > (plan.budget or total):
+                return
+            summary.planned.append(
+                {"row": case.row, "params": case.params}
+                | dict(zip("MKN", case.shape, strict=True))
+                | {"alphabet": case.alphabet, "seconds": seconds, "bytes": job.bytes}
+            )
+        summary.complete = True

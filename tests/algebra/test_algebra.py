@@ -1,0 +1,122 @@
+"""Field tables against galois, and the residue arithmetic against Python's integers."""
+
+import subprocess
+import sys
+
+import galois
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from qcss_verify.algebra.fields import Field
+from qcss_verify.algebra.galois_ring import hensel_lift, ring_traces
+from qcss_verify.algebra.integers import divisors, is_prime, least_primitive_root
+from qcss_verify.algebra.polynomials import field_polynomial
+from qcss_verify.algebra.recurrences import recurring
+from qcss_verify.algebra.residues import narrowed, outer_mod, ramps, sum_mod
+
+# Each side of every change of integer type, for sums and for products.
+MODULI = st.sampled_from([2, 3, 15, 16, 17, 127, 128, 129, 255, 256, 257]) | st.sampled_from(
+    [32767, 32768, 32769, 65535, 65536, 65537, 2**26 - 1, 2**26]
+)
+
+
+def galois_field(p, n):
+    galois.GF(p, compile="python-calculate")
+    return galois.GF(p**n, compile="python-calculate")
+
+
+@pytest.mark.parametrize(
+    ("p", "n"), [(2, 1), (2, 2), (2, 6), (3, 1), (3, 4), (5, 3), (7, 1), (17, 2), (257, 1)]
+)
+def test_tables_agree_with_galois(p, n):
+    ours, GF = Field(p, n), galois_field(p, n)
+    powers = GF.primitive_element ** np.arange(p**n - 1)
+    assert ours.powers.tolist() == powers.tolist()
+    assert ours.traces.tolist() == powers.field_trace().tolist()
+    assert ours.logs[0] == 0
+    assert ours.logs[ours.powers].tolist() == list(range(p**n - 1))
+    assert ours.add(ours.powers, ours.powers[::-1]).tolist() == (powers + powers[::-1]).tolist()
+    assert str(field_polynomial(p, n)) == str(GF.irreducible_poly)
+    if n % 2 == 0:
+        subfield = powers[:: p ** (n // 2) + 1]
+        traces = sum((subfield ** (p**i) for i in range(n // 2)), GF(0))
+        assert ours.subfield_traces(n // 2).tolist() == traces.tolist()
+
+
+@pytest.mark.parametrize(("p", "n"), [(2, 20), (3, 12), (1021, 2), (1048573, 1)])
+def test_large_tables_agree_with_galois_at_samples(p, n):
+    ours, GF = Field(p, n), galois_field(p, n)
+    assert np.bincount(ours.powers).tolist() == [0] + [1] * (p**n - 1)
+    for t in (p**n // 3, p**n - 2):
+        power = GF.primitive_element**t
+        assert (ours.powers[t], ours.traces[t]) == (int(power), int(power.field_trace()))
+
+
+def test_number_theory_agrees_with_galois():
+    assert [k for k in range(-3, 500) if is_prime(k)] == galois.primes(499)
+    assert all(least_primitive_root(p) == galois.primitive_root(p) for p in galois.primes(499))
+    assert all(list(divisors(k)) == galois.divisors(k) for k in range(1, 200))
+
+
+@pytest.mark.parametrize(
+    ("p", "n", "text"), [(2, 6, "x^6 + x + 1"), (3, 2, "x^2 + x + 2"), (5, 3, "x^3 + 3x + 2")]
+)
+def test_without_a_conway_polynomial_the_least_primitive_one_is_recorded(monkeypatch, p, n, text):
+    def unlisted(*arguments):
+        raise LookupError
+
+    monkeypatch.setattr(galois, "conway_poly", unlisted)
+    assert str(field_polynomial.__wrapped__(p, n)) == f"{text} (no Conway polynomial is listed)"
+
+
+def test_a_new_field_compiles_nothing():
+    script = """
+import galois
+from numba.core import event
+from qcss_verify.families.resolve import build
+with event.install_recorder("numba:compile") as compilations:
+    for q in (2**7, 3**4, 23**2):
+        build("S11", q=q).exponents
+print(len(compilations.buffer))
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "0"
+
+
+@pytest.mark.parametrize("n", range(2, 8))
+def test_the_ring_lifts_the_field(n):
+    F = Field(2, n)
+    h = hensel_lift(F.polynomial)
+    assert [c % 2 for c in h] == list(F.polynomial)
+    power, powers = [1] + [0] * (n - 1), []
+    for _ in range(F.q):
+        powers.append(power)
+        power = [(low - power[-1] * c) % 4 for low, c in zip([0, *power[:-1]], h, strict=False)]
+    assert powers[-1] == powers[0]  # β^(q − 1) = 1, which holds for no other lift
+    for t, trace in enumerate(ring_traces(F).tolist()):
+        conjugates = np.sum([powers[t * 2**i % (F.q - 1)] for i in range(n)], axis=0) % 4
+        assert conjugates.tolist() == [trace] + [0] * (n - 1)
+
+
+def residues(data, modulus, size):
+    entries = st.integers(0, modulus - 1) | st.just(modulus - 1)
+    return data.draw(st.lists(entries, min_size=size, max_size=size))
+
+
+@given(MODULI, st.integers(1, 5), st.integers(1, 70), st.data())
+def test_recurring_follows_its_recurrence(modulus, n, length, data):
+    f, s = residues(data, modulus, n), residues(data, modulus, n)
+    made = recurring([*f, 1], s, length, modulus)
+    while len(s) < length:
+        s.append(-sum(c * value for c, value in zip(f, s[-n:], strict=True)) % modulus)
+    assert made.tolist() == s[:length]
+
+
+@given(MODULI, st.sampled_from([1, 512, 513, 768, 1025]), st.data())
+def test_residue_arithmetic_never_overflows(modulus, length, data):
+    x, y = (np.array([modulus - 1, *residues(data, modulus, 3)]) for _ in range(2))
+    total = sum_mod(narrowed(x, modulus), narrowed(y, modulus), modulus)
+    assert np.array_equal(total, (x + y) % modulus)
+    assert np.array_equal(outer_mod(x, y, modulus), np.outer(x, y) % modulus)
+    assert np.array_equal(ramps(x, length, modulus), np.outer(x, range(length)) % modulus)

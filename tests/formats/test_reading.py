@@ -1,0 +1,139 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from formats_support import entries, mentions, read_content, refusal
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from qcss_verify.errors import InputError, TooLargeError
+from qcss_verify.formats.core import file_limits
+from qcss_verify.formats.reading import load, read
+
+ROWS = "0 0 1\n0 1 0\n1 0 0\n1 1 1\n"
+
+
+@pytest.mark.parametrize(
+    ("row", "shape", "alphabet"), [(16, (15, 3, 5), 30), (17, (18, 9, 9), 9), (18, (18, 8, 9), 9)]
+)
+def test_the_published_examples_need_no_assumption(row, shape, alphabet):
+    reading = read(Path(__file__).parents[1] / "data" / f"paper_example_row{row}.json")
+    assert (reading.qcss.shape, reading.qcss.alphabet) == (shape, alphabet)
+    assert (reading.format, reading.assumptions, reading.warnings) == ("JSON", (), ())
+
+
+@pytest.mark.parametrize("select", ["3,0..1", " 3 , 0 .. 1", [3, 0, 1], iter((3, 0, 1))])
+def test_select_keeps_the_order_given(select):
+    assert entries(ROWS, select=select) == [[[1, 1, 1]], [[0, 0, 1]], [[0, 1, 0]]]
+
+
+def test_transpose_comes_before_flock_and_select():
+    options = {"transpose": True, "flock": 2, "select": "1"}
+    assert entries("0 0 1 1\n0 1 0 1\n", **options) == [[[1, 0], [1, 1]]]
+
+
+def test_transpose_turns_each_member():
+    assert entries("[[[0, 1, 1]], [[1, 0, 1]]]", transpose=True) == [
+        [[0], [1], [1]],
+        [[1], [0], [1]],
+    ]
+
+
+def test_select_does_not_make_a_set_look_binary():
+    assert "--alphabet" in refusal("0 1 1\n3 0 2\n", select="0")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        *(({"select": s}, "--select") for s in ("", "1-2", "2..1", "4", "0,0..1", [], [-1], 3)),
+        ({"select": "0..999999999999"}, "only members 0..3"),
+        ({"flock": 3}, "--flock 3 does not divide"),
+        ({"flock": 0}, "--flock"),
+        ({"alphabet": 2.0}, "--alphabet"),
+        ({"alphabet": 2**40}, "--alphabet"),
+        ({"length": 12}, "--length 12 contradicts"),
+        ({"padding": "end"}, "--padding applies only"),
+        ({"padding": "left"}, "--padding must be"),
+        ({"variable": "a"}, "--variable applies only"),
+    ],
+)
+def test_no_option_is_ignored(options, message):
+    assert message in refusal(ROWS, **options)
+
+
+def test_a_tall_matrix_is_flagged_until_a_flag_settles_it():
+    tall = "0 1\n1 1\n" * 5
+    assert mentions(read_content(tall).warnings, "--transpose")
+    assert read_content(tall, transpose=True).warnings == ()
+    assert read_content(tall, flock=1).warnings == ()
+
+
+def test_load_issues_the_warnings(tmp_path):
+    (tmp_path / "tall.txt").write_text("0 1\n1 1\n" * 5)
+    with pytest.warns(UserWarning, match="transposed") as caught:
+        assert load(tmp_path / "tall.txt").shape == (10, 1, 2)
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("absent", "No such file"), (".", "directory"), ("a\0b", "null")]
+)
+def test_paths_that_hold_no_file(tmp_path, name, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path / name)
+
+
+def test_an_empty_file_is_named():
+    assert refusal("", "blank.csv").endswith("blank.csv: the file is empty")
+
+
+@pytest.mark.parametrize("limit", [file_limits.MAX_TEXT_BYTES, file_limits.MAX_BINARY_BYTES])
+def test_a_file_beyond_the_limit_is_refused_unread(tmp_path, limit):
+    with (tmp_path / "large.csv").open("wb") as file:
+        file.write(b"0,1\n" * 2048)
+        file.truncate(limit + 1)
+    with pytest.raises(TooLargeError, match=str(limit)):
+        read(tmp_path / "large.csv")
+
+
+def test_too_many_lines_are_refused():
+    assert "number of lines" in refusal("1\n" * (file_limits.MAX_TEXT_ROWS + 1))
+
+
+def test_scipy_and_h5py_are_imported_only_when_needed():
+    script = (
+        "import sys, qcss_verify.formats.reading, qcss_verify.formats.writing\n"
+        "print('scipy.io' in sys.modules, 'h5py' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script]).split() == [b"False"] * 2
+
+
+PIECES = [
+    *"0011+-[](){},;&\"'.eiA#%= \t\n\n",
+    *("-1", "0x", "a = ", '{"a":', "\\\\", "\\begin{pmatrix}", "\\end{pmatrix}", "Column 1\n"),
+    "# qcss-verify exponents: alphabet=2 shape=1x1x2\n",
+]
+OPTIONS = st.fixed_dictionaries(
+    {},
+    optional={
+        "alphabet": st.sampled_from([2, 4, 12]),
+        "length": st.integers(1, 8),
+        "flock": st.integers(1, 2),
+        "transpose": st.booleans(),
+    },
+)
+
+
+@settings(max_examples=300)
+@given(st.lists(st.sampled_from(PIECES), max_size=20).map("".join) | st.binary(), OPTIONS)
+def test_any_content_gives_a_set_or_an_input_error(content, options):
+    try:
+        qcss = read_content(content, **options).qcss
+    except InputError as error:
+        assert "set.txt: " in str(error)
+    else:
+        _, K, N = qcss.shape
+        found = {"alphabet": qcss.alphabet, "flock": K, "length": N}
+        assert all(options.get(name, value) == value for name, value in found.items())

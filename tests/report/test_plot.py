@@ -1,0 +1,60 @@
+from dataclasses import replace
+from math import sqrt
+
+import matplotlib
+import pytest
+from report_support import failed, record, report, store_of, summary_of
+
+from qcss_verify.report.plots.ratios import plot_bytes, ratio_figure
+
+
+def panels(records):
+    return ratio_figure(summary_of(records).rows).axes
+
+
+def test_a_panel_for_each_row_with_measured_and_claimed_on_log_axes():
+    records = [record(17, {"N": N}, theta=0.9 * N, verdict="below") for N in (9, 27)]
+    lost, panel = panels([*records, failed(8, {"n": 60}, "too large")])
+    assert [text.get_text() for text in lost.texts] == ["no ratio above 1"]
+    assert panel.get_title("left").startswith("Row 17")
+    assert (panel.get_xscale(), panel.get_yscale()) == ("log", "log")
+    claimed, measured, limit = panel.lines
+    ratios = [sqrt(2 - 1 / N**2) for N in (9, 27)]
+    assert list(claimed.get_xdata()) == list(measured.get_xdata()) == [9, 27]
+    assert list(claimed.get_ydata()) == pytest.approx([ratio - 1 for ratio in ratios])
+    assert list(measured.get_ydata()) == pytest.approx([0.9 * ratio - 1 for ratio in ratios])
+    assert limit.get_ydata()[0] == pytest.approx(sqrt(2) - 1)
+    assert "limit √2" in measured.get_label()
+
+
+def test_cases_beyond_the_coloured_series_and_violations_are_drawn():
+    records = [record(9, {"q": 32, "K": K}) for K in range(2, 12)]
+    [panel] = panels([*records, record(9, {"q": 32, "K": 12}, verdict="violated")])
+    counts = {line.get_label(): len(line.get_xdata()) for line in panel.lines}
+    assert (counts["other cases"], counts["violated"]) == (6, 1)
+
+
+def test_a_series_that_does_not_tend_to_1_keeps_a_colour():
+    records = [record(6, {"p": p, "n": n}) for p in (2, 3) for n in range(2, 8)]
+    records += [record(6, {"p": p, "n": n}) for p in (5, 7) for n in (2, 3)]
+    [row] = summary_of(records).rows
+    last = replace(row, series=sorted(row.series, key=lambda series: not series.tends_to_one))
+    labels = [line.get_label() for line in ratio_figure([last]).axes[0].lines]
+    assert any("limit √" in label for label in labels)
+
+
+@pytest.mark.parametrize(
+    ("kind", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("SVG", b"<?xml")]
+)
+def test_each_kind_of_file_even_for_an_empty_store(tmp_path, kind, start):
+    assert report(store_of(tmp_path, []), "--plot", tmp_path / f"a.{kind}").exit_code == 0
+    assert (tmp_path / f"a.{kind}").read_bytes().startswith(start)
+
+
+@pytest.mark.filterwarnings("error")
+def test_labels_are_text_whatever_the_users_settings():
+    rows = summary_of([replace(record(17, {"N": 9}), row="$\\nope{$ --><a>\x00漢")]).rows
+    with matplotlib.rc_context({"text.usetex": True}):
+        svg = plot_bytes(rows, "svg")
+    assert b"<a>" not in svg
+    assert svg == plot_bytes(rows, "svg")

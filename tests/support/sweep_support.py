@@ -1,0 +1,79 @@
+"""Helpers of the sweep tests: the command in this process, and in processes of its own."""
+
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import closing, contextmanager
+
+from click.testing import CliRunner
+
+from qcss_verify.cli.main import cli
+from qcss_verify.sweeps.storage.store import read_records
+
+PATIENCE = 600  # seconds; only a broken test waits so long, and a first run compiles
+# Without reductions and with little memory, this small set takes dozens of tiles.
+TILED = ["10", "q=343", "K=2", "--no-symmetry", "--memory", "2MiB"]
+SMALL = ["10", "q=5..50", "K=2..4"]
+
+
+def sweep_command(db, *words):
+    return CliRunner().invoke(cli, ["sweep", *map(str, words), "--db", str(db), "--threads", "1"])
+
+
+def answers(db):
+    """All that a store says, apart from how long it took, when, and where."""
+    records = read_records(db)
+    return {
+        (each.row, *each.params.items()): (
+            each.result and {key: value for key, value in each.result.items() if key != "seconds"},
+            each.failure,
+            each.polynomial,
+        )
+        for each in records
+    }
+
+
+def count(db, table):
+    with closing(sqlite3.connect(db, timeout=PATIENCE)) as connection:
+        return connection.execute(f"SELECT count(*) FROM {table}").fetchone()[0]
+
+
+@contextmanager
+def process(script, *arguments, **settings):
+    command = [sys.executable, "-c", script, *map(str, arguments)]
+    with subprocess.Popen(command, text=True, **settings) as child:
+        try:
+            yield child
+        finally:
+            child.kill()
+
+
+def sweep_process(db, *words, setup=""):
+    """The command as installed, after the Python statements `setup`."""
+    script = f"""
+import signal
+for number in (signal.SIGHUP, signal.SIGTERM):  # as in a terminal, however pytest was started
+    signal.signal(number, signal.SIG_DFL)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+{setup}
+from qcss_verify.cli.main import run
+run()
+"""
+    words = ["sweep", *words, "--db", db, "--threads", "1"]
+    return process(script, *words, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+
+
+def wait_until(condition):
+    give_up = time.monotonic() + PATIENCE
+    while not (value := condition()):
+        assert time.monotonic() < give_up, "the awaited event never came"
+        time.sleep(0.02)
+    return value
+
+
+def plain_answers(tmp_path_factory, words):
+    """What a local, uninterrupted sweep stores."""
+    db = tmp_path_factory.mktemp("plain") / "results.db"
+    assert sweep_command(db, *words).exit_code == 0
+    return answers(db)

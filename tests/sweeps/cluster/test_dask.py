@@ -1,0 +1,259 @@
+"""Sweeps on a real Dask scheduler and worker processes, all on 127.0.0.1."""
+
+import re
+import socket
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from types import SimpleNamespace
+
+import dask
+import psutil
+import pytest
+from distributed import Client
+from sweep_support import (
+    SMALL,
+    TILED,
+    answers,
+    count,
+    plain_answers,
+    process,
+    sweep_command,
+    wait_until,
+)
+
+import qcss_verify as qv
+from qcss_verify.sweeps.cluster import connection, dispatch
+from qcss_verify.sweeps.storage.store import read_records
+
+LOCAL = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
+LAUNCH = """
+import os, sys
+def stay_local(event, details):
+    if event in ("socket.bind", "socket.connect") and details[1][0] != "127.0.0.1":
+        os._exit(99)
+sys.addaudithook(stay_local)
+{setup}
+from distributed.cli.dask_{role} import main
+main()
+"""
+# Logs each tile with its threads. The worker that removes the file `trap` hangs in that tile.
+WATCHED_WORKER = """
+import time
+from contextlib import suppress
+from qcss_verify.correlation.passes.maxima import Maxima
+real = Maxima.run
+def run(stage, index, workspace):
+    with open("tiles", "a") as log:
+        print(os.getpid(), index, workspace.threads, file=log)
+    with suppress(FileNotFoundError):
+        os.rename(f"trap-{index}", f"caught-{os.getpid()}")
+        time.sleep(600)
+    return real(stage, index, workspace)
+Maxima.run = run
+"""
+TILED_IN_PYTHON = {"rows": 10, "q": 343, "K": 2, "symmetry": False, "memory": "2MiB"}
+
+
+class Site:
+    """A scheduler, and the workers that tests add to it. They work in a folder of their own."""
+
+    def __init__(self, folder, stack):
+        self.folder, self._stack = folder, stack
+        self.file = folder / "scheduler.json"
+        self.scheduler = self._start("scheduler", "--port", 0, "--scheduler-file", self.file)
+        wait_until(lambda: self.file.exists() and self.file.read_text().endswith("}"))
+        self.client = stack.enter_context(Client(scheduler_file=self.file, set_as_default=False))
+        self.address = self.client.scheduler.address
+        self._workers = []
+
+    def _start(self, role, *words, setup=""):
+        script = LAUNCH.format(role=role, setup=setup)
+        settings = {"cwd": self.folder, "stderr": subprocess.DEVNULL}
+        return self._stack.enter_context(process(script, *words, *LOCAL, **settings))
+
+    @property
+    def workers(self):
+        return [each for each in self._workers if each.poll() is None]
+
+    def staff(self, number, setup=WATCHED_WORKER):
+        """Start or kill workers until there are this many."""
+        for worker in self.workers[number:]:
+            worker.kill()
+            worker.wait()
+        words = [self.address, "--no-nanny", "--nthreads", 1, "--local-directory", self.folder]
+        while len(self.workers) < number:
+            self._workers.append(self._start("worker", *words, setup=setup))
+        wait_until(lambda: len(self.client.nthreads()) == number)
+
+    def tiles(self):
+        lines = (self.folder / "tiles").read_text().splitlines()
+        return [tuple(map(int, line.split())) for line in lines]
+
+    def caught(self):
+        """The worker that hangs in a trap."""
+        [mark] = wait_until(lambda: list(self.folder.glob("caught-*")))
+        mark.unlink()
+        return next(each for each in self.workers if mark.name == f"caught-{each.pid}")
+
+
+@pytest.fixture(scope="module")
+def shared_site(tmp_path_factory):
+    with ExitStack() as stack:
+        yield Site(tmp_path_factory.mktemp("site"), stack)
+
+
+@pytest.fixture
+def site(shared_site):
+    shared_site.staff(2)
+    (shared_site.folder / "tiles").write_text("")
+    return shared_site
+
+
+@pytest.fixture
+def db(tmp_path):
+    return tmp_path / "results.db"
+
+
+@pytest.fixture(scope="module")
+def local(tmp_path_factory):
+    return lambda words: plain_answers(tmp_path_factory, words)
+
+
+@pytest.fixture
+def all_are_long(monkeypatch):
+    monkeypatch.setattr(dispatch, "WHOLE_SECONDS", 0)
+
+
+@contextmanager
+def in_background(**keywords):
+    with ThreadPoolExecutor(1) as pool:
+        yield pool.submit(qv.sweep, **keywords, budget="5m")
+
+
+def test_every_port_is_on_the_loopback_interface(site):
+    for child in (site.scheduler, *site.workers):
+        sockets = psutil.Process(child.pid).net_connections()
+        listening = [each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN]
+        assert listening == ["127.0.0.1"] * 2  # Dask's own protocol, and HTTP
+
+
+@pytest.mark.parametrize("way", ["address", "file"])
+def test_small_cases_go_to_the_workers_whole(site, db, local, way):
+    result = sweep_command(db, *SMALL, "--scheduler", getattr(site, way))
+    assert result.exit_code == 0
+    assert answers(db) == local(SMALL)
+    assert {pid for pid, _, _ in site.tiles()} == {worker.pid for worker in site.workers}
+    assert len(site.tiles()) == len(answers(db))
+
+
+def test_the_tiles_of_one_case_are_spread_within_each_workers_threads(
+    site, db, local, all_are_long
+):
+    assert qv.sweep(**TILED_IN_PYTHON, db=db, scheduler=site.client).measured == 1
+    assert answers(db) == local(TILED)
+    pids, indices, threads = zip(*site.tiles(), strict=True)
+    assert set(pids) == {worker.pid for worker in site.workers}
+    assert (sorted(indices), set(threads)) == (list(range(len(indices))), {1})
+    assert site.client.status == "running"
+
+
+def test_every_stage_runs_on_workers_and_repeats_change_nothing(
+    site, db, local, all_are_long, monkeypatch
+):
+    real = dispatch.Cluster._tiles
+    monkeypatch.setattr(dispatch.Cluster, "_tiles", lambda *given: real(*given[:-1], given[-1] * 2))
+    words = [3, 5, 10, "q=27", "K=2", "--exact", "--memory", "1MiB"]
+    assert sweep_command(db, *words, "--scheduler", site.address).exit_code == 0
+    assert answers(db) == local(words)
+
+
+def test_a_whole_case_that_proves_long_is_split(site, db, local, monkeypatch):
+    monkeypatch.setattr(dispatch, "PATIENCE", 0)
+    qv.sweep(**TILED_IN_PYTHON, db=db, scheduler=site.client)
+    assert answers(db) == local(TILED)
+    assert "with Dask workers" in read_records(db)[0].machine
+
+
+@pytest.mark.parametrize("tiled", [True, False])
+def test_killing_a_worker_midway_changes_no_result(site, db, local, monkeypatch, tiled):
+    monkeypatch.setattr(dispatch, "WHOLE_SECONDS", 0 if tiled else 1e9)
+    (site.folder / "trap-30").touch()
+    with in_background(**TILED_IN_PYTHON, db=db, scheduler=site.client) as sweep:
+        site.caught().kill()
+        assert sweep.result().complete
+    assert answers(db) == local(TILED)
+    assert [index for _, index, _ in site.tiles()].count(30) == 2
+
+
+def test_a_failure_on_a_worker_is_recorded_and_the_sweep_goes_on(site, db, all_are_long):
+    log = site.folder / "tiles"
+    log.unlink()
+    log.mkdir()  # so that every tile fails to open it
+    try:
+        summary = qv.sweep(10, q=[9, 25], K=2, db=db, scheduler=site.client)
+    finally:
+        log.rmdir()
+    assert (summary.failed, summary.complete) == (2, True)
+    assert all("IsADirectoryError" in each.failure for each in read_records(db))
+
+
+def test_a_scheduler_that_cannot_be_reached(db, tmp_path):
+    with socket.socket() as deaf, dask.config.set({"distributed.comm.timeouts.connect": "200ms"}):
+        deaf.bind(("127.0.0.1", 0))
+        result = sweep_command(db, *SMALL, "--scheduler", "tcp://{}:{}".format(*deaf.getsockname()))
+    assert (result.exit_code, db.exists()) == (2, False)
+    assert "cannot reach a Dask scheduler" in result.stderr
+    (tmp_path / "other.json").write_text("[]")
+    for scheduler in ("", tmp_path / "other.json", 8786):
+        with pytest.raises(ValueError, match="scheduler file"):
+            qv.sweep(10, q=9, db=db, scheduler=scheduler)
+
+
+def test_without_workers_a_sweep_waits_until_its_budget_ends(shared_site, db):
+    shared_site.staff(0)
+    result = sweep_command(db, *SMALL, "--scheduler", shared_site.address, "--budget", "1s")
+    assert (result.exit_code, "Out of time: 0 measured" in result.stdout) == (0, True)
+
+
+def test_a_worker_of_another_version_is_refused_whenever_it_joins(shared_site, db):
+    site, refusal = shared_site, r"tcp://127\.0\.0\.1:\d+ is refused: it has qcss-verify 9\.9"
+    site.staff(0)
+    with in_background(rows=10, q=9, db=db, scheduler=site.client) as sweep:
+        wait_until(db.exists)
+        site.staff(
+            1, setup="from qcss_verify.sweeps import provenance; provenance.__version__ = '9.9'"
+        )
+        with pytest.raises(ValueError, match=refusal):
+            sweep.result()
+    assert read_records(db) == []
+    db.unlink()
+    result = sweep_command(db, *SMALL, "--scheduler", site.address)
+    site.staff(0)
+    assert (result.exit_code, db.exists()) == (2, False)
+    assert re.search(refusal, result.stderr)
+
+
+def test_a_lost_scheduler_ends_the_sweep_and_its_tiles_are_kept(tmp_path, db, local, all_are_long):
+    with ExitStack() as stack:
+        site = Site(tmp_path, stack)
+        site.staff(1)
+        (tmp_path / "trap-30").touch()
+        with in_background(**TILED_IN_PYTHON, db=db, scheduler=site.address) as sweep:
+            site.caught()
+            site.client.close()
+            site.scheduler.kill()
+            with pytest.raises(OSError, match="scheduler was lost"):
+                sweep.result()
+    assert read_records(db) == []
+    assert count(db, "checkpoints") > 0
+    assert sweep_command(db, *TILED).exit_code == 0
+    assert answers(db) == local(TILED)
+
+
+def test_a_scheduler_file_that_is_still_to_be_written_is_awaited(tmp_path, monkeypatch):
+    path = tmp_path / "scheduler.json"
+    contents = iter(["", '{"address": "tcp://127.0.0.1:8786"}'])
+    clock = SimpleNamespace(monotonic=lambda: 0, sleep=lambda _: path.write_text(next(contents)))
+    monkeypatch.setattr(connection, "time", clock)
+    assert connection._address_of(path) == "tcp://127.0.0.1:8786"
