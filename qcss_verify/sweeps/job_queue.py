@@ -34,7 +34,6 @@ def job_of(case: Case, options: Options) -> Job:
         options,
         product=case.family.product,
         classes=case.classes,
-        orbit=case.orbit,
     )
     return Job(case, cost.seconds, int(cost.bytes))
 
