@@ -15,7 +15,7 @@ PATHS = {
     for path in (ROOT / folder).rglob("*.py")
     if path.stem != "__init__"
 }
-BASE = {"version", "errors", "limits", "members", "qcss", "bounds", "algebra"}
+BASE = {"version", "errors", "limits", "spans", "members", "qcss", "bounds", "algebra"}
 MAY_IMPORT = {
     "kernels": set(),
     **dict.fromkeys(BASE, BASE),
@@ -28,7 +28,8 @@ MAY_IMPORT = {
 MAY_IMPORT["verification"] = BASE | {"claim", "families", "correlation"}
 MAY_IMPORT["sweeps"] = MAY_IMPORT["verification"] | {"verification", "kernels", "formats"}
 MAY_IMPORT["report"] = MAY_IMPORT["sweeps"] | {"sweeps"}
-MAY_IMPORT["cli"] = MAY_IMPORT["report"] | {"report", "search"}
+MAY_IMPORT["api"] = MAY_IMPORT["report"] | {"report", "search"}
+MAY_IMPORT["cli"] = MAY_IMPORT["api"] | {"api"}
 # Within a part, a sub-package imports only those before it.
 SUB_PACKAGES = {
     "correlation": ["plan", "methods", "reductions", "passes"],
