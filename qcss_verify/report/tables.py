@@ -53,7 +53,7 @@ def overview_table(rows: Iterable[RowSummary]) -> Table:
 
 def series_table(series: Iterable[MeasuredSeries]) -> Table:
     numbers = [Column(title, numeric=True) for title in ("Cases", "Last N", "Last", "Best")]
-    columns = [Column("MeasuredSeries"), *numbers, Column("Limit"), Column("Decay")]
+    columns = [Column("Series"), *numbers, Column("Limit"), Column("Decay")]
     caption = "Ratios ϑ_max/ϑ_opt along each series: numerical evidence, not proof"
     return Table(caption, columns, [*map(_series_line, series)])
 

@@ -1,12 +1,10 @@
 """The figure: for each row, measured and claimed ratio − 1 against the length N, on log axes."""
 
-import io
 import textwrap
 from collections.abc import Callable, Sequence
 from math import ceil, sqrt
 from typing import Any
 
-import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -16,18 +14,10 @@ from ..entries import Entry
 from ..printable import printable, spelled_out
 from ..series import MeasuredSeries
 from ..summary import RowSummary
+from .files import figure_bytes
 
 # Okabe and Ito's colours, less the red kept for violations; shapes tell series apart in print.
 _LOOKS = (("#0072b2", "o"), ("#e69f00", "s"), ("#009e73", "^"), ("#cc79a7", "D"), ("#56b4e9", "v"))
-_STYLE = {
-    "text.parse_math": False,  # labels are text, whatever they hold
-    "font.size": 9,
-    "axes.titlesize": 10,
-    "legend.fontsize": 7.5,
-    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
-    "svg.hashsalt": "qcss-verify",
-}
-_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _PANEL_INCHES = (4.2, 3.2)
 _LEGEND_LINE = 0.065  # of a panel's height
 _MOST_VECTOR_POINTS = 2000
@@ -36,11 +26,7 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def plot_bytes(rows: Sequence[RowSummary], kind: str, titles: bool = True) -> bytes:
     """The figure as a "png", "pdf" or "svg" file, whatever the user's matplotlibrc says."""
-    output = io.BytesIO()
-    with matplotlib.style.context(["default", _STYLE]):
-        figure = ratio_figure(rows, titles)
-        figure.savefig(output, format=kind, dpi=130, metadata=_UNDATED.get(kind))
-    return output.getvalue()
+    return figure_bytes(lambda: ratio_figure(rows, titles), kind)
 
 
 def ratio_figure(rows: Sequence[RowSummary], titles: bool = True) -> Figure:
@@ -135,7 +121,7 @@ def _draw(axes: Axes, entries: Sequence[Entry], ratio: _Ratio, **look: Any) -> N
 def _finish_axes(axes: Axes) -> None:
     labels = len(axes.get_legend_handles_labels()[0])
     if labels:
-        axes.legend(loc="lower left", framealpha=0.7)
+        axes.legend(loc="lower left", framealpha=0.7, fontsize=7.5)
     if labels > 2:  # too many for the corner that falling curves leave empty
         low, high = axes.get_ylim()
         axes.set_ylim(high * (low / high) ** (1 / (1 - _LEGEND_LINE * labels)), high)

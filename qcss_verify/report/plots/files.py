@@ -1,0 +1,63 @@
+"""A figure as a file, which looks the same whatever the user's matplotlibrc says."""
+
+import io
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from ...errors import InputError
+from ...formats.atomic import atomic_path
+
+_STYLE = {
+    "text.parse_math": False,  # labels are text, whatever they hold
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "svg.hashsalt": "qcss-verify",  # with no date, the same figure gives the same bytes
+}
+_UNDATED: dict[str, dict[str, None]] = {
+    "png": {},
+    "pdf": {"CreationDate": None},
+    "svg": {"Date": None},
+}
+
+
+class _Rehearsal(Exception):
+    """Leaves `atomic_path` without replacing anything."""
+
+
+def figure_format(path: str) -> str:
+    """The format that a file's name asks for: "png", "pdf" or "svg"."""
+    extension = Path(path).suffix.lower().removeprefix(".")
+    if extension not in _UNDATED:
+        raise InputError(f"--plot takes a file name ending in .png, .pdf or .svg, not {path!r}")
+    return extension
+
+
+def require_writable(path: str) -> None:
+    """Refuse now a path that `save_figure` would refuse after the work."""
+    figure_format(path)
+    with suppress(_Rehearsal), atomic_path(path):
+        raise _Rehearsal
+
+
+def figure_bytes(draw: Callable[[], Figure], form: str) -> bytes:
+    """The figure that `draw` makes, as a file's content.
+
+    matplotlib reads its settings both while drawing and while saving, so both happen inside
+    one block, which puts the user's settings back at its end.
+    """
+    output = io.BytesIO()
+    with matplotlib.style.context(["default", _STYLE]):
+        draw().savefig(output, format=form, dpi=150, metadata=_UNDATED[form])
+    return output.getvalue()
+
+
+def save_figure(draw: Callable[[], Figure], path: str) -> None:
+    """Write the figure that `draw` makes, whole or not at all."""
+    content = figure_bytes(draw, figure_format(path))
+    with atomic_path(path) as temporary:
+        temporary.write_bytes(content)
