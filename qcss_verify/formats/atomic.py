@@ -9,6 +9,14 @@ from pathlib import Path
 
 from ..errors import InputError
 
+_SQLITE = b"SQLite format 3\0"
+
+
+def require_writable(destination: str | os.PathLike[str]) -> None:
+    """Refuse now what `atomic_path` would refuse after the work, and change nothing."""
+    with _temporary_beside(os.fspath(destination)):
+        pass
+
 
 @contextmanager
 def atomic_path(destination: str | os.PathLike[str]) -> Iterator[Path]:
@@ -19,21 +27,28 @@ def atomic_path(destination: str | os.PathLike[str]) -> Iterator[Path]:
     InputError that names the destination.
     """
     name = os.fspath(destination)
-    if "\0" in name:
-        raise InputError(f"cannot write {name!r}: the name holds a null character")
-    # Follow links, so that a link keeps pointing at the new content.
-    target = Path(os.path.realpath(name))
-    temporary = target.parent / f".qcss-{secrets.token_hex(8)}{Path(name).suffix}"
-    try:
-        mode = _mode_to_keep(name)
-        # Unlike mkstemp, this gives the permissions of any other new file.
-        temporary.touch(exist_ok=False)
+    with _temporary_beside(name) as temporary:
         yield temporary
         with temporary.open("rb+") as written:
             os.fsync(written.fileno())
-        if mode is not None:
+        # Asked again, since a sweep may have made a store there in the meantime.
+        if (mode := _mode_to_keep(name)) is not None:
             temporary.chmod(mode)
-        temporary.replace(target)
+        temporary.replace(os.path.realpath(name))
+
+
+@contextmanager
+def _temporary_beside(name: str) -> Iterator[Path]:
+    if "\0" in name:
+        raise InputError(f"cannot write {name!r}: the name holds a null character")
+    # Follow links, so that a link keeps pointing at the new content.
+    folder = Path(os.path.realpath(name)).parent
+    temporary = folder / f".qcss-{secrets.token_hex(8)}{Path(name).suffix}"
+    try:
+        _mode_to_keep(name)
+        # Unlike mkstemp, this gives the permissions of any other new file.
+        temporary.touch(exist_ok=False)
+        yield temporary
     except OSError as error:
         raise InputError(f"cannot write {name}: {error.strerror or error}") from error
     finally:
@@ -54,4 +69,10 @@ def _mode_to_keep(name: str) -> int | None:
     # Renaming needs only the directory's permission, and would replace a read-only file.
     if not os.access(name, os.W_OK):
         raise InputError(f"cannot write {name}: the file is read-only")
+    with open(name, "rb") as file:
+        if file.read(len(_SQLITE)) == _SQLITE:
+            raise InputError(
+                f"cannot write {name}: it is an SQLite database, such as a store of results, "
+                "and is never replaced. Choose another name"
+            )
     return stat.S_IMODE(mode)

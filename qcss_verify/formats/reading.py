@@ -10,6 +10,7 @@ from ..errors import InputError, TooLargeError, shown
 from ..qcss import QCSS
 from .core.exponents import to_exponents
 from .core.layout import arrange, require_set_like
+from .core.plain_values import plain_set
 from .core.request import MemberSelection, Request
 from .detection import read_table
 
@@ -36,12 +37,13 @@ def read(
     length: int | None = None,
     padding: str | None = None,
     select: str | Iterable[int] | None = None,
+    notation: str | None = None,
 ) -> Reading:
     """As `load`, but return the assumptions and warnings with the set."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the path must be a string or a Path, not {shown(path)}")
     selection = None if select is None else MemberSelection.parse(select)
-    request = Request(alphabet, variable, transpose, flock, length, padding, selection)
+    request = Request(alphabet, variable, transpose, flock, length, padding, selection, notation)
     name = os.fspath(path)
     try:
         return _read(Path(name), request)
@@ -63,6 +65,7 @@ def load(
     length: int | None = None,
     padding: str | None = None,
     select: str | Iterable[int] | None = None,
+    notation: str | None = None,
 ) -> QCSS:
     """Read a set from NumPy, MATLAB, JSON, CSV, text, hex, raw int8 or LaTeX.
 
@@ -87,6 +90,7 @@ def load(
         length=length,
         padding=padding,
         select=select,
+        notation=notation,
     )
     for message in reading.warnings:
         warnings.warn(f"{os.fspath(path)}: {message}", stacklevel=2)
@@ -99,6 +103,12 @@ def _read(path: Path, request: Request) -> Reading:
         if getattr(request, option) is not None and option not in request.applied:
             raise InputError(f"--{option} applies only to {scope}, not to this {table.format} file")
     require_set_like(table.values.shape)
+    if request.notation == "values":
+        table.require_finite()
+        qcss = plain_set(arrange(table.values, table, request))
+        return Reading(qcss, table.format, tuple(request.assumptions), tuple(request.warnings))
+    if request.notation:
+        raise InputError(f"--notation {request.notation} is not supported")
     # Before --select: a few members of a quaternary set may well hold only 0 and 1.
     exponents, alphabet = to_exponents(table, request)
     qcss = QCSS(arrange(exponents, table, request), alphabet)

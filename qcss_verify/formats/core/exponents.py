@@ -12,8 +12,7 @@ def to_exponents(table: RawTable, request: Request) -> tuple[np.ndarray, int]:
     """The exponents, in the shape of the table, and their alphabet."""
     alphabet = _stated_alphabet(table, request)
     values = table.values
-    if values.dtype.kind in "fc" and not (finite := np.isfinite(values)).all():
-        raise InputError(f"{table.first(~finite)}, and every entry must be a finite number")
+    table.require_finite()
     if values.dtype.kind == "c":
         if table.are_exponents and alphabet is not None:
             raise InputError("the file calls its values exponents, but they are complex")

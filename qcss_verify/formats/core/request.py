@@ -11,6 +11,19 @@ from ... import limits
 from ...errors import InputError, shown, whole_number
 from ...members import Indices
 
+NOTATIONS = (
+    "exponents",
+    "values",
+    "radians",
+    "degrees",
+    "hex",
+    "octal",
+    "decimal",
+    "base64",
+    "runs",
+)
+PADDINGS = ("start", "end")
+
 _SPAN = re.compile(r"\s*([0-9]{1,18})\s*(?:\.\.\s*([0-9]{1,18})\s*)?")
 
 
@@ -68,6 +81,7 @@ class Request:
     length: int | None = None
     padding: str | None = None
     selection: MemberSelection | None = None
+    notation: str | None = None
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     # The options that a reader has applied itself. The others are applied last, or refused.

@@ -26,6 +26,10 @@ class RawTable:
         if self.lines is not None:
             self.lines = self.lines.reshape(shape)
 
+    def require_finite(self) -> None:
+        if self.values.dtype.kind in "fc" and not (finite := np.isfinite(self.values)).all():
+            raise InputError(f"{self.first(~finite)}, and every entry must be a finite number")
+
     def first(self, faulty: np.ndarray) -> str:
         """The place and value of the first marked entry, as the start of a sentence."""
         index = np.unravel_index(np.argmax(faulty), self.values.shape)
