@@ -1,30 +1,196 @@
-"""Welch's lower bound ϑ_opt on the largest correlation of any set of a given shape."""
+"""Lower bounds on the largest correlation of any set of a shape. docs/families.md derives them."""
 
+import cmath
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from math import sqrt
+from math import ceil, isqrt, pi, sqrt, tan
+from typing import NamedTuple
+
+WELCH = "Welch"
+
+_Shape = tuple[int, int, int]
+# Weights w_0..w_(L−1) that sum to 1, as the two sums that Levenshtein's bound needs:
+# S = Σ w_s² and T = Σ_s Σ_t w_s·w_t·min(|s − t|, 2N − 1 − |s − t|). The arguments are L and N.
+_Window = Callable[[int, int], tuple[Fraction, Fraction]]
 
 
-def welch_bound(
-    shape: tuple[int, int, int], kind: str = "periodic", zone: int | None = None
-) -> float | None:
+class Bound(NamedTuple):
+    """A number that ϑ_max cannot be below, and the name of the bound that gives it."""
+
+    value: float
+    name: str
+
+
+def effective_zone(N: int, kind: str, zone: int | None) -> int | None:
+    """The zone, or None if it leaves out no shift. A cyclic shift τ is also the shift τ − N.
+
+    >>> effective_zone(5, "periodic", 3), effective_zone(5, "aperiodic", 3)
+    (None, 3)
+    """
+    if zone is None:
+        return None
+    covers_all = zone >= N if kind == "aperiodic" else 2 * zone > N
+    return None if covers_all else zone
+
+
+def welch_bound(shape: _Shape, kind: str = "periodic", zone: int | None = None) -> float | None:
     """ϑ_opt, or None where the bound is not positive (without a zone: where M ≤ K).
 
-    The Z shifts 0..Z−1 of each member are M·Z vectors of squared norm K·N whose inner products
-    are the correlations with |τ| < Z. In dimension D, Welch's bound on those is
-
-        ϑ² ≥ (K·N)²·(M·Z/D − 1)/(M·Z − 1).
-
-    D is K·N for cyclic and negacyclic shifts. Aperiodic shifts need D = K·(N + Z − 1), and
-    without a zone they are the 2N − 1 cyclic shifts of the members padded to that length.
+    For V vectors of squared norm K·N in dimension D, ϑ² ≥ (K·N)²·(V/D − 1)/(V − 1).
 
     >>> welch_bound((18, 9, 9))
     6.3836...
     """
-    M, K, N = shape
-    Z = N if zone is None else min(zone, N)
-    D = K * (N + Z - 1) if kind == "aperiodic" else K * N
-    if kind == "aperiodic" and Z == N:
-        Z = 2 * N - 1
-    if M * Z <= D:
+    _, K, N = shape
+    square = _welch_square(shape, kind, zone)
+    return K * N * sqrt(square / (K * N) ** 2) if square else None
+
+
+def best_bound(
+    shape: _Shape,
+    kind: str = "periodic",
+    zone: int | None = None,
+    alphabet: int | None = None,
+    *,
+    within_codes: float | None = None,
+) -> Bound | None:
+    """The strongest bound on a set of roots of unity, or None where none is positive.
+
+    An `alphabet` of 2 admits the bounds on binary sets. `within_codes` is for a set that has been
+    shown to fall into codes of K members: it is at least every correlation within one code.
+
+    >>> best_bound((513, 1, 511), alphabet=2).value
+    33.0
+    >>> best_bound((506, 23, 23), "aperiodic")
+    Bound(value=20.1064..., name='Levenshtein, sine weights')
+    """
+    _, K, N = shape
+    binary = alphabet == 2
+    squares = [(_welch_square(shape, kind, zone), WELCH)]
+    squares.append((_second_square(shape, kind, zone, binary), "Levenshtein's second"))
+    if kind == "aperiodic":
+        squares.extend(_weighted_squares(shape, zone, within_codes))
+    square, name = max(squares, key=lambda each: each[0])  # the first of equals
+    if square <= 0:
         return None
-    return K * N * sqrt(Fraction(M * Z - D, D * (M * Z - 1)))
+    if binary and kind != "aperiodic":
+        # A sum of K·N terms ±1 is a whole number with the parity of K·N.
+        whole = isqrt(ceil(square) - 1) + 1
+        whole += (whole - K * N) % 2
+        if whole**2 > square:
+            return Bound(float(whole), f"{name}, rounded up for a binary set")
+    return Bound(K * N * sqrt(square / (K * N) ** 2), name)
+
+
+def most_members(
+    shape: _Shape, kind: str = "periodic", zone: int | None = None, *, roots_of_unity: bool = True
+) -> int:
+    """The largest M that a set of this K and N can have if it is zero throughout the zone.
+
+    These are Welch's bound and the flat weights at ϑ = 0. The second needs entries of modulus 1.
+
+    >>> most_members((8, 2, 32), "periodic", 8), most_members((4, 4, 16), "aperiodic")
+    (8, 4)
+    """
+    _, K, N = shape
+    shifts, D = _codebook((1, K, N), kind, zone)
+    Z = effective_zone(N, kind, zone)
+    if kind == "aperiodic" and Z is not None and roots_of_unity:
+        return min(D // shifts, 3 * K * N**2 // (3 * Z * N - Z**2 + 1))
+    return D // shifts
+
+
+def _codebook(shape: _Shape, kind: str, zone: int | None) -> tuple[int, int]:
+    """The shifted members as V vectors in dimension D, whose inner products are correlations.
+
+    Under a zone each member has the shifts 0..Z − 1, which need Z − 1 more places if they are
+    aperiodic. All aperiodic shifts are the cyclic shifts of the rows padded to length 2N − 1.
+    """
+    M, K, N = shape
+    Z = effective_zone(N, kind, zone)
+    if kind != "aperiodic":
+        return M * (Z or N), K * N
+    if Z is None:
+        return M * (2 * N - 1), K * (2 * N - 1)
+    return M * Z, K * (N + Z - 1)
+
+
+def _welch_square(shape: _Shape, kind: str, zone: int | None) -> Fraction:
+    _, K, N = shape
+    V, D = _codebook(shape, kind, zone)
+    return (K * N) ** 2 * Fraction(V - D, D * (V - 1)) if V > D else Fraction(0)
+
+
+def _second_square(shape: _Shape, kind: str, zone: int | None, binary: bool) -> Fraction:
+    """Levenshtein's second bound, in the range of V where it is stronger than Welch's."""
+    _, K, N = shape
+    V, D = _codebook(shape, kind, zone)
+    if kind != "aperiodic" and binary:
+        threshold, top, bottom = D * (D - 1) // 2 + 1, (3 * D - 2) * V - D**3, 1
+    elif kind != "aperiodic":  # every entry of every vector has modulus 1
+        threshold, top, bottom = D * (D - 1) + 1, (2 * D - 1) * V - D**3, 1
+    elif binary:
+        threshold, top, bottom = D * (D + 1) // 2, (K * N) ** 2 * (3 * V - D**2 - 2 * D), D + 2
+    else:
+        threshold, top, bottom = D**2, (K * N) ** 2 * (2 * V - D**2 - D), D + 1
+    return Fraction(top, bottom * (V - D)) if D >= 2 and threshold < V else Fraction(0)
+
+
+def _weighted_squares(
+    shape: _Shape, zone: int | None, within_codes: float | None
+) -> Iterator[tuple[Fraction, str]]:
+    """Levenshtein's aperiodic bound, at the best length L of each window."""
+    M, K, N = shape
+    longest = effective_zone(N, "aperiodic", zone) or 2 * N - 1
+
+    def square(window: _Window, L: int, within: float | None) -> Fraction:
+        S, T = window(L, N)
+        total = K * (M * (N - T) - K * N**2 * S)
+        if within is not None:
+            return (total - K * Fraction(within) ** 2) / (M - K)
+        return total / (M - S) if total > 0 else total
+
+    for name, window in (("flat", _flat_window), ("sine", _sine_window)):
+        yield _largest(square, window, None, longest), f"Levenshtein, {name} weights"
+        if within_codes is not None and M > K:
+            yield _largest(square, window, within_codes, longest), "union of complete codes"
+
+
+def _flat_window(L: int, N: int) -> tuple[Fraction, Fraction]:
+    m = max(L - N, 0)  # the distances from N on are shorter the other way round
+    return Fraction(1, L), Fraction(L**3 - L - m * (m + 1) * (2 * m + 1), 3 * L**2)
+
+
+def _sine_window(L: int, N: int) -> tuple[Fraction, Fraction]:
+    """w_s = sin((s + 1)·θ)·tan(θ/2) for θ = π/(L + 1), with the sums in closed form."""
+    theta = pi / (L + 1)
+    scale = tan(theta / 2) ** 2
+    S = (L + 1) * scale / 2
+    T = (L + 1) * (1 - scale) / 4
+    if L > N:
+        # Pairs at the distance L + 1 − e ≥ N weigh scale·(sin(eθ)·cot θ − e·cos(eθ)) together,
+        # and are 2(n − e) + 1 closer the other way round. G(z) is Σ_(e≤n) (2(n − e) + 1)·z^e.
+        n = L + 1 - N
+        z, z_n = cmath.rect(1, theta), cmath.rect(1, n * theta)
+        G = (2 * n + 1 - (2 * n + 3) * z + z_n * z * (1 + z)) / (1 - z) ** 2
+        slope = (z_n * (n + 1 + (n + 2) * z) - 2 * n - 3) / (1 - z) ** 2 + 2 * G / (1 - z)
+        T -= scale * (G.imag / tan(theta) - (z * slope).real)
+    # Cancellation in 1 − z and in G costs a factor of about L each time that they are used, so T
+    # is off by a few L²·2⁻⁵³. Raising both sums by far more can only weaken the bound.
+    return Fraction(S * (1 + 2.0**-44)), Fraction(T + L**2 * 2.0**-44)
+
+
+def _largest(
+    square: Callable[[_Window, int, float | None], Fraction],
+    window: _Window,
+    within: float | None,
+    longest: int,
+) -> Fraction:
+    """Searches L on ever finer grids. Every L gives a bound, so a miss would only weaken it."""
+    low, high = 1, longest
+    while True:
+        step = (high - low) // 16 + 1
+        value, L = max((square(window, L, within), L) for L in (*range(low, high, step), high))
+        if step == 1:
+            return value
+        low, high = max(L - step, 1), min(L + step, longest)

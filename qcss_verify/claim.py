@@ -25,6 +25,12 @@ class Claim:
         return sqrt(float(self.square))
 
     @property
+    def scope_text(self) -> str:
+        """The correlations that it speaks of: "periodic correlation at every shift"."""
+        shifts = "every shift" if self.zone is None else f"the shifts with |τ| < {self.zone}"
+        return f"{' and '.join(self.kinds)} correlation at {shifts}"
+
+    @property
     def statement(self) -> str:
         """The text with its relation: "≤ √q + 1"."""
         return f"{'=' if self.equality else '≤'} {self.text}"

@@ -55,6 +55,7 @@ def _description(entry: Family) -> Iterator[tuple[str, str]]:
     yield "(M, K, N)", entry.shape.text
     yield "alphabet", entry.alphabet.text
     yield "claim", f"{letter(entry.row)}_max {_claim(entry)}"
+    yield from _group("where", list(entry.letters))
     rules = [entry.size.rule, *(choice.rule for choice in entry.choices)]
     yield from _group("constraints", rules if entry.plain else [*rules, "M > K > 1 and N > 1"])
     examples = [

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..algebra.polynomials import field_polynomial
+from ..bounds import effective_zone
 from ..claim import Claim
 from ..qcss import QCSS
 from .errata import Erratum
@@ -61,8 +62,34 @@ class Case:
 
     @property
     def claim(self) -> Claim:
-        formula = self.family.claim
-        return Claim.of(formula.at(self.values), formula.text, self.family.equality(self.values))
+        formula, v = self.family.claim, self.values
+        square = formula.at(v).squared()
+        return Claim(square, formula.text, self.family.equality(v), self.kinds, self.zone)
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """The kinds of correlation that the claim speaks of. The first is the default."""
+        return self.family.kinds
+
+    @property
+    def zone(self) -> int | None:
+        return self.family.zone.at(self.values) if self.family.zone else None
+
+    def scope(self, kind: str | None = None, zone: int | None = None) -> tuple[str, int | None]:
+        """The kind and the zone to measure: those given, and else the family's own."""
+        return self.kinds[0] if kind is None else kind, self.zone if zone is None else zone
+
+    def is_claimed(self, kind: str, zone: int | None) -> bool:
+        """Whether this kind and zone are the very correlations that the claim speaks of."""
+        N = self.shape[2]
+        same_shifts = effective_zone(N, kind, zone) == effective_zone(N, kind, self.zone)
+        return kind in self.kinds and same_shifts
+
+    @property
+    def reconstruction(self) -> bool:
+        """Whether the paper lists this set without its formula."""
+        spelt_out = self.family.spelt_out
+        return self.family.in_paper and not (spelt_out and spelt_out(self.values))
 
     @property
     def printed(self) -> Printed:

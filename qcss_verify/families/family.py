@@ -15,6 +15,18 @@ from .series import GROWING_Q, Series
 
 T = TypeVar("T")
 
+PAPER = (
+    "Luo, Ezerman and Ling, “New Interleaving Constructions of Asymptotically Optimal Periodic "
+    "Quasi-Complementary Sequence Sets”"
+)
+TABLE_1 = "Table 1: QCSS families"
+TABLE_2 = "Table 2: sequence sets"
+FURTHER = "Further QCSS families"
+CLASSICAL = "Classical sets"
+SECTIONS = (TABLE_1, TABLE_2, FURTHER, CLASSICAL)
+
+MU = "μ is the least prime factor of N"
+
 
 @dataclass(frozen=True)
 class Formula(Generic[T]):
@@ -27,9 +39,11 @@ class Formula(Generic[T]):
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Family:
     row: int | str
+    section: str = FURTHER
     name: str
     definition: str
     origin: str = "A reconstruction: the paper gives only parameters and a citation."
+    spelt_out: Callable[[Values], bool] | None = None  # the cases that the paper itself defines
     plain: bool = False  # a sequence set: K = 1
 
     size: Size
@@ -39,7 +53,10 @@ class Family:
     shape: Formula[Shape]
     alphabet: Formula[int]
     claim: Formula[Surd]
+    letters: tuple[str, ...] = ()  # what the formulas use besides the parameters: "s = |2K − q|"
     equality: Callable[[Values], bool] = lambda v: False
+    kinds: tuple[str, ...] = ("periodic",)  # that the claim speaks of; the first is the default
+    zone: Formula[int] | None = None  # the claim speaks of the shifts with |τ| < zone
     misprints: tuple[Misprint, ...] = ()
     remarks: tuple[Formula[bool], ...] = ()  # a sentence, and the cases that it concerns
 
@@ -60,6 +77,15 @@ class Family:
         """The names that the row accepts."""
         names = (*self.size.names, *(choice.name for choice in self.choices))
         return tuple(sorted(names, key=Values._fields.index))
+
+    @property
+    def in_paper(self) -> bool:
+        return self.section in (TABLE_1, TABLE_2)
+
+    @property
+    def reconstruction(self) -> bool:
+        """Whether the paper lists the family without its formula. A case can say more."""
+        return self.in_paper and self.spelt_out is None
 
     @property
     def title(self) -> str:

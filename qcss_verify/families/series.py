@@ -1,8 +1,4 @@
-"""Infinite series of parameters, and the limit of claimed/ϑ_opt along each.
-
-For growing K·N, ϑ_opt² is K·N·(1 − K/M) to first order. So where the claim stays near √(K·N), the
-ratio tends to √(M/(M − K)).
-"""
+"""Infinite series of parameters, with what decides the limit of the claimed ratio along each."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -18,7 +14,9 @@ class Series:
     name: str
     includes: Callable[[Values], bool] = lambda v: True
     choices: Callable[[Values], Mapping[str, int]] = lambda v: {}
-    limit_squared: Fraction = Fraction(1)
+    members_per_row: Fraction | None = None  # the limit of M/K; None where it grows without end
+    excess: int | None = 1  # the limit of claimed²/(K·N); None where the ratio has no limit
+    of_complete_codes: bool = False  # each set is a union of complete complementary codes
 
 
 GROWING_Q = Series("q → ∞")
@@ -32,13 +30,15 @@ def fixed_degree(n: int) -> Series:
 
 def fixed_characteristic(p: int) -> Series:
     """Row 6, where M/K tends to p."""
-    return Series(f"p = {p}, n → ∞", lambda v: v.p == p, limit_squared=Fraction(p, p - 1))
+    return Series(f"p = {p}, n → ∞", lambda v: v.p == p, members_per_row=Fraction(p))
 
 
 def fixed_least_factor(mu: int) -> Series:
     """Rows 17 and 18 and the chirps, where M/K tends to μ − 1."""
     name = f"μ = {mu}, as for N = {mu}^k"
-    return Series(name, lambda v: v.mu == mu, limit_squared=Fraction(mu - 1, mu - 2))
+    return Series(
+        name, lambda v: v.mu == mu, members_per_row=Fraction(mu - 1), of_complete_codes=True
+    )
 
 
 def near_half(offset: int) -> Series:
@@ -58,7 +58,7 @@ def fixed_order(r: int, K: int = 1, phases: int = 1) -> tuple[Series, ...]:
     choices, M = {"r": r, "K": K, "phases": phases}, r * phases
     if M <= K:
         return ()
-    return (Series(_named(choices), choices=lambda v: choices, limit_squared=Fraction(M, M - K)),)
+    return (Series(_named(choices), choices=lambda v: choices, members_per_row=Fraction(M, K)),)
 
 
 def _named(choices: Mapping[str, int]) -> str:

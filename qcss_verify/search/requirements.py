@@ -1,6 +1,5 @@
 """What a system asks of a set: users, flock sizes, a longest length and a largest alphabet."""
 
-import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from dataclasses import dataclass
 from .. import limits
 from ..errors import InputError, shown, whole_number
 from ..families.case import Case
+from ..spans import spans_of
 
 # The best score belongs to the largest set, so a search needs some bound on K and N.
 DEFAULT_FLOCK = "2..64"
@@ -54,7 +54,7 @@ class Requirements:
 
 def _flock_sizes(flock: object) -> Sequence[int]:
     if isinstance(flock, str):
-        parts = [_span(part, flock) for part in flock.split(",")]
+        parts = spans_of("the flock", flock)
     elif isinstance(flock, range):
         parts = [flock if flock.step > 0 else flock[::-1]]
     elif isinstance(flock, tuple) and len(flock) == 2:
@@ -72,18 +72,6 @@ def _flock_sizes(flock: object) -> Sequence[int]:
             f"the flock must include a size K in 2..{MAX_FLOCK}, but it is {shown(flock)}"
         )
     return usable
-
-
-def _span(part: str, flock: str) -> range:
-    match = re.fullmatch(r" *([0-9]{1,30}) *(?:\.\. *([0-9]{1,30}) *)?", part)
-    if not match:
-        raise InputError(
-            f"the flock is a size, a range or a list, as in 4, 2..8 or 2,4,8; not {shown(flock)}"
-        )
-    first, last = int(match[1]), int(match[2] or match[1])
-    if first > last:
-        raise InputError(f"the flock range {first}..{last} is empty: write {last}..{first}")
-    return range(first, last + 1)
 
 
 def _clipped(sizes: range) -> range:

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, replace
 
-from ..bounds import welch_bound
+from ..bounds import best_bound, welch_bound
 from ..claim import Claim
 from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
 from ..correlation.plan.stages import Progress, Runner
@@ -18,44 +18,60 @@ def verify(
     symmetry: bool = True,
     threads: int | None = None,
     memory: int | str = DEFAULT_MEMORY,
-    kind: str = "periodic",
+    kind: str | None = None,
     zone: int | None = None,
     exact: bool = False,
     distribution: bool = False,
     **params: object,
 ) -> Result:
-    """Builds a row at these parameters, and judges its claim. The keywords are `measure`'s.
+    """Builds a family's set at these parameters, measures it, and judges its claim.
+
+    row     1 to 18, "S1" to "S11", or a name such as "gold"; `qcss-verify list` has them all
+    params  the family's parameters, as `build` takes them
+    kind    by default the kind of correlation that the family's claim speaks of
+    zone    by default the family's own zone, if it has one
+
+    The other keywords are `measure`'s. A kind or a zone that is not the claim's gets no verdict.
 
     >>> result = verify(16, p=2, n=4, r=15, K=3)
     >>> result.theta_max, result.verdict
     (4.0, 'attained')
     """
+    case = resolve(row, params)
+    kind, zone = case.scope(kind, zone)
     options = Options(method, symmetry, threads, bytes_of(memory), kind, zone, exact, distribution)
-    return verify_case(resolve(row, params), options)
+    return verify_case(case, options)
 
 
 def verify_case(
     case: Case, options: Options, *, runner: Runner | None = None, progress: Progress | None = None
 ) -> Result:
-    qcss, notes = case.build(), list(case.remarks)
-    # A zone leaves out shifts, so "attained" or "below" would not speak of the paper's ϑ_max.
-    applies = options.kind == "periodic" and 2 * (options.zone or qcss.shape[2]) > qcss.shape[2]
-    if not applies:
-        notes.append("The paper's claim is about periodic correlation at every shift: no verdict.")
-    result = _judged(qcss, options, case.claim if applies else None, runner, progress)
-    printed, built = asdict(case.printed), vars(result)
-    if names := [name for name in ("M", "K", "N", "alphabet") if printed[name] != built[name]]:
-        theirs, ours = (", ".join(f"{n} = {side[n]}" for n in names) for side in (printed, built))
-        scaled = f" (its M times {case.params['phases']} phases)" if "phases" in case.params else ""
-        notes.insert(0, f"The paper prints {theirs}{scaled}; the built set has {ours}.")
+    """Measures the kind and the zone of `options`. `case.scope` gives the family's own."""
+    is_claimed = case.is_claimed(options.kind, options.zone)
+    result = _judged(case.build(), options, case.claim if is_claimed else None, runner, progress)
+    printed = asdict(case.printed) if case.family.in_paper else None
+    notes = [*result.notes, *_on_misprints(case, printed), *case.remarks]
+    if not is_claimed:
+        whose = "The paper's claim" if printed and len(case.kinds) == 1 else "The claim"
+        notes.append(f"{whose} is about {case.claim.scope_text}: no verdict.")
     return replace(
         result,
         row=case.row,
         params=dict(case.params),
+        origin=case.family.origin,
         printed=printed,
         errata=[asdict(erratum) for erratum in case.errata],
-        notes=[*result.notes, *notes],
+        notes=notes,
     )
+
+
+def _on_misprints(case: Case, printed: dict[str, float] | None) -> list[str]:
+    built = dict(zip(("M", "K", "N", "alphabet"), (*case.shape, case.alphabet), strict=True))
+    if printed is None or not (names := [n for n in built if printed[n] != built[n]]):
+        return []
+    theirs, ours = (", ".join(f"{n} = {side[n]}" for n in names) for side in (printed, built))
+    scaled = f" (its M times {case.params['phases']} phases)" if "phases" in case.params else ""
+    return [f"The paper prints {theirs}{scaled}; the built set has {ours}."]
 
 
 def check_set(
@@ -82,6 +98,7 @@ def _judged(
     notes = on_verdict(verdict, bool(claim and claim.equality)) + on_equivalents(certification)
     measured, (M, K, N) = certification.measurement(), qcss.shape
     theta_opt = welch_bound(qcss.shape, options.kind, options.zone)
+    best = best_bound(qcss.shape, options.kind, options.zone, qcss.alphabet)
     return Result(
         **vars(measured),
         row=None,
@@ -95,6 +112,9 @@ def _judged(
         verdict=verdict,
         theta_opt=theta_opt,
         ratio=measured.theta_max / theta_opt if theta_opt else None,
+        best_bound=best.value if best else None,
+        best_bound_name=best.name if best else None,
+        best_ratio=measured.theta_max / best.value if best else None,
         perfect=perfect,
         printed=None,
         errata=[],

@@ -118,7 +118,7 @@ class FieldSize:
 @dataclass(frozen=True)
 class OddLength:
     names: ClassVar[tuple[str, ...]] = ("N",)
-    rule: ClassVar[str] = "N is odd and at least 3; μ is its least prime factor"
+    rule: ClassVar[str] = "N is odd and at least 3"
 
     def missing(self, params: Mapping[str, object]) -> list[str]:
         return [] if "N" in params else ["N"]

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from ...errors import InputError, TooLargeError, shown
+from ...errors import InputError, shown
+from ...spans import NUMBER, number_of
 
-NUMBER = r"[0-9]+(?:\^[0-9]+)?"
 _SPELLINGS = {"ρ": "rho"}
 _MAX_DIGITS = 4000  # Python refuses to convert much more
 
@@ -54,14 +54,3 @@ def _number(name: str, text: str) -> int:
         advice = "; only `sweep` takes ranges" if ".." in text else ""
         raise InputError(f"{name} must be a whole number, not {shown(text)}{advice}")
     return number_of(name, text, _MAX_DIGITS)
-
-
-def number_of(name: str, text: str, most_digits: int) -> int:
-    """The value of text such as 1024 or 2^10, whose size is checked before it is computed."""
-    base, _, exponent = text.partition("^")
-    if max(len(base), len(exponent)) <= most_digits:
-        b, e = int(base), int(exponent or 1)
-        # A decimal digit takes under 4 bits, so a power that fails this has too many.
-        if (b.bit_length() - 1) * e <= 4 * most_digits and abs(value := b**e) < 10**most_digits:
-            return int(value)
-    raise TooLargeError(f"too large: a value of {name} has more than {most_digits} digits")

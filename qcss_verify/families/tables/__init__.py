@@ -1,1 +1,1 @@
-"""The catalogue's entries."""
+"""The catalogue's entries. Each module lists its own in ENTRIES."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from .. import series
-from ..family import Family, Formula
+from ..family import TABLE_1, Family, Formula
 from ..parameters.choices import InterleavedFlock, Phases
 from ..parameters.values import Shape, Values
 from . import table2
@@ -33,6 +33,7 @@ def interleaved_family(
     return replace(
         source,
         row=row,
+        section=TABLE_1,
         name=f"interleaved {source.name}",
         definition=f"C[i, k, t] = s_i(k + K·t) for {source.row}: {source.definition}",
         plain=False,
@@ -46,7 +47,7 @@ def interleaved_family(
     )
 
 
-INTERLEAVED = (
+ENTRIES = (
     interleaved_family(10, table2.SIDELNIKOV, "(q, K, (q − 1)/K)", 2, {"p": 3, "n": 7, "K": 2}),
     interleaved_family(11, table2.BINARY_KASAMI, "(√q, K, (q − 1)/K)", 3, {"n": 14, "K": 3}),
     interleaved_family(12, table2.ODD_KASAMI, "(√q, K, (q − 1)/K)", 2, {"p": 3, "n": 8, "K": 2}),

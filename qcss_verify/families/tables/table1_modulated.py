@@ -7,7 +7,7 @@ from ...algebra.surds import Surd
 from .. import errata, series
 from ..builders import sequences
 from ..builders.modulation import affine_line, before_non_squares, modulated, of_trace, squares
-from ..family import Family, Formula
+from ..family import TABLE_1, Family, Formula
 from ..parameters.sizes import FieldSize
 from ..parameters.values import Values
 
@@ -18,7 +18,7 @@ _MIXED = "s_j(t) = (q − 1)·Tr(α^t) + p·j·t, j = 0..q − 2"
 _NON_SQUARES = "α^d + 1 a nonzero non-square"
 _LINE = "α^d + α^(d·q) = 1"
 
-_product = partial(Family, product=True)
+_product = partial(Family, section=TABLE_1, product=True)
 
 
 def _definition(sequence: str, condition: str) -> str:
@@ -33,7 +33,7 @@ def _mixed(v: Values) -> sequences.Sequences:
     return sequences.mixed_characters(v._replace(r=v.q - 1))
 
 
-MODULATED = (
+ENTRIES = (
     _product(
         row=1,
         name="Family A on a Singer set",

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from ...algebra.surds import Surd
 from ...qcss import QCSS
 from .. import errata, series
 from ..builders import sequences
 from ..builders.interleaving import interleaved
-from ..family import Family, Formula
+from ..family import MU, TABLE_2, Family, Formula
 from ..parameters.choices import CharacterOrder
 from ..parameters.sizes import FieldSize, OddLength
 from ..parameters.values import Values
@@ -24,6 +25,7 @@ class Folded:
         return interleaved(self.sequences(v), v.K or 1, v.phases)
 
 
+_sequence_set = partial(Family, section=TABLE_2, plain=True)
 _ODD_PRIME = FieldSize(least_p=3, only_n=1)
 _P_LETTERS = Formula("p", lambda v: v.p)
 _QUATERNARY = Formula("4", lambda v: 4)
@@ -31,11 +33,10 @@ _ROOT_Q_PLUS_1 = Formula("√q + 1", lambda v: Surd(1, 1, v.q))
 _KASAMI = "s_a(t) = Tr(α^t) + Tr_m(a·α^((√q + 1)·t)), a in GF(√q), Tr_m the trace of GF(√q)"
 _KASAMI_SHAPE = Formula("(√q, 1, q − 1)", lambda v: (v.root_q, 1, v.q - 1))
 
-POWER_RESIDUE = Family(
+POWER_RESIDUE = _sequence_set(
     row="S1",
     name="power residue",
     definition="s_c(t) = c·log t, c = 1..p − 2",
-    plain=True,
     size=_ODD_PRIME,
     table_params={"p": 251},
     shape=Formula("(p − 2, 1, p)", lambda v: (v.p - 2, 1, v.p)),
@@ -44,11 +45,10 @@ POWER_RESIDUE = Family(
     builder=Folded(sequences.power_residue),
     series=(series.GROWING_P,),
 )
-ALLTOP = Family(
+ALLTOP = _sequence_set(
     row="S2",
     name="Alltop",
     definition="s_m(t) = t³ + m·t, m in Z_p",
-    plain=True,
     size=FieldSize(least_p=5, only_n=1),
     table_params={"p": 509},
     shape=Formula("(p, 1, p)", lambda v: (v.p, 1, v.p)),
@@ -59,11 +59,10 @@ ALLTOP = Family(
     series=(series.GROWING_P,),
     classes=lambda v: 1,
 )
-FRANK = Family(
+FRANK = _sequence_set(
     row="S3",
     name="Frank",
     definition="s_u(t) = u·⌊t/p⌋·(t mod p), u = 1..p − 1",
-    plain=True,
     size=_ODD_PRIME,
     table_params={"p": 61},
     shape=Formula("(p − 1, 1, p²)", lambda v: (v.p - 1, 1, v.p**2)),
@@ -73,27 +72,26 @@ FRANK = Family(
     field_extension=0,
     series=(series.GROWING_P,),
 )
-CHIRP = Family(
+CHIRP = _sequence_set(
     row="S4",
     name="chirp",
     definition="s_u(t) = u·t·(t + 1)/2, u = 1..μ − 1",
-    plain=True,
     size=OddLength(),
     table_params={"N": 251},
     shape=Formula("(μ − 1, 1, N)", lambda v: (v.mu - 1, 1, v.N)),
     alphabet=Formula("N", lambda v: v.N),
     claim=Formula("√N", lambda v: Surd(0, 1, v.N)),
+    letters=(MU,),
     misprints=(errata.CHIRP_SIZE,),
     builder=Folded(sequences.chirp),
     field_extension=0,
     series=(series.PRIME_LENGTH, series.fixed_least_factor(3)),
     series_through=lambda v: [series.fixed_least_factor(v.mu)],
 )
-SIDELNIKOV = Family(
+SIDELNIKOV = _sequence_set(
     row="S5",
     name="Sidelnikov",
     definition="s_a(t) = Tr(α^t + a·α^(2t)), a in GF(q)",
-    plain=True,
     size=FieldSize(least_p=3),
     table_params={"p": 3, "n": 6},
     shape=Formula("(q, 1, q − 1)", lambda v: (v.q, 1, v.q - 1)),
@@ -102,11 +100,10 @@ SIDELNIKOV = Family(
     builder=Folded(sequences.sidelnikov),
     classes=lambda v: 1,
 )
-BINARY_KASAMI = Family(
+BINARY_KASAMI = _sequence_set(
     row="S6",
     name="small Kasami",
     definition=_KASAMI,
-    plain=True,
     size=FieldSize(only_p=2, least_n=2, even_n=True),
     table_params={"n": 12},
     shape=_KASAMI_SHAPE,
@@ -116,11 +113,10 @@ BINARY_KASAMI = Family(
     builder=Folded(sequences.kasami),
     classes=lambda v: 1,
 )
-ODD_KASAMI = Family(
+ODD_KASAMI = _sequence_set(
     row="S7",
     name="p-ary Kasami",
     definition=_KASAMI,
-    plain=True,
     size=FieldSize(least_p=3, least_n=2, even_n=True),
     table_params={"p": 3, "n": 8},
     shape=_KASAMI_SHAPE,
@@ -129,11 +125,10 @@ ODD_KASAMI = Family(
     builder=Folded(sequences.kasami),
     classes=lambda v: 1,
 )
-FAMILY_A = Family(
+FAMILY_A = _sequence_set(
     row="S8",
     name="Family A",
     definition="s_a(t) = T(β^t) + 2·Tr(a·α^t), a in GF(q), and one more member 2·Tr(α^t)",
-    plain=True,
     size=FieldSize(only_p=2, least_n=2),
     table_params={"n": 10},
     shape=Formula("(q + 1, 1, q − 1)", lambda v: (v.q + 1, 1, v.q - 1)),
@@ -142,12 +137,11 @@ FAMILY_A = Family(
     builder=Folded(sequences.family_a),
     classes=lambda v: 2,
 )
-FAMILY_D = Family(
+FAMILY_D = _sequence_set(
     row="S9",
     name="Family D",
     definition="s_(a,c)(t) = T(β^t) + 2·Tr(a·α^t) + 2t·(Tr(δ·α^t) + c), Tr(a) = 0, c in {0, 1}, "
     "δ the least element of trace 1",
-    plain=True,
     size=FieldSize(only_p=2, least_n=2),
     table_params={"n": 9},
     shape=Formula("(q, 1, 2(q − 1))", lambda v: (v.q, 1, 2 * (v.q - 1))),
@@ -156,11 +150,10 @@ FAMILY_D = Family(
     builder=Folded(sequences.family_d),
     classes=lambda v: v.q // 2,
 )
-CHUNG_YANG = Family(
+CHUNG_YANG = _sequence_set(
     row="S10",
     name="Chung-Yang",
     definition="s_a(t) = t·(α^t + a), a in Z_p",
-    plain=True,
     size=_ODD_PRIME,
     table_params={"p": 67},
     shape=Formula("(p, 1, p(p − 1))", lambda v: (v.p, 1, v.p * (v.p - 1))),
@@ -170,12 +163,12 @@ CHUNG_YANG = Family(
     series=(series.GROWING_P,),
     classes=lambda v: 1,
 )
-MIXED_CHARACTERS = Family(
+MIXED_CHARACTERS = _sequence_set(
     row="S11",
     name="mixed characters",
     origin="The paper spells out r = q − 1. For other r this is a reconstruction.",
+    spelt_out=lambda v: v.r == v.q - 1,
     definition="s_j(t) = r·Tr(α^t) + p·j·t, j = 0..r − 1",
-    plain=True,
     size=FieldSize(),
     choices=(CharacterOrder(),),
     table_params={"p": 2, "n": 10, "r": 1023},
@@ -189,7 +182,7 @@ MIXED_CHARACTERS = Family(
     classes=lambda v: 1,
 )
 
-TABLE_2 = (
+ENTRIES = (
     *(POWER_RESIDUE, ALLTOP, FRANK, CHIRP, SIDELNIKOV, BINARY_KASAMI, ODD_KASAMI),
     *(FAMILY_A, FAMILY_D, CHUNG_YANG, MIXED_CHARACTERS),
 )
