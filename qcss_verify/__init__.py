@@ -1,6 +1,12 @@
 """Build quasi-complementary sequence sets and certify their correlation.
 
+A set comes from `build`, `load`, `QCSS` or `QCSS.from_values`. `measure` finds its largest
+correlation, `check` also judges a claim, and `verify` does all that for a published family.
 The names in `__all__` are the public interface. Every submodule is private.
+
+>>> import qcss_verify as qv
+>>> qv.check(qv.QCSS.from_values([[1, 1, 1, -1]]), claim=0).verdict
+'attained'
 """
 
 from importlib import import_module
@@ -9,11 +15,15 @@ from typing import TYPE_CHECKING
 from .version import __version__
 
 if TYPE_CHECKING:
+    from .api.arrays import correlate, pair_maxima
+    from .api.checking import check
+    from .api.figures import plot_result as _plot_result  # noqa: F401
     from .correlation.measure import measure
     from .correlation.results import Measurement
     from .errors import InputError
     from .families.builders.interleaving import interleave
     from .families.resolve import build
+    from .formats.core.plain_values import set_of_values as _set_of_values  # noqa: F401
     from .formats.reading import load
     from .formats.writing import save
     from .qcss import QCSS
@@ -29,10 +39,13 @@ __all__ = [
     "Result",
     "__version__",
     "build",
+    "check",
+    "correlate",
     "find",
     "interleave",
     "load",
     "measure",
+    "pair_maxima",
     "save",
     "sweep",
     "verify",
@@ -45,13 +58,20 @@ _HOMES = {
     "Measurement": "correlation.results",
     "Result": "verification.result",
     "build": "families.resolve",
+    "check": "api.checking",
+    "correlate": "api.arrays",
     "find": "search.find",
     "interleave": "families.builders.interleaving",
     "load": "formats.reading",
     "measure": "correlation.measure",
+    "pair_maxima": "api.arrays",
     "save": "formats.writing",
     "sweep": "sweeps.sweep",
     "verify": "verification.verifying",
+    # Two methods of low-level types, `QCSS.from_values` and `Result.plot`, do work that belongs
+    # to higher layers. They reach it by these names, and nothing else imports upwards.
+    "_plot_result": "api.figures",
+    "_set_of_values": "formats.core.plain_values",
 }
 
 if not TYPE_CHECKING:
@@ -59,7 +79,7 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name.lstrip("_"))
 
     def __dir__() -> list[str]:
         return __all__

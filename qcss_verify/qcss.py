@@ -1,75 +1,239 @@
-"""The QCSS type: a shape, an alphabet, and blocks of members on demand."""
+"""The QCSS type: a shape, an alphabet, and members on demand."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from math import prod
+from numbers import Integral
+from typing import Any, NamedTuple, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import limits
+from .algebra.entries import checked_exponents, exponent_array, values_of
 from .errors import InputError, shown, whole_number
-from .members import BuiltMembers, Exponents, MemberMaker, Members, StoredMembers, chunks
+from .members import (
+    NO_ALPHABET,
+    BuiltMembers,
+    Exponents,
+    Indices,
+    MemberMaker,
+    Members,
+    StoredMembers,
+    ValueMembers,
+    chunks,
+)
+
+# A larger set is hashed by its shape alone, so that `hash` never builds or reads much.
+_MOST_HASHED_ENTRIES = 2**20
+
+
+class _Recipe(NamedTuple):
+    """The call of a public function that makes a set."""
+
+    function: str
+    arguments: tuple[object, ...]
+    keywords: dict[str, object]
 
 
 class QCSS:
-    """M matrices, each K × N, of exponents of ξ = exp(2πi/alphabet).
+    """A set of M members, each a K × N matrix: a flock of K sequences of length N.
 
-    `exponents` is an M × K × N array of integers in 0..alphabet−1, or M × N for a plain sequence
-    set (K = 1). It is copied. A set from `build` holds no entries until they are asked for.
+    exponents  an M × K × N array of integers in 0..alphabet−1, or M × N for a plain sequence
+               set (K = 1). It is copied
+    alphabet   the exponent e stands for the entry exp(2πi·e/alphabet)
 
-    >>> QCSS([[0, 0, 0, 1], [0, 1, 0, 0]], alphabet=2).shape
-    (2, 1, 4)
+    `QCSS.from_values` takes the entries themselves, and `build` and `load` also give sets.
+
+    A set cannot be changed. `len(s)` is M, `s[m]` is the K × N array of one member's values, and
+    a slice or a list of members gives a set. `np.asarray(s)` is `s.values`. Two sets are equal
+    if they hold the same roots of unity, or the same plain values, in the same places.
+
+    >>> s = QCSS([[0, 0, 0, 1], [0, 1, 0, 0]], alphabet=2)
+    >>> s.shape, len(s)
+    ((2, 1, 4), 2)
+    >>> s[1].real
+    array([[ 1., -1.,  1.,  1.]])
+    >>> s[:1] == QCSS([[0, 0, 0, 2]], alphabet=4)
+    True
     """
 
+    _recipe: _Recipe | None = None
+
     def __init__(self, exponents: ArrayLike, alphabet: int) -> None:
-        array = _rectangular(exponents)
+        array = exponent_array(exponents)
         alphabet = whole_number("alphabet", alphabet, least=1)
         M, K, N = array.shape
         limits.require_within_limits(M, K, N, alphabet)
-        self._members: Members = StoredMembers(_validated_copy(array, alphabet), alphabet)
+        self._members: Members = StoredMembers(checked_exponents(array, alphabet), alphabet)
+
+    @staticmethod
+    def from_values(values: ArrayLike) -> "QCSS":
+        """The set with these real or complex entries, of shape M × K × N, M × N or N.
+
+        Entries that are roots of unity but for rounding, such as ±1, get the smallest alphabet
+        that fits, as in `load`. Any others, 0/1 among them, are measured as they are, and
+        `alphabet` is None.
+
+        >>> QCSS.from_values([[1, 1j, -1], [1, 1, -1j]])
+        QCSS(shape=(2, 1, 3), alphabet=4)
+        >>> QCSS.from_values([1, 0, -1, 1])
+        QCSS(shape=(1, 1, 4), alphabet=None)
+        """
+        from . import _set_of_values  # from a higher layer: see __init__.py
+
+        return _set_of_values(values)
 
     @property
     def shape(self) -> tuple[int, int, int]:
-        """(M, K, N)."""
+        """(M, K, N): the number of members, the flock size and the length.
+
+        >>> QCSS([[0, 0, 1]], alphabet=2).shape
+        (1, 1, 3)
+        """
         return self._members.shape
 
     @property
-    def alphabet(self) -> int:
-        return self._members.alphabet
+    def alphabet(self) -> int | None:
+        """The order of the root of unity whose powers the entries are; None for plain values.
+
+        >>> QCSS.from_values([1, -1, 1]).alphabet
+        2
+        """
+        return None if self._members.alphabet == NO_ALPHABET else self._members.alphabet
 
     @property
     def exponents(self) -> Exponents:
-        """All M × K × N exponents, read-only."""
+        """All M × K × N exponents, read-only. A set of plain values has none.
+
+        >>> QCSS.from_values([1, -1, 1j]).exponents.tolist()
+        [[[0, 2, 1]]]
+        """
+        self._require_alphabet()
         if self._members.resident is None:
-            M, K, N = self.shape
-            limits.require_at_most(
-                "the number of entries to hold at once", M * K * N, limits.MAX_RESIDENT_ENTRIES
-            )
-            self._members.resident = self.block(0, M)
+            self._require_room(limits.MAX_RESIDENT_ENTRIES)
+            self._members.resident = self.block(0, len(self))
         view = self._members.resident.view()
         view.flags.writeable = False
         return view
 
+    @property
+    def values(self) -> NDArray[np.complex128]:
+        """A new complex M × K × N array of the entries. 1, i, −1 and −i are exact.
+
+        >>> QCSS([[0, 1, 2]], alphabet=4).values
+        array([[[ 1.+0.j,  0.+1.j, -1.+0.j]]])
+        """
+        self._require_room(limits.MAX_RESIDENT_ENTRIES // 4)  # a value is 4 exponents wide
+        values = np.empty(self.shape, np.complex128)
+        for indices in member_runs(self):
+            values[indices] = member_values(self, indices)
+        return values
+
     def block(self, start: int, stop: int) -> Exponents:
-        """A new array of the members start..stop−1, built without building the others."""
+        """A new array of the exponents of members start..stop−1. The others are not built.
+
+        >>> QCSS([[0, 0], [0, 1], [1, 1]], alphabet=2).block(1, 3).tolist()
+        [[[0, 1]], [[1, 1]]]
+        """
+        self._require_alphabet()
         start, stop = whole_number("start", start), whole_number("stop", stop)
-        if not 0 <= start <= stop <= self.shape[0]:
+        if not 0 <= start <= stop <= len(self):
             raise InputError(
-                f"a block needs 0 ≤ start ≤ stop ≤ M = {self.shape[0]}, not {start} and {stop}"
+                f"a block needs 0 ≤ start ≤ stop ≤ M = {len(self)}, not {start} and {stop}"
             )
         return self._members.take(np.arange(start, stop))
 
-    def __reduce__(self) -> tuple[type, tuple[Exponents, int]]:
+    def _require_alphabet(self) -> None:
+        if self.alphabet is None:
+            raise InputError(
+                "this set has no exponents, as its entries are not roots of unity: use .values"
+            )
+
+    def _require_room(self, limit: int) -> None:
+        limits.require_at_most("the number of entries to hold at once", prod(self.shape), limit)
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    @overload
+    def __getitem__(self, chosen: int) -> NDArray[np.complex128]: ...
+
+    @overload
+    def __getitem__(self, chosen: slice | Sequence[int] | np.ndarray) -> "QCSS": ...
+
+    def __getitem__(self, chosen: Any) -> Any:
+        if isinstance(chosen, tuple):
+            raise IndexError("a set is indexed by member alone: write s[m][k, t]")
+        if isinstance(chosen, Integral) and not isinstance(chosen, bool):
+            if not -len(self) <= int(chosen) < len(self):
+                raise IndexError(f"there is no member {shown(int(chosen))}, as M = {len(self)}")
+            return member_values(self, np.array([int(chosen) % len(self)]))[0]
+        indices = np.arange(len(self))[chosen]
+        if indices.ndim != 1 or len(indices) == 0:
+            raise IndexError(f"{shown(chosen)} does not choose a list of one or more members")
+        return _subset(self, indices)
+
+    def __iter__(self) -> Iterator[NDArray[np.complex128]]:
+        for indices in member_runs(self):
+            yield from member_values(self, indices)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
+        if copy is False:
+            raise ValueError("the values of a set are always a new array")
+        return np.asarray(self.values, dtype)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, QCSS):
+            return NotImplemented
+        if self.shape != other.shape or (self.alphabet is None) != (other.alphabet is None):
+            return False
+        if self is other or (self._recipe is not None and self._recipe == other._recipe):
+            return True
+        return all(
+            np.array_equal(self._comparable(indices), other._comparable(indices))
+            for indices in member_runs(self)
+        )
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        if prod(self.shape) > _MOST_HASHED_ENTRIES:
+            return hash(self.shape)
+        return hash((self.shape, self._comparable(np.arange(len(self))).tobytes()))
+
+    def _comparable(self, indices: Indices) -> np.ndarray:
+        """These members as floats that have the same bits exactly where the entries are equal."""
+        entries = self._members.take(indices)
+        if self.alphabet is None:
+            return entries + 0j  # turns −0.0 into 0.0
+        # Unequal fractions with denominators up to 2^26 lie too far apart to round to one float.
+        return entries / self.alphabet
+
+    def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
+        if self._recipe is not None:
+            return _from_recipe, tuple(self._recipe)
+        if self.alphabet is None:
+            return _from_plain_values, (self._members.resident,)
         return QCSS, (self.exponents, self.alphabet)
 
     def __repr__(self) -> str:
         return f"QCSS(shape={self.shape}, alphabet={self.alphabet})"
 
 
+# The rest is for the package's own use.
+
+
 def members_of(qcss: QCSS) -> Members:
-    """The source of a set's members, for the package's own use."""
+    """The source of a set's members."""
     return qcss._members
 
 
 def qcss_of(members: Members) -> QCSS:
-    """The set with these members, for the package's own use."""
+    """The set with these members."""
     qcss = QCSS.__new__(QCSS)
     qcss._members = members
     return qcss
@@ -80,37 +244,49 @@ def on_demand(shape: tuple[int, int, int], alphabet: int, make: MemberMaker) -> 
     return qcss_of(BuiltMembers(shape, alphabet, make))
 
 
-def _rectangular(exponents: ArrayLike) -> np.ndarray:
-    if np.ma.is_masked(exponents):
-        raise InputError("exponents are masked in places, but a set has no missing entries")
-    try:
-        array = np.asarray(exponents)
-    except ValueError:
+def with_recipe(qcss: QCSS, function: str, /, *arguments: object, **keywords: object) -> QCSS:
+    """The set, now pickled as the call of this public function that makes it again."""
+    qcss._recipe = _Recipe(function, arguments, keywords)
+    return qcss
+
+
+def require_set(function: str, qcss: object) -> None:
+    """Refuses a bare array, which could hold either exponents or values."""
+    if not isinstance(qcss, QCSS):
         raise InputError(
-            "exponents are ragged: every member needs the same K rows of the same length N"
-        ) from None
-    if array.dtype.kind not in "biuf":
-        raise InputError(f"exponents must be whole numbers, not values of type {array.dtype}")
-    if array.ndim not in (2, 3) or array.size == 0:
-        raise InputError(
-            f"exponents must be a nonempty M × K × N or M × N array, not of shape {array.shape}"
+            f"{function} needs a set, such as QCSS.from_values(array) or "
+            f"QCSS(exponents, alphabet), not a value of type {type(qcss).__name__}"
         )
-    return array if array.ndim == 3 else array[:, None, :]
 
 
-def _validated_copy(array: np.ndarray, alphabet: int) -> Exponents:
-    # Reducing mod the alphabet instead would read a ±1 array as all ones, silently.
-    copy = np.empty(array.shape, np.int32)
-    for part in chunks(len(array), array[0].size):
-        values = array[part]
-        fractional = values.dtype.kind == "f" and (values != np.floor(values)).any()
-        if fractional or values.min() < 0 or values.max().item() >= alphabet:
-            wide = values.astype(np.promote_types(values.dtype, np.float64))
-            bad = (wide != np.floor(wide)) | (wide < 0) | (wide >= alphabet)
-            m, k, t = np.argwhere(bad)[0]
-            raise InputError(
-                f"exponents must be whole numbers in 0..{alphabet - 1}, but member "
-                f"{part.start + m}, row {k}, position {t} is {shown(values[m, k, t].item())}"
-            )
-        copy[part] = values
-    return copy
+def member_runs(qcss: QCSS) -> Iterator[Indices]:
+    """The numbers of all members, in runs that are small enough for the cache."""
+    M, K, N = qcss.shape
+    return (np.arange(*part.indices(M)) for part in chunks(M, K * N))
+
+
+def member_values(qcss: QCSS, indices: Indices) -> NDArray[np.complex128]:
+    """A new array of the values of these members."""
+    entries = qcss._members.take(indices)
+    return entries if qcss.alphabet is None else values_of(entries, qcss.alphabet)
+
+
+def _subset(qcss: QCSS, indices: Indices) -> QCSS:
+    members = qcss._members
+    if qcss.alphabet is None:
+        return qcss_of(ValueMembers(members.take(indices)))
+    if members.resident is not None:
+        return qcss_of(StoredMembers(members.take(indices), qcss.alphabet))
+    shape = (len(indices), *qcss.shape[1:])
+    return on_demand(shape, qcss.alphabet, lambda places: members.take(indices[places]))
+
+
+# Users' pickles name these two functions, so they keep their names and this module.
+
+
+def _from_recipe(function: str, arguments: tuple[object, ...], keywords: dict[str, Any]) -> QCSS:
+    return getattr(sys.modules["qcss_verify"], function)(*arguments, **keywords)
+
+
+def _from_plain_values(values: np.ndarray) -> QCSS:
+    return qcss_of(ValueMembers(values))

@@ -1,13 +1,12 @@
 """`qcss-verify check`: a set from a file."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ..claim import Claim
+from ..api.checking import checked
 from ..correlation.plan.options import Options
 from ..errors import InputError
 from ..families.builders import interleaving
@@ -18,18 +17,13 @@ from ..verification.result import Result
 from ..verification.verifying import check_set
 from .common import print_json, progress_bar, warn
 from .measuring import finish, measure_options
+from .reading_options import reading_options
 
 
 @click.command("check")
 @click.argument("file")
 @click.option("--claim", "claim_text", metavar="VALUE", help='A bound to judge, as in "sqrt(61)".')
-@click.option("--alphabet", type=int, metavar="A", help="Entries are exponents of exp(2*pi*i/A).")
-@click.option("--variable", metavar="NAME", help="The array to read, where the file has several.")
-@click.option("--transpose", is_flag=True, help="The sequences are columns.")
-@click.option("--flock", type=int, metavar="K", help="Each K consecutive sequences are a member.")
-@click.option("--length", type=int, metavar="N", help="The sequence length of hex or raw int8.")
-@click.option("--padding", type=click.Choice(("start", "end")), help="Where hex has spare bits.")
-@click.option("--select", metavar="LIST", help="Members to keep, counted from 0: 0,3,15..32.")
+@reading_options
 @click.option("--interleave", type=int, metavar="K", help="Interleave each sequence into K rows.")
 @click.option("--phases", type=int, metavar="P", help="Interleave P shifts of each, from 1 to K.")
 @measure_options
@@ -41,9 +35,11 @@ def command(
     options: Options,
     plot: str | None,
     as_json: bool,
-    **layout: Any,
+    reading_flags: dict[str, Any],
 ) -> None:
-    """Measure the set in FILE: NumPy, MATLAB, JSON, CSV, text, hex, raw int8 or LaTeX.
+    """Measure the set in FILE, or on standard input for -.
+
+    It may be NumPy, MATLAB, JSON, CSV, xlsx, text, source code, LaTeX or raw.
 
     \b
       qcss-verify check set.mat --claim "(31+sqrt(31))/2"
@@ -53,7 +49,7 @@ def command(
         raise InputError("--phases applies only together with --interleave K")
     phases = 1 if phases is None else phases
     claim = None if claim_text is None else parse_claim(claim_text)
-    reading = read(file, **layout)
+    reading = read(file, **reading_flags)
     if not as_json:  # before the work, so that a misread can be stopped
         show_reading(file, reading)
     for warning in reading.warnings:
@@ -63,19 +59,13 @@ def command(
     if interleave is not None:
         qcss = interleaving.interleave(qcss, interleave, phases)
     with progress_bar() as progress:
-        result = check_set(qcss, options, claim=claim, progress=progress)
+        result = checked(qcss, options, claim, progress)
         if interleave is not None:
             # A shift τ of the matrices is the shift K·τ of the sequences.
             zone = options.zone and min(interleave * options.zone, reading.qcss.shape[2])
             plain = replace(options, zone=zone, distribution=False)
             sequences = check_set(reading.qcss, plain, progress=progress)
 
-    if claim is not None and _is_rounded(claim, result):
-        note = (
-            f"The claim {claim.text} is taken exactly, and ϑ_max rounds to it. If it stands for a "
-            "root, give that instead, as in sqrt(61)."
-        )
-        result = replace(result, notes=[*result.notes, note])
     if as_json:
         print_json(result.to_json() | _provenance(file, reading, sequences, interleave, phases))
     else:
@@ -83,14 +73,6 @@ def command(
             show_interleaving(sequences, phases, result)
         show_result(result)
     finish(result, options, plot, Path(file).name, lambda: qcss)
-
-
-def _is_rounded(claim: Claim, result: Result) -> bool:
-    """Whether a decimal claim is missed only by the digits that it leaves out."""
-    decimal = re.fullmatch(r"\d+\.(\d+)", claim.text)
-    if decimal is None or result.verdict not in ("violated", "below"):
-        return False
-    return round(result.theta_max, len(decimal[1])) == float(claim.text)
 
 
 def _provenance(

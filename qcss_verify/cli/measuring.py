@@ -7,7 +7,6 @@ from functools import wraps
 from typing import Any, NoReturn
 
 import click
-import numpy as np
 
 from ..correlation.plan.options import KINDS, Options
 from ..qcss import QCSS
@@ -36,7 +35,7 @@ def measure_options(command: Command) -> Command:
     ) -> None:
         options = replace(options, kind=kind, zone=zone, distribution=distribution)
         if others["plot"] is not None:
-            from ..report.plots.correlations import require_writable
+            from ..report.plots.files import require_writable
 
             require_writable(others["plot"])
         command(options=options, **others)
@@ -61,12 +60,10 @@ def finish(
 
 
 def _draw(qcss: QCSS, result: Result, options: Options, path: str, title: str) -> None:
-    from ..correlation.passes.arrays import pair_maxima, pair_profile
-    from ..report.plots.correlations import correlation_figure, save_figure
+    from ..api.figures import correlations_of
+    from ..report.plots.correlations import correlation_figure
+    from ..report.plots.files import save_figure
 
-    taus = magnitudes = np.empty(0)
     with progress_bar() as progress:
-        maxima = pair_maxima(qcss, options, progress)
-        if witness := result.witness:
-            taus, magnitudes = pair_profile(qcss, options, witness.i, witness.j)
-    save_figure(correlation_figure(title, result, maxima, taus, magnitudes), path)
+        correlations = correlations_of(qcss, result, options, progress)
+    save_figure(lambda: correlation_figure(title, result, correlations), path)

@@ -1,43 +1,106 @@
 """What a measurement returns."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from html import escape
 
 
 @dataclass(frozen=True)
 class Witness:
-    """Members i ≤ j, counted from 0, and the shift τ at which |R_ij(τ)| is `theta_max`."""
+    """Members i ≤ j, counted from 0, and the shift `tau` at which |R_ij(τ)| is `theta_max`.
+
+    >>> i, j, tau = Witness(i=0, j=3, tau=2)
+    >>> j
+    3
+    """
 
     i: int
     j: int
     tau: int
 
+    def __iter__(self) -> Iterator[int]:
+        return iter((self.i, self.j, self.tau))
+
 
 @dataclass(frozen=True)
 class Bin:
-    """`count` correlations have magnitudes from `low` to `high`; low = high for one value."""
+    """`count` correlations have magnitudes from `low` to `high`; low = high for one value.
+
+    >>> import qcss_verify as qv
+    >>> qv.measure(qv.QCSS([[0, 0, 1]], alphabet=2), distribution=True).distribution
+    (Bin(low=1.0, high=1.0, count=2),)
+    """
 
     low: float
     high: float
     count: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Measurement:
-    """The largest nontrivial correlation of a set. lower ≤ the true ϑ_max ≤ upper, always."""
+    """The largest nontrivial correlation of a set, as `measure` returns it.
+
+    theta_max     the largest |R_ij(τ)|, leaving out the trivial i = j, τ = 0
+    theta_auto    the largest with i = j; 0 where there is none, as for N = 1
+    theta_cross   the largest with i ≠ j; 0 for M = 1
+    lower, upper  an interval that always contains the true maximum
+    witness       where the maximum is; None only without any nontrivial correlation
+    proof         "exact" where the witness is proven to be the maximum, else "enclosure"
+    kind, zone    what was measured
+    method        the kernel that ran
+    reduction     "none", "coset", "separable" or "separable+coset"
+    symmetries    further structure that was used: "product", "maps", "index-2", "conjugates"
+    evaluated     the number of correlations that were computed
+    covered       the number that the result speaks for, over ordered pairs
+    seconds       the time taken, which `==` ignores
+    distribution  a `Bin` for each magnitude, if that was asked for
+
+    >>> import qcss_verify as qv
+    >>> qv.measure(qv.QCSS([[0, 0, 0, 1], [0, 0, 1, 1]], alphabet=2))
+    Measurement(kind='periodic', theta_max=4.0, witness=(1, 1, 2), proof='exact')
+    """
 
     theta_max: float
-    theta_auto: float  # 0 where there is no such correlation, as for N = 1
-    theta_cross: float  # likewise for M = 1
+    theta_auto: float
+    theta_cross: float
     lower: float
     upper: float
-    witness: Witness | None  # None only where there is no nontrivial correlation at all
-    proof: str  # "exact" where the witness is proven to be the maximum, else "enclosure"
+    witness: Witness | None
+    proof: str
     kind: str
     zone: int | None
-    method: str  # the kernel that ran
-    reduction: str  # "none", "coset", "separable" or "separable+coset"
-    evaluated: int  # correlations computed
-    covered: int  # correlations that the result speaks for, over ordered pairs
-    seconds: float
+    method: str
+    reduction: str
+    evaluated: int
+    covered: int
+    seconds: float = field(compare=False)
     distribution: tuple[Bin, ...] | None = None
-    symmetries: tuple[str, ...] = ()  # of "product", "maps", "index-2" and "conjugates"
+    symmetries: tuple[str, ...] = ()
+
+    def _headline(self) -> dict[str, object]:
+        """What `repr` shows, unless it is None."""
+        return {
+            "kind": self.kind,
+            "zone": self.zone,
+            "theta_max": self.theta_max,
+            "witness": self.witness and tuple(self.witness),
+            "proof": self.proof,
+        }
+
+    def _details(self) -> list[tuple[str, object]]:
+        """What a notebook shows under the headline."""
+        names = ("theta_auto", "theta_cross", "lower", "upper")
+        return [(name, getattr(self, name)) for name in names]
+
+    def __repr__(self) -> str:
+        parts = [f"{name}={each!r}" for name, each in self._headline().items() if each is not None]
+        return f"{type(self).__name__}({', '.join(parts)})"
+
+    def _repr_html_(self) -> str:
+        cell = 'style="text-align: left"'
+        rows = [
+            f"<tr><th {cell}>{name}</th><td {cell}>{escape(str(value))}</td></tr>"
+            for name, value in (*self._headline().items(), *self._details())
+            if value is not None
+        ]
+        return f"<table>{''.join(rows)}</table>"

@@ -1,41 +1,123 @@
 """A measurement together with its claim, its verdict and its bound."""
 
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..correlation.results import Measurement
+from ..qcss import QCSS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result(Measurement):
-    """Its fields are the keys of `--json`. Those of a row or a claim are None without one."""
+    """A `Measurement` with a verdict and a bound, as `verify`, `check` and `table` return it.
+
+    Its fields are the keys of `--json`. Beyond those of a `Measurement` it has these, of which
+    those of a row or a claim are None without one:
+
+    row, params      the family and its parameters
+    origin           where the family's formula comes from
+    M, K, N          the shape of the set that was measured
+    alphabet         its alphabet; None for plain values
+    claimed, claim   the claim as a number, and as text with its relation: "≤ √q + 1"
+    verdict          "attained", "below", "violated" or "undecided"
+    theta_opt        Welch's lower bound; None where there is no positive one
+    ratio            theta_max/theta_opt
+    best_bound       the strongest lower bound that applies, called `best_bound_name`
+    best_ratio       theta_max/best_bound
+    perfect          whether every nontrivial correlation is 0; None if undecided
+    printed          the paper's M, K, N, alphabet and theta
+    errata           the paper's misprints, each with where, printed, built and reason
+    notes            sentences that a reader of the verdict should see
+
+    >>> import qcss_verify as qv
+    >>> qv.verify(17, N=3)
+    Result(row=17, params={'N': 3}, shape=(6, 3, 3), kind='periodic', theta_max=3.0, ...)
+    """
+
+    # The set that `check` measured, for `plot`. As a slot it stays out of the fields, and so out
+    # of JSON, data frames and comparisons.
+    __slots__ = ("_qcss",)
 
     row: int | str | None
     params: dict[str, Any] | None
     M: int
     K: int
     N: int
-    alphabet: int
+    alphabet: int | None
     claimed: float | None
-    claim: str | None  # with its relation: "≤ √q + 1"
-    verdict: str | None  # "attained", "below", "violated" or "undecided"
-    theta_opt: float | None  # None where Welch's bound is not positive
+    claim: str | None
+    verdict: str | None
+    theta_opt: float | None
     ratio: float | None
-    perfect: bool | None  # whether every nontrivial correlation is 0; None if undecided
-    printed: dict[str, float] | None  # the paper's M, K, N, alphabet and theta
-    errata: list[dict[str, str]]  # each with where, printed, built and reason
-    notes: list[str]  # sentences that a reader of the verdict should see
+    perfect: bool | None
+    printed: dict[str, float] | None
+    errata: list[dict[str, str]]
+    notes: list[str]
     # These have defaults, which a result that was pickled without them falls back on.
-    origin: str | None = None  # where the family's formula comes from
-    best_bound: float | None = None  # the strongest lower bound that applies
+    origin: str | None = None
+    best_bound: float | None = None
     best_bound_name: str | None = None
     best_ratio: float | None = None
 
     def to_json(self) -> dict[str, Any]:
-        """The result as `--json` prints it."""
+        """The result as `--json` prints it: a dict of plain Python values.
+
+        >>> import qcss_verify as qv
+        >>> qv.verify(17, N=3).to_json()["params"]
+        {'N': 3}
+        """
         values = asdict(self)
         if self.distribution is not None:
             values["distribution"] = list(values["distribution"])
         values["symmetries"] = list(self.symmetries)
         first = ("row", "params", "M", "K", "N", "alphabet")
         return {name: values[name] for name in first} | values
+
+    def plot(self, qcss: QCSS | None = None) -> "Figure":
+        """The figure of `--plot`: each pair's maximum, and the worst pair at every shift.
+
+        It evaluates every pair, and needs neither pyplot nor a back end. `qcss` is the set that
+        was measured. Only a result of `check` that has been pickled or copied needs it.
+
+        >>> import qcss_verify as qv
+        >>> qv.verify(17, N=3).plot().savefig("row17.png")
+        """
+        from .. import _plot_result  # from a higher layer: see __init__.py
+
+        return _plot_result(self, getattr(self, "_qcss", None) if qcss is None else qcss)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)  # without the set, which may be huge
+
+    def _headline(self) -> dict[str, object]:
+        return {
+            "row": self.row,
+            "params": self.params,
+            "shape": (self.M, self.K, self.N),
+            "kind": self.kind,
+            "zone": self.zone,
+            "theta_max": self.theta_max,
+            "claim": self.claim,
+            "verdict": self.verdict,
+        }
+
+    def _details(self) -> list[tuple[str, object]]:
+        names = ["claimed", "alphabet", "witness", "proof", "theta_opt", "ratio", "origin"]
+        if self.best_bound != self.theta_opt:
+            names[-1:-1] = ["best_bound", "best_bound_name", "best_ratio"]
+        errata = ("{where} prints {printed}; built: {built}".format_map(e) for e in self.errata)
+        return [
+            *super()._details(),
+            *((name, getattr(self, name)) for name in names),
+            *(("note", note) for note in self.notes),
+            *(("erratum", erratum) for erratum in errata),
+        ]
+
+
+def with_set(result: Result, qcss: QCSS) -> Result:
+    """The result, which now remembers the set that it is about."""
+    object.__setattr__(result, "_qcss", qcss)
+    return result

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from qcss_verify.cli.main import cli
 from qcss_verify.correlation.plan.options import Options
-from qcss_verify.report.plots import correlations
+from qcss_verify.report.plots import files
 from qcss_verify.report.terminal.console import interval
 from qcss_verify.verification.verifying import verify, verify_case
 
@@ -156,7 +156,7 @@ def test_the_distribution_adds_up():
     ],
 )
 def test_bad_input_is_refused_before_any_work(monkeypatch, arguments, cause):
-    for name in ("verify.verify_case", "check.check_set"):
+    for name in ("verify.verify_case", "check.checked"):
         monkeypatch.setattr(f"qcss_verify.cli.{name}", None)
     outcome = run(*(EXAMPLE if word == "EXAMPLE" else word for word in arguments.split()), code=2)
     assert outcome.stdout == "" and list(Path().iterdir()) == []
@@ -253,7 +253,7 @@ def test_plot_formats(name, start):
 
 def test_the_plot_holds_the_measured_values(monkeypatch):
     figures = []
-    monkeypatch.setattr(correlations, "save_figure", lambda figure, _: figures.append(figure))
+    monkeypatch.setattr(files, "save_figure", lambda draw, _: figures.append(draw()))
     result = parsed("verify", *ROW_16, "--plot", "a.png")
     pairs, shifts = figures[0].axes[:2]
     assert pairs.images[0].get_array().shape == (15, 15)
@@ -263,10 +263,20 @@ def test_the_plot_holds_the_measured_values(monkeypatch):
     assert levels == pytest.approx(wanted)
 
 
-def test_a_set_without_correlations_is_shown_and_drawn():
-    np.savez("one.npz", exponents=[[[0]]], alphabet=2)
-    assert "Witness none" in shown("check", "one.npz", "--plot", "a.svg")
-    assert Path("a.svg").exists()
+@pytest.mark.parametrize(
+    ("shape", "flags", "advice"),
+    [
+        ((1, 4, 4), "--zone 1 --claim 0", "--flock 1"),
+        ((1, 1, 4), "--zone 1 --json", "wider --zone"),
+        ((1, 4, 1), "--kind aperiodic", "--transpose"),
+        ((1, 1, 4), "--interleave 4", "N = 1"),
+    ],
+)
+def test_nothing_measured_gives_no_verdict(shape, flags, advice):
+    np.savez("one.npz", exponents=np.zeros(shape, int), alphabet=2)
+    outcome = run("check", "one.npz", *flags.split(), code=2)
+    assert "no correlation to measure" in outcome.stderr and advice in outcome.stderr
+    assert "erdict" not in outcome.stdout and "erfect" not in outcome.stdout
 
 
 @pytest.mark.parametrize(("claim", "code"), [("9", 3), ("8", 1)])

@@ -1,8 +1,9 @@
-"""Correlations for plotting: the maximum of every pair, and every shift of one pair."""
+"""The maximum of every pair of members, as a matrix."""
 
 import numpy as np
 
 from ...qcss import QCSS, members_of
+from ..methods.costs import require_method_applies
 from ..plan.options import Options
 from ..plan.pairing import Pairing
 from ..plan.stages import Progress, watched
@@ -10,20 +11,21 @@ from ..plan.workspace import Workspace
 from ..reductions.separable import separable_weights
 from .tiles import PackedTile, TilePlan
 
-MOST_CELLS = 512
 
+def pooled_maxima(
+    qcss: QCSS, options: Options, cells: int, progress: Progress | None = None
+) -> np.ndarray:
+    """A symmetric cells × cells matrix of the largest nontrivial |R|, NaN where there is none.
 
-def pair_maxima(qcss: QCSS, options: Options, progress: Progress | None = None) -> np.ndarray:
-    """A symmetric matrix of the largest nontrivial |R|, NaN where there is none.
-
-    Member m falls in row and column m·cells // M, with cells = min(M, MOST_CELLS).
+    Member m falls in row and column m·cells // M.
     """
-    M, workspace, weights = qcss.shape[0], Workspace(qcss, options.threads, options.memory), None
+    require_method_applies(options.method, members_of(qcss).alphabet)
+    M, weights = len(qcss), None
+    workspace = Workspace(qcss, options.threads, options.memory)
     outcomes = watched(workspace, None, progress)
     if options.reduces:
         weights = separable_weights(workspace, outcomes)
     plan = TilePlan.of(workspace, options, Pairing.of_all(M), weights)
-    cells = min(M, MOST_CELLS)
     pooled = np.full((cells, cells), -1.0)
     for index in range(plan.tiling.count):
         tile = PackedTile(plan, index, workspace)
@@ -33,16 +35,6 @@ def pair_maxima(qcss: QCSS, options: Options, progress: Progress | None = None) 
         np.maximum.at(pooled, (rows[: len(pairs), None], columns), pairs)
         if progress:
             progress("mapping the pairs", index + 1, plan.tiling.count)
-    pooled = np.maximum(pooled, pooled.T)
-    return np.sqrt(np.where(pooled < 0, np.nan, pooled))
-
-
-def pair_profile(qcss: QCSS, options: Options, i: int, j: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each nontrivial τ, ascending, and |R_ij(τ)|."""
-    pair = QCSS(members_of(qcss).take(np.array([i, j])), qcss.alphabet)
-    workspace = Workspace(pair, options.threads, options.memory)
-    plan = TilePlan.of(workspace, options, Pairing.of_all(2), None)
-    tau, magnitudes = plan.shifts.tau, np.sqrt(plan.pair_powers(0, 1, workspace))
-    order = np.argsort(tau)
-    order = order[(tau[order] != 0) | (i != j)]
-    return tau[order], magnitudes[order]
+    np.maximum(pooled, pooled.T, out=pooled)
+    pooled[pooled < 0] = np.nan
+    return np.sqrt(pooled, out=pooled)

@@ -1,49 +1,43 @@
 """The figure of --plot: the maximum of every pair, and the worst pair at every shift."""
 
-from contextlib import suppress
-from pathlib import Path
+import io
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...errors import InputError
-from ...formats.atomic import atomic_path
 from ...verification.result import Result
 from ..printable import printable
 from ..terminal.console import letter, number, shape
 
-_EXTENSIONS = (".png", ".pdf", ".svg")
 _MOST_POINTS = 2000
 _RED = "#d62728"
 
 
-class _Rehearsal(Exception):
-    """Leaves `atomic_path` without replacing anything."""
+class Correlations(NamedTuple):
+    maxima: np.ndarray  # of each pair, or of cells that pool several
+    taus: np.ndarray  # the nontrivial shifts of the witness's pair, ascending
+    magnitudes: np.ndarray  # its |R| at each
 
 
-def require_writable(path: str) -> None:
-    """Refuse now a path that `save_figure` would refuse after the work."""
-    if Path(path).suffix.lower() not in _EXTENSIONS:
-        raise InputError(f"--plot takes a file name ending in .png, .pdf or .svg, not {path!r}")
-    with suppress(_Rehearsal), atomic_path(path):
-        raise _Rehearsal
+class NotebookFigure(Figure):
+    """A figure that a notebook shows even if pyplot has never been imported."""
+
+    def _repr_png_(self) -> bytes:
+        output = io.BytesIO()
+        self.savefig(output, format="png")
+        return output.getvalue()
 
 
-def save_figure(figure: Figure, path: str) -> None:
-    with atomic_path(path) as temporary:
-        figure.savefig(temporary, format=Path(path).suffix[1:].lower(), dpi=150)
-
-
-def correlation_figure(
-    title: str, result: Result, maxima: np.ndarray, taus: np.ndarray, magnitudes: np.ndarray
-) -> Figure:
-    """`maxima` may pool members. `taus` and `magnitudes` belong to the witness's pair."""
-    figure = Figure(figsize=(11, 4.8), layout="constrained")
+def correlation_figure(title: str, result: Result, correlations: Correlations) -> Figure:
+    maxima, taus, magnitudes = correlations
+    figure = NotebookFigure(figsize=(11, 4.8), layout="constrained")
     zone = "" if result.zone is None else f", |τ| < {result.zone}"
     sizes = shape(result.M, result.K, result.N, result.alphabet)
-    figure.suptitle(f"{printable(title)}\n{sizes}; {result.kind}{zone}", parse_math=False)
+    heading = f"{printable(title)}\n{sizes}; {result.kind}{zone}"
+    figure.suptitle(heading.lstrip(), parse_math=False)
     left, right = figure.subplots(1, 2, width_ratios=(1, 1.25), gridspec_kw={"wspace": 0.06})
     _draw_pairs(left, result, maxima)
     _draw_shifts(right, result, taus, magnitudes)
@@ -57,7 +51,7 @@ def _draw_pairs(axes: Axes, result: Result, maxima: np.ndarray) -> None:
         maxima,
         extent=(-0.5, edge, edge, -0.5),
         vmin=0,
-        vmax=max(result.theta_max, 1),
+        vmax=result.theta_max or 1,
         interpolation="none",
     )
     axes.figure.colorbar(image, ax=axes, label="largest |R(τ)|")
@@ -92,14 +86,17 @@ def _draw_shifts(axes: Axes, result: Result, taus: np.ndarray, magnitudes: np.nd
         label=f"{theta}_max {number(result.theta_max)} at τ = {witness.tau}",
     )
     claimed = None if result.verdict is None else result.claimed
-    for name, level, style in (("claim", claimed, "--"), ("Welch bound", result.theta_opt, ":")):
+    levels = [("claim", claimed, "--"), ("Welch bound", result.theta_opt, ":")]
+    if result.best_bound != result.theta_opt:
+        levels.append((f"{result.best_bound_name} bound", result.best_bound, "-."))
+    for name, level, style in levels:
         if level is not None:
             axes.axhline(level, color="black", ls=style, lw=1, label=f"{name} {number(level)}")
     axes.set(
         title=f"Worst pair: i = {witness.i}, j = {witness.j}",
         xlabel="shift τ",
         ylabel="|R(τ)|",
-        ylim=(0, 1.08 * max(result.theta_max, claimed or 0, 1)),
+        ylim=(0, 1.08 * (max(result.theta_max, claimed or 0) or 1)),
     )
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2, frameon=False)

@@ -1,0 +1,97 @@
+"""`check`: measure a user's own set, and judge a claim about it."""
+
+import os
+import re
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+from ..claim import Claim
+from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
+from ..correlation.plan.stages import Progress
+from ..errors import InputError, shown
+from ..qcss import QCSS, require_set
+from ..verification.claim_parser import parse_claim
+from ..verification.result import Result, with_set
+from ..verification.verifying import check_set
+
+
+def check(
+    source: QCSS | str | os.PathLike[str],
+    claim: str | float | None = None,
+    *,
+    method: str = "auto",
+    symmetry: bool = True,
+    threads: int | None = None,
+    memory: int | str = DEFAULT_MEMORY,
+    kind: str = "periodic",
+    zone: int | None = None,
+    exact: bool = False,
+    distribution: bool = False,
+    **reading: Any,
+) -> Result:
+    """Measures your own set and judges a claim about it, as `qcss-verify check` does.
+
+    source  a set, or the path of a file, which is read with the keywords of `load`
+    claim   a bound on ϑ_max: a number, taken exactly as it prints, or text such as "sqrt(61)"
+
+    The other keywords are `measure`'s. A violated claim raises nothing: read `verdict`. A set
+    without any nontrivial correlation to measure raises InputError.
+
+    >>> barker = QCSS.from_values([1, 1, 1, -1, -1, 1, -1])
+    >>> check(barker, claim=1, kind="aperiodic")
+    Result(shape=(1, 1, 7), kind='aperiodic', theta_max=1.0, claim='≤ 1', verdict='attained')
+    """
+    options = Options(method, symmetry, threads, bytes_of(memory), kind, zone, exact, distribution)
+    if isinstance(claim, bool) or not isinstance(claim, str | Real | None):
+        raise InputError(f'claim must be a number or text such as "sqrt(61)", not {shown(claim)}')
+    parsed = None if claim is None else parse_claim(str(claim))
+    if isinstance(source, str | os.PathLike):
+        from ..formats.reading import load  # slow to import, and only a file needs it
+
+        return checked(load(source, **reading), options, parsed)
+    require_set("check", source)
+    if reading:
+        raise InputError(f"check of a set, unlike that of a file, takes no {', '.join(reading)}")
+    return checked(source, options, parsed)
+
+
+def checked(
+    qcss: QCSS, options: Options, claim: Claim | None, progress: Progress | None = None
+) -> Result:
+    """`check`, for arguments that have been read."""
+    _require_correlations(qcss, options)
+    result = check_set(qcss, options, claim=claim, progress=progress)
+    if claim is not None and _is_rounded(claim, result):
+        note = (
+            f"The claim {claim.text} is taken exactly, and ϑ_max rounds to it. If it stands for a "
+            "root, give that instead, as in sqrt(61)."
+        )
+        result = replace(result, notes=[*result.notes, note])
+    return with_set(result, qcss)
+
+
+def _require_correlations(qcss: QCSS, options: Options) -> None:
+    """Any claim holds of no correlations at all, so a verdict would hide a misread set."""
+    M, K, N = qcss.shape
+    if M > 1 or (N > 1 and options.zone != 1):
+        return
+    if N == 1:
+        cause = "of length N = 1"
+        advice = "If its entries are one sequence, give --transpose or a smaller --flock"
+    else:
+        cause = "and --zone 1 leaves only the shift 0"
+        advice = "Give a wider --zone"
+        if K > 1:
+            advice = f"If its {K} rows are separate sequences, give --flock 1; or a wider --zone"
+    raise InputError(
+        f"there is no correlation to measure: the set has a single member {cause}. {advice}"
+    )
+
+
+def _is_rounded(claim: Claim, result: Result) -> bool:
+    """Whether a decimal claim is missed only by the digits that it leaves out."""
+    decimal = re.fullmatch(r"\d+\.(\d+)", claim.text)
+    if decimal is None or result.verdict not in ("violated", "below"):
+        return False
+    return round(result.theta_max, len(decimal[1])) == float(claim.text)

@@ -1,0 +1,45 @@
+"""The complex correlation of given members at every shift, by NumPy's FFT. Nothing is certified."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..members import chunks
+
+Values = NDArray[np.complex128]
+
+
+def profiles(x: Values, y: Values, kind: str) -> Values:
+    """R[m, τ] = Σ_k Σ_t x[m, k, t]·conj(y[m, k, t + τ]), for arrays of K × N members.
+
+    The aperiodic kind has 2N − 1 shifts, with the negative ones last, so that R[m, −1] is τ = −1.
+    Gaussian integers give exact sums, and a sum within the rounding error of 0 is given as 0.
+    """
+    count, K, N = x.shape
+    levels = (2 * N - 2).bit_length()
+    padded = 2**levels  # at least 2N − 1, so that no shift wraps around
+    spectrum = np.zeros((count, padded), np.complex128)
+    for rows in chunks(K, count * padded):
+        X = np.fft.fft(x[:, rows], padded)
+        Y = X if y is x else np.fft.fft(y[:, rows], padded)
+        spectrum += (X * Y.conj()).sum(axis=1)
+    aperiodic = np.fft.fft(spectrum, norm="forward")
+    ahead, behind = aperiodic[:, :N], aperiodic[:, padded - N + 1 :]
+    if kind == "aperiodic":
+        R = np.concatenate([ahead, behind], axis=1)
+    else:
+        # The part of shift τ that wraps around is the aperiodic shift τ − N.
+        R = ahead.copy()
+        R[:, 1:] += -behind if kind == "odd" else behind
+
+    # In units of 2^−53·‖x‖·‖y‖: each level of each of the three transforms loses under 5, the sum
+    # over the flock K, and the entries and their products under 16. Two such values are added.
+    norms = np.sqrt(energies(x) * energies(y))
+    error = 2 * (15 * levels + K + 16) * 2.0**-53 * norms[:, None]
+    if error.max() < 0.5 and all(np.array_equal(each, np.rint(each)) for each in (x, y)):
+        return np.rint(R) + 0j  # turns −0.0 into 0.0
+    return np.where(np.abs(R) <= error, 0, R)
+
+
+def energies(members: Values) -> NDArray[np.float64]:
+    """Σ|entry|² of each member, which is its R(0)."""
+    return (members.real**2 + members.imag**2).sum(axis=(1, 2))
