@@ -1,7 +1,11 @@
 """The polynomial that defines each field GF(p^n)."""
 
+import sqlite3
+from contextlib import closing
 from dataclasses import dataclass
 from functools import lru_cache
+from importlib.util import find_spec
+from pathlib import Path
 
 from flint import nmod_poly
 
@@ -30,14 +34,37 @@ def field_polynomial(p: int, n: int) -> FieldPolynomial:
     """
     if n == 1:
         return FieldPolynomial((p - least_primitive_root(p), 1))
-    import galois  # loads Numba
+    listed = _conway(p, n)
+    return FieldPolynomial(listed or _least_primitive(p, n), conway=listed is not None)
 
-    # Otherwise conway_poly compiles the arithmetic of GF(p), a second for each new p.
-    galois.GF(p, compile="python-calculate")
+
+def _conway(p: int, n: int) -> tuple[int, ...] | None:
+    """The entry in galois's table, which is read without importing galois.
+
+    `galois.conway_poly` would make the class GF(p), which the user's own code shares, and either
+    compile its arithmetic, a second for each p, or leave it slow. It serves only as a fallback, in
+    case a later galois keeps its table elsewhere.
+    """
+    spec = find_spec("galois")
+    table = Path((spec and spec.origin) or "").absolute().parent / "_databases" / "conway_polys.db"
+    query = "SELECT nonzero_degrees, nonzero_coeffs FROM polys WHERE characteristic=? AND degree=?"
     try:
-        return FieldPolynomial(tuple(galois.conway_poly(p, n).coeffs.tolist()[::-1]))
-    except LookupError:
-        return FieldPolynomial(_least_primitive(p, n), conway=False)
+        # An immutable file needs no lock, which a cluster's file system may not offer.
+        uri = f"{table.as_uri()}?mode=ro&immutable=1"
+        with closing(sqlite3.connect(uri, uri=True)) as database:
+            found = database.execute(query, (p, n)).fetchone()
+    except sqlite3.Error:
+        import galois
+
+        try:
+            return tuple(galois.conway_poly(p, n).coeffs.tolist()[::-1])
+        except LookupError:
+            return None
+    if found is None:
+        return None
+    degrees, coefficients = (map(int, column.split(",")) for column in found)
+    terms = dict(zip(degrees, coefficients, strict=True))
+    return tuple(terms.get(degree, 0) for degree in range(n + 1))
 
 
 def _least_primitive(p: int, n: int) -> tuple[int, ...]:

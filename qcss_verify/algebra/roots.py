@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from .balls import nearest_float, precision, root_of_unity
+from .intervals import nearest_float, precision, root_of_unity
 
 # Two correctly rounded factors (u each) and their product (2√2·u), with u = 2^−53.
 ROOT_ERROR = 5 * 2.0**-53

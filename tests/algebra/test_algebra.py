@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from qcss_verify.algebra import polynomials
 from qcss_verify.algebra.fields import Field
 from qcss_verify.algebra.galois_ring import hensel_lift, ring_traces
 from qcss_verify.algebra.integers import divisors, is_prime, least_primitive_root
@@ -64,24 +65,26 @@ def test_number_theory_agrees_with_galois():
     ("p", "n", "text"), [(2, 6, "x^6 + x + 1"), (3, 2, "x^2 + x + 2"), (5, 3, "x^3 + 3x + 2")]
 )
 def test_without_a_conway_polynomial_the_least_primitive_one_is_recorded(monkeypatch, p, n, text):
-    def unlisted(*arguments):
-        raise LookupError
-
-    monkeypatch.setattr(galois, "conway_poly", unlisted)
+    monkeypatch.setattr(polynomials, "_conway", lambda p, n: None)
     assert str(field_polynomial.__wrapped__(p, n)) == f"{text} (no Conway polynomial is listed)"
 
 
-def test_a_new_field_compiles_nothing():
+def test_galois_itself_is_asked_if_its_table_has_moved(monkeypatch):
+    read = polynomials._conway(2, 8), polynomials._conway(2, 5000)
+    monkeypatch.setattr(polynomials, "find_spec", lambda name: None)
+    assert (polynomials._conway(2, 8), polynomials._conway(2, 5000)) == read
+    assert read == ((1, 0, 1, 1, 1, 0, 0, 0, 1), None)
+
+
+def test_building_leaves_galois_and_its_fields_alone():
     script = """
-import galois
-from numba.core import event
+import sys
 from qcss_verify.families.resolve import build
-with event.install_recorder("numba:compile") as compilations:
-    for q in (2**7, 3**4, 23**2):
-        build("S11", q=q).exponents
-print(len(compilations.buffer))
+for q in (2**7, 3**4, 7**2):
+    build("S11", q=q).exponents
+print("galois" in sys.modules)
 """
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "0"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
 
 
 @pytest.mark.parametrize("n", range(2, 8))

@@ -148,7 +148,7 @@ FAMILY_D = _sequence_set(
     alphabet=_QUATERNARY,
     claim=Formula("√(2q) + 2", lambda v: Surd(2, 1, 2 * v.q)),
     builder=Folded(sequences.family_d),
-    classes=lambda v: v.q // 2,
+    classes=lambda v: v.n + 2,
 )
 CHUNG_YANG = _sequence_set(
     row="S10",
