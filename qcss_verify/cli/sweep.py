@@ -27,6 +27,7 @@ from .sweep_display import Display, show_planned, show_summary
     "--db", default="results.db", metavar="FILE", help="The store; results.db by default."
 )
 @click.option("--budget", metavar="TIME", help="Stop after this long: 90s, 10m, 8h.")
+@click.option("--until", metavar="RATIO", help="Stop each climbing row at this ratio: 1.01.")
 @click.option("--plan", metavar="FILE", help="Take rows and parameters from a TOML file.")
 @click.option("--dry-run", is_flag=True, help="List the cases with estimated time and memory.")
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler, or its scheduler file.")
@@ -35,6 +36,7 @@ def command(
     words: tuple[str, ...],
     db: str,
     budget: str | None,
+    until: str | None,
     plan: str | None,
     dry_run: bool,
     scheduler: str | None,
@@ -44,13 +46,14 @@ def command(
 
     ROW is 1 to 18, S1 to S11, a range of those, or all (1..18). VALUES are numbers and inclusive
     ranges. An omitted K means every admissible one. Without parameters, the rows climb their
-    optimal paths until the budget is spent.
+    optimal paths until the budget is spent, or their ratios reach --until.
 
     \b
       qcss-verify sweep 10 p=3..31 n=1..2 K=2,4 --db results.db
-      qcss-verify sweep all --budget 8h
+      qcss-verify sweep all --budget 8h --until 1.01
     """
-    chosen, summary = plan_of(*split_words(words), plan, budget), Summary(Path(db))
+    chosen = plan_of(*split_words(words), plan, budget=budget, until=until)
+    summary = Summary(Path(db))
     if dry_run:
         list_plan(chosen, options, summary)
         show_planned(summary)
@@ -63,11 +66,11 @@ def command(
         click.echo(f"Error: {printable(str(error))}", err=True)
         ending, broken = "Stopped", True
     except (KeyboardInterrupt, SystemExit):
-        show_summary(summary, "Stopped")
+        show_summary(summary, chosen, "Stopped")
         raise
     else:
         ending = "Complete" if summary.complete else "Out of time"
-    show_summary(summary, ending)
+    show_summary(summary, chosen, ending)
     sys.exit(exit_code(summary.verdicts) or (FAILED if summary.failed or broken else 0))
 
 

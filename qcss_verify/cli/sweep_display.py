@@ -14,6 +14,7 @@ from ..families.parameters.spelling import assignments
 from ..report.printable import printable
 from ..report.terminal.console import number
 from ..sweeps.plan.durations import spoken
+from ..sweeps.plan.plans import Plan
 from ..sweeps.storage.records import Record
 from ..sweeps.summary import Observer, Status, Summary
 
@@ -97,11 +98,15 @@ def _bar() -> progress.Progress:
     return bar
 
 
-def show_summary(summary: Summary, ending: str) -> None:
+def show_summary(summary: Summary, plan: Plan, ending: str) -> None:
     verdicts = ", ".join(f"{count:,} {name}" for name, count in sorted(summary.verdicts.items()))
     click.echo(f"{ending}: {_counts(summary, f'{summary.measured:,} measured')}.")
     if verdicts:
         click.echo(f"Verdicts: {verdicts}.")
+    if plan.until is not None:
+        short = ", ".join(str(row) for row in plan.climbing if row not in summary.reached)
+        count = f"{len(summary.reached)} of {len(plan.climbing)} rows"
+        click.echo(f"Ratio {plan.until} reached by {count}{f'; not by {short}' if short else ''}.")
     if not summary.complete:
         click.echo("The same command resumes the sweep.")
     elif summary.failed:

@@ -34,6 +34,7 @@ def job_of(case: Case, options: Options) -> Job:
         options,
         product=case.family.product,
         classes=case.classes,
+        orbit=case.orbit,
     )
     return Job(case, cost.seconds, int(cost.bytes))
 
@@ -56,14 +57,19 @@ class TimeCorrection:
         return job.seconds * self.factor(job.case.row)
 
 
+class Paused:
+    """Whether more jobs follow depends on a result that is still to come."""
+
+
 @dataclass
 class JobStream:
     """One selection. `jobs` yields None for each combination that needs no work."""
 
     row: int | str
-    jobs: Iterator[Job | None]
+    jobs: Iterator[Job | Paused | None]
     climbs: bool
     exhausted: bool = False
+    paused: bool = False
     waiting: list[tuple[float, int, Job]] = field(default_factory=list)
     seconds: float = 0.0  # the estimates of the waiting jobs, summed
 
@@ -79,8 +85,10 @@ class JobQueue:
         self._credit = float(FIRST_LOOK)
 
     def take(self) -> Job | None:
+        """The cheapest job, or None if there is none for now."""
         for stream in self._streams:
-            while not stream.waiting and not stream.exhausted:
+            stream.paused = False
+            while not (stream.waiting or stream.exhausted or stream.paused):
                 self._look(stream)
         self._look_ahead(_LOOKS_PER_CASE)
         if (cheapest := self._cheapest()) is None:
@@ -92,6 +100,10 @@ class JobQueue:
         _, _, job = heapq.heappop(stream.waiting)
         stream.seconds -= job.seconds
         return job
+
+    @property
+    def is_paused(self) -> bool:
+        return any(stream.paused for stream in self._streams)
 
     def remaining(self) -> tuple[int, float] | None:
         """The cases not yet taken and their expected seconds, once all are known."""
@@ -131,7 +143,9 @@ class JobQueue:
         except StopIteration:
             stream.exhausted = True
             return
-        if job is not None:
+        if isinstance(job, Paused):
+            stream.paused = True
+        elif job is not None:
             heapq.heappush(stream.waiting, (job.seconds, self.looks, job))
             stream.seconds += job.seconds
 

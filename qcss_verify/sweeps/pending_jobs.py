@@ -2,15 +2,18 @@
 
 import logging
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from ..correlation.plan.options import Options
 from ..errors import InputError
 from ..families.catalogue import family
 from ..families.parameters.spelling import assignments
-from ..families.resolve import Case
-from .job_queue import Job, JobStream, TimeCorrection, job_of
+from ..families.paths import Path, paths_of
+from ..families.resolve import Case, resolve
+from .job_queue import Job, JobStream, Paused, TimeCorrection, job_of
 from .plan.enumeration import Cut, Skipped, TooLarge, findings
+from .plan.ladder import claimed_ratio, has_reached, optimal_path, rungs
 from .plan.plans import Plan, Selection
 from .run_case import failed
 from .stop_reasons import Deadline
@@ -32,14 +35,19 @@ class PendingJobs:
         self._options, self._store, self._summary = options, store, summary
         self._observer = observer
         self._seen: set[str] = set()
+        self._unsettled: set[str] = set()  # jobs that have no record yet
         self._cuts = self._refused = 0
         self.correction = TimeCorrection()
         self.unsaved: list[Record] = []  # of cases that cannot start
 
     def streams(self, plan: Plan) -> list[JobStream]:
-        return [JobStream(each.row, self._jobs(each), each.climbs) for each in plan.selections]
+        ranges = [each for each in plan.selections if not each.climbs]
+        return [
+            *(JobStream(row, self._climb(row, plan.until), climbs=True) for row in plan.climbing),
+            *(JobStream(each.row, self._combine(each), climbs=False) for each in ranges),
+        ]
 
-    def _jobs(self, selection: Selection) -> Iterator[Job | None]:
+    def _combine(self, selection: Selection) -> Iterator[Job | None]:
         for found in findings(selection):
             job = None
             if isinstance(found, Case):
@@ -47,8 +55,6 @@ class PendingJobs:
                     job = self._admit(found)
                 except InputError as error:  # too large for the memory, or not for this method
                     self._refuse(found.row, found.params, str(error))
-                    if selection.climbs:
-                        return
             elif isinstance(found, TooLarge):
                 self._refuse(selection.row, found.params, found.reason)
             elif isinstance(found, Skipped):
@@ -59,8 +65,51 @@ class PendingJobs:
                     _log.warning("Cut short: %s.", found.reason)
             yield job
 
+    def _climb(self, row: int | str, until: float | None) -> Iterator[Job | Paused | None]:
+        path = optimal_path(row)
+        if until is not None and self._reached_before(path, until):
+            self._summary.reached.append(row)
+            return
+        for case in rungs(path, until):
+            if case is None:
+                yield None
+                continue
+            try:
+                yield self._admit(case)
+            except InputError as error:  # every later rung would be refused too
+                self._refuse(case.row, case.params, str(error))
+                return
+            if until is not None and claimed_ratio(case) <= until:
+                while self._id(case) in self._unsettled:
+                    yield Paused()
+                result = self._store.result(self._id(case)) if self._store else None
+                if result is not None and has_reached(result, until):
+                    self._summary.reached.append(row)
+                    return
+
+    def _reached_before(self, path: Path, until: float) -> bool:
+        """Whether any stored result on the path has. If so, all on the path count as stored."""
+        on_path, reached = [], False
+        for identity, result in self._store.results_of(path.family.row) if self._store else ():
+            with suppress(InputError):  # a later version's parameters
+                case = resolve(result["row"], result["params"])
+                if identity == self._id(case) and path in paths_of(case):
+                    on_path.append(case)
+                    reached = reached or has_reached(result, until)
+        if reached:
+            for case in on_path:
+                self._admit(case)
+        return reached
+
+    def _id(self, case: Case) -> str:
+        return case_id(case.row, case.params, self._options.exact)
+
+    def settle(self, job: Job) -> None:
+        """The job has its record."""
+        self._unsettled.discard(self._id(job.case))
+
     def _admit(self, case: Case) -> Job | None:
-        identity = case_id(case.row, case.params, self._options.exact)
+        identity = self._id(case)
         if identity in self._seen:  # selections may overlap
             return None
         self._seen.add(identity)
@@ -70,18 +119,19 @@ class PendingJobs:
             if self._stored_result(case):  # by a run with more memory
                 return None
             raise
+        self._unsettled.add(identity)
         return None if self.is_stored(job) else job
 
     def is_stored(self, job: Job) -> bool:
         result = self._stored_result(job.case)
         if result is not None:
             self.correction.learn(job, result["seconds"])
+            self.settle(job)
         return result is not None
 
     def _stored_result(self, case: Case) -> dict[str, Any] | None:
         """The store's result, which then counts as one of this sweep's."""
-        identity = case_id(case.row, case.params, self._options.exact)
-        result = self._store.result(identity) if self._store else None
+        result = self._store.result(self._id(case)) if self._store else None
         if result is not None:
             self._summary.stored += 1
             self._summary.verdicts[result["verdict"]] += 1
@@ -108,6 +158,8 @@ def require_cases(plan: Plan, deadline: Deadline) -> None:
 
 
 def _complaint(selection: Selection, deadline: Deadline) -> str | None:
+    if selection.climbs:
+        return None
     count = 0
     reasons: dict[str, str] = {}
     for found in findings(selection):

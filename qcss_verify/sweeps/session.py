@@ -54,6 +54,11 @@ class Session:
                 self._open[id(job)] = job
                 return job
 
+    @property
+    def has_more(self) -> bool:
+        """After `take` gave None: whether the results still to come may lead to more cases."""
+        return self._queue.is_paused
+
     def expected(self, job: Job) -> float:
         return self._pending.correction.expected(job)
 
@@ -86,6 +91,7 @@ class Session:
         self._store.save((record for _, record in finished), self.options.exact)
         for job, record in finished:
             del self._open[id(job)]
+            self._pending.settle(job)
             self._recorded += 1
             if record.result is None:
                 self._summary.failed += 1

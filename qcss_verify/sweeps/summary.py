@@ -20,6 +20,7 @@ class Summary:
     failed: int = 0  # cases that failed or are too large
     skipped: int = 0  # inadmissible combinations
     complete: bool = False  # whether the run reached the end of its cases
+    reached: list[int | str] = field(default_factory=list)  # the rows that `until` has stopped
     # From a dry run: row, params, M, K, N, alphabet, and the estimated seconds and bytes.
     planned: list[dict[str, Any]] = field(default_factory=list)
 

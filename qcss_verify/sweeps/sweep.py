@@ -30,6 +30,7 @@ def sweep(
     db: str | os.PathLike[str] = "results.db",
     plan: str | os.PathLike[str] | None = None,
     budget: str | float | timedelta | None = None,
+    until: float | None = None,
     scheduler: "str | os.PathLike[str] | Client | None" = None,
     dry_run: bool = False,
     method: str = "auto",
@@ -54,7 +55,8 @@ def sweep(
     )
     if not isinstance(db, str | os.PathLike):
         raise InputError(f"db must be a file name, not {shown(db)}")
-    chosen, summary = plan_of(rows, values, plan, budget), Summary(Path(db).absolute())
+    chosen = plan_of(rows, values, plan, budget=budget, until=until)
+    summary = Summary(Path(db).absolute())
     if dry_run:
         list_plan(chosen, options, summary)
     else:

@@ -49,20 +49,26 @@ class Cluster:
     def run(self) -> None:
         try:
             self._capacity()  # counts the workers
-            parcel: list[Job] = []
-            while job := self._session.take():
-                if self._session.expected(job) > WHOLE_SECONDS or self._session.is_begun(job):
-                    self._long.append(job)
-                else:
-                    parcel.append(job)
-                if self._long or self._is_worth_sending(parcel):
-                    self._send(parcel)
-                    parcel = []
-                    self._catch_up(most=self._capacity() - 1)
-            self._send(parcel)
-            self._catch_up(most=0)
+            self._hand_out()
+            while self._session.has_more:
+                self._hand_out()
         finally:
             self._cancel(self._whole)
+
+    def _hand_out(self) -> None:
+        """Run the cases that are known now."""
+        parcel: list[Job] = []
+        while job := self._session.take():
+            if self._session.expected(job) > WHOLE_SECONDS or self._session.is_begun(job):
+                self._long.append(job)
+            else:
+                parcel.append(job)
+            if self._long or self._is_worth_sending(parcel):
+                self._send(parcel)
+                parcel = []
+                self._catch_up(most=self._capacity() - 1)
+        self._send(parcel)
+        self._catch_up(most=0)
 
     def _is_worth_sending(self, parcel: list[Job]) -> bool:
         """A task costs Dask more than a small case costs a worker, so those travel together."""

@@ -10,12 +10,10 @@ from typing import Any
 from ...errors import InputError, TooLargeError
 from ...families.catalogue import Family, family
 from ...families.parameters.spelling import assignments
-from ...families.paths import listed_paths
 from ...families.resolve import Case, admissible
 from .plans import Selection
 from .ranges import ValueRanges
 
-STEP = 2  # from one rung of a ladder to the next, M·K·N grows by at least this factor
 # A range is cut short after so many values in a row that give no case.
 INADMISSIBLE_RUN = 100_000
 TOO_LARGE_RUN = 1_000
@@ -61,22 +59,10 @@ _Search = Generator[Finding, None, _Fruit]
 
 
 def findings(selection: Selection) -> Iterator[Finding]:
+    """Every combination of a selection's values."""
     chosen = family(selection.row)
-    if selection.climbs:
-        return _ladder(chosen)
     axes = sorted(selection.values.items(), key=lambda axis: axis[0] == "K")
     return _combinations(chosen, {}, axes)
-
-
-def _ladder(chosen: Family) -> Iterator[Case | None]:
-    """The rungs depend on shapes alone, so every run on every machine climbs the same ones."""
-    least = 0
-    for case in listed_paths(chosen)[0].cases():
-        if prod(case.shape) >= least:
-            least = STEP * prod(case.shape)
-            yield case
-        else:
-            yield None
 
 
 def _combinations(

@@ -9,14 +9,20 @@ from typing import Any
 from ...errors import InputError, shown
 from ...formats.text.decoding import decode, encoding_of
 from .durations import seconds_of
+from .ladder import target_of
 from .plans import Plan, Selection, selections_of
 
 MAX_PLAN_BYTES = 2**20
-_LAYOUT = "a plan has budget and exact at the top, then [[sweep]] tables of rows and parameters"
+_SETTINGS = ("budget", "until", "exact")
+_LAYOUT = (
+    f"a plan has {', '.join(_SETTINGS)} at the top, then [[sweep]] tables of rows and parameters"
+)
 
 
-def plan_of(rows: object, values: Mapping[str, object], file: object, budget: object) -> Plan:
-    """From rows and values, or else from a file. A budget given here replaces the file's."""
+def plan_of(
+    rows: object, values: Mapping[str, object], file: object, *, budget: object, until: object
+) -> Plan:
+    """From rows and values, or else from a file. A setting given here replaces the file's."""
     if file is None:
         plan = Plan(selections_of(rows, values))
     elif rows != () or values:
@@ -25,7 +31,15 @@ def plan_of(rows: object, values: Mapping[str, object], file: object, budget: ob
         plan = read_plan(file)
     else:
         raise InputError(f"plan must be a file name, not {shown(file)}")
-    return plan if budget is None else replace(plan, budget=seconds_of(budget))
+    return _with_settings(plan, budget, until)
+
+
+def _with_settings(plan: Plan, budget: object, until: object) -> Plan:
+    if budget is not None:
+        plan = replace(plan, budget=seconds_of(budget))
+    if until is not None:
+        plan = replace(plan, until=target_of(until))
+    return plan
 
 
 def read_plan(path: str | os.PathLike[str]) -> Plan:
@@ -56,14 +70,14 @@ def _document(data: bytes) -> dict[str, Any]:
 
 def _plan(document: dict[str, Any]) -> Plan:
     for key in document:
-        if key not in ("budget", "exact", "sweep"):
+        if key not in (*_SETTINGS, "sweep"):
             raise InputError(f"unknown key {shown(key)}: {_LAYOUT}")
     tables = document.get("sweep")
     if isinstance(tables, dict):  # [sweep] for [[sweep]]
         tables = [tables]
     if not isinstance(tables, list) or not tables or not all(isinstance(t, dict) for t in tables):
         raise InputError(f"there is no [[sweep]] table: {_LAYOUT}")
-    exact, budget = document.get("exact", False), document.get("budget")
+    exact = document.get("exact", False)
     if not isinstance(exact, bool):
         raise InputError(f"exact must be true or false, not {shown(exact)}")
     selections: list[Selection] = []
@@ -73,13 +87,14 @@ def _plan(document: dict[str, Any]) -> Plan:
         except InputError as error:
             raise InputError(f"[[sweep]] number {number}: {error}") from None
     # As text, a bare number is refused: it might mean hours as well as seconds.
-    return Plan(tuple(selections), None if budget is None else seconds_of(str(budget)), exact)
+    budget = str(document["budget"]) if "budget" in document else None
+    return _with_settings(Plan(tuple(selections), exact=exact), budget, document.get("until"))
 
 
 def _selections(table: dict[str, Any]) -> tuple[Selection, ...]:
     if "rows" not in table:
         raise InputError('rows is missing, as in rows = [10, 12] or rows = "all"')
-    for key in ("budget", "exact"):
+    for key in _SETTINGS:
         if key in table:
             raise InputError(f"{key} must stand above the first [[sweep]]")
     return selections_of(table["rows"], {key: table[key] for key in table if key != "rows"})

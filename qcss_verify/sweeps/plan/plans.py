@@ -9,6 +9,7 @@ from ...errors import InputError, shown
 from ...families.catalogue import FAMILIES, Family, family
 from ...families.parameters.spelling import canonical_name
 from ...families.resolve import admissible
+from .ladder import optimal_path
 from .ranges import ValueRanges, values_of
 
 _LISTS = ("rho", "subset")  # one value of these is a list, which here means several values
@@ -32,13 +33,30 @@ class Plan:
     selections: tuple[Selection, ...]
     budget: float | None = None  # seconds
     exact: bool = False
+    until: float | None = None  # the ratio at which a row stops climbing
+
+    def __post_init__(self) -> None:
+        if self.until is not None and not self.climbing:
+            raise InputError("until stops rows that climb, and rows with parameters do not climb")
+
+    @property
+    def climbing(self) -> list[int | str]:
+        return list(dict.fromkeys(each.row for each in self.selections if each.climbs))
 
     def require_an_end(self) -> None:
-        if self.budget is None and any(each.climbs for each in self.selections):
+        if self.budget is not None:
+            return
+        if self.climbing and self.until is None:
             raise InputError(
-                "rows without parameters climb for as long as they may: give a budget, "
-                "as in --budget 8h, or parameters, as in q=5..50"
+                "rows without parameters climb for as long as they may: give a budget, as in "
+                "--budget 8h, a ratio, as in --until 1.05, or parameters, as in q=5..50"
             )
+        for path in map(optimal_path, self.climbing):
+            if self.until is not None and self.until <= path.limit:
+                raise InputError(
+                    f"the claimed ratio of {path.family.title} tends to {path.limit_text}, and so "
+                    f"may never reach {self.until}: give a budget too, as in --budget 8h"
+                )
 
 
 def split_words(words: Sequence[str]) -> tuple[tuple[str, ...], dict[str, str]]:

@@ -90,6 +90,16 @@ class Store:
             rows = self._database.query("SELECT result FROM records WHERE id = ?", [case])
         return json.loads(rows[0][0]) if rows and rows[0][0] else None
 
+    def results_of(self, row: int | str) -> Iterator[tuple[str, dict[str, Any]]]:
+        """The ids and results of a row's finished cases."""
+        if self._blank:
+            return
+        sql = "SELECT id, result FROM records WHERE row = ? AND result IS NOT NULL"
+        with self._guarded():
+            rows = self._database.query(sql, [str(row)])
+        for identity, result in rows:
+            yield identity, json.loads(result)
+
     def save(self, records: Iterable[Record], exact: bool) -> None:
         """All or none of the records. A result makes its case's checkpoints needless."""
         with self._guarded(), self._database.transaction():

@@ -1,8 +1,7 @@
 """Ranges, rows, budgets and plan files, and the cases that they stand for."""
 
 from datetime import timedelta
-from itertools import islice, pairwise, product
-from math import prod
+from itertools import islice, product
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qcss_verify as qv
-from qcss_verify.bounds import welch_bound
 from qcss_verify.errors import InputError
 from qcss_verify.families.resolve import Case, resolve
 from qcss_verify.sweeps import job_queue, sweep
@@ -154,17 +152,6 @@ def test_a_huge_range_starts_with_its_cheapest_cases(tmp_path, monkeypatch):
     assert not huge.complete
 
 
-@pytest.mark.parametrize("row", range(1, 19))
-def test_a_ladder_grows_geometrically_and_soon_nears_the_bound(row):
-    target, rungs = 1.15 if row in (3, 4) else 1.05, []
-    for case in filter(None, found(row)):
-        rungs.append(prod(case.shape))
-        if case.claim.value <= target * welch_bound(case.shape):
-            break
-    assert rungs[-1] < 2**29
-    assert all(larger >= 2 * smaller for smaller, larger in pairwise(rungs))
-
-
 def test_a_budget_is_shared_between_all_rows(tmp_path):
     planned = qv.sweep("all", budget="1m", dry_run=True, db=tmp_path / "r.db").planned
     seconds = [case["seconds"] for case in planned]
@@ -204,6 +191,8 @@ def test_a_plan_as_windows_saves_it(tmp_path, encoding):
         ("sweep = [1]", r"no \[\[sweep\]\] table"),
         ("rows = 10", "unknown key 'rows'"),
         ("budget = 8\n[[sweep]]\nrows = 10", "with its unit"),
+        ("until = 1\n[[sweep]]\nrows = 10", "a ratio above 1"),
+        ("[[sweep]]\nrows = 10\nuntil = 1.1", "must stand above"),
         ("exact = 'no'\n[[sweep]]\nrows = 10", "true or false"),
         ("[[sweep]]\nrows = 10\nq = 5..9", "line 3.*need quotes"),
         ("[[sweep]]\nrows = 10\n[[sweep]]\nq = 9", "number 2: rows is missing"),

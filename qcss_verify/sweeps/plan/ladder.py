@@ -1,0 +1,96 @@
+"""The rungs by which a row climbs its optimal path.
+
+They follow from the catalogue's formulas alone, so every run on every machine climbs the same ones.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from math import inf, prod, sqrt
+from numbers import Real
+from typing import Any, NamedTuple
+
+from ...bounds import welch_bound
+from ...errors import InputError, shown
+from ...families.catalogue import family
+from ...families.paths import Path, listed_paths
+from ...families.resolve import Case
+
+STEP = 2  # from one rung to the next, M·K·N grows by at least this factor
+_LOOK_AHEAD = 64  # and by at most this one, where the path has such a case
+# A letter of the alphabet, in the tables and the exact witness, costs about so many products.
+_LETTER_WORK = 30
+
+
+class _Candidate(NamedTuple):
+    case: Case
+    entries: int
+    work: float
+    reaches: bool  # whether its claimed ratio is at most the target
+
+
+def optimal_path(row: int | str) -> Path:
+    return listed_paths(family(row))[0]
+
+
+def target_of(until: object) -> float:
+    """The ratio at which rows stop climbing, from a number or its text."""
+    if isinstance(until, str) and re.fullmatch(r"[0-9]{1,9}(\.[0-9]{1,20})?", until.strip()):
+        until = float(until)
+    if not isinstance(until, Real) or not 1 < until < 1e9:  # type: ignore[operator]
+        raise InputError(f"until must be a ratio above 1, such as 1.01, not {shown(until)}")
+    return float(until)
+
+
+def claimed_ratio(case: Case) -> float:
+    bound = welch_bound(case.shape)
+    return case.claim.value / bound if bound else inf
+
+
+def has_reached(result: Mapping[str, Any], until: float) -> bool:
+    """Whether a result's measured and claimed ratios are both at most `until`."""
+    bound = result["theta_opt"]
+    return bool(bound) and max(result["theta_max"], result["claimed"]) / bound <= until
+
+
+def work(case: Case) -> float:
+    """About how many products a measurement takes. It only ranks the cases of one row."""
+    return case.classes * prod(case.built_shape) / case.orbit + _LETTER_WORK * case.alphabet
+
+
+def rungs(path: Path, until: float | None = None) -> Iterator[Case | None]:
+    """Cases of growing size. None is a step of the search: the caller gets a chance to stop."""
+    cases = path.cases()
+    ahead: list[_Candidate] = []
+    last = 0  # the entries of the last rung
+    while True:
+        for case in cases:
+            reaches = until is not None and claimed_ratio(case) <= until
+            ahead.append(_Candidate(case, prod(case.shape), work(case), reaches))
+            yield None
+            if ahead[-1].entries > _LOOK_AHEAD * last:
+                break
+        rung = _next_rung(ahead, last)
+        if rung is None:
+            return
+        yield rung.case
+        last = rung.entries
+        ahead = [each for each in ahead if each.entries > last]
+        if rung.reaches:  # a row that goes on from here has failed to reach it by measurement
+            until = None
+            ahead = [each._replace(reaches=False) for each in ahead]
+
+
+def _next_rung(ahead: list[_Candidate], last: int) -> _Candidate | None:
+    # The divisor gives a case credit for going further. It is why row 3 takes q = 3⁹, and not 97²,
+    # which is half as large for half the work. A case that is cheaper and larger always wins.
+    rung = min(
+        (each for each in ahead if each.entries >= STEP * last),
+        key=lambda each: each.work / sqrt(each.entries),
+        default=None,
+    )
+    # The cheapest case that reaches the target takes the place of a rung that would overshoot it,
+    # and of one that would fall just short.
+    goal = min((each for each in ahead if each.reaches), key=lambda each: each.work, default=None)
+    if goal and (rung is None or goal.work <= STEP * rung.work):
+        return goal
+    return rung
