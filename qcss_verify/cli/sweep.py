@@ -10,7 +10,7 @@ from types import FrameType
 
 import click
 
-from ..correlation.plan.options import Options
+from ..correlation.plan.options import KINDS, Options
 from ..report.printable import printable
 from ..sweeps.plan.plan_file import plan_of
 from ..sweeps.plan.plans import split_words
@@ -28,6 +28,9 @@ from .sweep_display import Display, show_planned, show_summary
 )
 @click.option("--budget", metavar="TIME", help="Stop after this long: 90s, 10m, 8h.")
 @click.option("--until", metavar="RATIO", help="Stop each climbing row at this ratio: 1.01.")
+@click.option(
+    "--kind", type=click.Choice(KINDS), help="The correlation; by default each row's own."
+)
 @click.option("--plan", metavar="FILE", help="Take rows and parameters from a TOML file.")
 @click.option("--dry-run", is_flag=True, help="List the cases with estimated time and memory.")
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler, or its scheduler file.")
@@ -37,6 +40,7 @@ def command(
     db: str,
     budget: str | None,
     until: str | None,
+    kind: str | None,
     plan: str | None,
     dry_run: bool,
     scheduler: str | None,
@@ -44,15 +48,16 @@ def command(
 ) -> None:
     """Verify many cases, cheapest first, into a store. The same command again resumes.
 
-    ROW is 1 to 18, S1 to S11, a range of those, or all (1..18). VALUES are numbers and inclusive
-    ranges. An omitted K means every admissible one. Without parameters, the rows climb their
+    ROW is 1 to 18, S1 to S11, a range of those, a name from `list`, or all (1..18). VALUES are
+    numbers and inclusive ranges.
+    An omitted K means every admissible one. Without parameters, the rows climb their
     optimal paths until the budget is spent, or their ratios reach --until.
 
     \b
       qcss-verify sweep 10 p=3..31 n=1..2 K=2,4 --db results.db
       qcss-verify sweep all --budget 8h --until 1.01
     """
-    chosen = plan_of(*split_words(words), plan, budget=budget, until=until)
+    chosen = plan_of(*split_words(words), plan, budget=budget, until=until, kind=kind)
     summary = Summary(Path(db))
     if dry_run:
         list_plan(chosen, options, summary)

@@ -16,7 +16,7 @@ from ..report.terminal.console import number
 from ..sweeps.plan.durations import spoken
 from ..sweeps.plan.plans import Plan
 from ..sweeps.storage.records import Record
-from ..sweeps.summary import Observer, Status, Summary
+from ..sweeps.summary import NO_VERDICT, Observer, Status, Summary
 
 _QUIET_SECONDS = 1.0
 _LINE_INTERVAL = 60.0  # between lines of progress where there is no terminal
@@ -34,7 +34,7 @@ class Display(Observer):
 
     def recorded(self, record: Record) -> None:
         if record.result is None:
-            self._print(f"{'failed':<9} {_label(record.row, record.params)}: {record.failure}")
+            self._print(f"{'failed':<9} {_label(vars(record))}: {record.failure}")
         else:
             self._print(_line(record.result), alarm=record.result["verdict"] == "violated")
 
@@ -118,7 +118,7 @@ def show_planned(summary: Summary) -> None:
     click.echo(f"{'case':<28} {'M×K×N':>20} {'alphabet':>9} {'time':>9} {'memory':>10}")
     for case in summary.planned:
         click.echo(
-            f"{_label(case['row'], case['params']):<28} {'{M}×{K}×{N}'.format(**case):>20} "
+            f"{_label(case):<28} {'{M}×{K}×{N}'.format(**case):>20} "
             f"{case['alphabet']:>9} {spoken(case['seconds']):>9} "
             f"{max(1, round(case['bytes'] / 2**20)):>6} MiB"
         )
@@ -141,9 +141,11 @@ def _counts(summary: Summary, first: str) -> str:
 def _line(result: Mapping[str, Any]) -> str:
     violated = result["verdict"] == "violated"
     ratio = "-" if result["ratio"] is None else f"{result['ratio']:.4f}"
+    if result["kind"] == "aperiodic" and result["best_ratio"] is not None:
+        ratio += f" ({result['best_ratio']:.4f} to the best bound)"
     line = (
-        f"{'VIOLATED' if violated else result['verdict']:<9} "
-        f"{_label(result['row'], result['params']):<24} "
+        f"{'VIOLATED' if violated else result['verdict'] or NO_VERDICT:<9} "
+        f"{_label(result):<24} "
         f"measured {number(result['theta_max']):<11} "
         f"ratio {ratio:<7} {spoken(result['seconds']):>7}"
     )
@@ -153,5 +155,7 @@ def _line(result: Mapping[str, Any]) -> str:
     return line
 
 
-def _label(row: int | str, params: Mapping[str, object]) -> str:
-    return f"{row} {assignments(params)}"
+def _label(case: Mapping[str, Any]) -> str:
+    """For a result, a record's fields or a planned case."""
+    kind = "" if case["kind"] == "periodic" else f" {case['kind']}"
+    return f"{case['row']} {assignments(case['params'])}{kind}"

@@ -8,6 +8,7 @@ from statistics import median
 
 from ..correlation.plan.options import Options
 from ..families.resolve import Case
+from .storage.records import case_id
 
 FIRST_LOOK = 10_000  # combinations examined before the first case starts
 MAX_WAITING = 20_000  # cases of one selection held in memory
@@ -18,11 +19,16 @@ _NOISE = 0.05  # seconds; shorter times say little about the model
 
 @dataclass(frozen=True)
 class Job:
-    """A case with the cost model's estimates."""
+    """A case, how to measure it, and the cost model's estimates."""
 
     case: Case
     seconds: float
     bytes: int
+    options: Options = field(default_factory=Options)
+
+    @property
+    def id(self) -> str:
+        return case_id(self.case.row, self.case.params, self.options.exact, self.options.kind)
 
 
 def job_of(case: Case, options: Options) -> Job:
@@ -34,9 +40,9 @@ def job_of(case: Case, options: Options) -> Job:
         options,
         product=case.family.product,
         classes=case.classes,
-        orbit=case.orbit,
+        orbit=case.orbit if options.reduces else 1,
     )
-    return Job(case, cost.seconds, int(cost.bytes))
+    return Job(case, cost.seconds, int(cost.bytes), options)
 
 
 class TimeCorrection:

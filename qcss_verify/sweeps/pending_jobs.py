@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from ..correlation.plan.options import Options
@@ -13,7 +14,7 @@ from ..families.paths import Path, paths_of
 from ..families.resolve import Case, resolve
 from .job_queue import Job, JobStream, Paused, TimeCorrection, job_of
 from .plan.enumeration import Cut, Skipped, TooLarge, findings
-from .plan.ladder import claimed_ratio, has_reached, optimal_path, rungs
+from .plan.ladder import claimed_ratio, has_reached, rungs
 from .plan.plans import Plan, Selection
 from .run_case import failed
 from .stop_reasons import Deadline
@@ -30,9 +31,17 @@ _log = logging.getLogger(__name__)
 
 class PendingJobs:
     def __init__(
-        self, options: Options, store: Store | None, summary: Summary, observer: Observer
+        self,
+        plan: Plan,
+        options: Options,
+        store: Store | None,
+        summary: Summary,
+        observer: Observer,
     ) -> None:
-        self._options, self._store, self._summary = options, store, summary
+        self._plan = plan
+        self._options = options
+        self._store = store
+        self._summary = summary
         self._observer = observer
         self._seen: set[str] = set()
         self._unsettled: set[str] = set()  # jobs that have no record yet
@@ -40,10 +49,10 @@ class PendingJobs:
         self.correction = TimeCorrection()
         self.unsaved: list[Record] = []  # of cases that cannot start
 
-    def streams(self, plan: Plan) -> list[JobStream]:
-        ranges = [each for each in plan.selections if not each.climbs]
+    def streams(self) -> list[JobStream]:
+        ranges = [each for each in self._plan.selections if not each.climbs]
         return [
-            *(JobStream(row, self._climb(row, plan.until), climbs=True) for row in plan.climbing),
+            *(JobStream(row, self._climb(row), climbs=True) for row in self._plan.climbing),
             *(JobStream(each.row, self._combine(each), climbs=False) for each in ranges),
         ]
 
@@ -65,8 +74,8 @@ class PendingJobs:
                     _log.warning("Cut short: %s.", found.reason)
             yield job
 
-    def _climb(self, row: int | str, until: float | None) -> Iterator[Job | Paused | None]:
-        path = optimal_path(row)
+    def _climb(self, row: int | str) -> Iterator[Job | Paused | None]:
+        path, until = self._plan.path(row), self._plan.until
         if until is not None and self._reached_before(path, until):
             self._summary.reached.append(row)
             return
@@ -79,7 +88,7 @@ class PendingJobs:
             except InputError as error:  # every later rung would be refused too
                 self._refuse(case.row, case.params, str(error))
                 return
-            if until is not None and claimed_ratio(case) <= until:
+            if until is not None and claimed_ratio(case, path.kind) <= until:
                 while self._id(case) in self._unsettled:
                     yield Paused()
                 result = self._store.result(self._id(case)) if self._store else None
@@ -93,7 +102,7 @@ class PendingJobs:
         for identity, result in self._store.results_of(path.family.row) if self._store else ():
             with suppress(InputError):  # a later version's parameters
                 case = resolve(result["row"], result["params"])
-                if identity == self._id(case) and path in paths_of(case):
+                if identity == self._id(case) and path in paths_of(case, path.kind):
                     on_path.append(case)
                     reached = reached or has_reached(result, until)
         if reached:
@@ -102,11 +111,14 @@ class PendingJobs:
         return reached
 
     def _id(self, case: Case) -> str:
-        return case_id(case.row, case.params, self._options.exact)
+        return case_id(case.row, case.params, self._options.exact, self._kind(case.row))
+
+    def _kind(self, row: int | str) -> str:
+        return self._plan.kind or family(row).kinds[0]
 
     def settle(self, job: Job) -> None:
         """The job has its record."""
-        self._unsettled.discard(self._id(job.case))
+        self._unsettled.discard(job.id)
 
     def _admit(self, case: Case) -> Job | None:
         identity = self._id(case)
@@ -114,7 +126,8 @@ class PendingJobs:
             return None
         self._seen.add(identity)
         try:
-            job = job_of(case, self._options)
+            kind, zone = case.scope(self._plan.kind)
+            job = job_of(case, replace(self._options, kind=kind, zone=zone))
         except InputError:
             if self._stored_result(case):  # by a run with more memory
                 return None
@@ -134,7 +147,7 @@ class PendingJobs:
         result = self._store.result(self._id(case)) if self._store else None
         if result is not None:
             self._summary.stored += 1
-            self._summary.verdicts[result["verdict"]] += 1
+            self._summary.count_verdict(result)
             if result["verdict"] == "violated":
                 self._observer.violated_before(result)
         return result
@@ -143,7 +156,7 @@ class PendingJobs:
         self._summary.failed += 1
         self._refused += 1
         if self._refused <= MAX_REFUSED:
-            self.unsaved.append(failed(row, params, reason))
+            self.unsaved.append(failed(row, params, self._kind(row), reason))
         elif self._refused == MAX_REFUSED + 1:
             _log.warning("Over %d cases cannot be run: the rest are only counted.", MAX_REFUSED)
 

@@ -24,12 +24,12 @@ def attempt(
     except Halt:
         raise
     except Exception as error:
-        return failed(case.row, case.params, reason(error))
-    return Record(case.row, case.params, result, None, polynomial, __version__, machine(), _now())
+        return failed(case.row, case.params, options.kind, reason(error))
+    return Record(case.row, case.params, result, None, polynomial, *_stamp(), options.kind)
 
 
-def failed(row: int | str, params: dict[str, Any], why: str) -> Record:
-    return Record(row, dict(params), None, why, None, __version__, machine(), _now())
+def failed(row: int | str, params: dict[str, Any], kind: str, why: str) -> Record:
+    return Record(row, dict(params), None, why, None, *_stamp(), kind)
 
 
 def reason(error: BaseException) -> str:
@@ -40,5 +40,6 @@ def reason(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}"[:1000]
 
 
-def _now() -> str:
-    return datetime.now(UTC).isoformat(timespec="seconds")
+def _stamp() -> tuple[str, str, str]:
+    """Which version made a record, where, and when."""
+    return __version__, machine(), datetime.now(UTC).isoformat(timespec="seconds")

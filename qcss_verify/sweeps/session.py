@@ -11,7 +11,7 @@ from .plan.plans import Plan
 from .run_case import attempt
 from .stop_reasons import Breakdown, Deadline
 from .storage.checkpoints import Checkpoints, Compute
-from .storage.records import Record, case_id
+from .storage.records import Record
 from .storage.store import Store
 from .summary import Observer, Status, Summary
 
@@ -34,8 +34,8 @@ class Session:
         self.workers = 1  # that share the remaining work
         self._deadline, self._store, self._summary = deadline, store, summary
         self._observer = observer
-        self._pending = PendingJobs(options, store, summary, observer)
-        self._queue = JobQueue(self._pending.streams(plan), self._pending.correction, self.pulse)
+        self._pending = PendingJobs(plan, options, store, summary, observer)
+        self._queue = JobQueue(self._pending.streams(), self._pending.correction, self.pulse)
         self._open: dict[int, Job] = {}  # taken and not yet settled, by id()
         self._recorded = 0
         self._started = self._next_status = time.monotonic()
@@ -63,7 +63,7 @@ class Session:
         return self._pending.correction.expected(job)
 
     def is_begun(self, job: Job) -> bool:
-        return self._store.has_outcomes(case_id(job.case.row, job.case.params, self.options.exact))
+        return self._store.has_outcomes(job.id)
 
     def measure(self, job: Job, compute: Compute) -> Record:
         """Run a case from its checkpoints, and leave new ones unless it gives a result."""
@@ -71,11 +71,11 @@ class Session:
         def progress(stage: str, done: int, total: int) -> None:
             self.pulse(f"{job.case.label}: {stage} {done / max(total, 1):.0%}")
 
-        checkpoints = Checkpoints(self._store, job.case, self.options.exact, compute)
+        checkpoints = Checkpoints(self._store, job.case, job.id, compute)
         self._current = job, checkpoints, time.monotonic()
         try:
             self.pulse(job.case.label)
-            record = attempt(job.case, self.options, checkpoints, progress)
+            record = attempt(job.case, job.options, checkpoints, progress)
         except BaseException:
             with suppress(Breakdown):
                 checkpoints.save()
@@ -97,7 +97,7 @@ class Session:
                 self._summary.failed += 1
             else:
                 self._summary.measured += 1
-                self._summary.verdicts[record.result["verdict"]] += 1
+                self._summary.count_verdict(record.result)
                 self._pending.correction.learn(job, record.result["seconds"] * shared_by)
             self._observer.recorded(record)
 

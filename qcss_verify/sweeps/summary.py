@@ -8,6 +8,8 @@ from typing import Any
 from .storage.records import Record
 from .storage.store import read_records
 
+NO_VERDICT = "unjudged"  # measured for a kind that the claim does not speak of
+
 
 @dataclass
 class Summary:
@@ -23,6 +25,9 @@ class Summary:
     reached: list[int | str] = field(default_factory=list)  # the rows that `until` has stopped
     # From a dry run: row, params, M, K, N, alphabet, and the estimated seconds and bytes.
     planned: list[dict[str, Any]] = field(default_factory=list)
+
+    def count_verdict(self, result: dict[str, Any]) -> None:
+        self.verdicts[result["verdict"] or NO_VERDICT] += 1
 
     def results(self) -> list[dict[str, Any]]:
         """Every result in the store, as `report --format json` prints them."""

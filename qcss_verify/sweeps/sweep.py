@@ -31,6 +31,7 @@ def sweep(
     plan: str | os.PathLike[str] | None = None,
     budget: str | float | timedelta | None = None,
     until: float | None = None,
+    kind: str | None = None,
     scheduler: "str | os.PathLike[str] | Client | None" = None,
     dry_run: bool = False,
     method: str = "auto",
@@ -55,7 +56,7 @@ def sweep(
     )
     if not isinstance(db, str | os.PathLike):
         raise InputError(f"db must be a file name, not {shown(db)}")
-    chosen = plan_of(rows, values, plan, budget=budget, until=until)
+    chosen = plan_of(rows, values, plan, budget=budget, until=until, kind=kind)
     summary = Summary(Path(db).absolute())
     if dry_run:
         list_plan(chosen, options, summary)
@@ -104,8 +105,8 @@ def list_plan(plan: Plan, options: Options, summary: Summary) -> None:
         store = None
         if os.path.exists(summary.db):
             store = stack.enter_context(closing(Store(summary.db, create=False)))
-        pending = PendingJobs(options, store, summary, Observer())
-        job_queue = JobQueue(pending.streams(plan), pending.correction, pulse=lambda: None)
+        pending = PendingJobs(plan, options, store, summary, Observer())
+        job_queue = JobQueue(pending.streams(), pending.correction, pulse=lambda: None)
         total = 0.0
         while job := job_queue.take():
             case, seconds = job.case, pending.correction.expected(job)
@@ -114,7 +115,7 @@ def list_plan(plan: Plan, options: Options, summary: Summary) -> None:
             if (enough and summary.planned) or total > (plan.budget or total):
                 return
             summary.planned.append(
-                {"row": case.row, "params": case.params}
+                {"row": case.row, "params": case.params, "kind": job.options.kind}
                 | dict(zip("MKN", case.shape, strict=True))
                 | {"alphabet": case.alphabet, "seconds": seconds, "bytes": job.bytes}
             )

@@ -11,7 +11,7 @@ from click.testing import CliRunner
 from qcss_verify.cli.main import cli
 from qcss_verify.sweeps.storage.store import read_records
 
-PATIENCE = 600  # seconds; only a broken test waits so long, and a first run compiles
+PATIENCE = 90  # seconds; only a broken test waits so long, and a first run compiles
 # Without reductions and with little memory, this small set takes dozens of tiles.
 TILED = ["10", "q=343", "K=2", "--no-symmetry", "--memory", "2MiB"]
 SMALL = ["10", "q=5..50", "K=2..4"]

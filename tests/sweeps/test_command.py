@@ -75,6 +75,24 @@ def test_exact_is_another_question(db):
         assert (summary.measured, [each["proof"] for each in summary.results()]) == (1, [proof])
 
 
+def test_each_kind_is_a_record_of_its_own(db, tmp_path):
+    (tmp_path / "plan.toml").write_text("kind = 'aperiodic'\n[[sweep]]\nrows = 17\nN = 5")
+    assert qv.sweep(17, N=5, db=db).measured == 1
+    assert qv.sweep(17, N=5, db=db, kind="periodic").stored == 1
+    assert qv.sweep(plan=tmp_path / "plan.toml", db=db).verdicts == {"attained": 1}
+    odd = sweep_command(db, 17, "N=5", "--kind", "odd")
+    assert "unjudged  17 N=5 odd" in odd.stdout
+    assert "1 already stored" in sweep_command(db, 17, "N=5", "--kind", "aperiodic").stdout
+    assert sweep_command(db, 8, "n=60", "--kind", "odd").exit_code == 3
+    records = read_records(db)
+    assert [each.kind for each in records] == ["periodic", "aperiodic", "odd", "odd"]
+    for each in records[:3]:
+        alone = qv.verify(17, N=5, kind=each.kind).to_json()
+        assert each.result == alone | {"seconds": each.result["seconds"]}
+    with pytest.raises(ValueError, match="kind must be one of"):
+        qv.sweep(17, N=5, db=db, kind="even")
+
+
 def test_the_example_plan_and_its_dry_run(db):
     plan = Path(__file__).parents[2] / "examples" / "plan.toml"
     planned = qv.sweep(plan=plan, db=db, dry_run=True).planned
@@ -101,6 +119,7 @@ def test_cheapest_first_and_overlaps_once(db, tmp_path):
         ("10 p=4..5 n=1 K=3", "p=4 n=1: p must be an odd prime"),
         ("10 p=4..5 n=1 K=3", "p=5 n=1 K=3: K must divide the period 4"),
         ("all", "give a budget"),
+        ("10 --until 1", "a ratio above 1"),
         ("all --budget 8", "with its unit"),
         ("10 --plan plan.toml", "not both"),
         ("--plan missing.toml", "cannot read the plan"),

@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any
 from distributed import Client, Future, KilledWorker
 
 from ...correlation.plan.stages import Stage
-from ...families.resolve import Case
 from ..job_queue import Job
 from ..provenance import edition
 from ..run_case import failed, reason
@@ -80,8 +79,8 @@ class Cluster:
 
     def _send(self, parcel: list[Job]) -> None:
         if parcel:
-            cases = [(job.case.row, job.case.params) for job in parcel]
-            self._whole[self._submit(WholeCases(cases, self._session.options, PATIENCE))] = parcel
+            cases = [(job.case.row, job.case.params, job.options) for job in parcel]
+            self._whole[self._submit(WholeCases(cases, PATIENCE))] = parcel
 
     def _catch_up(self, most: int) -> None:
         """Until the long cases are done, and at most so many parcels are under way."""
@@ -93,14 +92,13 @@ class Cluster:
                 self._wait([])
 
     def _spread(self, job: Job) -> None:
-        record = self._session.measure(job, partial(self._tiles, job.case))
+        record = self._session.measure(job, partial(self._tiles, job))
         record = replace(record, machine=f"{record.machine} with Dask workers")
         self._session.record([(job, record)], shared_by=self._session.workers)
 
-    def _tiles(
-        self, case: Case, stage: Stage, _: "Workspace", tasks: list[int]
-    ) -> NumberedOutcomes:
-        options, polynomial = self._session.options, case.field_polynomial()
+    def _tiles(self, job: Job, stage: Stage, _: "Workspace", tasks: list[int]) -> NumberedOutcomes:
+        case, options = job.case, job.options
+        polynomial = case.field_polynomial()
         running: set[Future] = set()
         sent, length = 0, 1
         try:
@@ -144,7 +142,10 @@ class Cluster:
         except Halt:
             raise
         except Exception as error:
-            records = [failed(job.case.row, job.case.params, reason(error)) for job in parcel]
+            records = [
+                failed(job.case.row, job.case.params, job.options.kind, reason(error))
+                for job in parcel
+            ]
         if records is _PENDING:
             return
         del self._whole[future]

@@ -38,19 +38,21 @@ def refusal(worker: str, theirs: str, ours: str) -> Refused:
 
 @dataclass(frozen=True)
 class WholeCases:
-    cases: list[tuple[int | str, dict[str, Any]]]  # rows and parameters
-    options: Options
+    cases: list[tuple[int | str, dict[str, Any], Options]]  # rows, parameters and options
     patience: float
 
     def run(self) -> list[Record | None]:
         """None for a case that takes so long that it should be split, and so checkpointed."""
         _kept.clear()
         deadline = Deadline(self.patience)
-        return [self._record(resolve(row, params), deadline) for row, params in self.cases]
+        return [
+            self._record(resolve(row, params), options, deadline)
+            for row, params, options in self.cases
+        ]
 
-    def _record(self, case: Case, deadline: Deadline) -> Record | None:
+    def _record(self, case: Case, options: Options, deadline: Deadline) -> Record | None:
         try:
-            return attempt(case, _capped(self.options), progress=lambda *_: deadline.check())
+            return attempt(case, _capped(options), progress=lambda *_: deadline.check())
         except OutOfTime:
             return None
 

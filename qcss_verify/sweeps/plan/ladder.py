@@ -9,10 +9,9 @@ from math import inf, prod, sqrt
 from numbers import Real
 from typing import Any, NamedTuple
 
-from ...bounds import welch_bound
+from ...bounds import best_bound, welch_bound
 from ...errors import InputError, shown
-from ...families.catalogue import family
-from ...families.paths import Path, listed_paths
+from ...families.paths import Path
 from ...families.resolve import Case
 
 STEP = 2  # from one rung to the next, M·K·N grows by at least this factor
@@ -28,10 +27,6 @@ class _Candidate(NamedTuple):
     reaches: bool  # whether its claimed ratio is at most the target
 
 
-def optimal_path(row: int | str) -> Path:
-    return listed_paths(family(row))[0]
-
-
 def target_of(until: object) -> float:
     """The ratio at which rows stop climbing, from a number or its text."""
     if isinstance(until, str) and re.fullmatch(r"[0-9]{1,9}(\.[0-9]{1,20})?", until.strip()):
@@ -41,15 +36,27 @@ def target_of(until: object) -> float:
     return float(until)
 
 
-def claimed_ratio(case: Case) -> float:
-    bound = welch_bound(case.shape)
+def claimed_ratio(case: Case, kind: str) -> float:
+    """Infinite where there is no claim or no bound.
+
+    Welch's aperiodic bound is too weak for any set to near it, so there the best bound stands in.
+    """
+    if kind not in case.kinds:
+        return inf
+    if kind == "aperiodic":
+        best = best_bound(case.shape, kind, case.zone, case.alphabet)
+        bound = best.value if best else None
+    else:
+        bound = welch_bound(case.shape, kind, case.zone)
     return case.claim.value / bound if bound else inf
 
 
 def has_reached(result: Mapping[str, Any], until: float) -> bool:
     """Whether a result's measured and claimed ratios are both at most `until`."""
-    bound = result["theta_opt"]
-    return bool(bound) and max(result["theta_max"], result["claimed"]) / bound <= until
+    bound = result["best_bound" if result["kind"] == "aperiodic" else "theta_opt"]
+    if not bound or result["claimed"] is None:
+        return False
+    return max(result["theta_max"], result["claimed"]) / bound <= until
 
 
 def work(case: Case) -> float:
@@ -64,7 +71,7 @@ def rungs(path: Path, until: float | None = None) -> Iterator[Case | None]:
     last = 0  # the entries of the last rung
     while True:
         for case in cases:
-            reaches = until is not None and claimed_ratio(case) <= until
+            reaches = until is not None and claimed_ratio(case, path.kind) <= until
             ahead.append(_Candidate(case, prod(case.shape), work(case), reaches))
             yield None
             if ahead[-1].entries > _LOOK_AHEAD * last:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from ...correlation.plan.options import Options
 from ...errors import InputError, shown
 from ...formats.text.decoding import decode, encoding_of
 from .durations import seconds_of
@@ -13,15 +14,13 @@ from .ladder import target_of
 from .plans import Plan, Selection, selections_of
 
 MAX_PLAN_BYTES = 2**20
-_SETTINGS = ("budget", "until", "exact")
+_SETTINGS = ("budget", "until", "kind", "exact")
 _LAYOUT = (
     f"a plan has {', '.join(_SETTINGS)} at the top, then [[sweep]] tables of rows and parameters"
 )
 
 
-def plan_of(
-    rows: object, values: Mapping[str, object], file: object, *, budget: object, until: object
-) -> Plan:
+def plan_of(rows: object, values: Mapping[str, object], file: object, **settings: object) -> Plan:
     """From rows and values, or else from a file. A setting given here replaces the file's."""
     if file is None:
         plan = Plan(selections_of(rows, values))
@@ -31,14 +30,16 @@ def plan_of(
         plan = read_plan(file)
     else:
         raise InputError(f"plan must be a file name, not {shown(file)}")
-    return _with_settings(plan, budget, until)
+    return _with_settings(plan, **settings)
 
 
-def _with_settings(plan: Plan, budget: object, until: object) -> Plan:
+def _with_settings(plan: Plan, budget: object, until: object, kind: object) -> Plan:
     if budget is not None:
         plan = replace(plan, budget=seconds_of(budget))
     if until is not None:
         plan = replace(plan, until=target_of(until))
+    if kind is not None:
+        plan = replace(plan, kind=Options(kind=kind).kind)  # type: ignore[arg-type]
     return plan
 
 
@@ -88,7 +89,8 @@ def _plan(document: dict[str, Any]) -> Plan:
             raise InputError(f"[[sweep]] number {number}: {error}") from None
     # As text, a bare number is refused: it might mean hours as well as seconds.
     budget = str(document["budget"]) if "budget" in document else None
-    return _with_settings(Plan(tuple(selections), exact=exact), budget, document.get("until"))
+    plan = Plan(tuple(selections), exact=exact)
+    return _with_settings(plan, budget, document.get("until"), document.get("kind"))
 
 
 def _selections(table: dict[str, Any]) -> tuple[Selection, ...]:

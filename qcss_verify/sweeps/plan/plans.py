@@ -2,17 +2,15 @@
 
 import logging
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from ...errors import InputError, shown
-from ...families.catalogue import FAMILIES, Family, family
+from ...families.catalogue import Family, family, rows_named
 from ...families.parameters.spelling import canonical_name
+from ...families.paths import Path, climbing_path, listed_paths
 from ...families.resolve import admissible
-from .ladder import optimal_path
 from .ranges import ValueRanges, values_of
-
-_LISTS = ("rho", "subset")  # one value of these is a list, which here means several values
 
 _log = logging.getLogger(__name__)
 
@@ -34,6 +32,7 @@ class Plan:
     budget: float | None = None  # seconds
     exact: bool = False
     until: float | None = None  # the ratio at which a row stops climbing
+    kind: str | None = None  # None for each family's own
 
     def __post_init__(self) -> None:
         if self.until is not None and not self.climbing:
@@ -43,6 +42,10 @@ class Plan:
     def climbing(self) -> list[int | str]:
         return list(dict.fromkeys(each.row for each in self.selections if each.climbs))
 
+    def path(self, row: int | str) -> Path:
+        path = climbing_path(family(row))
+        return replace(path, kind=self.kind or path.kind)
+
     def require_an_end(self) -> None:
         if self.budget is not None:
             return
@@ -51,12 +54,17 @@ class Plan:
                 "rows without parameters climb for as long as they may: give a budget, as in "
                 "--budget 8h, a ratio, as in --until 1.05, or parameters, as in q=5..50"
             )
-        for path in map(optimal_path, self.climbing):
-            if self.until is not None and self.until <= path.limit:
-                raise InputError(
-                    f"the claimed ratio of {path.family.title} tends to {path.limit_text}, and so "
-                    f"may never reach {self.until}: give a budget too, as in --budget 8h"
-                )
+        for row in self.climbing:
+            path = self.path(row)
+            if path not in listed_paths(path.family, path.kind):
+                why = f"{path.family.title} has no claimed {path.kind} ratio that tends to a limit"
+            elif self.until is not None and self.until <= path.limit:
+                why = f"the claimed ratio of {path.family.title} tends to {path.limit_text}"
+            else:
+                continue
+            raise InputError(
+                f"{why}, so it may never reach {self.until}: give a budget too, as in --budget 8h"
+            )
 
 
 def split_words(words: Sequence[str]) -> tuple[tuple[str, ...], dict[str, str]]:
@@ -81,15 +89,17 @@ def split_words(words: Sequence[str]) -> tuple[tuple[str, ...], dict[str, str]]:
 
 def selections_of(rows: object, given: Mapping[str, object]) -> tuple[Selection, ...]:
     """Each row takes those of the given parameters that it has."""
-    named = dict(_families(rows))
+    named = _families(rows)
     if not named:
         raise InputError("name the rows to sweep, as in 10 p=3..31 n=1 or all, or give a plan")
+    # One value of these is a list, which here would mean several values.
+    lists = {name for each in named for name in getattr(each, "list_parameters", ("rho", "subset"))}
     for name in given:
-        if canonical_name(name) in _LISTS:
+        if canonical_name(name) in lists:
             raise InputError(f"{name} cannot be swept: give it to `verify`, one value at a time")
         if not any(name in each.parameters for each in named):
             takes = dict.fromkeys(
-                other for each in named for other in each.parameters if other not in _LISTS
+                other for each in named for other in each.parameters if other not in lists
             )
             who = "these rows take" if len(named) > 1 else f"{next(iter(named)).title} takes"
             raise InputError(f"there is no parameter {shown(name)}; {who} {', '.join(takes)}")
@@ -113,23 +123,15 @@ def selections_of(rows: object, given: Mapping[str, object]) -> tuple[Selection,
     return tuple(selections)
 
 
-def _families(rows: object) -> Iterator[tuple[Family, bool]]:
+def _families(rows: object) -> dict[Family, bool]:
     """Each family, and whether it was asked for by name rather than as one of `all`."""
-    if not isinstance(rows, str):
-        if isinstance(rows, Iterable) and not isinstance(rows, Mapping | bytes):
-            for row in rows:
-                yield from _families(row)
-        else:
-            yield family(rows), True
-        return
-    every = list(FAMILIES.values())
-    for word in re.sub(r"\s*\.\.\s*", "..", rows).replace(",", " ").split():
-        first, dots, last = word.partition("..")
-        if word.lower() == "all":
-            yield from ((each, False) for each in every if not each.plain)
-        elif span := every[
-            every.index(family(first)) : every.index(family(last if dots else first)) + 1
-        ]:
-            yield from ((each, True) for each in span)
-        else:
-            raise InputError(f"the range of rows {word} is empty: write {last}..{first}")
+    if isinstance(rows, str):
+        words: list[object] = [*re.split(r"(?i)\b(all)\b", rows)]
+    else:
+        is_list = isinstance(rows, Iterable) and not isinstance(rows, Mapping | bytes)
+        words = list(rows) if is_list else [rows]  # type: ignore[call-overload]
+    families: dict[Family, bool] = {}
+    for word in words:
+        if not isinstance(word, str) or word.strip(", "):
+            families |= dict.fromkeys(map(family, rows_named(word)), str(word).lower() != "all")
+    return families

@@ -1,17 +1,13 @@
 """The values that a sweep gives one parameter, such as 2,4,8..12. They are never listed out."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
 
-from ...errors import InputError, TooLargeError, shown, whole_number
-from ...families.parameters.spelling import NUMBER, number_of
-
-_MAX_DIGITS = 18
-_SPAN = re.compile(rf"({NUMBER})(?:\s*\.\.\s*({NUMBER}))?")
+from ...errors import InputError, TooLargeError, whole_number
+from ...spans import MAX_DIGITS, spans_of
 
 
 @dataclass(frozen=True)
@@ -52,28 +48,17 @@ def values_of(name: str, given: object) -> ValueRanges:
     return ValueRanges(_merged(spans))
 
 
-def _spans(name: str, item: object) -> Iterator[range]:
-    if not isinstance(item, str):
-        number = _bounded(name, item)
-        yield range(number, number + 1)
-        return
-    for part in item.split(","):
-        match = _SPAN.fullmatch(part.strip())
-        if not match:
-            raise InputError(
-                f"{name} takes whole numbers and inclusive ranges, as in {name}=2,4,8..12, "
-                f"not {shown(item)}"
-            )
-        first, last = (number_of(name, end, _MAX_DIGITS) for end in match.groups(match[1]))
-        if first > last:
-            raise InputError(f"the range {name}={first}..{last} is empty: write {last}..{first}")
-        yield range(first, last + 1)
+def _spans(name: str, item: object) -> list[range]:
+    if isinstance(item, str):
+        return spans_of(name, item)
+    number = _bounded(name, item)
+    return [range(number, number + 1)]
 
 
 def _bounded(name: str, value: object) -> int:
     number = whole_number(name, value, least=0)
-    if number >= 10**_MAX_DIGITS:
-        raise TooLargeError(f"too large: a value of {name} has more than {_MAX_DIGITS} digits")
+    if number >= 10**MAX_DIGITS:
+        raise TooLargeError(f"too large: a value of {name} has more than {MAX_DIGITS} digits")
     return number
 
 

@@ -13,7 +13,6 @@ import numpy as np
 from ...correlation.plan.stages import Stage, fingerprint
 from ...families.resolve import Case
 from ..provenance import edition
-from .records import case_id
 from .store import Store
 
 if TYPE_CHECKING:
@@ -33,9 +32,9 @@ def compute_here(stage: Stage, workspace: "Workspace", tasks: list[int]) -> Numb
 class Checkpoints:
     """The Runner of one case. The measurement itself checks that its tiles cover every pair."""
 
-    def __init__(self, store: Store, case: Case, exact: bool, compute: Compute) -> None:
+    def __init__(self, store: Store, case: Case, identity: str, compute: Compute) -> None:
         self._store, self._case, self._compute = store, case, compute
-        self._id = case_id(case.row, case.params, exact)
+        self._id = identity
         self._resuming = store.has_outcomes(self._id)
         self._unsaved: list[tuple[str, int, np.ndarray]] = []
         self._saved_at = time.monotonic()

@@ -19,9 +19,12 @@ class Record:
     version: str
     machine: str
     finished: str  # ISO 8601, UTC
+    kind: str = "periodic"
 
 
-def case_id(row: int | str, params: Mapping[str, Any], exact: bool) -> str:
+def case_id(row: int | str, params: Mapping[str, Any], exact: bool, kind: str = "periodic") -> str:
     """Names the question asked, not the means used. Stores hold it, so it must never change."""
-    question = json.dumps([str(row), params, exact], sort_keys=True)
+    # The first release knew only the periodic kind. The zone follows from the row and parameters.
+    other_kind = [] if kind == "periodic" else [kind]
+    question = json.dumps([str(row), params, exact, *other_kind], sort_keys=True)
     return hashlib.sha256(question.encode()).hexdigest()[:32]

@@ -9,6 +9,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
+from ...correlation.plan.options import KINDS
 from ..stop_reasons import Breakdown
 from .database import Database, cause, damaged, explain
 from .records import Record, case_id
@@ -25,14 +26,15 @@ _SAVE = f"""
 
 
 def read_records(path: str | os.PathLike[str]) -> list[Record]:
-    """One record for each case, oldest first; safe during a sweep.
+    """One record for each case and kind, oldest first; safe during a sweep.
 
     Where a case was run both with and without `exact`, the exact result stands for both.
     """
     best: dict[str, tuple[tuple[bool, bool], Record]] = {}
     with closing(Store(path, create=False)) as store:
         for record, exact in store.records():
-            case, rank = case_id(record.row, record.params, False), (bool(record.result), exact)
+            case = case_id(record.row, record.params, False, record.kind)
+            rank = bool(record.result), exact
             if case not in best or rank > best[case][0]:
                 best[case] = rank, record
     return [record for _, record in best.values()]
@@ -68,9 +70,8 @@ class Store:
     def records(self) -> Iterator[tuple[Record, bool]]:
         """Every record, and whether it was asked for with `exact`."""
         with self._guarded():
-            for _, row, params, exact, result, *rest in self._checked_rows():
-                row = int(row) if row.isdecimal() else row
-                yield Record(row, json.loads(params), json.loads(result or "null"), *rest), exact
+            for values in self._checked_rows():
+                yield _record_of(values)
 
     def _checked_rows(self) -> Iterator[list[Any]]:
         # A page at a time, so that a reader never keeps a sweep waiting for long.
@@ -104,7 +105,7 @@ class Store:
         """All or none of the records. A result makes its case's checkpoints needless."""
         with self._guarded(), self._database.transaction():
             for record in records:
-                case = case_id(record.row, record.params, exact)
+                case = case_id(record.row, record.params, exact, record.kind)
                 result = None if record.result is None else json.dumps(record.result)
                 values = [case, str(record.row), json.dumps(record.params), int(exact), result]
                 values += [record.failure, record.polynomial, record.version, record.machine]
@@ -147,6 +148,15 @@ class Store:
             yield
         except sqlite3.Error as error:
             raise Breakdown(f"cannot use {self.path}: {cause(error)}") from None
+
+
+def _record_of(values: Sequence[Any]) -> tuple[Record, bool]:
+    identity, row, params, exact, result, failure, polynomial, version, machine, finished = values
+    row, params, exact = int(row) if row.isdecimal() else row, json.loads(params), bool(exact)
+    # The kind has no column, so that the first release's stores serve as they are.
+    kind = next((each for each in KINDS if case_id(row, params, exact, each) == identity), KINDS[0])
+    result = json.loads(result or "null")
+    return Record(row, params, result, failure, polynomial, version, machine, finished, kind), exact
 
 
 def _checksum(values: Sequence[object]) -> int:

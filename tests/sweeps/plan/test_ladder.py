@@ -7,8 +7,10 @@ import pytest
 from sweep_support import sweep_command
 
 import qcss_verify as qv
+from qcss_verify.families.catalogue import family
+from qcss_verify.families.paths import climbing_path
 from qcss_verify.sweeps import session
-from qcss_verify.sweeps.plan.ladder import claimed_ratio, optimal_path, rungs, work
+from qcss_verify.sweeps.plan.ladder import claimed_ratio, rungs, work
 
 
 @pytest.fixture
@@ -19,15 +21,17 @@ def db(tmp_path):
 def climbed(row, target, until=None):
     """The rungs up to the first that reaches the target."""
     cases = []
-    for case in filter(None, rungs(optimal_path(row), until)):
+    for case in filter(None, rungs(climbing_path(family(row)), until)):
         cases.append(case)
-        if claimed_ratio(case) <= target:
+        if claimed_ratio(case, "periodic") <= target:
             return cases
     pytest.fail("the path ended")
 
 
 def up_to(row, entries):
-    return list(takewhile(lambda case: prod(case.shape) <= entries, optimal_path(row).cases()))
+    return list(
+        takewhile(lambda case: prod(case.shape) <= entries, climbing_path(family(row)).cases())
+    )
 
 
 @pytest.mark.parametrize("row", range(1, 19))
@@ -51,7 +55,11 @@ def test_the_fields_that_go_furthest_for_their_cost_are_rungs(row, fields):
 def test_the_last_rung_is_the_cheapest_case_that_reaches_the_target(row):
     until = 1.06 if row in (3, 4) else 1.02
     last = climbed(row, until, until)[-1]
-    rivals = [case for case in up_to(row, 4 * prod(last.shape)) if claimed_ratio(case) <= until]
+    rivals = [
+        case
+        for case in up_to(row, 4 * prod(last.shape))
+        if claimed_ratio(case, "periodic") <= until
+    ]
     assert work(last) == min(map(work, rivals))
 
 
@@ -96,7 +104,7 @@ def test_a_row_whose_measured_ratio_falls_short_climbs_on(db, monkeypatch):
 
     monkeypatch.setattr(session, "attempt", attempt)
     summary = qv.sweep(8, until=1.1, db=db, threads=1)
-    assert (summary.results()[-1]["params"], summary.reached) == ({"n": goal.values.n + 1}, [8])
+    assert (summary.results()[-2]["params"], summary.reached) == (goal.params, [8])
 
 
 @pytest.mark.parametrize("until", [1, 0.5, "1,01", "nan", float("nan"), 10**400, True, [1.1]])
@@ -109,4 +117,10 @@ def test_a_target_needs_a_climb_that_can_end(db):
     with pytest.raises(ValueError, match="do not climb"):
         qv.sweep(10, q=9, until=1.1, db=db)
     with pytest.raises(ValueError, match="may never reach"):
-        qv.sweep("S11", until=1.0000001, db=db)
+        qv.sweep(10, until=1.1, kind="odd", db=db)
+
+
+def test_an_aperiodic_climb_is_measured_against_the_best_bound(db):
+    last = qv.sweep(17, until=1.3, kind="aperiodic", db=db, threads=1).results()[-1]
+    assert last["best_ratio"] <= 1.3 < 2**0.5 < last["ratio"]
+    assert qv.sweep(17, until=1.3, kind="aperiodic", db=db, dry_run=True).planned == []
