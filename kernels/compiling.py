@@ -1,22 +1,24 @@
-"""Compiling kernels, and keeping them in a disk cache."""
+"""Compiling kernels, and keeping them in a disk cache. No setting of Numba's is changed."""
 
 import hashlib
+import inspect
 import logging
 import os
 import pickle
 import sys
 import tempfile
 import uuid
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 import numba
-from numba.core import config, event, serialize
 
 _log = logging.getLogger("qcss_verify.compiling")
+_CHECKSUM_BYTES = 32
 
 
 @cache
@@ -28,81 +30,110 @@ def _source_digest() -> str:
 
 
 @cache
-def _cache_folder() -> str | None:
+def _cache_folder() -> Path | None:
     """A writable folder named after all kernel sources, or None.
 
     Numba's own cache watches only the file of the cached function, and would serve stale code
     after a change to one that it calls.
     """
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = Path(config.CACHE_DIR or home) / "qcss-verify" / _source_digest()
+    folder = Path(numba.config.CACHE_DIR or home) / "qcss-verify" / _source_digest()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
         return None
-    return str(folder)
+    return folder
 
 
-class _CacheFiles:
-    """One file for each signature and processor, in place of Numba's numbered files.
+class _DiskCache:
+    """Stands in for a dispatcher's cache, with one file for each signature and processor.
 
-    Two processes that compile at once can take the same number, and leave one's code under the
-    other's signature. Here a damaged file or a full disk also costs only a compilation.
+    Numba numbers its files, so two processes that compile at once can leave one's code under the
+    other's signature. This class uses Numba's internals, and any failure in it (a damaged file,
+    a full disk, a change in Numba) costs only a compilation.
     """
 
-    def __init__(self, folder: str, function: Callable[..., Any]) -> None:
-        self._folder = Path(folder)
-        self._name = f"{function.__module__}.{function.__qualname__}"
+    cache_path = None
 
-    def _path(self, key: object) -> Path:
-        identity = f"{sys.version} {numba.__version__} {key!r}"
-        return self._folder / f"{self._name}.{hashlib.sha256(identity.encode()).hexdigest()[:24]}"
+    def __init__(self, dispatcher: Any) -> None:
+        self._name = f"{dispatcher.__module__}.{dispatcher.__qualname__}"
+        self._options = sorted(dispatcher.targetoptions.items())
 
-    def load(self, key: object) -> Any:
-        try:
-            content = self._path(key).read_bytes()
-        except OSError:
-            return None
-        checksum, data = content[:32], content[32:]
-        return pickle.loads(data) if hashlib.sha256(data).digest() == checksum else None
+    def _path(self, signature: Any, context: Any) -> Path:
+        folder = _cache_folder()
+        if folder is None:
+            raise FileNotFoundError("no cache folder is writable")
+        processor = context.codegen().magic_tuple()
+        identity = repr((sys.version, numba.__version__, processor, self._options, signature))
+        return folder / f"{self._name}.{hashlib.sha256(identity.encode()).hexdigest()[:24]}"
 
-    def save(self, key: object, code: Any) -> None:
-        data, temporary = serialize.dumps(code), self._folder / f".{uuid.uuid4().hex}"
-        with suppress(OSError):
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with suppress(Exception):
+            from numba.core.compiler import CompileResult
+
+            content = self._path(signature, context).read_bytes()
+            checksum, data = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+            if hashlib.sha256(data).digest() == checksum:
+                context.refresh()
+                return CompileResult._rebuild(context, *pickle.loads(data))
+        _log.info(
+            "Compiling kernels for this processor. %s",
+            "Later runs load them from the cache."
+            if _cache_folder()
+            else "No cache folder is writable: set NUMBA_CACHE_DIR to keep them.",
+        )
+        return None
+
+    def save_overload(self, signature: Any, code: Any) -> None:
+        with suppress(Exception):
+            from numba.core.serialize import dumps
+
+            if code.library.has_dynamic_globals:  # addresses that hold in this process alone
+                return
+            path = self._path(signature, code.target_context)
+            data = dumps(code._reduce())
+            temporary = path.with_name(f".{uuid.uuid4().hex}")
             try:
                 temporary.write_bytes(hashlib.sha256(data).digest() + data)
-                temporary.replace(self._path(key))
+                temporary.replace(path)
             finally:
                 temporary.unlink(missing_ok=True)
 
 
-class _CompileNotice(event.Listener):
-    def on_start(self, happening: Any) -> None:
-        if happening.data["dispatcher"].py_func.__module__.startswith(__package__):
-            _log.info(
-                "Compiling kernels for this processor. %s",
-                "Later runs load them from the cache."
-                if _cache_folder()
-                else "No cache folder is writable: set NUMBA_CACHE_DIR to keep them.",
-            )
-
-    def on_end(self, happening: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _CompileNotice())
-
-
-def compiled(function: Callable[..., Any], parallel: bool = False) -> Any:
-    dispatcher = numba.njit(
-        function, parallel=parallel, nogil=True, error_model="numpy", no_cfunc_wrapper=True
-    )
-    if folder := _cache_folder():
-        usual, config.CACHE_DIR = config.CACHE_DIR, folder
-        try:
-            dispatcher.enable_caching()
-            dispatcher._cache._cache_file = _CacheFiles(folder, function)
-        finally:
-            config.CACHE_DIR = usual
+def cached(dispatcher: Any) -> Any:
+    """Keeps the code of an `njit` function on disk, if this Numba still has the means."""
+    with suppress(AttributeError, ValueError):
+        # A Numba that calls its cache in another way gets none.
+        for method in ("load_overload", "save_overload"):
+            _, _ = inspect.signature(getattr(dispatcher._cache, method)).parameters
+        dispatcher._cache = _DiskCache(dispatcher)
     return dispatcher
+
+
+def renamed(function: Any, name: str) -> Callable[..., Any]:
+    """A copy of a function's source to compile anew. Cached code is told apart by its name."""
+    source = inspect.unwrap(function)
+    copy = FunctionType(source.__code__, source.__globals__, name, None, source.__closure__)
+    copy.__qualname__ = name
+    return copy
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    """A serial `njit` function that releases the GIL, and is kept on disk."""
+    return cached(numba.njit(function, nogil=True, error_model="numpy"))
+
+
+class CompileError(RuntimeError):
+    """An emitted kernel could not be compiled: the internals of Numba or LLVM have changed."""
+
+
+@contextmanager
+def compiling_emitted_code() -> Iterator[None]:
+    try:
+        yield
+    except (MemoryError, CompileError):
+        raise
+    except Exception as error:
+        first_line = str(error).strip().partition("\n")[0]
+        raise CompileError(f"{type(error).__name__}: {first_line}") from error

@@ -1,7 +1,7 @@
 """The vector unit of the processor that Numba compiles for."""
 
 import numpy as np
-from numba.core import codegen, config
+from numba import config
 from numpy.typing import DTypeLike
 
 # Names that imply AVX2 when NUMBA_CPU_FEATURES is empty, as it is for NUMBA_CPU_NAME=generic.
@@ -9,8 +9,13 @@ _AVX2_NAMES = ("haswell", "broadwell", "skylake", "znver", "x86-64-v3")
 
 
 def _vector_unit() -> tuple[int, int, bool]:
-    listed = config.CPU_FEATURES
-    features = (codegen.get_host_cpu_features() if listed is None else listed).split(",")
+    try:
+        from numba.core.codegen import get_host_cpu_features
+
+        listed = config.CPU_FEATURES
+        features = (get_host_cpu_features() if listed is None else listed).split(",")
+    except (ImportError, AttributeError):  # a later Numba may keep these elsewhere
+        return 16, 16, False
     if "+avx512f" in features:
         return 64, 32, "+avx512vpopcntdq" in features
     if "+avx2" in features or (config.CPU_NAME or "").startswith(_AVX2_NAMES):

@@ -70,16 +70,22 @@ def _emit_spectra(
         # Spare lanes repeat the last member.
         indices = [members.rows[minimum(group * lanes + lane, last)] for lane in range(lanes)]
         rows = [members.exponents.at(index, k) for index in indices]
-        with when(members.coarse.shape[0].equals(0)):
+        if rows[0][0].is_float:
+            N = N // 2
             for t in loop(0, N):
-                data[t] = _looked_up(members.fine, [row[t] for row in rows])
-        with when(members.coarse.shape[0] > 0):
-            bits = members.bits.to(members.exponents.element)
-            for t in loop(0, N):
-                fine = _looked_up(
-                    members.fine, [row[t] & ((bits.like(1) << bits) - 1) for row in rows]
-                )
-                data[t] = fine * _looked_up(members.coarse, [row[t] >> bits for row in rows])
+                values = [row.complex(t) for row in rows]
+                data[t] = Complex(vector([z.re for z in values]), vector([z.im for z in values]))
+        else:
+            with when(members.coarse.shape[0].equals(0)):
+                for t in loop(0, N):
+                    data[t] = _looked_up(members.fine, [row[t] for row in rows])
+            with when(members.coarse.shape[0] > 0):
+                bits = members.bits.to(members.exponents.element)
+                for t in loop(0, N):
+                    fine = _looked_up(
+                        members.fine, [row[t] & ((bits.like(1) << bits) - 1) for row in rows]
+                    )
+                    data[t] = fine * _looked_up(members.coarse, [row[t] >> bits for row in rows])
         for t in loop(N, L):
             data[t] = _zero(spectra, lanes)
         transform(plan, data, 1, L, ComplexVectors(work.at(thread), lanes))

@@ -8,13 +8,12 @@ from processes import run_python
 
 CHECK = """
 import re
-from qcss_verify.kernels import bitsliced, direct, spectral
+from qcss_verify.kernels import bitsliced, spectral
 from strategies import random_set
 from agreement import assert_matches_oracle
 
 for kernel, alphabet, instruction in [
     (spectral, 30, r"vfn?madd\\d+pd\\s.*ymm"),
-    (direct, 3, r"vpaddw\\s.*ymm"),
     (bitsliced, 4, r"vpshufb\\s.*ymm"),
 ]:
     method = kernel.__name__.rpartition(".")[2]

@@ -9,15 +9,15 @@ from ...kernels.host import VECTOR_POPCOUNT, aligned
 from ...kernels.tile import Tile
 from ...members import Exponents, Indices
 from ..plan.workspace import Workspace
-from .correlator import Block, Coordinates, Correlator
+from .correlator import Block, Coordinates
+from .lanewise import Lanewise
 
-ALPHABETS = (2, 4)
 _L1_BYTES = 2**15
 _WORD_SECONDS = 4.4e-10 if VECTOR_POPCOUNT else 1.2e-9
 
 
 @dataclass(frozen=True)
-class Bitsliced(Correlator):
+class Bitsliced(Lanewise):
     name = "bitsliced"
 
     @property

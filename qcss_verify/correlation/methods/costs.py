@@ -13,15 +13,15 @@ import numpy as np
 
 from ...errors import InputError, TooLargeError
 from ...kernels.host import lanes_of
+from ...members import NO_ALPHABET
 from ..plan.options import Options
 from ..plan.shifts import count_shifts
 from ..plan.workspace import BLOCKS_SHARE, ENTRIES_SHARE, SCRATCH_SHARE
-from . import bitsliced
+from . import fallback
 from .correlator import Correlator
 from .direct import Direct
-from .fft_plans import LARGEST_RADIX, padded_length, radices_of
-from .spectral import Spectral
 
+_BITSLICED_ALPHABETS = (2, 4)
 _TILE_SECONDS = 0.6
 _LARGEST_SIDE = 512
 _PEAK_SECONDS = 1e-9  # to store a pair's peak and look at it
@@ -38,17 +38,21 @@ class Setup(NamedTuple):
 
 
 def choose(
-    shape: tuple[int, int, int], alphabet: int, options: Options, rows: int, weighted: bool
+    shape: tuple[int, int, int],
+    alphabet: int,
+    options: Options,
+    rows: int,
+    weighted: bool,
+    energy: float | None = None,
 ) -> Setup:
-    """The fastest way, within the memory allowed, to correlate `rows` members with the others."""
+    """The fastest way, within the memory allowed, to correlate `rows` members with the others.
+
+    A set without an alphabet gives `Members.energy`, on which its error bound rests.
+    """
     require_method_applies(options.method, alphabet)
     M, K, N = shape
     shifts = count_shifts(N, options.kind, options.zone)
-    wide = [
-        correlator
-        for correlator in _correlators(K, N, alphabet, options.kind, weighted)
-        if options.method in ("auto", correlator.name)
-    ]
+    wide = _candidates(K, N, alphabet, options, weighted, energy)
     fitting = [
         next(
             (each for each in (one, replace(one, lanes=1)) if _needs(each) <= options.memory), None
@@ -58,8 +62,9 @@ def choose(
     setups = [_setup(each, M, rows, shifts, options.memory) for each in fitting if each]
     if not setups:
         least = min(_needs(replace(each, lanes=1)) for each in wide)
+        letters = "" if alphabet == NO_ALPHABET else f" over {alphabet} letters"
         raise TooLargeError(
-            f"members of {K} × {N} entries over {alphabet} letters need a working memory of "
+            f"members of {K} × {N} entries{letters} need a working memory of "
             f"{-(-least // 2**20)} MiB, but {options.memory // 2**20} are allowed: raise --memory"
         )
     fastest = min(setup.seconds for setup in setups)
@@ -73,33 +78,62 @@ def memory_to_go_faster(
     if chosen.seconds < _LONG_SECONDS:
         return None
     alphabet, weighted = chosen.correlator.alphabet, chosen.correlator.weighted
-    free = choose(shape, alphabet, replace(options, memory=2**60), rows, weighted)
+    # The energy bears on the error bound alone, so any will do here.
+    free = choose(shape, alphabet, replace(options, memory=2**60), rows, weighted, energy=1)
     least = _needs(replace(free.correlator, lanes=1))
     return least if 20 * free.seconds < chosen.seconds and least > options.memory else None
 
 
 def require_method_applies(method: str, alphabet: int) -> None:
-    if method == "bitsliced" and alphabet not in bitsliced.ALPHABETS:
+    if alphabet == NO_ALPHABET and method not in ("auto", "spectral"):
+        raise InputError(
+            f"the {method} method needs roots of unity, but this set is measured by its values: "
+            "use auto or spectral"
+        )
+    if method == "bitsliced" and alphabet not in _BITSLICED_ALPHABETS:
         raise InputError(
             f"the bitsliced method needs an alphabet of 2 or 4, not {alphabet}: "
             "use auto, spectral or direct"
         )
 
 
-def _correlators(K: int, N: int, alphabet: int, kind: str, weighted: bool) -> Iterator[Correlator]:
-    """The most widely useful first."""
+def _candidates(
+    K: int, N: int, alphabet: int, options: Options, weighted: bool, energy: float | None
+) -> list[Correlator]:
+    """Those that the options allow, the most widely useful first."""
+    direct: list[Correlator] = [Direct(K, N, alphabet, weighted, 1)]
+    if options.method == "direct":
+        return direct
+    if not fallback.emitter_works():
+        if alphabet == NO_ALPHABET:
+            raise InputError(
+                "a set without an alphabet needs the spectral kernel, which cannot run"
+            )
+        return direct
+    every = [*_emitted(K, N, alphabet, options.kind, weighted, energy)]
+    if alphabet != NO_ALPHABET:
+        every += direct
+    return [each for each in every if options.method in ("auto", each.name)]
+
+
+def _emitted(
+    K: int, N: int, alphabet: int, kind: str, weighted: bool, energy: float | None
+) -> Iterator[Correlator]:
+    # These rest on Numba's internals, so they are imported only once those are seen to be there.
+    from .bitsliced import Bitsliced
+    from .fft_plans import LARGEST_RADIX, padded_length, radices_of
+    from .spectral import Spectral
+
     lengths = [padded_length(N)]
     if kind == "periodic" and max(radices_of(N), default=1) <= LARGEST_RADIX:
         lengths.insert(0, N)
     for real in (np.float64, np.float32):
         for L in lengths:
-            spectral = Spectral(K, N, alphabet, weighted, lanes_of(real), L, real)
+            spectral = Spectral(K, N, alphabet, weighted, lanes_of(real), L, real, energy)
             if real is np.float64 or spectral.rounds_exactly:
                 yield spectral
-    if alphabet in bitsliced.ALPHABETS:
-        yield bitsliced.Bitsliced(K, N, alphabet, weighted, lanes_of(np.int32))
-    direct = Direct(K, N, alphabet, weighted, 1)
-    yield replace(direct, lanes=lanes_of(direct.sum_type))
+    if alphabet in _BITSLICED_ALPHABETS:
+        yield Bitsliced(K, N, alphabet, weighted, lanes_of(np.int32))
 
 
 def _needs(correlator: Correlator) -> int:

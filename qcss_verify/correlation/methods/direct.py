@@ -1,42 +1,39 @@
 """The direct method: members are packed as their exponents."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...algebra.roots import as_pairs, roots_of_unity
 from ...kernels import direct as kernel
-from ...kernels.host import VECTOR_BYTES
-from ...kernels.tile import Tile
-from ...members import Exponents, Indices
+from ...kernels.numba_threads import numba_threads
+from ...members import Indices
+from ..plan.shifts import Shifts
 from ..plan.workspace import Workspace
-from .correlator import Block, Coordinates, Correlator
+from .correlator import Block, Coordinates
 from .error_bounds import fixed_point_error, fraction_bits
+from .pairwise import Pairwise
 
-_EXPANDED_BYTES = 2**21
-_ITEM_ROWS = 128
-_LOOK_UP_SECONDS = 2.8e-10
-_COLUMN_WALK_SECONDS = 1.2e-9  # an item's peaks lie in a column, where nothing prefetches them
+_TERM_SECONDS, _SHIFT_SECONDS = 6e-10, 2e-8
+# One launch holds up Ctrl-C for no longer than this, and gives no more powers than this.
+_LAUNCH_SECONDS, _LAUNCH_POWERS = 0.5, 2**17
 
 
-def _integer_roots(alphabet: int, x: float, y: float, dtype: type) -> np.ndarray:
+def _integer_roots(alphabet: int, x: float, y: float) -> np.ndarray:
     """The roots of unity as pairs (x·Re, y·Im), rounded to integers, twice over."""
     pairs = as_pairs(roots_of_unity(alphabet), np.float64)
     pairs *= (x, y)
-    return np.tile(np.rint(pairs, out=pairs).astype(dtype), (2, 1))
+    return np.tile(np.rint(pairs, out=pairs).astype(np.int64), (2, 1))
 
 
 @dataclass(frozen=True)
-class Direct(Correlator):
+class Direct(Pairwise):
     name = "direct"
 
     @property
     def error(self) -> float:
         return 0.0 if self.is_lattice else fixed_point_error(self.K * self.N)
-
-    @property
-    def sum_type(self) -> type:
-        return np.int16 if self._peak_type is np.float32 else np.int64
 
     @property
     def _coordinates(self) -> Coordinates:
@@ -46,54 +43,61 @@ class Direct(Correlator):
         return Coordinates(scale, scale, 1, scale**-2)
 
     @property
-    def _expanded_bytes(self) -> int:
-        return self.K * self.N * self.alphabet * 2 * self.lanes * np.dtype(self.sum_type).itemsize
-
-    @property
-    def _expands(self) -> bool:
-        return self._expanded_bytes <= _EXPANDED_BYTES and self.alphabet <= _ITEM_ROWS
-
-    @property
     def member_bytes(self) -> int:
-        return 8 * self.K * self.N
+        return 8 * self.K * self.N  # with the copy that is made on the way
 
     @property
     def fixed_bytes(self) -> int:
-        return 64 * self.alphabet + self._expands * self._expanded_bytes
+        return 64 * self.alphabet
 
     def pack_seconds(self) -> float:
-        return self.K * self.N * 6e-9
+        return self.K * self.N * 3e-9
 
     def pair_seconds(self, shifts: int) -> float:
-        terms = self.K * self.N
-        if not self._expands:
-            return shifts * (terms * _LOOK_UP_SECONDS + 7e-10)
-        vectors = max(1, self.lanes * np.dtype(self.sum_type).itemsize // VECTOR_BYTES)
-        term = 7e-10 * vectors * (1 if self._expanded_bytes <= 2**15 else 1.5)
-        sums = shifts * (terms * term + 4e-9) / self.lanes
-        return sums + self._expand_seconds / _ITEM_ROWS + _COLUMN_WALK_SECONDS
+        return shifts * (self.K * self.N * _TERM_SECONDS + _SHIFT_SECONDS)
 
-    def own_seconds(self, shifts: int) -> float:
-        return super().own_seconds(shifts) + self._expand_seconds
+    def pack(self, members: np.ndarray, places: Indices, workspace: Workspace) -> Block:
+        flat = self._by_columns(members, places, np.int32)
+        return Block(len(places), flat, flat)
 
-    @property
-    def _expand_seconds(self) -> float:
-        return self._expands * self.K * self.N * self.alphabet * 3 * _LOOK_UP_SECONDS
+    def _pair_powers(
+        self, left: Block, right: Block, pairs: Indices, shifts: Shifts, workspace: Workspace
+    ) -> np.ndarray:
+        powers = np.empty((len(pairs), len(shifts)))
+        for some, slots in self._launches(len(pairs), len(shifts), workspace):
+            powers[some, slots] = self._launch(left, right, pairs[some], shifts[slots], workspace)
+        return powers
 
-    def pack(self, members: Exponents, places: Indices, workspace: Workspace) -> Block:
-        left = self._by_columns(members, places, np.int32)
-        right = left.reshape(-1, self.lanes, left.shape[1]).transpose(0, 2, 1)
-        return Block(len(places), left, 2 * (self.alphabet - np.ascontiguousarray(right)))
+    def _pair_peaks(
+        self, left: Block, right: Block, pairs: Indices, shifts: Shifts, workspace: Workspace
+    ) -> np.ndarray:
+        peaks = np.zeros(len(pairs))
+        for some, slots in self._launches(len(pairs), len(shifts), workspace):
+            powers = self._launch(left, right, pairs[some], shifts[slots], workspace)
+            peaks[some] = np.maximum(peaks[some], powers.max(axis=1))
+        return peaks
 
-    def _launch(self, tile: Tile, left: Block, right: Block, workspace: Workspace) -> None:
-        x, y, *_ = self._coordinates
-        roots = workspace.table(self, lambda: _integer_roots(self.alphabet, x, y, self.sum_type))
-        threads = self._threads(tile, self._expands * self._expanded_bytes, workspace)
-        shape = (threads * self._expands, self.K * self.N, self.alphabet, 2, self.lanes)
-        expanded = workspace.scratch("expanded", shape, self.sum_type)
-        kernel.correlate(
-            threads,
-            tile._replace(item_rows=_ITEM_ROWS if self._expands else kernel.LOOKED_UP_ROWS),
-            kernel.Sums(left.left, right.right, self.K, roots, expanded),
-            (0,) * self.lanes,
-        )
+    def _launches(
+        self, pairs: int, shifts: int, workspace: Workspace
+    ) -> Iterator[tuple[slice, slice]]:
+        """The pairs and the shifts of each launch."""
+        in_time = int(_LAUNCH_SECONDS / self.pair_seconds(1))
+        most = max(1, min(in_time, _LAUNCH_POWERS, workspace.memory // 128))
+        height = max(1, most // shifts)
+        for pair in range(0, pairs, height):
+            for slot in range(0, shifts, most):
+                yield slice(pair, pair + height), slice(slot, slot + most)
+
+    def _launch(
+        self, left: Block, right: Block, pairs: Indices, shifts: Shifts, workspace: Workspace
+    ) -> np.ndarray:
+        x, y, stretch, unit = self._coordinates
+        roots = workspace.table(self, lambda: _integer_roots(self.alphabet, x, y))
+        powers = np.empty((len(pairs), len(shifts)))
+        slots = shifts.offset * self.K, shifts.head, shifts.tail
+        threads = workspace.threads_for(len(pairs) * self.pair_seconds(len(shifts)), 0)
+        with numba_threads(threads) as in_parallel:
+            correlate = kernel.correlate if in_parallel else kernel.correlate_serially
+            correlate(left.left, right.right, pairs, *slots, roots, float(stretch), powers)
+        powers *= shifts.weight * unit
+        return powers

@@ -1,4 +1,4 @@
-"""How far a kernel's magnitude can be from the truth. docs/certification.md derives these."""
+"""How far a kernel's magnitude can be from the truth. docs/error-bounds.md derives these."""
 
 from collections.abc import Sequence
 from math import inf, sqrt
@@ -19,7 +19,7 @@ def _compounded(total: float) -> float:
     return total / (1 - total) if total < 1 else inf
 
 
-def spectral_error(K: int, N: int, radices: Sequence[int], padded: bool, u: float) -> float:
+def spectral_error(K: int, energy: float, radices: Sequence[int], padded: bool, u: float) -> float:
     root = ROOT_ERROR if u == DOUBLE else ROOT_ERROR + u
     twiddle = sqrt(2) * _gamma(2, u) + root
     butterflies = [(r, sqrt(2) * (_gamma(r // 2 + 3, u) + root)) for r in radices]
@@ -27,7 +27,7 @@ def spectral_error(K: int, N: int, radices: Sequence[int], padded: bool, u: floa
     product = sqrt(2) * _gamma(2 * K + 1, u)
     inverse = sum(eta + twiddle for _, eta in butterflies)
     total = 2 * forward + product + inverse + _EPILOGUE_ROUNDINGS * u
-    return (2 if padded else 1) * K * N * _compounded(total)
+    return (2 if padded else 1) * energy * _compounded(total)
 
 
 def fraction_bits(terms: int) -> int:

@@ -11,12 +11,13 @@ from ...kernels import spectral as kernel
 from ...kernels.fft import Transform
 from ...kernels.host import VECTOR_BYTES, aligned
 from ...kernels.tile import Tile
-from ...members import Exponents, Indices
+from ...members import NO_ALPHABET, Indices
 from ..plan.shifts import Shifts
 from ..plan.workspace import SCRATCH_SHARE, Workspace
-from .correlator import Block, Correlator, Window
+from .correlator import Block, Window
 from .error_bounds import DOUBLE, SINGLE, spectral_error
 from .fft_plans import make_transform, operations_per_point, radices_of
+from .lanewise import Lanewise
 
 _WHOLE_TABLE_LETTERS = 2**16
 _L1_BYTES, _L2_BYTES = 2**15, 2**19
@@ -25,15 +26,18 @@ _OPERATION_SECONDS = 2.5e-10
 
 
 @dataclass(frozen=True)
-class Spectral(Correlator):
+class Spectral(Lanewise):
     name = "spectral"
     L: int
     real: type  # np.float32 or np.float64
+    energy: float | None = None  # of the strongest member, where that is not K·N
 
     @cached_property
     def float_error(self) -> float:
         u = SINGLE if self.real is np.float32 else DOUBLE
-        return spectral_error(self.K, self.N, radices_of(self.L), self.L > self.N, u)
+        energy = self.energy if self.alphabet == NO_ALPHABET else self.K * self.N
+        assert energy is not None
+        return spectral_error(self.K, energy, radices_of(self.L), self.L > self.N, u)
 
     @property
     def rounds_exactly(self) -> bool:
@@ -75,9 +79,11 @@ class Spectral(Correlator):
     def own_seconds(self, shifts: int) -> float:
         return self.pair_seconds(shifts) + self._seconds(24 * self.K)
 
-    def pack(self, members: Exponents, places: Indices, workspace: Workspace) -> Block:
+    def pack(self, members: np.ndarray, places: Indices, workspace: Workspace) -> Block:
         spectra = aligned((self.groups(len(places)), self.L, self.K, 2, self.lanes), self.real)
         roots = workspace.table(("roots", self.real), self._root_tables)
+        if self.alphabet == NO_ALPHABET:
+            members = members.view(np.float64)
         threads = workspace.threads_for(
             len(places) * self.pack_seconds(), self.L * self._point_bytes
         )
@@ -94,10 +100,10 @@ class Spectral(Correlator):
         return Block(len(places), spectra, spectra)
 
     def _root_tables(self) -> tuple[np.ndarray, np.ndarray, int]:
-        fine, coarse = root_factors(self.alphabet)
+        fine, coarse = root_factors(self.alphabet or 1)
         bits = len(fine).bit_length() - 1
         if self.alphabet <= _WHOLE_TABLE_LETTERS:
-            fine, coarse = roots_of_unity(self.alphabet), coarse[:0]
+            fine, coarse = roots_of_unity(self.alphabet or 1), coarse[:0]
         return as_pairs(fine, self.real), as_pairs(coarse, self.real), bits
 
     def _plan(self, workspace: Workspace) -> Transform:

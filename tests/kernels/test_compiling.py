@@ -1,0 +1,44 @@
+"""The disk cache is an aid, and never a need."""
+
+import numba
+import pytest
+from numba.core import serialize
+from numba.core.compiler import CompileResult
+
+from qcss_verify.kernels import compiling
+
+
+def doubled(x):
+    return 2 * x
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(compiling, "_cache_folder", lambda: tmp_path)
+    return tmp_path
+
+
+def loaded_from_disk():
+    function = compiling.compiled(doubled)
+    assert function(21) == 42
+    return bool(function.stats.cache_hits)
+
+
+def test_code_is_kept_and_a_damaged_file_is_replaced(folder):
+    assert [loaded_from_disk(), loaded_from_disk()] == [False, True]
+    [file] = folder.iterdir()
+    file.write_bytes(file.read_bytes()[:-9])
+    assert [loaded_from_disk(), loaded_from_disk()] == [False, True]
+
+
+@pytest.mark.parametrize("internal", [(CompileResult, "_rebuild"), (serialize, "dumps")])
+def test_a_numba_without_the_internals_compiles_every_time(folder, monkeypatch, internal):
+    monkeypatch.setattr(*internal, None)
+    assert [loaded_from_disk(), loaded_from_disk()] == [False, False]
+
+
+def test_a_numba_that_calls_its_cache_in_another_way_keeps_its_own():
+    function = numba.njit(doubled)
+    own = function._cache
+    own.load_overload = lambda signature, context, flags: None
+    assert compiling.cached(function)._cache is own
