@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .api.arrays import correlate, pair_maxima
     from .api.checking import check
     from .api.figures import plot_result as _plot_result  # noqa: F401
+    from .api.tables import results, table
     from .correlation.measure import measure
     from .correlation.results import Measurement
     from .errors import InputError
@@ -46,8 +47,10 @@ __all__ = [
     "load",
     "measure",
     "pair_maxima",
+    "results",
     "save",
     "sweep",
+    "table",
     "verify",
 ]
 
@@ -65,8 +68,10 @@ _HOMES = {
     "load": "formats.reading",
     "measure": "correlation.measure",
     "pair_maxima": "api.arrays",
+    "results": "api.tables",
     "save": "formats.writing",
     "sweep": "sweeps.sweep",
+    "table": "api.tables",
     "verify": "verification.verifying",
     # Two methods of low-level types, `QCSS.from_values` and `Result.plot`, do work that belongs
     # to higher layers. They reach it by these names, and nothing else imports upwards.

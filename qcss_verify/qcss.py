@@ -70,7 +70,7 @@ class QCSS:
 
     @staticmethod
     def from_values(values: ArrayLike) -> "QCSS":
-        """The set with these real or complex entries, of shape M × K × N, M × N or N.
+        """The set with these `values`: real or complex entries, of shape M × K × N, M × N or N.
 
         Entries that are roots of unity but for rounding, such as ±1, get the smallest alphabet
         that fits, as in `load`. Any others, 0/1 among them, are measured as they are, and

@@ -16,13 +16,16 @@ from .common import FAILED, Command, engine_options, exit_code, progress_bar, te
 
 
 def measure_options(command: Command) -> Command:
-    """Add the flags behind a command's `options`, `plot` and `as_json`."""
+    """Add the flags behind a command's `options`, `kind`, `zone`, `plot` and `as_json`.
+
+    `kind` and `zone` are None unless given. The command chooses defaults, and puts both in
+    `options`.
+    """
 
     @click.option(
         "--kind",
         type=click.Choice(KINDS),
-        default="periodic",
-        help="The correlation, periodic by default; odd negates the wrapped part.",
+        help="The correlation: periodic by default, or a family's own. Odd negates what wraps.",
     )
     @click.option("--zone", type=int, metavar="Z", help="Only shifts smaller than Z in size.")
     @click.option("--distribution", is_flag=True, help="Count how often each magnitude occurs.")
@@ -30,10 +33,8 @@ def measure_options(command: Command) -> Command:
     @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
     @engine_options
     @wraps(command)
-    def with_options(
-        *, options: Options, kind: str, zone: int | None, distribution: bool, **others: Any
-    ) -> None:
-        options = replace(options, kind=kind, zone=zone, distribution=distribution)
+    def with_options(*, options: Options, distribution: bool, **others: Any) -> None:
+        options = replace(options, distribution=distribution)
         if others["plot"] is not None:
             from ..report.plots.files import require_writable
 

@@ -1,5 +1,7 @@
 """`qcss-verify verify`: one family at given parameters."""
 
+from dataclasses import replace
+
 import click
 
 from ..correlation.plan.options import Options
@@ -16,17 +18,25 @@ from .measuring import finish, measure_options
 @click.argument("assignments", nargs=-1, metavar="NAME=VALUE...")
 @measure_options
 def command(
-    row: str, assignments: tuple[str, ...], options: Options, plot: str | None, as_json: bool
+    row: str,
+    assignments: tuple[str, ...],
+    kind: str | None,
+    zone: int | None,
+    options: Options,
+    plot: str | None,
+    as_json: bool,
 ) -> None:
-    """Build one set, measure its correlation and judge the paper's claim.
+    """Build one set, measure its correlation and judge its claim.
 
-    ROW is 1 to 18 for Table 1, or S1 to S11 for Table 2. `qcss-verify list ROW` names its
-    parameters.
+    ROW is 1 to 18 for the paper's Table 1, S1 to S11 for its Table 2, or a name such as gold.
+    `qcss-verify list ROW` names its parameters. --kind and --zone default to those of its claim.
 
     \b
       qcss-verify verify 16 p=2 n=4 r=15 K=3
     """
     case = resolve(row, parse_assignments(assignments))
+    kind, zone = case.scope(kind, zone)
+    options = replace(options, kind=kind, zone=zone)
     with progress_bar() as progress:
         result = verify_case(case, options, progress=progress)
     if as_json:

@@ -4,6 +4,7 @@ import doctest
 import importlib
 import re
 import shlex
+from dataclasses import fields
 from pathlib import Path
 
 import pytest
@@ -62,7 +63,7 @@ def test_the_doctests_of_a_module_pass(name, tmp_path, monkeypatch):
 
 
 def test_a_wrong_example_is_noticed():
-    assert ROOT / "docs/reference.md" in PAGES and "qcss_verify.qcss" in MODULES
+    assert ROOT / "docs/python.md" in PAGES and "qcss_verify.qcss" in MODULES
     with pytest.raises(AssertionError, match="verify 99"):
         run_console("$ qcss-verify verify 99\n")
     with pytest.raises(AssertionError):
@@ -77,7 +78,10 @@ def test_the_reference_names_every_flag(name):
 
 
 def test_the_reference_names_every_json_key():
+    from qcss_verify.correlation.sidelobes import Sidelobes
+    from qcss_verify.verification.matching import Comparison, Match
     from qcss_verify.verification.result import Result
 
+    keys = [key for each in (Result, Sidelobes, Comparison, Match) for key in fields(each)]
     reference = (ROOT / "docs/reference.md").read_text("utf-8")
-    assert [key for key in Result.__dataclass_fields__ if f"`{key}`" not in reference] == []
+    assert [key.name for key in keys if f"`{key.name}`" not in reference] == []

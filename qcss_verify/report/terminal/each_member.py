@@ -1,0 +1,76 @@
+"""What `check --members` and `check --against` print."""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+import click
+
+from ...correlation.sidelobes import Sidelobes
+from ...verification.matching import Comparison, Match
+from .console import Terminal, number
+
+
+def show_sidelobes(members: Sequence[Sidelobes], kind: str, zone: int | None) -> None:
+    terminal = Terminal()
+    scope = kind + ("" if zone is None else f", |τ| < {zone}")
+    hint = "" if kind == "aperiodic" else "; the usual merit factor needs --kind aperiodic"
+    terminal.print()
+    terminal.labelled([("Members", f"each against itself ({scope}){hint}")])
+    rows = [
+        (
+            str(each.member),
+            number(each.peak_sidelobe),
+            "-inf" if each.peak_sidelobe_db is None else f"{each.peak_sidelobe_db:.2f}",
+            number(each.sidelobe_energy),
+            "inf" if each.merit_factor is None else f"{each.merit_factor:.4f}",
+        )
+        for each in members
+    ]
+    _print_columns(("member", "peak sidelobe", "dB", "sidelobe energy", "merit factor"), rows)
+
+
+def show_comparison(comparison: Comparison, name: str, exact_floats: bool) -> None:
+    """`exact_floats` says that plain values were compared, and not exponents."""
+    matches = comparison.matches
+    count = len(matches) + len(comparison.unmatched)
+    # Members that are the same in both files would only hide those that are not.
+    altered = [each for each in matches if not each.is_identity or each.member != each.other]
+    summary = f"{len(matches)} of {count} members match one in {name}"
+    if len(altered) < len(matches):
+        summary += f"; {len(matches) - len(altered)} are identical and in the same place"
+    lines = [
+        ("Matched", summary),
+        ("Only here", _spans(comparison.unmatched)),
+        ("Only there", _spans(comparison.unmatched_other)),
+    ]
+    if exact_floats:
+        lines.append(("Note", "Plain values match only if equal, up to a phase of 1, i, −1 or −i."))
+    terminal = Terminal()
+    terminal.print()
+    terminal.labelled(lines)
+    if altered:
+        heads = ("member", "is their", "reversed", "conjugated", "shift", "phase (deg)")
+        _print_columns(heads, map(_match_cells, altered))
+
+
+def _match_cells(match: Match) -> tuple[str, ...]:
+    flags = ("yes" if flag else "no" for flag in (match.reversed, match.conjugated))
+    return str(match.member), str(match.other), *flags, str(match.shift), number(match.phase)
+
+
+def _spans(members: Sequence[int]) -> str:
+    """Ascending members, as --select takes them.
+
+    >>> _spans([0, 2, 3, 4]), _spans([])
+    ('0,2..4', 'none')
+    """
+    runs = groupby(enumerate(members), key=lambda pair: pair[1] - pair[0])
+    spans = ([member for _, member in run] for _, run in runs)
+    return ",".join(f"{s[0]}..{s[-1]}" if len(s) > 1 else str(s[0]) for s in spans) or "none"
+
+
+def _print_columns(heads: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> None:
+    # Plain text, since rich would take a minute to lay out 100,000 members.
+    lines = [heads, *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    click.echo("\n".join("  ".join(map(str.rjust, line, widths)) for line in lines))
