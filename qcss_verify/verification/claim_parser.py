@@ -53,11 +53,17 @@ def _bounded(x: Number) -> Number:
 
 
 class _Parser:
-    """sum = product {± product};  product = signed {[*/] signed};  signed = {±} atom [^ signed]."""
+    """Reads this grammar, with a method for each rule. {x} repeats, and [x] is optional.
+
+    sum     = product {± product}
+    product = signed {[* or /] signed}, where the * may be left out only before √ and (
+    signed  = {±} atom [^ signed]
+    atom    = number, or √ atom, or a sum in brackets
+    """
 
     def __init__(self, text: str, tower: Tower) -> None:
         tokens = [_SYNONYMS.get(token.lower(), token) for token in _TOKEN.findall(text)]
-        self._tokens = ["", *reversed(tokens)]  # "" is the end
+        self._tokens = ["", *reversed(tokens)]  # a stack, with "" for the end of the text
         self._tower = tower
 
     def whole(self) -> Number:
@@ -82,15 +88,18 @@ class _Parser:
     def _sum(self, depth: int) -> Number:
         value = self._product(depth)
         while operator := self._take("+", "-"):
-            value = _bounded(add(value, scaled(self._product(depth), 1 if operator == "+" else -1)))
+            term = scaled(self._product(depth), 1 if operator == "+" else -1)
+            value = _bounded(add(value, term))
         return value
 
     def _product(self, depth: int) -> Number:
-        value, last = self._signed(depth), None
+        value = self._signed(depth)
+        previous_operator = None
         while (operator := self._take("*", "/")) or self._tokens[-1] in ("√", "("):
-            if operator is None and last == "/":
+            if operator is None and previous_operator == "/":
                 raise InputError("a/b√c and a/b(c) can be read in two ways; add * or brackets")
-            factor, last = self._signed(depth), operator
+            previous_operator = operator
+            factor = self._signed(depth)
             value = self._times(value, self._inverse(factor) if operator == "/" else factor)
         return value
 
@@ -142,12 +151,12 @@ class _Parser:
             raise InputError("an exponent must be a whole number, a half or a quarter")
         if abs(e) > MAX_BITS:
             raise InputError(f"an exponent must be at most {MAX_BITS} in size")
-        for _ in range(e.denominator.bit_length() - 1):
+        for _ in range(e.denominator.bit_length() - 1):  # once for a half, twice for a quarter
             base = self._sqrt(base)
         if e < 0:
             base = self._inverse(base)
         value: Number = (Fraction(1),)
-        for bit in f"{abs(e.numerator):b}":
+        for bit in f"{abs(e.numerator):b}":  # by repeated squaring
             value = self._times(value, value)
             if bit == "1":
                 value = self._times(value, base)

@@ -35,6 +35,7 @@ def _aligned(x: Number, y: Number) -> tuple[Number, Number]:
 
 
 def _joined(a: Number, b: Number, size: int) -> Number:
+    """a + b·√r, with `size` coordinates."""
     return _padded(a, size // 2) + _padded(b, size // 2)
 
 
@@ -50,6 +51,7 @@ class Tower:
         return x[:half], x[half:], self.radicands[half.bit_length() - 1]
 
     def _norm(self, x: Number) -> Number:
+        """(a + b·√r)·(a − b·√r), which lies in the field below."""
         a, b, r = self._split(x)
         return subtract(self.multiply(a, a), self.multiply(self.multiply(b, b), r))
 
@@ -57,19 +59,24 @@ class Tower:
         x, y = _aligned(x, y)
         if rational(x) is not None:
             return scaled(y, x[0])
-        (a, b, r), (c, d, _) = self._split(x), self._split(y)
-        low = add(self.multiply(a, c), self.multiply(r, self.multiply(b, d)))
-        return low + add(self.multiply(a, d), self.multiply(b, c))
+        # (a + b·√r)·(c + d·√r) = (a·c + b·d·r) + (a·d + b·c)·√r.
+        a, b, r = self._split(x)
+        c, d, _ = self._split(y)
+        without_root = add(self.multiply(a, c), self.multiply(r, self.multiply(b, d)))
+        with_root = add(self.multiply(a, d), self.multiply(b, c))
+        return _joined(without_root, with_root, len(x))
 
     def inverse(self, x: Number) -> Number:
         if len(x) == 1:
             return (1 / x[0],)
         a, b, _ = self._split(x)
-        return self.multiply(self.inverse(self._norm(x)), a + scaled(b, -1))
+        conjugate = _joined(a, scaled(b, -1), len(x))
+        return self.multiply(self.inverse(self._norm(x)), conjugate)
 
     def sign(self, x: Number) -> int:
         if rational(x) is not None:
             return (x[0] > 0) - (x[0] < 0)
+        # The larger of the terms a and b·√r gives the sign, and a² − b²·r tells which that is.
         a, b, _ = self._split(x)
         return self.sign(a if self.sign(self._norm(x)) > 0 else b)
 
@@ -88,7 +95,7 @@ class Tower:
             root = Fraction(isqrt(abs(x[0].numerator)), isqrt(x[0].denominator))
             return (root,) if root**2 == x[0] else None
         a, b, r = self._split(x)
-        if not any(b):
+        if not any(b):  # the root of a is either some u or some v·√r
             if (u := self._root(a)) is not None:
                 return _joined(u, (), len(x))
             v = self._root(self.multiply(a, self.inverse(r)))
@@ -97,7 +104,8 @@ class Tower:
         if (n := self._root(self._norm(x))) is not None:
             for twice in (add(a, n), subtract(a, n)):
                 if (u := self._root(scaled(twice, Fraction(1, 2)))) is not None:
-                    return u + self.multiply(b, self.inverse(scaled(u, 2)))
+                    v = self.multiply(b, self.inverse(scaled(u, 2)))
+                    return _joined(u, v, len(x))
         return None
 
     def as_surd(self, x: Number) -> Surd | None:
@@ -106,7 +114,9 @@ class Tower:
         square = rational(self.multiply(rest, rest))
         if square is None:
             return None
-        b, c = Fraction(self.sign(rest), square.denominator), square.numerator * square.denominator
+        # ±√(n/d) = (±1/d)·√(n·d), which leaves a whole number under the root.
+        b = Fraction(self.sign(rest), square.denominator)
+        c = square.numerator * square.denominator
         for factor in range(2, 1000):  # only for neatness: c need not be squarefree
             while c and c % factor**2 == 0:
                 b, c = b * factor, c // factor**2
