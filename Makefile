@@ -1,8 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
-BIN := $(VENV)/bin
+LOWEST := $(VENV)-lowest
+# On Windows, run make from a POSIX shell such as Git Bash.
+SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
+BIN := $(VENV)/$(SCRIPTS)
 
-.PHONY: table test lint types wheel-check bench bench-compare clean
+.PHONY: table test test-lowest lint types wheel-check bench bench-compare clean
 
 table: $(VENV)/.base
 	$(BIN)/qcss-verify table
@@ -10,9 +13,14 @@ table: $(VENV)/.base
 test: $(VENV)/.dev
 	$(BIN)/pytest -q -n 2 --dist loadfile
 
+# The same tests on the oldest releases that pyproject.toml allows. ARGS may name some of them.
+test-lowest: $(LOWEST)/.dev
+	NUMBA_CACHE_DIR="$(abspath $(LOWEST))/numba-cache" \
+		$(LOWEST)/$(SCRIPTS)/pytest -q $(or $(ARGS),-n 2 --dist loadfile)
+
 lint: $(VENV)/.dev
-	$(BIN)/ruff check . .ci/wheel-check
-	$(BIN)/ruff format --check . .ci/wheel-check
+	$(BIN)/ruff check . .ci/wheel-check .ci/lowest-versions
+	$(BIN)/ruff format --check . .ci/wheel-check .ci/lowest-versions
 
 # mypy does not follow the package-dir mapping, so it reads a copy laid out as installed.
 types: $(VENV)/.dev
@@ -33,16 +41,22 @@ bench-compare: $(VENV)/.dev
 	$(BIN)/pytest-benchmark compare --columns=min,median --group-by=name $(ARGS)
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis
+	rm -rf $(VENV) $(LOWEST) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis
 
-$(BIN)/python:
+$(VENV)/pyvenv.cfg $(LOWEST)/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
-	$(PYTHON) -m venv $(VENV)
+	$(PYTHON) -m venv $(@D)
 
-$(VENV)/.base: pyproject.toml | $(BIN)/python
+$(VENV)/.base: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.dev: pyproject.toml | $(BIN)/python
+$(VENV)/.dev: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@ $(VENV)/.base
+
+$(LOWEST)/.dev: pyproject.toml | $(LOWEST)/pyvenv.cfg
+	$(PYTHON) .ci/lowest-versions > $(LOWEST)/constraints.txt
+	$(LOWEST)/$(SCRIPTS)/python -m pip install --quiet --constraint $(LOWEST)/constraints.txt \
+		--editable ".[dev]"
+	touch $@

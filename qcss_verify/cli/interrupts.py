@@ -51,7 +51,8 @@ def watched() -> Iterator[None]:
     signal.set_wakeup_fd(telling.detach(), warn_on_full_buffer=False)
     signal.signal(signal.SIGINT, _on_signal)
     sys.unraisablehook = lambda lost: None if requested() else sys.__unraisablehook__(lost)
-    threading.Thread(target=_watch, args=(hearing,), daemon=True).start()
+    with suppress(RuntimeError):  # where no thread can start, Ctrl-C is only less prompt
+        threading.Thread(target=_watch, args=(hearing,), daemon=True).start()
     try:
         yield
     except KeyboardInterrupt:

@@ -41,6 +41,12 @@ class _Commands(click.Group):
         with formatter.section("Commands"):
             formatter.write_dl([(name, summary) for name, (_, summary) in _COMMANDS.items()])
 
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError as error:  # click would exit with 1, and say nothing
+            raise streams.OutputError(error.strerror) from None
+
     def main(self, *arguments: Any, **settings: Any) -> NoReturn:
         """Click's own endings exit with 1, which here means that a claim is violated."""
         settings["standalone_mode"] = False
@@ -49,6 +55,8 @@ class _Commands(click.Group):
                 try:
                     code = super().main(*arguments, **settings)
                 except SystemExit as ending:
+                    if not isinstance(ending.code, int | None):  # Python would exit with 1
+                        raise
                     code = ending.code
             if sys.stdout is not None:
                 sys.stdout.flush()
@@ -71,8 +79,12 @@ def _explain(error: BaseException) -> int:
         return BAD_INPUT
     if isinstance(error, MemoryError):
         tell("Error: out of memory. A smaller --memory streams the set in blocks.")
-    elif isinstance(error, streams.OutputError):
+    elif isinstance(error, streams.OutputError | OSError):  # the machine's fault, not the code's
         tell(f"Error: {error}")
+    elif isinstance(error, ImportError):
+        tell(f"Error: a library cannot be loaded: {error}")
+    elif isinstance(error, RuntimeError) and "start new thread" in str(error):
+        tell("Error: the system allows no further thread. See `ulimit -u` and `ulimit -v`.")
     else:
         traceback.print_exception(error)
         tell("Error: qcss-verify failed unexpectedly. This is not a verdict.")
@@ -86,7 +98,8 @@ class _EachOnce(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         message = record.getMessage()
-        if message not in self._seen:
+        # A sweep names each wait once, and may wait for the same thing again hours later.
+        if message not in self._seen or record.name == "qcss_verify.sweeps.waiting":
             self._seen.add(message)
             tell(message)
 
@@ -116,7 +129,7 @@ def cli() -> None:
 
 
 def run() -> None:
-    """The installed command. Unlike `cli`, it takes over the process's signals and streams."""
+    """Unlike `cli`, this takes over the process's signals and streams."""
     streams.harden()
     with interrupts.watched():
         cli(prog_name="qcss-verify")

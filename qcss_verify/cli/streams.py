@@ -1,6 +1,7 @@
 """Standard streams that outlive a closed pipe, and spell out what their encoding lacks."""
 
 import codecs
+import errno
 import io
 import os
 import sys
@@ -24,9 +25,14 @@ class _Outlet(io.FileIO):
                 return super().write(data)
             except OSError as error:
                 self._failed = True
-                if self.fileno() == 1 and not isinstance(error, BrokenPipeError):
+                if self.fileno() == 1 and not is_closed_pipe(error):
                     raise OutputError(f"cannot write the output: {error.strerror}") from None
         return len(data)
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows reports one as an invalid argument."""
+    return isinstance(error, BrokenPipeError) or error.errno == errno.EINVAL
 
 
 def harden() -> None:

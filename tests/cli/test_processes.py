@@ -10,7 +10,7 @@ from subprocess import PIPE
 import pytest
 
 HANG = 60  # seconds; a guard against hanging, not a measure of speed
-RUN = "from qcss_verify.cli.main import run; run()"
+RUN = "from qcss_verify.cli.start import start; start()"
 
 
 @contextmanager
@@ -33,14 +33,14 @@ def with_command(body):
     return f"""
 import signal, sys, time
 import click
-from qcss_verify.cli import common, main
+from qcss_verify.cli import common, main, start
 from qcss_verify.formats.atomic import atomic_path
 
 def command():{body}
 
 main.cli.get_command = lambda *_: click.command()(command)
 sys.argv[1:], path = ["table"], sys.argv[-1]
-main.run()
+start.start()
 """
 
 
@@ -59,6 +59,46 @@ for arguments in (["--help"], ["list"], ["list", "16"], *helps):
     with process(source) as child:
         assert child.communicate(timeout=HANG) == (b"", b"")
         assert child.returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("mishap", "code", "message"),
+    [
+        ("signal.raise_signal(signal.SIGINT)", 130, b"Interrupted.\n"),
+        ("raise MemoryError", 3, b"Error: qcss-verify cannot start: MemoryError()\n"),
+    ],
+)
+def test_a_mishap_while_the_first_library_loads(mishap, code, message):
+    source = f"""
+import signal, sys
+def hook(event, details):
+    if event == "import" and details[0] in ("click", "numpy"):
+        {mishap}
+sys.addaudithook(hook)
+{RUN}"""
+    with process(source, "list") as child:
+        assert child.communicate(timeout=HANG) == (b"", message)
+        assert child.returncode == code
+
+
+@pytest.mark.parametrize(
+    ("body", "code"),
+    [
+        ("import ctypes; ctypes.CDLL(None).exit(1)", 3),  # as OpenMP does without threads
+        ("import ctypes; ctypes.CDLL(None).exit(0)", 3),
+        ("sys.exit(1)", 1),
+    ],
+)
+def test_only_the_command_chooses_the_exit_code(body, code):
+    with process(with_command(f" print('said'); {body}")) as child:
+        assert child.communicate(timeout=HANG) == (b"said\n", b"")
+        assert child.returncode == code
+
+
+def test_a_command_runs_where_no_thread_can_start():
+    source = f"import threading; threading.stack_size(2**50); {RUN}"
+    with process(source, "list") as child:
+        assert (child.communicate(timeout=HANG)[1], child.returncode) == (b"", 0)
 
 
 def test_ctrl_c_while_compiling(tmp_path):
@@ -139,6 +179,18 @@ def test_a_closed_pipe_changes_no_exit_code():
     with process(with_command(LOUD), stdout=writer, stderr=writer) as child:
         os.close(writer)
         assert child.wait(HANG) == 0
+
+
+def test_a_closed_pipe_as_windows_reports_it():
+    source = """
+import errno, io
+class Pipe(io.FileIO):
+    def write(self, data):
+        raise OSError(errno.EINVAL, "Invalid argument")
+io.FileIO = Pipe
+"""
+    with process(source + with_command(LOUD)) as child:
+        assert (child.communicate(timeout=HANG), child.returncode) == ((b"", b""), 0)
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
