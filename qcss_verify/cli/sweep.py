@@ -1,10 +1,11 @@
 """`qcss-verify sweep`: many cases into a store that can be resumed."""
 
+import logging
 import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from types import FrameType
 
@@ -63,6 +64,8 @@ def command(
         list_plan(chosen, options, summary)
         show_planned(summary)
         return
+    if scheduler is not None:
+        _quieten_dask()
     broken = False
     try:
         with closing(Display()) as display, _stopping_on_signals(display):
@@ -77,6 +80,14 @@ def command(
         ending = "Complete" if summary.complete else "Out of time"
     show_summary(summary, chosen, ending)
     sys.exit(exit_code(summary.verdicts) or (FAILED if summary.failed or broken else 0))
+
+
+def _quieten_dask() -> None:
+    """Dask logs a traceback for each lost connection, where the sweep says what it means."""
+    with suppress(ImportError):
+        import distributed  # noqa: F401  (which sets its loggers' levels)
+    for name in ("distributed", "distributed.client", "tornado", "asyncio"):
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """What `qcss-verify sweep` prints: a line for each case, progress, and the counts at the end."""
 
 import shlex
+import subprocess
 import sys
 from collections.abc import Mapping
 from typing import Any
@@ -111,7 +112,12 @@ def show_summary(summary: Summary, plan: Plan, ending: str) -> None:
         click.echo("The same command resumes the sweep.")
     elif summary.failed:
         click.echo("The same command retries the failed cases.")
-    click.echo(printable(f"Report: qcss-verify report {shlex.quote(str(summary.db))}"))
+    click.echo(printable(f"Report: qcss-verify report {_quoted(str(summary.db))}"))
+
+
+def _quoted(word: str) -> str:
+    """cmd.exe knows only double quotes."""
+    return subprocess.list2cmdline([word]) if sys.platform == "win32" else shlex.quote(word)
 
 
 def show_planned(summary: Summary) -> None:
@@ -140,18 +146,17 @@ def _counts(summary: Summary, first: str) -> str:
 
 def _line(result: Mapping[str, Any]) -> str:
     violated = result["verdict"] == "violated"
+    verdict = "VIOLATED" if violated else result["verdict"] or NO_VERDICT
+    claimed = "-" if result["claimed"] is None else number(result["claimed"])
     ratio = "-" if result["ratio"] is None else f"{result['ratio']:.4f}"
-    if result["kind"] == "aperiodic" and result["best_ratio"] is not None:
-        ratio += f" ({result['best_ratio']:.4f} to the best bound)"
     line = (
-        f"{'VIOLATED' if violated else result['verdict'] or NO_VERDICT:<9} "
-        f"{_label(result):<24} "
-        f"measured {number(result['theta_max']):<11} "
-        f"ratio {ratio:<7} {spoken(result['seconds']):>7}"
+        f"{verdict:<9} {_label(result):<24} measured {number(result['theta_max']):<11} "
+        f"claimed {claimed:<11} ratio {ratio:<7} {spoken(result['seconds']):>7}"
     )
+    if result["kind"] == "aperiodic" and result["best_ratio"] is not None:
+        line += f"  best ratio {result['best_ratio']:.4f}"
     if violated:
-        witness = "i={i} j={j} tau={tau}".format(**result["witness"])
-        line += f"  claimed {number(result['claimed'])}, witness {witness}"
+        line += "  witness i={i} j={j} tau={tau}".format(**result["witness"])
     return line
 
 

@@ -19,7 +19,7 @@ from .plan.plans import Plan, Selection
 from .run_case import failed
 from .stop_reasons import Deadline
 from .storage.records import Record, case_id
-from .storage.store import Store
+from .storage.shared_store import SharedStore
 from .summary import Observer, Summary
 
 MAX_REFUSED = 1_000  # records of cases that cannot start; further ones are only counted
@@ -34,7 +34,7 @@ class PendingJobs:
         self,
         plan: Plan,
         options: Options,
-        store: Store | None,
+        store: SharedStore | None,
         summary: Summary,
         observer: Observer,
     ) -> None:

@@ -12,10 +12,12 @@ from .run_case import attempt
 from .stop_reasons import Breakdown, Deadline
 from .storage.checkpoints import Checkpoints, Compute
 from .storage.records import Record
-from .storage.store import Store
+from .storage.shared_store import SharedStore
 from .summary import Observer, Status, Summary
+from .waiting import POLL_SECONDS, Wait
 
 _STATUS_INTERVAL = 0.1
+_RETRY_INTERVAL = 1.0  # seconds between looks at the cases that other sweeps have reserved
 
 
 class Session:
@@ -26,38 +28,79 @@ class Session:
         plan: Plan,
         options: Options,
         deadline: Deadline,
-        store: Store,
+        store: SharedStore,
         summary: Summary,
         observer: Observer,
     ) -> None:
         self.options = options
         self.workers = 1  # that share the remaining work
-        self._deadline, self._store, self._summary = deadline, store, summary
+        self._deadline = deadline
+        self._store = store
+        self._summary = summary
         self._observer = observer
         self._pending = PendingJobs(plan, options, store, summary, observer)
         self._queue = JobQueue(self._pending.streams(), self._pending.correction, self.pulse)
         self._open: dict[int, Job] = {}  # taken and not yet settled, by id()
+        self._elsewhere: list[Job] = []  # reserved by other sweeps
+        self._next_retry = 0.0
         self._recorded = 0
         self._started = self._next_status = time.monotonic()
         self._activity = "listing the cases"
         self._current: tuple[Job, Checkpoints, float] | None = None
 
     def take(self) -> Job | None:
-        """The cheapest case that neither this sweep nor another on the same file has finished."""
+        """The cheapest case that no sweep on this file has finished or is working on.
+
+        With nothing else to do it waits for the other sweeps, since one may be killed.
+        """
+        wait = None
+        while True:
+            if job := self._take_over() or self._take_new():
+                self._open[id(job)] = job
+                return job
+            if self._open or not self._elsewhere:
+                return None
+            what = f"another sweep on this store to finish {self._elsewhere[0].case.label}"
+            wait = wait or Wait(what)
+            wait.go_on()
+            self.pulse(f"waiting for {what}")
+            time.sleep(POLL_SECONDS)
+            self._next_retry = 0.0
+
+    def _take_new(self) -> Job | None:
         while True:
             job = self._queue.take()
             self.save_refused()
             if job is None:
                 return None
             self._deadline.check()
-            if not self._pending.is_stored(job):
-                self._open[id(job)] = job
+            if self._reserve(job):
                 return job
+
+    def _take_over(self) -> Job | None:
+        """A case that another sweep had reserved, and has left unfinished."""
+        if time.monotonic() >= self._next_retry:
+            for _ in range(len(self._elsewhere)):
+                if self._reserve(job := self._elsewhere.pop(0)):
+                    return job
+            self._next_retry = time.monotonic() + _RETRY_INTERVAL
+        return None
+
+    def _reserve(self, job: Job) -> bool:
+        """Whether the job is now this sweep's to do."""
+        if not self._store.reservations.reserve(job.id):
+            self._elsewhere.append(job)
+            return False
+        # A sweep stores a result before it releases the case, so this look cannot miss one.
+        if self._pending.is_stored(job):
+            self._store.reservations.release(job.id)
+            return False
+        return True
 
     @property
     def has_more(self) -> bool:
         """After `take` gave None: whether the results still to come may lead to more cases."""
-        return self._queue.is_paused
+        return self._queue.is_paused or bool(self._elsewhere)
 
     def expected(self, job: Job) -> float:
         return self._pending.correction.expected(job)
@@ -88,9 +131,10 @@ class Session:
 
     def record(self, finished: Sequence[tuple[Job, Record]], shared_by: int = 1) -> None:
         """Store records, then announce them. Each was the work of `shared_by` workers."""
-        self._store.save((record for _, record in finished), self.options.exact)
+        self._store.save([record for _, record in finished], self.options.exact)
         for job, record in finished:
             del self._open[id(job)]
+            self._store.reservations.release(job.id)
             self._pending.settle(job)
             self._recorded += 1
             if record.result is None:
@@ -122,7 +166,7 @@ class Session:
         total, left = None, self._deadline.left
         if remaining := self._queue.remaining():
             cases, seconds = remaining
-            total = self._recorded + len(self._open) + cases
+            total = self._recorded + len(self._open) + len(self._elsewhere) + cases
             seconds = (seconds + sum(map(self.expected, self._open.values()))) / self.workers
             if self._current:
                 job, _, since = self._current

@@ -17,7 +17,7 @@ from .plan.plans import Plan
 from .session import Session
 from .stop_reasons import Deadline, OutOfTime
 from .storage.checkpoints import compute_here
-from .storage.store import Store
+from .storage.shared_store import SharedStore
 from .summary import Observer, Summary
 
 if TYPE_CHECKING:
@@ -77,22 +77,22 @@ def run_plan(
     options = replace(options, exact=options.exact or plan.exact)
     plan.require_an_end()
     require_cases(plan, deadline)
-    with ExitStack() as stack:
-        client = None
+    with suppress(OutOfTime), ExitStack() as stack:
+        workers = None
         if scheduler is not None:
             from .cluster.connection import connected
 
-            client = stack.enter_context(connected(scheduler))
-        store = stack.enter_context(closing(Store(summary.db)))
+            workers = stack.enter_context(connected(scheduler, deadline))
+        store = stack.enter_context(closing(SharedStore(summary.db, deadline)))
         session = Session(plan, options, deadline, store, summary, observer)
         with suppress(OutOfTime):
-            if client is None:
+            if workers is None:
                 while job := session.take():
                     session.record([(job, session.measure(job, compute_here))])
             else:
                 from .cluster.dispatch import Cluster
 
-                Cluster(client, session).run()
+                Cluster(workers, session).run()
             summary.complete = True
         session.save_refused()
 
@@ -104,7 +104,9 @@ def list_plan(plan: Plan, options: Options, summary: Summary) -> None:
     with ExitStack() as stack:
         store = None
         if os.path.exists(summary.db):
-            store = stack.enter_context(closing(Store(summary.db, create=False)))
+            store = stack.enter_context(
+                closing(SharedStore(summary.db, Deadline(None), create=False))
+            )
         pending = PendingJobs(plan, options, store, summary, Observer())
         job_queue = JobQueue(pending.streams(), pending.correction, pulse=lambda: None)
         total = 0.0

@@ -1,5 +1,6 @@
 """Sweeps from end to end, by the command and by `qv.sweep`."""
 
+import re
 import shutil
 from contextlib import closing
 from fractions import Fraction
@@ -145,7 +146,7 @@ def test_a_violation_is_shown_in_its_turn_and_on_every_rerun(db, monkeypatch):
         result = sweep_command(db, 10, "q=9,25,243", "K=2")
     assert result.exit_code == 1
     assert [line.split()[0] for line in result.stdout.splitlines()[:3]].count("VIOLATED") == 2
-    assert "claimed 5, witness i=" in result.stdout
+    assert re.search(r"claimed 5 .* witness i=", result.stdout)
     again = sweep_command(db, 10, "q=9,25", "K=2")
     assert (again.exit_code, again.stdout.count("VIOLATED")) == (1, 1)
     assert sweep_command(db, 10, "q=9", "K=2").exit_code == 0

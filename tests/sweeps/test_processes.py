@@ -5,7 +5,16 @@ import signal
 from contextlib import ExitStack
 
 import pytest
-from sweep_support import SMALL, TILED, answers, count, plain_answers, sweep_command, sweep_process
+from sweep_support import (
+    PATIENCE,
+    SMALL,
+    TILED,
+    answers,
+    count,
+    plain_answers,
+    sweep_command,
+    sweep_process,
+)
 
 from qcss_verify.correlation.passes.maxima import Maxima
 from qcss_verify.families.resolve import resolve
@@ -21,7 +30,7 @@ real = Maxima.run
 def run(stage, index, workspace):
     if index == 10:
         print("stalled", flush=True)
-        for _ in range(6000):
+        for _ in range(900):
             time.sleep(0.1)
     return real(stage, index, workspace)
 Maxima.run = run
@@ -96,6 +105,28 @@ def test_a_full_disk_stops_the_sweep_and_loses_nothing(db, uninterrupted, words,
     assert answers(db) == uninterrupted[kind]
 
 
+def test_the_case_of_a_killed_sweep_is_taken_over_from_its_tiles(db, uninterrupted):
+    quick = "from qcss_verify.sweeps import waiting; waiting.QUIET_SECONDS = 0"
+    with sweep_process(db, *TILED, setup=INTERVAL.format(0) + STALL_AT_TILE_10) as first:
+        assert first.stdout.readline() == "stalled\n"
+        with sweep_process(db, *TILED, setup=quick + STALL_AT_TILE_10.replace("10", "9")) as second:
+            assert "Waiting for another sweep on this store" in second.stderr.readline()
+            first.kill()
+            output, _ = second.communicate(timeout=PATIENCE)
+    assert (second.returncode, "stalled" in output) == (0, False)
+    assert answers(db) == uninterrupted["tiled"]
+    assert list(db.parent.iterdir()) == [db]
+
+
+@pytest.mark.parametrize("room", [100, 5000, 13_000])
+def test_a_disk_that_fills_as_the_store_is_created_spoils_nothing(db, room):
+    setup = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))"
+    with sweep_process(db, 10, "q=9", "K=2", setup=setup) as child:
+        _, errors = child.communicate()
+    assert (child.returncode, "disk full" in errors, db.read_bytes()) == (2, True, b"")
+    assert "1 measured" in sweep_command(db, 10, "q=9", "K=2").stdout
+
+
 def test_two_sweeps_and_a_reader_share_a_new_file(db, uninterrupted):
     # Neither has a scheduler, so neither may use the network or load Dask.
     setup = f"""
@@ -118,5 +149,8 @@ while not os.path.exists({str(db)!r}):
             partial = answers(db)
             assert partial == {key: uninterrupted["small"][key] for key in partial}
         assert [child.returncode for child in children] == [0, 0]
+        first, second = (announced(child.stdout.read()) for child in children)
+    assert (first & second, first | second) == (set(), stored(db))
+    assert list(db.parent.iterdir()) == [db]
     assert answers(db) == uninterrupted["small"]
     assert (count(db, "records"), count(db, "checkpoints")) == (len(uninterrupted["small"]), 0)

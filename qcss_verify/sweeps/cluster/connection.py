@@ -6,24 +6,29 @@ import os
 import re
 import time
 from collections.abc import Iterator
+from concurrent.futures import wait
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...errors import InputError, shown
 from ..provenance import edition
-from .worker import refusal
+from ..stop_reasons import Deadline, OutOfTime
+from ..waiting import POLL_SECONDS, awaited, in_background
+from .worker import lacking, refusal
 
 if TYPE_CHECKING:
     from distributed import Client
 
 _ADDRESS = re.compile(r"(?:[a-z]+://)?[^\s/\\]+:[0-9]{1,5}/?")
 _FILE_SECONDS = 30
+_CHECK_SECONDS = 10
+_CLOSE_SECONDS = 2
 _log = logging.getLogger(__name__)
 
 
 @contextmanager
-def connected(scheduler: object) -> Iterator["Client"]:
+def connected(scheduler: object, deadline: Deadline) -> Iterator["Client"]:
     """A client for an address, a scheduler file or a Client. The caller's own is left open."""
     try:
         from distributed import Client
@@ -34,38 +39,42 @@ def connected(scheduler: object) -> Iterator["Client"]:
     if isinstance(scheduler, Client):
         if scheduler.asynchronous or scheduler.status != "running":
             raise InputError("the Dask Client must be open, and not asynchronous")
-        _check_workers(scheduler)
+        _check_workers(scheduler, deadline)
         yield scheduler
         return
     # Client would start a cluster of its own without an address, and wait for a missing file.
-    address = _address_of(scheduler)
+    address = _address_of(scheduler, deadline)
+    connecting = in_background(lambda: Client(address, set_as_default=False, name="qcss-verify"))
     try:
-        client = Client(address, set_as_default=False, name="qcss-verify")
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    try:
-        _check_workers(client)
+        try:
+            client = awaited(connecting, f"the Dask scheduler at {address}", deadline.check)
+        except (OSError, ValueError, TypeError, RuntimeError, OutOfTime) as error:
+            why = "no answer within the budget" if isinstance(error, OutOfTime) else error
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {why}") from None
+        _check_workers(client, deadline)
         yield client
     finally:
-        client.close()
+        # Closing waits for the scheduler, which may be frozen, or still to be reached.
+        closing = in_background(lambda: connecting.result().close())
+        wait([closing], timeout=_CLOSE_SECONDS)
 
 
-def _await_file(path: Path) -> None:
+def _await_file(path: Path, deadline: Deadline) -> None:
     """A scheduler that was started a moment ago has yet to write its file."""
-    deadline = time.monotonic() + _FILE_SECONDS
+    patience = Deadline(min(_FILE_SECONDS, deadline.left))
     if not _is_written(path):
-        _log.info("Waiting up to %d s for the scheduler file %s.", _FILE_SECONDS, path)
-    while not _is_written(path) and time.monotonic() < deadline:
-        time.sleep(0.1)
+        _log.warning("Waiting up to %.0f s for the scheduler file %s.", patience.left, path)
+    while not _is_written(path) and patience.left:
+        time.sleep(POLL_SECONDS)
 
 
 def _is_written(path: Path) -> bool:
     return os.path.isfile(path) and os.path.getsize(path) > 0
 
 
-def _address_of(scheduler: object) -> str:
+def _address_of(scheduler: object, deadline: Deadline) -> str:
     if isinstance(scheduler, str | os.PathLike) and Path(scheduler).suffix == ".json":
-        _await_file(Path(scheduler))
+        _await_file(Path(scheduler), deadline)
     if isinstance(scheduler, str | os.PathLike) and os.path.isfile(scheduler):
         try:
             address = json.loads(Path(scheduler).read_bytes())["address"]
@@ -82,11 +91,17 @@ def _address_of(scheduler: object) -> str:
     )
 
 
-def _check_workers(client: "Client") -> None:
-    answers = client.run(edition, on_error="return")
+def _check_workers(client: "Client", deadline: Deadline) -> None:
+    """An early refusal. Every task checks again, so a worker that is slow to answer is let be."""
+    patience = Deadline(min(_CHECK_SECONDS, deadline.left))
+    asking = in_background(lambda: client.run(edition, on_error="return"))
+    try:
+        answers = awaited(asking, "the Dask workers to name their version", patience.check)
+    except (OutOfTime, OSError):
+        return
     for worker, answer in sorted(answers.items()):
         if isinstance(answer, str) and answer != edition():
             raise refusal(worker, f"qcss-verify {answer}", edition())
         # A worker that has just been lost is no reason to stop.
         if isinstance(answer, Exception) and not isinstance(answer, OSError):
-            raise refusal(worker, f"no qcss-verify that can sweep ({answer})", edition())
+            raise lacking(f"{worker} {answer}")

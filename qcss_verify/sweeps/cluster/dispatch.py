@@ -1,12 +1,10 @@
 """A sweep on Dask workers: short cases go whole, and a long one is spread tile by tile."""
 
-import logging
 import pickle
 import threading
-import time
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from concurrent.futures import CancelledError
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -17,10 +15,12 @@ from ..job_queue import Job
 from ..provenance import edition
 from ..run_case import failed, reason
 from ..session import Session
-from ..stop_reasons import Breakdown, Halt
+from ..stop_reasons import Halt
 from ..storage.checkpoints import NumberedOutcomes
 from ..storage.records import Record
-from .worker import Tiles, WholeCases, perform
+from ..waiting import Wait
+from .roster import Roster, lost
+from .worker import Tiles, WholeCases, lacking, portable_entry
 
 if TYPE_CHECKING:
     from ...correlation.plan.workspace import Workspace
@@ -30,34 +30,53 @@ PATIENCE = 40.0  # after so long a whole case is given back, since it has no che
 RUN_SECONDS = 1.0  # the time that one run of tiles should take
 _PARCEL_CASES, _PARCEL_SECONDS = 25, 0.25
 _POLL = 0.2
-_CENSUS_INTERVAL = 2.0
+_FETCH_SECONDS = 2.0  # for a finished task's value to arrive
 _DEPTH = 3  # tasks under way for each worker
+_LULL_SECONDS = 15.0  # without any answer, after which the wait is named
 
-_log = logging.getLogger(__name__)
 _PENDING = object()
 
 
+@dataclass(eq=False)
+class _Task:
+    """It keeps its pickled job, so that it can be given to another worker."""
+
+    job: bytes
+    future: Future
+
+
 class Cluster:
+    """Runs a session's cases on the workers of a scheduler."""
+
     def __init__(self, client: Client, session: Session) -> None:
-        self._client, self._session = client, session
-        self._whole: dict[Future, list[Job]] = {}
+        self._client = client
+        self._session = session
+        self._roster = Roster(client, session.options.memory)
+        self._whole: dict[_Task, list[Job]] = {}
         self._long: list[Job] = []
         self._news = threading.Event()  # set when a task ends
-        self._next_census = 0.0
+        self._lull: Wait | None = None
 
     def run(self) -> None:
         try:
-            self._capacity()  # counts the workers
             self._hand_out()
             while self._session.has_more:
                 self._hand_out()
         finally:
             self._cancel(self._whole)
 
+    def _await_workers(self) -> None:
+        """Their number and their memory decide how the work is cut."""
+        self._capacity()
+        while not self._roster.able:
+            self._session.pulse("waiting for Dask workers")
+            self._wait([], seconds=_POLL / 10)
+
     def _hand_out(self) -> None:
         """Run the cases that are known now."""
         parcel: list[Job] = []
         while job := self._session.take():
+            self._await_workers()
             if self._session.expected(job) > WHOLE_SECONDS or self._session.is_begun(job):
                 self._long.append(job)
             else:
@@ -92,14 +111,17 @@ class Cluster:
                 self._wait([])
 
     def _spread(self, job: Job) -> None:
-        record = self._session.measure(job, partial(self._tiles, job))
+        self._await_workers()
+        # The tiles are planned here, and must fit the smallest worker.
+        fitted = replace(job, options=replace(job.options, memory=self._roster.memory))
+        record = self._session.measure(fitted, partial(self._tiles, fitted))
         record = replace(record, machine=f"{record.machine} with Dask workers")
         self._session.record([(job, record)], shared_by=self._session.workers)
 
     def _tiles(self, job: Job, stage: Stage, _: "Workspace", tasks: list[int]) -> NumberedOutcomes:
         case, options = job.case, job.options
         polynomial = case.field_polynomial()
-        running: set[Future] = set()
+        running: set[_Task] = set()
         sent, length = 0, 1
         try:
             while sent < len(tasks) or running:
@@ -110,9 +132,9 @@ class Cluster:
                     work = Tiles(case.row, case.params, polynomial, options, stage, run)
                     running.add(self._submit(work))
                     sent += size
-                for future in self._wait(running):
-                    if (answer := self._answer(future)) is not _PENDING:
-                        running.remove(future)
+                for task in self._wait(running):
+                    if (answer := self._answer(task.future)) is not _PENDING:
+                        running.remove(task)
                         outcomes, seconds = answer
                         fitting = RUN_SECONDS * len(outcomes) / max(seconds, 1e-6)
                         length = max(1, int(min(fitting, 8 * len(outcomes))))
@@ -120,25 +142,39 @@ class Cluster:
         finally:
             self._cancel(running)
 
-    def _wait(self, tiles: Iterable[Future]) -> list[Future]:
+    def _wait(self, tiles: Collection[_Task], seconds: float = _POLL) -> list[_Task]:
         """The runs of tiles that are done after a short wait. It settles whole cases too."""
-        self._news.wait(_POLL)
+        if self._news.wait(seconds) or not self._roster.able:  # the roster names the latter
+            self._lull = None
+        else:
+            what = f"the Dask workers, which have returned nothing for {_LULL_SECONDS:.0f} s"
+            self._lull = self._lull or Wait(what, quiet=_LULL_SECONDS)
+            self._lull.go_on()
         self._news.clear()
         finished: list[tuple[Job, Record]] = []
         try:
-            for future in [future for future in self._whole if future.done()]:
-                self._collect(future, finished)
+            for task in [task for task in self._whole if task.future.done()]:
+                self._collect(task, finished)
         finally:
             if finished:
                 self._session.record(finished)
         self._session.pulse()
         self._capacity()  # notices a lost scheduler
-        return [future for future in tiles if future.done()]
+        self._rescue([*self._whole, *tiles])
+        return [task for task in tiles if task.future.done()]
 
-    def _collect(self, future: Future, finished: list[tuple[Job, Record]]) -> None:
-        parcel = self._whole[future]
+    def _rescue(self, tasks: list[_Task]) -> None:
+        """Dask leaves tasks with a worker that is paused or frozen, even while others are idle."""
+        for task in tasks:
+            is_stranded = task.future.key in self._roster.stranded and not task.future.done()
+            if is_stranded and self._roster.able:
+                task.future.release()
+                task.future = self._start(task.job)
+
+    def _collect(self, task: _Task, finished: list[tuple[Job, Record]]) -> None:
+        parcel = self._whole[task]
         try:
-            records = self._answer(future)
+            records = self._answer(task.future)
         except Halt:
             raise
         except Exception as error:
@@ -148,7 +184,7 @@ class Cluster:
             ]
         if records is _PENDING:
             return
-        del self._whole[future]
+        del self._whole[task]
         for job, record in zip(parcel, records, strict=True):
             if record is None:
                 self._long.append(job)
@@ -156,45 +192,49 @@ class Cluster:
                 finished.append((job, record))
 
     def _answer(self, future: Future) -> Any:
-        """Its value or its exception, or _PENDING if the value was lost with its worker."""
+        """Its value or its exception, or _PENDING if the value cannot be fetched just now."""
         try:
-            return future.result(timeout=10 * _POLL)
+            answer = future.result(timeout=_FETCH_SECONDS)
         except CancelledError:
-            raise self._lost() from None
+            raise lost() from None
         except KilledWorker:
             raise RuntimeError("several workers died on its task, perhaps out of memory") from None
         except OSError:
             if future.status == "error":
                 raise
+            self._session.pulse()
+            self._roster.refresh()
             return _PENDING
+        if isinstance(answer, str):
+            raise lacking(answer)
+        return answer
 
-    def _submit(self, work: WholeCases | Tiles) -> Future:
+    def _submit(self, work: WholeCases | Tiles) -> _Task:
         # Pickled here, so that a worker can check its edition before it reads the job.
         job = pickle.dumps(work)
+        return _Task(job, self._start(job))
+
+    def _start(self, job: bytes) -> Future:
         if self._client.status != "running":
-            raise self._lost()
-        future = self._client.submit(perform, edition(), job, pure=False)
+            raise lost()
+        preferred = self._roster.able if self._roster.has_stalled else []
+        future = self._client.submit(
+            portable_entry(),
+            edition(),
+            job,
+            pure=False,
+            workers=preferred or None,
+            allow_other_workers=bool(preferred),
+        )
         future.add_done_callback(lambda _: self._news.set())
         return future
 
     def _capacity(self) -> int:
         """How many tasks to keep under way. Workers may come and go."""
-        if self._client.status != "running":
-            raise self._lost()
-        if time.monotonic() >= self._next_census:
-            try:
-                workers = len(self._client.nthreads())
-            except (OSError, CancelledError):
-                raise self._lost() from None
-            if not workers:
-                _log.info("Waiting for Dask workers.")
-            self._session.workers = max(1, workers)
-            self._next_census = time.monotonic() + _CENSUS_INTERVAL
+        self._roster.refresh()
+        self._session.workers = max(1, len(self._roster.able))
         return _DEPTH * self._session.workers
 
-    def _cancel(self, futures: Iterable[Future]) -> None:
-        for future in futures:
-            future.release()
-
-    def _lost(self) -> Breakdown:
-        return Breakdown("the Dask scheduler was lost, or the sweep's tasks were cancelled there")
+    def _cancel(self, tasks: Iterable[_Task]) -> None:
+        for task in tasks:
+            task.future.release()

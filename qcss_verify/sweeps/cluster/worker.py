@@ -1,8 +1,10 @@
 """What runs on a Dask worker. It rebuilds sets from their parameters and never sees the store."""
 
+import gc
 import pickle
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +21,10 @@ from ..storage.records import Record
 
 if TYPE_CHECKING:
     from ...correlation.plan.workspace import Workspace
+
+_PAUSE_SHARE = 0.8  # of its memory limit, at which Dask pauses a worker
+_LIBRARY_BYTES = 384 * 2**20  # Python, Dask, Numba and the compiled kernels
+_LEAST_MEMORY = 16 * 2**20
 
 # A task uses all of its worker's threads and one allowance of memory, so tasks take turns.
 _turn = threading.Lock()
@@ -87,12 +93,60 @@ class Tiles:
         return _kept[key]
 
 
+def portable_entry() -> Callable[[str, bytes], object]:
+    """What a task calls. A nested function travels as code, so that a worker without the package
+    can say so. It would die of unpickling a reference to `perform`.
+    """
+    module = __name__
+
+    def qcss_verify(expected: str, job: bytes) -> object:
+        from importlib import import_module
+
+        from distributed import get_worker
+
+        try:
+            perform = import_module(module).perform
+        except Exception as error:
+            return f"{get_worker().address} {error}"
+        return perform(expected, job)
+
+    return qcss_verify
+
+
+def lacking(answer: str) -> Refused:
+    """From the text that `portable_entry` returns in place of an outcome."""
+    worker, _, error = answer.partition(" ")
+    return refusal(worker, f"no qcss-verify that can sweep ({error})", edition())
+
+
 def perform(expected: str, job: bytes) -> object:
     """Run a pickled job. A worker may join at any time, so each job checks its edition."""
     if edition() != expected:
         raise refusal(_address(), f"qcss-verify {edition()}", expected)
     with _turn:
-        return pickle.loads(job).run()
+        try:
+            return pickle.loads(job).run()
+        finally:
+            _free_if_full()
+
+
+def memory_within(limit: int | None, wanted: int) -> int:
+    """The working memory of a worker with this memory limit."""
+    if not limit:
+        return wanted
+    room = int(_PAUSE_SHARE * limit) - _LIBRARY_BYTES
+    return min(wanted, max(room, _LEAST_MEMORY))
+
+
+def _free_if_full() -> None:
+    """A paused worker gets no further task, and so would keep its workspace for ever."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    limit = worker.memory_manager.memory_limit
+    if limit and _kept and worker.monitor.get_process_memory() >= _PAUSE_SHARE * limit:
+        _kept.clear()
+        gc.collect()
 
 
 def _address() -> str:
@@ -104,5 +158,10 @@ def _address() -> str:
 def _capped(options: Options) -> Options:
     from distributed import get_worker
 
-    granted = get_worker().state.nthreads
-    return replace(options, threads=min(granted, options.threads or granted))
+    worker = get_worker()
+    granted = worker.state.nthreads
+    return replace(
+        options,
+        threads=min(granted, options.threads or granted),
+        memory=memory_within(worker.memory_manager.memory_limit, options.memory),
+    )

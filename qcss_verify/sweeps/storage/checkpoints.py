@@ -13,7 +13,7 @@ import numpy as np
 from ...correlation.plan.stages import Stage, fingerprint
 from ...families.resolve import Case
 from ..provenance import edition
-from .store import Store
+from .shared_store import SharedStore
 
 if TYPE_CHECKING:
     from ...correlation.plan.workspace import Workspace
@@ -32,8 +32,10 @@ def compute_here(stage: Stage, workspace: "Workspace", tasks: list[int]) -> Numb
 class Checkpoints:
     """The Runner of one case. The measurement itself checks that its tiles cover every pair."""
 
-    def __init__(self, store: Store, case: Case, identity: str, compute: Compute) -> None:
-        self._store, self._case, self._compute = store, case, compute
+    def __init__(self, store: SharedStore, case: Case, identity: str, compute: Compute) -> None:
+        self._store = store
+        self._case = case
+        self._compute = compute
         self._id = identity
         self._resuming = store.has_outcomes(self._id)
         self._unsaved: list[tuple[str, int, np.ndarray]] = []
@@ -46,8 +48,9 @@ class Checkpoints:
         replayed = set()
         if self._resuming:
             for task, data in self._store.outcomes(self._id, name):
-                replayed.add(task)
-                yield task, _decode(data)
+                if task not in replayed:
+                    replayed.add(task)
+                    yield task, _decode(data)
         missing = [task for task in range(stage.count) if task not in replayed]
         with closing(self._compute(stage, workspace, missing)) as outcomes:
             for task, outcome in outcomes:

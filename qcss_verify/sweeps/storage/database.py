@@ -8,11 +8,15 @@ import os
 import sqlite3
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
-from pathlib import Path
+from contextlib import closing, contextmanager, suppress
+from math import inf
+from pathlib import Path, PurePath
 from typing import Any
 
 from ...errors import InputError
+from ..stop_reasons import Deadline
+from ..waiting import Wait
+from .locks import require_locks
 
 APPLICATION_ID = int.from_bytes(b"QCSS")
 SCHEMA_VERSION = 1
@@ -26,36 +30,53 @@ _TABLES = (
         id TEXT NOT NULL, stage TEXT NOT NULL, task INTEGER NOT NULL, checksum INTEGER NOT NULL,
         outcome BLOB NOT NULL, PRIMARY KEY (id, stage, task))""",
 )
-LOCK_PATIENCE = 300.0  # seconds for which another process may hold the file
+LOCK_PATIENCE = 300.0  # seconds for which a reader waits. A sweep waits as long as its budget
+
+
+class Locked(Exception):
+    """A transaction could not begin within `write_patience`."""
 
 
 class Database:
     """An open store file. Its methods raise sqlite3.Error; `explain` puts that into words."""
 
-    def __init__(self, path: Path, create: bool) -> None:
+    def __init__(self, path: Path, create: bool, deadline: Deadline | None) -> None:
         _refuse_foreign(path, may_be_missing=create)
+        self.write_patience = inf
         self._path = path
+        self._deadline = deadline
+        self._has_locks = False  # not looked into before the first wait
         # Readers too ask for write access: after a crash they have a journal to roll back.
         self._connection = _connect(path, "mode=rwc" if create else "mode=rw")
 
     def close(self) -> None:
         self._connection.close()
 
-    def query(self, sql: str, values: Sequence[object] = ()) -> list[Any]:
+    def query(self, sql: str, values: Sequence[object] = (), patience: float = inf) -> list[Any]:
         # SQLite's own waiting is deaf to Ctrl-C, so it waits briefly and is asked again.
-        give_up = time.monotonic() + LOCK_PATIENCE
+        wait = Wait(f"{self._path}, which another program has locked")
         while True:
             try:
                 return self._connection.execute(sql, values).fetchall()
             except sqlite3.OperationalError as error:
-                if _code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > give_up:
+                if _code(error) != sqlite3.SQLITE_BUSY:
                     raise
-                time.sleep(0.01)
+                if wait.seconds >= patience:
+                    raise Locked from None
+                if self._deadline is None and wait.seconds >= LOCK_PATIENCE:
+                    raise
+            if not self._has_locks:
+                require_locks(self._path)
+                self._has_locks = True
+            wait.go_on()
+            if self._deadline is not None:
+                self._deadline.check()
+            time.sleep(0.01)
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
         try:
-            self.query("BEGIN EXCLUSIVE")
+            self.query("BEGIN EXCLUSIVE", patience=self.write_patience)
             yield
             self.query("COMMIT")
         finally:
@@ -65,13 +86,18 @@ class Database:
         return not self.query("SELECT 1 FROM sqlite_master LIMIT 1")
 
     def create_tables(self) -> None:
-        self.query("PRAGMA auto_vacuum = FULL")  # dropped checkpoints give their space back
+        """One transaction takes the file from empty to a whole store."""
         with self.transaction():
             if self.is_blank():  # unless another sweep came first
                 self.query(f"PRAGMA application_id = {APPLICATION_ID}")
                 self.query(f"PRAGMA user_version = {SCHEMA_VERSION}")
                 for table in _TABLES:
                     self.query(table)
+        # This lets dropped checkpoints give their space back; a store is whole without it. Set
+        # beforehand, it would write a file that is not yet marked as a store.
+        with suppress(Locked, sqlite3.OperationalError):
+            self.query("PRAGMA auto_vacuum = FULL", patience=0)
+            self.query("VACUUM", patience=0)
 
     def check(self) -> None:
         if self.query("PRAGMA application_id") != [(APPLICATION_ID,)]:
@@ -97,6 +123,8 @@ def damaged(path: Path, finding: object) -> InputError:
 
 def explain(path: Path, error: Exception) -> InputError:
     """Why a store could not be opened."""
+    if _code(error) == sqlite3.SQLITE_IOERR:
+        require_locks(path)
     if _code(error) in (None, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
         return damaged(path, error)
     return InputError(f"cannot open {path}: {cause(error)}")
@@ -116,8 +144,14 @@ def _code(error: Exception) -> int | None:
     return None if code is None else code & 0xFF
 
 
+def uri_of(path: PurePath) -> str:
+    """SQLite takes no host in a URI, so a Windows share keeps its server in the path."""
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
+
+
 def _connect(path: Path, access: str) -> sqlite3.Connection:
-    uri = f"{path.absolute().as_uri()}?{access}"
+    uri = f"{uri_of(path.absolute())}?{access}"
     return sqlite3.connect(uri, uri=True, timeout=0.25, isolation_level=None)
 
 

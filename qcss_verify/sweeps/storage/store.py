@@ -6,11 +6,13 @@ import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from ...correlation.plan.options import KINDS
-from ..stop_reasons import Breakdown
+from ...errors import InputError
+from ..stop_reasons import Breakdown, Deadline
 from .database import Database, cause, damaged, explain
 from .records import Record, case_id
 
@@ -23,6 +25,7 @@ _SAVE = f"""
         version = excluded.version, machine = excluded.machine, finished = excluded.finished,
         params = excluded.params, checksum = excluded.checksum
     WHERE result IS NULL AND failure IS NOT excluded.failure"""
+_SAVE_OUTCOME = "INSERT OR REPLACE INTO checkpoints VALUES (?, ?, ?, ?, ?)"
 
 
 def read_records(path: str | os.PathLike[str]) -> list[Record]:
@@ -32,7 +35,12 @@ def read_records(path: str | os.PathLike[str]) -> list[Record]:
     """
     best: dict[str, tuple[tuple[bool, bool], Record]] = {}
     with closing(Store(path, create=False)) as store:
-        for record, exact in store.records():
+        # The overflow is read first, since a sweep may be moving its records into the store.
+        newest = []
+        if overflow := open_overflow(store.path, create=False):
+            with closing(overflow):
+                newest = list(overflow.records())
+        for record, exact in chain(store.records(), newest):
             case = case_id(record.row, record.params, False, record.kind)
             rank = bool(record.result), exact
             if case not in best or rank > best[case][0]:
@@ -40,13 +48,36 @@ def read_records(path: str | os.PathLike[str]) -> list[Record]:
     return [record for _, record in best.values()]
 
 
+def beside(store: Path, suffix: str) -> Path:
+    """A file that belongs to a store, by whichever link that is reached."""
+    return Path(f"{os.path.realpath(store)}-{suffix}")
+
+
+def overflow_of(store: Path) -> Path:
+    """Where sweeps write while another program keeps the store locked."""
+    return beside(store, "overflow")
+
+
+def open_overflow(store: Path, create: bool) -> "Store | None":
+    """The store's overflow, if it has one. `create` gives an empty file its tables."""
+    path = overflow_of(store)
+    try:
+        return Store(path, create) if os.path.exists(path) else None
+    except InputError:
+        if os.path.exists(path):
+            raise
+        return None  # a sweep has just emptied and removed it
+
+
 class Store:
     """Opening raises InputError for a file that is foreign, damaged or too new."""
 
-    def __init__(self, path: str | os.PathLike[str], create: bool = True) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], create: bool = True, deadline: Deadline | None = None
+    ) -> None:
         self.path = Path(path)
         try:
-            self._database = Database(self.path, create)
+            self._database = Database(self.path, create, deadline)
             try:
                 self._prepare(create)
             except BaseException:
@@ -66,6 +97,15 @@ class Store:
 
     def close(self) -> None:
         self._database.close()
+
+    def limit_waits_to_write(self, seconds: float) -> None:
+        """From now on a write raises Locked after so long."""
+        self._database.write_patience = seconds
+
+    def is_empty(self) -> bool:
+        sql = "SELECT 1 FROM records UNION ALL SELECT 1 FROM checkpoints LIMIT 1"
+        with self._guarded():
+            return not self._database.query(sql)
 
     def records(self) -> Iterator[tuple[Record, bool]]:
         """Every record, and whether it was asked for with `exact`."""
@@ -107,12 +147,36 @@ class Store:
             for record in records:
                 case = case_id(record.row, record.params, exact, record.kind)
                 result = None if record.result is None else json.dumps(record.result)
-                values = [case, str(record.row), json.dumps(record.params), int(exact), result]
-                values += [record.failure, record.polynomial, record.version, record.machine]
-                values += [record.finished]
-                self._database.query(_SAVE, [*values, _checksum(values)])
-                if result is not None:
-                    self._database.query("DELETE FROM checkpoints WHERE id = ?", [case])
+                self._save_row(
+                    [
+                        *(case, str(record.row), json.dumps(record.params), int(exact)),
+                        *(result, record.failure, record.polynomial),
+                        *(record.version, record.machine, record.finished),
+                    ]
+                )
+
+    def _save_row(self, values: Sequence[Any]) -> None:
+        self._database.query(_SAVE, [*values, _checksum(values)])
+        self._drop_needless_outcomes(case=values[0])
+
+    def _drop_needless_outcomes(self, case: str) -> None:
+        if self.result(case) is not None:
+            self._database.query("DELETE FROM checkpoints WHERE id = ?", [case])
+
+    def move_into(self, other: "Store") -> None:
+        """Everything is committed there before it is deleted here."""
+        sql = "SELECT rowid, * FROM checkpoints WHERE rowid > ? ORDER BY rowid LIMIT 32"
+        with self._guarded(), self._database.transaction():
+            with other._guarded(), other._database.transaction():
+                for values in self._checked_rows():
+                    other._save_row(values)
+                last = 0
+                while page := self._database.query(sql, [last]):
+                    for last, case, *rest in page:  # noqa: B007
+                        other._database.query(_SAVE_OUTCOME, [case, *rest])
+                        other._drop_needless_outcomes(case)
+            self._database.query("DELETE FROM records")
+            self._database.query("DELETE FROM checkpoints")
 
     def save_outcomes(self, case: str, outcomes: Iterable[tuple[str, int, bytes]]) -> None:
         """Checkpoint (stage, task, outcome) triples, unless another sweep has finished the case."""
@@ -120,10 +184,7 @@ class Store:
             if self.result(case) is None:
                 for stage, task, outcome in outcomes:
                     checksum = zlib.crc32(outcome, _checksum([case, stage, task]))
-                    self._database.query(
-                        "INSERT OR REPLACE INTO checkpoints VALUES (?, ?, ?, ?, ?)",
-                        [case, stage, task, checksum, outcome],
-                    )
+                    self._database.query(_SAVE_OUTCOME, [case, stage, task, checksum, outcome])
 
     def has_outcomes(self, case: str) -> bool:
         with self._guarded():

@@ -1,6 +1,7 @@
 """Sweeps on a real Dask scheduler and worker processes, all on 127.0.0.1."""
 
 import re
+import signal
 import socket
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -19,11 +20,14 @@ from sweep_support import (
     plain_answers,
     process,
     sweep_command,
+    sweep_process,
     wait_until,
 )
 
 import qcss_verify as qv
-from qcss_verify.sweeps.cluster import connection, dispatch
+from qcss_verify.sweeps import waiting
+from qcss_verify.sweeps.cluster import connection, dispatch, roster
+from qcss_verify.sweeps.stop_reasons import Deadline
 from qcss_verify.sweeps.storage.store import read_records
 
 LOCAL = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
@@ -48,7 +52,7 @@ def run(stage, index, workspace):
         print(os.getpid(), index, workspace.threads, file=log)
     with suppress(FileNotFoundError):
         os.rename(f"trap-{index}", f"caught-{os.getpid()}")
-        time.sleep(600)
+        time.sleep(90)
     return real(stage, index, workspace)
 Maxima.run = run
 """
@@ -76,14 +80,14 @@ class Site:
     def workers(self):
         return [each for each in self._workers if each.poll() is None]
 
-    def staff(self, number, setup=WATCHED_WORKER):
+    def staff(self, number, setup=WATCHED_WORKER, options=()):
         """Start or kill workers until there are this many."""
         for worker in self.workers[number:]:
             worker.kill()
             worker.wait()
         words = [self.address, "--no-nanny", "--nthreads", 1, "--local-directory", self.folder]
         while len(self.workers) < number:
-            self._workers.append(self._start("worker", *words, setup=setup))
+            self._workers.append(self._start("worker", *words, *options, setup=setup))
         wait_until(lambda: len(self.client.nthreads()) == number)
 
     def tiles(self):
@@ -125,10 +129,25 @@ def all_are_long(monkeypatch):
     monkeypatch.setattr(dispatch, "WHOLE_SECONDS", 0)
 
 
+@pytest.fixture
+def impatient(monkeypatch):
+    monkeypatch.setattr(waiting, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(roster, "CENSUS_INTERVAL", 0.05)
+
+
+@contextmanager
+def frozen(child):
+    child.send_signal(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        child.send_signal(signal.SIGCONT)
+
+
 @contextmanager
 def in_background(**keywords):
     with ThreadPoolExecutor(1) as pool:
-        yield pool.submit(qv.sweep, **keywords, budget="5m")
+        yield pool.submit(qv.sweep, **keywords, budget="90s")
 
 
 def test_every_port_is_on_the_loopback_interface(site):
@@ -198,6 +217,27 @@ def test_a_failure_on_a_worker_is_recorded_and_the_sweep_goes_on(site, db, all_a
     assert all("IsADirectoryError" in each.failure for each in read_records(db))
 
 
+def test_a_frozen_worker_is_named_and_its_tasks_go_to_another(
+    site, db, local, impatient, monkeypatch, caplog
+):
+    monkeypatch.setattr(roster, "SILENCE", 1.5)
+    monkeypatch.setattr(connection, "_CHECK_SECONDS", 0)
+    with frozen(site.workers[0]):
+        assert qv.sweep(10, q="5..50", K="2..4", db=db, scheduler=site.client, budget=60).complete
+    assert answers(db) == local(SMALL)
+    assert re.search(r"Waiting for the worker at tcp:\S+, which does not answer", caplog.text)
+
+
+def test_workers_that_return_nothing_are_named(site, db, monkeypatch, caplog):
+    monkeypatch.setattr(dispatch, "_LULL_SECONDS", 0)
+    (site.folder / "trap-30").touch()
+    with in_background(**TILED_IN_PYTHON, db=db, scheduler=site.client) as sweep:
+        worker = site.caught()
+        wait_until(lambda: "which have returned nothing" in caplog.text)
+        worker.kill()
+        assert sweep.result().complete
+
+
 def test_a_scheduler_that_cannot_be_reached(db, tmp_path):
     with socket.socket() as deaf, dask.config.set({"distributed.comm.timeouts.connect": "200ms"}):
         deaf.bind(("127.0.0.1", 0))
@@ -210,10 +250,66 @@ def test_a_scheduler_that_cannot_be_reached(db, tmp_path):
             qv.sweep(10, q=9, db=db, scheduler=scheduler)
 
 
-def test_without_workers_a_sweep_waits_until_its_budget_ends(shared_site, db):
+def test_a_frozen_scheduler_is_named_and_the_budget_holds(shared_site, db, impatient, caplog):
+    site = shared_site
+    site.staff(0)
+    with ThreadPoolExecutor(1) as pool:
+        sweep = pool.submit(qv.sweep, 10, q=9, db=db, scheduler=site.address, budget=3)
+        wait_until(db.exists)
+        with frozen(site.scheduler):
+            caplog.clear()
+            assert not sweep.result(timeout=20).complete
+            assert "Waiting for the Dask scheduler, which does not answer" in caplog.text
+            with pytest.raises(ValueError, match="no answer within the budget"):
+                qv.sweep(10, q=9, db=db, scheduler=site.address, budget=0.3)
+
+
+def test_a_workers_memory_limit_caps_its_memory_and_a_pause_is_named(
+    shared_site, db, local, impatient, all_are_long, caplog
+):
+    def inflate(dask_worker, size):
+        dask_worker.monitor.get_process_memory = lambda: size
+
+    def memories():
+        from qcss_verify.sweeps.cluster import worker
+
+        return [each.memory for each in worker._kept.values()]
+
+    site = shared_site
+    site.staff(0)
+    site.staff(1, options=["--memory-limit", "500MiB"])
+    site.client.run(inflate, size=450 * 2**20)
+    wait_until(
+        lambda: (
+            site.client.run(lambda dask_worker: dask_worker.status.name)
+            == dict.fromkeys(site.client.nthreads(), "paused")
+        )
+    )
+    with in_background(rows=10, q=343, K=2, db=db, scheduler=site.client) as sweep:
+        wait_until(lambda: "paused near its memory limit of 500 MiB" in caplog.text)
+        site.client.run(inflate, size=0)
+        assert sweep.result().measured == 1
+    assert "lowers --memory to 16 MiB" in caplog.text
+    assert list(site.client.run(memories).values()) == [[16 * 2**20]]
+    site.staff(0)
+
+
+def test_a_worker_without_the_package_is_refused_when_it_joins_late(shared_site, db):
+    site = shared_site
+    site.staff(0)
+    with in_background(rows=10, q=9, db=db, scheduler=site.client) as sweep:
+        wait_until(db.exists)
+        site.staff(1, setup="sys.modules['qcss_verify'] = None")
+        with pytest.raises(ValueError, match=r"tcp://\S+ is refused: it has no qcss-verify"):
+            sweep.result()
+    site.staff(0)
+
+
+def test_without_workers_a_sweep_waits_until_its_budget_ends(shared_site, db, impatient):
     shared_site.staff(0)
     result = sweep_command(db, *SMALL, "--scheduler", shared_site.address, "--budget", "1s")
     assert (result.exit_code, "Out of time: 0 measured" in result.stdout) == (0, True)
+    assert "Waiting for Dask workers to join" in result.stderr
 
 
 def test_a_worker_of_another_version_is_refused_whenever_it_joins(shared_site, db):
@@ -234,17 +330,19 @@ def test_a_worker_of_another_version_is_refused_whenever_it_joins(shared_site, d
     assert re.search(refusal, result.stderr)
 
 
-def test_a_lost_scheduler_ends_the_sweep_and_its_tiles_are_kept(tmp_path, db, local, all_are_long):
+def test_a_lost_scheduler_ends_the_sweep_and_its_tiles_are_kept(tmp_path, db, local):
     with ExitStack() as stack:
         site = Site(tmp_path, stack)
         site.staff(1)
         (tmp_path / "trap-30").touch()
-        with in_background(**TILED_IN_PYTHON, db=db, scheduler=site.address) as sweep:
+        setup = "from qcss_verify.sweeps.cluster import dispatch; dispatch.WHOLE_SECONDS = 0"
+        with sweep_process(db, *TILED, "--scheduler", site.address, setup=setup) as sweep:
             site.caught()
             site.client.close()
             site.scheduler.kill()
-            with pytest.raises(OSError, match="scheduler was lost"):
-                sweep.result()
+            _, errors = sweep.communicate(timeout=60)
+    assert (sweep.returncode, "Traceback" in errors) == (3, False)
+    assert "scheduler was lost" in errors
     assert read_records(db) == []
     assert count(db, "checkpoints") > 0
     assert sweep_command(db, *TILED).exit_code == 0
@@ -254,6 +352,6 @@ def test_a_lost_scheduler_ends_the_sweep_and_its_tiles_are_kept(tmp_path, db, lo
 def test_a_scheduler_file_that_is_still_to_be_written_is_awaited(tmp_path, monkeypatch):
     path = tmp_path / "scheduler.json"
     contents = iter(["", '{"address": "tcp://127.0.0.1:8786"}'])
-    clock = SimpleNamespace(monotonic=lambda: 0, sleep=lambda _: path.write_text(next(contents)))
+    clock = SimpleNamespace(sleep=lambda _: path.write_text(next(contents)))
     monkeypatch.setattr(connection, "time", clock)
-    assert connection._address_of(path) == "tcp://127.0.0.1:8786"
+    assert connection._address_of(path, Deadline(None)) == "tcp://127.0.0.1:8786"

@@ -7,7 +7,7 @@ import subprocess
 import sys
 from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import pytest
 
@@ -213,6 +213,36 @@ os.kill(os.getpid(), 9)
     assert subprocess.run([sys.executable, "-c", script, db]).returncode == -signal.SIGKILL
     assert Path(f"{db}-journal").exists()
     assert read_records(db) == [RESULT]
+
+
+def test_a_store_is_whole_or_empty_after_every_statement_of_its_creation(db, monkeypatch):
+    real, seen = database.Database.query, set()
+
+    def query(opened, *arguments, **settings):
+        rows = real(opened, *arguments, **settings)
+        seen.add(db.read_bytes())
+        return rows
+
+    with monkeypatch.context() as patch:
+        patch.setattr(database.Database, "query", query)
+        Store(db).close()
+    assert len(seen) > 1
+    for state in seen:
+        db.write_bytes(state)
+        with closing(Store(db)) as store:
+            store.save([RESULT], exact=False)
+        assert read_records(db) == [RESULT]
+
+
+@pytest.mark.parametrize(
+    ("path", "uri"),
+    [
+        (r"\\server\share\a b.db", "file:////server/share/a%20b.db"),
+        (r"C:\a.db", "file:///C:/a.db"),
+    ],
+)
+def test_a_windows_path_becomes_a_uri_without_a_host(path, uri):
+    assert database.uri_of(PureWindowsPath(path)) == uri
 
 
 def test_a_lock_that_is_never_released_ends_in_a_clear_error(store, db, monkeypatch):

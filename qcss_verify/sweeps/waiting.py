@@ -1,0 +1,57 @@
+"""Waiting for something outside the sweep: never in silence, and never past the budget."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import TypeVar
+
+QUIET_SECONDS = 3.0  # a wait that lasts longer is named
+POLL_SECONDS = 0.1
+
+T = TypeVar("T")
+_log = logging.getLogger(__name__)
+
+
+class Wait:
+    """One spell of waiting, which begins now."""
+
+    def __init__(self, what: str, quiet: float | None = None) -> None:
+        self._quiet = QUIET_SECONDS if quiet is None else quiet
+        self._what = what
+        self._began = time.monotonic()
+        self._named = False
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    def go_on(self) -> None:
+        """To be called for as long as the wait lasts."""
+        if not self._named and self.seconds >= self._quiet:
+            self._named = True
+            _log.warning("Waiting for %s.", self._what)
+
+
+def in_background(call: Callable[[], T]) -> "Future[T]":
+    """A call that may block for ever. Unlike an executor's, its thread cannot delay the exit."""
+    future: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(call())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future
+
+
+def awaited(future: "Future[T]", what: str, pulse: Callable[[], None]) -> T:
+    """The future's result. Meanwhile `pulse` is called often, and may raise to end the wait."""
+    spell = Wait(what)
+    while not wait([future], timeout=POLL_SECONDS).done:
+        spell.go_on()
+        pulse()
+    return future.result()
