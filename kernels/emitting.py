@@ -14,7 +14,10 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from .vectors import INT64, Complex, Operand, Value, constant, current_builder
+from .compiling import compiled, compiling_emitted_code, renamed
+from .vectors import INT32, INT64, Complex, Operand, Value, constant, current_builder
+
+_routines: list[Any] = []  # keeps their code alive
 
 
 def _index(operand: Operand) -> Value:
@@ -26,6 +29,14 @@ class Pointer:
 
     def __init__(self, address: Any, element: Any) -> None:
         self._address, self.element = address, element
+
+    @classmethod
+    def to(cls, element: Any, address: Value) -> "Pointer":
+        return cls(current_builder.get().inttoptr(address.ir, element.as_pointer()), element)
+
+    @property
+    def address(self) -> Value:
+        return Value(current_builder.get().ptrtoint(self._address, INT64))
 
     def __add__(self, offset: Operand) -> "Pointer":
         address = current_builder.get().gep(self._address, [_index(offset).ir], inbounds=True)
@@ -156,6 +167,8 @@ def when(condition: Value) -> AbstractContextManager[Any]:
 
 def _wrapped(context: Any, numba_type: Any, value: Any) -> Any:
     builder = current_builder.get()
+    if numba_type == types.none:
+        return None
     if isinstance(numba_type, types.Array):
         if numba_type.layout != "C":
             raise TypeError("emitted code takes C-contiguous arrays only")
@@ -184,3 +197,34 @@ def emitted(function: Callable[..., None]) -> Any:
         return context.get_dummy_value()
 
     return intrinsic(lambda typing_context, arguments: (types.void(arguments), generate))
+
+
+def routine(name: str, function: Callable[..., None], arguments: int) -> int:
+    """Compiles `function` of so many integers apart, and returns an address for `call`.
+
+    Kernels that share a routine do not each compile it again. The name must tell it from any other.
+    """
+    emit = emitted(function)
+
+    def entry(*integers: int) -> None:
+        emit(integers)
+
+    kinds = (types.StarArgTuple((types.int64,) * arguments),)
+    with compiling_emitted_code():
+        dispatcher = compiled(renamed(entry, name))
+        dispatcher.compile(kinds)
+        [code] = dispatcher.overloads.values()
+        expected = code.target_context.call_conv.get_function_type(types.none, kinds)
+        if len(expected.args) != 2 + arguments:
+            raise TypeError("Numba's calling convention has changed")
+        _routines.append(dispatcher)
+        return code.library.get_pointer_to_function(code.fndesc.llvm_func_name)
+
+
+def call(address: Value, *integers: Operand) -> None:
+    """Calls a routine. Numba's convention puts places for a result and an exception first."""
+    builder = current_builder.get()
+    unused = [cgutils.alloca_once(builder, INT64) for _ in range(2)]
+    arguments = [*unused, *(_index(each).ir for each in integers)]
+    kind = ir.FunctionType(INT32, [each.type for each in arguments])
+    builder.call(builder.inttoptr(address.ir, kind.as_pointer()), arguments)

@@ -1,42 +1,62 @@
 """An in-place mixed-radix DFT by decimation in frequency, one independent transform in each lane.
 
 A pass of radix r and span m cuts the data into blocks of n = r·m points. For each j < m it takes
-x_i = block[j + i·m], and stores y_q·exp(−2πi·j·q/n) at block[j + q·m], where y is the r-point DFT
-of x. The output is left in digit-reversed order.
+x_i = block[j + i·m], and stores y_q at block[j + q·m], where y is the r-point DFT of x. A twiddled
+pass first multiplies y_q by a root of unity from a table. The plan says where each input goes, and
+where each output ends up.
 
 For odd r, with s_i = x_i + x_(r−i), d_i = x_i − x_(r−i) and h = (r−1)/2,
 
     y_q, y_(r−q) = (x_0 + Σ s_i·cos(2π·i·q/r)) ∓ i·Σ d_i·sin(2π·i·q/r),   i = 1..h.
 
-The error bound in correlation/error_bounds.py counts the operations of exactly these formulas.
+The error bound in docs/error-bounds.md counts the operations of exactly these formulas.
 """
 
 from collections.abc import Callable
-from functools import reduce
+from functools import cache, partial, reduce
 from operator import add
 from typing import Any, NamedTuple
 
-from .emitting import ComplexCell, ComplexVectors, Pointer, loop, when
+from .emitting import ComplexCell, ComplexVectors, Pointer, call, loop, routine, when
 from .host import REGISTERS
-from .vectors import Complex, Operand, Value
+from .vectors import FLOATS, Complex, Operand, Value
 
 UNROLLED_RADICES = (2, 3, 4, 5, 7, 8, 11, 13)
 # Any other odd radix works out this many q at a time, in four accumulators each.
 OUTPUT_BLOCK = 5 if REGISTERS >= 32 else 2
 
 
+class Pass(NamedTuple):
+    routine: Any  # from `pass_routine`
+    radix: Any
+    span: Any
+    start: Any  # the first point of the first block
+    blocks: Any
+    first_twiddle: Any
+    first_coefficient: Any
+
+
 class Transform(NamedTuple):
-    passes: Any  # [pass, 6] radix, start, span, blocks, first twiddle, first coefficient
-    twiddles: Any  # [n, 2] for each pass [j, q − 1]
+    passes: Any  # [pass, field of Pass]
+    twiddles: Any  # [n, 2] for each twiddled pass [j, q − 1]
     # [n, 2] for each pass exp(−2πi·e/r): by e if unrolled, else by [block of q, i, q in block]
     coefficients: Any
+    entry: Any  # [t] where the input for it goes
     place: Any  # [frequency] where the output for it ends up
 
 
-class _Runs(NamedTuple):
-    data: ComplexVectors
-    size: Operand
-    stride: Value
+class _Arguments(NamedTuple):
+    """What a pass's routine is called with. The first four are addresses."""
+
+    data: Value
+    twiddles: Value
+    coefficients: Value
+    work: Value
+    runs: Any
+    stride: Any
+    radix: Value
+    span: Value
+    blocks: Value
 
 
 def _butterfly(x: list[Complex], roots: Pointer) -> list[Complex]:
@@ -122,33 +142,48 @@ def _small_butterfly(
         store(q, y[q])
 
 
-def _pass(
-    plan: Transform, index: Value, r: int | None, last: bool, runs: _Runs, work: ComplexVectors
-) -> None:
-    radix, start, span, blocks, twiddle, coefficient = (plan.passes[index, n] for n in range(6))
-    radix, span = radix.like(r or radix), span.like(1 if last else span)
-    roots = plan.coefficients.at(coefficient)
-    for run in loop(0, runs.size):
-        for block in loop(0, blocks):
-            for j in [span.like(0)] if last else loop(0, span):
-                points = runs.data + (run * runs.stride + start + block * radix * span + j)
-                twiddles = None if last else plan.twiddles.at(twiddle + j * (radix - 1))
-                store = _storer(points, span, twiddles)
+def _pass(r: int | None, twiddled: bool, bits: int, lanes: int, *integers: Any) -> None:
+    job, real = _Arguments(*integers), FLOATS[bits]
+    data, work = (ComplexVectors(Pointer.to(real, at), lanes) for at in (job.data, job.work))
+    roots, twiddles = (Pointer.to(real, at) for at in (job.coefficients, job.twiddles))
+    radix, span = job.radix.like(r or job.radix), job.span
+    for run in loop(0, job.runs):
+        for block in loop(0, job.blocks):
+            for j in loop(0, span):
+                points = data + (run * job.stride + block * radix * span + j)
+                store = _storer(points, span, twiddles + j * (radix - 1) * 2 if twiddled else None)
                 if r is None:
                     _large_butterfly(points, span, radix, roots, work, store)
                 else:
                     _small_butterfly(points, span, r, roots, store)
 
 
+def pass_routine(radix: int, twiddled: bool, bits: int, lanes: int) -> int:
+    """The address of the code for a pass, on floats of so many bits, compiled on first use."""
+    return _routine(radix if radix in UNROLLED_RADICES else None, twiddled, bits, lanes)
+
+
+@cache
+def _routine(r: int | None, twiddled: bool, bits: int, lanes: int) -> int:
+    name = f"radix_{r or 'any'}_{'twiddled' if twiddled else 'plain'}_{lanes}x{bits}"
+    return routine(name, partial(_pass, r, twiddled, bits, lanes), len(_Arguments._fields))
+
+
 def transform(
-    plan: Transform, data: ComplexVectors, count: Operand, stride: Value, work: ComplexVectors
+    plan: Transform, data: ComplexVectors, count: Operand, stride: Operand, work: ComplexVectors
 ) -> None:
     """Transforms `count` runs that lie `stride` apart. `work` holds as many points as a radix."""
     for index in loop(0, plan.passes.shape[0]):
-        radix, span = plan.passes[index, 0], plan.passes[index, 2]
-        for r in (*UNROLLED_RADICES, None):
-            # The last pass has no twiddles, and gets a loop of its own.
-            for last in (True, False):
-                matches = radix > max(UNROLLED_RADICES) if r is None else radix.equals(r)
-                with when(matches & (span.equals(1) if last else span > 1)):
-                    _pass(plan, index, r, last, _Runs(data, count, stride), work)
+        step = Pass(*(plan.passes[index, field] for field in range(len(Pass._fields))))
+        arguments = _Arguments(
+            data=(data + step.start).start.address,
+            twiddles=plan.twiddles.at(step.first_twiddle).address,
+            coefficients=plan.coefficients.at(step.first_coefficient).address,
+            work=work.start.address,
+            runs=count,
+            stride=stride,
+            radix=step.radix,
+            span=step.span,
+            blocks=step.blocks,
+        )
+        call(step.routine, *arguments)

@@ -35,7 +35,7 @@ def _type_key(value: Any) -> Hashable:
         return tuple(map(_type_key, value))
     if isinstance(value, np.ndarray):
         return value.dtype, value.ndim, value.flags.writeable, value.flags.c_contiguous
-    return type(value)
+    return type(value).__name__
 
 
 class parallel:

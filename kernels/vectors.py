@@ -14,6 +14,7 @@ from numba.core import cgutils
 
 current_builder: ContextVar[Any] = ContextVar("builder")
 INT32, INT64 = ir.IntType(32), ir.IntType(64)
+FLOATS = {32: ir.FloatType(), 64: ir.DoubleType()}
 
 
 def _binary(on_integers: str, on_floats: str = "") -> Any:
@@ -109,6 +110,24 @@ def lane_numbers(lanes: int) -> Value:
     return Value(ir.VectorType(INT32, lanes)([INT32(lane) for lane in range(lanes)]))
 
 
+def shuffled(a: Value, b: Value, lanes: list[int]) -> Value:
+    """These lanes of a followed by b."""
+    mask = ir.VectorType(INT32, len(lanes))([INT32(lane) for lane in lanes])
+    return Value(current_builder.get().shuffle_vector(a.ir, b.ir, mask))
+
+
+def transposed(rows: list[Value]) -> list[Value]:
+    """A square matrix whose side is a power of 2, by that many rounds of perfect shuffles."""
+    n, half = len(rows), len(rows) // 2
+    low = [lane // 2 + n * (lane % 2) for lane in range(n)]
+    high = [lane + half for lane in low]
+    for _ in range(n.bit_length() - 1):
+        rows = [
+            shuffled(rows[i], rows[i + half], mask) for i in range(half) for mask in (low, high)
+        ]
+    return rows
+
+
 def select(condition: Value, chosen: Value, otherwise: Operand) -> Value:
     return Value(current_builder.get().select(condition.ir, chosen.ir, chosen.like(otherwise).ir))
 
@@ -160,6 +179,9 @@ class Complex:
             fma(self.re, other.re, -(self.im * other.im)),
             fma(self.re, other.im, self.im * other.re),
         )
+
+    def conjugate(self) -> "Complex":
+        return Complex(self.re, -self.im)
 
     def times_minus_i(self) -> "Complex":
         return Complex(self.im, -self.re)

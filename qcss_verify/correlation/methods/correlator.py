@@ -13,9 +13,11 @@ from ..plan.workspace import Workspace
 
 
 class Block(NamedTuple):
+    """Packed members. Only the method that packed them looks beyond `size`."""
+
     size: int
-    left: np.ndarray  # the members as rows of a tile
-    right: np.ndarray  # and as its columns
+    left: Any  # the members as rows of a tile
+    right: Any  # and as its columns
 
 
 class Window(NamedTuple):
@@ -24,22 +26,6 @@ class Window(NamedTuple):
     first_row: int
     start: np.ndarray
     stop: np.ndarray
-
-
-class Maximum(NamedTuple):
-    """The largest power, the first row and column that have it, and how many pairs were seen."""
-
-    power: float
-    row: int
-    column: int
-    pairs: int
-
-    @classmethod
-    def of(cls, peaks: np.ndarray) -> "Maximum":
-        """From peaks[row, column], which is −1 where there is no pair."""
-        row = int(peaks.max(axis=1).argmax())
-        column = int(peaks[row].argmax())
-        return cls(float(peaks[row, column]), row, column, int(np.count_nonzero(peaks >= 0)))
 
 
 class Coordinates(NamedTuple):
@@ -85,6 +71,11 @@ class Correlator(ABC):
     def pair_seconds(self, shifts: int) -> float:
         """The modelled time of one core to correlate a pair."""
 
+    @property
+    def tile_seconds(self) -> float:
+        """What each tile costs beside its members and pairs."""
+        return 0.0
+
     def own_seconds(self, shifts: int) -> float:
         return self.lanes * self.pair_seconds(shifts)
 
@@ -107,13 +98,25 @@ class Correlator(ABC):
 
     @abstractmethod
     def peaks(
-        self, left: Block, right: Block, window: Window, shifts: Shifts, workspace: Workspace
+        self,
+        left: Block,
+        right: Block,
+        window: Window,
+        shifts: Shifts,
+        workspace: Workspace,
+        margin: float | None = None,
     ) -> np.ndarray:
-        """The largest power of each [row, column], or −1 outside the window."""
+        """The largest power of each [row, column], or −1 outside the window.
+
+        With a margin, only the pairs whose magnitude is within it of the largest are sure to hold
+        their power. Any other pair may hold 0.
+        """
 
     @abstractmethod
-    def own_peaks(self, block: Block, shifts: Shifts, workspace: Workspace) -> np.ndarray:
-        """The largest power of each member against itself."""
+    def own_peaks(
+        self, block: Block, shifts: Shifts, workspace: Workspace, margin: float | None = None
+    ) -> np.ndarray:
+        """The largest power of each member against itself, with a margin as in `peaks`."""
 
     @abstractmethod
     def powers(
@@ -123,16 +126,6 @@ class Correlator(ABC):
 
         Entries outside the window mean nothing.
         """
-
-    def maximum(
-        self, left: Block, right: Block, window: Window, shifts: Shifts, workspace: Workspace
-    ) -> Maximum:
-        """The largest of `peaks`, which a method may find without working them all out."""
-        return Maximum.of(self.peaks(left, right, window, shifts, workspace))
-
-    def own_maximum(self, block: Block, shifts: Shifts, workspace: Workspace) -> Maximum:
-        """The largest of `own_peaks`. Its column is the member's place in the block."""
-        return Maximum.of(self.own_peaks(block, shifts, workspace)[None])
 
     def _by_columns(self, members: Exponents, places: Indices, dtype: Any) -> np.ndarray:
         """Each member read column by column, and blank members to fill the last group."""

@@ -122,16 +122,25 @@ def _emitted(
     # These rest on Numba's internals, so they are imported only once those are seen to be there.
     from .bitsliced import Bitsliced
     from .fft_plans import LARGEST_RADIX, padded_length, radices_of
+    from .four_step import FourStep, four_step_lengths
+    from .screened import Screened
     from .spectral import Spectral
 
+    common = K, N, alphabet, weighted
     lengths = [padded_length(N)]
-    if kind == "periodic" and max(radices_of(N), default=1) <= LARGEST_RADIX:
+    unpadded = kind == "periodic" and max(radices_of(N), default=1) <= LARGEST_RADIX
+    if unpadded:
         lengths.insert(0, N)
-    for real in (np.float64, np.float32):
-        for L in lengths:
-            spectral = Spectral(K, N, alphabet, weighted, lanes_of(real), L, real, energy)
-            if real is np.float64 or spectral.rounds_exactly:
-                yield spectral
+    for L in lengths:
+        yield Spectral(*common, lanes_of(np.float64), L, np.float64, energy)
+    for L in lengths if alphabet != NO_ALPHABET else []:  # values may lie beyond a float32
+        screened = Screened(*common, lanes_of(np.float64), L)
+        if screened.rough.rounds_exactly:
+            yield screened.rough
+        elif screened.is_selective:
+            yield screened
+    for L in four_step_lengths(N, unpadded):
+        yield FourStep(*common, 1, L, energy)
     if alphabet in _BITSLICED_ALPHABETS:
         yield Bitsliced(K, N, alphabet, weighted, lanes_of(np.int32))
 
@@ -157,5 +166,9 @@ def _setup(correlator: Correlator, M: int, rows: int, shifts: int, memory: int) 
     side = correlator.groups(-(-M // -(-M // side))) * lanes
     band = max(1, room // side - 2)
     bands = -(-rows // (band * side))
-    pairs = rows * (M + lanes) / 2 if rows > 1 else M
-    return Setup(correlator, side, band, M * (pack * (bands + 1) / 2 + own) + pairs * pair)
+    # Spare lanes cost as much as full ones.
+    pairs = rows * (M + lanes - 2) / 2 if rows > 1 else correlator.groups(M - 1) * lanes
+    M = correlator.groups(M) * lanes
+    tiles = -(-rows // side) * (-(-M // side) + 1) / 2
+    seconds = M * (pack * (bands + 1) / 2 + own) + pairs * pair + tiles * correlator.tile_seconds
+    return Setup(correlator, side, band, seconds)

@@ -19,13 +19,18 @@ def _compounded(total: float) -> float:
     return total / (1 - total) if total < 1 else inf
 
 
-def spectral_error(K: int, energy: float, radices: Sequence[int], padded: bool, u: float) -> float:
+def spectral_error(
+    K: int, energy: float, radices: Sequence[int], padded: bool, u: float, paired: bool = False
+) -> float:
+    """`energy` is K·N for roots of unity. `paired` real members share each transform."""
     root = ROOT_ERROR if u == DOUBLE else ROOT_ERROR + u
     twiddle = sqrt(2) * _gamma(2, u) + root
     butterflies = [(r, sqrt(2) * (_gamma(r // 2 + 3, u) + root)) for r in radices]
     forward = root + sum(sqrt(r) * eta + twiddle for r, eta in butterflies)
     product = sqrt(2) * _gamma(2 * K + 1, u)
     inverse = sum(eta + twiddle for _, eta in butterflies)
+    if paired:
+        forward, inverse = forward + u, 2 * (inverse + u)
     total = 2 * forward + product + inverse + _EPILOGUE_ROUNDINGS * u
     return (2 if padded else 1) * energy * _compounded(total)
 

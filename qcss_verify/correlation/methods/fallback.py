@@ -38,7 +38,7 @@ def _can_be_imported() -> bool:
         return False
     try:
         with compiling_emitted_code():
-            for method in ("spectral", "bitsliced"):
+            for method in ("spectral", "four_step", "bitsliced"):
                 import_module(f".{method}", __package__)
     except CompileError as error:
         _give_up(error)

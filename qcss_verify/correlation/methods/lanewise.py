@@ -26,14 +26,22 @@ class Lanewise(Correlator):
         return np.float32 if small and not self.weighted else np.float64
 
     def peaks(
-        self, left: Block, right: Block, window: Window, shifts: Shifts, workspace: Workspace
+        self,
+        left: Block,
+        right: Block,
+        window: Window,
+        shifts: Shifts,
+        workspace: Workspace,
+        margin: float | None = None,
     ) -> np.ndarray:
         peaks = self._blank_peaks(len(window.start), self.groups(right.size))
         for part in self._short_runs(int((window.stop - window.start).sum()), len(shifts)):
             self._launch(self._tile(window, 0, shifts[part], peaks), left, right, workspace)
         return peaks[:, : right.size]
 
-    def own_peaks(self, block: Block, shifts: Shifts, workspace: Workspace) -> np.ndarray:
+    def own_peaks(
+        self, block: Block, shifts: Shifts, workspace: Workspace, margin: float | None = None
+    ) -> np.ndarray:
         diagonal = Window(0, np.arange(block.size), np.arange(block.size) + 1)
         return self.peaks(block, block, diagonal, shifts, workspace).diagonal()
 

@@ -35,7 +35,13 @@ class Pairwise(Correlator):
         """The largest of each pair's powers."""
 
     def peaks(
-        self, left: Block, right: Block, window: Window, shifts: Shifts, workspace: Workspace
+        self,
+        left: Block,
+        right: Block,
+        window: Window,
+        shifts: Shifts,
+        workspace: Workspace,
+        margin: float | None = None,
     ) -> np.ndarray:
         pairs = _pairs_in(window)
         rows, columns = pairs.T
@@ -44,7 +50,9 @@ class Pairwise(Correlator):
         peaks[rows - window.first_row, columns] = found
         return peaks
 
-    def own_peaks(self, block: Block, shifts: Shifts, workspace: Workspace) -> np.ndarray:
+    def own_peaks(
+        self, block: Block, shifts: Shifts, workspace: Workspace, margin: float | None = None
+    ) -> np.ndarray:
         pairs = np.arange(block.size).repeat(2).reshape(-1, 2)
         return self._pair_peaks(block, block, pairs, shifts, workspace)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...algebra.roots import as_pairs, root_factors, roots_of_unity
 from ...kernels import spectral as kernel
+from ...kernels.entries import Entries
 from ...kernels.fft import Transform
 from ...kernels.host import VECTOR_BYTES, aligned
 from ...kernels.tile import Tile
@@ -20,9 +21,35 @@ from .fft_plans import make_transform, operations_per_point, radices_of
 from .lanewise import Lanewise
 
 _WHOLE_TABLE_LETTERS = 2**16
-_L1_BYTES, _L2_BYTES = 2**15, 2**19
+_L1_BYTES, _L2_BYTES, _L3_BYTES = 2**15, 2**19, 2**22  # one thread's share
 _WIDE_FLOCK = 16
-_OPERATION_SECONDS = 2.5e-10
+OPERATION_SECONDS = 2.5e-10
+
+
+def entries_of(
+    members: np.ndarray, places: Indices, alphabet: int, real: type, workspace: Workspace
+) -> Entries:
+    def root_tables() -> tuple[np.ndarray, np.ndarray, int]:
+        order = alphabet or 1  # values need no table
+        fine, coarse = root_factors(order)
+        bits = len(fine).bit_length() - 1
+        if order <= _WHOLE_TABLE_LETTERS:
+            fine, coarse = roots_of_unity(order), coarse[:0]
+        return as_pairs(fine, real), as_pairs(coarse, real), bits
+
+    parts = members[..., None].view(np.float64 if alphabet == NO_ALPHABET else np.int32)
+    fine, coarse, bits = workspace.table(("roots", real), root_tables)
+    return Entries(parts, places, None if alphabet == 2 else fine, coarse, bits)
+
+
+def plan_for(L: int, real: type, lanes: int, workspace: Workspace) -> Transform:
+    return workspace.table((L, real, lanes), lambda: make_transform(L, real, lanes))
+
+
+def work_for(L: int, real: type, lanes: int, threads: int, workspace: Workspace) -> np.ndarray:
+    """Room for one butterfly of each thread."""
+    points = max(radices_of(L), default=1) + 8
+    return workspace.scratch("work", (threads, points, 2, lanes), real)
 
 
 @dataclass(frozen=True)
@@ -30,14 +57,21 @@ class Spectral(Lanewise):
     name = "spectral"
     L: int
     real: type  # np.float32 or np.float64
-    energy: float | None = None  # of the strongest member, where that is not K·N
+    energy: float | None = None  # of the strongest member, for a set without an alphabet
+
+    @property
+    def is_binary(self) -> bool:
+        """Real members keep half of each spectrum, and go through the transforms two at a time."""
+        return self.alphabet == 2
 
     @cached_property
     def float_error(self) -> float:
         u = SINGLE if self.real is np.float32 else DOUBLE
         energy = self.energy if self.alphabet == NO_ALPHABET else self.K * self.N
         assert energy is not None
-        return spectral_error(self.K, energy, radices_of(self.L), self.L > self.N, u)
+        return spectral_error(
+            self.K, energy, radices_of(self.L), self.L > self.N, u, self.is_binary
+        )
 
     @property
     def rounds_exactly(self) -> bool:
@@ -49,15 +83,19 @@ class Spectral(Lanewise):
 
     @property
     def _peak_type(self) -> type:
-        return super()._peak_type if self.real is np.float32 else np.float64
+        return super()._peak_type if self.real is np.float32 and self.rounds_exactly else self.real
 
     @property
     def _point_bytes(self) -> int:
         return 2 * self.lanes * np.dtype(self.real).itemsize
 
     @property
+    def _stored_points(self) -> int:
+        return self.L // 2 + 1 if self.is_binary else self.L
+
+    @property
     def member_bytes(self) -> int:
-        return self.K * self.L * self._point_bytes // self.lanes
+        return self.K * self._stored_points * self._point_bytes // self.lanes
 
     @property
     def fixed_bytes(self) -> int:
@@ -68,52 +106,73 @@ class Spectral(Lanewise):
         run_bytes = self.L * self._point_bytes
         spill = 1 if run_bytes <= _L2_BYTES else 1.3 if run_bytes <= 6 * _L2_BYTES else 2.4
         vectors = max(1, self._point_bytes // 2 // VECTOR_BYTES)
-        return (self.L * operations * spill + 30) * vectors * _OPERATION_SECONDS / self.lanes
+        return (self.L * operations * spill + 30) * vectors * OPERATION_SECONDS / self.lanes
 
     def pack_seconds(self) -> float:
-        return self.K * (self._seconds(operations_per_point(self.L) + 60) + self.N * 9e-10)
+        runs = -(-self.K // 2) if self.is_binary else self.K
+        return runs * (self._seconds(operations_per_point(self.L) + 60) + self.N * 9e-10)
 
     def pair_seconds(self, shifts: int) -> float:
-        return self._seconds(operations_per_point(self.L) + 4.4 * self.K + 4 + 6 * shifts / self.L)
+        share = 0.5 if self.is_binary and self.lanes > 1 else 1
+        transform_and_product = operations_per_point(self.L) + 4.4 * self.K + 4
+        return self._seconds(share * transform_and_product + 6 * shifts / self.L)
 
     def own_seconds(self, shifts: int) -> float:
         return self.pair_seconds(shifts) + self._seconds(24 * self.K)
 
     def pack(self, members: np.ndarray, places: Indices, workspace: Workspace) -> Block:
-        spectra = aligned((self.groups(len(places)), self.L, self.K, 2, self.lanes), self.real)
-        roots = workspace.table(("roots", self.real), self._root_tables)
-        if self.alphabet == NO_ALPHABET:
-            members = members.view(np.float64)
-        threads = workspace.threads_for(
-            len(places) * self.pack_seconds(), self.L * self._point_bytes
+        groups, stride = self.groups(len(places)), self.L | 1
+        spectra = aligned((groups, self._stored_points, self.K, 2, self.lanes), self.real)
+        entries = entries_of(members, places, self.alphabet, self.real, workspace)
+        run_bytes = stride * self._point_bytes
+        runs = max(1, min(self.K // 8, min(_L2_BYTES, workspace.memory // 256) // run_bytes))
+        seconds = groups * self.lanes * self.pack_seconds()
+        threads = workspace.threads_for(seconds, runs * run_bytes)
+        plan = self._plan(workspace)
+        job = kernel.Packing(
+            spectra=spectra,
+            outputs=self._frequencies(workspace)[1],
+            scratch=workspace.scratch("points", (threads, runs, stride, 2, self.lanes), self.real),
+            work=work_for(self.L, self.real, self.lanes, threads, workspace),
+            cursor=np.zeros(1, np.int64),
         )
-        kernel.spectra(
-            threads,
-            kernel.Entries(members, places, *roots),
-            self._plan(workspace),
-            spectra,
-            workspace.scratch("points", (threads, self.L, 2, self.lanes), self.real),
-            self._work(threads, workspace),
-            np.zeros(1, np.int64),
-            (0,) * self.lanes,
-        )
+        kernel.spectra(threads, entries, job, plan, (0,) * self.lanes)
         return Block(len(places), spectra, spectra)
 
-    def _root_tables(self) -> tuple[np.ndarray, np.ndarray, int]:
-        fine, coarse = root_factors(self.alphabet or 1)
-        bits = len(fine).bit_length() - 1
-        if self.alphabet <= _WHOLE_TABLE_LETTERS:
-            fine, coarse = roots_of_unity(self.alphabet or 1), coarse[:0]
-        return as_pairs(fine, self.real), as_pairs(coarse, self.real), bits
-
     def _plan(self, workspace: Workspace) -> Transform:
-        return workspace.table((self.L, self.real), lambda: make_transform(self.L, self.real))
+        return plan_for(self.L, self.real, self.lanes, workspace)
 
-    def _work(self, threads: int, workspace: Workspace) -> np.ndarray:
-        points = max(radices_of(self.L), default=1) + 8
-        return workspace.scratch("work", (threads, points, 2, self.lanes), self.real)
+    def _frequencies(self, workspace: Workspace) -> list[kernel.Frequencies]:
+        """Where the stored frequencies go into a transform, and where they come out of one."""
 
-    def own_peaks(self, block: Block, shifts: Shifts, workspace: Workspace) -> np.ndarray:
+        def make() -> list[kernel.Frequencies]:
+            plan = self._plan(workspace)
+            f = np.empty(self.L, np.int64)
+            f[plan.entry] = np.arange(self.L)  # in this order, products are written in sequence
+            if not self.is_binary:
+                return [kernel.Frequencies(at[f], None) for at in (plan.entry, plan.place)]
+            f = f[plan.entry[f] <= plan.entry[-f]]
+            return [kernel.Frequencies(at[f], at[-f]) for at in (plan.entry, plan.place)]
+
+        return workspace.table(("frequencies", self.L, self.is_binary), make)
+
+    def peaks(
+        self,
+        left: Block,
+        right: Block,
+        window: Window,
+        shifts: Shifts,
+        workspace: Workspace,
+        margin: float | None = None,
+    ) -> np.ndarray:
+        if self.L * self._point_bytes > _L1_BYTES:
+            # A maximum may be taken in any order, and this one reads the outputs in sequence.
+            shifts = shifts[np.argsort(self._plan(workspace).place[shifts.offset])]
+        return super().peaks(left, right, window, shifts, workspace)
+
+    def own_peaks(
+        self, block: Block, shifts: Shifts, workspace: Workspace, margin: float | None = None
+    ) -> np.ndarray:
         peaks = self._blank_peaks(1, self.groups(block.size))
         tile = self._tile(Window(0, np.array([0]), np.array([block.size])), 0, shifts, peaks)
         self._run(tile, block, block, 0, workspace)
@@ -126,23 +185,27 @@ class Spectral(Lanewise):
         height, rows, groups = self._item(tile, workspace)
         self._run(tile._replace(item_rows=rows, item_groups=groups), left, right, height, workspace)
 
+    def _rows_in_run(self, height: int) -> int:
+        return 2 if self.is_binary and height > 1 else 1
+
     def _item(self, tile: Tile, workspace: Workspace) -> tuple[int, int, int]:
         """The height of the register tile, and the rows and groups that a thread takes at once."""
         all_rows, all_groups = tile.peaks.shape[0], tile.peaks.shape[1] // self.lanes
         run_bytes = self.L * self._point_bytes
         most = int(workspace.memory * SCRATCH_SHARE) // workspace.threads // run_bytes
         if self.K < _WIDE_FLOCK:
-            most = min(most, _L2_BYTES // run_bytes)
-        most = max(1, min(most, all_rows * all_groups // (2 * workspace.threads)))
+            most = min(most, _L3_BYTES // run_bytes)
+        most = max(1, min(most, all_rows * all_groups // (4 * workspace.threads)))  # runs
         height = next(
             height
             for height in kernel.REGISTER_TILES
-            if height <= min(self.lanes, all_rows, most) and tile.first_row % height == 0
+            if height <= min(self.lanes, all_rows, most * self._rows_in_run(height))
+            and tile.first_row % height == 0
         )
         # A wide flock's spectra come from far memory, and a square item reads the fewest.
-        wanted = 128 if self.K >= _WIDE_FLOCK else max(height, _L1_BYTES // run_bytes)
+        wanted = 128 if self.K >= _WIDE_FLOCK else _L1_BYTES // run_bytes
         rows, groups = height, 1
-        while 2 * rows * groups <= min(most, wanted):
+        while 2 * rows * groups <= min(most, wanted) * self._rows_in_run(height):
             if groups < all_groups and (groups * self.lanes <= rows or rows >= all_rows):
                 groups *= 2
             else:
@@ -152,21 +215,20 @@ class Spectral(Lanewise):
     def _run(
         self, tile: Tile, left: Block, right: Block, height: int, workspace: Workspace
     ) -> None:
-        # An odd stride keeps the products of a register tile in different cache sets.
-        products, stride = tile.item_rows * tile.item_groups, self.L | 1
-        threads = self._threads(tile, products * stride * self._point_bytes, workspace)
+        runs = tile.item_rows * tile.item_groups // self._rows_in_run(height)
+        stride = self.L | 1  # an odd one keeps the runs of a register tile in different cache sets
+        threads = self._threads(tile, runs * stride * self._point_bytes, workspace)
         x, y, *_ = self._coordinates
         magic: Any = 1.5 * 2.0 ** np.finfo(self.real).nmant if self.rounds_exactly else 0
         job = kernel.Product(
             left=left.left,
             right=right.right,
+            inputs=self._frequencies(workspace)[0],
             height=height,
             batch=max(1, _L1_BYTES // 2 // (stride * self._point_bytes)),
             length=self.N,
             rounding=np.array([x / self.L, y / self.L, magic], self.real),
-            scratch=workspace.scratch(
-                "points", (threads, products, stride, 2, self.lanes), self.real
-            ),
-            work=self._work(threads, workspace),
+            scratch=workspace.scratch("points", (threads, runs, stride, 2, self.lanes), self.real),
+            work=work_for(self.L, self.real, self.lanes, threads, workspace),
         )
         kernel.correlate(threads, tile, job, self._plan(workspace), (0,) * self.lanes)

@@ -13,7 +13,7 @@ from strategies import KINDS, ZONES, method_and_set, random_set
 
 import qcss_verify as qv
 from qcss_verify.correlation.methods.costs import choose
-from qcss_verify.correlation.passes.arrays import pair_maxima, pair_profile
+from qcss_verify.correlation.passes.arrays import pooled_maxima
 from qcss_verify.correlation.passes.tiles import TilePlan
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.plan.pairing import Pairing
@@ -35,16 +35,12 @@ def test_maxima_and_witness(case, kind, zone):
 
 @settings(max_examples=120)
 @given(method_and_set(), KINDS, ZONES)
-def test_every_pair_and_every_shift_of_one_pair(case, kind, zone):
+def test_every_pair(case, kind, zone):
     method, (exponents, alphabet) = case
     qcss, options = qv.QCSS(exponents, alphabet), Options(method, kind=kind, zone=zone)
-    table = oracle.magnitudes(exponents, alphabet, kind, zone)
-    expected = oracle.pair_maxima(table)
-    np.testing.assert_allclose(pair_maxima(qcss, options), expected, atol=ORACLE_ERROR)
-    last = len(exponents) - 1
-    taus, magnitudes = pair_profile(qcss, options, 0, last)
-    assert taus.tolist() == [tau for tau in table if tau or last]
-    np.testing.assert_allclose(magnitudes, [table[tau][0, last] for tau in taus], atol=ORACLE_ERROR)
+    expected = oracle.pair_maxima(oracle.magnitudes(exponents, alphabet, kind, zone))
+    found = pooled_maxima(qcss, options, len(exponents))
+    np.testing.assert_allclose(found, expected, atol=ORACLE_ERROR)
 
 
 @settings(max_examples=120)

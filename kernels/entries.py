@@ -1,0 +1,66 @@
+"""The entries of members as complex numbers: looked up from exponents, or given as values."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from .emitting import Array, Pointer, when
+from .vectors import INT64, Complex, Value, constant, select, vector
+
+
+class Entries(NamedTuple):
+    members: Any  # [n, K, N, 1] exponents, or [n, K, N, 2] the two parts of values
+    places: Any  # [member] its index in members
+    fine: Any  # [e, 2] ξ^e, or None for a binary set
+    coarse: Any  # [e, 2] ξ^(e·2^bits), or empty where `fine` has the whole alphabet
+    bits: Any
+
+
+def _pair(table: Array, index: Value) -> Pointer:
+    return table.at() + index.to(INT64) * 2
+
+
+def _gathered(pairs: list[Pointer]) -> Complex:
+    return Complex(vector([pair[0] for pair in pairs]), vector([pair[1] for pair in pairs]))
+
+
+def readers(
+    entries: Entries, places: list[Value], row: Value
+) -> Iterator[Callable[[list[Value]], Complex]]:
+    """`for read in readers(...)` emits its body for each way to read a row, and one of them runs.
+
+    `read(ts)` is a vector with entry ts[n] of member places[n] in lane n. A binary member is read
+    as half as many complex rows: row r is x_2r + i·x_(2r+1), with 0 after the last.
+    """
+    members, fine, coarse = entries.members, entries.fine, entries.coarse
+    _, K, N, _ = members.shape
+    starts = [members.at(place, row * 2 if fine is None else row) for place in places]
+
+    def exponents(ts: list[Value]) -> list[Value]:
+        return [start[t] for start, t in zip(starts, ts, strict=True)]
+
+    def signs(ts: list[Value]) -> Complex:
+        has_next = row * 2 + 1 < K
+        below = [t + select(has_next, N, 0) for t in ts]
+        re, im = ((vector(exponents(at)) * -2 + 1).to(coarse.element) for at in (ts, below))
+        return Complex(re, im * select(has_next, constant(1, coarse.element), 0))
+
+    def values(ts: list[Value]) -> Complex:
+        return _gathered([start + t * 2 for start, t in zip(starts, ts, strict=True)])
+
+    def from_one_table(ts: list[Value]) -> Complex:
+        return _gathered([_pair(fine, e) for e in exponents(ts)])
+
+    def from_two_tables(ts: list[Value]) -> Complex:
+        bits = entries.bits.to(members.element)
+        low = _gathered([_pair(fine, e & ((bits.like(1) << bits) - 1)) for e in exponents(ts)])
+        return low * _gathered([_pair(coarse, e >> bits) for e in exponents(ts)])
+
+    if fine is None:
+        yield signs
+    elif members.element == fine.element:
+        yield values
+    else:
+        with when(coarse.shape[0].equals(0)):
+            yield from_one_table
+        with when(coarse.shape[0] > 0):
+            yield from_two_tables

@@ -1,0 +1,185 @@
+"""The spectral method for few or very long members: one transform at a time fills the lanes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...algebra.roots import as_pairs, root_factors
+from ...kernels import four_step as kernel
+from ...kernels.host import aligned, lanes_of
+from ...members import NO_ALPHABET, Indices
+from ..plan.shifts import Shifts
+from ..plan.workspace import SCRATCH_SHARE, Workspace
+from .correlator import Block
+from .error_bounds import DOUBLE, spectral_error
+from .fft_plans import operations_per_point, padded_length, radices_of
+from .pairwise import Pairwise
+from .spectral import OPERATION_SECONDS, entries_of, plan_for, work_for
+
+_STRIP = lanes_of(np.float64)  # columns
+_SHORTEST = 512  # a shorter member is too little work for a launch
+_BATCH_BYTES = 2**23  # of the correlations that are worked out together
+_SLOT_SECONDS = 2e-9
+
+
+def _columns(L: int) -> int:
+    """L₂: a power of 2 near √L that leaves L₁ a whole number of strips."""
+    return min(1 << L.bit_length() // 2, (L & -L) // _STRIP)
+
+
+def four_step_lengths(N: int, unpadded: bool) -> list[int]:
+    """The lengths of transform to consider. N itself must make a matrix that is not too narrow."""
+    if N < _SHORTEST:
+        return []
+    narrowest = max(_STRIP, (1 << N.bit_length() // 2) // 8)
+    return [N] * (unpadded and _columns(N) >= narrowest) + [
+        padded_length(N, 4 * narrowest * _STRIP)
+    ]
+
+
+@dataclass(frozen=True)
+class FourStep(Pairwise):
+    name = "spectral"
+    L: int
+    energy: float | None = None  # of the strongest member, for a set without an alphabet
+
+    @property
+    def _sides(self) -> tuple[int, int]:
+        return self.L // _columns(self.L), _columns(self.L)
+
+    @property
+    def _rows(self) -> int:
+        """Two rows of a binary member are one complex row, and R is the real part of the result."""
+        return -(-self.K // 2) if self.alphabet == 2 else self.K
+
+    @cached_property
+    def float_error(self) -> float:
+        energy = self.energy if self.alphabet == NO_ALPHABET else self.K * self.N
+        assert energy is not None
+        radices = [r for side in self._sides for r in radices_of(side)]
+        return spectral_error(self._rows, energy, radices, self.L > self.N, DOUBLE)
+
+    @property
+    def rounds_exactly(self) -> bool:
+        return self.is_lattice and self.float_error * self._coordinates.x < 0.5
+
+    @property
+    def error(self) -> float:
+        return 0.0 if self.rounds_exactly else self.float_error
+
+    @property
+    def _matrix_bytes(self) -> int:
+        return 16 * (self.L + max(self._sides))
+
+    @property
+    def member_bytes(self) -> int:
+        return self._rows * self._matrix_bytes
+
+    @property
+    def fixed_bytes(self) -> int:
+        return self._matrix_bytes + 64 * _STRIP * max(self._sides)
+
+    def _seconds(self, operations: float) -> float:
+        """For a transform, and this many more vector operations at each point."""
+        in_transform = sum(map(operations_per_point, self._sides)) + 50
+        return self.L / _STRIP * (in_transform + operations) * OPERATION_SECONDS
+
+    def pack_seconds(self) -> float:
+        return self._rows * (self._seconds(60) + self.N * 9e-10)
+
+    def pair_seconds(self, shifts: int) -> float:
+        return self._seconds(30 * self._rows) + shifts * _SLOT_SECONDS
+
+    def pack(self, members: np.ndarray, places: Indices, workspace: Workspace) -> Block:
+        L1, L2 = self._sides
+        spectra = aligned((len(places), self._rows, L1 // _STRIP, L2 + 1, 2, _STRIP), np.float64)
+        threads = self._threads(len(places) * self.pack_seconds(), workspace)
+        job = self._steps(L1, L2, spectra.reshape(-1, *spectra.shape[2:]), threads, workspace)
+        entries = entries_of(members, places, self.alphabet, np.float64, workspace)
+        kernel.start_rows(threads, entries, job, (0,) * _STRIP)
+        kernel.finish(threads, job._replace(cursor=np.zeros(1, np.int64)), (0,) * _STRIP)
+        return Block(len(places), spectra, spectra)
+
+    def _pair_powers(
+        self, left: Block, right: Block, pairs: Indices, shifts: Shifts, workspace: Workspace
+    ) -> np.ndarray:
+        powers = np.empty((len(pairs), len(shifts)))
+        self._correlate(left, right, pairs, shifts, powers, workspace)
+        return powers
+
+    def _pair_peaks(
+        self, left: Block, right: Block, pairs: Indices, shifts: Shifts, workspace: Workspace
+    ) -> np.ndarray:
+        return self._correlate(left, right, pairs, shifts, np.empty((0, 0)), workspace)
+
+    def _correlate(
+        self,
+        left: Block,
+        right: Block,
+        pairs: Indices,
+        shifts: Shifts,
+        powers: np.ndarray,
+        workspace: Workspace,
+    ) -> np.ndarray:
+        """Returns the peaks, and fills `powers` unless it is empty."""
+        (L1, L2), width, slots = self._sides, (0,) * _STRIP, self._slots(shifts)
+        room = min(_BATCH_BYTES, int(workspace.memory * SCRATCH_SHARE) // 2)
+        batch, peaks = max(1, room // self._matrix_bytes), np.empty(len(pairs))
+        for part in (slice(start, start + batch) for start in range(0, len(pairs), batch)):
+            count = len(pairs[part])
+            threads = self._threads(count * self.pair_seconds(len(shifts)), workspace)
+            shape = count, L2 // _STRIP, L1 + 1, 2, _STRIP
+            outputs = workspace.scratch("outputs", shape, np.float64)
+            job = self._steps(L2, L1, outputs, threads, workspace)
+            order = np.empty_like(job.first.entry)
+            order[job.first.place] = job.first.entry
+            kernel.start_products(threads, left.left, right.right, pairs[part], order, job, width)
+            kernel.finish(threads, job._replace(cursor=np.zeros(1, np.int64)), width)
+            shares, bits = np.empty((threads, count)), L2.bit_length() - 1
+            place = job.second.place
+            kernel.read_powers(threads, outputs, place, bits, slots, shares, powers[part], width)
+            peaks[part] = shares.max(axis=0)
+        return peaks
+
+    def _threads(self, seconds: float, workspace: Workspace) -> int:
+        return workspace.threads_for(seconds, 32 * _STRIP * max(self._sides))
+
+    def _slots(self, shifts: Shifts) -> kernel.Slots:
+        x, y, stretch, unit = self._coordinates
+        return kernel.Slots(
+            offset=shifts.offset,
+            head=shifts.head,
+            tail=shifts.tail,
+            weight=shifts.weight if self.weighted else np.empty(0),
+            length=self.N,
+            scale_a=x / self.L,
+            scale_b=0.0 if self.alphabet == 2 else y / self.L,
+            magic=1.5 * 2.0**52 if self.rounds_exactly else 0.0,
+            stretch=float(stretch),
+            unit=float(unit),
+        )
+
+    def _steps(
+        self, height: int, columns: int, out: np.ndarray, threads: int, workspace: Workspace
+    ) -> kernel.Steps:
+        """For the transform of matrices of this shape."""
+
+        def tables() -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
+            fine, coarse = (factor.conj() for factor in root_factors(self.L))
+            high, low = np.divmod(np.outer(np.arange(height), np.arange(_STRIP)), len(fine))
+            roots = fine[low] * coarse[high]
+            by_lane = np.stack([roots.real, roots.imag], axis=1)
+            bits = len(fine).bit_length() - 1
+            return by_lane, as_pairs(fine, np.float64), as_pairs(coarse, np.float64), bits
+
+        longer = max(height, columns)
+        return kernel.Steps(
+            plan_for(height, np.float64, _STRIP, workspace),
+            plan_for(columns, np.float64, _STRIP, workspace),
+            *workspace.table(("four steps", height, columns), tables),
+            out=out,
+            scratch=workspace.scratch("points", (threads, longer, 2, _STRIP), np.float64),
+            work=work_for(self.L, np.float64, _STRIP, threads, workspace),
+            cursor=np.zeros(1, np.int64),
+        )

@@ -1,0 +1,177 @@
+"""The spectral method behind a screen: float32 finds the few pairs that are worth float64.
+
+A screen changes no result. Each pair that it lets through is evaluated just as it would be without
+it, so it may be switched off at any time, as it is for a set in which most pairs tie.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import sqrt
+
+import numpy as np
+
+from ...members import Indices
+from ..plan.shifts import Shifts
+from ..plan.workspace import Workspace
+from .correlator import Block, Correlator, Window
+from .spectral import Spectral
+
+# The screen is given up where it lets through more than this part of the work.
+_MOST_PASSED = 1 / 4
+_PYTHON_SECONDS = 1e-3
+
+
+class _Members:
+    """The content of a block, which is packed when it is needed, in one precision at a time."""
+
+    def __init__(self, entries: np.ndarray, places: Indices) -> None:
+        self.entries, self.places = entries, places
+        self._packed: dict[Spectral, Block] = {}
+
+    def packed(self, method: Spectral, workspace: Workspace) -> Block:
+        if method not in self._packed:
+            self._packed.clear()
+            self._packed[method] = method.pack(self.entries, self.places, workspace)
+        return self._packed[method]
+
+    def chosen(self, indices: Indices) -> np.ndarray:
+        return self.entries[self.places[indices]]
+
+
+@dataclass
+class _Screen:
+    is_on: bool
+
+
+@dataclass(frozen=True)
+class Screened(Correlator):
+    name = "spectral"
+    L: int
+
+    @cached_property
+    def full(self) -> Spectral:
+        return Spectral(
+            self.K, self.N, self.alphabet, self.weighted, self.lanes, self.L, np.float64
+        )
+
+    @cached_property
+    def rough(self) -> Spectral:
+        lanes = 2 * self.lanes
+        return Spectral(self.K, self.N, self.alphabet, self.weighted, lanes, self.L, np.float32)
+
+    @property
+    def is_selective(self) -> bool:
+        """Whether few pairs of a random set would pass. Its top peaks lie about this far apart."""
+        return self.rough.error < sqrt(self.K * self.N) / 10
+
+    @property
+    def error(self) -> float:
+        return self.full.error
+
+    @property
+    def member_bytes(self) -> int:
+        return self.full.member_bytes + 4 * self.K * self.N
+
+    @property
+    def fixed_bytes(self) -> int:
+        return self.full.fixed_bytes + 32 * self.L
+
+    def pack_seconds(self) -> float:
+        return self.rough.pack_seconds()
+
+    def pair_seconds(self, shifts: int) -> float:
+        return self.rough.pair_seconds(shifts)
+
+    def own_seconds(self, shifts: int) -> float:
+        return self.rough.own_seconds(shifts)
+
+    @property
+    def tile_seconds(self) -> float:
+        """One group in float64 for the trial, one for the pairs, and one for the members."""
+        each = self.full.pack_seconds() + 2 * self.full.pair_seconds(self.N)
+        return 3 * self.lanes * each + _PYTHON_SECONDS
+
+    def pack(self, members: np.ndarray, places: Indices, workspace: Workspace) -> Block:
+        content = _Members(members, places)
+        return Block(len(places), content, content)
+
+    def powers(
+        self, left: Block, right: Block, window: Window, shifts: Shifts, workspace: Workspace
+    ) -> tuple[int, np.ndarray]:
+        rows, columns = (block.left.packed(self.full, workspace) for block in (left, right))
+        return self.full.powers(rows, columns, window, shifts, workspace)
+
+    def peaks(
+        self,
+        left: Block,
+        right: Block,
+        window: Window,
+        shifts: Shifts,
+        workspace: Workspace,
+        margin: float | None = None,
+    ) -> np.ndarray:
+        def by(method: Spectral) -> np.ndarray:
+            rows, columns = (block.left.packed(method, workspace) for block in (left, right))
+            return method.peaks(rows, columns, window, shifts, workspace)
+
+        if margin is None or not (screen := self._screen(right, shifts, workspace)).is_on:
+            return by(self.full)
+        rough = by(self.rough)
+        passed = self._near_the_top(rough, shifts, margin)
+        rows = np.flatnonzero(passed.any(axis=1))
+        columns = np.flatnonzero(passed[rows].any(axis=0))
+        if len(rows) + len(columns) > max(self.lanes, _MOST_PASSED * sum(rough.shape)):
+            screen.is_on = False
+            return by(self.full)
+        both = [left.left.chosen(window.first_row + rows), right.left.chosen(columns)]
+        block = self._packed_in_full(np.concatenate(both), workspace)
+        across = Window(0, np.full(len(rows), len(rows)), np.full(len(rows), block.size))
+        found = self.full.peaks(block, block, across, shifts, workspace)[:, len(rows) :]
+        peaks = np.where(rough < 0, -1.0, 0.0)
+        crossings = np.ix_(rows, columns)
+        peaks[crossings] = np.where(passed[crossings], found, peaks[crossings])
+        return peaks
+
+    def own_peaks(
+        self, block: Block, shifts: Shifts, workspace: Workspace, margin: float | None = None
+    ) -> np.ndarray:
+        def by(method: Spectral) -> np.ndarray:
+            return method.own_peaks(block.left.packed(method, workspace), shifts, workspace)
+
+        if margin is None or not self._screen(block, shifts, workspace).is_on:
+            return by(self.full)
+        passed = np.flatnonzero(self._near_the_top(by(self.rough), shifts, margin))
+        if len(passed) > max(self.lanes, _MOST_PASSED * block.size):
+            return by(self.full)
+        peaks = np.zeros(block.size)
+        chosen = self._packed_in_full(block.left.chosen(passed), workspace)
+        peaks[passed] = self.full.own_peaks(chosen, shifts, workspace)
+        return peaks
+
+    def _packed_in_full(self, members: np.ndarray, workspace: Workspace) -> Block:
+        return self.full.pack(members, np.arange(len(members)), workspace)
+
+    def _near_the_top(self, rough: np.ndarray, shifts: Shifts, margin: float) -> np.ndarray:
+        """Where the float64 magnitude could be within `margin` of the largest one.
+
+        The two precisions differ by at most `gap`, both at such a pair and at the float32 leader.
+        """
+        gap = (self.rough.float_error + self.full.float_error) * sqrt(shifts.weight.max())
+        lowest = max(sqrt(rough.max()) - 2 * gap - margin, 0)
+        return rough >= np.float64(lowest * lowest)
+
+    def _screen(self, block: Block, shifts: Shifts, workspace: Workspace) -> _Screen:
+        """It starts switched off if many pairs tie in a small sample of the block."""
+
+        def trial() -> _Screen:
+            count = min(max(self.lanes, 4), block.size)
+            if count < 2:
+                return _Screen(is_on=True)
+            sample = block.left.chosen(np.arange(count) * block.size // count)
+            packed = self._packed_in_full(sample, workspace)
+            window = Window(0, np.arange(1, count), np.full(count - 1, count))
+            peaks = self.full.peaks(packed, packed, window, shifts, workspace)
+            ties = np.count_nonzero(self._near_the_top(peaks, shifts, 0))
+            return _Screen(is_on=bool(ties <= max(1, _MOST_PASSED * np.count_nonzero(peaks >= 0))))
+
+        return workspace.table(("screen", self), trial)

@@ -1,0 +1,37 @@
+"""One long transform at a time, against the kernel with a pair in each lane."""
+
+import numpy as np
+import pytest
+from kernels_support import WholeSet
+from strategies import random_set
+
+from qcss_verify.correlation.methods.costs import choose
+from qcss_verify.correlation.methods.fft_plans import padded_length
+from qcss_verify.correlation.methods.four_step import FourStep, four_step_lengths
+from qcss_verify.correlation.methods.spectral import Spectral
+from qcss_verify.correlation.plan.options import Options
+from qcss_verify.kernels.host import lanes_of
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize(("kind", "zone"), [("periodic", None), ("aperiodic", None), ("odd", 9)])
+@pytest.mark.parametrize(
+    ("shape", "A"), [((3, 3, 2**14), 2), ((12, 1, 5003), 4), ((2, 2, 64 * 17 * 9), 77)]
+)
+def test_both_kernels_agree_on_any_number_of_threads(shape, A, kind, zone, weighted):
+    (_, K, N), exponents = shape, random_set(shape, A)
+    weights = np.random.default_rng(1).uniform(0, 1, N) if weighted else None
+    long = FourStep(K, N, A, weighted, 1, four_step_lengths(N, kind == "periodic")[0])
+    wide = Spectral(K, N, A, weighted, lanes_of(np.float64), padded_length(N), np.float64)
+    one, every, other = (
+        WholeSet(correlator, exponents, kind, zone, weights, threads)
+        for correlator, threads in [(long, 1), (long, None), (wide, None)]
+    )
+    for result in (WholeSet.peaks, WholeSet.own_peaks, WholeSet.magnitudes):
+        np.testing.assert_array_equal(result(one), result(every))
+        np.testing.assert_allclose(result(one), result(other), rtol=1e-12, atol=1e-8)
+
+
+@pytest.mark.parametrize("shape", [(1, 2, 2**20), (2, 1, 1000003), (1, 256, 2**14)])
+def test_few_long_members_are_given_to_it(shape):
+    assert isinstance(choose(shape, 2, Options(), shape[0], False).correlator, FourStep)
