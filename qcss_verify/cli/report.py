@@ -9,9 +9,11 @@ from pathlib import Path
 import click
 
 from ..errors import InputError
-from ..formats.atomic import atomic_path
+from ..families.catalogue import rows_named
+from ..formats.atomic import atomic_path, require_writable
 from ..report.entries import Entry, entries_of
-from ..report.sentences import totals
+from ..report.outline import full_outline, paper_outline
+from ..report.sentences import rows_text, totals
 from ..report.summary import StoreSummary
 from ..report.writers.latex import as_latex
 from ..report.writers.markdown import as_markdown
@@ -35,7 +37,10 @@ _PLOTS = ("png", "pdf", "svg")
 )
 @click.option("-o", "--output", metavar="FILE", help="Write to FILE, not to standard output.")
 @click.option("--plot", metavar="FILE", help="Also draw the ratios, as .png, .pdf or .svg.")
-def command(store: str, form: str | None, output: str | None, plot: str | None) -> None:
+@click.option("--rows", metavar="LIST", help="Only these rows, as in 10..16,S3,gold.")
+def command(
+    store: str, form: str | None, output: str | None, plot: str | None, rows: str | None
+) -> None:
     """Summarise, export or plot the STORE of a sweep, which may still be running.
 
     STORE is results.db by default, as for sweep.
@@ -43,30 +48,53 @@ def command(store: str, form: str | None, output: str | None, plot: str | None) 
     \b
     qcss-verify report results.db
     qcss-verify report results.db --format html -o report.html
-    qcss-verify report results.db --plot ratios.pdf
+    qcss-verify report results.db --rows 16..18 -o tables.tex --plot ratios.pdf
 
-    Exits with 1 if a claim in the store is violated, else with 3 if a case is undecided or failed.
+    Exits with 1 if a reported claim is violated, else with 3 if a case is undecided or failed.
     """
     output = None if output == "-" else output
     _check_destinations(store, output, plot)
     form = form or _EXTENSIONS.get(_extension(output or ""), "text")
-    entries = entries_of(read_records(store), store)
-    summary = StoreSummary(Path(store).name, entries)
+    summary = _summary(store, rows)
     text = _written(summary, form)
     # A failure to write either file leaves both as they were.
     with ExitStack() as files:
         if output is not None:
             files.enter_context(atomic_path(output)).write_text(click.unstyle(text), "utf-8")
         if plot is not None:
-            from ..report.plots.ratios import plot_bytes
+            from ..report.plots.files import figure_bytes
+            from ..report.plots.ratios import panels_figure
 
             figure = files.enter_context(atomic_path(plot))
-            figure.write_bytes(plot_bytes(summary.rows, _extension(plot)))
-    if output is None:
-        # Redirected, these formats are files, and HTML declares UTF-8 whatever the locale.
-        as_file = form != "text" and not sys.stdout.isatty()
-        click.echo(text.encode() if as_file else text, nl=False)
-    sys.exit(_ending(entries, form, seen=form == "text" and output is None))
+            figure.write_bytes(figure_bytes(lambda: panels_figure(summary.rows), _extension(plot)))
+    if output is None and form == "text":
+        click.echo(text, nl=False)
+    elif output is None:
+        print_document(text)
+    sys.exit(_ending(summary.entries, form, seen=form == "text" and output is None))
+
+
+def print_document(text: str) -> None:
+    """Redirected, the text is a file, and so UTF-8 whatever the locale."""
+    click.echo(text if sys.stdout.isatty() else text.encode(), nl=False)
+
+
+def _summary(store: str, rows: str | None) -> StoreSummary:
+    wanted = None if rows is None else rows_named(rows)
+    entries = entries_of(read_records(store), store)
+    if wanted is None:
+        return StoreSummary(Path(store).name, entries)
+    kept = [entry for entry in entries if entry.row in wanted]
+    if not kept:
+        held = rows_text(entry.row for entry in entries) or "none"
+        raise InputError(f"{store} holds no case of the rows {rows_text(wanted)}. Its rows: {held}")
+    if absent := set(wanted) - {entry.row for entry in kept}:
+        warn(f"{store} holds no case of these rows: {rows_text(absent)}.")
+    if violated := [
+        one.row for one in entries if one.verdict == "violated" and one.row not in wanted
+    ]:
+        warn(f"--rows leaves out violated claims, in these rows: {rows_text(violated)}.")
+    return StoreSummary(Path(store).name, kept, is_cut=len(kept) < len(entries))
 
 
 def _extension(name: str) -> str:
@@ -82,6 +110,7 @@ def _check_destinations(store: str, output: str | None, plot: str | None) -> Non
     for name in filter(None, (output, plot)):
         if _same_file(name, store) or _same_file(name, journal):
             raise InputError(f"cannot write {name}: that would overwrite the store {store}")
+        require_writable(name)
 
 
 def _same_file(one: str, other: str) -> bool:
@@ -98,7 +127,9 @@ def _written(summary: StoreSummary, form: str) -> str:
         return as_html(summary)
     if form in ("json", "csv"):
         return (as_json if form == "json" else as_csv)(summary.entries)
-    return {"text": as_text, "markdown": as_markdown, "latex": as_latex}[form](summary)
+    if form == "markdown":
+        return as_markdown(full_outline(summary, plots=False), f"QCSS sweep: {summary.source}")
+    return as_latex(paper_outline(summary)) if form == "latex" else as_text(summary)
 
 
 def _ending(entries: Sequence[Entry], form: str, seen: bool) -> int:

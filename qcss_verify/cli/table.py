@@ -1,45 +1,60 @@
-"""`qcss-verify table`: every family at one size."""
+"""`qcss-verify table`: families at one size each."""
 
 import sys
+from collections.abc import Sequence
 
 import click
 
+from ..api.tables import table_cases, verified
 from ..correlation.plan.options import Options
-from ..correlation.plan.stages import Progress
 from ..errors import InputError
-from ..families.catalogue import FAMILIES
-from ..families.resolve import Case, resolve
+from ..report.entries import Entry
+from ..report.formula_table import formula_table
 from ..report.terminal.table import show_table
-from ..verification.result import Result
-from ..verification.verifying import verify_case
+from ..report.writers.latex import as_latex
+from ..report.writers.markdown import as_markdown
+from ..report.writers.records import table_as_csv
 from .common import engine_options, exit_code, print_json, progress_bar
+from .report import print_document
 
 
 @click.command("table")
+@click.argument("rows", nargs=-1, metavar="[ROW]...")
 @click.option("--sequences", is_flag=True, help="The sequence sets of Table 2 instead.")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(("text", "json", "csv", "markdown", "latex"), case_sensitive=False),
+    help="text by default. csv, markdown and latex have the formulas too.",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON list of the results.")
 @engine_options
-def command(sequences: bool, as_json: bool, options: Options) -> None:
-    """Verify every row of the paper's Table 1 at one size, with its errata as footnotes."""
-    cases = [
-        resolve(row, family.table_params)
-        for row, family in FAMILIES.items()
-        if isinstance(row, str) == sequences
-    ]
+def command(
+    rows: tuple[str, ...], sequences: bool, form: str | None, as_json: bool, options: Options
+) -> None:
+    """Verify each ROW at one size, with its errata as footnotes. By default, the paper's Table 1.
+
+    \b
+      qcss-verify table 10..16 gold
+      qcss-verify table --format latex > table1.tex
+    """
+    if as_json and form not in (None, "json"):
+        raise InputError(f"--json and --format {form} ask for different outputs: give one")
+    cases = table_cases(rows or None, sequences)
     with progress_bar() as progress:
-        results = [_verify(case, options, progress) for case in cases]
-    if as_json:
-        print_json([result.to_json() for result in results])
-    else:
-        show_table(results, [case.label for case in cases])
+        results = verified(cases, options, progress)
+    _print([Entry.of(result) for result in results], "json" if as_json else form or "text")
     sys.exit(exit_code(result.verdict for result in results))
 
 
-def _verify(case: Case, options: Options, progress: Progress) -> Result:
-    def of_row(label: str, done: int, total: int) -> None:
-        progress(f"Row {case.row}: {label}", done, total)
-
-    try:
-        return verify_case(case, options, progress=of_row)
-    except InputError as error:
-        raise InputError(f"row {case.label}: {error}") from None
+def _print(entries: Sequence[Entry], form: str) -> None:
+    if form == "text":
+        show_table(entries)
+    elif form == "json":
+        print_json([entry.result for entry in entries])
+    elif form == "csv":
+        print_document(table_as_csv(entries))
+    elif form == "markdown":
+        print_document(as_markdown([formula_table(entries, stacked=False)]))
+    else:
+        print_document(as_latex([formula_table(entries, stacked=True)]))

@@ -33,11 +33,20 @@ class Table:
     caption: str
     columns: Sequence[Column]
     lines: Sequence[Sequence[str]]
+    label: str = ""  # for LaTeX's \ref
+    tones: Sequence[str] = ()  # each line's verdict, for formats that have colour
+    notes: Sequence[str] = ()  # that stay with the table wherever it is pasted
+    lines_per_case: int = 1
 
 
 @dataclass(frozen=True)
-class Plot:
+class RowPlot:
     row: RowSummary
 
 
-Block = Heading | Paragraph | Items | Table | Plot
+@dataclass(frozen=True)
+class OverviewPlot:
+    rows: Sequence[RowSummary]
+
+
+Block = Heading | Paragraph | Items | Table | RowPlot | OverviewPlot

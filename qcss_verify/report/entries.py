@@ -1,49 +1,103 @@
-"""A store's records, checked once so that every writer can rely on their fields."""
+"""The cases of a report, from a store's records or from fresh results."""
 
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
+from ..bounds import best_bound
+from ..correlation.plan.options import KINDS
 from ..errors import InputError, shown
+from ..families.catalogue import FAMILIES, Family
+from ..families.resolve import Case, resolve
 from ..sweeps.storage.records import Record
+from ..verification.result import Result
+from .record_checks import fault_of
+from .wording import UNJUDGED, row_title, scope_text
 
-VERDICTS = ("violated", "undecided", "attained", "below")
-ERRATUM_KEYS = ("where", "printed", "built", "reason")
+PROVENANCE_KEYS = ("polynomial", "version", "machine", "finished")
 _LISTED = 16  # entries of a list-valued parameter that a table has room for
 
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """A record whose fields have the documented types. A failed case has an empty `result`."""
+    """One case, measured for one kind and zone. A failed case has an empty `result`."""
 
-    record: Record
-    result: dict[str, Any]
+    row: int | str
+    params: dict[str, Any]
+    kind: str
+    zone: int | None
+    result: dict[str, Any]  # as `Result.to_json` gives it
+    failure: str | None = None
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, result: Result) -> "Entry":
+        """A family's result that comes from no store."""
+        assert result.row is not None and result.params is not None
+        return cls(result.row, result.params, result.kind, result.zone, result.to_json())
+
+    @property
+    def family(self) -> Family | None:
+        """None for a row that only another version knows."""
+        return FAMILIES.get(self.row)
+
+    @cached_property
+    def case(self) -> Case | None:
+        try:
+            return resolve(self.row, self.params)
+        except InputError:  # too large, or another version's row or parameters
+            return None
+
+    @property
+    def reconstruction(self) -> bool:
+        known = self.case or self.family
+        return known is not None and known.reconstruction
 
     @property
     def verdict(self) -> str:
-        return self.result.get("verdict", "failed")
+        return self.result.get("verdict", "failed") or UNJUDGED
 
     @property
     def ratio(self) -> float | None:
-        return self.result.get("ratio")
+        """What is plotted and fitted. No large aperiodic set comes near Welch's bound."""
+        return self.result.get("best_ratio" if self.kind == "aperiodic" else "ratio")
 
     @property
     def claimed_ratio(self) -> float | None:
-        bound = self.result.get("theta_opt")
-        return self.result["claimed"] / bound if bound else None
+        """The claim over the same bound as in `ratio`."""
+        bound = self.result.get("best_bound" if self.kind == "aperiodic" else "theta_opt")
+        claimed = self.result.get("claimed")
+        return claimed / bound if bound and claimed is not None else None
 
     def assignments(self, whole: bool = False) -> str:
         """The parameters as a command takes them; long lists are cut unless `whole`."""
-        params = self.record.params.items()
-        return " ".join(f"{name}={_written(value, whole)}" for name, value in params)
+        return " ".join(f"{name}={_written(value, whole)}" for name, value in self.params.items())
+
+    def equations(self) -> list[str]:
+        """The parameters as a paper writes them."""
+        return [f"{name} = {_written(value, False)}" for name, value in self.params.items()]
+
+    @property
+    def scope(self) -> str:
+        """The kind and zone, or "" for the usual ones: periodic, at every shift."""
+        usual = self.kind == "periodic" and self.zone is None
+        return "" if usual else scope_text(self.kind, self.zone)
+
+    @property
+    def setting(self) -> str:
+        """What tells the case from the others of its row: "N=9 (aperiodic)"."""
+        return f"{self.assignments()} ({self.scope})" if self.scope else self.assignments()
 
     @property
     def label(self) -> str:
-        return f"Row {self.record.row} {self.assignments()}".strip()
+        return f"{row_title(self.row)} {self.setting}".strip()
 
 
 def _written(value: object, whole: bool) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
     if not isinstance(value, list):
         return str(value)
     items = value if whole or len(value) <= _LISTED else [*value[:_LISTED], "…"]
@@ -51,104 +105,47 @@ def _written(value: object, whole: bool) -> str:
 
 
 def entries_of(records: Iterable[Record], source: str) -> list[Entry]:
-    """The records by row and then by size, with the failed ones last in their row."""
+    """The records by row, kind and size, with the failed ones last in their row."""
     entries = []
     for record in records:
-        if fault := _fault(record):
+        if fault := fault_of(record):
             raise InputError(
                 f"{source}: the record of row {shown(record.row)} with parameters "
                 f"{shown(record.params)} cannot be reported: {fault}"
             )
-        entries.append(Entry(record, record.result or {}))
-    return sorted(entries, key=_order)
+        entries.append(_entry(record))
+    ranks = {row: rank for rank, row in enumerate(FAMILIES)}
+    return sorted(entries, key=lambda entry: (ranks.get(entry.row, len(ranks)), _order(entry)))
+
+
+def _entry(record: Record) -> Entry:
+    result = _with_newer_keys(record.row, record.result) if record.result else {}
+    kind, zone = result.get("kind", record.kind), result.get("zone")
+    provenance = {name: getattr(record, name) for name in PROVENANCE_KEYS}
+    return Entry(record.row, record.params, kind, zone, result, record.failure, provenance)
+
+
+def _with_newer_keys(row: int | str, result: dict[str, Any]) -> dict[str, Any]:
+    """Version 0.1.0 stored none of these keys, but they follow from the row and the shape."""
+    result = dict(result)
+    result.setdefault("symmetries", [])
+    if result.get("origin") is None:
+        result["origin"] = FAMILIES[row].origin if row in FAMILIES else None
+    if None in map(result.get, ("best_bound", "best_bound_name", "best_ratio")):
+        shape = result["M"], result["K"], result["N"]
+        best = best_bound(shape, result["kind"], result["zone"], result["alphabet"])
+        result["best_bound"], result["best_bound_name"] = best or (None, None)
+        result["best_ratio"] = result["theta_max"] / best.value if best else None
+    return result
 
 
 def _order(entry: Entry) -> tuple[object, ...]:
     size = [entry.result[name] for name in "MKN"] if entry.result else []
-    return _natural(str(entry.record.row)), not size, size, _natural(entry.assignments(True))
+    row, parameters = _natural(str(entry.row)), _natural(entry.assignments(whole=True))
+    return row, not size, KINDS.index(entry.kind), size, parameters, entry.zone or 0
 
 
 def _natural(text: str) -> list[tuple[int, str]]:
     """A key that puts S2 before S10."""
     parts = re.split(r"([0-9]+)", text)
     return [(len(part) if index % 2 else 0, part) for index, part in enumerate(parts)]
-
-
-def _is_index(value: object) -> bool:
-    return type(value) is int and 0 <= value < 2**63
-
-
-def _is_number(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) < 1e100  # false for NaN too
-
-
-def _is_text(value: object) -> bool:
-    return isinstance(value, str)
-
-
-def _has(value: object, keys: Iterable[str], test: Callable[[object], bool]) -> bool:
-    return isinstance(value, dict) and all(test(value.get(key)) for key in keys)
-
-
-_Rule = tuple[str, Callable[[Any], bool]]
-_TEXT: _Rule = "text", _is_text
-_SIZE: _Rule = "a positive whole number", lambda value: _is_index(value) and value > 0
-_NUMBER: _Rule = "a finite number", _is_number
-_CASE: dict[str, _Rule] = {
-    "row": ("a number or a name", lambda value: type(value) in (int, str)),
-    "params": ("an object", lambda value: isinstance(value, dict)),
-}
-
-
-def _or_null(rule: _Rule) -> _Rule:
-    return f"{rule[0]}, or null", lambda value: value is None or rule[1](value)
-
-
-_RECORD = {
-    **_CASE,
-    "result": _or_null(_CASE["params"]),
-    **dict.fromkeys(("failure", "polynomial"), _or_null(_TEXT)),
-    **dict.fromkeys(("version", "machine", "finished"), _TEXT),
-}
-_RESULT: dict[str, _Rule] = {
-    **_CASE,
-    **dict.fromkeys(("M", "K", "N", "alphabet"), _SIZE),
-    **dict.fromkeys(("theta_max", "theta_auto", "theta_cross", "lower", "upper"), _NUMBER),
-    **dict.fromkeys(("claimed", "seconds"), _NUMBER),
-    "theta_opt": _or_null(
-        ("a positive number", lambda value: _is_number(value) and value > 1e-100)
-    ),
-    "ratio": _or_null(_NUMBER),
-    **dict.fromkeys(("claim", "proof", "method", "reduction"), _TEXT),
-    "verdict": (f"one of {', '.join(VERDICTS)}", lambda value: value in VERDICTS),
-    "witness": _or_null(
-        ("an object of i, j and tau", lambda value: _has(value, ("i", "j", "tau"), _is_index))
-    ),
-    "errata": (
-        f"a list of objects with the texts {', '.join(ERRATUM_KEYS)}",
-        lambda value: (
-            isinstance(value, list) and all(_has(item, ERRATUM_KEYS, _is_text) for item in value)
-        ),
-    ),
-    "notes": (
-        "a list of texts",
-        lambda value: isinstance(value, list) and all(map(_is_text, value)),
-    ),
-}
-
-
-def _fault(record: Record) -> str | None:
-    if fault := _broken_rule(vars(record), _RECORD):
-        return fault
-    if record.result is None:
-        return "it has neither a result nor a reason" if record.failure is None else None
-    return _broken_rule(record.result, _RESULT)
-
-
-def _broken_rule(values: dict[str, Any], rules: dict[str, _Rule]) -> str | None:
-    for name, (wanted, test) in rules.items():
-        if name not in values:
-            return f"it has no field {name}"
-        if not test(values[name]):
-            return f"{name} must be {wanted}, not {shown(values[name])}"
-    return None

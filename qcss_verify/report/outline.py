@@ -1,10 +1,12 @@
 """What each kind of report says, and in which order. Violations always come first."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from . import sentences, tables
-from .blocks import Block, Heading, Items, Paragraph, Plot
+from .blocks import Block, Heading, Items, OverviewPlot, Paragraph, RowPlot
 from .summary import RowSummary, StoreSummary
+from .wording import row_title
 
 _PROBLEMS = {
     "violated": "Violated claims",
@@ -27,7 +29,8 @@ def brief_outline(summary: StoreSummary) -> Iterator[Block]:
             others = sum(not series.tends_to_one for series in rest)
             limits = f", {others} with a limit other than 1" if others else ""
             remarks.append(_more(f"{len(rest)} more series{limits}"))
-        yield from _items(remarks + sentences.errata(row) + _cut(sentences.notes(row), _BRIEF))
+        remarks += sentences.bounds(row.entries) + sentences.errata(row.entries)
+        yield from _items(remarks + _cut(sentences.notes(row.entries), _BRIEF))
     yield from _closing(summary)
 
 
@@ -36,11 +39,13 @@ def full_outline(summary: StoreSummary, plots: bool) -> Iterator[Block]:
     yield from _opening(summary)
     if summary.rows:
         yield Heading("Overview")
+        if plots and any(row.has_ratios for row in summary.rows):
+            yield OverviewPlot(summary.rows)
         yield tables.overview_table(summary.rows)
     for row in summary.rows:
         yield from _row_opening(row)
-        if plots and any(entry.ratio is not None for entry in row.entries):
-            yield Plot(row)
+        if plots and row.has_ratios:
+            yield RowPlot(row)
         if row.series:
             yield tables.series_table(row.series)
         yield from _items(sentences.not_tending_to_one(row.series) + _remarks(row))
@@ -49,22 +54,41 @@ def full_outline(summary: StoreSummary, plots: bool) -> Iterator[Block]:
 
 
 def paper_outline(summary: StoreSummary) -> Iterator[Block]:
-    """For a paper: one table of all cases and one of all series, after the text."""
+    """For a paper: the text, and then one table each of the rows, the series and the cases."""
     yield from _opening(summary)
-    if remarks := [f"Row {row.row}. {text}" for row in summary.rows for text in _remarks(row)]:
-        yield Heading("Errata and notes")
+    if not summary.entries:
+        return
+    remarks = sentences.origins(row.family for row in summary.rows)
+    remarks += [f"{row_title(row.row)}. {text}" for row in summary.rows for text in _remarks(row)]
+    if remarks:
+        yield Heading("Origins, errata and notes")
         yield Items(remarks)
     yield from _closing(summary)
-    if series := [one for row in summary.rows for one in row.series]:
-        rows = [row.row for row in summary.rows for _ in row.series]
-        yield tables.with_rows(tables.series_table(series), rows)
-    if summary.entries:
-        rows = [entry.record.row for entry in summary.entries]
-        yield tables.with_rows(tables.results_table(summary.entries), rows)
+
+    # A float may be read, or copied, without the text around it.
+    source = sentences.source(summary.entries)
+    where = "; ".join(sentences.letters(summary.entries))
+    overview = tables.overview_table(summary.rows, narrow=True)
+    series = [one for row in summary.rows for one in row.series]
+    floats = {
+        "rows": replace(overview, notes=[f"In the claims, {where}."] if where else []),
+        "series": tables.series_table(series, with_rows=True),
+        "cases": tables.results_table(summary.entries, with_rows=True),
+    }
+    rows = [row.row for row in summary.rows] if summary.is_cut else []
+    for name, table in floats.items():
+        if table.lines:
+            yield replace(table, label=tables.label_of(name, rows), notes=[*table.notes, source])
 
 
 def _opening(summary: StoreSummary, most: int | None = None) -> Iterator[Block]:
-    yield Paragraph(sentences.totals(summary.entries))
+    totals = sentences.totals(summary.entries)
+    if summary.is_cut:
+        shown = sentences.rows_text(row.row for row in summary.rows)
+        totals += f" Only these rows of the store are shown: {shown}."
+    yield Paragraph(totals)
+    if summary.entries:
+        yield Paragraph(sentences.source(summary.entries))
     for verdict, title in _PROBLEMS.items():
         if texts := [sentences.problem(one) for one in summary.entries if one.verdict == verdict]:
             yield Heading(f"{title}: {len(texts)}", tone=verdict)
@@ -74,19 +98,22 @@ def _opening(summary: StoreSummary, most: int | None = None) -> Iterator[Block]:
 def _row_opening(row: RowSummary) -> Iterator[Block]:
     verdicts = {entry.verdict for entry in row.entries}
     yield Heading(row.title, tone=next((name for name in _PROBLEMS if name in verdicts), ""))
+    if claim := sentences.row_claim(row):
+        yield Paragraph(claim)
     yield Paragraph(sentences.row_totals(row))
 
 
 def _closing(summary: StoreSummary) -> Iterator[Block]:
     if summary.entries:
         yield Heading("About this report")
-        if any(row.series for row in summary.rows):
-            yield Paragraph(sentences.EVIDENCE)
+        evidence = [sentences.EVIDENCE] if any(row.series for row in summary.rows) else []
+        yield Items(sentences.definitions(summary.entries) + evidence)
         yield Paragraph(sentences.provenance(summary.entries))
 
 
 def _remarks(row: RowSummary) -> list[str]:
-    return sentences.errata(row) + sentences.notes(row)
+    entries = row.entries
+    return sentences.bounds(entries) + sentences.errata(entries) + sentences.notes(entries)
 
 
 def _items(texts: Sequence[str]) -> Iterator[Block]:

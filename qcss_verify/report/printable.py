@@ -27,6 +27,10 @@ _SPELLINGS = {
     "⊂": "subset of",
     "Σ": "sum",
     "’": "'",
+    "“": '"',
+    "”": '"',
+    "†": "+",
+    "‡": "++",
 }
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 

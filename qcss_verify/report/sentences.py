@@ -1,23 +1,133 @@
-"""The sentences of a report: what went wrong, what the paper misprints, where it was run."""
+"""The sentences of a report: whose claims these are, what was found, and what the words mean."""
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from .entries import ERRATUM_KEYS, Entry
-from .series import LEAST_SIZES, LEAST_SPAN, MeasuredSeries, best_of
-from .summary import RowSummary
-from .tables import counted, ratio_text, verdict_counts
+from ..families.catalogue import FAMILIES, Family
+from ..families.family import PAPER
+from .entries import Entry
+from .record_checks import ERRATUM_KEYS
+from .series import LEAST_SIZES, LEAST_SPAN, MeasuredSeries, with_least_ratio
+from .summary import RECONSTRUCTION_MARK, RowSummary
+from .tables import claims, counted, ratio_text, verdict_counts
+from .wording import beats_welch, largest_set_size, notes_beside_errata, row_title, slack
 
 EVIDENCE = (
-    "The series are numerical evidence, not proof. A ratio is ϑ_max/ϑ_opt. Last is the measured "
-    "ratio at the greatest length N, and Best the least. Limit is that of the claimed ratio. "
-    "Decay is the power of N fitted to the distance of the measured ratio from the limit (or "
-    f"from 1, where it says so); of two branches it takes the farther. It needs "
-    f"{LEAST_SIZES} lengths that span a factor of {LEAST_SPAN}."
+    "The series are numerical evidence, not proof. Last is the measured ratio at the greatest "
+    "length N, and Least the smallest. Limit is that of the claimed ratio. Decay is the power of "
+    "N fitted to the distance of the measured ratio from the limit (or from 1, where it says so); "
+    f"of two branches it takes the farther. It needs {LEAST_SIZES} lengths that span a factor of "
+    f"{LEAST_SPAN}."
 )
 _LONGEST_REASON = 500
 _NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?")
+
+
+def rows_text(rows: Iterable[int | str]) -> str:
+    """The rows in the catalogue's order, with three or more neighbours as a range.
+
+    >>> rows_text([3, 1, 2, 7, 8, "S1", "S2", "S3"])
+    '1–3, 7, 8, S1–S3'
+    """
+    wanted = dict.fromkeys(rows)
+    runs: list[list[int | str]] = []
+    previous = None
+    for row, family in FAMILIES.items():
+        if row in wanted:
+            follows = previous and previous.row in wanted and previous.section == family.section
+            if follows and family.in_paper:
+                runs[-1].append(row)
+            else:
+                runs.append([row])
+        previous = family
+    runs += [[row] for row in wanted if row not in FAMILIES]
+    texts = (f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)
+    return ", ".join(texts)
+
+
+def source(entries: Sequence[Entry], marked: bool = True) -> str:
+    """Names the paper, and the rows that are not simply its own. `marked` explains their sign."""
+    families = {entry.row: entry.family for entry in entries}
+    outside = [row for row, family in families.items() if family and not family.in_paper]
+    if len(outside) == len(families):
+        return f"No family here is from the tables of {PAPER}."
+    text = f"The rows are those of the paper by {PAPER}."
+    rebuilt = {entry.row for entry in entries if entry.reconstruction}
+    own = {entry.row for entry in entries if not entry.reconstruction}
+    listed = []
+    for lead, rows in (("", rebuilt - own), ("some cases of ", rebuilt & own)):
+        if rows:
+            listed.append(f"{lead}{'rows' if len(rows) > 1 else 'row'} {rows_text(rows)}")
+    if listed:
+        mark = f" ({RECONSTRUCTION_MARK})" if marked else ""
+        text += (
+            f" Reconstructions{mark}: {' and '.join(listed)}. The paper gives no formula for "
+            "these sets, so the ones measured here may differ from their authors'."
+        )
+    if outside:
+        text += f" Not from the paper: {rows_text(outside)}."
+    return text
+
+
+def definitions(entries: Sequence[Entry]) -> list[str]:
+    """What a reader needs who has never used the program."""
+    texts = [
+        "A set has M members of K sequences of length N, over an alphabet of size A. ϑ_max is its "
+        "largest correlation in magnitude, leaving out each member with itself at shift 0.",
+        "Verdicts: attained, a correlation equals the claim; below, all are proven to be less; "
+        "violated, one exceeds it; undecided, the interval that holds ϑ_max holds the claim too.",
+        "Proof: every correlation is covered, with bounded rounding error, and the largest is "
+        "evaluated exactly. Attained proves that ϑ_max equals the claim, unless it says “to "
+        "within”: then ϑ_max may be larger by that much.",
+        "Bound: Ratio is ϑ_max/ϑ_opt, for Welch's lower bound ϑ_opt on any set of the same size.",
+    ]
+    if any(beats_welch(entry.result) for entry in entries):
+        texts[-1] += " Best ratio is against the best bound known, where that is stronger."
+    if any(entry.kind == "aperiodic" and entry.ratio is not None for entry in entries):
+        texts[-1] += " Series, figures and least ratios of aperiodic sets use the best bound."
+    if any(largest_set_size(entry.result) is not None for entry in entries):
+        texts[-1] += " Most M is the most members that a set with the same zero zone can have."
+    return texts
+
+
+def legend(entries: Sequence[Entry], theta: str = "ϑ") -> str:
+    """The definitions in brief, for one table: only of the verdicts that it holds."""
+    meanings = {
+        "attained": f"{theta}_max is proven to equal the claim",
+        "below": f"{theta}_max is proven to be less than the claim",
+        "violated": "a correlation exceeds the claim",
+        "undecided": f"the interval that holds {theta}_max holds the claim too",
+    }
+    if any(slack(entry.result) is not None for entry in entries):
+        meanings["attained"] += ", but “to within” means that it may be larger by that much"
+    verdicts = {entry.verdict for entry in entries}
+    parts = [f"Ratio: measured {theta}_max over Welch's lower bound {theta}_opt."]
+    parts += [f"{name.title()}: {text}." for name, text in meanings.items() if name in verdicts]
+    return " ".join(parts)
+
+
+def letters(entries: Iterable[Entry]) -> list[str]:
+    """What the formulas of the entries' families use besides their parameters."""
+    texts: list[str] = []
+    meanings_of_q = set()
+    for entry in {entry.row: entry for entry in entries}.values():
+        if family := entry.family:
+            texts += family.letters
+            if "q" in family.shape.text + family.alphabet.text + family.claim.text:
+                meanings_of_q.add("q = p^n" if "p" in entry.params else "q = 2^n")
+    if len(meanings_of_q) > 1:
+        meanings_of_q = {"q = p^n, with p = 2 where no p is given"}
+    return list(dict.fromkeys([*meanings_of_q, *texts]))
+
+
+def origins(families: Iterable[Family | None]) -> list[str]:
+    """Where each formula comes from, but for the plain reconstructions, which `source` lists."""
+    return [
+        f"{row_title(family.row)}: {family.origin}"
+        for family in families
+        if family and not family.reconstruction
+    ]
 
 
 def totals(entries: Sequence[Entry]) -> str:
@@ -26,21 +136,36 @@ def totals(entries: Sequence[Entry]) -> str:
     return f"{counted(len(entries), 'case')}: {verdict_counts(entries)}."
 
 
+def row_claim(row: RowSummary) -> str:
+    """The claim's formula, and where the family's comes from."""
+    parts = []
+    if stated := claims(row):
+        zone = row.family and row.family.zone
+        text = " or ".join(f"ϑ_max {claim}" for claim in stated)
+        text += f" for |τ| < {zone.text}" if zone else ""
+        where = "; ".join(letters(row.entries))
+        parts.append(f"Claim: {text}, where {where}." if where else f"Claim: {text}.")
+    parts += dict.fromkeys(one.result["origin"] for one in row.entries if one.result.get("origin"))
+    return " ".join(parts)
+
+
 def row_totals(row: RowSummary) -> str:
-    best = best_of(row.entries)
-    if best is None:
+    least = with_least_ratio(row.entries)
+    if least is None:
         return f"{totals(row.entries)} None has a ratio."
-    return f"{totals(row.entries)} Best ratio {ratio_text(best.ratio)}, at {best.assignments()}."
+    against = " against the best bound" if least.kind == "aperiodic" else ""
+    ratio = ratio_text(least.ratio)
+    return f"{totals(row.entries)} Least ratio {ratio}{against}, at {least.setting}."
 
 
 def problem(entry: Entry) -> str:
     """Why a case is violated, undecided or failed."""
     if not (result := entry.result):
-        reason = " ".join((entry.record.failure or "no reason was recorded").split())
+        reason = " ".join((entry.failure or "no reason was recorded").split())
         cut = "…" if len(reason) > _LONGEST_REASON else ""
         return f"{entry.label}: {reason[:_LONGEST_REASON]}{cut}"
     # Every digit: the two may differ only in the last.
-    claim = f"the claimed {result['claimed']!r} ({result['claim']})"
+    claim = f"the claimed {result['claimed']!r} (ϑ_max {result['claim']})"
     if entry.verdict == "undecided":
         interval = f"[{result['lower']!r}, {result['upper']!r}]"
         return f"{entry.label}: ϑ_max lies in {interval}, which does not settle {claim}."
@@ -49,43 +174,72 @@ def problem(entry: Entry) -> str:
     return f"{entry.label}: ϑ_max = {result['theta_max']!r} violates {claim}{where}."
 
 
-def errata(row: RowSummary) -> list[str]:
+def errata(entries: Sequence[Entry]) -> list[str]:
     found = Counter(
         tuple(erratum[key] for key in ERRATUM_KEYS)
-        for entry in row.entries
+        for entry in entries
         for erratum in entry.result.get("errata", ())
     )
     return [
-        f"Erratum in the paper's {where} ({counted(count, 'case')}): "
+        f"Erratum in the paper's {where}{_share(count, entries)}: "
         f"printed {printed}; built {built}. {reason.removesuffix('.')}."
         for (where, printed, built, reason), count in found.items()
     ]
 
 
-def notes(row: RowSummary) -> list[str]:
+def notes(entries: Sequence[Entry]) -> list[str]:
     """Notes that differ only in their numbers are given once, by an example."""
     alike: dict[str, list[tuple[Entry, str]]] = {}
-    for entry in row.entries:
-        for note in entry.result.get("notes", ()):
+    for entry in entries:
+        for note in notes_beside_errata(entry.result):
             alike.setdefault(_NUMBER.sub("0", note), []).append((entry, note))
     texts = []
     for group in alike.values():
         entry, note = group[0]
-        example = f", such as {entry.assignments()}" if any(n != note for _, n in group) else ""
-        texts.append(f"Note ({counted(len(group), 'case')}{example}): {note}")
+        example = f", such as {entry.setting}" if any(other != note for _, other in group) else ""
+        texts.append(f"Note{_share(len(group), entries, example)}: {note}")
+    return texts
+
+
+def _share(count: int, entries: Sequence[Entry], example: str = "") -> str:
+    return f" ({counted(count, 'case')}{example})" if len(entries) > 1 else ""
+
+
+def case_bounds(entry: Entry) -> list[str]:
+    """What `bounds` says of a row, for a table that has one case of it."""
+    result, texts = entry.result, []
+    if beats_welch(result):
+        bound = f"{result['best_bound']:.6g} ({result['best_bound_name']})"
+        texts.append(f"Best bound {bound}: ratio {ratio_text(result['best_ratio'])}.")
+    if (most := largest_set_size(result)) is not None:
+        texts.append(f"M = {result['M']}, and the zero zone allows at most {most}.")
+    return texts
+
+
+def bounds(entries: Sequence[Entry]) -> list[str]:
+    """The bounds that beat Welch's, and how full the zero zones are."""
+    names = Counter(one.result["best_bound_name"] for one in entries if beats_welch(one.result))
+    texts = [f"Best bound{_share(count, entries)}: {name}." for name, count in names.items()]
+    zones = [(one, most) for one in entries if (most := largest_set_size(one.result)) is not None]
+    if zones:
+        entry, most = zones[-1]
+        example = f", such as {entry.setting}"
+        texts.append(
+            f"Zero zone{_share(len(zones), entries, example)}: "
+            f"M = {entry.result['M']}, of at most {most}."
+        )
     return texts
 
 
 def not_tending_to_one(series: Sequence[MeasuredSeries]) -> list[str]:
-    paths = [one.path for one in series if not one.tends_to_one]
-    listed = "; ".join(f"{path.name} (limit {path.limit_text})" for path in paths)
-    return [f"The claimed ratio does not tend to 1 along {listed}."] if paths else []
+    others = [one for one in series if not one.tends_to_one]
+    listed = "; ".join(f"{one.name} (limit {one.path.limit_text})" for one in others)
+    return [f"The claimed ratio does not tend to 1 along {listed}."] if others else []
 
 
 def provenance(entries: Sequence[Entry]) -> str:
-    records = [entry.record for entry in entries]
-    versions = ", ".join(sorted({record.version for record in records}))
-    machines = sorted({record.machine for record in records})
+    versions = ", ".join(sorted({entry.provenance["version"] for entry in entries}))
+    machines = sorted({entry.provenance["machine"] for entry in entries})
     where = "; ".join(machines) if len(machines) <= 3 else counted(len(machines), "machine")
-    last = max(record.finished for record in records)
+    last = max(entry.provenance["finished"] for entry in entries)
     return f"Recorded by qcss-verify {versions} on {where}. The last case finished at {last}."

@@ -3,11 +3,10 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import isclose, log, sqrt
+from operator import attrgetter
 from statistics import linear_regression
 
-from ..errors import InputError
 from ..families.paths import Path, paths_of
-from ..families.resolve import resolve
 from .entries import Entry
 
 LEAST_SIZES = 4
@@ -84,6 +83,11 @@ class MeasuredSeries:
     entries: Sequence[Entry]
 
     @property
+    def name(self) -> str:
+        kind = self.path.kind
+        return self.path.name if kind == "periodic" else f"{self.path.name}, {kind}"
+
+    @property
     def tends_to_one(self) -> bool:
         """Whether the claimed ratio does."""
         return isclose(self.path.limit, 1, rel_tol=1e-12)
@@ -91,39 +95,36 @@ class MeasuredSeries:
     @property
     def decay(self) -> Decay | None:
         # N, unlike M and K, grows along every path.
-        points = [(entry.result["N"], entry.result["ratio"]) for entry in self.entries]
+        points = [(one.result["N"], one.ratio) for one in self.entries if one.ratio is not None]
         return fit_decay(points, self.path.limit)
 
 
-def best_of(entries: Iterable[Entry]) -> Entry | None:
+def with_least_ratio(entries: Iterable[Entry]) -> Entry | None:
     """The case with the least measured ratio, if any has one."""
     rated = (entry for entry in entries if entry.ratio is not None)
-    return min(rated, key=lambda entry: entry.result["ratio"], default=None)
+    return min(rated, key=attrgetter("ratio"), default=None)
 
 
-def series_of(entries: Iterable[Entry], declared: Sequence[Path]) -> list[MeasuredSeries]:
-    """The series through one row's entries: the row's declared paths, then the longest."""
-    paths: dict[str, Path] = {}
-    members: dict[str, list[Entry]] = {}
+def series_of(entries: Iterable[Entry], listed: Sequence[Path]) -> list[MeasuredSeries]:
+    """The series through one row's entries: the row's listed paths, then the longest."""
+    members: dict[Path, list[Entry]] = {}
     for entry in entries:
         for path in _paths_through(entry):
-            paths[path.name] = path
-            members.setdefault(path.name, []).append(entry)
+            members.setdefault(path, []).append(entry)
     # Every prime N starts a series of its own in row 17; a lone point says nothing new.
     in_longer = {entry for group in members.values() if len(group) > 1 for entry in group}
-    rank = {path.name: index for index, path in enumerate(declared)}
+    rank = {path: index for index, path in enumerate(listed)}
     series = [
-        MeasuredSeries(paths[name], group)
-        for name, group in members.items()
+        MeasuredSeries(path, group)
+        for path, group in members.items()
         if len(group) > 1 or group[0] not in in_longer
     ]
-    return sorted(series, key=lambda one: (rank.get(one.path.name, len(rank)), -len(one.entries)))
+    return sorted(series, key=lambda one: (rank.get(one.path, len(rank)), -len(one.entries)))
 
 
 def _paths_through(entry: Entry) -> Sequence[Path]:
-    if entry.ratio is None:
+    """A path's limit is that of the claim, so it says nothing of another kind or zone."""
+    case = entry.case
+    if entry.ratio is None or case is None or not case.is_claimed(entry.kind, entry.zone):
         return ()
-    try:
-        return paths_of(resolve(entry.record.row, entry.record.params))
-    except InputError:  # another version's row or parameters: reported, but in no series
-        return ()
+    return paths_of(case, entry.kind)

@@ -5,34 +5,53 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
-from ..families.catalogue import FAMILIES
+from ..families.catalogue import FAMILIES, Family
 from ..families.paths import listed_paths
 from .entries import Entry
 from .series import MeasuredSeries, series_of
+from .wording import row_title
+
+RECONSTRUCTION_MARK = "‡"
 
 
 @dataclass(frozen=True)
 class RowSummary:
     row: int | str
-    name: str | None  # None for a row that this version does not know
     entries: Sequence[Entry]
     series: Sequence[MeasuredSeries]
 
     @property
+    def family(self) -> Family | None:
+        """None for a row that only another version knows."""
+        return FAMILIES.get(self.row)
+
+    @property
+    def mark(self) -> str:
+        return RECONSTRUCTION_MARK if any(entry.reconstruction for entry in self.entries) else ""
+
+    @property
     def title(self) -> str:
-        return f"Row {self.row}: {self.name}" if self.name else f"Row {self.row}"
+        title = row_title(self.row) + self.mark
+        return f"{title}: {self.family.name}" if self.family else title
+
+    @property
+    def has_ratios(self) -> bool:
+        return any(entry.ratio is not None for entry in self.entries)
 
 
 @dataclass(frozen=True)
 class StoreSummary:
     source: str  # the store's file name
     entries: Sequence[Entry]  # in the order of `entries_of`
+    is_cut: bool = False  # whether the store has other rows too
 
     @cached_property
     def rows(self) -> list[RowSummary]:
         rows = []
-        for row, group in groupby(self.entries, key=lambda entry: entry.record.row):
-            entries, family = list(group), FAMILIES.get(row)
-            series = series_of(entries, listed_paths(family) if family else ())
-            rows.append(RowSummary(row, family.name if family else None, entries, series))
+        for row, group in groupby(self.entries, key=lambda entry: entry.row):
+            entries = list(group)
+            family = FAMILIES.get(row)
+            kinds = family.kinds if family else ()
+            listed = [path for kind in kinds for path in listed_paths(FAMILIES[row], kind)]
+            rows.append(RowSummary(row, entries, series_of(entries, listed)))
         return rows

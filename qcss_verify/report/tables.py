@@ -1,16 +1,28 @@
 """The tables of a report, and the figures in their cells."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from math import floor, log10
 
 from .blocks import Column, Table
 from .entries import Entry
-from .series import MeasuredSeries, best_of
-from .summary import RowSummary
+from .series import MeasuredSeries, with_least_ratio
+from .summary import RECONSTRUCTION_MARK, RowSummary
+from .wording import UNJUDGED, beats_welch, largest_set_size, slack, to_within, verdict_text
 
 MISSING = "–"
-_GRAVEST_FIRST = ("violated", "undecided", "failed", "attained", "below")
+ERRATUM_MARK = "†"
+_GRAVEST_FIRST = ("violated", "undecided", "failed", "attained", "below", UNJUDGED)
+_TEXT_COLUMNS = (
+    *("Row", "Family", "Parameters", "Kind", "Claim", "At"),
+    *("Verdict", "Verdicts", "Series", "Limit", "Decay"),
+)
+# These are left out of a table in which no line has them.
+_OPTIONAL_COLUMNS = ("Kind", "Most M", "Best bound", "Best ratio")
+
+Line = dict[str, str]  # the cells by their columns' titles
 
 
 def ratio_text(ratio: float | None) -> str:
@@ -29,46 +41,85 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def verdict_counts(entries: Iterable[Entry]) -> str:
+def verdict_counts(entries: Sequence[Entry]) -> str:
+    """Such as "1 violated, 9 attained (2 to within 3e-12)", with the largest of those slacks."""
     counts = Counter(entry.verdict for entry in entries)
-    return ", ".join(f"{counts[name]} {name}" for name in _GRAVEST_FIRST if counts[name])
+    words = {name: name for name in _GRAVEST_FIRST}
+    if slacks := [amount for entry in entries if (amount := slack(entry.result)) is not None]:
+        words["attained"] += f" ({len(slacks)} {to_within(max(slacks))})"
+    return ", ".join(f"{counts[name]} {word}" for name, word in words.items() if counts[name])
 
 
-def limit_text(series: MeasuredSeries) -> str:
-    if series.tends_to_one:
-        return "1"
-    return f"{series.path.limit_text} ≈ {ratio_text(series.path.limit)}"
+def claims(row: RowSummary) -> list[str]:
+    """The formulas that the row's cases were judged against, as in "≤ √q + 1"."""
+    stated = dict.fromkeys(one.result["claim"] for one in row.entries if one.result.get("claim"))
+    if not stated and row.family:
+        return [f"≤ {row.family.claim.text}"]
+    # Row 1's claim is an equality for even n alone. The bound holds for all its cases.
+    return [text for text in stated if not (text[0] == "=" and f"≤{text[1:]}" in stated)]
 
 
-def overview_table(rows: Iterable[RowSummary]) -> Table:
-    columns = [Column("Row"), Column("Family"), Column("Verdicts")]
-    columns += [Column("Best ratio", numeric=True), Column("At")]
-    lines = []
-    for row in rows:
-        best = best_of(row.entries)
-        figures = [ratio_text(best.ratio), best.assignments()] if best else [MISSING] * 2
-        lines.append([str(row.row), row.name or MISSING, verdict_counts(row.entries), *figures])
-    return Table("", columns, lines)
+def table_of(
+    caption: str, titles: Sequence[str], lines: Sequence[Line], missing: str = MISSING
+) -> Table:
+    used = {title for line in lines for title in line}
+    titles = [title for title in titles if title in used or title not in _OPTIONAL_COLUMNS]
+    columns = [Column(title, numeric=title not in _TEXT_COLUMNS) for title in titles]
+    cells = [[line.get(title, missing) for title in titles] for line in lines]
+    return Table(caption, columns, cells)
 
 
-def series_table(series: Iterable[MeasuredSeries]) -> Table:
-    numbers = [Column(title, numeric=True) for title in ("Cases", "Last N", "Last", "Best")]
-    columns = [Column("Series"), *numbers, Column("Limit"), Column("Decay")]
-    caption = "Ratios ϑ_max/ϑ_opt along each series: numerical evidence, not proof"
-    return Table(caption, columns, [*map(_series_line, series)])
+def label_of(name: str, rows: Iterable[int | str]) -> str:
+    """With the rows in it, so that a paper can hold the tables of several selections."""
+    return re.sub(r"[^A-Za-z0-9:]+", "-", "-".join(map(str, ("tab:qcss", name, *rows))))
 
 
-def _series_line(series: MeasuredSeries) -> list[str]:
-    last, best = series.entries[-1], best_of(series.entries)
-    return [
-        series.path.name,
-        str(len(series.entries)),
-        str(last.result["N"]),
-        ratio_text(last.ratio),
-        ratio_text(best.ratio if best else None),
-        limit_text(series),
-        _decay_text(series),
-    ]
+def overview_table(rows: Iterable[RowSummary], narrow: bool = False) -> Table:
+    titles = ["Row", "Family", "Claim", "Verdicts", "Least ratio"]
+    if not narrow:
+        titles.append("At")
+    return table_of("The rows and their claims on ϑ_max", titles, [*map(_overview_line, rows)])
+
+
+def _overview_line(row: RowSummary) -> Line:
+    line = {
+        "Row": f"{row.row}{row.mark}",
+        "Claim": "; ".join(claims(row)) or MISSING,
+        "Verdicts": verdict_counts(row.entries),
+    }
+    if row.family:
+        line["Family"] = row.family.name
+    if least := with_least_ratio(row.entries):
+        line["Least ratio"] = ratio_text(least.ratio)
+        line["At"] = ", ".join(filter(None, (*least.equations(), least.scope)))
+    return line
+
+
+def series_table(series: Iterable[MeasuredSeries], with_rows: bool = False) -> Table:
+    titles = ("Series", "Cases", "Last N", "Last", "Least", "Limit", "Decay")
+    caption = "Ratios along each series: numerical evidence, not proof"
+    lines = [*map(_series_line, series)]
+    return table_of(caption, ("Row", *titles) if with_rows else titles, lines)
+
+
+def _series_line(series: MeasuredSeries) -> Line:
+    last, least = series.entries[-1], with_least_ratio(series.entries)
+    is_reconstruction = any(entry.reconstruction for entry in series.entries)
+    return {
+        "Row": f"{last.row}{RECONSTRUCTION_MARK if is_reconstruction else ''}",
+        "Series": series.name,
+        "Cases": str(len(series.entries)),
+        "Last N": str(last.result["N"]),
+        "Last": ratio_text(last.ratio),
+        "Least": ratio_text(least.ratio if least else None),
+        "Limit": _limit_text(series),
+        "Decay": _decay_text(series),
+    }
+
+
+def _limit_text(series: MeasuredSeries) -> str:
+    text = series.path.limit_text
+    return f"{text} ≈ {ratio_text(series.path.limit)}" if "√" in text else text
 
 
 def _decay_text(series: MeasuredSeries) -> str:
@@ -79,26 +130,46 @@ def _decay_text(series: MeasuredSeries) -> str:
     return power if decay.target == series.path.limit else f"{power} to 1"
 
 
-def results_table(entries: Iterable[Entry]) -> Table:
-    numbers = ("M", "K", "N", "A", "ϑ_max", "Claimed", "Ratio")
-    columns = [Column("Parameters"), *(Column(title, numeric=True) for title in numbers)]
-    caption = "Measured against claimed ϑ_max. A is the alphabet size, and † marks an erratum"
-    return Table(caption, [*columns, Column("Verdict")], [*map(_result_line, entries)])
+def results_table(entries: Sequence[Entry], with_rows: bool = False) -> Table:
+    sizes = ("M", "Most M", "K", "N", "A")
+    figures = ("ϑ_max", "Claimed", "Ratio", "Best bound", "Best ratio")
+    titles = ("Parameters", "Kind", *sizes, *figures, "Verdict")
+    caption = "Measured against claimed ϑ_max"
+    if any(entry.result.get("errata") for entry in entries):
+        caption += f"; {ERRATUM_MARK} marks an erratum"
+    lines = result_lines(entries)
+    table = table_of(caption, ("Row", *titles) if with_rows else titles, lines)
+    return replace(table, tones=[entry.verdict for entry in entries])
 
 
-def _result_line(entry: Entry) -> list[str]:
+def result_lines(entries: Sequence[Entry]) -> list[Line]:
+    lines = [*map(_result_line, entries)]
+    if any(entry.scope for entry in entries):
+        for line, entry in zip(lines, entries, strict=True):
+            line["Kind"] = entry.scope or entry.kind
+    return lines
+
+
+def _result_line(entry: Entry) -> Line:
+    line = {
+        "Row": f"{entry.row}{RECONSTRUCTION_MARK if entry.reconstruction else ''}",
+        "Parameters": ", ".join(entry.equations()),
+        "Verdict": entry.verdict,
+    }
     if not (result := entry.result):
-        return [entry.assignments(), *[MISSING] * 7, entry.verdict]
-    return [
-        entry.assignments(),
-        *(str(result[name]) for name in ("M", "K", "N", "alphabet")),
-        *(f"{result[name]:.4f}" for name in ("theta_max", "claimed")),
-        ratio_text(entry.ratio),
-        entry.verdict + ("†" if result["errata"] else ""),
-    ]
-
-
-def with_rows(table: Table, rows: Iterable[int | str]) -> Table:
-    """The table with a first column that names each line's row."""
-    lines = [[str(row), *line] for row, line in zip(rows, table.lines, strict=True)]
-    return Table(table.caption, [Column("Row"), *table.columns], lines)
+        return line
+    line |= {name: str(result[name]) for name in ("M", "K", "N")}
+    line["A"] = str(result["alphabet"])
+    line["ϑ_max"] = f"{result['theta_max']:.4f}"
+    line["Ratio"] = ratio_text(result["ratio"])
+    line["Verdict"] = verdict_text(result)
+    if result["errata"]:
+        line["Verdict"] = line["Verdict"].replace(entry.verdict, entry.verdict + ERRATUM_MARK)
+    if result["claimed"] is not None:
+        line["Claimed"] = f"{result['claimed']:.4f}"
+    if beats_welch(result):
+        line["Best bound"] = f"{result['best_bound']:.4f}"
+        line["Best ratio"] = ratio_text(result["best_ratio"])
+    if (most := largest_set_size(result)) is not None:
+        line["Most M"] = str(most)
+    return line

@@ -57,7 +57,7 @@ def test_table(monkeypatch, flags, rows, misprinted):
             measured[case.row] = verify_case(case, *others, **keywords)
         return measured[case.row]
 
-    monkeypatch.setattr("qcss_verify.cli.table.verify_case", once)
+    monkeypatch.setattr("qcss_verify.api.tables.verify_case", once)
     results = parsed("table", *flags)
     assert [result["row"] for result in results] == rows
     assert {result["verdict"] for result in results} <= {"attained", "below"}
@@ -84,7 +84,8 @@ def test_table(monkeypatch, flags, rows, misprinted):
 @pytest.mark.parametrize("arguments", [("table", "--sequences"), ("verify", *ROW_16)])
 def test_a_bad_verdict_sets_the_exit_code(monkeypatch, arguments, verdict, code):
     result = replace(verify(16, p=2, n=4, K=3), verdict=verdict)
-    monkeypatch.setattr(f"qcss_verify.cli.{arguments[0]}.verify_case", lambda *_, **__: result)
+    for module in ("api.tables", "cli.verify"):
+        monkeypatch.setattr(f"qcss_verify.{module}.verify_case", lambda *_, **__: result)
     assert verdict in shown(*arguments, code=code)
 
 

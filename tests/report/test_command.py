@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pytest
 from click.testing import CliRunner
-from report_support import failed, record, report, store_of
+from report_support import NEWER_KEYS, failed, flowing, record, report, store_of
 
 from qcss_verify.cli.main import cli
 
@@ -17,10 +17,6 @@ FINE = record(1, {"n": 4})
 VIOLATED = record(16, {"q": 16, "K": 5}, theta=4.000000001, verdict="violated")
 UNDECIDED = record(16, {"q": 25, "K": 4}, verdict="undecided", lower=4.75, upper=5.25)
 FAILED = failed(8, {"n": 60}, "too large for the limit")
-
-
-def flowing(text):
-    return " ".join(text.split())
 
 
 @pytest.mark.parametrize(
@@ -143,7 +139,9 @@ def test_bad_arguments_change_no_file(tmp_path, monkeypatch, arguments, message)
 @pytest.mark.parametrize("name", FINE.result)
 def test_a_missing_or_ill_typed_field_is_named(tmp_path, name):
     without = {key: value for key, value in FINE.result.items() if key != name}
-    for result in [without, *(without | {name: bad} for bad in ([1], True, float("nan")))]:
+    wrong = ([1], 1 if name == "perfect" else True, float("nan"))
+    missing = [] if name in NEWER_KEYS else [without]
+    for result in missing + [without | {name: bad} for bad in wrong]:
         store = store_of(tmp_path, [replace(FINE, result=result)])
         run = report(store)
         assert run.exit_code == 2

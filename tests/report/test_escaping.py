@@ -3,26 +3,33 @@
 import csv
 import io
 import re
-import shutil
-import subprocess
 from html.parser import HTMLParser
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
-from report_support import failed, record, report, saying, store_of, summary_of
+from report_support import (
+    failed,
+    needs_pdflatex,
+    pdflatex_log,
+    record,
+    report,
+    saying,
+    store_of,
+    summary_of,
+)
 
+from qcss_verify.report.outline import full_outline, paper_outline
 from qcss_verify.report.writers.latex import as_latex
 from qcss_verify.report.writers.latex_text import latex_text
 from qcss_verify.report.writers.markdown import as_markdown
 from qcss_verify.report.writers.records import as_csv
 
 MARKUP = (
-    r"""</td><script>x</script><img src=x onerror="y"> [a](b) ![c](d) *e* _f_ `g` ~~h~~ | &lt; """
+    r"""</td><script>x</script><img src=x onerror="y"> [aa](b) ![c](d) *e* _f_ `g` ~~h~~ | &lt; """
     r"""\stop{i} $j$ $$ % # ^^5c √(\k{) {{ 7*7 }} [red]l www.example.org http://example.org"""
 )
-needs_pdflatex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 
 
 class Page(HTMLParser):
@@ -40,7 +47,7 @@ class Page(HTMLParser):
 
 
 def rendered(text):
-    markdown = as_markdown(summary_of(saying(text)))
+    markdown = as_markdown(full_outline(summary_of(saying(text)), plots=False))
     return Page(MarkdownIt().enable(["table", "strikethrough"]).render(markdown))
 
 
@@ -92,25 +99,21 @@ def test_the_terminal_reads_no_markup(tmp_path):
     )
 
 
-@given(st.text() | st.text("ϑ_max√^()2q\\{}$%&#~[]* "))
+@given(st.text() | st.text("ϑ_max√^()2q|²−=\\{}$%&#~[]* "))
 def test_latex_text_is_balanced_ascii_without_foreign_commands(text):
     written = latex_text(f"{text}\\stop")
     assert written.isascii()
     assert "\\stop" not in written
-    bare = re.sub(r"\\[^A-Za-z]|\$\^[23]\$|_\{\\mathrm", lambda m: "{" * ("rm" in m[0]), written)
-    assert not set(bare) & set("%&#_^~\n")
-    assert bare.count("{") == bare.count("}")
-    assert bare.count("$") % 2 == 0
-
-
-def test_latex_sets_formulas():
-    assert latex_text("√(3/2) ≈ N^−0.50") == (
-        r"$\sqrt{\mbox{3/2}}$ $\approx$ N\textsuperscript{$-$0.50}"
-    )
+    bare = re.sub(r"\\[^A-Za-z]", "", written)
+    parts = bare.split("$")
+    assert len(parts) % 2 == 1
+    assert not set(bare) & set("%&#~\n")
+    assert not set("".join(parts[::2])) & set("_^")
+    assert all(part.count("{") == part.count("}") for part in parts)
 
 
 def test_long_latex_tables_are_split_and_lose_no_line():
-    latex = as_latex(summary_of(failed(8, {"n": n}, "lost") for n in range(100, 300)))
+    latex = as_latex(paper_outline(summary_of(failed(8, {"n": n}, "x") for n in range(100, 300))))
     tables = re.findall(r"\\midrule\n(.*?)\\bottomrule", latex, re.DOTALL)
     assert max(table.count("\n") for table in tables) <= 44
     assert re.findall(r"n=(\d+)", "".join(tables)) == [str(n) for n in range(100, 300)]
@@ -122,13 +125,9 @@ def test_latex_compiles_alone_and_inside_a_paper(tmp_path, main):
     records = [record(9, {"q": 128, "K": K}) for K in range(2, 100)]
     records += [record(18, {"N": 21, "rho": list(range(21))[::-1]}), record(1, {"n": 5})]
     records += [*saying(MARKUP), failed(2, {}, "".join(map(chr, [*range(300), *range(900, 1000)])))]
-    (tmp_path / "report.tex").write_text(as_latex(summary_of(records)), "ascii")
+    (tmp_path / "report.tex").write_text(as_latex(paper_outline(summary_of(records))), "ascii")
     (tmp_path / "paper.tex").write_text(
         r"\documentclass{article}\usepackage{booktabs}"
         r"\begin{document}\input{report}\typeout{the paper goes on}\end{document}"
     )
-    command = ["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", "-draftmode", main]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert run.returncode == 0, run.stdout
-    assert "Float too large" not in run.stdout
-    assert ("the paper goes on" in run.stdout) == (main == "paper.tex")
+    assert ("the paper goes on" in pdflatex_log(tmp_path, main)) == (main == "paper.tex")

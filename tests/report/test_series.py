@@ -90,6 +90,17 @@ def test_series_of_one_row_are_kept_apart():
     assert found == [([3, 5, 7, 11], True), ([3, 9, 27], False)]
 
 
+def test_the_two_kinds_of_a_case_are_in_two_series_with_their_own_bounds():
+    sizes = (53, 101, 151, 251, 503, 1009)
+    records = [record(17, {"N": N}, kind=kind) for N in sizes for kind in ("aperiodic", "periodic")]
+    [row] = summary_of(records).rows
+    periodic, aperiodic = row.series
+    assert (periodic.name, aperiodic.name) == ("N prime", "N prime, aperiodic")
+    assert periodic.decay.exponent == pytest.approx(-1, abs=0.02)
+    # Against Welch's bound these ratios tend to √2, and the exponent would be 0.
+    assert aperiodic.decay.exponent == pytest.approx(-0.5, abs=0.03)
+
+
 def test_a_lone_case_keeps_its_series():
     assert only_series([record(17, {"N": 9})]).path.limit == pytest.approx(sqrt(2))
 
@@ -106,7 +117,7 @@ def test_cases_without_a_ratio_or_a_family_are_in_no_series():
 
 
 def test_every_row_is_in_order_with_its_optimal_series_first():
-    families = list(FAMILIES.values())
+    families = [one for one in FAMILIES.values() if listed_paths(one)]
     records = [
         record(one.row, next(listed_paths(one)[0].cases()).params) for one in reversed(families)
     ]

@@ -1,26 +1,35 @@
 """Stores for the report's tests. Their results are made up from the claims, not measured."""
 
+import shutil
+import subprocess
 from contextlib import closing
 from dataclasses import asdict, replace
 
+import pytest
 from click.testing import CliRunner
 
-from qcss_verify.bounds import welch_bound
+from qcss_verify.bounds import best_bound, welch_bound
 from qcss_verify.cli.main import cli
+from qcss_verify.correlation.results import Witness
 from qcss_verify.families.resolve import resolve
 from qcss_verify.report.entries import entries_of
 from qcss_verify.report.summary import StoreSummary
 from qcss_verify.sweeps.storage.records import Record
 from qcss_verify.sweeps.storage.store import Store
+from qcss_verify.verification.result import Result
 
+NEWER_KEYS = ("symmetries", "origin", "best_bound", "best_bound_name", "best_ratio")
+needs_pdflatex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 _ORIGIN = ("1.2.3", "bench-7", "2026-01-02T03:04:05+00:00")
 
 
-def record(row, params, theta=None, **changes):
+def record(row, params, theta=None, kind=None, **changes):
     """A case that attains its claim, unless `theta` or the changes to its result say otherwise."""
     case = resolve(row, params)
+    kind, zone = case.scope(kind)
     theta = case.claim.value if theta is None else theta
-    bound = welch_bound(case.shape)
+    bound = welch_bound(case.shape, kind, zone)
+    best = best_bound(case.shape, kind, zone, case.alphabet)
     result = {
         "row": case.row,
         "params": case.params,
@@ -29,6 +38,8 @@ def record(row, params, theta=None, **changes):
         **dict.fromkeys(("theta_max", "theta_auto", "theta_cross", "lower", "upper"), theta),
         "witness": {"i": 0, "j": 1, "tau": 2},
         "proof": "exact",
+        "kind": kind,
+        "zone": zone,
         "method": "direct",
         "reduction": "none",
         "seconds": 0.25,
@@ -37,10 +48,24 @@ def record(row, params, theta=None, **changes):
         "verdict": "attained",
         "theta_opt": bound,
         "ratio": theta / bound if bound else None,
+        "perfect": theta == 0,
         "errata": [asdict(erratum) for erratum in case.errata],
         "notes": list(case.remarks),
+        "symmetries": [],
+        "origin": case.family.origin,
+        "best_bound": best.value if best else None,
+        "best_bound_name": best.name if best else None,
+        "best_ratio": theta / best.value if best else None,
     }
-    return Record(case.row, case.params, result | changes, None, "x^4 + x + 1", *_ORIGIN)
+    return Record(case.row, case.params, result | changes, None, "x^4 + x + 1", *_ORIGIN, kind)
+
+
+def result_of(row, params, **changes):
+    """The same made-up case as a `Result`."""
+    values = (
+        {"evaluated": 10, "covered": 20, "printed": None} | record(row, params).result | changes
+    )
+    return Result(**values | {"witness": Witness(**values["witness"])})
 
 
 def failed(row, params, reason):
@@ -50,7 +75,9 @@ def failed(row, params, reason):
 def saying(text):
     """Records with the text in every field that can hold text."""
     erratum = dict.fromkeys(("where", "printed", "built", "reason"), text)
-    texts = dict.fromkeys(("claim", "proof", "method", "reduction"), text)
+    texts = dict.fromkeys(
+        ("claim", "proof", "method", "reduction", "origin", "best_bound_name"), text
+    )
     plain = record(17, {"N": 9}, verdict="violated", errata=[erratum], notes=[text], **texts)
     origin = dict.fromkeys(("polynomial", "version", "machine", "finished"), text)
     return [replace(plain, row=text, params={text: text}, **origin), failed(1, {"n": 60}, text)]
@@ -65,6 +92,18 @@ def store_of(folder, records):
     with closing(Store(path)) as store:
         store.save(records, exact=False)
     return path
+
+
+def flowing(text):
+    return " ".join(text.split())
+
+
+def pdflatex_log(folder, main):
+    command = ["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", "-draftmode", main]
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout
+    assert "Float too large" not in run.stdout
+    return run.stdout
 
 
 def report(*arguments):

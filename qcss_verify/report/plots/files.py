@@ -2,14 +2,13 @@
 
 import io
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 
 import matplotlib.style
 from matplotlib.figure import Figure
 
 from ...errors import InputError
-from ...formats.atomic import atomic_path
+from ...formats import atomic
 
 _STYLE = {
     "text.parse_math": False,  # labels are text, whatever they hold
@@ -25,10 +24,6 @@ _UNDATED: dict[str, dict[str, None]] = {
 }
 
 
-class _Rehearsal(Exception):
-    """Leaves `atomic_path` without replacing anything."""
-
-
 def figure_format(path: str) -> str:
     """The format that a file's name asks for: "png", "pdf" or "svg"."""
     extension = Path(path).suffix.lower().removeprefix(".")
@@ -40,8 +35,7 @@ def figure_format(path: str) -> str:
 def require_writable(path: str) -> None:
     """Refuse now a path that `save_figure` would refuse after the work."""
     figure_format(path)
-    with suppress(_Rehearsal), atomic_path(path):
-        raise _Rehearsal
+    atomic.require_writable(path)
 
 
 def figure_bytes(draw: Callable[[], Figure], form: str) -> bytes:
@@ -59,5 +53,5 @@ def figure_bytes(draw: Callable[[], Figure], form: str) -> bytes:
 def save_figure(draw: Callable[[], Figure], path: str) -> None:
     """Write the figure that `draw` makes, whole or not at all."""
     content = figure_bytes(draw, figure_format(path))
-    with atomic_path(path) as temporary:
+    with atomic.atomic_path(path) as temporary:
         temporary.write_bytes(content)

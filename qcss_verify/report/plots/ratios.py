@@ -1,84 +1,157 @@
-"""The figure: for each row, measured and claimed ratio − 1 against the length N, on log axes."""
+"""The figures of a sweep: measured and claimed ratio − 1 against the length N, on log axes."""
 
 import textwrap
 from collections.abc import Callable, Sequence
+from itertools import cycle
 from math import ceil, sqrt
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator
 
+from .. import sentences
 from ..entries import Entry
 from ..printable import printable, spelled_out
 from ..series import MeasuredSeries
 from ..summary import RowSummary
-from .files import figure_bytes
+from ..tables import ratio_text
 
 # Okabe and Ito's colours, less the red kept for violations; shapes tell series apart in print.
-_LOOKS = (("#0072b2", "o"), ("#e69f00", "s"), ("#009e73", "^"), ("#cc79a7", "D"), ("#56b4e9", "v"))
-_PANEL_INCHES = (4.2, 3.2)
+_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#333333")
+_MARKERS = ("o", "s", "^", "D", "v", "P", "*")
+_MOST_COLOURED = 5  # series in one panel
+_KEY: dict[str, dict[str, Any]] = {
+    "measured": {"marker": "o", "markersize": 4, "linestyle": ""},
+    "claimed": {"linewidth": 1},
+    "limit other than 1": {"linestyle": ":"},
+}
 _LEGEND_LINE = 0.065  # of a panel's height
 _MOST_VECTOR_POINTS = 2000
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def plot_bytes(rows: Sequence[RowSummary], kind: str, titles: bool = True) -> bytes:
-    """The figure as a "png", "pdf" or "svg" file, whatever the user's matplotlibrc says."""
-    return figure_bytes(lambda: ratio_figure(rows, titles), kind)
+def panels_figure(rows: Sequence[RowSummary]) -> Figure:
+    """A panel for each row, above a caption that names the paper."""
+    if not rows:
+        figure = Figure((6, 3))
+        figure.text(0.5, 0.5, "The store holds no cases yet.", ha="center")
+        return figure
+    across = _panels_across(len(rows))
+    down = ceil(len(rows) / across)
+    width, height = (2.05, 2.15) if across > 3 else (3.6, 2.9)
+    width = max(across * width + 0.4, 6.0)
+    source = sentences.source([entry for row in rows for entry in row.entries])
+    caption = textwrap.wrap(source, int(width * 16))
+    footer = 0.14 * len(caption) + 0.1  # inches
+    height = down * height + 0.6 + footer
 
-
-def ratio_figure(rows: Sequence[RowSummary], titles: bool = True) -> Figure:
-    across = min(max(len(rows), 1), max(3, round(sqrt(len(rows) * 0.55))))
-    down = max(1, ceil(len(rows) / across))
-    width, height = _PANEL_INCHES
-    figure = Figure((max(across * width, 6.0), down * height + 0.4), layout="constrained")
+    figure = Figure((width, height))
+    figure.set_layout_engine("constrained", rect=(0, footer / height, 1, 1 - footer / height))
+    figure.text(0.01, 0.06 / height, "\n".join(caption), size=7.5, color="0.35", va="bottom")
     for index, row in enumerate(rows):
         axes = figure.add_subplot(down, across, index + 1)
-        _draw_row(axes, row)
-        if titles:
-            # A row from another version is a store's text, for which the font may lack letters.
-            title = row.title if row.name else spelled_out(printable(row.title))
-            axes.set_title(textwrap.fill(title, 48, max_lines=2), loc="left", parse_math=False)
-    if rows:
-        _draw_key(figure)
-    else:
-        figure.text(0.5, 0.5, "The store holds no cases yet.", ha="center")
+        _draw_row(axes, row, index % across == 0, index + across >= len(rows))
+        _set_title(axes, row, is_narrow=across > 3)
+    if across > 3:
+        _share_ratio_axes(figure)
+    _draw_key(figure)
     return figure
 
 
+def row_figure(row: RowSummary) -> Figure:
+    """One row's panel, for a page that gives the title."""
+    figure = Figure((5.6, 3.3), layout="constrained")
+    _draw_row(figure.add_subplot(), row, True, True)
+    _draw_key(figure)
+    return figure
+
+
+def overview_figure(rows: Sequence[RowSummary]) -> Figure:
+    """All rows in one panel: the leading series of each kind, or the cases of a row with none."""
+    figure = Figure((10, 5.2), layout="constrained")
+    axes = figure.add_subplot()
+    # There are 6 colours and 7 markers, so 42 looks pass before one repeats.
+    looks = zip(cycle(_COLOURS), cycle(_MARKERS))
+    for row in rows:
+        leading = {one.path.kind: one.entries for one in reversed(row.series)}
+        for kind, entries in reversed(leading.items()) if leading else [("periodic", row.entries)]:
+            label = _title(row).removeprefix("Row ") + ("" if kind == "periodic" else f", {kind}")
+            if _points(entries, _measured)[0]:
+                _draw_cases(axes, entries, *next(looks), label=label, size=3.5)
+    entries = [entry for row in rows for entry in row.entries]
+    _draw_violations(axes, entries)
+    if _finish_axes(axes, entries, True, True):
+        columns = ceil(len(axes.get_legend_handles_labels()[1]) / 24)
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=columns)
+    _draw_key(figure)
+    return figure
+
+
+def _panels_across(count: int) -> int:
+    """Up to nine panels are large, three in a line. More are small, and fill their lines."""
+    if count <= 9:
+        return 2 if count == 4 else min(count, 3)
+    return min((6, 5), key=lambda across: -count % across)
+
+
+def _share_ratio_axes(figure: Figure) -> None:
+    """Small panels are read against each other, so they get one scale."""
+    panels = [axes for axes in figure.axes if axes.lines]
+    limits = [limit for axes in panels for limit in axes.dataLim.intervaly]
+    for axes in panels:
+        _fit_axis(axes.yaxis, axes.set_ylim, min(limits) / 2, max(limits) * 1.5)
+
+
+def _title(row: RowSummary) -> str:
+    # A row from another version is a store's text, for which the font may lack letters.
+    return row.title if row.family else spelled_out(printable(row.title))[:40]
+
+
+def _set_title(axes: Axes, row: RowSummary, is_narrow: bool) -> None:
+    title = _title(row)
+    parts = title.split(": ", 1) if is_narrow else [title]
+    lines = [textwrap.fill(part, 30 if is_narrow else 44, max_lines=2) for part in parts]
+    axes.set_title("\n".join(lines), loc="left", size=8.5 if is_narrow else 10, parse_math=False)
+
+
 def _draw_key(figure: Figure) -> None:
-    key = [
-        Line2D([], [], color="0.2", marker="o", markersize=4, linestyle="", label="measured"),
-        Line2D([], [], color="0.2", marker="_", linewidth=1, label="claimed"),
-        Line2D([], [], color="0.2", linestyle=":", label="limit other than 1"),
-    ]
-    figure.legend(handles=key, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    """Explains the kinds of mark that the figure has. Each mark's `gid` names its kind."""
+    drawn = {line.get_gid() for axes in figure.axes for line in axes.lines}
+    names = [name for name in _KEY if name in drawn]
+    key = [Line2D([], [], color="0.2", label=name, **_KEY[name]) for name in names]
+    if key:
+        figure.legend(handles=key, loc="outside upper right", ncols=len(key), frameon=False)
 
 
-def _draw_row(axes: Axes, row: RowSummary) -> None:
-    if not any(_points(row.entries, ratio)[0] for ratio in (_measured, _claimed)):
-        axes.text(0.5, 0.5, "no ratio above 1", ha="center", color="0.4", transform=axes.transAxes)
-        axes.set(xticks=[], yticks=[])
-        return
-    axes.set(xscale="log", yscale="log", xlabel="length N", ylabel="ratio − 1")
+def _draw_row(axes: Axes, row: RowSummary, is_leftmost: bool, is_lowest: bool) -> None:
     coloured = _most_telling(row.series)
-    for series, (colour, marker) in zip(coloured, _LOOKS, strict=False):
+    for series, colour, marker in zip(coloured, _COLOURS, _MARKERS, strict=False):
         _draw_series(axes, series, colour, marker)
     drawn = {entry for series in coloured for entry in series.entries}
     others = [entry for entry in row.entries if entry not in drawn]
     label = "other cases" if coloured else "cases"
     _draw(axes, others, _claimed, marker="_", color="0.65", zorder=1)
     _draw(axes, others, _measured, marker=".", color="0.55", zorder=1, label=label)
-    violated = [entry for entry in row.entries if entry.verdict == "violated"]
-    _draw(axes, violated, _measured, marker="x", color="#d00", ms=9, mew=2, label="violated")
-    _finish_axes(axes)
+    _draw_violations(axes, row.entries)
+    if not _finish_axes(axes, row.entries, is_leftmost, is_lowest):
+        return
+    labels = axes.get_legend_handles_labels()[1]
+    if len(labels) == len(coloured) == 1:
+        labels.append(f"last ratio {ratio_text(coloured[0].entries[-1].ratio)}")
+        axes.text(0.04, 0.03, "\n".join(labels), transform=axes.transAxes, va="bottom", size=8)
+    elif labels:
+        axes.legend(loc="lower left", fontsize=7.5, handletextpad=0, framealpha=0.7)
+    # Falling curves leave that corner empty, but a flat one needs room made under it.
+    low, high = axes.get_ylim()
+    axes.set_ylim(high * (low / high) ** (1 / (1 - _LEGEND_LINE * len(labels))), high)
 
 
 def _most_telling(series: Sequence[MeasuredSeries]) -> list[MeasuredSeries]:
-    """As many as there are colours, with one that does not tend to 1 if there is any."""
-    chosen = list(series[: len(_LOOKS)])
+    """As many as get a colour, with one that does not tend to 1 if there is any."""
+    chosen = list(series[:_MOST_COLOURED])
     if all(one.tends_to_one for one in chosen):
         others = [one for one in series if not one.tends_to_one and len(one.entries) > 1]
         chosen[-1:] = others[:1] or chosen[-1:]
@@ -86,11 +159,25 @@ def _most_telling(series: Sequence[MeasuredSeries]) -> list[MeasuredSeries]:
 
 
 def _draw_series(axes: Axes, series: MeasuredSeries, colour: str, marker: str) -> None:
-    label = f"{series.path.name} (limit {series.path.limit_text})"
-    _draw(axes, series.entries, _claimed, color=colour, marker="_", ms=8, ls="-", lw=1)
-    _draw(axes, series.entries, _measured, color=colour, marker=marker, ms=4, label=label)
+    limit = "" if series.tends_to_one else f" (limit {series.path.limit_text})"
+    _draw_cases(axes, series.entries, colour, marker, label=series.name + limit, size=3.5)
     if not series.tends_to_one:
-        axes.axhline(series.path.limit - 1, color=colour, linestyle=":", linewidth=1.2)
+        level = series.path.limit - 1
+        axes.axhline(level, color=colour, linestyle=":", linewidth=1.2, gid="limit other than 1")
+
+
+def _draw_cases(
+    axes: Axes, entries: Sequence[Entry], colour: str, marker: str, label: str, size: float
+) -> None:
+    # A line through one point would not show.
+    dash = "_" if len(entries) == 1 else ""
+    _draw(axes, entries, _claimed, color=colour, marker=dash, ms=10, ls="-", lw=0.9, alpha=0.7)
+    _draw(axes, entries, _measured, color=colour, marker=marker, ms=size, label=label)
+
+
+def _draw_violations(axes: Axes, entries: Sequence[Entry]) -> None:
+    violated = [entry for entry in entries if entry.verdict == "violated"]
+    _draw(axes, violated, _measured, marker="x", color="#d00", ms=9, mew=2, label="violated")
 
 
 def _measured(entry: Entry) -> float | None:
@@ -115,33 +202,48 @@ def _draw(axes: Axes, entries: Sequence[Entry], ratio: _Ratio, **look: Any) -> N
     sizes, excesses = _points(entries, ratio)
     if sizes:
         look.setdefault("ls", "")
-        axes.plot(sizes, excesses, rasterized=len(sizes) > _MOST_VECTOR_POINTS, **look)
+        gid = "measured" if ratio is _measured else "claimed"
+        axes.plot(sizes, excesses, gid=gid, rasterized=len(sizes) > _MOST_VECTOR_POINTS, **look)
 
 
-def _finish_axes(axes: Axes) -> None:
-    labels = len(axes.get_legend_handles_labels()[0])
-    if labels:
-        axes.legend(loc="lower left", framealpha=0.7, fontsize=7.5)
-    if labels > 2:  # too many for the corner that falling curves leave empty
-        low, high = axes.get_ylim()
-        axes.set_ylim(high * (low / high) ** (1 / (1 - _LEGEND_LINE * labels)), high)
-    for axis, limits, set_limits in (
-        (axes.xaxis, axes.get_xlim(), axes.set_xlim),
-        (axes.yaxis, axes.get_ylim(), axes.set_ylim),
-    ):
-        # A narrow range would hold no tick, and make a small change look large.
-        margin = sqrt(max(1, 6 * limits[0] / limits[1]))
-        set_limits(limits[0] / margin, limits[1] * margin)
-        narrow = limits[1] / limits[0] < 200
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if narrow else (1,)))
-        axis.set_major_formatter(FuncFormatter(_tick))
-        axis.set_minor_formatter(NullFormatter())
+def _finish_axes(axes: Axes, entries: Sequence[Entry], is_leftmost: bool, is_lowest: bool) -> bool:
+    """Returns whether the panel holds anything."""
+    if not axes.lines:
+        axes.text(0.5, 0.5, "no ratio above 1", ha="center", color="0.4", transform=axes.transAxes)
+        axes.set(xticks=[], yticks=[])
+        return False
+    axes.set(xscale="log", yscale="log")
+    if is_lowest:
+        axes.set_xlabel("length N")
+    kinds = {entry.kind for entry in entries if entry.ratio is not None}
+    if kinds == {"aperiodic"}:
+        axes.set_ylabel("ϑ / best bound − 1")
+    elif "aperiodic" in kinds:
+        axes.set_ylabel("ϑ / bound − 1\n(Welch; if aperiodic, the best)")
+    elif is_leftmost:
+        axes.set_ylabel("ϑ / Welch bound − 1")
+    _fit_axis(axes.xaxis, axes.set_xlim, *axes.get_xlim())
+    _fit_axis(axes.yaxis, axes.set_ylim, *axes.get_ylim())
+    axes.tick_params(labelsize=8, length=3, color="0.5")
+    axes.minorticks_off()
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[["left", "bottom"]].set_color("0.5")
     axes.grid(color="0.9", linewidth=0.6)
     axes.set_axisbelow(True)
+    return True
+
+
+def _fit_axis(axis: Axis, set_limits: Callable[..., object], low: float, high: float) -> None:
+    # A narrow range would hold no tick, and make a small change look large.
+    margin = sqrt(max(1, 6 * low / high))
+    set_limits(low / margin, high * margin)
+    digits = (1, 2, 5) if high / low < 20 else (1, 3) if high / low < 100 else (1,)
+    axis.set_major_locator(LogLocator(subs=digits, numticks=20))
+    axis.set_major_formatter(FuncFormatter(_tick))
 
 
 def _tick(value: float, _position: int) -> str:
-    if 1e-3 <= value < 1e4:
+    if 1e-3 <= value < 1e3:
         return f"{value:g}"
     digit, power = f"{value:.0e}".split("e")
     return f"{digit}·10".removeprefix("1·") + str(int(power)).translate(_RAISED)

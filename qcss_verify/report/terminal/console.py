@@ -7,6 +7,7 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from ...families.catalogue import FAMILIES
 from ..printable import printable, spelled_out
 
 VERDICT_STYLES = {
@@ -74,8 +75,9 @@ def interval(lower: float, upper: float) -> str:
     return "[{}, {}]".format(*(f"{end:f}" if end.adjusted() > -5 else f"{end:e}" for end in ends))
 
 
-def shape(M: float, K: float, N: float, alphabet: float) -> str:
-    return f"M = {M}, K = {K}, N = {N}, alphabet {alphabet}"
+def shape(M: float, K: float, N: float, alphabet: float | None) -> str:
+    entries = "plain values" if alphabet is None else f"alphabet {alphabet}"
+    return f"M = {M}, K = {K}, N = {N}, {entries}"
 
 
 def erratum(entry: Mapping[str, str]) -> str:
@@ -84,5 +86,5 @@ def erratum(entry: Mapping[str, str]) -> str:
 
 
 def letter(row: int | str | None) -> str:
-    """The paper writes θ for the sequence sets of Table 2, and ϑ for sets of matrices."""
-    return "θ" if isinstance(row, str) else "ϑ"
+    """The paper writes θ for sets of sequences, and ϑ for sets of matrices."""
+    return "θ" if row in FAMILIES and FAMILIES[row].plain else "ϑ"

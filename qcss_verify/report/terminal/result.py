@@ -6,9 +6,13 @@ from collections.abc import Iterator, Sequence
 from rich.table import Table
 from rich.text import Text
 
+from ...bounds import welch_bound
 from ...correlation.results import Bin
+from ...families.catalogue import FAMILIES
+from ...families.family import PAPER
 from ...formats.reading import Reading
 from ...verification.result import Result
+from .. import wording
 from .console import VERDICT_STYLES, Terminal, erratum, interval, letter, number, shape
 
 Lines = Iterator[tuple[str, str | Text]]
@@ -23,6 +27,12 @@ _PROOFS = {
     "exact": "exact: the witness is proven to be the maximum",
     "enclosure": "enclosure: the maximum is proven to lie in the interval",
 }
+_SYMMETRIES = {
+    "product": "the set is a product of two factors, measured one by one",
+    "maps": "maps of the set onto itself make pairs alike",
+    "index-2": "the members form cosets of a subgroup of index 2",
+    "conjugates": "ties were decided by their algebraic conjugates",
+}
 
 
 def show_reading(name: str, reading: Reading) -> None:
@@ -36,6 +46,7 @@ def show_reading(name: str, reading: Reading) -> None:
 def show_case(name: str, label: str, result: Result) -> None:
     lines = [
         ("Family", name),
+        ("Source", _source(result)),
         ("Case", label),
         ("Built", shape(result.M, result.K, result.N, result.alphabet)),
     ]
@@ -46,6 +57,12 @@ def show_case(name: str, label: str, result: Result) -> None:
         theta = f"{letter(result.row)}_max {number(printed['theta'])}"
         lines.append(("Printed", f"{sizes}, {theta}{scaled}"))
     Terminal().labelled(lines)
+
+
+def _source(result: Result) -> str:
+    assert result.row is not None
+    paper = f"{PAPER}. " if FAMILIES[result.row].in_paper else ""
+    return f"{paper}{result.origin}"
 
 
 def show_interleaving(sequences: Result, phases: int, result: Result) -> None:
@@ -67,7 +84,7 @@ def show_result(result: Result) -> None:
 
 
 def _scope(result: Result) -> str:
-    return result.kind + ("" if result.zone is None else f", |τ| < {result.zone}")
+    return wording.scope_text(result.kind, result.zone)
 
 
 def _measured(result: Result) -> Lines:
@@ -82,6 +99,8 @@ def _measured(result: Result) -> Lines:
     yield "Method", f"{result.method}, {result.seconds:.2f} s"
     counts = f"{result.evaluated:,} correlations evaluated, {result.covered:,} covered"
     yield "Reduction", f"{result.reduction}; {counts}"
+    if result.symmetries:
+        yield "Symmetries", "; ".join(_SYMMETRIES[name] for name in result.symmetries)
 
 
 def _compared(result: Result) -> Lines:
@@ -89,9 +108,11 @@ def _compared(result: Result) -> Lines:
     if result.theta_opt is not None and result.ratio is not None:
         yield label, f"{number(result.theta_opt)} (Welch); ratio {result.ratio:.4f}"
     else:
-        why = "as M ≤ K" if result.zone is None else "for this shape and zone"
-        yield label, f"none, and no ratio: Welch's bound is not positive, {why}"
-    if result.M <= result.K or result.theta_opt is None:
+        yield label, f"none, and no ratio: {_why_no_bound(result)}"
+    if wording.beats_welch(vars(result)):
+        bound = f"{number(result.best_bound)} ({result.best_bound_name})"
+        yield "Best bound", f"{bound}; ratio {result.best_ratio:.4f}"
+    if result.covered and (result.M <= result.K or result.theta_opt is None):
         perfect = "perfectly complementary" + ("" if result.zone is None else " within the zone")
         answers = {
             True: f"yes: the set is {perfect}",
@@ -99,6 +120,15 @@ def _compared(result: Result) -> Lines:
             None: f"undecided: --exact decides whether the set is {perfect}",
         }
         yield "Perfect", answers[result.perfect]
+    if (most := wording.largest_set_size(vars(result))) is not None:
+        yield "Set size", f"M = {result.M}; with this K and N, the zero zone allows at most {most}"
+
+
+def _why_no_bound(result: Result) -> str:
+    if welch_bound((result.M, result.K, result.N), result.kind, result.zone) is not None:
+        return "Welch's bound needs members of equal energy"
+    why = "as M ≤ K" if result.M <= result.K else "for this shape and zone"
+    return f"Welch's bound is not positive, {why}"
 
 
 def _judged(result: Result, terminal: Terminal) -> Lines:
@@ -106,9 +136,13 @@ def _judged(result: Result, terminal: Terminal) -> Lines:
         value = "" if re.fullmatch(r". [\d.]+", result.claim) else f" = {number(result.claimed)}"
         yield "Claim", f"{letter(result.row)}_max {result.claim}{value}"
     if result.verdict is not None:
-        verdict = terminal.text(result.verdict, VERDICT_STYLES[result.verdict])
-        yield "Verdict", Text.assemble(verdict, terminal.text(f": {_MEANINGS[result.verdict]}"))
-    yield from (("Note", note) for note in result.notes)
+        verdict = wording.verdict_text(vars(result))
+        meaning = _MEANINGS[result.verdict]
+        if wording.slack(vars(result)) is not None:
+            meaning += ", and nothing exceeds it by more. --exact decides whether anything does"
+        styled = terminal.text(verdict, VERDICT_STYLES[result.verdict])
+        yield "Verdict", Text.assemble(styled, terminal.text(f": {meaning}"))
+    yield from (("Note", note) for note in wording.notes_beside_errata(vars(result)))
     yield from (("Erratum", erratum(each)) for each in result.errata)
 
 

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 from rich.table import Table
 
-from ...verification.result import Result
+from .. import sentences, wording
+from ..entries import Entry
 from .console import VERDICT_STYLES, Terminal, erratum, letter
 
 
-def show_table(results: Sequence[Result], labels: Sequence[str]) -> None:
-    """`labels` are the cases as `verify` takes them."""
-    terminal, theta = Terminal(), letter(results[0].row)
+def show_table(entries: Sequence[Entry]) -> None:
+    terminal = Terminal()
+    theta = "θ" if all(letter(entry.row) == "θ" for entry in entries) else "ϑ"
     table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 0))
     table.add_column("row", no_wrap=True)
     table.add_column("parameters", overflow="fold")
@@ -19,28 +20,37 @@ def show_table(results: Sequence[Result], labels: Sequence[str]) -> None:
     table.add_column("verdict", no_wrap=True)
 
     footnotes: list[tuple[str, str]] = []
-    for result, label in zip(results, labels, strict=True):
-        remarks = [erratum(each) for each in result.errata]
-        if result.notes:
-            remarks.append(" ".join(result.notes))
-        footnotes += [(f"*{result.row}", remark) for remark in remarks]
+    for entry in entries:
+        result, remarks = entry.result, _remarks(entry)
+        footnotes += [(f"*{entry.row}", remark) for remark in remarks]
         cells = (
-            f"{result.row}{'*' if remarks else ''}",
-            label.partition(" ")[2],
-            f"{result.M}×{result.K}×{result.N}",
-            str(result.alphabet),
-            *(_fixed(each, 2) for each in (result.claimed, result.theta_max, result.theta_opt)),
-            _fixed(result.ratio, 3),
+            f"{entry.row}{'*' if remarks else ''}",
+            entry.assignments(),
+            "{M}×{K}×{N}".format_map(result),
+            str(result["alphabet"]),
+            *(_fixed(result[name], 2) for name in ("claimed", "theta_max", "theta_opt")),
+            _fixed(result["ratio"], 3),
         )
-        verdict = result.verdict or "-"
-        style = VERDICT_STYLES.get(verdict, "")
-        table.add_row(*map(terminal.text, cells), terminal.text(verdict, style))
+        verdict = terminal.text(entry.verdict, VERDICT_STYLES.get(entry.verdict, ""))
+        table.add_row(*map(terminal.text, cells), verdict)
     terminal.print(table)
     terminal.print()
-    legend = f"A: alphabet. {theta}_opt: Welch's bound. ratio: measured {theta}_max / {theta}_opt."
+    legend = f"A: alphabet. {sentences.legend(entries, theta)}"
     terminal.print(terminal.text(legend, "dim"))
+    terminal.print(terminal.text(sentences.source(entries, marked=False)))
     if footnotes:
-        terminal.labelled(footnotes, indent=5)
+        terminal.labelled(footnotes, indent=max(len(mark) for mark, _ in footnotes) + 2)
+
+
+def _remarks(entry: Entry) -> list[str]:
+    """What the line has no room for, and then each erratum."""
+    result, parts = entry.result, []
+    if wording.slack(result) is not None:
+        parts.append(f"{wording.verdict_text(result).capitalize()}.")
+    if entry.scope:
+        parts.append(f"{entry.scope.capitalize()}.")
+    parts += sentences.case_bounds(entry) + wording.notes_beside_errata(result)
+    return [*filter(None, [" ".join(parts)]), *map(erratum, result["errata"])]
 
 
 def _fixed(value: float | None, places: int) -> str:

@@ -1,11 +1,9 @@
-"""The report as LaTeX that needs only booktabs."""
+"""A report, or one table, as LaTeX that needs only booktabs."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ..blocks import Block, Heading, Items, Paragraph, Table
-from ..outline import paper_outline
-from ..summary import StoreSummary
 from .latex_text import latex_text
 
 _OPENING = r"""% Written by qcss-verify. Run pdflatex on this file, or \input it into a paper
@@ -15,18 +13,29 @@ _OPENING = r"""% Written by qcss-verify. Run pdflatex on this file, or \input it
 \else
   \documentclass{article}
   \usepackage{booktabs}
+  \IfFileExists{graphicx.sty}{\usepackage{graphicx}}{}
   \addtolength{\textwidth}{4cm}\addtolength{\oddsidemargin}{-2cm}
   \begin{document}
   \def\qcssreportend{\end{document}}
-\fi"""
+\fi
+% A table that is wider than the text is set smaller. If that is not enough, it is scaled to fit
+% where graphicx is loaded, and otherwise reaches equally into both margins.
+\providecommand{\qcssfit}[1]{%
+  \sbox0{\footnotesize\setlength{\tabcolsep}{4pt}#1}%
+  \ifdim\wd0>\linewidth \sbox0{\scriptsize\setlength{\tabcolsep}{3pt}#1}\fi
+  \ifdim\wd0>\linewidth \ifdefined\resizebox \sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi
+  \makebox[\linewidth]{\usebox0}}"""
 _PAGE_LINES = 44  # of a table, in \footnotesize
-_CELL_LETTERS = 22  # that fit on a line of a wrapped cell
-_WRAPPED = r"\parbox[t]{11em}{\raggedright\strut %s\strut}"
+_PAGE_LINES_WITH_NOTES = 51
+_CELL_LETTERS = 34  # that fit on a line of a wrapped cell
+_WRAPPED = r"\parbox[t]{15em}{\raggedright\strut %s\strut}"
+_NOTE_LETTERS = 125  # of a table's notes, that take the height of one of its lines
+
+_Lines = Sequence[Sequence[str]]
 
 
-def as_latex(summary: StoreSummary) -> str:
-    blocks = map(_written, paper_outline(summary))
-    return "\n\n".join([_OPENING, *blocks, r"\qcssreportend"]) + "\n"
+def as_latex(blocks: Iterable[Block]) -> str:
+    return "\n\n".join([_OPENING, *map(_written, blocks), r"\qcssreportend"]) + "\n"
 
 
 def _written(block: Block) -> str:
@@ -39,46 +48,74 @@ def _written(block: Block) -> str:
         return "\n".join([r"\begin{itemize}\raggedright", *items, r"\end{itemize}"])
     assert isinstance(block, Table)
     # A float cannot span pages, and LaTeX holds only a few that wait for one.
-    pages = enumerate(_pages(block.lines))
-    return "\n\\clearpage\n".join(_float(block, lines, index > 0) for index, lines in pages)
+    return "\n\\clearpage\n".join(_floats(block))
 
 
 def _folded(text: str) -> str:
     return textwrap.fill(latex_text(text), 100, break_long_words=False, break_on_hyphens=False)
 
 
-def _pages(lines: Sequence[Sequence[str]]) -> Iterator[list[Sequence[str]]]:
-    page: list[Sequence[str]] = []
-    used = 0
-    for line in lines:
-        height = 1 + (max(map(len, line)) - 1) // _CELL_LETTERS
-        if page and used + height > _PAGE_LINES:
-            yield page
-            page, used = [], 0
-        page.append(line)
+def _floats(table: Table) -> Iterator[str]:
+    caption = latex_text(table.caption)
+    for index, (lines, notes) in enumerate(_pages(table)):
+        if index == 0:
+            heading = rf"\caption{{{caption}.}}\label{{{table.label}}}"
+        else:
+            heading = rf"\addtocounter{{table}}{{-1}}\caption[]{{{caption} (continued).}}"
+        # The starred float spans both columns of a two-column paper.
+        parts = [r"\begin{table*}[tbp]", heading + r"\smallskip"]
+        if lines:
+            parts += _tabular(table, lines)
+        if notes:
+            parts.append(r"\par\smallskip\scriptsize\raggedright")
+            parts += [rf"{_folded(note)}\par" for note in notes]
+        yield "\n".join([*parts, r"\end{table*}"])
+
+
+def _pages(table: Table) -> Iterator[tuple[_Lines, Sequence[str]]]:
+    """The lines and the notes of each page. The lines of one case stay together."""
+    step = table.lines_per_case
+    cases = [table.lines[start : start + step] for start in range(0, len(table.lines), step)]
+    lines: list[Sequence[str]] = []
+    notes: list[str] = []
+    used = 0.0
+    for part in (*cases, *table.notes):
+        height = _height(part)
+        room = _PAGE_LINES_WITH_NOTES if isinstance(part, str) else _PAGE_LINES
+        if used and used + height > room:
+            yield lines, notes
+            lines, notes, used = [], [], 0.0
+        if isinstance(part, str):
+            notes.append(part)
+        else:
+            lines += part
         used += height
-    yield page
+    yield lines, notes
 
 
-def _float(table: Table, lines: Sequence[Sequence[str]], continued: bool) -> str:
-    alignment = "".join("r" if column.numeric else "l" for column in table.columns)
-    caption = latex_text(table.caption) + (" (continued)." if continued else ".")
-    same_number = r"\addtocounter{table}{-1}" if continued else ""
-    return "\n".join(
-        [
-            r"\begin{table}[htbp]" + same_number,
-            r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
-            rf"\caption{{{caption}}}\smallskip",
-            rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}",
-            r"\toprule",
-            _line([column.title for column in table.columns]),
-            r"\midrule",
-            *map(_line, lines),
-            r"\bottomrule",
-            r"\end{tabular}",
-            r"\end{table}",
-        ]
-    )
+def _height(part: _Lines | str) -> float:
+    if isinstance(part, str):
+        return len(part) / _NOTE_LETTERS + 0.3
+    return sum(1 + (max(map(len, line)) - 1) // _CELL_LETTERS for line in part)
+
+
+def _tabular(table: Table, lines: _Lines) -> list[str]:
+    numbers = "r" if table.lines_per_case == 1 else "c"  # a value is centred under its formula
+    alignment = "".join(numbers if column.numeric else "l" for column in table.columns)
+    body = []
+    for index, line in enumerate(lines):
+        if table.lines_per_case > 1 and index and index % table.lines_per_case == 0:
+            body.append(r"\addlinespace[2pt]")
+        body.append(_line(line))
+    return [
+        rf"\qcssfit{{\begin{{tabular}}{{@{{}}{alignment}@{{}}}}",
+        r"\toprule",
+        _line([column.title for column in table.columns]),
+        r"\midrule",
+        *body,
+        r"\bottomrule",
+        r"\end{tabular}}",
+    ]
 
 
 def _line(cells: Sequence[str]) -> str:
@@ -86,6 +123,6 @@ def _line(cells: Sequence[str]) -> str:
 
 
 def _cell(text: str) -> str:
-    if text.replace(".", "").isascii() and text.replace(".", "").isalnum():
+    if text.isascii() and text.replace(".", "").isdigit():
         return text  # most cells, and there may be half a million
     return _WRAPPED % latex_text(text) if len(text) > _CELL_LETTERS else latex_text(text)

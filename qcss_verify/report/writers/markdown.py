@@ -1,12 +1,10 @@
-"""The report as GitHub-flavoured Markdown."""
+"""A report, or one table, as GitHub-flavoured Markdown."""
 
 import re
 from collections.abc import Iterable
 
 from ..blocks import Block, Heading, Items, Paragraph, Table
-from ..outline import full_outline
 from ..printable import printable
-from ..summary import StoreSummary
 
 _MARKUP = re.compile(
     r"""[\\`*\[\]|~$#@]
@@ -18,9 +16,9 @@ _MARKUP = re.compile(
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 
-def as_markdown(summary: StoreSummary) -> str:
-    blocks = map(_written, full_outline(summary, plots=False))
-    return "\n\n".join([f"# QCSS sweep: {_escaped(summary.source)}", *blocks]) + "\n"
+def as_markdown(blocks: Iterable[Block], title: str = "") -> str:
+    heading = [f"# {_escaped(title)}"] if title else []
+    return "\n\n".join([*heading, *map(_written, blocks)]) + "\n"
 
 
 def _escaped(text: str) -> str:
@@ -39,8 +37,8 @@ def _written(block: Block) -> str:
     assert isinstance(block, Table)
     head = _line(column.title for column in block.columns)
     rule = _line("--:" if column.numeric else "---" for column in block.columns)
-    caption = [f"{_escaped(block.caption)}:", ""] if block.caption else []
-    return "\n".join([*caption, head, rule, *map(_line, block.lines)])
+    grid = "\n".join([head, rule, *map(_line, block.lines)])
+    return "\n\n".join([f"{_escaped(block.caption)}:", grid, *map(_escaped, block.notes)])
 
 
 def _line(cells: Iterable[str]) -> str:

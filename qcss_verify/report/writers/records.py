@@ -3,19 +3,30 @@
 import csv
 import io
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ...errors import InputError
-from ..entries import Entry
+from ...families.family import PAPER
+from ..entries import PROVENANCE_KEYS, Entry
+from ..formula_table import formulas_of
 from ..printable import printable
+from ..wording import slack
 
-_PROVENANCE = ("polynomial", "version", "machine", "finished")
+# Programs may read these by position, so new columns go at the end.
 _CSV_COLUMNS = (
     *("row", "params", "M", "K", "N", "alphabet", "theta_max", "theta_auto", "theta_cross"),
     *("lower", "upper", "witness_i", "witness_j", "witness_tau", "proof", "claimed", "claim"),
     *("verdict", "theta_opt", "ratio", "errata", "notes", "method", "reduction", "seconds"),
-    *("failure", *_PROVENANCE),
+    *("failure", *PROVENANCE_KEYS),
+    *("kind", "zone", "best_bound", "best_bound_name", "best_ratio", "symmetries", "within"),
+    *("origin", "reconstruction", "paper"),
+)
+_TABLE_COLUMNS = (
+    *("row", "family", "M_formula", "K_formula", "N_formula", "A_formula", "claim", "params"),
+    *("kind", "zone", "M", "K", "N", "alphabet", "claimed", "theta_max", "lower", "upper"),
+    *("verdict", "proof", "within", "theta_opt", "ratio", "best_bound", "best_bound_name"),
+    *("best_ratio", "errata", "notes", "origin", "reconstruction", "paper"),
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
@@ -28,28 +39,36 @@ def as_json(entries: Sequence[Entry]) -> str:
 
 def _json_line(entry: Entry) -> str:
     try:
-        return json.dumps(entry.result | {"provenance": _provenance(entry)}, allow_nan=False)
+        return json.dumps(entry.result | {"provenance": entry.provenance}, allow_nan=False)
     except ValueError:
         raise InputError(f"{entry.label}: its result holds a number that is not finite") from None
 
 
-def _provenance(entry: Entry) -> dict[str, str | None]:
-    return {name: getattr(entry.record, name) for name in _PROVENANCE}
-
-
 def as_csv(entries: Sequence[Entry]) -> str:
     """A line for each case, failed ones too."""
+    return _csv(_CSV_COLUMNS, map(_csv_values, entries))
+
+
+def table_as_csv(entries: Sequence[Entry]) -> str:
+    """A line for each family, with its formulas."""
+    lines = (
+        _csv_values(entry) | {f"{name}_formula": text for name, text in formulas_of(entry).items()}
+        for entry in entries
+    )
+    return _csv(_TABLE_COLUMNS, lines)
+
+
+def _csv(columns: Sequence[str], lines: Iterable[dict[str, Any]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_CSV_COLUMNS)
-    for entry in entries:
-        values = _csv_values(entry)
-        writer.writerow(_inert(values.get(name)) for name in _CSV_COLUMNS)
+    writer.writerow(columns)
+    for values in lines:
+        writer.writerow(_inert(values.get(name)) for name in columns)
     return text.getvalue()
 
 
 def _csv_values(entry: Entry) -> dict[str, Any]:
-    result = entry.result
+    result, family = entry.result, entry.family
     errata = (
         "{where}: printed {printed}; built {built}".format_map(erratum)
         for erratum in result.get("errata", ())
@@ -58,13 +77,20 @@ def _csv_values(entry: Entry) -> dict[str, Any]:
     return {
         **result,
         **{f"witness_{name}": witness.get(name) for name in ("i", "j", "tau")},
-        **_provenance(entry),
-        "row": entry.record.row,
+        **entry.provenance,
+        "row": entry.row,
+        "family": family.name if family else None,
+        "kind": entry.kind,
+        "zone": entry.zone,
         "params": entry.assignments(whole=True),
-        "verdict": entry.verdict,
+        "verdict": result.get("verdict", "failed"),
+        "within": slack(result),
+        "symmetries": " ".join(result.get("symmetries", ())),
+        "reconstruction": entry.reconstruction,
+        "paper": PAPER if family and family.in_paper else None,
         "errata": " | ".join(errata),
         "notes": " | ".join(result.get("notes", ())),
-        "failure": entry.record.failure,
+        "failure": entry.failure,
     }
 
 

@@ -1,0 +1,71 @@
+"""How the terminal and the documents both speak of one result, given as its JSON object."""
+
+from collections.abc import Mapping
+from decimal import ROUND_CEILING, Context, Decimal
+from typing import Any
+
+from ..bounds import WELCH, most_members
+from ..families.catalogue import FAMILIES
+
+UNJUDGED = "unjudged"  # measured for a kind or zone that the claim does not speak of
+
+
+def row_title(row: int | str) -> str:
+    """The paper's families are rows, and the others go by name.
+
+    >>> row_title(16), row_title("S3")
+    ('Row 16', 'Row S3')
+    """
+    family = FAMILIES.get(row)
+    return str(row) if family and not family.in_paper else f"Row {row}"
+
+
+def scope_text(kind: str, zone: int | None) -> str:
+    return kind if zone is None else f"{kind}, |τ| < {zone}"
+
+
+def slack(result: Mapping[str, Any]) -> Decimal | None:
+    """The most by which ϑ_max may exceed a claim that is attained without an exact proof.
+
+    It is upper − lower, rounded up to two digits. None for every other result.
+    """
+    if result.get("verdict") != "attained" or result["proof"] == "exact":
+        return None
+    return Context(2, ROUND_CEILING).subtract(Decimal(result["upper"]), Decimal(result["lower"]))
+
+
+def to_within(amount: Decimal) -> str:
+    return f"to within {amount.normalize():e}"
+
+
+def verdict_text(result: Mapping[str, Any]) -> str:
+    """The verdict, which says so if it falls short of a proof.
+
+    >>> verdict_text({"verdict": "attained", "proof": "enclosure", "lower": 4, "upper": 4 + 2**-38})
+    'attained to within 3.7e-12'
+    """
+    amount = slack(result)
+    if amount is not None:
+        return f"attained {to_within(amount)}"
+    return result["verdict"] or UNJUDGED
+
+
+def beats_welch(result: Mapping[str, Any]) -> bool:
+    return result.get("best_bound") is not None and result["best_bound_name"] != WELCH
+
+
+def largest_set_size(result: Mapping[str, Any]) -> int | None:
+    """The most members that the set's zero zone allows, or None if it has no zero zone."""
+    if not result.get("perfect") or result["witness"] is None:
+        return None
+    shape = result["M"], result["K"], result["N"]
+    roots_of_unity = result["alphabet"] is not None
+    return most_members(shape, result["kind"], result["zone"], roots_of_unity=roots_of_unity)
+
+
+def notes_beside_errata(result: Mapping[str, Any]) -> list[str]:
+    """The notes, less the one that repeats an erratum with the case's own figures."""
+    notes = result.get("notes", [])
+    if not result.get("errata"):
+        return notes
+    return [note for note in notes if not note.startswith("The paper prints ")]

@@ -1,0 +1,94 @@
+import csv
+import io
+import json
+import re
+
+import pytest
+from click.testing import CliRunner
+from report_support import flowing, needs_pdflatex, pdflatex_log, result_of
+
+from qcss_verify.cli.main import cli
+from qcss_verify.families.catalogue import FAMILIES
+
+EVERY_ROW = [str(row) for row in FAMILIES]
+
+
+def table(*arguments, code=0):
+    run = CliRunner().invoke(cli, ["table", *arguments])
+    assert run.exit_code == code, run.output
+    return run.stderr if code else run.stdout
+
+
+@pytest.fixture
+def made_up(monkeypatch):
+    """Nothing is measured: each row attains its claim, and row 17 only as an enclosure."""
+
+    def verify_case(case, *_, **__):
+        enclosure = {"proof": "enclosure", "upper": case.claim.value + 3.11e-9}
+        return result_of(case.row, case.params, **(enclosure if case.row == 17 else {}))
+
+    monkeypatch.setattr("qcss_verify.api.tables.verify_case", verify_case)
+
+
+def test_rows_are_measured_in_the_order_given():
+    results = json.loads(table("18", "s3,17", "--format", "json"))
+    assert [(one["row"], one["theta_max"]) for one in results] == [(18, 43), ("S3", 61), (17, 43)]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [("99", "must be one of"), ("1 --sequences", "not both"), ("--json --format csv", "give one")],
+)
+def test_bad_arguments(arguments, message):
+    assert message in table(*arguments.split(), code=2)
+
+
+def test_the_terminal_names_the_paper_the_reconstructions_and_the_slack(made_up):
+    text = flowing(table())
+    assert "Luo, Ezerman and Ling" in text and "Reconstructions: rows 1–15." in text
+    assert re.findall(r"\*(\d+) Attained to within (\S+)", text) == [("17", "3.2e-9.")]
+    assert "*11 Best bound 127 (" in text
+    assert "to within" not in table("18")
+
+
+def test_markdown_has_each_value_beside_its_formula(made_up):
+    text = table("1", "17", "--format", "markdown")
+    assert (
+        "| 1‡ | n = 8 | q = 256 | q/2 − 1 = 127 | q − 1 = 255 | 4(q − 1) = 1020 "
+        "| ≤ (q + √q)/2 = 136.0000 | 136.0000 | 1.0646 | attained† |"
+    ) in text
+    assert "| attained to within 3.2e-9 |" in text
+    assert "Luo, Ezerman and Ling" in text and text.count("Erratum") == 1
+
+
+def test_csv_has_the_formulas_of_every_family(made_up):
+    lines = list(csv.DictReader(io.StringIO(table(*EVERY_ROW, "--format", "csv"))))
+    for line, family in zip(lines, FAMILIES.values(), strict=True):
+        assert "({M_formula}, {K_formula}, {N_formula})".format_map(line) == family.shape.text
+        assert (line["A_formula"], line["origin"]) == (family.alphabet.text, family.origin)
+    assert (lines[0]["M"], float(lines[0]["theta_max"])) == ("256", 136)
+
+
+def test_table_1_is_one_labelled_float_in_math_mode(made_up):
+    latex = table("--format", "latex")
+    assert re.findall(r"\\label\{(.*?)\}", latex) == ["tab:qcss-table1"]
+    assert latex.count(r"\begin{table*}") == 1
+    assert r"$q$ & $q/2-1$ & $q-1$ & $4(q-1)$ & $\le (q+\sqrt{q})/2$" in latex
+    assert "& 256 & 127 & 255 & 1020 & 136.0000 & 136.0000 & 1.0646 &" in latex
+    assert r"to within ${3.2\cdot 10^{-9}}$" in latex
+
+
+@needs_pdflatex
+@pytest.mark.parametrize(
+    "preamble",
+    [r"\documentclass{article}", r"\documentclass[twocolumn]{article}\usepackage{graphicx}"],
+)
+def test_several_tables_go_into_one_paper(made_up, tmp_path, preamble):
+    for name, arguments in (("one", []), ("two", ["--sequences"]), ("all", EVERY_ROW)):
+        (tmp_path / f"{name}.tex").write_text(table(*arguments, "--format", "latex"), "ascii")
+    (tmp_path / "paper.tex").write_text(
+        preamble + r"\usepackage{booktabs}\begin{document}"
+        r"Text.\input{one}\input{two}\input{all}\end{document}"
+    )
+    assert "Overfull" not in pdflatex_log(tmp_path, "paper.tex")
+    assert len(set(re.findall(r"newlabel\{(.*?)\}", (tmp_path / "paper.aux").read_text()))) == 3
