@@ -14,6 +14,10 @@ def factors(number: int) -> list[tuple[int, int]]:
     return sorted((int(prime), int(exponent)) for prime, exponent in fmpz(number).factor())
 
 
+def least_factor(number: int) -> int:
+    return factors(number)[0][0]
+
+
 def floor_root(number: int, degree: int) -> int:
     return int(fmpz(number).root(degree))
 

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 
 import click
 from rich.table import Table
@@ -10,7 +11,7 @@ from ..correlation.plan.options import Options
 from ..families.case import Case
 from ..report.terminal.console import VERDICT_STYLES, Terminal, erratum, shape
 from ..search.best_fits import best_cases
-from ..search.find import DEFAULT_LIMIT, described
+from ..search.find import DEFAULT_LIMIT, Candidate, described
 from ..search.nearest_fits import nearest_cases
 from ..search.requirements import DEFAULT_FLOCK, DEFAULT_MAX_LENGTH, Requirements
 from ..verification.result import Result
@@ -20,10 +21,16 @@ from .common import engine_options, exit_code, print_json, progress_bar
 @click.command("find", context_settings={"show_default": True})
 @click.option("--users", default=1, metavar="M", help="The least set size.")
 @click.option(
-    "--flock", default=DEFAULT_FLOCK, metavar="K", help="Flock sizes, as in 4, 2..8 or 2,4,8."
+    "--flock", show_default=DEFAULT_FLOCK, metavar="K", help="Flock sizes, as in 4, 2..8 or 2,4,8."
 )
 @click.option("--max-length", default=DEFAULT_MAX_LENGTH, metavar="N", help="The longest length.")
 @click.option("--max-alphabet", type=int, metavar="A", help="The largest alphabet; by default any.")
+@click.option(
+    "--kind",
+    type=click.Choice(("periodic", "aperiodic")),
+    help="Search every QCSS family with a claim of this kind.",
+)
+@click.option("--rows", metavar="LIST", help="The families to search, as in 10..16,affine.")
 @click.option(
     "--limit",
     type=click.IntRange(min=1),
@@ -36,9 +43,11 @@ from .common import engine_options, exit_code, print_json, progress_bar
 @engine_options
 def command(
     users: int,
-    flock: str,
+    flock: str | None,
     max_length: int,
     max_alphabet: int | None,
+    kind: str | None,
+    rows: str | None,
     limit: int,
     verify: bool,
     as_json: bool,
@@ -46,62 +55,86 @@ def command(
 ) -> None:
     """List the sets of least claimed ϑ_max/(K·N) that meet a system's needs.
 
-    Every row of Table 1 is searched, with and without phases, from its formulas.
+    Without --kind or --rows, the rows of Table 1 are searched, with and without phases.
 
     \b
       qcss-verify find --users 1000 --flock 2..8 --max-length 400 --max-alphabet 4
+      qcss-verify find --kind aperiodic --users 100 --flock 8..16
     """
-    requirements = Requirements.checked(users, flock, max_length, max_alphabet)
+    flock = DEFAULT_FLOCK if flock is None else flock
+    requirements = Requirements.checked(users, flock, max_length, max_alphabet, kind, rows)
+    if flock is DEFAULT_FLOCK:
+        flock = f"{requirements.flock[0]}..{requirements.flock[-1]}"
     wanted = f"M ≥ {users}, K in {flock}, N ≤ {max_length}"
     wanted += "" if max_alphabet is None else f", alphabet ≤ {max_alphabet}"
+    wanted += "" if kind is None else f", {kind} correlation"
+    wanted += "" if rows is None else f", among {rows}"
     cases = best_cases(requirements, limit)
-    results = _verified(cases, options) if verify and cases else []
+    found = [described(case, kind) for case in cases]
+    results = _verified(cases, kind, options) if verify and cases else []
     if as_json:
         measured = [result.to_json() for result in results] or [{}] * len(cases)
-        print_json([described(c).to_json() | m for c, m in zip(cases, measured, strict=True)])
+        print_json([each.to_json() | more for each, more in zip(found, measured, strict=True)])
     elif cases:
-        _show(wanted, cases, results)
+        _show(wanted, cases, found, results)
     if not cases:
         click.echo("\n".join([f"No set has {wanted}.", *_advice(requirements)]), err=as_json)
     sys.exit(exit_code(result.verdict for result in results))
 
 
-def _verified(cases: Sequence[Case], options: Options) -> list[Result]:
+def _verified(cases: Sequence[Case], kind: str | None, options: Options) -> list[Result]:
     from ..verification.verifying import verify_case
 
+    results = []
     with progress_bar() as progress:
-        return [verify_case(case, options, progress=progress) for case in cases]
+        for case in cases:
+            own_kind, zone = case.scope(kind)
+            own = replace(options, kind=own_kind, zone=zone)
+            results.append(verify_case(case, own, progress=progress))
+    return results
 
 
-def _show(wanted: str, cases: Sequence[Case], results: Sequence[Result]) -> None:
+def _show(
+    wanted: str, cases: Sequence[Case], found: Sequence[Candidate], results: Sequence[Result]
+) -> None:
     terminal = Terminal()
     terminal.print(terminal.text(f"The best sets with {wanted}", "bold"))
     terminal.print()
-    terminal.print(_table(terminal, cases, results))
+    terminal.print(_table(terminal, found, results))
     terminal.print()
-    legend = "A: alphabet. score: claimed/(K·N). ratio: claimed/ϑ_opt."
-    terminal.print(terminal.text(legend, "dim"))
+    legend = "A: alphabet. score: claimed/(K·N). ratio: claimed/ϑ_opt"
+    if any(each.kind == "aperiodic" for each in found):
+        legend += ", or claimed over the best bound for aperiodic correlation"
+    terminal.print(terminal.text(f"{legend}.", "dim"))
     terminal.print()
-    for number, case in enumerate(cases, 1):
-        click.echo(f"{number:>{len(str(len(cases)))}} {described(case).command}")
+    for number, each in enumerate(found, 1):
+        click.echo(f"{number:>{len(str(len(found)))}} {each.command}")
     notes = [
         note for case in cases for note in (*map(erratum, map(vars, case.errata)), *case.remarks)
+    ]
+    notes += [
+        f"The claim of {case.label} is about {case.claim.scope_text}."
+        for case in cases
+        if case.zone is not None
     ]
     if notes:
         terminal.print()
         terminal.labelled([("Note", note) for note in dict.fromkeys(notes)], indent=6)
 
 
-def _table(terminal: Terminal, cases: Sequence[Case], results: Sequence[Result]) -> Table:
+def _table(terminal: Terminal, candidates: Sequence[Candidate], results: Sequence[Result]) -> Table:
     table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 0))
-    headings = ["#", "row", "M×K×N", "A", "claimed", "score", "ratio"]
+    mixed = len({found.kind for found in candidates}) > 1
+    headings = ["#", "row", "M×K×N", "A", "claimed", "score", "ratio", *["kind"] * mixed]
     for heading in headings + (["measured", "verdict"] if results else []):
         table.add_column(terminal.text(heading), justify="right", overflow="fold")
-    for index, found in enumerate(map(described, cases)):
+    for index, found in enumerate(candidates):
+        bound = found.best_bound if found.kind == "aperiodic" else found.theta_opt
         cells = [
             *(str(index + 1), str(found.row), f"{found.M}×{found.K}×{found.N}"),
             *(str(found.alphabet), f"{found.claimed:.2f}", f"{found.score:.5f}"),
-            f"{found.claimed_ratio:.3f}",
+            f"{found.claimed / bound:.3f}" if bound else "-",
+            *[found.kind] * mixed,
         ]
         texts = [terminal.text(cell) for cell in cells]
         if results:
@@ -121,5 +154,5 @@ def _advice(requirements: Requirements) -> list[str]:
             f"--{n.replace('_', '-')} {values[n]}" for n in requirements.unmet_by(case)
         )
         lines.append(f"\nRelax to {flags} for {shape(M, K, N, case.alphabet)}:")
-        lines.append(f"  {described(case).command}")
+        lines.append(f"  {described(case, requirements.kind).command}")
     return lines

@@ -6,13 +6,12 @@ from typing import Any
 from ..algebra.polynomials import field_polynomial
 from ..bounds import effective_zone
 from ..claim import Claim
-from ..qcss import QCSS
+from ..qcss import QCSS, with_recipe
 from .errata import Erratum
 from .family import Family
+from .parameters.sizes import FieldSize
 from .parameters.spelling import assignments
 from .parameters.values import Shape, Values
-
-_DEFAULTS = Values()
 
 
 @dataclass(frozen=True)
@@ -39,12 +38,10 @@ class Case:
     def params(self) -> dict[str, Any]:
         """The one spelling of these parameters: p and n for q, and no optional default."""
         params: dict[str, Any] = self.family.size.params(self.values)
-        for name in sorted(
-            (choice.name for choice in self.family.choices), key=Values._fields.index
-        ):
-            value = getattr(self.values, name)
-            if value != getattr(_DEFAULTS, name):
-                params[name] = list(value) if isinstance(value, tuple) else value
+        for choice in self.family.choices_as_spelt:
+            if choice.is_spelt(self.values):
+                value = getattr(self.values, choice.name)
+                params[choice.name] = list(value) if choice.is_list else value
         return params
 
     @property
@@ -127,11 +124,13 @@ class Case:
 
     def field_polynomial(self) -> str | None:
         """The polynomial whose root is α, or None for a set that uses no α."""
-        degree = self.family.field_extension * self.values.n
-        return str(field_polynomial(self.values.p, degree)) if degree else None
+        v, extension = self.values, self.family.field_extension
+        if not (extension and isinstance(self.family.size, FieldSize)):
+            return None
+        return str(field_polynomial(v.p, extension * v.n))
 
     def build(self) -> QCSS:
-        return self.family.builder(self.values)
+        return with_recipe(self.family.builder(self.values), "build", self.row, **self.params)
 
     def __repr__(self) -> str:
         return f"Case({self.label})"

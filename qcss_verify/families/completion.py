@@ -16,12 +16,13 @@ def case_with(family: Family, size: Values, given: Mapping[str, object]) -> Case
     for choice in family.choices:
         v = choice.choose(v, given)
     M, K, N = family.shape.at(v)
-    if family.plain and N < 2:
-        raise SizeError(f"the period must be at least 2, but these parameters give {N}")
-    if not family.plain and not (M > K > 1 and N > 1):
+    if family.is_quasi_complementary and not (M > K > 1 and N > 1):
         raise SizeError(
             f"a QCSS needs M > K > 1 and N > 1, but these parameters give M = {M}, K = {K}, N = {N}"
         )
+    if N < 2:
+        length = "period" if family.plain else "length"
+        raise SizeError(f"the {length} must be at least 2, but these parameters give {N}")
     return Case(family, v)
 
 

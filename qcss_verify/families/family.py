@@ -25,7 +25,12 @@ FURTHER = "Further QCSS families"
 CLASSICAL = "Classical sets"
 SECTIONS = (TABLE_1, TABLE_2, FURTHER, CLASSICAL)
 
+RECONSTRUCTED = "A reconstruction: the paper gives only parameters and a citation."
 MU = "μ is the least prime factor of N"
+
+
+def always(v: Values) -> bool:
+    return True
 
 
 @dataclass(frozen=True)
@@ -38,17 +43,19 @@ class Formula(Generic[T]):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Family:
+    """One entry of the catalogue. docs/families.md shows how to write one."""
+
     row: int | str
     section: str = FURTHER
     name: str
     definition: str
-    origin: str = "A reconstruction: the paper gives only parameters and a citation."
+    origin: str  # where the formula comes from, in a sentence or two
     spelt_out: Callable[[Values], bool] | None = None  # the cases that the paper itself defines
     plain: bool = False  # a sequence set: K = 1
 
     size: Size
     choices: tuple[Choice, ...] = ()
-    table_params: Mapping[str, int]
+    table_params: Mapping[str, int]  # the case that `table` measures
 
     shape: Formula[Shape]
     alphabet: Formula[int]
@@ -73,10 +80,24 @@ class Family:
     orbit: Callable[[Values], int] = lambda v: 1
 
     @cached_property
+    def choices_as_spelt(self) -> tuple[Choice, ...]:
+        """In their order, but for phases: K's rule reads it, yet it is written after K."""
+        return tuple(sorted(self.choices, key=lambda choice: choice.name == "phases"))
+
+    @cached_property
     def parameters(self) -> tuple[str, ...]:
-        """The names that the row accepts."""
-        names = (*self.size.names, *(choice.name for choice in self.choices))
-        return tuple(sorted(names, key=Values._fields.index))
+        """The names that the row accepts, those of its size first."""
+        return (*self.size.names, *(choice.name for choice in self.choices_as_spelt))
+
+    @property
+    def list_parameters(self) -> tuple[str, ...]:
+        """The names of which one value is a list of numbers."""
+        return tuple(choice.name for choice in self.choices if choice.is_list)
+
+    @property
+    def is_quasi_complementary(self) -> bool:
+        """Whether its sets must have M > K > 1."""
+        return self.section in (TABLE_1, FURTHER) and not self.plain
 
     @property
     def in_paper(self) -> bool:

@@ -73,7 +73,10 @@ class Path:
         if not self.series.includes(size):
             return None
         case = simplest(self.family, size, self.series.choices(size))
-        return case if case and case.shape[0] > case.shape[1] else None
+        if case is None or self.series.excess is None:
+            return case
+        M, K, _ = case.shape
+        return case if M > K else None  # only then is there a ratio
 
 
 def climbing_path(family: Family) -> Path:
@@ -89,7 +92,7 @@ def listed_paths(family: Family, kind: str | None = None) -> tuple[Path, ...]:
 def paths_of(case: Case, kind: str | None = None) -> tuple[Path, ...]:
     """Such paths through the case, the family's listed ones first."""
     family, v = case.family, case.values
-    size = Values(v.p, v.n, v.q, v.N)
+    size = family.size.read(case.params)
     paths = _paths(family, (*family.series, *family.series_through(v)), kind)
     return tuple(path for path in paths if path.case_at(size) == case)
 

@@ -107,7 +107,7 @@ def _known(family: Family, params: Mapping[str, T]) -> dict[str, T]:
 
 def _require_complete(family: Family, given: Mapping[str, object]) -> None:
     if missing := family.size.missing(given):
-        alternative = " (or q)" if "n" in missing else ""
+        alternative = " (or q)" if "q" in family.parameters else ""
         raise InputError(
             f"{family.title} needs {' and '.join(missing)}{alternative}: {family.size.rule}. "
             + _example(family)
@@ -130,12 +130,16 @@ def _offer(family: Family, given: Mapping[str, object]) -> str:
 
 
 def build(row: int | str, **params: object) -> QCSS:
-    """The set of a row of Table 1 (1 to 18) or Table 2 ("S1" to "S11").
+    """The set of a family at these parameters. Its members are made when they are asked for.
 
-    Parameters go by the paper's letters, and `q` may stand for `p` and `n`. Members are made when
-    they are asked for. Inadmissible parameters raise a ValueError that offers nearby ones.
+    row     1 to 18 of the paper's Table 1, "S1" to "S11" of its Table 2, or a name such as "gold"
+    params  the letters that `qcss-verify list ROW` names; `q` may stand for `p` and `n`
+
+    Inadmissible parameters raise an InputError, which offers nearby ones.
 
     >>> build(17, N=9)
     QCSS(shape=(18, 9, 9), alphabet=9)
+    >>> build("golay", m=2).exponents.tolist()
+    [[[0, 0, 0, 1], [0, 0, 1, 0]]]
     """
     return resolve(row, params).build()

@@ -16,8 +16,8 @@ from ..families.case import Case
 from ..families.catalogue import FAMILIES
 from ..families.completion import case_with
 from ..families.family import Family
-from ..families.parameters.choices import InterleavedFlock
 from ..families.parameters.sizes import Strand
+from ..families.parameters.table1_choices import InterleavedFlock, SubsetSize
 from ..families.parameters.values import Values
 from .requirements import Requirements
 
@@ -33,7 +33,7 @@ def score(case: Case) -> float:
 
 def _rank(case: Case) -> tuple[float, ...]:
     M, K, _ = case.shape
-    return score(case), case.values.phases, case.alphabet, K, -M, int(case.row)
+    return score(case), case.values.phases, case.alphabet, K, -M, list(FAMILIES).index(case.row)
 
 
 def best_cases(requirements: Requirements, count: int) -> list[Case]:
@@ -53,42 +53,78 @@ def _fitting(requirements: Requirements, worst_wanted: Threshold) -> Iterator[Ca
     if requirements.max_length < 2:
         return
     most = requirements.flock[-1] * requirements.max_length + 1
-    for family in (family for family in FAMILIES.values() if not family.plain):
-        flock = next((each for each in family.choices if isinstance(each, InterleavedFlock)), None)
+    for family in requirements.families:
+        flock = next((each for each in family.choices if each.name == "K"), None)
         # The short strands of high degree come first, and let the long one of primes stop early.
         for strand in reversed(family.size.strands(0, most)):
-            if flock:
+            if isinstance(flock, InterleavedFlock):
                 yield from _interleaved(family, flock, strand, requirements, worst_wanted)
+            elif isinstance(flock, SubsetSize):
+                yield from _subsets(family, strand, requirements, worst_wanted)
             else:
-                yield from _fixed_length(family, strand, requirements, worst_wanted)
+                yield from _enumerated(family, strand, requirements)
 
 
-def _fixed_length(
+def _enumerated(family: Family, strand: Strand, requirements: Requirements) -> Iterator[Case]:
+    """Any family: tries every option of every choice, at each size that is not too large."""
+    for size in strand.sizes():
+        small_enough = list(_small_enough(family, size, 0, {}, requirements))
+        if not small_enough:
+            return
+        cases = (
+            _meeting(family, size, given, requirements)
+            for M, given in small_enough
+            if requirements.users <= M
+        )
+        if best := min(filter(None, cases), key=_rank, default=None):
+            yield best
+
+
+def _small_enough(
+    family: Family, v: Values, settled: int, given: dict[str, int], requirements: Requirements
+) -> Iterator[tuple[int, dict[str, int]]]:
+    """M and the choices, for each way to go on from the first `settled` choices."""
+    if settled == len(family.choices):
+        if not _too_large(family, v, requirements):
+            yield family.shape.at(v)[0], given
+        return
+    choice = family.choices[settled]
+    options = choice.options(v)
+    for more in ({choice.name: option} for option in options) if options else [{}]:
+        chosen = choice.choose(v, more)
+        found = list(_small_enough(family, chosen, settled + 1, given | more, requirements))
+        if not found:  # K, N and the alphabet do not shrink as an option grows
+            return
+        yield from found
+
+
+def _too_large(family: Family, v: Values, requirements: Requirements) -> bool:
+    _, K, N = family.shape.at(v)
+    return (
+        requirements.max_length < N
+        or min(requirements.flock[-1], limits.MAX_MEMBER_ENTRIES // N) < K
+        or family.alphabet.at(v) > requirements.max_alphabet
+    )
+
+
+def _subsets(
     family: Family, strand: Strand, requirements: Requirements, worst_wanted: Threshold
 ) -> Iterator[Case]:
-    """A row whose N is fixed by the size, and whose K is too, except in row 9."""
+    """Row 9, whose score falls with K until K = q/2 and then stays. Below q/2 it rises with q."""
     for size in strand.sizes():
-        least = size._replace(K=requirements.flock[0])
-        M, K, N = family.shape.at(least)
-        widest = min(requirements.flock[-1], limits.MAX_MEMBER_ENTRIES // N)
-        if (
-            requirements.max_length < N
-            or widest < K
-            or family.alphabet.at(least) > requirements.max_alphabet
-        ):
+        least = size.with_(K=requirements.flock[0])
+        if _too_large(family, least, requirements):
             return
+        M, _, N = family.shape.at(least)
         if requirements.users > M:
             continue
-        if "K" not in family.parameters:
-            if case := _meeting(family, size, {}, requirements):
-                yield case
-            continue
-        # Row 9's score falls with K until K = q/2 and then stays. Below q/2 it rises with q.
-        widest = min(widest, limits.MAX_ENTRIES // (M * N))
-        allowed = requirements.flock_within(2, min(widest, M - 1))
-        if allowed:
+        widest = min(
+            requirements.flock[-1], limits.MAX_MEMBER_ENTRIES // N, limits.MAX_ENTRIES // (M * N)
+        )
+        case = None
+        if allowed := requirements.flock_within(2, min(widest, M - 1)):
             K = allowed[min(bisect_left(allowed, M / 2), len(allowed) - 1)]
-        case = _meeting(family, size, {"K": K}, requirements)
+            case = _meeting(family, size, {"K": K}, requirements)
         if 2 * widest < M and (case is None or score(case) > worst_wanted()):
             return
         if case:
@@ -108,7 +144,7 @@ def _interleaved(
     fewest_sequences = max(2, -(-requirements.users // widest))
 
     def too_large(base: int) -> bool:
-        v = strand.at(base)._replace(r=fewest_sequences)
+        v = strand.at(base).with_(r=fewest_sequences)
         M, _, period = flock.sequence_shape(v)
         return (
             period > longest
@@ -118,7 +154,7 @@ def _interleaved(
 
     fitting = strand._replace(bases=strand.bases[: bisect_left(strand.bases, True, key=too_large)])
     for size in fitting.sizes(backwards=True):
-        v = size._replace(r=size.q - 1)
+        v = size.with_(r=size.q - 1)
         M, _, period = flock.sequence_shape(v)
         if fewest_sequences > M or period < 2 * requirements.flock[0]:
             return
@@ -134,7 +170,7 @@ def _interleaved(
 
 def _dividing(period: int, requirements: Requirements) -> list[int]:
     """The wanted K that divide the period into a wanted length."""
-    wanted = requirements.flock_within(-(-period // requirements.max_length), period // 2)
+    wanted = requirements.flock_within(max(-(-period // requirements.max_length), 2), period // 2)
     if len(wanted) < _WORTH_FACTORING:
         return [K for K in wanted if period % K == 0]
     return [
@@ -153,7 +189,7 @@ def _variants(
 ) -> Iterator[tuple[tuple[int, ...], dict[str, int]]]:
     """Each r and K with the fewest phases that serve the users, after its order of preference."""
     for r in divisors(size.q - 1) if "r" in family.parameters else [0]:
-        v = size._replace(r=r)
+        v = size.with_(r=r)
         M, alphabet = flock.sequence_shape(v)[0], family.alphabet.at(v)
         if alphabet > requirements.max_alphabet:
             return

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from ..bounds import welch_bound
+from ..bounds import best_bound, welch_bound
 from ..errors import whole_number
 from ..families.case import Case
 from .best_fits import best_cases, score
@@ -15,7 +15,22 @@ DEFAULT_LIMIT = 10
 
 @dataclass(frozen=True, kw_only=True)
 class Candidate:
-    """A set as the catalogue's formulas give it; `build(row, **params)` builds it."""
+    """A set as the catalogue's formulas give it. Its fields are the keys of `find --json`.
+
+    row, params        `build(row, **params)` builds the set
+    M, K, N, alphabet  its shape, and the order of its roots of unity
+    kind, zone         the correlations that `claimed` speaks of
+    claimed            the claimed ϑ_max
+    score              claimed/(K·N), by which sets are ranked
+    theta_opt          Welch's bound, or None where it is not positive
+    claimed_ratio      claimed/theta_opt, or None
+    best_bound         the strongest lower bound on any set of this shape and alphabet, or None
+    command            the command that exports the set
+
+    >>> best = find(kind="aperiodic", flock=7, max_length=8, users=50)[0]
+    >>> best.row, (best.M, best.K, best.N), best.claimed
+    ('singer-window', (56, 7, 7), 7.0)
+    """
 
     row: int | str
     params: dict[str, Any]
@@ -24,13 +39,21 @@ class Candidate:
     N: int
     alphabet: int
     claimed: float
-    score: float  # claimed/(K·N)
-    theta_opt: float
-    claimed_ratio: float  # claimed/ϑ_opt
-    command: str  # exports the set
+    score: float
+    theta_opt: float | None
+    claimed_ratio: float | None
+    command: str
+    # These have defaults, which a candidate that was pickled without them falls back on.
+    kind: str = "periodic"
+    zone: int | None = None
+    best_bound: float | None = None
 
     def to_json(self) -> dict[str, Any]:
-        """The candidate as `find --json` prints it."""
+        """The candidate as `find --json` prints it.
+
+        >>> find(flock=2, max_length=2, limit=1)[0].to_json()["K"]
+        2
+        """
         return asdict(self)
 
 
@@ -41,27 +64,33 @@ def find(
     max_length: int = DEFAULT_MAX_LENGTH,
     max_alphabet: int | None = None,
     limit: int = DEFAULT_LIMIT,
+    kind: str | None = None,
+    rows: int | str | Iterable[int | str] | None = None,
 ) -> list[Candidate]:
-    """The `limit` sets of Table 1, with or without phases, of least claimed ϑ_max/(K·N).
+    """The sets of least claimed ϑ_max/(K·N) that meet a system's needs. Nothing is built.
 
-    Each has M ≥ users, K in `flock` (a size, a range, a list, or text such as "2..8"),
-    N ≤ max_length and at most max_alphabet letters. Nothing is built. The list is empty if no set
-    fits.
+    users         the least M
+    flock         the K allowed: a size, a range, a list, or text such as "2..8"
+    max_length    the largest N
+    max_alphabet  the largest alphabet; by default any
+    limit         how many sets to return; the list is empty if none fits
+    kind          "periodic" or "aperiodic": search every QCSS family that has such a claim
+    rows          search these families, as in [17, "affine"] or "10..16"; by default Table 1
 
     >>> best, = find(users=200, flock=15, max_length=20, max_alphabet=2, limit=1)
     >>> best.row, best.params
     (11, {'n': 8, 'K': 15, 'phases': 13})
     """
-    requirements = Requirements.checked(users, flock, max_length, max_alphabet)
-    return [
-        described(case) for case in best_cases(requirements, whole_number("limit", limit, least=1))
-    ]
+    requirements = Requirements.checked(users, flock, max_length, max_alphabet, kind, rows)
+    cases = best_cases(requirements, whole_number("limit", limit, least=1))
+    return [described(case, kind) for case in cases]
 
 
-def described(case: Case) -> Candidate:
+def described(case: Case, kind: str | None) -> Candidate:
     M, K, N = case.shape
-    claimed, theta_opt = case.claim.value, welch_bound(case.shape)
-    assert theta_opt is not None  # M > K
+    kind, zone = case.scope(kind)
+    claimed, theta_opt = case.claim.value, welch_bound(case.shape, kind, zone)
+    best = best_bound(case.shape, kind, zone, case.alphabet)
     return Candidate(
         row=case.row,
         params=case.params,
@@ -72,6 +101,9 @@ def described(case: Case) -> Candidate:
         claimed=claimed,
         score=score(case),
         theta_opt=theta_opt,
-        claimed_ratio=claimed / theta_opt,
+        claimed_ratio=claimed / theta_opt if theta_opt else None,
         command=f"qcss-verify export {case.label} -o set.npz",
+        kind=kind,
+        zone=zone,
+        best_bound=best.value if best else None,
     )

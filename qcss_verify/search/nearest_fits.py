@@ -44,19 +44,20 @@ def _loosenings(requirements: Requirements) -> Iterator[tuple[Loosening, int]]:
 def _widened(requirements: Requirements, distance: int) -> range:
     """At distance 1, the gaps of a listed flock close as well."""
     least, most = requirements.flock[0] - distance, requirements.flock[-1] + distance
-    return range(max(least, 2), min(most, MAX_FLOCK) + 1)
+    return range(max(least, requirements.least_flock), min(most, MAX_FLOCK) + 1)
 
 
 def _all_loosened(requirements: Requirements, step: int) -> Requirements:
     factor = step + 1
-    return Requirements(
-        max(requirements.users // factor, 1),
-        range(
-            max(requirements.flock[0] // factor, 2),
+    return replace(
+        requirements,
+        users=max(requirements.users // factor, 1),
+        flock=range(
+            max(requirements.flock[0] // factor, requirements.least_flock),
             min(requirements.flock[-1] * factor, MAX_FLOCK) + 1,
         ),
-        requirements.max_length * factor,
-        min(requirements.max_alphabet * factor, limits.MAX_ALPHABET),
+        max_length=requirements.max_length * factor,
+        max_alphabet=min(requirements.max_alphabet * factor, limits.MAX_ALPHABET),
     )
 
 

@@ -1,4 +1,4 @@
-"""What a system asks of a set: users, flock sizes, a longest length and a largest alphabet."""
+"""What a system asks of a set: users, flock sizes, a length, an alphabet and a kind."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
@@ -7,10 +7,16 @@ from dataclasses import dataclass
 from .. import limits
 from ..errors import InputError, shown, whole_number
 from ..families.case import Case
+from ..families.catalogue import FAMILIES, Family, default_rows, rows_named
 from ..spans import spans_of
 
+
+class _Unstated(str):
+    """A default that can be told from the same text given by the user."""
+
+
 # The best score belongs to the largest set, so a search needs some bound on K and N.
-DEFAULT_FLOCK = "2..64"
+DEFAULT_FLOCK = _Unstated("2..64")
 DEFAULT_MAX_LENGTH = 1024
 MAX_FLOCK = limits.MAX_MEMBER_ENTRIES // 2
 
@@ -18,24 +24,41 @@ MAX_FLOCK = limits.MAX_MEMBER_ENTRIES // 2
 @dataclass(frozen=True)
 class Requirements:
     users: int
-    flock: Sequence[int]  # ascending, within 2..MAX_FLOCK
+    flock: Sequence[int]  # ascending, within least_flock..MAX_FLOCK
     max_length: int
     max_alphabet: int
+    families: tuple[Family, ...]
+    kind: str | None  # None for each family's own
 
     @classmethod
     def checked(
-        cls, users: object, flock: object, max_length: object, max_alphabet: object
+        cls,
+        users: object,
+        flock: object,
+        max_length: object,
+        max_alphabet: object,
+        kind: str | None = None,
+        rows: object = None,
     ) -> "Requirements":
+        families = _families(kind, rows)
+        if flock is DEFAULT_FLOCK and _least_flock(families) == 1:
+            flock = f"1,{DEFAULT_FLOCK}"
         if max_alphabet is None:
             max_alphabet = limits.MAX_ALPHABET
         requirements = cls(
             whole_number("the number of users", users, least=1),
-            _flock_sizes(flock),
+            _flock_sizes(flock, _least_flock(families)),
             min(whole_number("the longest length", max_length, least=1), limits.MAX_MEMBER_ENTRIES),
             min(whole_number("the largest alphabet", max_alphabet, least=1), limits.MAX_ALPHABET),
+            families,
+            kind,
         )
         limits.require_at_most("the number of users", requirements.users, limits.MAX_MEMBERS)
         return requirements
+
+    @property
+    def least_flock(self) -> int:
+        return _least_flock(self.families)
 
     def flock_within(self, least: int, most: int) -> Sequence[int]:
         return self.flock[bisect_left(self.flock, least) : bisect_right(self.flock, most)]
@@ -52,7 +75,26 @@ class Requirements:
         return [name for name, holds in met.items() if not holds]
 
 
-def _flock_sizes(flock: object) -> Sequence[int]:
+def _families(kind: str | None, rows: object) -> tuple[Family, ...]:
+    """The named rows, or else Table 1, or every QCSS family if a kind is asked for."""
+    if rows is not None:
+        families = [FAMILIES[row] for row in rows_named(rows)]
+    elif kind is None:
+        families = [FAMILIES[row] for row in default_rows()]
+    else:
+        families = [family for family in FAMILIES.values() if family.is_quasi_complementary]
+    claiming = tuple(family for family in families if kind is None or kind in family.kinds)
+    if not claiming:
+        kinds = " or ".join(dict.fromkeys(each for family in families for each in family.kinds))
+        raise InputError(f"the kind must be {kinds}, which these rows claim, not {shown(kind)}")
+    return claiming
+
+
+def _least_flock(families: Sequence[Family]) -> int:
+    return 1 if any(family.plain for family in families) else 2
+
+
+def _flock_sizes(flock: object, least: int) -> Sequence[int]:
     if isinstance(flock, str):
         parts = spans_of("the flock", flock)
     elif isinstance(flock, range):
@@ -65,15 +107,15 @@ def _flock_sizes(flock: object) -> Sequence[int]:
         listed = flock if isinstance(flock, Iterable) else [flock]
         sizes = (whole_number("a flock size", K) for K in listed)
         parts = [range(K, K + 1) for K in sizes]
-    parts = [_clipped(part) for part in parts]
+    parts = [_clipped(part, least) for part in parts]
     usable = parts[0] if len(parts) == 1 else sorted(set().union(*parts))
     if not usable:
         raise InputError(
-            f"the flock must include a size K in 2..{MAX_FLOCK}, but it is {shown(flock)}"
+            f"the flock must include a size K in {least}..{MAX_FLOCK}, but it is {shown(flock)}"
         )
     return usable
 
 
-def _clipped(sizes: range) -> range:
-    below_2 = max(0, -((sizes.start - 2) // sizes.step))
-    return range(sizes.start + below_2 * sizes.step, min(sizes.stop, MAX_FLOCK + 1), sizes.step)
+def _clipped(sizes: range, least: int) -> range:
+    too_small = max(0, -((sizes.start - least) // sizes.step))
+    return range(sizes.start + too_small * sizes.step, min(sizes.stop, MAX_FLOCK + 1), sizes.step)

@@ -2,7 +2,6 @@
 
 from dataclasses import asdict, replace
 
-from ..bounds import best_bound, welch_bound
 from ..claim import Claim
 from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
 from ..correlation.plan.stages import Progress, Runner
@@ -89,6 +88,7 @@ def _judged(
 ) -> Result:
     # These load Numba.
     from ..correlation.certification import certify
+    from .lower_bounds import lower_bounds
     from .notes import on_equivalents, on_verdict
     from .verdicts import is_perfect, verdict_on
 
@@ -97,8 +97,7 @@ def _judged(
     verdict = verdict_on(claim, certification) if claim else None
     notes = on_verdict(verdict, bool(claim and claim.equality)) + on_equivalents(certification)
     measured, (M, K, N) = certification.measurement(), qcss.shape
-    theta_opt = welch_bound(qcss.shape, options.kind, options.zone)
-    best = best_bound(qcss.shape, options.kind, options.zone, qcss.alphabet)
+    theta_opt, best, on_bounds = lower_bounds(qcss, options, measured.theta_auto)
     return Result(
         **vars(measured),
         row=None,
@@ -118,5 +117,5 @@ def _judged(
         perfect=perfect,
         printed=None,
         errata=[],
-        notes=notes,
+        notes=[*notes, *on_bounds],
     )

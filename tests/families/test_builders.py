@@ -126,7 +126,7 @@ def test_the_documented_table_of_phases(row, params, K, phases, M, theta, ratio)
 @pytest.mark.parametrize(
     ("sequences", "K", "phases", "message"),
     [
-        ([[0, 1]], 2, 1, "takes a QCSS"),
+        ([[0, 1]], 2, 1, "needs a set"),
         (QCSS([[[0, 1], [1, 0]]], 2), 2, 1, "each member has 2 rows"),
         (QCSS([[0] * 6], 2), 4, 1, "divide the period 6, but K = 4. Nearby divisors: 2, 3, 6"),
         (QCSS([[0] * 6], 2), 0, 1, "K must be at least 1"),

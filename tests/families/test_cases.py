@@ -6,15 +6,15 @@ from math import prod, sqrt
 
 import numpy as np
 import pytest
-from families_support import small_cases
+from families_support import PAPER_ROWS, small_cases
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from qcss_verify.bounds import welch_bound
+from qcss_verify.bounds import best_bound, welch_bound
 from qcss_verify.errors import InputError, TooLargeError
-from qcss_verify.families.catalogue import FAMILIES, family
+from qcss_verify.families.catalogue import FAMILIES, default_rows, family, rows_named, sequence_rows
 from qcss_verify.families.parameters.spelling import parse_assignments
-from qcss_verify.families.paths import listed_paths, paths_of
+from qcss_verify.families.paths import climbing_path, listed_paths, paths_of
 from qcss_verify.families.resolve import Case, admissible, resolve
 
 
@@ -24,9 +24,14 @@ def from_words(text):
 
 
 def test_rows_and_their_spellings():
-    assert list(FAMILIES) == [*range(1, 19), *(f"S{k}" for k in range(1, 12))]
+    assert list(FAMILIES)[:29] == [*range(1, 19), *(f"S{k}" for k in range(1, 12))]
     assert family("16") is family(np.int64(16)) is FAMILIES[16]
-    assert family("s3") is FAMILIES["S3"]
+    assert family("s3") is FAMILIES["S3"] and family(" Gold") is FAMILIES["gold"]
+    assert default_rows() == list(range(1, 19)) and sequence_rows() == list(FAMILIES)[18:29]
+    assert rows_named("17..S1 gold,17") == [17, 18, "S1", "gold"]
+    for rows in ("", "4..2", [], "1..", None):
+        with pytest.raises(InputError):
+            rows_named(rows)
     for row in (0, 19, "S12", "", 1.0, True, None, [1], "9" * 5000):
         with pytest.raises(InputError, match=r"1\.\.18, or S1\.\.S11"):
             family(row)
@@ -40,6 +45,15 @@ def test_rows_and_their_spellings():
         ("11 phases=15 K=15 q=256", "11 n=8 K=15 phases=15"),
         ("1 p=2 n=3", "1 n=3"),
         ("2 q=7", "2 p=7"),
+        ("16 p=4099 K=2", "16 p=4099 n=1 r=4098 K=2"),
+        ("1 q=2**5", "1 n=5"),
+        ("singer-window q=4", "singer-window p=2 n=2 N=4"),
+        ("zccs m=2 A=3", "zccs A=3 m=2 d=2 v=1"),
+        ("gold q=64 e=2", "gold n=6"),
+        ("golay m=2 kernel=1 delays=1,2 signs=1,1 reverse=0", "golay m=2"),
+        ("golay reverse=1 signs=-1 m=1", "golay m=1 signs=-1 reverse=true"),
+        ("weil p=11 indices=1,2,3,4,5", "weil p=11"),
+        ("zadoff-chu N=63 roots=[29,25]", "zadoff-chu N=63 roots=29,25"),
         ("9 q=9", "9 p=3 n=2 K=4"),
         ("9 q=9 subset=2,1,0", "9 p=3 n=2 K=3"),
         ("9 q=9 subset=[5,1,0]", "9 p=3 n=2 K=3 subset=0,1,5"),
@@ -72,7 +86,24 @@ def test_a_case_has_one_spelling(words, label):
         ("16 q=16 K=3 phases=4", "at least phases = 4, but K = 3"),
         ("16 q=16 K=3 r=4", "divisor of q − 1 = 15, but r = 4. .*3, 5"),
         ("16 q=16 p=3 K=3", "q = 16 means p = 2 and n = 4, but p = 3"),
-        ("16 p=2 K=3", "needs n"),
+        ("6 p=3", "needs n"),
+        ("affine q=2", "q must be at least 3, but q = 2. .*: q=3"),
+        ("florentine N=7", "even and at least 2, but N = 7. .*: N=6; N=8"),
+        ("singer-window q=5 N=7", "q or q . 1 .*, but N = 7. .*: 5, 6"),
+        ("ccc A=2 m=2 d=3", "d is in 1..m .*, but d = 3. .*: 1, 2"),
+        ("ccc m=2", "needs A"),
+        ("gold n=8", "no multiple of 4, but n = 8. .*: n=7; n=9"),
+        ("gold n=6 e=1", "but e = 1. .*: 2, 4"),
+        ("golay m=0", "length must be at least 2.*: m=1"),
+        ("golay m=2 kernel=20", "but kernel = 20. .*: 1, 10, 26"),
+        ("golay m=2 delays=1,3", "contains 3"),
+        ("golay m=2 delays=2,2", "repeats 2"),
+        ("golay m=2 signs=1", "1 entries instead of 2"),
+        ("golay m=2 reverse=2", "true or false"),
+        ("golay m=true", "whole number"),
+        ("weil p=7", "prime ≥ 11, but p = 7. .*: p=11"),
+        ("weil p=11 indices=6", "contains 6"),
+        ("zadoff-chu N=63 roots=25,21", "coprime .* contains 21"),
         ("17 N=9 phases=2", "no parameter 'phases'; it takes N, rho"),
         ("17 N=3 rho=0,0,1", "permutation of 0..2, but it repeats 0. .*list: 0,2,1"),
         ("17 N=3 rho=2,3,1", "count from 0"),
@@ -111,6 +142,8 @@ def test_bad_parameters_name_the_rule_and_the_value(words, message):
         "17 N=3^99999999999999",
         "8 n=21",
         "17 N=1031",
+        "golay m=999999999",
+        "zccs A=2^24 m=24 v=24",
         "16 q=10007 K=2",
     ],
     ids=lambda words: words[:14],
@@ -155,7 +188,7 @@ def test_admissible_fills_in_K_and_sorts_out_the_rest():
 def test_admissible_is_lazy_but_checks_names_at_once():
     endless = admissible(16, {"q": range(16, 10**18), "K": range(3, 10**18)})
     assert next(endless).label == "16 p=2 n=4 r=15 K=3"
-    for values in ({"p": [3]}, {"q": [9], "N": [3]}):
+    for values in ({"n": [3]}, {"q": [9], "N": [3]}):
         with pytest.raises(InputError):
             admissible(16, values)
 
@@ -172,7 +205,23 @@ def claimed_ratio(case):
     return case.claim.value / welch_bound(case.shape)
 
 
-@pytest.mark.parametrize("row", FAMILIES)
+@pytest.mark.parametrize("row", [17, *(row for row in FAMILIES if row not in PAPER_ROWS)])
+def test_other_paths_approach_their_limits_against_their_own_bound(row):
+    family = FAMILIES[row]
+    assert len(list(islice(climbing_path(family).cases(), 5))) == 5
+    paths = [path for kind in family.kinds for path in listed_paths(family, kind)]
+    assert bool(paths) == (family.claim.text != "0")
+    for path in paths:
+        *_, case = islice(path.cases(), 400)
+        assert path in paths_of(case, path.kind)
+        bound = welch_bound(case.shape)
+        if path.kind == "aperiodic":
+            within_codes = 0 if path.series.of_complete_codes else None
+            bound = best_bound(case.shape, path.kind, within_codes=within_codes).value
+        assert case.claim.value / bound == pytest.approx(path.limit, rel=0.06), path
+
+
+@pytest.mark.parametrize("row", PAPER_ROWS)
 def test_paths_grow_and_approach_their_limits(row):
     assert listed_paths(FAMILIES[row])[0].limit == 1
     assert claimed_ratio(resolve(row, FAMILIES[row].table_params)) < 1.3

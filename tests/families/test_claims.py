@@ -6,9 +6,9 @@ from math import sqrt
 
 import numpy as np
 import pytest
-from families_support import DATA, EXPECTED, maxima, small_cases
+from families_support import DATA, EXPECTED, PAPER_ROWS, maxima, small_cases
 
-from qcss_verify.bounds import welch_bound
+from qcss_verify.bounds import best_bound
 from qcss_verify.families.catalogue import FAMILIES
 from qcss_verify.families.resolve import build, resolve
 
@@ -79,18 +79,20 @@ def test_reference_values(row):
 @pytest.mark.parametrize("row", FAMILIES)
 def test_every_small_case_meets_its_claim(row):
     cases = small_cases(row)
-    assert len(cases) >= 3
+    assert len(cases) >= (1 if row == "large-kasami" else 3)
     for case in cases:
         built = case.build()
         assert (built.shape, built.alphabet) == (case.shape, case.alphabet), case
-        theta = max(maxima(built))
-        assert (welch_bound(case.shape) or 0) - ROUNDING <= theta, case
-        assert theta <= case.claim.value + ROUNDING, case
-        if case.claim.equality:
-            assert theta == pytest.approx(case.claim.value, abs=ROUNDING), case
+        for kind in case.kinds:
+            theta = max(maxima(built, kind, case.zone))
+            bound = best_bound(case.shape, kind, case.zone, case.alphabet)
+            assert bound is None or bound.value - ROUNDING <= theta, case
+            assert theta <= case.claim.value + ROUNDING, case
+            if case.claim.equality:
+                assert theta == pytest.approx(case.claim.value, abs=ROUNDING), case
 
 
-@pytest.mark.parametrize("row", FAMILIES)
+@pytest.mark.parametrize("row", PAPER_ROWS)
 def test_every_difference_from_the_paper_has_an_erratum(row):
     for case in small_cases(row):
         printed = printed_by_the_paper(row, **case.params)

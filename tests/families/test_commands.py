@@ -11,6 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 from qcss_verify.cli.main import cli
+from qcss_verify.families import catalogue, tables
 from qcss_verify.families.catalogue import FAMILIES
 
 SYSTEM = "--users 1000 --flock 2..8 --max-length 400 --max-alphabet 4"
@@ -29,7 +30,10 @@ def flowed(result):
 def test_list_summarises_every_row():
     lines = run("list").stdout.splitlines()
     for row, family in FAMILIES.items():
-        assert any(re.match(rf"{row}\*? +{family.name} ", line) for line in lines)
+        assert any(
+            re.match(rf"{row}\*? +{family.name if family.in_paper else family.kinds[0]}", line)
+            for line in lines
+        )
 
 
 @pytest.mark.parametrize("row", FAMILIES)
@@ -37,7 +41,8 @@ def test_list_describes_a_row(row):
     text, family = flowed(run(f"list {row}")), FAMILIES[row]
     assert family.definition in text and family.claim.text in text and family.size.rule in text
     assert all(each.erratum.printed in text for each in family.misprints)
-    assert ("reconstruction" in text) == (row not in (17, 18))
+    assert ("reconstruction" in text) == (family.in_paper and row not in (17, 18))
+    assert family.reconstruction == (family.in_paper and row not in (16, 17, 18, "S11"))
 
 
 def test_bad_input_exits_with_2():
@@ -86,19 +91,37 @@ def test_find_says_what_to_relax():
     assert json.loads(as_json.stdout) == [] and "Relax to" in as_json.stderr
 
 
-def test_the_documented_nineteenth_family_works_everywhere(tmp_path, monkeypatch):
+def test_find_measures_each_set_in_its_own_kind_and_zone():
+    line = "find --rows zcz,florentine --flock 1..4 --max-length 8 --verify"
+    found = json.loads(run(f"{line} --json").stdout)
+    scopes = {(each["row"], each["kind"], each["zone"], each["verdict"]) for each in found}
+    assert scopes == {
+        ("zcz", "periodic", 3, "attained"),
+        ("florentine", "aperiodic", None, "attained"),
+    }
+    assert "the shifts with |τ| < 3" in flowed(run(line))
+    found = json.loads(run("find --kind aperiodic --rows 17 --flock 5 --verify --json").stdout)
+    assert [(each["kind"], each["verdict"]) for each in found] == [("aperiodic", "attained")]
+
+
+def test_the_documented_new_family_works_everywhere(tmp_path, monkeypatch):
     page = (Path(__file__).parents[2] / "docs" / "families.md").read_text(encoding="utf-8")
-    module = {"__package__": "qcss_verify.families", "__name__": "qcss_verify.families.row19"}
-    exec(re.search(r"## Adding a family.*?```python\n(.*?)```", page, re.DOTALL)[1], module)
-    monkeypatch.setitem(FAMILIES, 19, module["ROW_19"])
+    source = re.search(r"## Adding a family.*?```python\n(.*?)```", page, re.DOTALL)[1]
+    (tmp_path / "chirped.py").write_text(source, encoding="utf-8")
+    monkeypatch.setattr(tables, "__path__", [*tables.__path__, str(tmp_path)])
+    monkeypatch.setitem(FAMILIES, "chirped", catalogue._collected()["chirped"])
     monkeypatch.chdir(tmp_path)
 
-    assert "p=5: M = 20, K = 5, N = 5" in flowed(run("list 19"))
-    assert "p=7; p=11" in run("verify 19 p=9", code=2).stderr
-    assert json.loads(run("verify 19 p=7 --json").stdout)["verdict"] == "attained"
-    assert "M = 42" in run("export 19 p=7 -o set.npz").stdout
-    found = json.loads(run("find --users 42 --flock 7 --max-length 7 --json").stdout)
-    assert (19, {"p": 7}) in [(each["row"], each["params"]) for each in found]
-    run("sweep 19 p=5..11 --db results.db")
+    assert "chirped periodic" in flowed(run("list"))
+    assert "p=5 codes=4: M = 20, K = 5, N = 5" in flowed(run("list chirped"))
+    assert "p=7 codes=6; p=11" in run("verify chirped p=9", code=2).stderr
+    assert "but codes = 9. Nearby" in run("verify chirped p=7 codes=9", code=2).stderr
+    assert json.loads(run("verify chirped p=7 codes=3 --json").stdout)["verdict"] == "attained"
+    assert "M = 21" in run("export chirped p=7 codes=3 -o set.npz").stdout
+    found = json.loads(
+        run("find --kind periodic --users 42 --flock 7 --max-length 7 --json").stdout
+    )
+    assert ("chirped", {"p": 7, "codes": 6}) in [(each["row"], each["params"]) for each in found]
+    run("sweep chirped p=5..7 codes=2,5 --db results.db")
     records = json.loads(run("report results.db --format json").stdout)
-    assert [(each["row"], each["M"]) for each in records] == [(19, 20), (19, 42), (19, 110)]
+    assert [each["M"] for each in records if each["row"] == "chirped"] == [10, 14, 35]

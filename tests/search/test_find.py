@@ -4,6 +4,7 @@ from functools import cache
 from math import inf
 
 import pytest
+from families_support import small_cases
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -124,3 +125,45 @@ def test_several_needs_give_way_where_no_single_one_helps():
     requirements = Requirements.checked(users=10, flock=3, max_length=1, max_alphabet=1)
     (case,) = nearest_cases(requirements)
     assert {"max_length", "max_alphabet"} <= set(requirements.unmet_by(case))
+
+
+@cache
+def every_named_case():
+    """Those of row 17 and the families beyond the paper, with K ≤ 9 and N ≤ 24."""
+    cases = []
+    for row in (17, "S4", *(row for row, family in FAMILIES.items() if not family.in_paper)):
+        small = small_cases(row, largest=LONGEST + 1, work=inf)
+        cases += [case for case in small if case.shape[1] <= WIDEST and case.shape[2] <= LONGEST]
+    return cases
+
+
+@given(st.integers(1, 120), st.sets(st.integers(1, WIDEST), min_size=1), st.data())
+def test_find_among_named_rows_agrees_with_brute_force(users, flock, data):
+    longest, letters = data.draw(st.integers(1, LONGEST)), data.draw(st.integers(1, 30))
+    kind = data.draw(st.sampled_from([None, "periodic", "aperiodic"]))
+    flock, best = {*flock, 2}, {}
+    for case in every_named_case():
+        M, K, N = case.shape
+        fits = users <= M and K in flock and longest >= N and case.alphabet <= letters
+        if fits and kind in (None, *case.kinds):
+            key = case.row, case.values.size
+            best[key] = min(best.get(key, inf), case.claim.value / (K * N))
+    rows = [case.row for case in every_named_case()]
+    needs = {"users": users, "flock": flock, "max_length": longest, "max_alphabet": letters}
+    found = find(**needs, kind=kind, rows=rows, limit=1000)
+    cases = [resolve(each.row, each.params) for each in found]
+    assert {(c.row, c.values.size): f.score for c, f in zip(cases, found, strict=True)} == best
+    assert [(each.kind, each.zone) for each in found] == [case.scope(kind) for case in cases]
+
+
+def test_the_rows_that_are_searched():
+    def rows(**keywords):
+        return {each.row for each in find(max_length=16, limit=1000, **keywords)}
+
+    assert rows() == set(range(1, 19))
+    assert rows(kind="periodic") == {*range(1, 19), "affine", "digit-ccc"}
+    assert rows(kind="aperiodic") == {17, "affine", "florentine", "singer-window", "digit-ccc"}
+    assert rows(rows="gold,13") == {"gold", 13}
+    assert rows(rows="gold,13", flock="2..64") == {13}
+    with pytest.raises(InputError, match="must be periodic, which these rows claim"):
+        rows(rows=18, kind="aperiodic")

@@ -1,19 +1,28 @@
 """Construction 1 of the paper, with the extension to several phases."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from ... import limits
 from ...algebra.integers import divisors
 from ...errors import InputError, shown, whole_number
-from ...members import Indices
-from ...qcss import QCSS, members_of, on_demand
+from ...members import NO_ALPHABET, Indices, ValueMembers
+from ...qcss import QCSS, members_of, on_demand, qcss_of, require_set, with_recipe
 from ..parameters.choices import nearby_text
+from ..parameters.values import Values
 from .sequences import Sequences
 
 
 def interleave(sequences: QCSS, K: int, phases: int = 1) -> QCSS:
     """Fold each of M sequences of period K·N into a K × N matrix: C[i, k, t] = s_i(k + K·t).
+
+    sequences  a set with K = 1
+    K          the flock size, a divisor of the period
+    phases     how many shifts of each sequence to fold, from 1 to K
 
     The matrices correlate at τ as the sequences do at K·τ, so ϑ_max is at most the sequences'
     θ_max. With `phases` = P ≤ K, member e·M + i folds s_i(t + e) for e < P, under the same bound;
@@ -22,11 +31,7 @@ def interleave(sequences: QCSS, K: int, phases: int = 1) -> QCSS:
     >>> interleave(QCSS([[0, 1, 2, 3, 4, 5]], alphabet=6), K=2, phases=2).exponents.tolist()
     [[[0, 2, 4], [1, 3, 5]], [[1, 3, 5], [2, 4, 0]]]
     """
-    if not isinstance(sequences, QCSS):
-        raise InputError(
-            "interleave takes a QCSS with K = 1, such as QCSS(exponents, alphabet), "
-            f"not a value of type {type(sequences).__name__}"
-        )
+    require_set("interleave", sequences)
     M, rows, period = sequences.shape
     if rows != 1:
         raise InputError(
@@ -40,8 +45,19 @@ def interleave(sequences: QCSS, K: int, phases: int = 1) -> QCSS:
         )
     if phases > K:
         raise InputError(f"phases must be in 1..K = 1..{K}, not {shown(phases)}")
-    plain = Sequences(M, period, sequences.alphabet, lambda i: members_of(sequences).take(i)[:, 0])
-    return interleaved(plain, K, phases)
+    members = members_of(sequences)
+    plain = Sequences(M, period, members.alphabet, lambda i: members.take(i)[:, 0])
+    return with_recipe(interleaved(plain, K, phases), "interleave", sequences, K, phases)
+
+
+@dataclass(frozen=True)
+class Folded:
+    """The builder of a sequence set, and also of its interleaving when K is a parameter."""
+
+    sequences: Callable[[Values], Sequences]
+
+    def __call__(self, v: Values) -> QCSS:
+        return interleaved(self.sequences(v), v.K, v.phases)
 
 
 def interleaved(sequences: Sequences, K: int = 1, phases: int = 1) -> QCSS:
@@ -55,4 +71,8 @@ def interleaved(sequences: Sequences, K: int = 1, phases: int = 1) -> QCSS:
             rows = sliding_window_view(wrapped, period, axis=1)[np.arange(len(rows)), indices // M]
         return rows.reshape(len(rows), -1, K).transpose(0, 2, 1)
 
+    if sequences.alphabet == NO_ALPHABET:  # plain values are always held in memory
+        most = limits.MAX_RESIDENT_ENTRIES // 4  # each takes the room of four exponents
+        limits.require_at_most("the number of entries to hold at once", phases * M * period, most)
+        return qcss_of(ValueMembers(np.ascontiguousarray(make(np.arange(phases * M)))))
     return on_demand((phases * M, K, period // K), sequences.alphabet, make)

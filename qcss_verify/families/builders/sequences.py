@@ -1,6 +1,7 @@
 """The sequence sets of Table 2, and the shifted logarithm. docs/families.md has the formulas."""
 
 from collections.abc import Callable
+from math import gcd
 from typing import NamedTuple
 
 import numpy as np
@@ -102,12 +103,18 @@ def trace_terms(
 ) -> Callable[[Indices], Residues]:
     """Rows Tr(a·α^(step·t)) for t < length: a = 0 at index 0, and a = α^logs[i − 1] at index i.
 
-    `step` divides the period of `traces`. Every row is then one slice of a single table.
+    Multiplying a by α^step shifts the row by one place. So every row is a slice of one of g
+    tables, where g = gcd(step, period), and the table is chosen by log a mod g.
     """
-    run = len(traces) // step + length
-    table = [np.resize(traces[first::step], run) for first in range(step)]
+    period = len(traces)
+    g = gcd(step, period)
+    cycle = period // g
+    run = cycle + length
+    places = np.arange(cycle) * step % period
+    table = [np.resize(traces[places + first], run) for first in range(g)]
     windows = sliding_window_view(np.concatenate([*table, np.zeros(length, traces.dtype)]), length)
-    starts = np.concatenate([[step * run], logs % step * run + logs // step])
+    shifts = (logs // g).astype(np.int64) * pow(step // g, -1, cycle) % cycle
+    starts = np.concatenate([[g * run], logs % g * run + shifts])
     return lambda indices: windows[starts[indices]]
 
 

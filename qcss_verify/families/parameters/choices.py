@@ -1,143 +1,122 @@
-"""The parameters that are chosen once the size is known: r, K, phases, subset, ρ and delete."""
+"""Parameters that are chosen once the size is known: a number, a list of numbers, or a switch."""
 
 from abc import ABC, abstractmethod
 from bisect import bisect_left
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 
-from ...algebra.integers import divisors
+import numpy as np
+
 from ...errors import InputError, shown, whole_number
-from .sizes import SizeError
-from .values import Shape, Values
+from .values import Values
 
 Given = Mapping[str, object]
-_MOST_OFFERED = 32  # entries of a list that a message spells out
 
 
 class Choice(ABC):
     """One parameter. A family settles its choices in order, so each may read the earlier ones."""
 
     name: str
-    rule: str
+    rule: str  # as `list` and the messages state it
     required = False
+    is_list = False
 
     @abstractmethod
     def choose(self, v: Values, given: Given) -> Values:
         """`v` with this parameter as given, or with its default."""
 
     def options(self, v: Values) -> Sequence[int]:
-        """Every admissible value in ascending order, for a parameter that can be enumerated."""
+        """Every admissible value in ascending order, for a parameter that `find` may vary."""
         return ()
 
-
-class CharacterOrder(Choice):
-    name, rule = "r", "r divides q − 1 (default q − 1)"
-
-    def options(self, v: Values) -> Sequence[int]:
-        return divisors(v.q - 1)
-
-    def choose(self, v: Values, given: Given) -> Values:
-        r = whole_number("r", given.get("r", v.q - 1))
-        if r < 1 or (v.q - 1) % r:
-            raise InputError(
-                f"r must be a positive divisor of q − 1 = {v.q - 1}, but r = {shown(r)}."
-                + nearby_text(r, self.options(v), "divisors")
-            )
-        return v._replace(r=r)
-
-
-class Phases(Choice):
-    name, rule = "phases", "phases, in 1..K, multiplies M (default 1)"
-
-    def choose(self, v: Values, given: Given) -> Values:
-        return v._replace(phases=whole_number("phases", given.get("phases", 1), least=1))
+    def is_spelt(self, v: Values) -> bool:
+        """Whether the case's params name it. Stores key on those, so this must never change."""
+        return True
 
 
 @dataclass(frozen=True)
-class InterleavedFlock(Choice):
-    sequence_shape: Callable[[Values], Shape]
-    name, rule = "K", "K divides the period of the sequences"
-    required = True
+class Number(Choice):
+    """A whole number among the ascending `admissible` ones."""
+
+    name: str
+    rule: str
+    admissible: Callable[[Values], Sequence[int]]
+    default: Callable[[Values], int]
+    optional: bool = False  # params leave its default out
 
     def options(self, v: Values) -> Sequence[int]:
-        M, _, period = self.sequence_shape(v)
-        return [K for K in divisors(period)[1:-1] if v.phases <= K < v.phases * M]
+        return self.admissible(v)
 
     def choose(self, v: Values, given: Given) -> Values:
-        K = whole_number("K", given.get("K", 0))
-        broken = self._broken_rule(v, K)
-        if broken is None:
-            return v._replace(K=K)
-        message = f"{broken}, but K = {shown(K)}" if "K" in given else f"K is missing: {self.rule}"
-        if options := self.options(v):
-            raise InputError(f"{message}.{nearby_text(K, options)}")
-        raise SizeError(f"{message}, and no K fits these parameters")
+        value = whole_number(self.name, given.get(self.name, self.default(v)))
+        if value not in (options := self.options(v)):
+            raise InputError(
+                f"{self.rule}, but {self.name} = {shown(value)}.{nearby_text(value, options)}"
+            )
+        return v.with_(**{self.name: value})
 
-    def _broken_rule(self, v: Values, K: int) -> str | None:
-        M, _, period = self.sequence_shape(v)
-        if K < 2:
-            return "K must be at least 2"
-        if period % K:
-            return f"K must divide the period {period}"
-        if period == K:
-            return f"K must be less than the period {period}, so that N > 1"
-        if v.phases > K:
-            return f"K must be at least phases = {shown(v.phases)}"
-        if v.phases * M <= K:
-            remedy = f" (phases={K // M + 1} would give enough members)" if M > 1 else ""
-            return f"K must be less than the set size M = {v.phases * M}{remedy}"
+    def is_spelt(self, v: Values) -> bool:
+        return not self.optional or getattr(v, self.name) != self.default(v)
+
+
+@dataclass(frozen=True)
+class NumberList(Choice):
+    """Whole numbers that each pass `allows`, in the order given. `default` is a tuple or range."""
+
+    name: str
+    rule: str
+    allows: Callable[[Values, int], bool]
+    default: Callable[[Values], Sequence[int]]
+    any_length: bool = False  # else as many as the default has
+    may_repeat: bool = False
+    is_list = True
+
+    def choose(self, v: Values, given: Given) -> Values:
+        chosen = self.default(v)
+        if self.name in given:
+            value = given[self.name]
+            # A command line cannot tell a list of one number from the number.
+            entries = listed(self.name, [value] if isinstance(value, int | np.integer) else value)
+            if fault := self._fault(v, entries):
+                raise InputError(f"{self.rule}, but it {fault}")
+            if len(entries) != len(chosen) or entries != list(chosen):
+                chosen = tuple(entries)
+        return v.with_(**{self.name: chosen})
+
+    def _fault(self, v: Values, entries: list[int]) -> str | None:
+        count = len(self.default(v))
+        if self.any_length and not entries:
+            return "is empty"
+        if not self.any_length and len(entries) != count:
+            return f"has {len(entries)} entries instead of {count}"
+        seen = set()
+        for entry in entries:
+            if not self.allows(v, entry):
+                return f"contains {shown(entry)}"
+            if entry in seen and not self.may_repeat:
+                return f"repeats {entry}"
+            seen.add(entry)
         return None
 
-
-class SubsetSize(Choice):
-    name, rule = "K", "K is in 2..q − 1 (default ⌊q/2⌋, or the size of the subset)"
-
-    def options(self, v: Values) -> Sequence[int]:
-        return range(2, v.q)
-
-    def choose(self, v: Values, given: Given) -> Values:
-        default = len(_listed("subset", given["subset"])) if "subset" in given else v.q // 2
-        K = whole_number("K", given.get("K", default))
-        if not 1 < K < v.q:
-            message = f"K must be at least 2 and less than M = q = {v.q}, but K = {shown(K)}"
-            message += "" if "K" in given else " by default"
-            if options := self.options(v):
-                raise InputError(f"{message}.{nearby_text(K, options)}")
-            raise SizeError(message)
-        return v._replace(K=K)
+    def is_spelt(self, v: Values) -> bool:
+        return bool(getattr(v, self.name) != self.default(v))
 
 
-class Subset(Choice):
-    name, rule = "subset", "subset lists K elements of GF(q) as integers (default 0..K − 1)"
+@dataclass(frozen=True)
+class Switch(Choice):
+    """True or false, or 1 or 0. It is off by default."""
+
+    name: str
+    rule: str
 
     def choose(self, v: Values, given: Given) -> Values:
-        if "subset" not in given:
-            return v
-        rule = f"subset must list K = {v.K} different numbers in 0..{v.q - 1}"
-        subset = sorted(_distinct(_listed("subset", given["subset"]), v.K, v.q, rule))
-        return v if subset[-1] == v.K - 1 else v._replace(subset=tuple(subset))
+        value = given.get(self.name, False)
+        if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
+            raise InputError(f"{self.name} must be true or false, not {shown(value)}")
+        return v.with_(**{self.name: bool(value)})
 
-
-class Permutation(Choice):
-    name, rule = "rho", "rho (ρ) is a permutation of 0..N − 1 (default the identity)"
-
-    def choose(self, v: Values, given: Given) -> Values:
-        if "rho" not in given:
-            return v
-        rule = f"rho must be a permutation of 0..{v.N - 1}"
-        rho = _distinct(_listed("rho", given["rho"]), v.N, v.N, rule)
-        return v if rho == sorted(rho) else v._replace(rho=tuple(rho))
-
-
-class DeletedRow(Choice):
-    name, rule = "delete", "delete is the row left out, in 0..N − 1 (default 0)"
-
-    def choose(self, v: Values, given: Given) -> Values:
-        row = whole_number("delete", given.get("delete", 0))
-        if not 0 <= row < v.N:
-            raise InputError(f"delete must be a row in 0..{v.N - 1}, but delete = {shown(row)}")
-        return v._replace(delete=row)
+    def is_spelt(self, v: Values) -> bool:
+        return bool(getattr(v, self.name))
 
 
 def nearby_text(value: int, options: Sequence[int], what: str = "admissible values") -> str:
@@ -147,39 +126,10 @@ def nearby_text(value: int, options: Sequence[int], what: str = "admissible valu
     return f" Nearby {what}: {', '.join(map(str, nearby))}."
 
 
-def _listed(name: str, value: object) -> list[int]:
-    unordered = isinstance(value, Mapping) or (name == "rho" and isinstance(value, set | frozenset))
+def listed(name: str, value: object, in_order: bool = True) -> list[int]:
+    """The whole numbers of a list or array, or of a set where their order does not matter."""
+    unordered = isinstance(value, Mapping) or (in_order and isinstance(value, Set))
     scalar = isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
     if unordered or scalar or not isinstance(value, Iterable):
         raise InputError(f"{name} must be a list of whole numbers, not {shown(value)}")
     return [whole_number(f"each entry of {name}", entry) for entry in value]
-
-
-def _distinct(entries: list[int], count: int, bound: int, rule: str) -> list[int]:
-    def refusal(fault: str) -> InputError:
-        return InputError(f"{rule}, but it {fault}.{_mended_text(entries, count, bound)}")
-
-    if len(entries) != count:
-        raise refusal(f"has {len(entries)} entries instead of {count}")
-    for entry, times in Counter(entries).items():
-        if not 0 <= entry < bound:
-            raise refusal(f"contains {shown(entry)}")
-        if times > 1:
-            raise refusal(f"repeats {entry}")
-    return entries
-
-
-def _mended_text(entries: list[int], count: int, bound: int) -> str:
-    """A sentence that offers the list with its faulty entries replaced, or the unused numbers."""
-    if len(entries) == count and sorted(entries) == list(range(1, bound + 1)):
-        return " Entries count from 0: subtract 1 from each."
-    unseen = {entry for entry in entries[:count] if 0 <= entry < bound}
-    used = frozenset(unseen)
-    unused = (number for number in range(bound) if number not in used)
-    if count > _MOST_OFFERED:
-        return "" if len(used) == count else f" The least number that it lacks is {next(unused)}."
-    mended = []
-    for entry in [*entries, *[-1] * count][:count]:
-        mended.append(entry if entry in unseen else next(unused))
-        unseen.discard(entry)
-    return f" A nearby admissible list: {','.join(map(str, mended))}."

@@ -1,18 +1,18 @@
-"""The parameter that a family grows with: a field size q = p^n, or an odd length N."""
+"""The parameter that a family grows with: a field size q = p^n, or one whole number."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from heapq import merge
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 from ... import limits
 from ...algebra.integers import factors, floor_root, is_prime
 from ...errors import InputError, TooLargeError, shown, whole_number
-from .values import Values
+from .values import Values, field_values
 
 # A member of any family has at least q − 1 (or N) entries, so nothing larger is ever factored.
 MAX_SIZE = limits.MAX_MEMBER_ENTRIES + 1
-_MAX_DEGREE = MAX_SIZE.bit_length() - 1
+MAX_DEGREE = MAX_SIZE.bit_length() - 1
 
 
 class SizeError(InputError):
@@ -39,6 +39,8 @@ class FieldSize:
     least_n: int = 1
     only_n: int | None = None
     even_n: bool = False
+    n_not_multiple_of: int | None = None
+    least_q: int = 2
     names: ClassVar[tuple[str, ...]] = ("p", "n", "q")
 
     @property
@@ -47,7 +49,9 @@ class FieldSize:
             return f"p is {self._p_rule}"
         if self.only_p:
             return f"q = {self.only_p}^n, where n is {self._n_rule}"
-        return f"q = p^n, where p is {self._p_rule} and n is {self._n_rule}"
+        least = f" ≥ {self.least_q}" if self.least_q > 2 else ""
+        default = " (default 1)" if self._allows_n(1) else ""
+        return f"q = p^n{least}, where p is {self._p_rule} and n is {self._n_rule}{default}"
 
     @property
     def _p_rule(self) -> str:
@@ -56,10 +60,16 @@ class FieldSize:
 
     @property
     def _n_rule(self) -> str:
-        return str(self.only_n or ("even and " * self.even_n + f"at least {self.least_n}"))
+        rule = "even and " * self.even_n + f"at least {self.least_n}"
+        if self.n_not_multiple_of:
+            rule += f" and no multiple of {self.n_not_multiple_of}"
+        return str(self.only_n or rule)
 
     def missing(self, params: Mapping[str, object]) -> list[str]:
-        return [] if "q" in params else [name for name in self._free if name not in params]
+        if "q" in params:
+            return []
+        needed = ["p"] if self._allows_n(1) and not self.only_p else self._free
+        return [name for name in needed if name not in params]
 
     def params(self, v: Values) -> dict[str, int]:
         return {name: getattr(v, name) for name in self._free}
@@ -80,68 +90,98 @@ class FieldSize:
                         f"{shown(given[name])}. Give either q, or p and n."
                     )
         else:
-            p, n, origin = given.get("p", self.only_p or 0), given.get("n", self.only_n or 0), ""
+            p, n, origin = given.get("p", self.only_p or 0), given.get("n", self.only_n or 1), ""
         _require_small("p", p)
         if not self._allows_p(p):
             raise SizeError(f"p must be {self._p_rule}, but p = {shown(p)}{origin}")
         if not self._allows_n(n):
             raise SizeError(f"n must be {self._n_rule}, but n = {shown(n)}{origin}")
-        if n > _MAX_DEGREE or p**n > MAX_SIZE:
+        if n > MAX_DEGREE or p**n > MAX_SIZE:
             raise _too_large(f"q = p^n with p = {p} and n = {shown(n)}")
-        return Values(p, n, p**n)
+        if p**n < self.least_q:
+            raise SizeError(f"q must be at least {self.least_q}, but q = {p**n}")
+        return field_values(p, n)
 
     def _allows_p(self, p: int) -> bool:
         return p >= self.least_p and self.only_p in (None, p) and is_prime(p)
 
     def _allows_n(self, n: int) -> bool:
+        if self.n_not_multiple_of and n % self.n_not_multiple_of == 0:
+            return False
         return n >= self.least_n and self.only_n in (None, n) and not (self.even_n and n % 2)
 
     def strands(self, least: int, most: int) -> list[Strand]:
         def of_degree(n: int) -> Strand:
-            low = max(floor_root(max(least - 1, 0), n) + 1, self.only_p or self.least_p)
+            low = max(floor_root(max(least, self.least_q) - 1, n) + 1, self.only_p or self.least_p)
             high = min(floor_root(min(most, MAX_SIZE), n), self.only_p or MAX_SIZE)
-            return Strand(range(low, high + 1), lambda p: Values(p, n, p**n), self._allows_p)
+            return Strand(range(low, high + 1), lambda p: field_values(p, n), self._allows_p)
 
-        return [of_degree(n) for n in range(1, _MAX_DEGREE + 1) if self._allows_n(n)]
+        return [of_degree(n) for n in range(1, MAX_DEGREE + 1) if self._allows_n(n)]
 
     def neighbourhoods(self, params: Mapping[str, object]) -> tuple[int, list["Size"]]:
         """The size that was asked for, and the sizes that differ from it in one letter."""
         if "q" in params:
             return _clamped(params["q"], MAX_SIZE), [self]
         p = _clamped(params.get("p", self.only_p), MAX_SIZE)
-        n = _clamped(params.get("n", self.only_n), _MAX_DEGREE + 1)
+        n = _clamped(params.get("n", self.only_n or 1), MAX_DEGREE + 1)
         same_n: list[Size] = [replace(self, only_n=n)] if self._allows_n(n) else []
         same_p: list[Size] = [replace(self, only_p=p)] if self._allows_p(p) else []
         return min(p**n, MAX_SIZE), same_n + same_p
 
 
 @dataclass(frozen=True)
-class OddLength:
-    names: ClassVar[tuple[str, ...]] = ("N",)
-    rule: ClassVar[str] = "N is odd and at least 3"
+class WholeSize:
+    """One whole number from `least` on. With a step of 2 it keeps the parity of `least`."""
+
+    name: str
+    least: int
+    step: Literal[1, 2] = 1
+    most: int = MAX_SIZE  # beyond it, one member passes the size limits
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.name,)
+
+    @property
+    def rule(self) -> str:
+        return f"{self.name} is {self._condition}"
+
+    @property
+    def _condition(self) -> str:
+        parity = ("even and ", "odd and ")[self.least % 2] if self.step == 2 else ""
+        return f"{parity}at least {self.least}"
 
     def missing(self, params: Mapping[str, object]) -> list[str]:
-        return [] if "N" in params else ["N"]
+        return [] if self.name in params else [self.name]
 
     def params(self, v: Values) -> dict[str, int]:
-        return {"N": v.N}
+        return {self.name: v.size}
 
     def read(self, params: Mapping[str, object]) -> Values:
-        N = whole_number("N", params["N"])
-        if N < 3 or N % 2 == 0:
-            raise SizeError(f"N must be odd and at least 3, but N = {shown(N)}")
-        _require_small("N", N)
-        return Values(N=N)
+        size = whole_number(self.name, params[self.name])
+        found = f"{self.name} = {shown(size)}"
+        if size < self.least or (size - self.least) % self.step:
+            raise SizeError(f"{self.name} must be {self._condition}, but {found}")
+        if size > self.most:
+            raise _too_large(found)
+        return self._at(size)
+
+    def _at(self, size: int) -> Values:
+        return Values(**{self.name: size}, size=size)
 
     def strands(self, least: int, most: int) -> list[Strand]:
-        lengths = range(max(least, 3) | 1, min(most, MAX_SIZE) + 1, 2)
-        return [Strand(lengths, lambda N: Values(N=N), lambda N: True)]
+        """Odd and even sizes go apart, since a family's alphabet may depend on the parity."""
+        start = max(least, self.least)
+        firsts = [first for first in (start, start + 1) if (first - self.least) % self.step == 0]
+        stop = min(most, self.most) + 1
+        return [Strand(range(first, stop, 2), self._at, lambda size: True) for first in firsts]
 
     def neighbourhoods(self, params: Mapping[str, object]) -> tuple[int, list["Size"]]:
-        return _clamped(params["N"], MAX_SIZE), [self]
+        return _clamped(params[self.name], self.most), [self]
 
 
-Size = FieldSize | OddLength
+Size = FieldSize | WholeSize
+ODD_LENGTH = WholeSize("N", least=3, step=2)
 
 
 def ascending(size: Size, least: int = 0) -> Iterator[Values]:

@@ -15,7 +15,7 @@ def canonical_name(name: str) -> str:
 
 
 def parse_assignments(words: Sequence[str]) -> dict[str, object]:
-    """A whole number for each `name=value`, or a list where the value has commas or brackets.
+    """For each `name=value` a whole number, a list where it has commas or brackets, or a bool.
 
     >>> parse_assignments(["N=3", "ρ=2,0,1"])
     {'N': 3, 'rho': [2, 0, 1]}
@@ -33,7 +33,9 @@ def parse_assignments(words: Sequence[str]) -> dict[str, object]:
         if "=" in text:
             raise InputError(f"parameters are parted by spaces, as in p=2 n=4; not {shown(word)}")
         bracketed = text[0] + text[-1] in ("[]", "()", "{}")
-        if bracketed or "," in text:
+        if text.lower() in ("true", "false"):
+            params[name] = text.lower() == "true"
+        elif bracketed or "," in text:
             entries = (text[1:-1] if bracketed else text).split(",")
             params[name] = [_number(f"each entry of {name}", entry.strip()) for entry in entries]
         else:
@@ -43,10 +45,13 @@ def parse_assignments(words: Sequence[str]) -> dict[str, object]:
 
 def assignments(params: Mapping[str, object]) -> str:
     """The words that `parse_assignments` reads back as `params`."""
-    return " ".join(
-        f"{name}={','.join(map(str, value)) if isinstance(value, list) else value}"
-        for name, value in params.items()
-    )
+    return " ".join(f"{name}={_spelt(value)}" for name, value in params.items())
+
+
+def _spelt(value: object) -> str:
+    if isinstance(value, list):
+        return ",".join(map(str, value))
+    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def _number(name: str, text: str) -> int:

@@ -1,37 +1,54 @@
-"""The parameters of one set, in the paper's letters."""
+"""The parameters of one set, in the letters of its formulas."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from ...algebra.integers import factors
+from ...algebra.integers import least_factor
 
 Shape = tuple[int, int, int]
 
 
-class Values(NamedTuple):
-    """A family reads the letters that it has. The others keep these defaults."""
+class Values:
+    """Any letters, as attributes. They never change, and equal letters make equal Values.
 
-    p: int = 0
-    n: int = 0
-    q: int = 0
-    N: int = 0
-    r: int = 0
-    K: int = 0
+    >>> v = Values(p=3).with_(d=2)
+    >>> v.p**v.d
+    9
+    """
+
+    size: int  # the parameter that the family grows with
+    # A sequence set shares its builder with its interleaving, and so has these too.
+    K: int = 1
     phases: int = 1
-    subset: tuple[int, ...] = ()  # empty for the first K elements
-    rho: tuple[int, ...] = ()  # empty for the identity
-    delete: int = 0
 
-    @property
-    def size(self) -> int:
-        """The parameter that a family grows with."""
-        return self.q or self.N
+    def __init__(self, **letters: object) -> None:
+        self.__dict__ = letters
+
+    def with_(self, **letters: object) -> "Values":
+        return Values(**self.__dict__ | letters)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Values) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(vars(self).items()))
+
+    def __repr__(self) -> str:
+        return f"Values({vars(self)})"
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, letter: str) -> Any: ...
 
     @property
     def mu(self) -> int:
         """μ, the least prime factor of N."""
-        return factors(self.N)[0][0]
+        return least_factor(self.N)
 
     @property
     def root_q(self) -> int:
         """√q, for even n."""
-        return self.p ** (self.n // 2)
+        return int(self.p ** (self.n // 2))
+
+
+def field_values(p: int, n: int) -> Values:
+    return Values(p=p, n=n, q=p**n, size=p**n)

@@ -5,15 +5,16 @@ from dataclasses import replace
 from ...algebra.surds import Surd
 from .. import series
 from ..builders.explicit import additive_characters, linear_phases
-from ..family import MU, TABLE_1, Family, Formula
-from ..parameters.choices import DeletedRow, Permutation, Subset, SubsetSize
-from ..parameters.sizes import FieldSize, OddLength
+from ..family import MU, RECONSTRUCTED, TABLE_1, Family, Formula, always
+from ..parameters.sizes import ODD_LENGTH, FieldSize
+from ..parameters.table1_choices import DeletedRow, Permutation, Subset, SubsetSize
 
 ROW_9 = Family(
     row=9,
     section=TABLE_1,
     name="additive characters",
     definition="C[a, d, t] = Tr((a + d)·α^t), a in GF(q), d in a subset of K elements",
+    origin=RECONSTRUCTED,
     size=FieldSize(),
     choices=(SubsetSize(), Subset()),
     table_params={"p": 2, "n": 8, "K": 128},
@@ -21,7 +22,7 @@ ROW_9 = Family(
     alphabet=Formula("p", lambda v: v.p),
     claim=Formula("(q + s)/2", lambda v: Surd(max(v.K, v.q - v.K))),
     letters=("s = |2K − q|",),
-    equality=lambda v: True,
+    equality=always,
     builder=additive_characters,
     series=(series.near_half(0),),
     series_through=lambda v: [series.near_half(v.K - v.q // 2)],
@@ -33,15 +34,15 @@ ROW_17 = Family(
     name="linear phases",
     definition="C[(a, b), k, t] = (a·ρ(k) + b)·t, a = 1..μ − 1, b and k in Z_N",
     origin="As in the paper, whose claim is periodic. The aperiodic claim is derived here.",
-    spelt_out=lambda v: True,
-    size=OddLength(),
+    spelt_out=always,
+    size=ODD_LENGTH,
     choices=(Permutation(),),
     table_params={"N": 43},
     shape=Formula("((μ − 1)·N, N, N)", lambda v: ((v.mu - 1) * v.N, v.N, v.N)),
     alphabet=Formula("N", lambda v: v.N),
     claim=Formula("N", lambda v: Surd(v.N)),
     letters=(MU,),
-    equality=lambda v: True,
+    equality=always,
     kinds=("periodic", "aperiodic"),
     builder=linear_phases,
     field_extension=0,

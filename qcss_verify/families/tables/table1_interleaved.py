@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from .. import series
 from ..family import TABLE_1, Family, Formula
-from ..parameters.choices import InterleavedFlock, Phases
+from ..parameters.table1_choices import InterleavedFlock, Phases
 from ..parameters.values import Shape, Values
 from . import table2
 
@@ -26,7 +26,7 @@ def interleaved_family(
 
     def series_through(v: Values) -> Iterator[series.Series]:
         yield series.fixed_flock(v.K, v.phases)
-        if v.r:
+        if "r" in source.parameters:
             yield from series.fixed_order(v.r, v.K, v.phases)
 
     classes = source.classes or (lambda v: source.shape.at(v)[0])

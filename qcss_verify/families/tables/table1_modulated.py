@@ -7,9 +7,9 @@ from ...algebra.surds import Surd
 from .. import errata, series
 from ..builders import sequences
 from ..builders.modulation import affine_line, before_non_squares, modulated, of_trace, squares
-from ..family import TABLE_1, Family, Formula
+from ..family import RECONSTRUCTED, TABLE_1, Family, Formula, always
 from ..parameters.sizes import FieldSize
-from ..parameters.values import Values
+from ..parameters.values import Values, field_values
 
 _HALF = Fraction(1, 2)
 _HALF_Q_PLUS_ROOT = Formula("(q + √q)/2", lambda v: Surd(_HALF * v.q, _HALF, v.q))
@@ -18,7 +18,7 @@ _MIXED = "s_j(t) = (q − 1)·Tr(α^t) + p·j·t, j = 0..q − 2"
 _NON_SQUARES = "α^d + 1 a nonzero non-square"
 _LINE = "α^d + α^(d·q) = 1"
 
-_product = partial(Family, section=TABLE_1, product=True)
+_product = partial(Family, section=TABLE_1, origin=RECONSTRUCTED, product=True)
 
 
 def _definition(sequence: str, condition: str) -> str:
@@ -26,11 +26,11 @@ def _definition(sequence: str, condition: str) -> str:
 
 
 def _squared(v: Values) -> Values:
-    return Values(v.p, 2 * v.n, v.q**2)
+    return field_values(v.p, 2 * v.n)
 
 
 def _mixed(v: Values) -> sequences.Sequences:
-    return sequences.mixed_characters(v._replace(r=v.q - 1))
+    return sequences.mixed_characters(v.with_(r=v.q - 1))
 
 
 ENTRIES = (
@@ -153,7 +153,7 @@ ENTRIES = (
         shape=Formula("(q − 1, q/2 − 1, q − 1)", lambda v: (v.q - 1, v.q // 2 - 1, v.q - 1)),
         alphabet=Formula("2(q − 1)", _MIXED_LETTERS.at),
         claim=Formula("q/2", lambda v: Surd(v.q // 2)),
-        equality=lambda v: True,
+        equality=always,
         builder=lambda v: modulated(_mixed(v), of_trace(v, 0)),
         classes=lambda v: 1,
     ),

@@ -1,31 +1,16 @@
 """The catalogue entries of Table 2: the sequence sets S1 to S11."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 from ...algebra.surds import Surd
-from ...qcss import QCSS
 from .. import errata, series
 from ..builders import sequences
-from ..builders.interleaving import interleaved
-from ..family import MU, TABLE_2, Family, Formula
-from ..parameters.choices import CharacterOrder
-from ..parameters.sizes import FieldSize, OddLength
-from ..parameters.values import Values
+from ..builders.interleaving import Folded
+from ..family import MU, RECONSTRUCTED, TABLE_2, Family, Formula
+from ..parameters.sizes import ODD_LENGTH, FieldSize
+from ..parameters.table1_choices import CharacterOrder
 
-
-@dataclass(frozen=True)
-class Folded:
-    """The builder of a sequence set, and also of its interleaving when K is a parameter."""
-
-    sequences: Callable[[Values], sequences.Sequences]
-
-    def __call__(self, v: Values) -> QCSS:
-        return interleaved(self.sequences(v), v.K or 1, v.phases)
-
-
-_sequence_set = partial(Family, section=TABLE_2, plain=True)
+_sequence_set = partial(Family, section=TABLE_2, origin=RECONSTRUCTED, plain=True)
 _ODD_PRIME = FieldSize(least_p=3, only_n=1)
 _P_LETTERS = Formula("p", lambda v: v.p)
 _QUATERNARY = Formula("4", lambda v: 4)
@@ -76,7 +61,7 @@ CHIRP = _sequence_set(
     row="S4",
     name="chirp",
     definition="s_u(t) = u·t·(t + 1)/2, u = 1..μ − 1",
-    size=OddLength(),
+    size=ODD_LENGTH,
     table_params={"N": 251},
     shape=Formula("(μ − 1, 1, N)", lambda v: (v.mu - 1, 1, v.N)),
     alphabet=Formula("N", lambda v: v.N),

@@ -1,0 +1,81 @@
+"""The bounds that apply to a measured set, with their premises checked on its entries."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..bounds import WELCH, Bound, best_bound, effective_zone, welch_bound
+from ..correlation.certification import certify
+from ..correlation.plan.options import Options
+from ..members import Indices, ValueMembers
+from ..qcss import QCSS, members_of, on_demand
+
+# Both thresholds decide only whether a bound is worth stating. It holds either way, since it is
+# computed from the least energy, or from the largest correlation that the codes may have.
+_ENERGY_SPREAD = 1e-6  # entries that were saved in single precision still count as equal
+_NEARLY_ZERO = 0.5
+
+
+class LowerBounds(NamedTuple):
+    welch: float | None
+    best: Bound | None
+    notes: tuple[str, ...] = ()
+
+
+def lower_bounds(qcss: QCSS, options: Options, theta_auto: float) -> LowerBounds:
+    members = members_of(qcss)
+    welch = welch_bound(qcss.shape, options.kind, options.zone)
+    if isinstance(members, ValueMembers):
+        return _of_values(members, welch)
+    within_codes = _within_codes(qcss, options) if theta_auto < _NEARLY_ZERO else None
+    best = best_bound(
+        qcss.shape, options.kind, options.zone, qcss.alphabet, within_codes=within_codes
+    )
+    return LowerBounds(welch, best)
+
+
+def _of_values(members: ValueMembers, welch: float | None) -> LowerBounds:
+    """Welch's bound is proportional to the energy, which is K·N for roots of unity."""
+    M, K, N = members.shape
+    parts = members.resident.view(np.float64).reshape(M, -1)
+    energies = np.einsum("mn,mn->m", parts, parts)
+    least, most = float(energies.min()), float(energies.max())
+    if most - least > _ENERGY_SPREAD * most:
+        note = (
+            f"The members' energies differ, from {least:.7g} to {most:.7g}, so Welch's bound does "
+            "not apply."
+        )
+        return LowerBounds(None, None, (note,))
+    if welch is None or least == 0:
+        return LowerBounds(None, None)
+    scaled = welch * least / (K * N)
+    return LowerBounds(scaled, Bound(scaled, WELCH))
+
+
+def _within_codes(qcss: QCSS, options: Options) -> float | None:
+    """For a union of complete complementary codes, a bound on the correlations within one code.
+
+    The codes are looked for as runs of K members, and as every (M/K)-th member.
+    """
+    M, K, N = qcss.shape
+    if options.kind != "aperiodic" or effective_zone(N, options.kind, options.zone):
+        return None
+    if K == 1 or M % K or M == K:
+        return None
+    plain = replace(options, exact=False, distribution=False)
+    for codes in (np.arange(M).reshape(-1, K), np.arange(M).reshape(K, -1).T):
+        largest = 0.0
+        for code in codes:
+            largest = max(largest, certify(_subset(qcss, code), plain).upper)
+            if largest >= _NEARLY_ZERO:
+                break
+        else:
+            return largest
+    return None
+
+
+def _subset(qcss: QCSS, chosen: Indices) -> QCSS:
+    members = members_of(qcss)
+    _, K, N = qcss.shape
+    return on_demand((len(chosen), K, N), members.alphabet, lambda i: members.take(chosen[i]))
