@@ -17,7 +17,7 @@ from ..report.terminal.console import number
 from ..sweeps.plan.durations import spoken
 from ..sweeps.plan.plans import Plan
 from ..sweeps.storage.records import Record
-from ..sweeps.summary import NO_VERDICT, Observer, Status, Summary
+from ..sweeps.summary import Observer, Status, Summary, verdict_of
 
 _QUIET_SECONDS = 1.0
 _LINE_INTERVAL = 60.0  # between lines of progress where there is no terminal
@@ -146,7 +146,7 @@ def _counts(summary: Summary, first: str) -> str:
 
 def _line(result: Mapping[str, Any]) -> str:
     violated = result["verdict"] == "violated"
-    verdict = "VIOLATED" if violated else result["verdict"] or NO_VERDICT
+    verdict = "VIOLATED" if violated else verdict_of(result)
     claimed = "-" if result["claimed"] is None else number(result["claimed"])
     ratio = "-" if result["ratio"] is None else f"{result['ratio']:.4f}"
     line = (

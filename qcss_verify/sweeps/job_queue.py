@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from statistics import median
+from typing import NamedTuple
 
 from ..correlation.plan.options import Options
 from ..families.resolve import Case
@@ -12,7 +13,7 @@ from .storage.records import case_id
 
 FIRST_LOOK = 10_000  # combinations examined before the first case starts
 MAX_WAITING = 20_000  # cases of one selection held in memory
-_LOOKS_PER_CASE = 20
+_LOOKS_PER_CASE = 20  # further combinations examined before each case
 _LOOKS_PER_SECOND = 500  # of the next case's time: a long case is worth a look for cheaper ones
 _NOISE = 0.05  # seconds; shorter times say little about the model
 
@@ -63,6 +64,14 @@ class TimeCorrection:
         return job.seconds * self.factor(job.case.row)
 
 
+class _Waiting(NamedTuple):
+    """A job in a heap: the cheapest first, and among equals the one that was found first."""
+
+    seconds: float
+    found: int
+    job: Job
+
+
 class Paused:
     """Whether more jobs follow depends on a result that is still to come."""
 
@@ -76,8 +85,12 @@ class JobStream:
     climbs: bool
     exhausted: bool = False
     paused: bool = False
-    waiting: list[tuple[float, int, Job]] = field(default_factory=list)
+    waiting: list[_Waiting] = field(default_factory=list)
     seconds: float = 0.0  # the estimates of the waiting jobs, summed
+
+    @property
+    def next_job(self) -> Job:
+        return self.waiting[0].job
 
 
 class JobQueue:
@@ -86,9 +99,11 @@ class JobQueue:
     def __init__(
         self, streams: list[JobStream], correction: TimeCorrection, pulse: Callable[[], None]
     ) -> None:
-        self._streams, self._correction, self._pulse = streams, correction, pulse
+        self._streams = streams
+        self._correction = correction
+        self._pulse = pulse
         self.looks = 0  # combinations examined
-        self._credit = float(FIRST_LOOK)
+        self._credit = float(FIRST_LOOK)  # combinations that the next look ahead may examine
 
     def take(self) -> Job | None:
         """The cheapest job, or None if there is none for now."""
@@ -99,11 +114,9 @@ class JobQueue:
         self._look_ahead(_LOOKS_PER_CASE)
         if (cheapest := self._cheapest()) is None:
             return None
-        self._look_ahead(
-            _LOOKS_PER_SECOND * self._correction.expected(cheapest.waiting[0][2]), cheapest
-        )
+        self._look_ahead(_LOOKS_PER_SECOND * self._correction.expected(cheapest.next_job), cheapest)
         stream = self._cheapest() or cheapest
-        _, _, job = heapq.heappop(stream.waiting)
+        job = heapq.heappop(stream.waiting).job
         stream.seconds -= job.seconds
         return job
 
@@ -126,18 +139,18 @@ class JobQueue:
     def _cheapest(self) -> JobStream | None:
         ready = (stream for stream in self._streams if stream.waiting)
         return min(
-            ready, key=lambda stream: self._correction.expected(stream.waiting[0][2]), default=None
+            ready, key=lambda stream: self._correction.expected(stream.next_job), default=None
         )
 
     def _look_ahead(self, looks: float, rival: JobStream | None = None) -> None:
         """Examine more combinations, stopping early at one that is cheaper than `rival`'s next."""
         self._credit += looks
-        best = rival and rival.waiting[0]
+        best = rival and rival.next_job
         while self._credit >= 1 and (streams := list(filter(_has_room, self._streams))):
             for stream in streams:
                 self._look(stream)
             self._credit -= len(streams)
-            if rival and rival.waiting[0] is not best:
+            if rival and rival.next_job is not best:
                 break
         self._credit = 0.0
 
@@ -152,7 +165,7 @@ class JobQueue:
         if isinstance(job, Paused):
             stream.paused = True
         elif job is not None:
-            heapq.heappush(stream.waiting, (job.seconds, self.looks, job))
+            heapq.heappush(stream.waiting, _Waiting(job.seconds, self.looks, job))
             stream.seconds += job.seconds
 
 

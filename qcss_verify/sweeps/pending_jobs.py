@@ -20,7 +20,7 @@ from .run_case import failed
 from .stop_reasons import Deadline
 from .storage.records import Record, case_id
 from .storage.shared_store import SharedStore
-from .summary import Observer, Summary
+from .summary import Observer, Summary, verdict_of
 
 MAX_REFUSED = 1_000  # records of cases that cannot start; further ones are only counted
 _MAX_CUTS_SHOWN = 5
@@ -30,6 +30,8 @@ _log = logging.getLogger(__name__)
 
 
 class PendingJobs:
+    """Makes a stream of jobs for each selection. A dry run may have no store."""
+
     def __init__(
         self,
         plan: Plan,
@@ -44,8 +46,9 @@ class PendingJobs:
         self._summary = summary
         self._observer = observer
         self._seen: set[str] = set()
-        self._unsettled: set[str] = set()  # jobs that have no record yet
-        self._cuts = self._refused = 0
+        self._unrecorded: set[str] = set()  # the ids of jobs
+        self._cuts = 0
+        self._refused = 0
         self.correction = TimeCorrection()
         self.unsaved: list[Record] = []  # of cases that cannot start
 
@@ -89,7 +92,7 @@ class PendingJobs:
                 self._refuse(case.row, case.params, str(error))
                 return
             if until is not None and claimed_ratio(case, path.kind) <= until:
-                while self._id(case) in self._unsettled:
+                while self._id(case) in self._unrecorded:
                     yield Paused()
                 result = self._store.result(self._id(case)) if self._store else None
                 if result is not None and has_reached(result, until):
@@ -98,7 +101,8 @@ class PendingJobs:
 
     def _reached_before(self, path: Path, until: float) -> bool:
         """Whether any stored result on the path has. If so, all on the path count as stored."""
-        on_path, reached = [], False
+        on_path = []
+        reached = False
         for identity, result in self._store.results_of(path.family.row) if self._store else ():
             with suppress(InputError):  # a later version's parameters
                 case = resolve(result["row"], result["params"])
@@ -116,11 +120,11 @@ class PendingJobs:
     def _kind(self, row: int | str) -> str:
         return self._plan.kind or family(row).kinds[0]
 
-    def settle(self, job: Job) -> None:
-        """The job has its record."""
-        self._unsettled.discard(job.id)
+    def mark_recorded(self, job: Job) -> None:
+        self._unrecorded.discard(job.id)
 
     def _admit(self, case: Case) -> Job | None:
+        """None for a case that needs no work. One that cannot start raises an InputError."""
         identity = self._id(case)
         if identity in self._seen:  # selections may overlap
             return None
@@ -132,14 +136,14 @@ class PendingJobs:
             if self._stored_result(case):  # by a run with more memory
                 return None
             raise
-        self._unsettled.add(identity)
+        self._unrecorded.add(identity)
         return None if self.is_stored(job) else job
 
     def is_stored(self, job: Job) -> bool:
         result = self._stored_result(job.case)
         if result is not None:
             self.correction.learn(job, result["seconds"])
-            self.settle(job)
+            self.mark_recorded(job)
         return result is not None
 
     def _stored_result(self, case: Case) -> dict[str, Any] | None:
@@ -147,7 +151,7 @@ class PendingJobs:
         result = self._store.result(self._id(case)) if self._store else None
         if result is not None:
             self._summary.stored += 1
-            self._summary.count_verdict(result)
+            self._summary.verdicts[verdict_of(result)] += 1
             if result["verdict"] == "violated":
                 self._observer.violated_before(result)
         return result
@@ -180,9 +184,9 @@ def _complaint(selection: Selection, deadline: Deadline) -> str | None:
             return None
         if isinstance(found, Skipped):
             count += found.count
-            # Reasons that differ only in their numbers are of one kind.
-            kind = "".join(filter(str.isalpha, found.reason))[:20]
-            reasons.setdefault(kind, f"\n  {assignments(found.params)}: {found.reason}")
+            # Reasons that differ only in their numbers count as one.
+            wording = "".join(filter(str.isalpha, found.reason))[:20]
+            reasons.setdefault(wording, f"\n  {assignments(found.params)}: {found.reason}")
         if not deadline.left:
             return None
     examples = "".join(list(reasons.values())[:_MAX_REASONS_SHOWN])

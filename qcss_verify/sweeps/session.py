@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 from ..correlation.plan.options import Options
 from .job_queue import Job, JobQueue
@@ -13,11 +14,17 @@ from .stop_reasons import Breakdown, Deadline
 from .storage.checkpoints import Checkpoints, Compute
 from .storage.records import Record
 from .storage.shared_store import SharedStore
-from .summary import Observer, Status, Summary
+from .summary import Observer, Status, Summary, verdict_of
 from .waiting import POLL_SECONDS, Wait
 
 _STATUS_INTERVAL = 0.1
 _RETRY_INTERVAL = 1.0  # seconds between looks at the cases that other sweeps have reserved
+
+
+class _Measuring(NamedTuple):
+    job: Job
+    checkpoints: Checkpoints
+    since: float
 
 
 class Session:
@@ -40,13 +47,14 @@ class Session:
         self._observer = observer
         self._pending = PendingJobs(plan, options, store, summary, observer)
         self._queue = JobQueue(self._pending.streams(), self._pending.correction, self.pulse)
-        self._open: dict[int, Job] = {}  # taken and not yet settled, by id()
+        self._open: dict[int, Job] = {}  # taken and not yet recorded, by id()
         self._elsewhere: list[Job] = []  # reserved by other sweeps
         self._next_retry = 0.0
         self._recorded = 0
-        self._started = self._next_status = time.monotonic()
+        self._started = time.monotonic()
+        self._next_status = self._started
         self._activity = "listing the cases"
-        self._current: tuple[Job, Checkpoints, float] | None = None
+        self._current: _Measuring | None = None
 
     def take(self) -> Job | None:
         """The cheapest case that no sweep on this file has finished or is working on.
@@ -103,9 +111,11 @@ class Session:
         return self._queue.is_paused or bool(self._elsewhere)
 
     def expected(self, job: Job) -> float:
+        """Its seconds on one worker."""
         return self._pending.correction.expected(job)
 
     def is_begun(self, job: Job) -> bool:
+        """Whether the store has checkpoints of it."""
         return self._store.has_outcomes(job.id)
 
     def measure(self, job: Job, compute: Compute) -> Record:
@@ -115,7 +125,7 @@ class Session:
             self.pulse(f"{job.case.label}: {stage} {done / max(total, 1):.0%}")
 
         checkpoints = Checkpoints(self._store, job.case, job.id, compute)
-        self._current = job, checkpoints, time.monotonic()
+        self._current = _Measuring(job, checkpoints, since=time.monotonic())
         try:
             self.pulse(job.case.label)
             record = attempt(job.case, job.options, checkpoints, progress)
@@ -135,13 +145,13 @@ class Session:
         for job, record in finished:
             del self._open[id(job)]
             self._store.reservations.release(job.id)
-            self._pending.settle(job)
+            self._pending.mark_recorded(job)
             self._recorded += 1
             if record.result is None:
                 self._summary.failed += 1
             else:
                 self._summary.measured += 1
-                self._summary.count_verdict(record.result)
+                self._summary.verdicts[verdict_of(record.result)] += 1
                 self._pending.correction.learn(job, record.result["seconds"] * shared_by)
             self._observer.recorded(record)
 
@@ -157,7 +167,7 @@ class Session:
         self._activity = activity or self._activity
         self._deadline.check()
         if self._current:
-            self._current[1].save_if_due()
+            self._current.checkpoints.save_if_due()
         if (now := time.monotonic()) >= self._next_status:
             self._next_status = now + _STATUS_INTERVAL
             self._observer.status(self._status(now))

@@ -1,6 +1,7 @@
 """What a sweep tells its caller: while it runs, and at its end."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,31 +12,58 @@ from .storage.store import read_records
 NO_VERDICT = "unjudged"  # measured for a kind that the claim does not speak of
 
 
+def verdict_of(result: Mapping[str, Any]) -> str:
+    return result["verdict"] or NO_VERDICT
+
+
 @dataclass
 class Summary:
-    """The counts of one run of a sweep."""
+    """The counts of one run of `sweep`.
+
+    db        the store
+    verdicts  how often each verdict occurs among the measured and the stored cases; a case that
+              was measured for a kind outside its claim counts as "unjudged"
+    measured  the number of cases that this run finished
+    stored    the number whose result was in the store already
+    failed    the number that failed or are too large
+    skipped   the number of inadmissible combinations
+    complete  False if the budget, or a dry run's list, ended before the cases did
+    planned   from a dry run: each case's row, params, kind, M, K, N and alphabet, and its
+              estimated seconds and bytes
+    reached   the rows whose ratios have reached `until`
+
+    >>> import qcss_verify as qv
+    >>> summary = qv.sweep(17, N="3..5", dry_run=True, db="none.db")
+    >>> [case["params"] for case in summary.planned], summary.skipped
+    ([{'N': 3}, {'N': 5}], 1)
+    """
 
     db: Path
-    verdicts: Counter[str] = field(default_factory=Counter)  # of the measured and the stored
-    measured: int = 0  # cases that this run finished
-    stored: int = 0  # cases whose result was in the store already
-    failed: int = 0  # cases that failed or are too large
-    skipped: int = 0  # inadmissible combinations
-    complete: bool = False  # whether the run reached the end of its cases
-    reached: list[int | str] = field(default_factory=list)  # the rows that `until` has stopped
-    # From a dry run: row, params, M, K, N, alphabet, and the estimated seconds and bytes.
+    verdicts: Counter[str] = field(default_factory=Counter)
+    measured: int = 0
+    stored: int = 0
+    failed: int = 0
+    skipped: int = 0
+    complete: bool = False
     planned: list[dict[str, Any]] = field(default_factory=list)
-
-    def count_verdict(self, result: dict[str, Any]) -> None:
-        self.verdicts[result["verdict"] or NO_VERDICT] += 1
+    reached: list[int | str] = field(default_factory=list)
 
     def results(self) -> list[dict[str, Any]]:
-        """Every result in the store, as `report --format json` prints them."""
+        """Every result in the store, from any run, as `report --format json` prints them.
+
+        >>> import tempfile, qcss_verify as qv
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     results = qv.sweep(17, N=5, db=f"{folder}/results.db").results()
+        >>> [(each["params"], each["theta_max"]) for each in results]
+        [({'N': 5}, 5.0)]
+        """
         return [record.result for record in read_records(self.db) if record.result is not None]
 
 
 @dataclass(frozen=True)
 class Status:
+    """How far a running sweep has come."""
+
     done: int  # cases that this run has dealt with
     total: int | None  # None while unknown
     elapsed: float

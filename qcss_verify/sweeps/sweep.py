@@ -23,6 +23,9 @@ from .summary import Observer, Summary
 if TYPE_CHECKING:
     from distributed import Client
 
+MAX_PLANNED = 10_000  # cases that a dry run lists
+_MAX_LOOKS = 200_000  # combinations after which it lists no more
+
 
 def sweep(
     rows: int | str | Iterable[int | str] = (),
@@ -41,15 +44,28 @@ def sweep(
     exact: bool = False,
     **values: int | str | Iterable[int],
 ) -> Summary:
-    """Verify many cases, cheapest first, into the store `db`. Calling it again resumes.
+    """Verify many cases, cheapest first, into a store. Calling it again resumes.
 
-    `rows` is a row, a list of rows or "all". Each further keyword gives a parameter its values: a
-    number, a list, a `range`, or text such as "3..31", whose ends are inclusive. Without any, the
-    rows climb their optimal paths until `budget` ("8h", or seconds) is spent. `plan` names a TOML
-    file that stands for rows and values. `scheduler` is a Dask address, scheduler file or Client.
+    rows       a row, a list of rows, text such as "1..8 gold", or "all" for rows 1 to 18
+    values     each further keyword gives a parameter its values: a number, a list, a `range`, or
+               text such as "3..31", whose ends count. Without any, rows climb their optimal paths
+    db         the store, an SQLite file
+    plan       a TOML file that stands for rows and values
+    budget     stop after this long: "8h", a timedelta, or seconds
+    until      a climbing row stops once its measured and claimed ratios are at most this
+    kind       "periodic", "aperiodic" or "odd"; by default each family's own
+    scheduler  run on Dask workers: an address, a scheduler file or a Client
+    dry_run    write nothing, and list the cases still to run in the summary's `planned`
+    method, symmetry, threads, memory and exact are as for `measure`.
 
     Bad input raises ValueError, and a full disk or a lost scheduler OSError. A violation or a
     failed case raises nothing: see the summary's `verdicts` and `failed`.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     summary = sweep(10, p="3..7", n=2, K=[2, 4], db=f"{folder}/results.db")
+    >>> summary.measured, summary.skipped, dict(summary.verdicts)
+    (6, 4, {'attained': 6})
     """
     options = Options(
         method=method, symmetry=symmetry, threads=threads, memory=bytes_of(memory), exact=exact
@@ -63,10 +79,6 @@ def sweep(
     else:
         run_plan(chosen, options, scheduler, summary, Observer())
     return summary
-
-
-MAX_PLANNED = 10_000  # cases that a dry run lists
-_MAX_LOOKS = 200_000  # combinations after which it lists no more
 
 
 def run_plan(

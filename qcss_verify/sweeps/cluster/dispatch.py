@@ -143,7 +143,7 @@ class Cluster:
             self._cancel(running)
 
     def _wait(self, tiles: Collection[_Task], seconds: float = _POLL) -> list[_Task]:
-        """The runs of tiles that are done after a short wait. It settles whole cases too."""
+        """The runs of tiles that are done after a short wait. It records whole cases too."""
         if self._news.wait(seconds) or not self._roster.able:  # the roster names the latter
             self._lull = None
         else:

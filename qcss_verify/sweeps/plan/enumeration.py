@@ -32,6 +32,8 @@ class Skipped:
 
 @dataclass(frozen=True)
 class TooLarge:
+    """An admissible combination beyond the size limits."""
+
     params: dict[str, Any]
     reason: str
 
@@ -47,7 +49,7 @@ class Cut:
 Finding = Case | Skipped | TooLarge | Cut | None
 
 
-class _Fruit(IntEnum):
+class _Best(IntEnum):
     """The best thing that a value led to."""
 
     INADMISSIBLE = 0
@@ -55,12 +57,13 @@ class _Fruit(IntEnum):
     CASE = 2
 
 
-_Search = Generator[Finding, None, _Fruit]
+_Search = Generator[Finding, None, _Best]
 
 
 def findings(selection: Selection) -> Iterator[Finding]:
     """Every combination of a selection's values."""
     chosen = family(selection.row)
+    # K comes last, since the other parameters decide which K are admissible.
     axes = sorted(selection.values.items(), key=lambda axis: axis[0] == "K")
     return _combinations(chosen, {}, axes)
 
@@ -68,6 +71,7 @@ def findings(selection: Selection) -> Iterator[Finding]:
 def _combinations(
     chosen: Family, fixed: dict[str, int], free: list[tuple[str, ValueRanges]]
 ) -> _Search:
+    """Every choice of the `free` parameters, the first of them in the outermost loop."""
     if not free:
         return (yield from _completions(chosen, fixed))
     (name, values), *inner = free
@@ -76,26 +80,27 @@ def _combinations(
             chosen.size.read(fixed)  # a bad size spoils every choice of the other parameters
         except TooLargeError as error:
             yield TooLarge(fixed, str(error))
-            return _Fruit.TOO_LARGE
+            return _Best.TOO_LARGE
         except InputError as error:
             yield Skipped(fixed, str(error), prod(each.count for _, each in free))
-            return _Fruit.INADMISSIBLE
+            return _Best.INADMISSIBLE
     if name == "K" and values.count > _MANY_FLOCKS:
         return (yield from _completions(chosen, fixed, flocks=values))
 
-    best, run = _Fruit.INADMISSIBLE, Counter[_Fruit]()
+    best = _Best.INADMISSIBLE
+    run = Counter[_Best]()  # what the values since the last case have led to
     for value in values:
         if name == "n" and value > _LARGEST_DEGREE and (run or best):
             yield _cut(chosen, fixed, f"n from {value} on is left out as too large")
             break
-        if run[_Fruit.INADMISSIBLE] >= INADMISSIBLE_RUN or run[_Fruit.TOO_LARGE] >= TOO_LARGE_RUN:
+        if run[_Best.INADMISSIBLE] >= INADMISSIBLE_RUN or run[_Best.TOO_LARGE] >= TOO_LARGE_RUN:
             why = f"the {run.total():,} values before it gave no case"
             yield _cut(chosen, fixed, f"{name} from {value} on is left out, since {why}")
             break
-        fruit = yield from _combinations(chosen, fixed | {name: value}, inner)
-        best = max(best, fruit)
-        run[fruit] += 1
-        if fruit is _Fruit.CASE:
+        led_to = yield from _combinations(chosen, fixed | {name: value}, inner)
+        best = max(best, led_to)
+        run[led_to] += 1
+        if led_to is _Best.CASE:
             run.clear()
     return best
 
@@ -104,22 +109,22 @@ def _completions(
     chosen: Family, fixed: dict[str, int], flocks: ValueRanges | None = None
 ) -> _Search:
     """One combination, or one for each admissible K (that is among `flocks`)."""
-    seen = Counter[_Fruit]()
+    seen = Counter[_Best]()
     for found in admissible(chosen.row, {name: [value] for name, value in fixed.items()}):
-        if seen[_Fruit.TOO_LARGE] >= TOO_LARGE_RUN:
+        if seen[_Best.TOO_LARGE] >= TOO_LARGE_RUN:
             yield _cut(chosen, fixed, "every further K is left out as too large")
             return max(seen)
         if flocks is not None and found.params.get("K") not in flocks:
             yield None
         elif isinstance(found, Case):
-            seen[_Fruit.CASE] += 1
+            seen[_Best.CASE] += 1
             yield found
         else:
-            seen[_Fruit(found.too_large)] += 1
+            seen[_Best.TOO_LARGE if found.too_large else _Best.INADMISSIBLE] += 1
             yield (TooLarge if found.too_large else Skipped)(found.params, found.reason)
     if flocks is not None and flocks.count > seen.total():
         yield Skipped(fixed, "no K in the range is admissible", flocks.count - seen.total())
-    return max(seen, default=_Fruit.INADMISSIBLE)
+    return max(seen, default=_Best.INADMISSIBLE)
 
 
 def _cut(chosen: Family, fixed: dict[str, int], what: str) -> Cut:

@@ -33,7 +33,8 @@ def read_records(path: str | os.PathLike[str]) -> list[Record]:
 
     Where a case was run both with and without `exact`, the exact result stands for both.
     """
-    best: dict[str, tuple[tuple[bool, bool], Record]] = {}
+    best: dict[str, Record] = {}
+    ranks: dict[str, tuple[bool, bool]] = {}
     with closing(Store(path, create=False)) as store:
         # The overflow is read first, since a sweep may be moving its records into the store.
         newest = []
@@ -43,9 +44,10 @@ def read_records(path: str | os.PathLike[str]) -> list[Record]:
         for record, exact in chain(store.records(), newest):
             case = case_id(record.row, record.params, False, record.kind)
             rank = bool(record.result), exact
-            if case not in best or rank > best[case][0]:
-                best[case] = rank, record
-    return [record for _, record in best.values()]
+            if case not in best or rank > ranks[case]:
+                best[case] = record
+                ranks[case] = rank
+    return list(best.values())
 
 
 def beside(store: Path, suffix: str) -> Path:
@@ -129,7 +131,7 @@ class Store:
             return None
         with self._guarded():
             rows = self._database.query("SELECT result FROM records WHERE id = ?", [case])
-        return json.loads(rows[0][0]) if rows and rows[0][0] else None
+        return next((json.loads(result) for (result,) in rows if result), None)
 
     def results_of(self, row: int | str) -> Iterator[tuple[str, dict[str, Any]]]:
         """The ids and results of a row's finished cases."""
@@ -157,7 +159,8 @@ class Store:
 
     def _save_row(self, values: Sequence[Any]) -> None:
         self._database.query(_SAVE, [*values, _checksum(values)])
-        self._drop_needless_outcomes(case=values[0])
+        case, *_ = values
+        self._drop_needless_outcomes(case)
 
     def _drop_needless_outcomes(self, case: str) -> None:
         if self.result(case) is not None:
