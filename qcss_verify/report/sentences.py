@@ -145,7 +145,8 @@ def row_claim(row: RowSummary) -> str:
         text += f" for |τ| < {zone.text}" if zone else ""
         where = "; ".join(letters(row.entries))
         parts.append(f"Claim: {text}, where {where}." if where else f"Claim: {text}.")
-    parts += dict.fromkeys(one.result["origin"] for one in row.entries if one.result.get("origin"))
+    if origin := row.family.origin if row.family else row.entries[0].result.get("origin"):
+        parts.append(origin)
     return " ".join(parts)
 
 

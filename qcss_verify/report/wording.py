@@ -1,5 +1,6 @@
 """How the terminal and the documents both speak of one result, given as its JSON object."""
 
+import re
 from collections.abc import Mapping
 from decimal import ROUND_CEILING, Context, Decimal
 from typing import Any
@@ -8,6 +9,8 @@ from ..bounds import WELCH, most_members
 from ..families.catalogue import FAMILIES
 
 UNJUDGED = "unjudged"  # measured for a kind or zone that the claim does not speak of
+# Stores hold this note in two wordings.
+_REPEATS_ERRATUM = re.compile(r"The paper prints |\w+ is printed as \d+, and built as ")
 
 
 def row_title(row: int | str) -> str:
@@ -68,4 +71,4 @@ def notes_beside_errata(result: Mapping[str, Any]) -> list[str]:
     notes = result.get("notes", [])
     if not result.get("errata"):
         return notes
-    return [note for note in notes if not note.startswith("The paper prints ")]
+    return [note for note in notes if not _REPEATS_ERRATUM.match(note)]

@@ -141,7 +141,9 @@ def test_a_store_of_the_first_release_is_reported_whole(tmp_path, form):
     store = shutil.copy(Path(__file__).parents[1] / "sweeps/storage/store-v1.db", tmp_path)
     results = json.loads(report(store, "--format", "json").stdout)
     assert results and all(one["origin"] and one["best_bound"] for one in results)
-    assert "Luo, Ezerman and Ling" in flowing(report(store, "--format", form).stdout)
+    text = flowing(report(store, "--format", form).stdout)
+    assert "Luo, Ezerman and Ling" in text
+    assert ("is printed as" in text) == (form == "csv")
 
 
 def test_every_family_is_reported_with_its_origin(tmp_path):
