@@ -6,7 +6,7 @@ a store's text can never become a command:
 
     formula = term, then any number of (operator, term)
     term    = an optional sign, then factors side by side, as in 2p(q − 1)
-    factor  = "√" atom, or an atom with an optional subscript and an optional power
+    factor  = "√" atom, or an atom with an optional subscript and an optional power or prime
     atom    = a number, a letter, a name, or formulas between brackets, parted by commas
 """
 
@@ -17,9 +17,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 _GREEK = {
-    **{letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβγδεζηθικμνξπρστφχψω"},
+    **{letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβγδζηθικμνξπρστχψω"},
     **{letter: unicodedata.name(letter).split()[-1].title() for letter in "ΓΔΘΞΠΣΦΨΩ"},
-    **{"λ": "lambda", "Λ": "Lambda", "ϑ": "vartheta"},
+    **{"λ": "lambda", "Λ": "Lambda", "ϑ": "vartheta", "ε": "varepsilon", "φ": "varphi"},
 }
 # Each sign's command in LaTeX's math mode.
 COMMANDS = _GREEK | {
@@ -150,6 +150,8 @@ class _Reader:
             latex = f"{latex.rstrip()}_{{{self._operand()}}}"
         if self.take(r"\^"):
             latex = f"{latex.rstrip()}^{{{_signs(self.take('[−+]'))}{self._operand()}}}"
+        elif self.take("′"):
+            latex = rf"{latex.rstrip()}^{{\prime}}"
         elif raised := self.take("[²³]"):
             latex = f"{latex.rstrip()}^{{{unicodedata.digit(raised)}}}"
         return latex

@@ -109,16 +109,21 @@ def legend(entries: Sequence[Entry], theta: str = "ϑ") -> str:
 
 def letters(entries: Iterable[Entry]) -> list[str]:
     """What the formulas of the entries' families use besides their parameters."""
-    texts: list[str] = []
+    one_a_row = {entry.row: entry for entry in entries}
+    rows_by_text: dict[str, list[int | str]] = {}
     meanings_of_q = set()
-    for entry in {entry.row: entry for entry in entries}.values():
+    for row, entry in one_a_row.items():
         if family := entry.family:
-            texts += family.letters
+            for text in family.letters:
+                rows_by_text.setdefault(text, []).append(row)
             if "q" in family.shape.text + family.alphabet.text + family.claim.text:
                 meanings_of_q.add("q = p^n" if "p" in entry.params else "q = 2^n")
     if len(meanings_of_q) > 1:
         meanings_of_q = {"q = p^n, with p = 2 where no p is given"}
-    return list(dict.fromkeys([*meanings_of_q, *texts]))
+    if len(one_a_row) == 1:
+        return [*meanings_of_q, *rows_by_text]
+    # Families may give one letter different meanings.
+    return [*meanings_of_q, *(f"{text} ({rows_text(rows)})" for text, rows in rows_by_text.items())]
 
 
 def origins(families: Iterable[Family | None]) -> list[str]:

@@ -61,6 +61,18 @@ def test_markdown_has_each_value_beside_its_formula(made_up):
     assert "Luo, Ezerman and Ling" in text and text.count("Erratum") == 1
 
 
+def test_a_letter_with_two_meanings_has_each_with_its_rows(made_up):
+    text = table("17", "18", "florentine", "--format", "markdown")
+    assert "prime factor of N (17, 18); μ is the least prime factor of N + 1 (florentine)" in text
+
+
+def test_named_families_are_measured_for_their_own_kind_and_zone():
+    text = flowing(table("zcz", "florentine"))
+    assert "No family here is from the tables of Luo, Ezerman and Ling" in text
+    assert re.search(r"\*zcz Periodic, \|τ\| < \d+\. M = \d+, and the zero zone allows", text)
+    assert re.search(r"\*florentine .*Aperiodic\. Best bound", text)
+
+
 def test_csv_has_the_formulas_of_every_family(made_up):
     lines = list(csv.DictReader(io.StringIO(table(*EVERY_ROW, "--format", "csv"))))
     for line, family in zip(lines, FAMILIES.values(), strict=True):

@@ -139,7 +139,7 @@ def _judged(result: Result, terminal: Terminal) -> Lines:
         verdict = wording.verdict_text(vars(result))
         meaning = _MEANINGS[result.verdict]
         if wording.slack(vars(result)) is not None:
-            meaning += ", and nothing exceeds it by more. --exact decides whether anything does"
+            meaning += ", and no correlation exceeds it by more than that"
         styled = terminal.text(verdict, VERDICT_STYLES[result.verdict])
         yield "Verdict", Text.assemble(styled, terminal.text(f": {meaning}"))
     yield from (("Note", note) for note in wording.notes_beside_errata(vars(result)))
