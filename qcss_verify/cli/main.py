@@ -17,7 +17,7 @@ from .common import BAD_INPUT, FAILED, tell
 
 # The summaries stand here so that --help imports no command.
 _COMMANDS = {
-    "table": ("table", "Verify all 18 families at one size each."),
+    "table": ("table", "Verify the 18 rows, or those named, at one size each."),
     "verify": ("verify", "Verify one family at given parameters."),
     "list": ("listing", "Describe the families: formulas, constraints, claims and errata."),
     "find": ("find", "Search the families for the sets that best fit a system."),

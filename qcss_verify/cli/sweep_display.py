@@ -14,6 +14,7 @@ from rich.table import Column
 from ..families.parameters.spelling import assignments
 from ..report.printable import printable
 from ..report.terminal.console import number
+from ..report.wording import slack, to_within
 from ..sweeps.plan.durations import spoken
 from ..sweeps.plan.plans import Plan
 from ..sweeps.storage.records import Record
@@ -155,6 +156,8 @@ def _line(result: Mapping[str, Any]) -> str:
     )
     if result["kind"] == "aperiodic" and result["best_ratio"] is not None:
         line += f"  best ratio {result['best_ratio']:.4f}"
+    if (amount := slack(result)) is not None:
+        line += f"  {to_within(amount)}"
     if violated:
         line += "  witness i={i} j={j} tau={tau}".format(**result["witness"])
     return line

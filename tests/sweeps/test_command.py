@@ -4,6 +4,7 @@ import re
 import shutil
 from contextlib import closing
 from fractions import Fraction
+from itertools import islice
 from pathlib import Path
 
 import pytest
@@ -14,8 +15,11 @@ from qcss_verify.algebra.surds import Surd
 from qcss_verify.claim import Claim
 from qcss_verify.cli import sweep_display
 from qcss_verify.correlation.passes.maxima import Maxima
+from qcss_verify.families.catalogue import FAMILIES
+from qcss_verify.families.paths import climbing_path
 from qcss_verify.families.resolve import Case
 from qcss_verify.sweeps import session, stop_reasons
+from qcss_verify.sweeps.plan.ladder import rungs
 from qcss_verify.sweeps.storage import checkpoints
 from qcss_verify.sweeps.storage.store import Store, read_records
 from qcss_verify.verification import verdicts
@@ -92,6 +96,24 @@ def test_each_kind_is_a_record_of_its_own(db, tmp_path):
         assert each.result == alone | {"seconds": each.result["seconds"]}
     with pytest.raises(ValueError, match="kind must be one of"):
         qv.sweep(17, N=5, db=db, kind="even")
+
+
+@pytest.mark.parametrize("row", [row for row, each in FAMILIES.items() if not each.in_paper])
+def test_a_named_family_climbs_and_is_measured_in_its_own_kind_and_zone(db, row):
+    _, rung, *_ = filter(None, islice(rungs(climbing_path(FAMILIES[row])), 300))
+    assert qv.sweep(row, **rung.params, db=db, threads=1).measured == 1
+    [record] = read_records(db)
+    assert (record.row, record.kind, record.result["zone"]) == (row, *rung.scope())
+    assert record.result["verdict"] in ("attained", "below")
+    assert "1 already stored" in sweep_command(db, *rung.label.split()).stdout
+
+
+def test_lists_and_switches_are_stored_and_found_again(db, tmp_path):
+    text = "[[sweep]]\nrows = 'golay'\nm = 2\nsigns = [[1, -1], [-1, -1]]\nreverse = true"
+    (tmp_path / "plan.toml").write_text(text)
+    assert qv.sweep(plan=tmp_path / "plan.toml", db=db).verdicts == {"attained": 2}
+    again = sweep_command(db, "golay", "m=2", "signs=1,-1", "reverse=true")
+    assert "0 measured, 1 already stored" in again.stdout
 
 
 def test_the_example_plan_and_its_dry_run(db):

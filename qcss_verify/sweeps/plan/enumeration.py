@@ -12,7 +12,7 @@ from ...families.catalogue import Family, family
 from ...families.parameters.spelling import assignments
 from ...families.resolve import Case, admissible
 from .plans import Selection
-from .ranges import ValueRanges
+from .ranges import Axis, ValueRanges
 
 # A range is cut short after so many values in a row that give no case.
 INADMISSIBLE_RUN = 100_000
@@ -68,9 +68,7 @@ def findings(selection: Selection) -> Iterator[Finding]:
     return _combinations(chosen, {}, axes)
 
 
-def _combinations(
-    chosen: Family, fixed: dict[str, int], free: list[tuple[str, ValueRanges]]
-) -> _Search:
+def _combinations(chosen: Family, fixed: dict[str, Any], free: list[tuple[str, Axis]]) -> _Search:
     """Every choice of the `free` parameters, the first of them in the outermost loop."""
     if not free:
         return (yield from _completions(chosen, fixed))
@@ -84,13 +82,13 @@ def _combinations(
         except InputError as error:
             yield Skipped(fixed, str(error), prod(each.count for _, each in free))
             return _Best.INADMISSIBLE
-    if name == "K" and values.count > _MANY_FLOCKS:
+    if name == "K" and isinstance(values, ValueRanges) and values.count > _MANY_FLOCKS:
         return (yield from _completions(chosen, fixed, flocks=values))
 
     best = _Best.INADMISSIBLE
     run = Counter[_Best]()  # what the values since the last case have led to
     for value in values:
-        if name == "n" and value > _LARGEST_DEGREE and (run or best):
+        if name == "n" and isinstance(value, int) and value > _LARGEST_DEGREE and (run or best):
             yield _cut(chosen, fixed, f"n from {value} on is left out as too large")
             break
         if run[_Best.INADMISSIBLE] >= INADMISSIBLE_RUN or run[_Best.TOO_LARGE] >= TOO_LARGE_RUN:
@@ -106,7 +104,7 @@ def _combinations(
 
 
 def _completions(
-    chosen: Family, fixed: dict[str, int], flocks: ValueRanges | None = None
+    chosen: Family, fixed: dict[str, Any], flocks: ValueRanges | None = None
 ) -> _Search:
     """One combination, or one for each admissible K (that is among `flocks`)."""
     seen = Counter[_Best]()
@@ -127,5 +125,5 @@ def _completions(
     return max(seen, default=_Best.INADMISSIBLE)
 
 
-def _cut(chosen: Family, fixed: dict[str, int], what: str) -> Cut:
+def _cut(chosen: Family, fixed: dict[str, Any], what: str) -> Cut:
     return Cut(f"{f'{chosen.title} {assignments(fixed)}'.strip()}: {what}")

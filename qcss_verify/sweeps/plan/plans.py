@@ -10,15 +10,17 @@ from ...families.catalogue import Family, family, rows_named
 from ...families.parameters.spelling import canonical_name
 from ...families.paths import Path, climbing_path, listed_paths
 from ...families.resolve import admissible
-from .ranges import ValueRanges, values_of
+from .ranges import Axis, axis_of
 
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Selection:
+    """One row, and the values to combine."""
+
     row: int | str
-    values: dict[str, ValueRanges]  # the parameter that sets the size comes first
+    values: dict[str, Axis]  # the parameter that sets the size comes first
 
     @property
     def climbs(self) -> bool:
@@ -28,6 +30,8 @@ class Selection:
 
 @dataclass(frozen=True)
 class Plan:
+    """A whole sweep, from a command line, from Python or from a file."""
+
     selections: tuple[Selection, ...]
     budget: float | None = None  # seconds
     exact: bool = False
@@ -92,33 +96,37 @@ def selections_of(rows: object, given: Mapping[str, object]) -> tuple[Selection,
     named = _families(rows)
     if not named:
         raise InputError("name the rows to sweep, as in 10 p=3..31 n=1 or all, or give a plan")
-    # One value of these is a list, which here would mean several values.
-    lists = {name for each in named for name in getattr(each, "list_parameters", ("rho", "subset"))}
-    for name in given:
-        if canonical_name(name) in lists:
-            raise InputError(f"{name} cannot be swept: give it to `verify`, one value at a time")
+    values = {canonical_name(name): each for name, each in given.items()}
+    for name in values:
         if not any(name in each.parameters for each in named):
-            takes = dict.fromkeys(
-                other for each in named for other in each.parameters if other not in lists
-            )
+            takes = dict.fromkeys(other for each in named for other in each.parameters)
             who = "these rows take" if len(named) > 1 else f"{next(iter(named)).title} takes"
             raise InputError(f"there is no parameter {shown(name)}; {who} {', '.join(takes)}")
-    values = {name: values_of(name, each) for name, each in given.items()}
-    selections, left_out = [], []
+    if len(values) < len(given):
+        raise InputError("a parameter is given twice, in two spellings")
+    selections = []
+    left_out: dict[int | str, InputError] = {}
     for each, by_name in named.items():
-        own = {name: values[name] for name in each.parameters if name in values}
+        choices = {choice.name: choice for choice in each.choices}
+        own = {
+            name: axis_of(name, values[name], choices.get(name))
+            for name in each.parameters
+            if name in values
+        }
         try:
             if values:
-                admissible(each.row, own)  # raises at once for a missing parameter
+                admissible(
+                    each.row, dict.fromkeys(own, ())
+                )  # raises at once for a missing parameter
             selections.append(Selection(each.row, own))
         except InputError as error:
             if by_name:
                 raise
-            left_out.append((each.row, error))
+            left_out[each.row] = error
     if not selections:
-        raise left_out[0][1]
+        raise next(iter(left_out.values()))
     if left_out:
-        listed = ", ".join(str(row) for row, _ in left_out)
+        listed = ", ".join(map(str, left_out))
         _log.warning("These rows need other parameters, and are left out: %s.", listed)
     return tuple(selections)
 

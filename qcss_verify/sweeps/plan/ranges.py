@@ -7,6 +7,8 @@ from itertools import chain
 import numpy as np
 
 from ...errors import InputError, TooLargeError, whole_number
+from ...families.parameters.choices import Choice, Switch, listed
+from ...families.parameters.spelling import parse_assignments
 from ...spans import MAX_DIGITS, spans_of
 
 
@@ -29,6 +31,54 @@ class ValueRanges:
     @property
     def count(self) -> int:
         return sum(map(len, self.spans))
+
+
+@dataclass(frozen=True)
+class ValueLists:
+    """The values of a parameter such as rho, each of which is a list."""
+
+    lists: tuple[list[int], ...]
+
+    def __iter__(self) -> Iterator[list[int]]:
+        return iter(self.lists)
+
+    @property
+    def count(self) -> int:
+        return len(self.lists)
+
+
+Axis = ValueRanges | ValueLists
+
+
+def axis_of(name: str, given: object, choice: Choice | None) -> Axis:
+    """The values of any parameter. Those that set the size have no `choice`."""
+    if choice and choice.is_list:
+        return _lists_of(name, given)
+    return values_of(name, _as_digits(given) if isinstance(choice, Switch) else given)
+
+
+def _lists_of(name: str, given: object) -> ValueLists:
+    """From one list, as `verify` takes it, or from a list of lists."""
+    if isinstance(given, str):
+        if ".." in given:
+            raise InputError(f"{name} is one list, as in {name}=2,0,1, and takes no range")
+        given = parse_assignments([f"{name}={given}"])[name]
+    if isinstance(given, np.ndarray):
+        given = given.tolist()
+    if isinstance(given, int):
+        given = [given]
+    if isinstance(given, list | tuple) and any(isinstance(each, Iterable) for each in given):
+        return ValueLists(tuple(listed(name, each) for each in given))
+    return ValueLists((listed(name, given),))
+
+
+def _as_digits(given: object) -> object:
+    """With 1 for true and 0 for false."""
+    if isinstance(given, str):
+        return given.lower().replace("true", "1").replace("false", "0")
+    if isinstance(given, list | tuple | set):
+        return [_as_digits(each) for each in given]
+    return int(given) if isinstance(given, bool | np.bool_) else given
 
 
 def values_of(name: str, given: object) -> ValueRanges:

@@ -62,11 +62,14 @@ def test_values_in_python(given):
         ("10 p=3, 5 n=1", "without spaces"),
         ("10 p= n=1", "name=values"),
         ("10 p=3 p=5 n=1", "p is given twice"),
-        ("10 p=3", "needs n"),
+        ("6 p=3", "needs n"),
         ("10 17 q=9", "needs N"),
         ("all K=2", "needs"),
         ("10 q=9 k=2", "no parameter 'k'; row 10 takes p, n, q, K, phases"),
-        ("17 N=3 ρ=1,2,0", "cannot be swept"),
+        ("17 N=3 ρ=0..2", "takes no range"),
+        ("17 N=3 ρ=1,2,0 rho=0,1,2", "given twice"),
+        ("golay m=2 signs=1,x", "each entry of signs"),
+        ("golay m=2 reverse=maybe", "reverse takes"),
         (f"10 p=3..{'9' * 5000} n=1", "too large"),
     ],
     ids=lambda text: text[:20],
@@ -88,9 +91,20 @@ def test_rows():
 
     assert rows("all") == list(range(1, 19))
     assert rows(["1..3,s2", 3, "S10..S11"]) == [1, 2, 3, "S2", "S10", "S11"]
+    assert rows("all, gold") == [*range(1, 19), "gold"]
     assert rows("all", N=9) == [17, 18]
     three, ten = selections_of([3, 10], {"K": 2, "q": 9})
     assert (list(three.values), list(ten.values)) == (["q"], ["q", "K"])
+
+
+def test_a_list_is_one_value_and_a_list_of_lists_several():
+    assert labels(17, N="3,5", **{"ρ": "1,2,0"}) == ["17 N=3 rho=1,2,0"]
+    assert labels("weil", p=11, indices=2) == ["weil p=11 indices=2"]
+    assert labels("golay", m=2, signs=[[1, -1], (-1, 1)], delays=np.array([2, 1])) == [
+        f"golay m=2 delays=2,1 signs={signs}" for signs in ("1,-1", "-1,1")
+    ]
+    for reverse in ("false,true", [True, False], "0..1"):
+        assert labels("golay", m=2, reverse=reverse) == ["golay m=2", "golay m=2 reverse=true"]
 
 
 def test_budgets():
