@@ -6,20 +6,35 @@ Write the L = L₁·L₂ points as an L₁ × L₂ matrix, t = t₁·L₂ + t₂
 
 So the four steps are: transform the columns, multiply by w^(f₁·t₂), transpose, and transform the
 columns again. Each works on a strip of `lanes` columns, which fits in cache, and threads share out
-the strips. The result is an L₂ × L₁ matrix, stored as [strip, row, re or im, lane]. The product of
-two spectra (see spectral.py) goes back the same way, with L₁ and L₂ exchanged.
+the strips. The result is an L₂ × L₁ matrix. The product of two spectra (see spectral.py) goes back
+the same way, with L₁ and L₂ exchanged.
+
+A spectrum is stored strip by strip, with its rows as the last transform leaves them. A correlation
+is stored row by row, in the order of its shifts. One spare vector ends each such strip or row, so
+that they fall in different cache sets.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .emitting import Array, ComplexVectors, claimed, emitted, loop, when
+from .emitting import Array, Cell, ComplexVectors, claimed, emitted, loop, when
 from .entries import Entries, readers
 from .fft import transform
 from .launching import parallel
 from .spectral import plus_product, zero_of
-from .vectors import INT32, Complex, Value, lane_numbers, minimum, select, transposed
+from .vectors import (
+    INT32,
+    INT64,
+    Complex,
+    Value,
+    fma,
+    lane_numbers,
+    maximum,
+    minimum,
+    select,
+    transposed,
+)
 
 
 class Steps(NamedTuple):
@@ -30,7 +45,9 @@ class Steps(NamedTuple):
     fine: Any  # [e, 2] w^e, which with `coarse` gives w^(f₁·strip·lanes)
     coarse: Any  # [e, 2] w^(e·2^bits)
     bits: Any
-    out: Any  # [matrix, strip, row, 2, lane], with a spare row that keeps strips out of step
+    out: Any  # [matrix, vector, 2, lane]
+    row_step: Any  # from one vector of a strip to the next
+    strip_step: Any  # from one strip to the next
     scratch: Any  # [thread, row, 2, lane]
     work: Any  # [thread, point, 2, lane]
     cursor: Any  # [1] the next strip
@@ -43,7 +60,8 @@ class Slots(NamedTuple):
     head: Any
     tail: Any
     weight: Any  # empty where there are none
-    length: Any  # N
+    padding: Any  # L − N
+    column_bits: Any  # the outputs have 2^column_bits columns
     scale_a: Any
     scale_b: Any
     magic: Any  # rounds the two coordinates, or 0
@@ -57,16 +75,17 @@ def _first_three_steps(
     lanes = data.lanes
     transform(job.first, data, 1, 0, ComplexVectors(job.work.at(thread), lanes))
     by_lane, low_bits = ComplexVectors(job.by_lane.at(), lanes), (job.bits.like(1) << job.bits) - 1
-    for new_strip in loop(0, job.out.shape[1]):
+    for new_strip in loop(0, job.first.entry.shape[0] // lanes):
         square = []
         for f in (new_strip * lanes + n for n in range(lanes)):
             e = f * strip * lanes
             root = job.fine.at().complex(e & low_bits) * job.coarse.at().complex(e >> job.bits)
             square.append(data[job.first.place[f]] * (by_lane[f] * root))
         re, im = transposed([z.re for z in square]), transposed([z.im for z in square])
-        target = ComplexVectors(job.out.at(matrix, new_strip), lanes)
+        target = ComplexVectors(job.out.at(matrix), lanes) + new_strip * job.strip_step
         for n in range(lanes):
-            target[job.second.entry[strip * lanes + n]] = Complex(re[n], im[n])
+            row = job.second.entry[strip * lanes + n].to(INT64)
+            target[row * job.row_step] = Complex(re[n], im[n])
 
 
 @emitted
@@ -119,9 +138,57 @@ def _emit_products(
 
 @emitted
 def _emit_last_step(thread: Value, job: Steps, width: tuple[Value, ...]) -> None:
-    work = ComplexVectors(job.work.at(thread), len(width))
-    for strip in claimed(job.cursor, job.out.shape[0] * job.out.shape[1]):
-        transform(job.second, ComplexVectors(job.out.at(0, strip), len(width)), 1, 0, work)
+    lanes, plan = len(width), job.second
+    rows, strips = plan.entry.shape[0], job.first.entry.shape[0] // lanes
+    data, work = (ComplexVectors(each.at(thread), lanes) for each in (job.scratch, job.work))
+    for item in claimed(job.cursor, job.out.shape[0] * strips):
+        strip = ComplexVectors(job.out.at(item // strips), lanes) + item % strips * job.strip_step
+        with when(job.row_step.equals(1)):
+            transform(plan, strip, 1, 0, work)
+        with when(job.row_step > 1):
+            for row in loop(0, rows):
+                data[row] = strip[row * job.row_step]
+            transform(plan, data, 1, 0, work)
+            for row in loop(0, rows):
+                strip[row * job.row_step] = data[plan.place[row]]
+
+
+@emitted
+def _emit_powers(
+    thread: Value,
+    outputs: Array,
+    slots: Slots,
+    peaks: Array,
+    powers: Array,
+    width: tuple[Value, ...],
+) -> None:
+    lanes, count, threads = len(width), slots.offset.shape[0], peaks.shape[0]
+    for pair in loop(0, outputs.shape[0]):
+        c, peak = ComplexVectors(outputs.at(pair), lanes), Cell(slots.unit.like(0))
+
+        def output(sigma: Value, c: ComplexVectors = c) -> Complex:
+            spares_before = sigma >> slots.column_bits
+            return c.lane(sigma // lanes + spares_before, sigma % lanes)
+
+        for padded in (False, True):
+            with when(slots.padding > 0 if padded else slots.padding.equals(0)):
+                for slot in loop(count * thread // threads, count * (thread + 1) // threads):
+                    offset = slots.offset[slot].to(INT64)
+                    z = output(offset)
+                    if padded:
+                        head, tail = (
+                            each[slot].to(z.re.element) for each in (slots.head, slots.tail)
+                        )
+                        z = z.scaled(head).plus_scaled(output(offset + slots.padding), tail)
+                    a = fma(z.re, slots.scale_a, slots.magic) - slots.magic
+                    b = fma(z.im, slots.scale_b, slots.magic) - slots.magic
+                    power = Cell(fma(b * slots.stretch, b, a * a) * slots.unit)
+                    with when(slots.weight.shape[0] > 0):
+                        power.value *= slots.weight[slot]
+                    with when(powers.shape[0] > 0):
+                        powers.at(pair, slot)[0] = power.value
+                    peak.value = maximum(power.value, peak.value)
+        peaks.at(thread, pair)[0] = peak.value
 
 
 @parallel
@@ -153,41 +220,13 @@ def finish(thread: int, job: Steps, width: tuple[int, ...]) -> None:
 def read_powers(
     thread: int,
     outputs: np.ndarray,
-    place: np.ndarray,
-    column_bits: int,
     slots: Slots,
     peaks: np.ndarray,
     powers: np.ndarray,
     width: tuple[int, ...],
 ) -> None:
-    """Each thread reads its share of the slots into peaks[thread, pair] and, unless it is empty,
-    powers[pair, slot]. The outputs have 2^column_bits columns, and row r lies at place[r].
+    """Fills peaks[thread, pair] from this thread's share of the slots.
+
+    Unless it is empty, powers[pair, slot] is filled too.
     """
-    lanes, columns = np.uint64(len(width)), np.uint64(1 << column_bits)
-    padding = (len(place) << column_bits) - slots.length
-
-    def output(pair: int, sigma: int) -> tuple[float, float]:
-        strip, lane = divmod(np.uint64(sigma) & (columns - np.uint64(1)), lanes)
-        row = np.uint64(place[np.uint64(sigma >> column_bits)])
-        return outputs[pair, strip, row, 0, lane], outputs[pair, strip, row, 1, lane]
-
-    count, threads = len(slots.offset), len(peaks)
-    for pair in range(len(outputs)):
-        peak = 0.0
-        for s in range(
-            np.uint64(count * thread // threads), np.uint64(count * (thread + 1) // threads)
-        ):
-            re, im = output(pair, slots.offset[s])
-            if padding:
-                tail_re, tail_im = output(pair, slots.offset[s] + padding)
-                re = re * slots.head[s] + tail_re * slots.tail[s]
-                im = im * slots.head[s] + tail_im * slots.tail[s]
-            a = re * slots.scale_a + slots.magic - slots.magic
-            b = im * slots.scale_b + slots.magic - slots.magic
-            power = (a * a + slots.stretch * b * b) * slots.unit
-            if len(slots.weight):
-                power *= slots.weight[s]
-            if len(powers):
-                powers[pair, s] = power
-            peak = max(peak, power)
-        peaks[thread, pair] = peak
+    _emit_powers((thread, outputs, slots, peaks, powers, width))

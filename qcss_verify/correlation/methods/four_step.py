@@ -70,7 +70,7 @@ class FourStep(Pairwise):
 
     @property
     def _matrix_bytes(self) -> int:
-        return 16 * (self.L + max(self._sides))
+        return 16 * (self.L + _STRIP * max(self._sides))
 
     @property
     def member_bytes(self) -> int:
@@ -95,7 +95,8 @@ class FourStep(Pairwise):
         L1, L2 = self._sides
         spectra = aligned((len(places), self._rows, L1 // _STRIP, L2 + 1, 2, _STRIP), np.float64)
         threads = self._threads(len(places) * self.pack_seconds(), workspace)
-        job = self._steps(L1, L2, spectra.reshape(-1, *spectra.shape[2:]), threads, workspace)
+        matrices = spectra.reshape(len(places) * self._rows, -1, 2, _STRIP)
+        job = self._steps(L1, L2, matrices, threads, workspace)
         entries = entries_of(members, places, self.alphabet, np.float64, workspace)
         kernel.start_rows(threads, entries, job, (0,) * _STRIP)
         kernel.finish(threads, job._replace(cursor=np.zeros(1, np.int64)), (0,) * _STRIP)
@@ -129,16 +130,16 @@ class FourStep(Pairwise):
         for part in (slice(start, start + batch) for start in range(0, len(pairs), batch)):
             count = len(pairs[part])
             threads = self._threads(count * self.pair_seconds(len(shifts)), workspace)
-            shape = count, L2 // _STRIP, L1 + 1, 2, _STRIP
+            shape = count, L1 * (L2 // _STRIP + 1), 2, _STRIP
             outputs = workspace.scratch("outputs", shape, np.float64)
             job = self._steps(L2, L1, outputs, threads, workspace)
+            job = job._replace(row_step=L2 // _STRIP + 1, strip_step=1)
             order = np.empty_like(job.first.entry)
             order[job.first.place] = job.first.entry
             kernel.start_products(threads, left.left, right.right, pairs[part], order, job, width)
             kernel.finish(threads, job._replace(cursor=np.zeros(1, np.int64)), width)
-            shares, bits = np.empty((threads, count)), L2.bit_length() - 1
-            place = job.second.place
-            kernel.read_powers(threads, outputs, place, bits, slots, shares, powers[part], width)
+            shares = np.empty((threads, count))
+            kernel.read_powers(threads, outputs, slots, shares, powers[part], width)
             peaks[part] = shares.max(axis=0)
         return peaks
 
@@ -151,8 +152,9 @@ class FourStep(Pairwise):
             offset=shifts.offset,
             head=shifts.head,
             tail=shifts.tail,
-            weight=shifts.weight if self.weighted else np.empty(0),
-            length=self.N,
+            weight=np.ascontiguousarray(shifts.weight) if self.weighted else np.empty(0),
+            padding=self.L - self.N,
+            column_bits=_columns(self.L).bit_length() - 1,
             scale_a=x / self.L,
             scale_b=0.0 if self.alphabet == 2 else y / self.L,
             magic=1.5 * 2.0**52 if self.rounds_exactly else 0.0,
@@ -163,7 +165,7 @@ class FourStep(Pairwise):
     def _steps(
         self, height: int, columns: int, out: np.ndarray, threads: int, workspace: Workspace
     ) -> kernel.Steps:
-        """For the transform of matrices of this shape."""
+        """For the transform of matrices of this shape, into strips."""
 
         def tables() -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
             fine, coarse = (factor.conj() for factor in root_factors(self.L))
@@ -179,6 +181,8 @@ class FourStep(Pairwise):
             plan_for(columns, np.float64, _STRIP, workspace),
             *workspace.table(("four steps", height, columns), tables),
             out=out,
+            row_step=1,
+            strip_step=columns + 1,
             scratch=workspace.scratch("points", (threads, longer, 2, _STRIP), np.float64),
             work=work_for(self.L, np.float64, _STRIP, threads, workspace),
             cursor=np.zeros(1, np.int64),
