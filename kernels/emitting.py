@@ -60,6 +60,15 @@ class Pointer:
         pair = self + _index(index) * 2
         return Complex(pair[0], pair[1])
 
+    def prefetch(self) -> None:
+        """Asks for this address to be brought into the L2 cache."""
+        builder = current_builder.get()
+        address = builder.bitcast(self._address, ir.IntType(8).as_pointer())
+        kind = ir.FunctionType(ir.VoidType(), [address.type, INT32, INT32, INT32])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        to_read, second_level, as_data = INT32(0), INT32(2), INT32(1)
+        builder.call(function, [address, to_read, second_level, as_data])
+
     def fetch_and_increment(self) -> Value:
         return Value(current_builder.get().atomic_rmw("add", self._address, INT64(1), "monotonic"))
 

@@ -130,6 +130,7 @@ def _cross_spectra(
     groups = item.group_stop - item.group
     together = 1 if job.inputs.of_minus_f is None else min(height, 2)
     for f in loop(0, F):
+        ahead = select(f + 1 < F, K, 0)  # the next frequency is fetched while this one is summed
         for row in loop(item.row, item.row_stop, height):
             member = tile.first_row + row
             x = ComplexVectors(job.left.at(member // lanes, f) + member % lanes, lanes)
@@ -140,6 +141,9 @@ def _cross_spectra(
                 totals = [ComplexCell(zero_of(job.right, lanes)) for _ in range(height)]
                 for k in loop(0, K):
                     right = y[k]
+                    for later in (x + (k + ahead), y + (k + ahead)):
+                        later.start.prefetch()
+                        (later.start + lanes).prefetch()
                     for n, total in enumerate(totals):
                         total.value = plus_product(total.value, x.lane(k, n), right)
                 for n in range(0, height, together):

@@ -203,7 +203,7 @@ class Spectral(Lanewise):
             and tile.first_row % height == 0
         )
         # A wide flock's spectra come from far memory, and a square item reads the fewest.
-        wanted = 128 if self.K >= _WIDE_FLOCK else _L1_BYTES // run_bytes
+        wanted = 32 if self.K >= _WIDE_FLOCK else _L1_BYTES // run_bytes
         rows, groups = height, 1
         while 2 * rows * groups <= min(most, wanted) * self._rows_in_run(height):
             if groups < all_groups and (groups * self.lanes <= rows or rows >= all_rows):
