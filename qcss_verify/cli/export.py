@@ -5,6 +5,7 @@ import click
 from ..errors import InputError
 from ..families.parameters.spelling import parse_assignments
 from ..families.resolve import resolve
+from ..formats.atomic import require_writable
 from ..formats.writing import FORMATS, export
 from ..report.printable import printable
 from ..report.terminal.console import erratum, shape
@@ -28,6 +29,7 @@ def command(row: str, assignments: tuple[str, ...], output: str, format: str | N
     """
     if output == "-":
         raise InputError("export writes a file, not standard output: name one, as in -o set.json")
+    require_writable(output)
     case = resolve(row, parse_assignments(assignments))
     qcss = case.build()
     export(qcss, output, row=case.row, params=case.params, format=format)

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ..formats.core.request import NOTATIONS, PADDINGS
+from ..formats.core.request import NOTATIONS, PADDINGS, RAW_TYPES
 from .common import Command
 
 # By the keyword of `read` that each flag sets.
@@ -22,6 +22,13 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "length": {"type": int, "metavar": "N", "help": "The length of packed or raw sequences."},
     "padding": {"type": click.Choice(PADDINGS), "help": "Where packed bits have spare ones."},
     "select": {"metavar": "LIST", "help": "Members to keep, counted from 0: 0,3,15..32."},
+    "columns": {"metavar": "LIST", "help": "The columns that hold the data, counted from 0."},
+    "iq": {"is_flag": True, "help": "Each two numbers are a real and an imaginary part."},
+    "raw": {
+        "type": click.Choice(RAW_TYPES),
+        "metavar": "TYPE",
+        "help": f"The file has no header, only numbers: {', '.join(RAW_TYPES)}.",
+    },
 }
 
 

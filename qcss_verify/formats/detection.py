@@ -1,9 +1,16 @@
-"""Open a file and hand it to the reader that its first bytes call for."""
+"""Open a file, unpack it, and hand it to the reader that its first bytes call for."""
 
+import bz2
+import gzip
+import io
+import lzma
 import os
 import stat
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from ..errors import InputError
 from ..limits import require_at_most
@@ -11,21 +18,27 @@ from .binary.matlab import read_mat
 from .binary.matlab_hdf5 import read_mat_hdf5
 from .binary.numpy_file import read_npy, read_npz
 from .binary.raw import read_raw
-from .core.file_limits import MAX_BINARY_BYTES, MAX_TEXT_BYTES, require_array_fits
+from .binary.spreadsheet import is_xlsx, read_xlsx
+from .core.file_limits import MAX_BINARY_BYTES, MAX_TEXT_BYTES
 from .core.request import Request
 from .core.table import RawTable
+from .core.variables import damage_reported
 from .text.decoding import decode, encoding_of
 from .text.kinds import read_text
 
 _HEAD_BYTES = 4096
 _HDF5 = b"\x89HDF\r\n\x1a\n"
-_RAW_SUFFIXES = {".bin", ".raw", ".i8", ".int8"}
+_INT8_SUFFIXES = {".bin", ".raw", ".i8", ".int8"}
+_COMPLEX64_SUFFIXES = {".cf32", ".fc32", ".c64", ".cfile"}
+_COMPRESSIONS: dict[bytes | tuple[bytes, ...], tuple[str, Callable[..., Any]]] = {
+    b"\x1f\x8b\x08": ("gzip", gzip.open),
+    tuple(b"BZh%d1AY" % level for level in range(1, 10)): ("bzip2", bz2.open),
+    b"\xfd7zXZ": ("xz", lzma.open),
+}
 _NOT_READ = {
-    b"\x1f\x8b": "the file is compressed with gzip: unpack it first",
-    b"BZh91AY": "the file is compressed with bzip2: unpack it first",
-    b"\xfd7zXZ": "the file is compressed with xz: unpack it first",
+    **dict.fromkeys(_COMPRESSIONS, "the file is compressed twice: unpack it first"),
     b"\x28\xb5\x2f\xfd": "the file is compressed with zstd: unpack it first",
-    b"\xd0\xcf\x11\xe0": "the file is an Office document: save it as CSV",
+    b"\xd0\xcf\x11\xe0": "the file is an old or encrypted Office document: save it as xlsx or CSV",
     b"%PDF-": "the file is a PDF: give its LaTeX source, or paste the sequences into a text file",
     b"\x80\x04\x95": "the file is a Python pickle, which is never loaded: use numpy.save",
     b"\x80\x05\x95": "the file is a Python pickle, which is never loaded: use numpy.save",
@@ -33,7 +46,32 @@ _NOT_READ = {
 }
 
 
-def read_table(path: Path, request: Request) -> RawTable:
+@contextmanager
+def opened(path: str | os.PathLike[str], request: Request) -> Iterator[tuple[IO[bytes], str]]:
+    """The unpacked content, in a file that can seek, and the extension that goes with it."""
+    name = Path(path)
+    with _standard_input() if path == "-" else _regular_file(name) as file:
+        head = file.read(_HEAD_BYTES)
+        file.seek(0)
+        for magic, (format, unpacking) in _COMPRESSIONS.items():
+            if head.startswith(magic):
+                with damage_reported(format), unpacking(file) as stream:
+                    content = _in_memory(stream)
+                request.assume(f"the file is unpacked with {format}")
+                if name.suffix.lower() in (".gz", ".bz2", ".xz"):
+                    name = Path(name.stem)
+                yield content, name.suffix.lower()
+                return
+        yield file, name.suffix.lower()
+
+
+def _standard_input() -> IO[bytes]:
+    if not hasattr(sys.stdin, "buffer"):
+        raise InputError("it is closed, or gives no bytes")
+    return _in_memory(sys.stdin.buffer)
+
+
+def _regular_file(path: Path) -> IO[bytes]:
     try:
         status = os.stat(path)
     except ValueError:
@@ -41,21 +79,38 @@ def read_table(path: Path, request: Request) -> RawTable:
     if stat.S_ISDIR(status.st_mode):
         raise InputError("this is a directory, not a file")
     if not stat.S_ISREG(status.st_mode):
-        raise InputError("this is a pipe or a device: save its content to a file first")
-    if status.st_size == 0:
-        raise InputError("the file is empty")
+        raise InputError("this is a pipe or a device: send it to standard input, and name it -")
     require_at_most("the file's size in bytes", status.st_size, MAX_BINARY_BYTES)
-    with path.open("rb") as file:
-        return _by_content(file, status.st_size, path.suffix.lower(), request)
+    return path.open("rb")
 
 
-def _by_content(file: IO[bytes], size: int, suffix: str, request: Request) -> RawTable:
+def _in_memory(stream: IO[bytes]) -> IO[bytes]:
+    """All of a stream, whose size shows only as it is read."""
+    content = io.BytesIO()
+    while block := stream.read(2**20):
+        content.write(block)
+        require_at_most("the size read so far in bytes", content.tell(), MAX_BINARY_BYTES)
+    content.seek(0)
+    return content
+
+
+def read_table(file: IO[bytes], suffix: str, request: Request) -> RawTable:
+    size = file.seek(0, os.SEEK_END)
+    if size == 0:
+        raise InputError("the file is empty")
+    file.seek(0)
     head = file.read(_HEAD_BYTES)
     file.seek(0)
+    if request.raw:
+        if head.startswith((b"\x93NUMPY", b"PK\x03\x04", b"MATLAB ")):
+            raise InputError("--raw contradicts the file, which has a header")
+        return read_raw(file, size, request.raw, request)
     if head.startswith(b"\x93NUMPY"):
         return read_npy(file)
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return read_npz(file, request)
+        return read_xlsx(file, request) if is_xlsx(file) else read_npz(file, request)
+    if head[257:].startswith(b"ustar"):
+        raise InputError("the file is a tar archive: unpack it first")
     if head.startswith(b"MATLAB 7.3 MAT") or head[512:].startswith(_HDF5):
         return read_mat_hdf5(file, request)
     if head.startswith(b"MATLAB 5.0 MAT") or head[124:128] in (b"\0\1IM", b"\1\0MI"):
@@ -65,12 +120,14 @@ def _by_content(file: IO[bytes], size: int, suffix: str, request: Request) -> Ra
             raise InputError(reason)
     if suffix in (".npy", ".npz"):
         raise InputError(f"the file is damaged, or not {suffix}: it lacks NumPy's signature")
+    if suffix in _COMPLEX64_SUFFIXES:
+        return read_raw(file, size, "complex64", request)
     encoding = encoding_of(head)
     if encoding is None and suffix == ".mat":  # v4 has no signature
         return read_mat(file.read(), request)
     # Exponents such as 10 or 48 are also characters, so the name settles it.
-    if encoding is None or (suffix in _RAW_SUFFIXES and request.length and not request.padding):
-        require_array_fits([size])
-        return read_raw(file.read(), request)
+    is_named_raw = suffix in _INT8_SUFFIXES and request.length and not request.padding
+    if encoding is None or is_named_raw:
+        return read_raw(file, size, "int8", request)
     require_at_most("the size of a text file in bytes", size, MAX_TEXT_BYTES)
     return read_text(decode(file.read(), encoding), suffix, request)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..errors import InputError, TooLargeError, shown, whole_number
 from ..limits import require_at_most
-from ..qcss import QCSS
+from ..qcss import QCSS, members_of, require_set
 from .atomic import atomic_path
 from .binary.matlab import write_mat
 from .binary.numpy_file import write_npz
@@ -42,10 +42,17 @@ FORMATS = (*_FORMATS, "latex")
 
 
 def save(qcss: QCSS, path: str | os.PathLike[str], *, format: str | None = None) -> None:
-    """Write a set as npz, mat, json, csv or tex (also "latex"), by default as its extension says.
+    """Write the set `qcss` to `path`, from which `load` reads the same set back.
 
-    The file is replaced all at once, and `load` reads it back to the same set. A set too large
-    for that raises TooLargeError, and an unwritable path InputError.
+    `format` is "npz", "mat", "json", "csv" or "tex" (also "latex"), by default as the extension
+    says. The file is replaced all at once. A set too large to read back, a set without an
+    alphabet, and a path that is unwritable or holds a store of results raise InputError.
+
+    >>> from pathlib import Path
+    >>> save(QCSS([[0, 0, 0, 1]], alphabet=2), "set.csv")
+    >>> print(Path("set.csv").read_text(), end="")
+    # qcss-verify exponents: alphabet=2 shape=1x1x4
+    0,0,0,1
     """
     _write(qcss, path, format, None)
 
@@ -73,10 +80,14 @@ def _plain(name: str, value: object) -> int | list[int]:
 def _write(
     qcss: QCSS, path: str | os.PathLike[str], format: str | None, origin: Origin | None
 ) -> None:
-    if not isinstance(qcss, QCSS):
-        raise InputError(f"only a QCSS can be saved, not {shown(qcss)}")
+    require_set("save", qcss)
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the path must be a string or a Path, not {shown(path)}")
+    if qcss.alphabet is None:
+        raise InputError(
+            "these formats hold exponents, and this set has no alphabet: save its values with "
+            'numpy.save, and load them with notation="values"'
+        )
     name = _format_name(Path(path), format)
     try:
         _require_readable(qcss, _FORMATS[name])
@@ -114,11 +125,12 @@ def _fits_npz(qcss: QCSS) -> bool:
 def _require_readable(qcss: QCSS, format: _Format) -> None:
     """Apply the readers' limits to the shape alone, so that no entry is built in vain."""
     M, K, N = qcss.shape
+    members_of(qcss).require_whole_members()
     file_limits.require_array_fits(qcss.shape)
     if format.itemsize:
         file_limits.require_unpacked_fits(M * K * N * format.itemsize + _HEADER_BYTES)
         return
-    entry_bytes = len(str(qcss.alphabet - 1)) + format.separator_bytes
+    entry_bytes = len(str(members_of(qcss).alphabet - 1)) + format.separator_bytes
     size = M * (K * (N * entry_bytes + 2) + format.member_bytes) + _HEADER_BYTES
     require_at_most("the size of the text in bytes", size, file_limits.MAX_TEXT_BYTES)
     lines = M * (K + format.member_lines) + 4

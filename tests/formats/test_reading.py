@@ -1,13 +1,21 @@
+import bz2
+import gzip
+import io
+import lzma
 import subprocess
 import sys
+import tracemalloc
 from pathlib import Path
 
+import numpy as np
 import pytest
 from formats_support import entries, mentions, read_content, refusal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from qcss_verify import QCSS, save
 from qcss_verify.errors import InputError, TooLargeError
+from qcss_verify.formats import detection
 from qcss_verify.formats.core import file_limits
 from qcss_verify.formats.reading import load, read
 
@@ -137,3 +145,35 @@ def test_any_content_gives_a_set_or_an_input_error(content, options):
         _, K, N = qcss.shape
         found = {"alphabet": qcss.alphabet, "flock": K, "length": N}
         assert all(options.get(name, value) == value for name, value in found.items())
+
+
+@pytest.mark.parametrize("compress", [gzip.compress, bz2.compress, lzma.compress])
+def test_compressed_files_keep_their_inner_extension(compress):
+    assert entries(compress(b"01"), "set.bin.gz", length=2, alphabet=64) == [[[48, 49]]]
+    assert "damaged or cut short" in refusal(compress(ROWS.encode())[:-3])
+
+
+@pytest.mark.parametrize("limit", ["MAX_TEXT_BYTES", "MAX_BINARY_BYTES"])
+def test_the_limits_hold_after_unpacking(monkeypatch, limit):
+    monkeypatch.setattr(detection, limit, 1024)
+    assert "the limit is 2^10" in refusal(gzip.compress(b"0,1\n" * 300))
+
+
+def test_a_dash_is_standard_input(monkeypatch):
+    content = gzip.compress(b"a = [0 1 1];\nb = [1 1 0];")
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
+    assert load("-", variable="b,a").exponents.tolist() == [[[1, 1, 0]], [[0, 1, 1]]]
+    with pytest.raises(InputError, match="standard input: the file is empty"):
+        load("-")
+
+
+def test_json_takes_no_more_memory_than_a_pointer_an_entry_beyond_csv(tmp_path):
+    qcss = QCSS(np.random.default_rng(0).integers(0, 300, (20, 10, 500)), 300)
+    peaks = {}
+    for name in ("set.csv", "set.json"):
+        save(qcss, tmp_path / name)
+        tracemalloc.start()
+        read(tmp_path / name)
+        _, peaks[name] = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+    assert peaks["set.json"] < peaks["set.csv"] + 8 * qcss.exponents.size

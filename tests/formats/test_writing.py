@@ -1,5 +1,7 @@
+import contextlib
 import json
 import os
+import sqlite3
 import tempfile
 from pathlib import Path
 
@@ -11,10 +13,11 @@ from hypothesis import example, given, settings
 
 from qcss_verify import QCSS
 from qcss_verify.errors import InputError, TooLargeError
-from qcss_verify.formats.atomic import atomic_path
+from qcss_verify.formats.atomic import atomic_path, require_writable
 from qcss_verify.formats.reading import read
 from qcss_verify.formats.writing import export, save
-from qcss_verify.qcss import on_demand
+from qcss_verify.members import BuiltMembers, ProductMembers
+from qcss_verify.qcss import on_demand, qcss_of
 
 # Files of the first release. Every later one must open them: never write them again.
 EXPORTED = Path(__file__).parent / "exported"
@@ -157,3 +160,29 @@ def test_npz_is_advised_only_where_it_would_do(tmp_path, N, fits):
     with pytest.raises(TooLargeError) as raised:
         save(qcss, tmp_path / "set.csv")
     assert ("npz" in str(raised.value)) == fits
+
+
+def test_a_store_is_never_replaced(tmp_path):
+    with contextlib.closing(sqlite3.connect(store := tmp_path / "results.db")) as connection:
+        connection.execute("CREATE TABLE results (id)")
+    content = store.read_bytes()
+    unbuilt = on_demand((2, 1, 2), 2, lambda indices: pytest.fail("the set was built"))
+    with pytest.raises(InputError, match="SQLite"):
+        save(unbuilt, store, format="npz")
+    with pytest.raises(InputError, match="SQLite"):
+        require_writable(store)
+    with pytest.raises(InputError, match="SQLite"), atomic_path(late := tmp_path / "late.db"):
+        late.write_bytes(content)
+    assert store.read_bytes() == late.read_bytes() == content
+    assert sorted(os.listdir(tmp_path)) == ["late.db", "results.db"]
+
+
+def test_a_set_without_an_alphabet_is_refused(tmp_path):
+    with pytest.raises(InputError, match="no alphabet"):
+        save(QCSS.from_values([1, 0, -1]), tmp_path / "set.npz")
+
+
+def test_a_product_beyond_the_limits_is_refused_unbuilt(tmp_path):
+    sequences = BuiltMembers((1, 1, 2**13), 2, lambda indices: pytest.fail("the set was built"))
+    with pytest.raises(TooLargeError, match="of one member"):
+        save(qcss_of(ProductMembers(sequences, np.arange(2**12))), tmp_path / "set.npz")

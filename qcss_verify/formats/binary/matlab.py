@@ -28,7 +28,7 @@ def read_mat(data: bytes, request: Request) -> RawTable:
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", DeprecationWarning)
         if scipy.io.matlab.matfile_version(io.BytesIO(data))[0] == 1:
-            data = require_sound_elements(data)
+            data = require_sound_elements(data, request)
         else:
             for _, shape, _ in scipy.io.whosmat(io.BytesIO(data)):
                 require_array_fits(shape)
@@ -43,7 +43,7 @@ def write_mat(qcss: QCSS, path: Path, origin: Origin | None) -> None:
     # Doubles, since MATLAB rounds exponents / alphabet to a whole number for integer types.
     contents: dict[str, Any] = {
         "exponents": qcss.exponents.astype(np.float64),
-        "alphabet": float(qcss.alphabet),
+        "alphabet": np.float64(qcss.alphabet),
         "shape": np.array(qcss.shape, np.float64),
     }
     if origin:
@@ -60,10 +60,6 @@ def matlab_table(variables: Mapping[str, Variable], format: str, request: Reques
     table.may_be_pages = not variables[name].is_cell_array
     if variables[name].is_cell_array:
         request.assume("each cell is a member")
-    elif table.values.shape[1:] == (1,) and not (request.transpose or request.flock):
-        # MATLAB has no plain vectors.
-        request.assume("the column vector is one sequence")
-        table.values = table.values.T
     return table
 
 

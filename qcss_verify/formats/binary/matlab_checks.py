@@ -7,7 +7,7 @@ damaged file can exhaust the memory or crash the interpreter.
 import math
 import struct
 import zlib
-from collections.abc import Iterator
+from dataclasses import dataclass
 
 from ..core.file_limits import (
     require_array_fits,
@@ -15,93 +15,129 @@ from ..core.file_limits import (
     require_shallow,
     require_unpacked_fits,
 )
+from ..core.request import Request
 
 _HEADER_BYTES = 128
+_TAG_BYTES = 8
 _MATRIX, _COMPRESSED = 14, 15
 _DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 4, 5, 16, 17
 _COMPLEX_FLAG = 0x800
+_EMPTY_LAST_BLOCK = b"\x03\x00"  # of a zlib stream
 
-_Element = tuple[int, memoryview]
 
-
-def require_sound_elements(data: bytes) -> bytes:
+def require_sound_elements(data: bytes, request: Request) -> bytes:
     """The file uncompressed, and without function handles and objects, which hold no set."""
     order = "<" if data[126:128] == b"IM" else ">"
-    elements = list(_elements(memoryview(data)[_HEADER_BYTES:], order))
-    sizes = [_unpacked_size(element, order) for element in elements]
-    require_unpacked_fits(sum(sizes))
     kept: list[bytes | memoryview] = [data[:_HEADER_BYTES]]
-    parts = 0
-    for (kind, body), size in zip(elements, sizes, strict=True):
+    rest = memoryview(data)[_HEADER_BYTES:]
+    unpacked_bytes = arrays = 0
+    while rest:
+        kind, size = struct.unpack_from(f"{order}II", rest)
+        variable, rest = rest[: _TAG_BYTES + size], rest[_TAG_BYTES + size :]
         if kind == _COMPRESSED:
-            stream = zlib.decompressobj()
-            unpacked = stream.decompress(body, size + 16)
-            if not stream.eof:
-                raise ValueError("a compressed variable does not end where it should")
-            kind, body = next(_elements(memoryview(unpacked), order))
-        if kind != _MATRIX:
-            raise ValueError(f"a variable has the type code {kind}")
-        parts += _count_parts(body, order, 1)
-        require_few_parts(parts)
-        if body and struct.unpack_from(f"{order}I", body, 8)[0] & 0xFF < _FUNCTION:
+            stream = variable[_TAG_BYTES:]
+            if len(stream) < size:
+                raise ValueError("a compressed variable runs past the end")
+            tag = zlib.decompressobj().decompress(stream[:4096], _TAG_BYTES)
+            _, size = struct.unpack(f"{order}II", tag)
+            unpacked_bytes += size
+            require_unpacked_fits(unpacked_bytes)
+            variable = memoryview(_unpacked(stream, _TAG_BYTES + size, request))
+        walk = _Walk(variable, order, arrays)
+        if walk.array(depth=1) < _FUNCTION and (body := variable[_TAG_BYTES : walk.position]):
             kept += [struct.pack(f"{order}II", _MATRIX, len(body)), body]
+        arrays = walk.arrays
     return b"".join(kept)
 
 
-def _elements(data: memoryview, order: str) -> Iterator[_Element]:
-    position = count = 0
-    while position < len(data):
-        kind, size = struct.unpack_from(f"{order}II", data, position)
-        if kind >> 16:  # up to four bytes share the tag with their type and size
-            kind, size, start, end = kind & 0xFFFF, kind >> 16, position + 4, position + 8
-        else:
-            start = position + 8
-            end = start + size + (0 if kind == _COMPRESSED else -size % 8)
-        if start + size > min(end, len(data)):
-            raise ValueError("an element runs past the end")
-        count += 1
-        require_few_parts(count)
-        yield kind, data[start : start + size]
-        position = end
+def _unpacked(stream: memoryview, size: int, request: Request) -> bytes:
+    inflater = zlib.decompressobj()
+    data = inflater.decompress(stream, size + 16)
+    if inflater.eof:
+        return data
+    # Some writers leave out the end mark. Such a stream is whole if the mark alone completes it.
+    mark = _EMPTY_LAST_BLOCK + zlib.adler32(data).to_bytes(4, "big")
+    for start in range(len(mark)):
+        trial = inflater.copy()
+        try:
+            is_whole = not trial.decompress(mark[start:], 1) and trial.eof
+        except zlib.error:
+            continue
+        if is_whole:
+            request.warn("a compressed variable lacks its checksum, so damage would not show")
+            return data
+    raise ValueError("a compressed variable does not end where it should")
 
 
-def _unpacked_size(element: _Element, order: str) -> int:
-    kind, body = element
-    if kind != _COMPRESSED:
-        return len(body)
-    return struct.unpack(f"{order}II", zlib.decompressobj().decompress(body[:4096], 8))[1]
+@dataclass
+class _Walk:
+    """Steps through a variable as SciPy does: by the parts that each array's class calls for.
 
+    The size that an array states for itself is not used. Octave overstates it for short texts.
+    """
 
-def _count_parts(matrix: memoryview, order: str, depth: int) -> int:
-    """The number of arrays in a matrix element, each checked against what its class needs."""
-    require_shallow(depth)
-    if not matrix:
-        return 1
-    elements = list(_elements(matrix, order))
-    data = [body for kind, body in elements if kind in _DATA_TYPES]
-    children = [body for kind, body in elements[len(data) :] if kind == _MATRIX]
-    if len(data) + len(children) != len(elements) or len(data[0]) != 8:
-        raise ValueError("an array has an element of an unknown type")
-    (flags,) = struct.unpack_from(f"{order}I", data[0])
-    kind, imaginary = flags & 0xFF, bool(flags & _COMPLEX_FLAG)
-    if kind in (_FUNCTION, _OPAQUE):
-        expected = (3 if kind == _FUNCTION else 4, 1)
-    else:
-        shape = struct.unpack(f"{order}{len(data[1]) // 4}I", data[1])
-        if kind == _CELL:
-            expected = (3, math.prod(shape))
-        elif kind in (_STRUCT, _OBJECT):
-            require_few_parts(math.prod(shape))
-            fields = len(data[-1]) // max(1, struct.unpack(f"{order}I", data[-2])[0])
-            expected = (5 if kind == _STRUCT else 6, math.prod(shape) * fields)
-        elif kind == _SPARSE:
-            expected = (6 + imaginary, 0)
-        else:
-            require_array_fits(shape)
-            expected = (4 + (imaginary and kind != _CHAR), 0)
+    data: memoryview
+    order: str
+    arrays: int  # counted so far in the file
+    position: int = 0
+
+    def array(self, depth: int) -> int:
+        """Step over one array, and return its class."""
+        require_shallow(depth)
+        self.arrays += 1
+        require_few_parts(self.arrays)
+        kind, size = struct.unpack_from(f"{self.order}II", self.data, self.position)
+        self.position += _TAG_BYTES
+        if kind != _MATRIX:
+            raise ValueError(f"an array has the type code {kind}")
+        if size == 0:
+            return 0
+        flags, _ = struct.unpack(f"{self.order}II", self._element())
+        for _ in range(self._own_parts(flags)):
+            self.array(depth + 1)
+        return flags & 0xFF
+
+    def _own_parts(self, flags: int) -> int:
+        """Step over an array's own elements, and return how many arrays it holds."""
+        kind, is_complex = flags & 0xFF, bool(flags & _COMPLEX_FLAG)
+        if kind == _OPAQUE:
+            self._skip(3)
+            return 1
+        sizes = self._element()
+        shape = struct.unpack(f"{self.order}{len(sizes) // 4}I", sizes)
         if len(shape) < 2:
             raise ValueError("an array has no dimensions")
-    if (len(data), len(children)) != expected:
-        raise ValueError("an array does not have the parts that its header states")
-    return 1 + sum(_count_parts(child, order, depth + 1) for child in children)
+        self._skip(2 if kind == _OBJECT else 1)  # its name, and that of an object's class
+        if kind == _FUNCTION:
+            return 1
+        if kind == _CELL:
+            return math.prod(shape)
+        if kind in (_STRUCT, _OBJECT):
+            require_few_parts(math.prod(shape))
+            (name_bytes,) = struct.unpack(f"{self.order}I", self._element())
+            return math.prod(shape) * (len(self._element()) // max(1, name_bytes))
+        if kind == _SPARSE:
+            self._skip(2)  # the indices of rows and columns
+        else:
+            require_array_fits(shape)
+        self._skip(2 if is_complex and kind != _CHAR else 1)
+        return 0
+
+    def _skip(self, count: int) -> None:
+        for _ in range(count):
+            self._element()
+
+    def _element(self) -> memoryview:
+        kind, size = struct.unpack_from(f"{self.order}II", self.data, self.position)
+        start = self.position + _TAG_BYTES
+        if kind >> 16:  # up to four bytes share the tag with their type and size
+            kind, size = kind & 0xFFFF, kind >> 16
+            start, self.position = start - 4, start
+        else:
+            self.position = start + size + -size % 8
+        if kind not in _DATA_TYPES:
+            raise ValueError("an array has an element of an unknown type")
+        if start + size > min(self.position, len(self.data)):
+            raise ValueError("an element runs past the end")
+        return self.data[start : start + size]

@@ -27,9 +27,7 @@ def read_npz(file: IO[bytes], request: Request) -> RawTable:
     with damage_reported("npz"), zipfile.ZipFile(file) as archive:
         names = [name for name in archive.namelist() if name.endswith(".npy")]
         if not names:
-            raise InputError(
-                "this zip archive holds no NumPy array. Unpack it, or save a spreadsheet as CSV"
-            )
+            raise InputError("this zip archive holds no NumPy array and is not xlsx: unpack it")
         require_few_parts(len(names))
         if len(set(names)) < len(names):
             raise InputError("the npz file holds two arrays of the same name")

@@ -1,10 +1,16 @@
 """Arrange an array as M × K × N, following --transpose, --flock, --length and --select."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, TooLargeError
 from .request import Request
 from .table import RawTable
+
+Unit = TypeVar("Unit")
 
 
 def require_set_like(shape: tuple[int, ...]) -> None:
@@ -16,27 +22,66 @@ def require_set_like(shape: tuple[int, ...]) -> None:
         )
 
 
+def table_of_chosen(
+    build: Callable[[list[Unit]], RawTable], units: list[Unit], per_member: int, request: Request
+) -> RawTable:
+    """The table of all the rows or lists. If they make none, that of those which --select keeps."""
+    try:
+        return build(units)
+    except InputError as error:
+        if not request.select or request.transpose or isinstance(error, TooLargeError):
+            raise
+        members = request.chosen_members(len(units) // per_member)
+        table = build([units[m * per_member + k] for m in members for k in range(per_member)])
+        rows_each = (request.flock or 1) if table.values.ndim == 2 else 1
+        # Otherwise a unit was not what --select counts, and it may have kept the wrong ones.
+        if len(table.values) != len(members) * rows_each:
+            raise
+    request.applied.add("select")
+    table.rows_are_left_out = True
+    return table
+
+
+def paired(table: RawTable, request: Request) -> RawTable:
+    """The table with each two numbers in a row as one complex entry."""
+    parts = np.atleast_1d(table.values)
+    if parts.dtype.kind == "c" or parts.shape[-1] % 2:
+        raise InputError(
+            f"--iq needs pairs of real numbers in each row, but the rows hold {parts.shape[-1]} "
+            + ("complex numbers" if parts.dtype.kind == "c" else "numbers")
+        )
+    request.assume("each two numbers in a row are I and Q, the real and the imaginary part")
+    values = parts[..., 0::2].astype(np.complex128)
+    values.imag = parts[..., 1::2]
+    if values.ndim > 2 and values.shape[-1] == 1:
+        return replace(table, values=values[..., 0], lines=None)
+    return replace(table, values=values)
+
+
 def arrange(array: np.ndarray, table: RawTable, request: Request) -> np.ndarray:
-    if array.ndim == 3:
+    if array.ndim == 3 and not _is_wrapped_matrix(array, table, request):
         members = _oriented_members(array, table, request)
     else:
-        members = _grouped_rows(np.atleast_2d(array), request)
+        members = _grouped_rows(_sequences(array.reshape(-1, array.shape[-1]), request), request)
     M, K, N = members.shape
     if request.flock not in (None, K):
         raise InputError(f"--flock {request.flock} contradicts the file, where K = {K}")
     if "length" not in request.applied and request.length not in (None, N):
-        raise InputError(
-            f"--length {request.length} contradicts the file, where N = {N}. "
-            "Only hex and raw int8 need --length"
-        )
-    if request.selection and "select" not in request.applied:
-        members = members[request.selection.indices(M)]
-        request.assume(f"--select keeps {len(members)} of {M} members, renumbered from 0")
+        raise InputError(f"--length {request.length} contradicts the file, where N = {N}")
+    if request.select and "select" not in request.applied:
+        members = members[request.chosen_members(M)]
     return members
 
 
 def times(shape: tuple[int, ...]) -> str:
     return " × ".join(map(str, shape))
+
+
+def _is_wrapped_matrix(array: np.ndarray, table: RawTable, request: Request) -> bool:
+    """Whether --flock regroups the rows of a 3-D array: a lone matrix, or matrices of one row."""
+    M, K, _ = array.shape
+    is_free = not (table.shape_is_declared or request.transpose)
+    return is_free and request.flock not in (None, K) and 1 in (M, K)
 
 
 def _oriented_members(array: np.ndarray, table: RawTable, request: Request) -> np.ndarray:
@@ -52,7 +97,7 @@ def _oriented_members(array: np.ndarray, table: RawTable, request: Request) -> n
         request.assume("each member is transposed: its columns are the sequences")
         return array.swapaxes(1, 2)
     request.assume(f"the {shape} entries are M × K × N: members, their rows, positions")
-    _, K, N = array.shape
+    M, K, N = array.shape
     if table.may_be_pages:
         request.warn("member m is taken to be A(m,:,:). If it is A(:,:,m), give --transpose")
     elif K > 2 * N and request.flock is None:
@@ -60,29 +105,48 @@ def _oriented_members(array: np.ndarray, table: RawTable, request: Request) -> n
             f"the members look transposed, with {K} rows of length {N}. If their columns are "
             "the sequences, give --transpose"
         )
+    elif M == 1 < K and request.flock is None and not table.rows_are_left_out:
+        request.warn(
+            f"the one matrix is one member, which --flock {K} confirms. If its {K} rows are "
+            "members, give --flock 1"
+        )
     return array
+
+
+def _sequences(matrix: np.ndarray, request: Request) -> np.ndarray:
+    """The matrix with a sequence in each row."""
+    rows = matrix.T if request.transpose else matrix
+    count, width = rows.shape
+    N = None if "length" in request.applied else request.length
+    if N and 1 in rows.shape and rows.size > N and rows.size % N == 0 and width != N:
+        request.assume(f"the {rows.size} entries are sequences of length {N}, end to end")
+        return rows.reshape(-1, N)
+    is_settled = request.transpose or request.length == 1 or (request.flock and not N)
+    if count > width == 1 and not is_settled:
+        request.assume("the column of values is one sequence")
+        return rows.T
+    return rows
 
 
 def _grouped_rows(rows: np.ndarray, request: Request) -> np.ndarray:
     line = "column" if request.transpose else "row"
-    if request.transpose:
-        rows = rows.T
     count, N = rows.shape
     K = request.flock or 1
     if count % K:
         raise InputError(f"--flock {K} does not divide the {count} {line}s into whole members")
     if K > 1:
         request.assume(f"each {line} is a sequence, and every {K} in turn are a member")
-    elif request.flock or count == 1:
+    elif request.flock:
         request.assume(f"each {line} is a sequence and a member (K = 1)")
-    else:
+    elif count > 1:
         request.assume(f"each {line} is a sequence and a member (K = 1; --flock groups them)")
     if not (request.transpose or request.flock or request.length):
         # A Gold set has N + 2 members.
-        if count > N + 2 or count > N == 1:
+        if count > N + 2:
             request.warn(
                 f"the matrix looks transposed, with {count} sequences of length {N}. If its "
                 "columns are the sequences, give --transpose; if not, --flock confirms the rows"
+                + (". If they are I and Q, give --iq" if N == 2 else "")
             )
         elif count == N > 1:
             request.assume("the matrix is square: if its columns are meant, give --transpose")

@@ -1,7 +1,6 @@
 """The options of one read, and the notes that the readers make on the way."""
 
 import itertools
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -10,78 +9,65 @@ import numpy as np
 from ... import limits
 from ...errors import InputError, shown, whole_number
 from ...members import Indices
+from ...spans import spans_of
 
-NOTATIONS = (
-    "exponents",
-    "values",
-    "radians",
-    "degrees",
-    "hex",
-    "octal",
-    "decimal",
-    "base64",
-    "runs",
-)
-PADDINGS = ("start", "end")
-
-_SPAN = re.compile(r"\s*([0-9]{1,18})\s*(?:\.\.\s*([0-9]{1,18})\s*)?")
+ENTRY_NOTATIONS = ("exponents", "values", "radians", "degrees")  # a number is one entry
+PACKED_NOTATIONS = ("hex", "octal", "decimal", "base64", "runs")  # a word is many bits
+NOTATIONS = ENTRY_NOTATIONS + PACKED_NOTATIONS
+PADDINGS = ("start", "end", "none")
+RAW_TYPES = ("int8", "int16", "float32", "float64", "complex64", "complex128")
 
 
 @dataclass(frozen=True)
-class MemberSelection:
-    """Inclusive spans of members, in the order given."""
+class Selection:
+    """Inclusive spans of members or columns, in the order given."""
 
+    flag: str
+    noun: str
     spans: tuple[tuple[int, int], ...]
 
     @classmethod
-    def parse(cls, select: str | Iterable[int]) -> "MemberSelection":
-        if isinstance(select, str):
-            spans = [_span(part) for part in select.split(",")]
-        elif isinstance(select, Iterable) and not isinstance(select, bytes):
-            some = itertools.islice(select, limits.MAX_MEMBERS + 1)
-            spans = [(whole_number("a member in --select", m, least=0),) * 2 for m in some]
+    def parse(cls, flag: str, noun: str, given: str | Iterable[int]) -> "Selection":
+        if isinstance(given, str):
+            spans = [(span[0], span[-1]) for span in spans_of(flag, given)]
+        elif isinstance(given, Iterable) and not isinstance(given, bytes):
+            some = itertools.islice(given, limits.MAX_MEMBERS + 1)
+            spans = [(whole_number(f"a {noun} in {flag}", m, least=0),) * 2 for m in some]
         else:
-            raise InputError(f'--select must be like "0,3,5..9" or a list, not {shown(select)}')
+            raise InputError(f'{flag} must be like "0,3,5..9" or a list, not {shown(given)}')
         if not spans:
-            raise InputError("--select names no member")
+            raise InputError(f"{flag} names no {noun}")
         for (_, last), (first, _) in itertools.pairwise(sorted(spans)):
             if first <= last:
-                raise InputError(f"--select names member {shown(first)} twice")
-        return cls(tuple(spans))
+                raise InputError(f"{flag} names {noun} {shown(first)} twice")
+        return cls(flag, noun, tuple(spans))
 
-    def indices(self, count: int) -> Indices:
-        """The chosen indices among `count` members."""
+    def indices(self, count: int, holder: str = "the file") -> Indices:
+        """The chosen indices among `count`."""
         largest = max(last for _, last in self.spans)
         if largest >= count:
             raise InputError(
-                f"--select names member {shown(largest)}, but the file has only members "
-                f"0..{count - 1}"
+                f"{self.flag} names {self.noun} {shown(largest)}, but {holder} has only "
+                f"{self.noun}s 0..{count - 1}"
             )
         return np.concatenate([np.arange(first, last + 1) for first, last in self.spans])
 
 
-def _span(text: str) -> tuple[int, int]:
-    match = _SPAN.fullmatch(text)
-    if not match:
-        raise InputError(
-            f"--select takes members counted from 0, as in 15..32 or 0,3,5..9, not {shown(text)}"
-        )
-    first, last = int(match[1]), int(match[2] or match[1])
-    if last < first:
-        raise InputError(f"--select {first}..{last} runs backwards")
-    return first, last
-
-
 @dataclass
 class Request:
+    """The keywords of `load`, which documents them."""
+
     alphabet: int | None = None
     variable: str | None = None
     transpose: bool = False
     flock: int | None = None
     length: int | None = None
     padding: str | None = None
-    selection: MemberSelection | None = None
+    select: Selection | None = None
     notation: str | None = None
+    columns: Selection | None = None
+    iq: bool = False
+    raw: str | None = None
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     # The options that a reader has applied itself. The others are applied last, or refused.
@@ -94,12 +80,37 @@ class Request:
         limits.require_at_most("--alphabet", self.alphabet or 1, limits.MAX_ALPHABET)
         limits.require_at_most("--length", self.length or 1, limits.MAX_MEMBER_ENTRIES)
         limits.require_at_most("--flock", self.flock or 1, limits.MAX_MEMBER_ENTRIES)
-        if self.padding not in (None, "start", "end"):
-            raise InputError(f"--padding must be start or end, not {shown(self.padding)}")
+        for name, choices in (("padding", PADDINGS), ("notation", NOTATIONS), ("raw", RAW_TYPES)):
+            if (value := getattr(self, name)) not in (None, *choices):
+                raise InputError(
+                    f"--{name} must be one of {', '.join(choices)}, not {shown(value)}"
+                )
+        for name in ("transpose", "iq"):
+            if (value := getattr(self, name)) not in (True, False):
+                raise InputError(f"--{name} must be True or False, not {shown(value)}")
         if not isinstance(self.variable, str | None):
             raise InputError(f"--variable must be a name, not {shown(self.variable)}")
-        if self.transpose not in (True, False):
-            raise InputError(f"--transpose must be True or False, not {shown(self.transpose)}")
+        if self.notation == "values" and self.alphabet:
+            raise InputError("--notation values takes entries as they are, with no --alphabet")
+        if self.iq and self.notation not in (None, "values"):
+            raise InputError(f"--iq contradicts --notation {self.notation}")
+
+    @property
+    def may_be_packed(self) -> bool:
+        """Whether the flags allow a word such as "BEEF" to be data."""
+        return self.notation in PACKED_NOTATIONS or bool(self.length and not self.notation)
+
+    def chosen_members(self, count: int) -> Indices:
+        """Apply --select to `count` members."""
+        assert self.select is not None
+        chosen = self.select.indices(count)
+        self.assume(f"--select keeps {len(chosen)} of {count} members, renumbered from 0")
+        return chosen
+
+    def take_notes(self, other: "Request") -> None:
+        self.applied |= other.applied
+        self.assumptions += [note for note in other.assumptions if note not in self.assumptions]
+        self.warnings += [note for note in other.warnings if note not in self.warnings]
 
     def assume(self, note: str) -> None:
         if note not in self.assumptions:

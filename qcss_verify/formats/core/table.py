@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,13 @@ class RawTable:
     are_exponents: bool = False  # the file says so, which rules out ±1 and complex values
     shape_is_declared: bool = False
     may_be_pages: bool = False  # MATLAB users stack matrices along the last axis
+    rows_are_left_out: bool = False  # by --select, so the rest must do without their evidence
+    # Of a part: the table that it was taken from, and the flat position there of each entry.
+    source: tuple["RawTable", np.ndarray] | None = None
+
+    def part(self, positions: np.ndarray) -> "RawTable":
+        """The entries at these flat positions. Messages still give their places in the file."""
+        return replace(self, values=self.values.flat[positions], source=(self, positions))
 
     def reshape_rows(self, shape: Sequence[int]) -> None:
         """Arrange the rows in the given leading dimensions."""
@@ -32,7 +39,14 @@ class RawTable:
 
     def first(self, faulty: np.ndarray) -> str:
         """The place and value of the first marked entry, as the start of a sentence."""
-        index = np.unravel_index(np.argmax(faulty), self.values.shape)
+        position = int(np.argmax(faulty))
+        if self.source is None:
+            return self._entry(position)
+        whole, positions = self.source
+        return whole._entry(positions.flat[position])
+
+    def _entry(self, position: int) -> str:
+        index = np.unravel_index(position, self.values.shape)
         value = self.values[index].item()
         if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
             value = int(value)

@@ -1,14 +1,15 @@
 """Files that hold several named values: choose the set among them, and read its alphabet."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ... import limits
 from ...errors import InputError, shown
+from .file_limits import require_array_fits
 from .layout import times
 from .request import Request, listed
 from .table import RawTable
@@ -38,7 +39,9 @@ def damage_reported(format: str) -> Iterator[None]:
         raise InputError(f"the {format} file is damaged or cut short: {cause}") from error
 
 
-def choose(names: list[str], candidates: list[str], request: Request) -> str:
+def choose(
+    names: list[str], candidates: list[str], request: Request, noun: str = "variable"
+) -> str:
     """The name of the set, among `candidates` unless --variable gives it."""
     request.applied.add("variable")
     if request.variable is not None:
@@ -58,10 +61,41 @@ def choose(names: list[str], candidates: list[str], request: Request) -> str:
         raise InputError(f"the file has no array of numbers, only {listed(names) or 'a header'}")
     if len(candidates) > 1:
         raise InputError(
-            f"the file has several arrays, {listed(candidates)}: choose one with --variable"
+            f"the file has several {noun}s that may be the set, {listed(candidates)}: choose one "
+            "with --variable, or several as in --variable a,b"
         )
-    request.assume(f"the set is the variable {candidates[0]}")
+    request.assume(f"the set is the {noun} {candidates[0]}")
     return candidates[0]
+
+
+def stacked(names: Sequence[str], tables: Iterable[RawTable], request: Request) -> RawTable:
+    """The variables of --variable a,b as one table: a vector is a row, and a matrix a member."""
+    if len(set(names)) < len(names):
+        raise InputError(f"--variable {shown(request.variable)} names a variable twice")
+    parts: list[RawTable] = []
+    for name, table in zip(names, tables, strict=True):
+        if table.values.size in table.values.shape:
+            table.values = table.values.ravel()
+        require_array_fits((len(names), table.values.size))
+        parts.append(table)
+        first = parts[0]
+        if table.values.shape != first.values.shape:
+            raise InputError(
+                f"the variables differ in shape: {names[0]} is {times(first.values.shape)} and "
+                f"{name} is {times(table.values.shape)}"
+            )
+        if table.alphabet != first.alphabet:
+            raise InputError(f"{names[0]} and {name} declare different alphabets")
+    role = "sequence" if first.values.ndim == 1 else "member"
+    request.assume(f"each of {listed(names)} is a {role}, in this order")
+    return replace(
+        first,
+        values=np.stack([part.values for part in parts]),
+        lines=None,
+        decimals=max((p.decimals for p in parts if p.decimals is not None), default=None),
+        shape_is_declared=False,
+        may_be_pages=False,
+    )
 
 
 def beside(name: str, other: str) -> str:

@@ -52,18 +52,18 @@ def read_brackets(text: str, start: int, request: Request) -> RawTable:
         if not is_heading(line):
             raise InputError(f"line {number} stands outside the brackets: {shown(line.strip())}")
     note_headings(above, request)
-    items = _parse(_DECORATION.sub("", text[start:]), text.count("\n", 0, start) + 1, request)
+    items = outermost_lists(text[start:], text.count("\n", 0, start) + 1, request)
     items = _chosen(items, request)
     note_loose_signs([text[start:]], request)
     root = items[0].node if len(items) == 1 else matrices(items, request, outermost=True)
     return nested_table(root, request, request.alphabet)
 
 
-def _parse(text: str, line: int, request: Request) -> list[PrintedItem]:
-    """The outermost lists."""
+def outermost_lists(text: str, line: int, request: Request) -> list[PrintedItem]:
+    """The lists of a text that starts on the given line, and holds nothing else."""
     stack = [_Open("", line)]
     name = None
-    for token in _TOKEN.finditer(text):
+    for token in _TOKEN.finditer(_DECORATION.sub("", text)):
         word, kind, top = token[0], token.lastgroup, stack[-1]
         node: Node | None = None
         if kind == "gap":

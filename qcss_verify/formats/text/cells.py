@@ -8,6 +8,7 @@ from ...errors import InputError
 
 _SAMPLE_LINES = 50
 _SAMPLE_CHARACTERS = 2000
+_NOT_A_DECIMAL_COMMA = re.compile(r",[ \t+-]|[^\W\d_],|,[0-9]+,")
 
 
 def separator_of(lines: Sequence[str]) -> str:
@@ -20,10 +21,10 @@ def separator_of(lines: Sequence[str]) -> str:
         return ";"
     if "|" in sample:
         return "|"
+    if _NOT_A_DECIMAL_COMMA.search(sample):
+        return ","
     # In "1,0 -1,0" white space parts the cells, and the commas are decimal.
     if "," in sample and not re.search(r"[^\s,:=][ \t]+[^\s,:=]", sample):
-        return ","
-    if re.search(r",[ \t]", sample):
         return ","
     # Between tabs a cell can be empty, which must not close up.
     return "\t" if "\t" in sample and not re.search(r"\S +\S", sample) else " "

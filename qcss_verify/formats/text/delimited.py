@@ -2,8 +2,8 @@
 
 import itertools
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -11,55 +11,156 @@ import numpy as np
 from ...errors import InputError
 from ...qcss import QCSS
 from ..core.declaration import Declaration, Origin, declaration_of
-from ..core.layout import times
+from ..core.layout import paired, table_of_chosen, times
 from ..core.request import Request
 from ..core.table import RawTable
 from .cells import separator_of, split_cells
-from .headings import (
-    compare_headings,
+from .columns import (
     drop_numbering,
-    is_heading,
-    loose_cells,
-    may_be_damaged_row,
-    names_index_column,
-    note_headings,
-    with_label_closed_up,
-    without_labels,
+    is_numbering,
+    picked_columns,
+    without_text_columns,
+    word_columns,
 )
-from .members import group_members
+from .headings import compare_headings, iq_columns, names_index_column
+from .lines import DataLines, data_lines, group_members
 from .numerals import note_loose_signs, number_table
-from .strings import is_plainly_hex, string_table
-from .wrapped import unwrapped
+from .strings import DIGITS_FORMAT, SIGNS_FORMAT, may_hold_words, word_table
 
-_BLANK = re.compile(r"""[\s,;"']*""")
-_UNDERLINE = re.compile(r"-{3,}|={3,}|(?=.*\|)(?=.*---)[-|: ]+")
-_BIT_STRING = re.compile(r"[01]{4,}|[+-]{2,}")
 _THOUSANDS = re.compile(r"[.,]000(?![0-9])")
 
 
 @dataclass
-class _Rows:
-    """The data lines of a file, with what stands between them."""
+class _Layout:
+    """What the whole file shows about its rows."""
 
-    texts: list[str] = field(default_factory=list)
-    numbers: list[int] = field(default_factory=list)
-    after_blank: set[int] = field(default_factory=set)
-    after_comment: set[int] = field(default_factory=set)
-    headings: list[tuple[int, str]] = field(default_factory=list)
+    lines: DataLines
+    separator: str
+    width: int  # of the first row, with any labels
+    alphabet: int | None
+    holds_words: bool = False
+    columns_are_chosen: bool = False
 
 
 def read_delimited(
     lines: Sequence[str | None], declaration: Declaration | None, request: Request
 ) -> RawTable:
     """Read lines in which None stands for a comment."""
-    rows = _data_rows(unwrapped(lines, request), request)
-    note_headings(rows.headings, request)
-    if not rows.texts:
-        raise InputError("no sequences found: the file holds only titles, comments or words")
-    table = _table(rows, declaration, request)
-    if declaration is None:
-        group_members(table, rows.after_blank, rows.after_comment, request)
+    data = data_lines(lines, request)
+    separator = separator_of(data.texts)
+    rows = split_cells(data.texts, data.numbers, separator)
+    first, rows = _peek(rows)
+    layout = _Layout(data, separator, len(first), request.alphabet)
+    if declaration is not None:
+        layout.alphabet, layout.columns_are_chosen = declaration.alphabet, True
+        rows = without_text_columns(rows, data.numbers, bool(data.headings), request)
+        return _as_declared(_entries(rows, data.numbers, layout, request), declaration)
+
+    named_iq = _named_iq_columns(layout)
+    columns = named_iq
+    if request.columns:
+        request.applied.add("columns")
+        columns = request.columns.indices(layout.width, f"line {data.numbers[0]}").tolist()
+    layout.columns_are_chosen = bool(columns)
+    if columns:
+        rows = picked_columns(rows, columns, data.numbers)
+    else:
+        rows = without_text_columns(rows, data.numbers, bool(data.headings), request)
+    are_pairs = bool(columns) and set(columns) <= set(named_iq) and len(columns) % 2 == 0
+    first, rows = _peek(rows)
+    if not are_pairs and may_hold_words(first, request, request.alphabet):
+        layout.holds_words = True
+        words = [[cell.strip() for cell in row] for row in rows]
+        rows = iter(words if columns else word_columns(words, request))
+    table = _selected_table(rows, layout, request)
+    return paired(table, request) if are_pairs and not request.iq else table
+
+
+def _peek(rows: Iterator[list[str]]) -> tuple[list[str], Iterator[list[str]]]:
+    first = next(rows)
+    return first, itertools.chain([first], rows)
+
+
+def _named_iq_columns(layout: _Layout) -> list[int]:
+    for number, heading in layout.lines.headings:
+        if number < layout.lines.numbers[0] and heading.count('"') % 2 == 0:
+            names = next(split_cells([heading.replace("'", "")], [number], layout.separator))
+            if len(names) == layout.width and (columns := iq_columns(names)):
+                return columns
+    return []
+
+
+def _selected_table(rows: Iterator[list[str]], layout: _Layout, request: Request) -> RawTable:
+    numbers = layout.lines.numbers
+    if not request.select:
+        return _table(rows, numbers, layout, request)
+    cells = list(rows)
+    # Only a whole table shows whether a row or column that counts up is a numbering.
+    edges = (cells[0], [row[0] for row in cells])
+    if any(len(edge) > 2 and is_numbering(edge) for edge in edges):
+        return _table(cells, numbers, layout, request)
+    starts = [row for row, number in enumerate(numbers) if number in layout.lines.after_blank]
+    if request.flock or len(starts) == 1:
+        starts = list(range(len(cells)))
+    groups = [range(start, stop) for start, stop in itertools.pairwise([*starts, len(cells)])]
+
+    def build(chosen: list[range]) -> RawTable:
+        kept = list(itertools.chain.from_iterable(chosen))
+        rows = (cells[row] for row in kept)
+        table = _table(rows, [numbers[row] for row in kept], layout, request)
+        if len(chosen) == 1 < len(kept) == len(table.values):
+            table.reshape_rows((1, len(kept)))
         return table
+
+    return table_of_chosen(build, groups, request.flock or 1, request)
+
+
+def _table(
+    rows: Iterable[list[str]], numbers: list[int], layout: _Layout, request: Request
+) -> RawTable:
+    table = None
+    if layout.holds_words:
+        rows = list(rows)
+        starts = [row for row, number in enumerate(numbers) if number in layout.lines.after_blank]
+        table = word_table(
+            rows, lambda row: f"line {numbers[row]}", request, request.alphabet, group_starts=starts
+        )
+    if table is None:
+        table = _entries(rows, numbers, layout, request)
+    else:
+        table.lines = np.array(numbers)[table.lines]
+    strings_each = len(table.values) // len(numbers)
+    if table.format in (SIGNS_FORMAT, DIGITS_FORMAT) and strings_each > 1 and not request.flock:
+        request.assume(f"the {strings_each} strings of a line are a member (--flock regroups them)")
+        table.reshape_rows((len(numbers), strings_each))
+    else:
+        group_members(table, layout.lines, request)
+    return table
+
+
+def _entries(
+    rows: Iterable[list[str]], numbers: list[int], layout: _Layout, request: Request
+) -> RawTable:
+    """The table whose cells are single entries."""
+    texts, headings, separator = layout.lines.texts, layout.lines.headings, layout.separator
+    table = number_table(rows, lambda row: f"line {numbers[row]}", decimal_comma=True)
+    note_loose_signs(texts, request)
+    table.format = "text" if separator == " " else "CSV"
+    table.lines = np.array(numbers)
+    if separator != "," and any("," in text for text in texts):
+        request.assume("commas are decimal signs")
+    if (layout.alphabet or 0) > 1000 and any(map(_THOUSANDS.search, texts)):
+        request.warn("a value such as 1.000 or 1,000 is read as one, not as a thousand")
+    if not layout.columns_are_chosen:
+        # Where labels were dropped, they were the index that the header names.
+        is_whole = table.values.shape[1] == layout.width
+        drop_numbering(table, is_whole and any(names_index_column(h) for _, h in headings), request)
+    if separator != " " and table.values.shape[1] == layout.width:
+        compare_headings(headings, separator, layout.width, request)
+    return table
+
+
+def _as_declared(table: RawTable, declaration: Declaration) -> RawTable:
     M, K, N = declaration.shape
     if table.values.shape != (M * K, N):
         raise InputError(
@@ -79,118 +180,3 @@ def write_csv(qcss: QCSS, path: Path, origin: Origin | None) -> None:
             if index and len(member) > 1:
                 file.write("\n")
             file.writelines(",".join(map(str, row)) + "\n" for row in member.tolist())
-
-
-def _data_rows(lines: Sequence[str | None], request: Request) -> _Rows:
-    filled = [line for line in lines if line and not _BLANK.fullmatch(line)]
-    sample = loose_cells(filled[len(filled) // 2]) if filled else []
-    rows = _Rows()
-    parted, commented = True, False
-    for number, line in enumerate(lines, start=1):
-        if line is None:
-            commented = True
-        elif _BLANK.fullmatch(line):
-            parted = True
-        elif parted and is_heading(line, sample, expect_hex=request.length is not None):
-            rows.headings.append((number, line))
-            if may_be_damaged_row(line, sample):
-                request.warn(f"line {number} is skipped as a heading, but may be a damaged row")
-        elif _is_underline(number, line, rows) and not _matches_signs(line, sample):
-            rows.headings.append((number, line))
-        else:
-            if _is_underline(number, line, rows):
-                request.warn(
-                    f"line {number} is read as a sequence: remove it if it is an underline"
-                )
-            if parted:
-                rows.after_blank.add(number)
-            if commented:
-                rows.after_comment.add(number)
-            rows.texts.append(with_label_closed_up(line))
-            rows.numbers.append(number)
-            parted = commented = False
-    return rows
-
-
-def _is_underline(number: int, line: str, rows: _Rows) -> bool:
-    below_heading = bool(rows.headings) and rows.headings[-1][0] == number - 1
-    return below_heading and bool(_UNDERLINE.fullmatch(line.strip()))
-
-
-def _matches_signs(line: str, sample: Sequence[str]) -> bool:
-    """Whether a line of dashes could be a sequence among strings like the sample."""
-    return [len(line.strip())] == [len(cell) for cell in sample] and not sample[0].strip("+-")
-
-
-def _table(rows: _Rows, declaration: Declaration | None, request: Request) -> RawTable:
-    separator = separator_of(rows.texts)
-    numbers = rows.numbers
-
-    def place(row: int) -> str:
-        return f"line {numbers[row]}"
-
-    width = len(next(split_cells(rows.texts, numbers, separator)))
-    cells = without_labels(split_cells(rows.texts, numbers, separator), numbers, request)
-    first = next(cells)
-    cells = itertools.chain([first], cells)
-    table = None
-    if declaration is None and (len(first) <= 2 or request.length or request.padding):
-        stripped = [[cell.strip() for cell in row] for row in cells]
-        cells = iter(stripped)
-        if words := _sequence_words(stripped, numbers, request):
-            lines = [line for line, _ in words]
-            table = string_table(
-                [word for _, word in words],
-                lambda row: f"line {lines[row]}",
-                request,
-                request.alphabet,
-            )
-    if table is not None:
-        table.lines = np.array(lines)
-        return table
-    table = number_table(cells, place, decimal_comma=True)
-    note_loose_signs(rows.texts, request)
-    table.format = "text" if separator == " " else "CSV"
-    table.lines = np.array(numbers)
-    if separator != "," and any("," in text for text in rows.texts):
-        request.assume("commas are decimal signs")
-    alphabet = declaration.alphabet if declaration else request.alphabet
-    if (alphabet or 0) > 1000 and any(map(_THOUSANDS.search, rows.texts)):
-        request.warn("a value such as 1.000 or 1,000 is read as one, not as a thousand")
-    if declaration is None:
-        # Where labels were dropped, they were the index that the header names.
-        named = len(first) == width and any(names_index_column(h) for _, h in rows.headings)
-        drop_numbering(table, named, request)
-    if separator != " " and table.values.shape[1] == width:
-        compare_headings(rows.headings, separator, width, request)
-    return table
-
-
-def _sequence_words(
-    rows: list[list[str]], numbers: Sequence[int], request: Request
-) -> list[tuple[int, str]]:
-    """Each sequence as one word with its line, or nothing if the cells are single entries."""
-    numbered = list(zip(numbers, rows, strict=True))
-    # A later line of several cells is then a bad word, and is reported as one.
-    if len(rows[0]) == 1:
-        return [(number, " ".join(row)) for number, row in numbered]
-    is_hex = bool(request.length) and any(is_plainly_hex(cell) for row in rows for cell in row)
-    is_bits = (request.alphabet or 2) == 2 and all(_BIT_STRING.fullmatch(row[-1]) for row in rows)
-    if (is_hex or is_bits) and _are_numbered_words(rows):
-        request.assume("the first column only numbers the rows, and is skipped")
-        return [(number, row[1]) for number, row in numbered]
-    if not is_hex:
-        return []
-    if 4 * len(rows[0][0].lower().removeprefix("0x")) >= (request.length or 0):
-        request.assume("each hex word on a line is a sequence of its own")
-        return [(number, cell) for number, row in numbered for cell in row]
-    request.assume("the hex words on a line are joined into one sequence")
-    return [(n, "".join(cell.lower().removeprefix("0x") for cell in row)) for n, row in numbered]
-
-
-def _are_numbered_words(rows: list[list[str]]) -> bool:
-    """Whether each row is a rising number and a longer word, as in "7 5D64"."""
-    return all(
-        len(row) == 2 and re.fullmatch("[0-9]{1,9}", row[0]) and len(row[0]) < len(row[1])
-        for row in rows
-    ) and all(int(above[0]) < int(below[0]) for above, below in itertools.pairwise(rows))

@@ -1,4 +1,4 @@
-"""Tell titles, column headings and row labels from data.
+"""Tell titles and column headings from data.
 
 Whatever is left out is quoted to the user, and a line that could be damaged data is kept, so
 that it fails with its line number.
@@ -6,13 +6,12 @@ that it fails with its line number.
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...errors import InputError, shown
 from ..core.request import Request, listed
-from ..core.table import RawTable
 from .cells import separator_of
 from .numerals import parse_number
 from .strings import HEX_WORD
@@ -20,9 +19,12 @@ from .strings import HEX_WORD
 _CELL = re.compile(r"""[^\s,;|"'=:]+""")
 _MISSING = {"na", "n/a", "#n/a", "null", "none", "missing"}
 _INDEX_NAME = re.compile(
-    r"""["']?(id|index|idx|prn|no\.?|nr\.?|member|user|code|seq|sequence)?["']?[,;\t]""", re.I
+    r"""["']?(id|index|idx|prn|no\.?|nr\.?|member|user|code|seq|sequence)?["']? *[,;\t|]""", re.I
 )
 _NUMBERED_LABEL = re.compile(r"\s*([^\W\d]+) +([0-9]+) *[:=] *(?=\S)")
+_I_NAME = re.compile(r"(?:i|re|real|in-?phase)[ _]?([0-9]*|part)", re.I)
+_Q_NAME = re.compile(r"(?:q|im|imag|imaginary|quadrature)[ _]?([0-9]*|part)", re.I)
+_SURE_STRING = re.compile(r"[01]{4,}|[+-]{4,}|[0-9]{8,}")
 _SAMPLE_CHARACTERS = 2000
 
 
@@ -40,10 +42,21 @@ def is_word(cell: str) -> bool:
     )
 
 
-def is_heading(line: str, sample: Sequence[str] = (), expect_hex: bool = False) -> bool:
-    """Whether a line is a title or header, given the cells of a typical line of the file."""
+def is_heading(line: str, sample: Sequence[str] = (), packing: str | None = None) -> bool:
+    """Whether a line is a title or header, given the cells of a typical line of the file.
+
+    `packing` is the notation in which the flags allow letters to be data.
+    """
     cells = loose_cells(line)
-    if any(_resembles_sequence(cell, sample, expect_hex) for cell in cells):
+    if iq_columns(cells):
+        return True
+    if packing == "base64":
+        if (
+            0 < len(cells) == len(sample)
+            and len(max(cells, key=len)) >= len(max(sample, key=len)) - 1
+        ):
+            return False
+    elif any(_resembles_sequence(cell, sample, packing is not None) for cell in cells):
         return False
     words = sum(map(is_word, cells))
     numbers = sum(parse_number(cell) is not None for cell in cells if cell not in "+-")
@@ -51,11 +64,19 @@ def is_heading(line: str, sample: Sequence[str] = (), expect_hex: bool = False) 
     if words > numbers + signs // 2 or (words and words == numbers + signs and is_word(cells[0])):
         return True
     # A data frame numbers its columns, after a cell for the index.
-    return (
-        names_index_column(line)
-        and _counts_up(cells[words:-1] or cells[words:])
-        and (len(cells) > 1)
-    )
+    if len(cells) < 2 or not names_index_column(line) or (words and line[0] in ",;\t"):
+        return False
+    return counts_up(cells[words:-1] or cells[words:])
+
+
+def iq_columns(names: Sequence[str]) -> list[int]:
+    """The columns that a header names as real and imaginary parts, in pairs."""
+    columns = []
+    for index, (left, right) in enumerate(itertools.pairwise(names)):
+        real, imaginary = _I_NAME.fullmatch(left.strip()), _Q_NAME.fullmatch(right.strip())
+        if real and imaginary and real[1] == imaginary[1]:
+            columns += [index, index + 1]
+    return columns
 
 
 def may_be_damaged_row(heading: str, sample: Sequence[str]) -> bool:
@@ -67,7 +88,7 @@ def may_be_damaged_row(heading: str, sample: Sequence[str]) -> bool:
 
 
 def names_index_column(heading: str) -> bool:
-    return bool(_INDEX_NAME.match(heading))
+    return bool(_INDEX_NAME.match(heading.removeprefix("|").lstrip(" ")))
 
 
 def note_headings(headings: Sequence[tuple[int, str]], request: Request) -> None:
@@ -97,70 +118,7 @@ def with_label_closed_up(line: str) -> str:
     return f"{match[1]}{match[2]}:{separator_of([row])}{row}"
 
 
-def without_labels(
-    rows: Iterator[list[str]], numbers: Sequence[int], request: Request
-) -> Iterator[list[str]]:
-    """Drop a first column of names, as in "s0,1,-1" or "PRN1 = 0110"."""
-    first, second = next(rows), next(rows, None)
-    leading = [first] if second is None else [first, second]
-
-    def is_labelled(row: list[str]) -> bool:
-        label = row[0].strip()
-        is_data = request.length is not None and HEX_WORD.fullmatch(label)
-        return len(row) > 1 and is_word(label) and len(label.split()) <= 2 and not is_data
-
-    # One word alone, with no second row to confirm it, may be a mistyped entry.
-    if second is None or not all(map(is_labelled, leading)):
-        yield from itertools.chain(leading, rows)
-        return
-    request.assume(f"the first column holds labels, such as {shown(first[0])}, and is skipped")
-    if first[0] == second[0]:
-        request.warn(
-            f"the label {shown(first[0])} repeats. If rows that share a label are a member, give "
-            "--flock; if it is an entry, write it as a number"
-        )
-    for number, row in zip(numbers, itertools.chain(leading, rows), strict=True):
-        if not is_labelled(row):
-            raise InputError(f"line {number} lacks the label that the lines above start with")
-        yield row[2:] if row[1] in ("=", ":") and len(row) > 2 else row[1:]
-
-
-def drop_numbering(table: RawTable, index_is_named: bool, request: Request) -> None:
-    """Drop a first row or column of 0, 1, 2, … or 1, 2, 3, … where it cannot be data."""
-    assert table.lines is not None
-    values = table.values
-    if _is_numbering(values[0], values[1:, 1:], f"line {table.lines[0]}", request):
-        table.values, table.lines = values[1:], table.lines[1:]
-    column, rest = table.values[:, 0], table.values[:, 1:]
-    if index_is_named and rest.size and _counts_up(column):
-        request.assume("the first column only numbers the rows, and is skipped")
-        table.values = rest
-    elif _is_numbering(column, rest, "the first column", request):
-        table.values = rest
-    elif index_is_named and rest.size and not _counts_up(column):
-        request.warn("the header suggests an index, but the first column is read as data")
-
-
-def _is_numbering(edge: np.ndarray, rest: np.ndarray, name: str, request: Request) -> bool:
-    if len(edge) < 3 or rest.size == 0 or not _counts_up(edge):
-        return False
-    alphabet = request.alphabet or 2
-    # 0, 1, 2, … is also a common sequence, and just past the alphabet it suggests a wrong one.
-    if (
-        rest.dtype.kind == "c"
-        or rest.min() < 0
-        or (0 < rest.max() < alphabet and edge[-1] >= 2 * alphabet)
-    ):
-        request.assume(f"{name} only numbers the entries, and is skipped")
-        return True
-    if request.alphabet and rest.max() < alphabet <= edge[-1]:
-        request.warn(f"{name} is skipped as a numbering. If it is data, check --alphabet")
-        return True
-    request.warn(f"{name} counts upwards and is read as data: remove it if it is a numbering")
-    return False
-
-
-def _counts_up(items: Sequence[str] | np.ndarray) -> bool:
+def counts_up(items: Sequence[str] | np.ndarray) -> bool:
     if not isinstance(items, np.ndarray):
         items = np.array([parse_number(item) for item in items])
     return any(np.array_equal(items, np.arange(len(items)) + start) for start in (0, 1))
@@ -168,11 +126,14 @@ def _counts_up(items: Sequence[str] | np.ndarray) -> bool:
 
 def _resembles_sequence(cell: str, sample: Sequence[str], expect_hex: bool) -> bool:
     """Whether a cell is a whole sequence like those of the sample, perhaps with a typo."""
-    if expect_hex and HEX_WORD.fullmatch(cell) and any(len(cell) == len(s) for s in sample):
-        return True
-    if not sample or (len(sample) > 2 and not expect_hex):
+    strings = list(filter((HEX_WORD if expect_hex else _SURE_STRING).fullmatch, sample))
+    if not strings and len(sample) not in (1, 2):
         return False
-    model = sample[-1]
+    model = max(strings, key=len, default=sample[-1])
+    if expect_hex and HEX_WORD.fullmatch(cell) and len(cell) == len(model):
+        return True
+    if cell.lower() in ("code", "codes"):  # mostly hex digits, by chance
+        return False
     if len(model) < 3 or len(cell) < min(len(model) - 1, 16):
         return False
     is_hex = expect_hex or (HEX_WORD.fullmatch(model) and not model.isdigit())

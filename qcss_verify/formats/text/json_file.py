@@ -1,8 +1,8 @@
 """JSON objects, such as {"alphabet": 4, "exponents": [...]}. A bare list is read as brackets."""
 
+import functools
 import json
 from collections.abc import Iterator
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -11,21 +11,43 @@ from ...limits import require_at_most
 from ...qcss import QCSS
 from ..core.declaration import Origin
 from ..core.file_limits import MAX_NESTING, MAX_TEXT_ROWS, require_shallow
-from ..core.request import Request
+from ..core.request import Request, listed
 from ..core.table import RawTable
 from ..core.variables import beside, choose, declared_alphabet
 from .nested import Leaf, Node, nested_table
+
+_WHOLE_OBJECT = "the whole object"
+_MAX_NUMBER_CHARACTERS = 400
+
+
+class _Number(str):
+    """A JSON number, with its digits as they were printed."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return str(self)
 
 
 def read_json(text: str, request: Request) -> RawTable:
     require_at_most("the number of lists", text.count("[") + text.count("{"), MAX_TEXT_ROWS)
     fields = dict(_flattened(_parse(text)))
-    name = choose(list(fields), [k for k, v in fields.items() if isinstance(v, list)], request)
+    numbered = {name: value for name, value in fields.items() if isinstance(value, dict)}
+    lists = [
+        name
+        for name, value in fields.items()
+        if isinstance(value, list | dict)
+        and (name == _WHOLE_OBJECT or (name.rpartition(".")[0] or _WHOLE_OBJECT) not in numbered)
+    ]
+    name = choose(list(fields), lists, request)
+    if name in numbered:
+        request.assume(f"its values are read in the order of the file: {listed(numbered[name])}")
+        fields[name] = list(numbered[name].values())
     if not isinstance(fields[name], list):
         raise InputError(f"{name} must be a list, not {shown(fields[name])}")
     alphabet = fields.get(beside(name, "alphabet"))
     if alphabet is not None:
-        alphabet = declared_alphabet(float(alphabet) if isinstance(alphabet, Decimal) else alphabet)
+        alphabet = declared_alphabet(float(alphabet) if isinstance(alphabet, _Number) else alphabet)
     table = nested_table(_node(fields[name], name, 1), request, alphabet or request.alphabet)
     table.format, table.alphabet = "JSON", alphabet
     table.are_exponents = name == beside(name, "exponents")
@@ -45,9 +67,16 @@ def write_json(qcss: QCSS, path: Path, origin: Origin | None) -> None:
 
 
 def _parse(text: str) -> dict[str, Any]:
+    # A set has few distinct numbers, so each is made once and an entry costs only a pointer.
+    number = functools.cache(_number)
     try:
-        # Decimal keeps the digits as printed.
-        return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+        return json.loads(
+            text,
+            parse_int=number,
+            parse_float=number,
+            parse_constant=number,
+            object_pairs_hook=_without_repeats,
+        )
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}, column {error.colno} is not valid JSON: {error.msg}"
@@ -55,10 +84,12 @@ def _parse(text: str) -> dict[str, Any]:
     except RecursionError:
         require_shallow(MAX_NESTING + 1)
         raise
-    except InputError:
-        raise
-    except (ValueError, ArithmeticError):
-        raise InputError("the JSON holds a number with too many digits") from None
+
+
+def _number(text: str) -> _Number:
+    if len(text) > _MAX_NUMBER_CHARACTERS:
+        raise InputError("the JSON holds a number with too many digits")
+    return _Number(text)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -73,7 +104,11 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _flattened(
     fields: dict[str, Any], prefix: str = "", depth: int = 1
 ) -> Iterator[tuple[str, Any]]:
+    """The values by their dotted names. An object keyed by numbers also stands for a list."""
     require_shallow(depth)
+    is_numbered = len(fields) > 1 and all(key.isdecimal() for key in fields)
+    if is_numbered and {type(value) for value in fields.values()} in ({list}, {str}):
+        yield prefix.removesuffix(".") or _WHOLE_OBJECT, fields
     for key, value in fields.items():
         if isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{key}.", depth + 1)
@@ -90,7 +125,8 @@ def _node(items: list[Any], name: str, depth: int) -> Node:
         odd = next(i for i, item in enumerate(items) if isinstance(item, list | dict))
         kind = "an object" if isinstance(items[odd], dict) else "a list among single values"
         raise InputError(f"{name}[{odd}] is {kind}, where a set has only lists of numbers")
-    cells = list(map(str, items))
-    if str in types:
-        cells = [cell.replace(" ", "") if cell.endswith(("i", "j")) else cell for cell in cells]
+    if types == {_Number}:
+        return Leaf(items, quoted=False)
+    cells = [str(item) for item in items]
+    cells = [cell.replace(" ", "") if cell.endswith(("i", "j")) else cell for cell in cells]
     return Leaf(cells, quoted=types == {str})

@@ -1,5 +1,6 @@
-"""Find the matrix environments of a LaTeX source, and split them into cells."""
+"""Find the matrices and tables of a LaTeX source, and split them into cells."""
 
+import cmath
 import functools
 import re
 from collections import Counter
@@ -7,10 +8,11 @@ from dataclasses import dataclass
 
 from ...errors import InputError
 from ..core.file_limits import require_shallow
+from ..core.request import Request
 from .numerals import parse_number
 
-_SUPPORTED = re.compile(r"(?:[pb]|[pb]?small)matrix\*?")
-_BOUNDARY = re.compile(r"\\(begin|end)\s*\{([a-zA-Z]{0,8}matrix\*?|array)\}")
+_USUAL = re.compile(r"(?:[pb]|[pb]?small)matrix\*?")
+_BOUNDARY = re.compile(r"\\(begin|end)\s*\{([a-zA-Z]{0,8}matrix\*?|array|tabular|longtable)\}")
 # Escapes are matched too, so that \% starts no comment while \\% does.
 _COMMENT = re.compile(r"(\\[\\%])|%[^\n]*")
 _NOT_TYPESET = re.compile(
@@ -20,19 +22,29 @@ _NOT_TYPESET = re.compile(
 )
 _COLUMN_SPEC = re.compile(r"\s*(?:\[[a-z]\])?\s*(?:\{(?:[^{}]|\{[^{}]*\})*+\})?")
 _ROW_END = re.compile(r"(\\\\\*?(?:\[[^\]\n]{0,40}\])?|\\cr\b)")
-_SPACING = re.compile(r"\\[hv]?phantom\s*(?:\{[^{}]*\}|-)|\\(?:q?quad|hline|hfill)\b|\\[,;:! ]|~")
+_SPACING = re.compile(
+    r"\\(?:[hv]?phantom|cline|cmidrule)\s*(?:\{[^{}]*\}|-)|\\[,;:! ]|~"
+    r"|\\(?:q?quad|hline|hfill|(?:top|mid|bottom)rule)\b"
+)
+_BARRED_ONE = re.compile(r"\\(?:bar|overline) ?1")
+# Braces are gone by now, so \omega_{12}^{-1} has become \omega_12^-1.
+_POWER = re.compile(
+    r"(?P<sign>[+-]?)(?P<root>\\(?:omega|xi|zeta)|[wW])(?:_(?P<order>[1-9][0-9]{0,6}))?"
+    r"(?:\^(?P<power>-?[0-9]{1,9}))?(?:_(?P<late_order>[1-9][0-9]{0,6}))?"
+)
 _FONT = re.compile(
     r"\\(?:math(?:bf|rm|it|sf|tt)|text(?:bf|rm|it|tt)?|mbox|boldsymbol|bm|bf|rm|"
     r"(?:script|display|text)style)\b|[{}$]"
 )
 
 
-@dataclass
+@dataclass(eq=False)
 class LatexBlock:
     line: int
     rows: list[list[str]]
     lines: list[int]
-    is_supported: bool
+    is_usual: bool = False  # a pmatrix, bmatrix or smallmatrix
+    is_tabular: bool = False
     has_superscript: bool = False
     row_form: str | None = None  # how rows without & were split
 
@@ -49,21 +61,50 @@ class LatexBlock:
     @functools.cached_property
     def numeric_share(self) -> float:
         """The share of numbers among the cells that are not empty."""
-        strangers = {word for word in self.words if word and parse_number(word) is None}
+        strangers = {word for word in self.words if word and not _is_entry(word)}
         if not strangers:
             return float(any(self.words))
         cells = [cell for row in self.rows for cell in row if cell]
         return sum(cell not in strangers for cell in cells) / len(cells)
 
+    @functools.cached_property
+    def has_symbols(self) -> bool:
+        """Whether an entry is a power of a root, or has a bar for its minus."""
+        return any(_POWER.fullmatch(word) or _BARRED_ONE.fullmatch(word) for word in self.words)
+
     @property
     def is_member(self) -> bool:
         # \begin{pmatrix} i \\ j \end{pmatrix} holds indices, not imaginary units.
-        symbols = {word.lstrip("+-") for word in self.words} & {"i", "j", "I", "J"}
-        return (
-            self.is_supported
-            and self.numeric_share == 1
-            and (len(symbols) <= 1 and not symbols & {"I", "J"})
-        )
+        units = {word.lstrip("+-") for word in self.words} & {"i", "j", "I", "J"}
+        are_indices = len(units) > 1 or units & {"I", "J"}
+        return self.numeric_share == 1 and not (self.is_tabular or are_indices)
+
+
+def _is_entry(word: str) -> bool:
+    return parse_number(word) is not None or any(p.fullmatch(word) for p in (_POWER, _BARRED_ONE))
+
+
+def symbols_as_numbers(words: set[str], request: Request) -> dict[str, str]:
+    """The number that each power of a root, or barred 1, stands for."""
+    numbers = dict.fromkeys(filter(_BARRED_ONE.fullmatch, words), "-1")
+    unordered = set()
+    for match in filter(None, map(_POWER.fullmatch, sorted(words))):
+        subscript = match["order"] or match["late_order"]
+        order = int(subscript or request.alphabet or 0)
+        if not subscript:
+            unordered.add(match["root"])
+            # A larger --alphabet, to make room for −1, would silently change the root too.
+            if not order or len(unordered) > 1 or (order % 2 and any(w[:1] == "-" for w in words)):
+                raise InputError(
+                    f"{match['root']} needs its order: as a subscript, or as --alphabet if every "
+                    "entry is a power of it"
+                )
+        name = match["root"] + (f"_{subscript}" if subscript else "")
+        request.assume(f"{name} is exp(2πi/{order})")
+        turns = int(match["power"] or 1) % order / order + (match["sign"] == "-") / 2
+        value = cmath.exp(1j * cmath.tau * turns)
+        numbers[match[0]] = f"{value.real:.16f}{value.imag:+.16f}i"
+    return numbers
 
 
 def find_blocks(text: str, *, digits_are_entries: bool) -> list[LatexBlock]:
@@ -87,7 +128,7 @@ def find_blocks(text: str, *, digits_are_entries: bool) -> list[LatexBlock]:
             blocks.append(_block(text[begin.end() : mark.start()], begin[2], first_line))
             _split_bare_rows(blocks[-1], digits_are_entries)
         if len(blocks) == earlier + 1:
-            blocks[-1].is_supported |= bool(_SUPPORTED.fullmatch(begin[2]))
+            blocks[-1].is_usual |= bool(_USUAL.fullmatch(begin[2]))
             after = text[mark.end() : mark.end() + 40]
             blocks[-1].has_superscript |= bool(re.match(r"\s*(?:\\right[)\]]\s*)?[\^']", after))
     if opened:
@@ -96,8 +137,8 @@ def find_blocks(text: str, *, digits_are_entries: bool) -> list[LatexBlock]:
 
 
 def _block(body: str, environment: str, line: int) -> LatexBlock:
-    block = LatexBlock(line, [], [], is_supported=False)
-    pattern = _COLUMN_SPEC if environment == "array" else re.compile(r"(?:\[[lcr]\])?")
+    block = LatexBlock(line, [], [], is_tabular=environment in ("tabular", "longtable"))
+    pattern = re.compile(r"(?:\[[lcr]\])?") if "matrix" in environment else _COLUMN_SPEC
     spec = pattern.match(body)
     assert spec is not None
     line += spec[0].count("\n")
@@ -111,7 +152,7 @@ def _block(body: str, environment: str, line: int) -> LatexBlock:
 
 def _split_bare_rows(block: LatexBlock, digits_are_entries: bool) -> None:
     """To save space, papers write a row as "0312" or "0, 3, 1, 2", without any &."""
-    if not block.rows or any(len(row) > 1 for row in block.rows):
+    if block.is_tabular or not block.rows or any(len(row) > 1 for row in block.rows):
         return
     texts = [text for (text,) in block.rows]
     listed = [re.split(r" ?, ?| ", text.rstrip(", ")) for text in texts]

@@ -1,17 +1,17 @@
 """Nested lists, from JSON or from brackets, as a table."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from ...errors import InputError
+from ..core.layout import table_of_chosen
 from ..core.request import Request
 from ..core.table import RawTable, require_equal_lengths
 from .numerals import number_table
-from .strings import is_plainly_hex, string_table
+from .strings import may_hold_words, word_table
 
 
 @dataclass(slots=True)
@@ -27,18 +27,47 @@ Node = Leaf | list["Node"]
 
 
 def nested_table(root: Node, request: Request, alphabet: int | None) -> RawTable:
+    if isinstance(root, list):
+        holds_rows = isinstance(root[0], Leaf) and not root[0].quoted
+        per_member = (request.flock or 1) if holds_rows else 1
+        build = partial(_table, request=request, alphabet=alphabet)
+        return table_of_chosen(build, root, per_member, request)
+    if not root.quoted:
+        return _table(root, request, alphabet)
+    strings = root
+    return table_of_chosen(
+        lambda cells: _table(replace(strings, cells=cells), request, alphabet),
+        strings.cells,
+        request.flock or 1,
+        request,
+    )
+
+
+def shape_of(root: Node) -> tuple[int, ...]:
+    """The sizes of the first list at each depth."""
+    return (len(root), *shape_of(root[0])) if isinstance(root, list) else (len(root.cells),)
+
+
+def _table(root: Node, request: Request, alphabet: int | None) -> RawTable:
     shape, leaves = _leaves(root)
     place = partial(_place, leaves, shape)
-    table = _as_strings(leaves, shape, request, alphabet)
+    first = leaves[0]
+    table = None
+    if first.quoted or may_hold_words(first.cells, request, alphabet):
+        words = [[cell.strip() for cell in leaf.cells] for leaf in leaves]
+        listed_as = "strings" if first.quoted else "numbers"
+        table = word_table(words, place, request, alphabet, listed_as=listed_as)
     if table is None:
         table = number_table((leaf.cells for leaf in leaves), place)
-        table.format = "nested lists"
-        rows_each = 1
-    else:
-        rows_each = len(leaves[0].cells)
-        shape = [*shape, rows_each]
-    if leaves[0].line is not None:
-        table.lines = np.repeat([leaf.line or 0 for leaf in leaves], rows_each)
+        table.format, table.lines = "nested lists", np.arange(len(leaves))
+    assert table.lines is not None
+    counts = np.bincount(table.lines, minlength=len(leaves)).tolist()
+    require_equal_lengths(counts, place, "sequences")
+    # A list of strings is a list of sequences, even if it has only one.
+    if counts[0] > 1 or (first.quoted and len(first.cells) == 1):
+        shape = [*shape, counts[0]]
+    lines = np.array([leaf.line or 0 for leaf in leaves])
+    table.lines = None if first.line is None else lines[table.lines]
     # Brackets around the whole of a set add nothing.
     while len(shape) > 2 and shape[0] == 1:
         shape = shape[1:]
@@ -72,25 +101,3 @@ def _place(level: Sequence[Node], shape: list[int], position: int) -> str:
     index = "".join(f"[{i}]" for i in np.unravel_index(position, shape)) if shape else ""
     name = f"list {index}" if index else "the list"
     return name if node.line is None else f"{name} on line {node.line}"
-
-
-def _as_strings(
-    leaves: list[Leaf], shape: list[int], request: Request, alphabet: int | None
-) -> RawTable | None:
-    """The table if each cell is a whole sequence, as in ["0110", "1010"] or [0x5D, 0x4C]."""
-    first = leaves[0].cells
-    bare_hex = request.length not in (None, len(first)) and any(
-        is_plainly_hex(cell.strip()) for leaf in leaves for cell in leaf.cells
-    )
-    bare_signs = all(re.fullmatch(r"[+-]{2,}", cell.strip()) for cell in first)
-    if not first or not (leaves[0].quoted or bare_hex or bare_signs or request.padding):
-        return None
-    counts = [len(leaf.cells) for leaf in leaves]
-    require_equal_lengths(counts, partial(_place, leaves, shape))
-
-    def place(row: int) -> str:
-        leaf, word = divmod(row, len(first))
-        return f"{_place(leaves, shape, leaf)}, string {word + 1}"
-
-    words = [cell.strip() for leaf in leaves for cell in leaf.cells]
-    return string_table(words, place, request, alphabet)

@@ -91,7 +91,13 @@ def number_table(
         numbers.append(number)
     require_equal_lengths(lengths, place)
     values = np.array(numbers)
-    decimals = _decimals(words) if values.dtype.kind == "c" else None
+    decimals = 0
+    if values.dtype.kind == "f" and ((values == np.rint(values)) & (abs(values) < 2**31)).all():
+        values = values.astype(np.int32)  # half the memory
+    else:
+        decimals = _decimals(
+            words, are_roots=values.dtype.kind == "c" and abs(abs(values[0]) - 1) < 0.1
+        )
     return RawTable(values[entries].reshape(len(lengths), lengths[0]), decimals=decimals)
 
 
@@ -103,16 +109,24 @@ def _fault(word: str) -> str:
     if word == "-":
         return "is '-', which beside -1 means a missing value"
     if re.fullmatch(r"[+-]+", word):
-        return f"is {shown(word)}: put one string of + and − on a line, and group by --flock"
+        return f"is {shown(word)}, a string among single entries: --columns picks the data"
     is_hex = re.fullmatch(r"(?:0x)?[0-9a-f]{2,}", word, re.IGNORECASE)
     return f"is {shown(word)}, which is not a number" + (" (hex needs --length)" if is_hex else "")
 
 
-def _decimals(words: Iterable[str]) -> int:
+def _decimals(words: Iterable[str], *, are_roots: bool) -> int:
     """The decimal places to which the values were rounded.
 
-    It is the most that any part shows, since printers drop trailing zeros. Parts below 0.1 do
-    not count: a fixed number of significant digits gives them more places than the others.
+    It is the most that any part shows, since printers drop trailing zeros. Only parts of the
+    leading order of magnitude count, which on the unit circle is from 0.1: a fixed number of
+    significant digits gives the smaller ones more places.
     """
-    parts = (Decimal(part) for word in words for part in re.findall(_UNSIGNED, word.lower()))
-    return max((-int(p.as_tuple().exponent) for p in parts if p and p.adjusted() >= -1), default=0)
+    parts = [Decimal(part) for word in words for part in re.findall(_UNSIGNED, word.lower())]
+    leading_order = -1
+    if parts and not are_roots:
+        # A part as short as 0.1 shows nothing, unless the others are just noise around zero.
+        noise = max(parts) / 1000
+        long_parts = [part for part in parts if part > noise and len(part.as_tuple().digits) > 2]
+        leading_order = max(long_parts or parts).adjusted()
+    leading = (part for part in parts if part and part.adjusted() >= leading_order)
+    return max([0, *(-int(part.as_tuple().exponent) for part in leading)])

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import sys
 from dataclasses import dataclass
 
 from ...errors import InputError
@@ -101,4 +102,7 @@ def _leaf(text: str, line: int) -> Leaf:
         raise InputError(f"the list on line {line} has commas between only some of its entries")
     else:
         cells = body.split(",")
-    return Leaf([cell.strip().strip("\"'") for cell in cells] if quoted else cells, quoted, line)
+    if quoted:
+        cells = [cell.strip().strip("\"'") for cell in cells]
+    # Equal cells share one string, so that an entry costs only a pointer.
+    return Leaf(list(map(sys.intern, cells)), quoted, line)

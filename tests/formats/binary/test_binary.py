@@ -6,6 +6,7 @@ import zlib
 
 import h5py
 import numpy as np
+import openpyxl
 import pytest
 import scipy.io
 import scipy.sparse
@@ -180,7 +181,7 @@ def external_storage(root):
         (npy(BITS) + npy(BITS), "several arrays"),
         (mat(a=scipy.sparse.csc_array(1.0 * BITS)), "full(a)"),
         (written(lambda file: zipfile.ZipFile(file, "w").close()), "no NumPy array"),
-        (gzip.compress(b"0 1"), "unpack"),
+        (gzip.compress(gzip.compress(b"0 1")), "unpack"),
         (hdf5_mat(lambda root: root.update(a=h5py.ExternalLink("elsewhere", "a"))), "link"),
         (hdf5_mat(external_storage), "other files"),
     ],
@@ -257,3 +258,85 @@ def test_a_raw_length_that_may_be_the_set_size_is_flagged():
     data = bytes([1, 255, 1] * 7)
     assert mentions(read_content(data, "set.bin", length=3).warnings, "check --length")
     assert read_content(data, "set.bin", length=7).warnings == ()
+
+
+@containers
+def test_variable_may_name_several(pack):
+    content = pack(a=BITS[0], b=BITS[1], c=BITS, d=1 - BITS)
+    assert entries(content, variable="a,b") == PLAIN
+    assert entries(content, variable="d, c", select="1") == [BITS.tolist()]
+    assert "differ in shape" in refusal(content, variable="a,c")
+    assert "twice" in refusal(content, variable="a,a")
+
+
+def test_raw_numbers_of_other_types():
+    values, expected = 1j ** np.array([[0, 1, 3], [2, 2, 1]]), [[[0, 1, 3]], [[2, 2, 1]]]
+    assert entries(values.astype("<c8").tobytes(), "a.cf32", length=3) == expected
+    assert entries(values.astype("<c16").tobytes(), length=3, raw="complex128") == expected
+    samples = np.rint(2047 * values.view(float)).astype("<i2").tobytes()
+    assert entries(samples, length=3, raw="int16", iq=True) == expected
+    assert "--raw contradicts" in refusal(npy(BITS), length=1, raw="int8")
+
+
+def with_overstated_size(array, extra):
+    """As Octave writes an array that holds a text of three or four characters."""
+    return struct.pack("=II", 14, len(array) - 8 + extra) + array[8:]
+
+
+def compressed_variable(stream):
+    return struct.pack("=II", 15, len(stream)) + stream
+
+
+@pytest.mark.parametrize("is_nested", [False, True])
+def test_octaves_short_texts_are_passed_over(is_nested):
+    labels = np.array(["ab", "cd"])
+    text = mat(x=labels)[128:]
+    if is_nested:
+        cell = mat(x=cell_array(labels, labels))[128:]
+        size = len(text) - 8 + 8  # a cell has no name, but as long a tag for it
+        head, first, second = cell[: -2 * size], cell[-2 * size : -size], cell[-size:]
+        text = head + with_overstated_size(first, 4) + with_overstated_size(second, 4)
+    stream = zlib.compress(with_overstated_size(text, 8 if is_nested else 4))
+    content = compressed_mat(a=BITS) + compressed_variable(stream)
+    assert set(scipy.io.loadmat(io.BytesIO(content))) >= {"a", "x"}
+    assert entries(content) == PLAIN
+
+
+@pytest.mark.parametrize("is_flushed", [False, True])
+def test_a_zlib_stream_may_lack_its_end_mark(is_flushed):
+    whole, packer = mat(a=BITS), zlib.compressobj()
+    stream = packer.compress(whole[128:])
+    stream += packer.flush(zlib.Z_SYNC_FLUSH) if is_flushed else packer.flush()[:-4]
+    reading = read_content(whole[:128] + compressed_variable(stream))
+    assert reading.qcss.exponents.tolist() == PLAIN
+    assert mentions(reading.warnings, "checksum")
+    assert "damaged" in refusal(whole[:128] + compressed_variable(stream[:-12]))
+
+
+def xlsx(**sheets):
+    workbook = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = workbook.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    return written(workbook.save)
+
+
+def test_a_sheet_is_read_as_its_csv_file():
+    rows = [["Gold codes; short"], [], [None, "a", 0, 1, 1], [None, "b", 1, 1.0, "0"]]
+    assert entries(xlsx(codes=rows)) == PLAIN
+    two = xlsx(codes=rows, strings=[["011"], ["110"]])
+    assert "codes, strings: choose one" in refusal(two)
+    assert entries(two, variable="strings") == PLAIN
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ([[0, 1, 1], [1, None, 0]], "line 2, entry 2 is empty"),
+        ([[0, 1], ["=A1", "=B1"]], "row 2 has a formula"),
+        ([[1011011101101110]], "Excel rounds"),
+    ],
+)
+def test_faults_in_a_sheet(rows, message):
+    assert message in refusal(xlsx(codes=rows))

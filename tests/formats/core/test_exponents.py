@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qcss_verify import QCSS
+from qcss_verify.formats.core.plain_values import set_of_values
 
 
 def npy(array):
@@ -57,7 +58,7 @@ def test_complex_spellings(content, alphabet, expected):
         ("1 inf", {}, "finite"),
         ("1 1e300", {"alphabet": 4}, "entry 2"),
         ("1 i\n1 0.7000+0.7000i", {}, "line 2, entry 2 is (0.7+0.7j), which is off"),
-        ("1+1i 1-1i", {}, "divide by it"),
+        ("1+1i 2-2i", {}, "--notation values"),
         ("1 i", {"alphabet": 6}, "entry 2"),
         ("1 0.7+0.7i", {}, "give --alphabet"),
         ("1 0.71+0.71i", {"alphabet": 1000}, "cannot tell"),
@@ -126,3 +127,90 @@ def test_roots_give_their_smallest_alphabet(qcss, printer):
     common = math.gcd(qcss.alphabet, *exponents.ravel().tolist())
     found = read_content(printer(roots(exponents, qcss.alphabet))).qcss
     assert_same(found, QCSS(exponents // common, qcss.alphabet // common))
+
+
+@pytest.mark.parametrize("scale", [1 / math.sqrt(8), 1 / math.sqrt(8191), math.sqrt(2), 127, 1e-12])
+@pytest.mark.parametrize("encode", PRINTERS[:2] + PRINTERS[4:5] + PRINTERS[7:])
+@pytest.mark.parametrize("alphabet", [2, 7])
+def test_a_common_scale_is_divided_out_and_reported(scale, encode, alphabet):
+    exponents = np.array([[0, 1, 3], [4, 6, 5]]) % alphabet
+    values = roots(exponents, alphabet) if alphabet > 2 else 1.0 - 2 * exponents
+    reading = read_content(encode(scale * values))
+    assert_same(reading.qcss, QCSS(exponents, alphabet))
+    assert mentions(reading.assumptions, "divided out")
+
+
+@pytest.mark.parametrize("content", ["0.5 -0.5 0.25", "3 -3 1", "0.04+0.03i 0.03+0.03i", "1e-9 0"])
+def test_unequal_moduli_are_not_a_scale(content):
+    assert "--notation values" in refusal(content)
+
+
+def test_exponents_are_reduced_only_on_request():
+    assert "--notation exponents" in refusal("-3 1 9", alphabet=8)
+    assert entries("-3 1 9", alphabet=8, notation="exponents") == [[[5, 1, 1]]]
+    assert entries("-1 1", alphabet=8, notation="exponents") == [[[7, 1]]]
+    assert entries(npy(np.int8([-1, 5])), alphabet=300, notation="exponents") == [[[299, 5]]]
+    assert entries("0312\n1100\n", alphabet=4, notation="exponents")[0] == [[0, 3, 1, 2]]
+    assert "needs --alphabet" in refusal("-3 1", notation="exponents")
+    assert "too large" in refusal("1 9007199254740993", alphabet=8, notation="exponents")
+
+
+@pytest.mark.parametrize(
+    ("content", "notation", "alphabet", "expected"),
+    [
+        ("0 90 -90 540", "degrees", 4, [0, 1, 3, 2]),
+        ("22.5 0 180", "degrees", 16, [1, 0, 8]),
+        ("0 51.4286 102.857", "degrees", 7, [0, 1, 2]),
+        ("0 0.62832 -3.1416", "radians", 10, [0, 1, 5]),
+        (npy(np.float32([0, 2 * np.pi / 3])), "radians", 3, [0, 1]),
+    ],
+)
+def test_angles(content, notation, alphabet, expected):
+    assert_same(read_content(content, notation=notation).qcss, QCSS([expected], alphabet))
+
+
+def test_angles_without_an_alphabet_are_not_rounded():
+    angles = np.random.default_rng(0).random(20)
+    reading = read_content(npy(angles), notation="radians")
+    assert reading.qcss.alphabet is None and mentions(reading.warnings, "as they are")
+    assert np.allclose(reading.qcss.values.ravel(), np.exp(1j * angles), rtol=0, atol=1e-14)
+    assert "not within" in refusal(npy(angles), notation="radians", alphabet=64)
+
+
+def test_plain_values_are_read_only_on_request():
+    assert "--notation values" in refusal("1 0 -1")
+    qcss = read_content("1 0 -1\n0.5 2i 1", notation="values", select="1").qcss
+    assert (qcss.alphabet, qcss.values.tolist()) == (None, [[[0.5, 2j, 1]]])
+    assert "finite" in refusal("1 nan", notation="values")
+    assert "2^100" in refusal("1 1e40", notation="values")
+    assert "2^-100" in refusal("0 0", notation="values")
+    assert "no --alphabet" in refusal("1 -1", notation="values", alphabet=2)
+
+
+def test_single_precision_phases_may_drift_only_as_far_as_their_size_explains():
+    t = np.arange(139)
+    drifting = npy((roots(t * t, 139) * np.exp(4e-3j)).astype(np.complex64))
+    reading = read_content(drifting, alphabet=139)
+    assert_same(reading.qcss, QCSS([t * t % 139], 139))
+    assert mentions(reading.warnings, "up to 0.004 radians")
+    assert "not within" in refusal(npy(roots(t * t, 139) * np.exp(4e-3j)), alphabet=139)
+    assert "not within" in refusal(npy(roots(t, 278).astype(np.complex64)), alphabet=139)
+    noisy = (roots(t, 4) * np.exp(4e-3j)).astype(np.complex64)
+    assert "not within" in refusal(npy(noisy), alphabet=4)
+
+
+@pytest.mark.parametrize(
+    ("values", "alphabet"),
+    [
+        ([1, 1, -1], 2),
+        (roots([[0, 1], [5, 2]], 7), 7),
+        ([1, 0, 1], None),
+        ([0.5, -0.5], None),
+        ([1, -1 + 1e-6], None),
+        (roots(np.random.default_rng(0).random(20), 1), None),
+    ],
+)
+def test_an_array_keeps_its_values(values, alphabet):
+    qcss = set_of_values(values)
+    assert qcss.alphabet == alphabet
+    assert np.allclose(qcss.values.ravel(), np.ravel(values), rtol=0, atol=1e-15)

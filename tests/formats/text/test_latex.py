@@ -125,3 +125,36 @@ def test_digit_strings_are_held_to_the_same_checks():
     assert mentions(read_content(good + matrix(r"01l0 \\ 1010")).warnings, "typo")
     assert "0..1 are 2 × 4" in refusal(good + matrix(r"01 \\ 10"))
     assert entries(matrix(r"12 \\ 10"), alphabet=13) == [[[12], [10]]]
+
+
+@pytest.mark.parametrize(
+    ("body", "options"),
+    [
+        (r"1 & \omega_{12}^{5} & -\omega_{12}", {}),
+        (r"\xi^0 & \xi^{5} & \xi^{-5}", {"alphabet": 12}),
+        (r"1 & \zeta^{5}_{12} & \zeta_{12}^{19}", {}),
+    ],
+)
+def test_powers_of_a_root(body, options):
+    source = matrix(body) + matrix("1 & 1 & -1")
+    assert entries(source, **options) == [[[0, 5, 7]], [[0, 0, 6]]]
+
+
+def test_a_root_needs_an_order_that_leaves_no_doubt():
+    assert "needs its order" in refusal(matrix(r"1 & \omega"))
+    assert "needs its order" in refusal(matrix(r"-1 & \omega"), alphabet=3)
+    assert "needs its order" in refusal(matrix(r"\xi & \omega"), alphabet=4)
+
+
+def test_other_matrices_are_numbered_after_the_plain_ones():
+    source = matrix(r"1 & \omega_4") + matrix("{cc} 1 & 1", "array") + 2 * matrix("0 & 1")
+    reading = read_content(source)
+    assert reading.qcss.shape == (2, 1, 2) and mentions(reading.warnings, "--select numbers 2, 3")
+    assert entries(source, select="0") == [[[0, 1]]]
+    assert read_content(source, select="2").qcss.alphabet == 4
+
+
+def test_several_tables_need_variable():
+    source = matrix(r"{c} 0110 \\ 1011", "tabular") + matrix(r"{c} +- \\ ++", "tabular")
+    assert "table1 (line 1), table2 (line 2)" in refusal(source)
+    assert entries(source, variable="table2") == [[[0, 1]], [[0, 0]]]

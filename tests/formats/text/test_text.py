@@ -82,7 +82,7 @@ def test_every_spelling_gives_the_clean_result(content):
         ("0101\n011\n0111\n", "line 2 has 3 characters"),
         ("1 -1\nsome words\n1 1\n", "line 2, entry 1"),
         ("1 -1 1\n...\n1 1 1\n", "ellipsis"),
-        ("++ +-\n+- ++\n", "--flock"),
+        ("0110 1011\n1101 0001\n", "--flock 2"),
         ("1.0e+03 *\n0 1\n", "line 1, entry 2"),
         ("0 1\n1 0\n\n1 1\n", "--flock"),
         ("a title\n# and a comment\n", "no sequences"),
@@ -159,7 +159,7 @@ def test_a_counting_row_that_can_be_data_is_kept_with_a_warning():
 
 def test_digit_strings_need_a_small_alphabet():
     assert entries("0312\n1100\n", alphabet=4) == [[[0, 3, 1, 2]], [[1, 1, 0, 0]]]
-    assert entries("10\n11\n", alphabet=12) == [[[10]], [[11]]]
+    assert entries("10\n11\n", alphabet=12) == [[[10, 11]]]
     assert "--alphabet" in refusal("0312\n1100\n")
 
 

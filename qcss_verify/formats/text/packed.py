@@ -1,0 +1,246 @@
+"""Bits packed into words: hex, octal, decimal, 0b literals, base64 and run lengths.
+
+A word of at least N bits is a sequence. Shorter words are joined: those of a row, and then the
+rows of a group. One lone string of bits is cut into sequences.
+"""
+
+import re
+import string
+from collections.abc import Callable, Collection, Sequence
+
+import numpy as np
+
+from ...errors import InputError, shown
+from ..core.file_limits import require_array_fits
+from ..core.request import Request
+from ..core.table import RawTable, require_equal_lengths
+
+Place = Callable[[int], str]
+
+BITS_PER_DIGIT = {"binary": 1, "octal": 3, "decimal": 4, "hex": 4, "base64": 6}  # at most
+PREFIXES = {"0b": "binary", "0o": "octal", "0x": "hex"}
+_BASE64 = string.ascii_uppercase + string.ascii_lowercase + string.digits + "+/"
+_BASE64_BITS = {ord(digit): f"{value:06b}" for value, digit in enumerate(_BASE64)}
+DIGITS = {
+    "binary": "01",
+    "octal": string.octdigits,
+    "decimal": string.digits,
+    "hex": string.hexdigits,
+    "base64": _BASE64,
+    "runs": string.digits[1:] + string.ascii_letters,  # A is a run of 10
+}
+_MAX_DECIMAL_DIGITS = 4000  # Python converts no more than 4300
+_MACHINE_BITS = 64
+# With this many sequences, a bit that is zero in all of them is unlikely to be chance.
+_MANY_SEQUENCES = 8
+
+
+def packed_table(
+    rows: Sequence[Sequence[str]],
+    notation: str,
+    place: Place,
+    request: Request,
+    group_starts: Collection[int] = (),
+) -> RawTable:
+    """A row of bits for each sequence. `lines` holds the index of the row where it starts."""
+    request.applied.add("notation")
+    if notation == "runs":
+        return _bit_table(_runs(rows, place, request), range(len(rows)), "run lengths", place)
+    request.applied |= {"length", "padding"}
+    require_array_fits([sum(len(word) for row in rows for word in row), BITS_PER_DIGIT[notation]])
+    words = _bit_words(rows, notation, place, request)
+    widest = max(len(word) for row in words for word in row)
+    if request.length is None and notation != "binary":
+        raise InputError(
+            f"the sequences look like {notation}, {widest} bits in a word: give their length "
+            "with --length, and --padding start or end if bits are left over"
+        )
+    N = request.length or widest
+    if widest >= N:
+        origins = [index for index, row in enumerate(words) for _ in row]
+        sequences = [word for row in words for word in row]
+        unit = 8 if notation == "base64" else BITS_PER_DIGIT[notation]
+        if len(sequences) > len(words):
+            request.assume(f"each {notation} word is a sequence of its own")
+    else:
+        origins, sequences = _joined(words, N, group_starts, request)
+        unit = widest if widest <= _MACHINE_BITS else BITS_PER_DIGIT[notation]
+    if len(sequences) == 1:
+        sequences = _cut(sequences[0], N, unit, request)
+        origins *= len(sequences)
+    table = _bit_table(sequences, origins, notation, place)
+    if table.values.shape[1] < N:
+        raise InputError(f"--length {N} is more than the {len(sequences[0])} bits of a sequence")
+    table.values = _without_padding(table.values, N, lambda row: place(origins[row]), request)
+    return table
+
+
+def require_digits(word: str, digits: str, expected: str, place: str) -> None:
+    if match := re.search(f"[^{re.escape(digits)}]", word):
+        raise InputError(
+            f"{place}, character {match.start() + 1} of {shown(word)} is {shown(match[0])}, not "
+            f"{expected}"
+        )
+
+
+def _bit_words(
+    rows: Sequence[Sequence[str]], notation: str, place: Place, request: Request
+) -> list[list[str]]:
+    """Each word as a string of 0 and 1."""
+    prefix = next((mark for mark, name in PREFIXES.items() if name == notation), "")
+    bare = [[_digits(word, prefix) for word in row] for row in rows]
+    for index, row in enumerate(bare):
+        for word in row:
+            if not word:
+                raise InputError(f"{place(index)} has an empty word")
+            if word.strip(DIGITS[notation]):
+                require_digits(word, DIGITS[notation], f"a digit of {notation}", place(index))
+    if notation != "binary":
+        request.assume(f"{notation} words hold bits, the most significant first")
+    if notation == "base64":
+        # The bits that do not fill a byte only round off the last digit.
+        return [[w.translate(_BASE64_BITS)[: len(w) * 6 // 8 * 8] for w in row] for row in bare]
+    if notation == "decimal":
+        return _decimal_bits(bare, request)
+    size = BITS_PER_DIGIT[notation]
+    width = size * max(len(word) for row in bare for word in row)
+    # Programs print a number such as 0x5 without its leading zeros.
+    are_numbers = bare != rows and width <= _MACHINE_BITS
+    if are_numbers and any(size * len(word) < width for row in bare for word in row):
+        request.assume(f"shorter words are filled with zeros on the left, to {width} bits")
+    return [
+        [f"{int(word, 2**size):0{width if are_numbers else size * len(word)}b}" for word in row]
+        for row in bare
+    ]
+
+
+def _digits(word: str, prefix: str) -> str:
+    return word[2:] if word[:2].lower() == prefix else word.rstrip("=")
+
+
+def _decimal_bits(rows: list[list[str]], request: Request) -> list[list[str]]:
+    if any(len(word) > _MAX_DECIMAL_DIGITS for row in rows for word in row):
+        raise InputError(f"a decimal word has more than {_MAX_DECIMAL_DIGITS} digits: use hex")
+    numbers = [list(map(int, row)) for row in rows]
+    needed = max(map(max, numbers)).bit_length()
+    N = request.length or needed
+    # A decimal number does not show its width, so that comes from N or the machine's words.
+    machine_word = max(8, 1 << (needed - 1).bit_length())
+    if machine_word < N <= machine_word * len(rows[0]):
+        width = machine_word
+    elif request.padding == "end":
+        width = max(machine_word, 1 << (N - 1).bit_length())
+    elif needed > N:
+        raise InputError(f"--length {N} is less than the {needed} bits of the largest number")
+    else:
+        width = N
+        if needed + 8 <= N and not request.padding:
+            request.warn(f"no number needs more than {needed} of the {N} bits: check --length")
+    request.assume(f"each number is a word of {width} bits")
+    return [[f"{number:0{width}b}" for number in row] for row in numbers]
+
+
+def _runs(rows: Sequence[Sequence[str]], place: Place, request: Request) -> list[str]:
+    lengths = []
+    for index, row in enumerate(rows):
+        if len(row) == 1:
+            require_digits(row[0], DIGITS["runs"], "the length of a run", place(index))
+            lengths.append([int(digit, 36) for digit in row[0]])
+        elif all(re.fullmatch("[1-9][0-9]?", word) for word in row):
+            lengths.append(list(map(int, row)))
+        else:
+            raise InputError(
+                f"{place(index)} is neither one word of runs nor a list of runs from 1 to 99. "
+                "--columns picks a word from each line"
+            )
+    require_array_fits([sum(map(sum, lengths))])
+    request.assume("each digit of a word, or number of a list, is a run of equal bits, 0 first")
+    return ["".join("01"[i % 2] * run for i, run in enumerate(runs)) for runs in lengths]
+
+
+def _joined(
+    words: list[list[str]], N: int, group_starts: Collection[int], request: Request
+) -> tuple[list[int], list[str]]:
+    """The first row and the bits of each sequence."""
+    rows = ["".join(row) for row in words]
+    if len(words[0]) > 1:
+        request.assume("the words of a row are joined")
+    starts = sorted(group_starts)
+    if starts and max(map(len, rows)) < N:
+        groups = ["".join(rows[a:b]) for a, b in zip(starts, [*starts[1:], None], strict=True)]
+        # Lines that merely add up to several sequences more likely mean a wrong --length.
+        if N <= len(groups[0]) < N + (32 if request.padding else 8):
+            request.assume("the lines between blank lines or labels are joined into a sequence")
+            return starts, groups
+    return list(range(len(rows))), rows
+
+
+def _cut(bits: str, N: int, unit: int, request: Request) -> list[str]:
+    """Sequences written end to end, each rounded up to whole units where there is padding."""
+    if request.padding in ("start", "end"):
+        unit = unit if N % unit else 8
+        stride = N + -N % unit
+    elif request.padding == "none" or N % unit == 0:
+        stride = N
+    else:
+        return [bits]
+    pieces = [bits[start : start + stride] for start in range(0, len(bits), stride)]
+    # A piece without any 1 is more likely to be wide padding.
+    if len(pieces) == 1 or len(bits) % stride or not all("1" in piece for piece in pieces):
+        return [bits]
+    request.assume(f"the {len(bits)} bits are {len(pieces)} sequences, end to end")
+    return pieces
+
+
+def _bit_table(sequences: list[str], origins: Sequence[int], format: str, place: Place) -> RawTable:
+    require_equal_lengths(list(map(len, sequences)), lambda row: place(origins[row]), "bits")
+    require_array_fits((len(sequences), len(sequences[0])))
+    bits = np.frombuffer("".join(sequences).encode(), np.uint8) - np.uint8(ord("0"))
+    return RawTable(bits.reshape(len(sequences), len(sequences[0])), format, np.array(origins))
+
+
+def _without_padding(bits: np.ndarray, N: int, place: Place, request: Request) -> np.ndarray:
+    spare = bits.shape[1] - N
+    if spare:
+        _require_zero_padding(bits, N, place, request)
+        request.assume(f"the {spare} bits at the {request.padding} are padding, and all are zero")
+        bits = bits[:, spare:] if request.padding == "start" else bits[:, :N]
+    elif request.padding:
+        request.assume(f"the words hold exactly {N} bits, so --padding drops none")
+        return bits
+    # Real codes, such as Galileo's, do share one bit. But 2ⁿ − 1 chips get one bit of padding.
+    telling = 1 if spare or N.bit_count() == 1 else 2
+    for end, edge in (("first", bits[:, :telling]), ("last", bits[:, -telling:])):
+        if len(bits) >= _MANY_SEQUENCES and not edge.any():
+            request.warn(
+                f"the {end} bit kept is 0 in all {len(bits)} sequences, as padding would be: "
+                "check --length" + (" and --padding" if spare else ", or give --padding none")
+            )
+    return bits
+
+
+def _require_zero_padding(bits: np.ndarray, N: int, place: Place, request: Request) -> None:
+    spare = bits.shape[1] - N
+    nonzero = {"start": bits[:, :spare].any(axis=1), "end": bits[:, N:].any(axis=1)}
+    clean_ends = [end for end, rows in nonzero.items() if not rows.any()]
+    if len(clean_ends) == 1:
+        advice = f"The {spare} bits at the {clean_ends[0]} are zero in every sequence"
+    elif clean_ends:
+        advice = "Both ends are zero"
+    else:
+        advice = "Neither end is zero: check --length, and --notation if this is octal or decimal"
+    if request.padding not in nonzero:
+        raise InputError(
+            f"--length {N} leaves {spare} spare bits in each sequence: give --padding start or "
+            f"--padding end. {advice}"
+        )
+    if request.padding not in clean_ends:
+        raise InputError(
+            f"{place(int(nonzero[request.padding].argmax()))}: --padding {request.padding} would "
+            f"drop bits that are not zero. {advice}"
+        )
+    if len(clean_ends) == 2:
+        request.warn(
+            f"the {spare} bits at both ends are zero, so the file cannot confirm "
+            f"--padding {request.padding}"
+        )

@@ -1,0 +1,153 @@
+import pytest
+from formats_support import entries, mentions, read_content, refusal
+
+SIGNS = [[[0, 1, 0, 0]], [[1, 1, 0, 1]]]
+BITS = [[[int(bit) for bit in f"{word:016b}"]] for word in (0xE205, 0x0BF4)]
+
+SOURCES = {
+    "define.h": "#define N 4\nstatic const int c[2][N] = {{1, -1, 1, 1}, {-1, -1, 1, -1},};",
+    "local.c": "int f(int k) {\n  for (int i = 0; i < 3; i++) { k += 2; }\n"
+    "  const float c[2][4] =\n  { /**/ {1.0f, -1.0f, 1.f, 1},\n\n  // b }\n {-1, -1, 1, -1}};\n}",
+    "dead.c": "#if 0\nint c[] = {1, 1, 1};\n#endif\nint n = 2, c[][4] = {{0,1,0,0},{1,1,0,1}}, m;",
+    "flash.ino": "const byte c[2][4] PROGMEM = {{0x00,0x01,0x00,0x00}, {0x01,0x01,0x00,0x01}};",
+    "vector.cpp": "namespace x {\nconst std::vector<std::vector<int>> c{{0,1,0,0}, {1,1,0,1}};\n}",
+    "array.hpp": "constexpr std::array<std::array<int, 4>, 2> c = {{ {0,1,0,0}, {1,1,0,1} }};",
+    "strings.h": 'const char *c[] = {"01"\n"00", "1101"};\nconst char *name = "x = {1, 2, 3}";',
+    "numpy.py": '"""c = [1, 1, 1]"""\nimport numpy as np\nplot(size=(8, 6, 2))\n'
+    "c = np.array([[1, -1, 1, 1],  # first ]\n  [-1, -1, 1, -1]], dtype=np.int8)\nx = c[0] % 2\n",
+    "typed.py": "class A:\n    c: list[list[int]] = [[0, 1, 0, 0], \\\n (1, 1, 0, 1)]\n",
+    "arrays.py": "names = ['up', 'down']\nc = [np.array([0, 1, 0, 0]), np.array([1, 1, 0, 1])]",
+    "dict.py": "c = {\n 7: [0, 1, 0, 0],\n 3: [1, 1, 0, 1],\n}\n",
+    "keyed.py": "c: dict[int, list[int]] = {}\nc[1] = [0, 1, 0, 0]\nc[2] = [1, 1, 0, 1]\n",
+    "rows.m": "function c = f()\n%{\nc = [1 1 1];\n%}\nx = y'; c = [1, -1, 1, 1 % it's one\n"
+    "% between\n -1, -1, ... two\n 1, -1];\nend\n",
+    "pieces.m": "c = zeros(2, 4);\nc(2,:) = [1 1 0 1];\nc(1,:) = [0 1 0 0];\ndisp('c = [1 2 3]')",
+    "typed.m": "c = int8([1 -1 1 1; -1 -1 1 -1]);",
+    "chars.m": "c = ['+-' '++'; '--', '+-'];",
+    "codes.jl": "#= c = [1, 1, 1] =#\nconst c = Int8[1 -1 1 1\n  -1 -1 1 -1]\nf(x) = 2x\n",
+    "dict.jl": "c = Dict(1 => [0, 1,\n 0, 0], 2 => [1, 1, 0, 1])\n",
+    "codes.magma": "F := GF(2); // a field\nc := [\n [0, 1, 0, 0],\n [1, 1, 0, 1]\n];\nprint #c;",
+}
+
+
+# Without their extension, these two are printouts with another meaning.
+@pytest.mark.parametrize(
+    ("source", "name"),
+    [(name, name) for name in SOURCES]
+    + [(name, "pasted.txt") for name in SOURCES if name not in ("chars.m", "codes.jl")],
+)
+def test_the_code_around_a_table_is_ignored(source, name):
+    reading = read_content(SOURCES[source], name)
+    assert reading.qcss.exponents.tolist() == SIGNS
+    assert reading.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("name", "source"),
+    [
+        ("a.c", "uint8_t c[2][2] = {{0xE2, 0x5}, {0x0B, 0xF4}};"),
+        ("a.c", "uint16_t c[] = {0xE205u, 0xBF4U};"),
+        ("a.c", "uint8_t c[] = {0xE2, 0x05,\n 0x0B, 0xF4};"),
+        ("a.h", 'char c[2][5] = {"E2" // first\n "05", "0B"\n"F4"};'),
+        ("a.py", "c = [0b1110_0010_0000_0101, 0b101111110100]"),
+        ("a.py", "c = {1: ('E2' +\n '05'), 2: ('0B'\n 'F4')}"),
+        ("a.py", 'c = """\nE205\n0BF4\n"""'),
+        ("a.m", "c{1} = strcat('E20', ...\n '5');\nc{2} = '0BF4';"),
+    ],
+)
+def test_packed_tables(name, source):
+    assert entries(source, name, length=16) == BITS
+
+
+def test_a_leading_zero_is_octal_in_c():
+    assert entries("int c[] = {01440, 0712};", "a.c", length=12)[1] == [
+        [int(b) for b in f"{0o712:012b}"]
+    ]
+
+
+def test_decimal_words_are_never_taken_for_hex():
+    source = "char c[2][2] = {{226, 5}, {11, 244}};"
+    assert "--notation" in refusal(source, "a.c", length=16, padding="end")
+    assert entries(source, "a.c", length=16, notation="decimal") == BITS
+
+
+def test_several_tables_are_listed_with_their_shapes():
+    source = "a = [0 1 0 0];\nb = [1 1 0 1];\nc = [1 1; 0 1];\nd = -[1 1 1];"
+    message = refusal(source, "a.m")
+    assert (
+        "a (4, line 1), b (4, line 2), c (2 × 2, line 3), d (not a plain list, line 4)" in message
+    )
+    reading = read_content(source, "a.m", variable="a,b")
+    assert reading.qcss.exponents.tolist() == SIGNS
+    assert mentions(reading.assumptions, "b is read from line 2")
+    assert "a is 4 and c is 2 × 2" in refusal(source, "a.m", variable="a,c")
+
+
+@pytest.mark.parametrize(
+    ("name", "later"),
+    [
+        ("a.py", "c = 1 - 2 * c"),
+        ("a.py", "c[c == 0] = -1"),
+        ("a.py", "c *= 2"),
+        ("a.py", "c, d = f(c)"),
+        ("a.py", "c.append(1)"),
+        ("a.py", "if x: c = None"),
+        ("a.m", "c(2) = -c(2);"),
+        ("a.m", "[c, d] = f(c);"),
+        ("a.jl", "c .*= -1"),
+        ("a.jl", "reverse!(c)"),
+    ],
+)
+def test_a_later_change_is_flagged(name, later):
+    source = "c = [0, 1, 1]\nd[c] = f(c=c)\n"
+    assert read_content(source, name).warnings == ()
+    assert mentions(read_content(source + later, name).warnings, "assigns to c, on line 3")
+
+
+def test_a_later_table_of_the_same_name_can_be_chosen():
+    source = "switch n\ncase 3\n c = [1 1 -1];\ncase 4\n c = [1 1 -1 1];\nend"
+    reading = read_content(source, "a.m")
+    assert reading.qcss.shape == (1, 1, 3) and mentions(reading.warnings, "c@5")
+    assert entries(source, "a.m", variable="c@5") == [[[0, 0, 1, 0]]]
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("a.py", "[0, 1, 1] * 2"),
+        ("a.py", "[0, 1, 1] + [1, 0]"),
+        ("a.py", "np.array([[0, 1, 1], [1, 0, 0]]).T"),
+        ("a.py", "np.array([0, 1, 1]) % 2"),
+        ("a.py", "np.array([0, 1, 1, 0]).reshape(2, 2)"),
+        ("a.py", "np.roll([0, 1, 1], 1)"),
+        ("a.py", "[0, 1, 1][::-1]"),
+        ("a.py", "[[1, 1, -1], -np.array([1, -1, 1])]"),
+        ("a.py", "[1 - 2 * b for b in [0, 1, 1]]"),
+        ("a.m", "[1 1 -1; 1 -1 1]';"),
+        ("a.m", "[1 1 -1; 1 -1 1].';"),
+        ("a.m", "[1 1 - 1 1];"),
+        ("a.m", "[1 1 -1] ...\n * 2;"),
+        ("a.m", "kron([1 1 -1], [1 -1 1]);"),
+        ("a.c", "{{0, 1, 1},\n#ifdef X\n{1, 1, 0}\n#endif\n};"),
+    ],
+)
+def test_an_expression_is_refused_by_name(name, value):
+    message = refusal(f"codes = {value}\n", name)
+    assert "codes on line 1 is an expression" in message or "codes is not a plain list" in message
+
+
+def test_faults_keep_their_lines():
+    source = 'x = """\n\n"""\nc = [\n [0, 1, \\\n 1],\n [0, l, 1]]'
+    assert "line 7, entry 2" in refusal(source, "a.py")
+    assert "key repeats" in refusal("c = {1: [0, 1], 1: [1, 1]}", "a.py")
+
+
+def test_a_damaged_printout_is_not_read_as_code():
+    assert "line 3" in refusal("A =\n[0 1 1]\n[1 0]\n[1 0 1]\n")
+
+
+@pytest.mark.parametrize("declared", ["[2][4]", "[9]"])
+def test_a_c_declaration_of_another_shape_is_flagged(declared):
+    source = f"int c{declared} = {{0, 1, 0, 0, 1, 1, 0, 1}};"
+    assert mentions(read_content(source, "a.c").warnings, f"declared as {declared}")
+    assert entries(source, "a.c", length=4) == SIGNS
