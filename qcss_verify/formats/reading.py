@@ -13,7 +13,7 @@ from ..qcss import QCSS
 from .core.exponents import to_entries
 from .core.layout import arrange, paired, require_set_like
 from .core.plain_values import plain_set
-from .core.request import PACKED_NOTATIONS, Request, Selection
+from .core.request import PACKED_NOTATIONS, IndexList, Request
 from .core.table import RawTable
 from .core.variables import stacked
 from .detection import opened, read_table
@@ -46,8 +46,8 @@ def read(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the path must be a string or a Path, not {shown(path)}")
     request = Request(
-        select=None if select is None else Selection.parse("--select", "member", select),
-        columns=None if columns is None else Selection.parse("--columns", "column", columns),
+        select=None if select is None else IndexList.parse("--select", "member", select),
+        columns=None if columns is None else IndexList.parse("--columns", "column", columns),
         **flags,
     )
     name = "standard input" if path == "-" else os.fspath(path)

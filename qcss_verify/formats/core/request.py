@@ -19,7 +19,7 @@ RAW_TYPES = ("int8", "int16", "float32", "float64", "complex64", "complex128")
 
 
 @dataclass(frozen=True)
-class Selection:
+class IndexList:
     """Inclusive spans of members or columns, in the order given."""
 
     flag: str
@@ -27,7 +27,7 @@ class Selection:
     spans: tuple[tuple[int, int], ...]
 
     @classmethod
-    def parse(cls, flag: str, noun: str, given: str | Iterable[int]) -> "Selection":
+    def parse(cls, flag: str, noun: str, given: str | Iterable[int]) -> "IndexList":
         if isinstance(given, str):
             spans = [(span[0], span[-1]) for span in spans_of(flag, given)]
         elif isinstance(given, Iterable) and not isinstance(given, bytes):
@@ -63,9 +63,9 @@ class Request:
     flock: int | None = None
     length: int | None = None
     padding: str | None = None
-    select: Selection | None = None
+    select: IndexList | None = None
     notation: str | None = None
-    columns: Selection | None = None
+    columns: IndexList | None = None
     iq: bool = False
     raw: str | None = None
     assumptions: list[str] = field(default_factory=list)
