@@ -7,34 +7,47 @@ is 0 mod x^A − 1. With K·N ≤ 2^24 and at most 8 primes, no coefficient pass
 
 import numpy as np
 
-from .launching import parallel
+from .compiling import compiled
 
 
-@parallel
+@compiled
 def equal_norms(
-    thread: int,
     members: np.ndarray,
-    candidates: np.ndarray,
-    target: np.ndarray,
+    pairs: np.ndarray,
+    shifts: tuple[np.ndarray, np.ndarray, np.ndarray],
+    target: tuple[np.ndarray, np.ndarray],
     primes: np.ndarray,
-    scratch: np.ndarray,
-    equal: np.ndarray,
-) -> None:
-    """Whether |R|² equals the polynomial `target`, for each (i, j, offset, head, tail)."""
+) -> np.ndarray:
+    """For each pair of members, at its shift, whether |R| is that of the target.
+
+    `shifts` gives each one's offset, and the factors of its head and its tail. `target` gives the
+    coefficients of an R and of its |R|².
+    """
     _, K, N = members.shape
-    A = len(target)
-    counts, norm, letters = scratch[thread, 0], scratch[thread, 1], scratch[thread, 2]
-    for index in range(thread, len(candidates), len(scratch)):
-        x, y = members[candidates[index, 0]], members[candidates[index, 1]]
-        offset, head, tail = candidates[index, 2], candidates[index, 3], candidates[index, 4]
+    offsets, heads, tails = shifts
+    target_counts, target_norm = target
+    A = len(target_norm)
+    counts, norm, letters = np.empty(A, np.int64), np.empty(A, np.int64), np.empty(A + 1, np.int64)
+    equal = np.empty(len(pairs), np.bool_)
+    for index in range(len(pairs)):
+        x, y = members[pairs[index, 0]], members[pairs[index, 1]]
+        offset, head, tail = offsets[index], heads[index], tails[index]
         for e in range(A):
             counts[e] = 0
-            norm[e] = -target[e]
+            norm[e] = -target_norm[e]
         for k in range(K):
             for t in range(N):
                 wraps = t + offset >= N
                 d = x[k, t] - y[k, t + offset - N * wraps]
                 counts[d + A * (d < 0)] += tail if wraps else head
+        # Many ties are the target's own sum, or its mirror image.
+        is_same = is_mirrored = True
+        for e in range(A):
+            is_same &= counts[e] == target_counts[e]
+            is_mirrored &= counts[e] == target_counts[A - e if e else 0]
+        equal[index] = is_same or is_mirrored
+        if equal[index]:
+            continue
         used = 0
         for e in range(A):
             letters[used] = e
@@ -61,3 +74,4 @@ def equal_norms(
         for e in range(A):
             nonzero |= norm[e] != 0
         equal[index] = not nonzero
+    return equal

@@ -19,12 +19,14 @@ def _differs_from(x: np.ndarray, y: np.ndarray, step: np.ndarray, c: int, alphab
 
 @compiled
 def differ_by_step(
-    members: np.ndarray, pairs: np.ndarray, step: np.ndarray, alphabet: int, out: np.ndarray
-) -> None:
-    """For each pair (x, y) of flat members, whether x − y − step is constant mod A."""
+    left: np.ndarray, right: np.ndarray, pairs: np.ndarray, step: np.ndarray, alphabet: int
+) -> np.ndarray:
+    """For each pair (i, j), whether left[i] − right[j] − step is constant mod A. All are flat."""
+    out = np.empty(len(pairs), np.bool_)
     for n in range(len(pairs)):
-        x, y = members[pairs[n, 0]], members[pairs[n, 1]]
+        x, y = left[pairs[n, 0]], right[pairs[n, 1]]
         out[n] = not _differs_from(x, y, step, (x[0] - y[0] - step[0]) % alphabet, alphabet)
+    return out
 
 
 @compiled
@@ -67,3 +69,62 @@ def difference_hashes(
             total += np.uint64(np.uint32(d + alphabet * (d < 0))) * multipliers[n]
         hashes[m] = total
     return hashes
+
+
+@compiled
+def multiply(members: np.ndarray, places: np.ndarray, u: int, A: int, out: np.ndarray) -> None:
+    """out[m] = u·members[places[m]] mod A, for flat members and 0 ≤ u < A < 2³¹."""
+    # Shoup's method: this estimate of the quotient is short by at most 1, and needs no division.
+    scaled = np.uint32((u << 32) // A)
+    for m in range(len(places)):
+        member, image = members[places[m]], out[m]
+        for n in range(len(member)):
+            x = np.uint32(member[n])
+            quotient = np.uint32((np.uint64(x) * np.uint64(scaled)) >> np.uint64(32))
+            rest = np.uint32(x * np.uint32(u) - quotient * np.uint32(A))
+            image[n] = min(rest, np.uint32(rest - np.uint32(A)))
+
+
+@compiled
+def slope_hashes(
+    strings: np.ndarray, ends: np.ndarray, moves: np.ndarray, A: int, multipliers: np.ndarray
+) -> np.ndarray:
+    """For each move (v, s), a hash of some differences x(t′) − x(t) of x(t) = string(v·t + s).
+
+    Difference n is taken in strings[ends[n, 0]], from t = ends[n, 1] to t′ = ends[n, 2]. The first
+    difference is subtracted from all, so that the hash is blind to a slope.
+    """
+    period = np.uint64(strings.shape[1])
+    hashes = np.empty(len(moves), np.uint64)
+    for c in range(len(moves)):
+        v, s = moves[c, 0], moves[c, 1]
+        total, base = np.uint64(0), 0
+        for n in range(len(ends)):
+            string = strings[ends[n, 0]]
+            d = string[np.uint64(v * ends[n, 2] + s) % period]
+            d -= string[np.uint64(v * ends[n, 1] + s) % period]
+            d += A * (d < 0)
+            base = d if n == 0 else base
+            total += np.uint64(d - base + A * (d < base)) * multipliers[n]
+        hashes[c] = total
+    return hashes
+
+
+@compiled
+def carrier_sums(D: np.ndarray, roots: np.ndarray, first: int, out: np.ndarray) -> None:
+    """out[n] = Σ_d roots[d·(first + n) mod N], for a table of N pairs of integers."""
+    N = len(roots)
+    places = np.empty(len(D), np.int32)
+    for k in range(len(D)):
+        places[k] = D[k] * first % N
+    for n in range(len(out)):
+        re = im = 0
+        for k in range(len(D)):
+            place = np.uint64(places[k])
+            re += roots[place, 0]
+            im += roots[place, 1]
+        out[n, 0] = re
+        out[n, 1] = im
+        for k in range(len(D)):
+            moved = places[k] + D[k]
+            places[k] = moved - N * (moved >= N)

@@ -5,7 +5,15 @@ from numbers import Integral
 
 
 class InputError(ValueError):
-    """Bad input. The message names the rule and the value; the command line exits with 2."""
+    """Bad or oversized input. It is a ValueError, and makes the command line exit with 2.
+
+    The message names the rule and the value that broke it.
+
+    >>> import qcss_verify as qv
+    >>> qv.measure(qv.build(17, N=9), zone=0)
+    Traceback (most recent call last):
+    qcss_verify.errors.InputError: zone must be at least 1, not 0
+    """
 
 
 class TooLargeError(InputError):

@@ -1,154 +1,245 @@
-"""Magnitudes of sums of roots of unity, compared exactly.
+"""Integer polynomials in a root of unity, and the exact test of whether one is 0.
 
-A ball decides a comparison whenever the two sides differ by more than its radius. Otherwise the
-zero test does: an integer polynomial f has f(ξ) = 0, for ξ of order A, exactly when
-f·Π(x^(A/ℓ) − 1), over the primes ℓ dividing A, is 0 mod x^A − 1. The product vanishes at the A-th
-roots of unity that are not primitive, and only there.
+An integer polynomial f has f(ξ) = 0, for ξ of order A, exactly when f·Π(x^(A/ℓ) − 1), over the
+primes ℓ dividing A, is 0 mod x^A − 1: the product vanishes at the A-th roots of unity that are
+not primitive, and only there.
 """
 
-from collections.abc import Callable
-from functools import cached_property, lru_cache
-from itertools import groupby
-from math import isqrt, lcm
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import combinations
+from math import gcd, isqrt, lcm
+from typing import NamedTuple
 
 import numpy as np
-from flint import acb, arb, fmpz_poly
+from flint import fmpz_poly
 
-from .balls import ball, enclosing_floats, nearest_float, precision, root_of_unity
-from .integers import factors
-from .surds import Surd
+from ..errors import TooLargeError
+from .integers import divisors, factors
 
-_FIRST_PRECISION = 192
-# Multiplying term by term wins up to this many products for each letter of the alphabet.
-_SPARSE_PRODUCTS = 50
 # For these alphabets a sum of roots lies on a lattice, and its squared magnitude is an integer.
 LATTICE_ALPHABETS = (1, 2, 3, 4, 6)
 
+# Bytes for each coefficient in FLINT and in NumPy, with their temporaries.
+FLINT_BYTES, _ARRAY_BYTES = 128, 48
+_CHUNK_TERMS = 2**14
+_MOST_LISTED_TERMS = 2**21  # sorting more would hold up Ctrl-C
+_PRODUCT_SECONDS, _FLINT_SECONDS, _SLICE_SECONDS = 2e-8, 1e-6, 1e-4
+_LONGEST_SECONDS = 3600
 
-class Magnitude:
-    """|Σ_n signs[n]·ξ^exponents[n]|, for ξ = exp(2πi/alphabet) and signs of −1, 0 or 1."""
 
-    def __init__(self, exponents: np.ndarray, signs: np.ndarray, alphabet: int) -> None:
-        if alphabet <= 4 * len(exponents):
-            letters, counts = np.arange(alphabet), np.bincount(exponents, signs, alphabet)
+class Room(NamedTuple):
+    """The bytes that exact arithmetic may use, and a call that lets a long step be stopped."""
+
+    memory: int = 2**30
+    pulse: Callable[[], None] = lambda: None
+
+    def require(self, size: int) -> None:
+        if size > self.memory:
+            raise TooLargeError(
+                f"the exact arithmetic on this set needs {size / self.memory:.1f} times the "
+                "memory that is allowed: raise --memory"
+            )
+
+
+class Terms(NamedTuple):
+    """Σ_n counts[n]·ξ^exponents[n], for ξ = exp(2πi/order). No exponent occurs twice."""
+
+    exponents: np.ndarray
+    counts: np.ndarray
+    order: int
+
+    @classmethod
+    def merged(cls, exponents: np.ndarray, counts: np.ndarray, order: int) -> "Terms":
+        """From any exponents in 0..order−1. Those of the result ascend."""
+        if order <= 4 * len(exponents):
+            distinct, places = np.arange(order), exponents
         else:
-            letters, places = np.unique(exponents, return_inverse=True)
-            counts = np.bincount(places, signs)
-        self.alphabet = alphabet
-        self._letters, self._counts = letters[counts != 0], counts[counts != 0].astype(np.int64)
-        self._squares: dict[int, arb] = {}
+            distinct, places = np.unique(exponents, return_inverse=True)
+        totals = np.zeros(len(distinct), counts.dtype)
+        np.add.at(totals, places, counts)
+        used = totals != 0
+        return cls(distinct[used].astype(np.int64, copy=False), totals[used], order)
 
-    @cached_property
-    def floats(self) -> tuple[float, float, float]:
-        """A float below or at the magnitude, the nearest, and one at or above it."""
-        with precision(_FIRST_PRECISION):
-            square = self._square(_FIRST_PRECISION)
-            if square.contains_integer() and self._is_known_whole(square):
-                square = arb(square.unique_fmpz())
-            root = square.nonnegative_part().sqrt()
-            low, high = enclosing_floats(root)
-            return max(low, 0.0), nearest_float(root), high
+    @classmethod
+    def whole(cls, number: int) -> "Terms":
+        return cls(np.zeros(1, np.int64), np.array([number], _type_for(abs(number))), 1)
 
     @property
-    def ceiling(self) -> float:
-        """A float at or just above the magnitude, found without the zero test."""
-        with precision(_FIRST_PRECISION):
-            return enclosing_floats(self._square(_FIRST_PRECISION).nonnegative_part().sqrt())[1]
+    def size(self) -> int:
+        """Σ|counts|, which bounds the value and every conjugate of it."""
+        return int(np.abs(self.counts).sum())
 
-    def _is_known_whole(self, square: arb) -> bool:
-        if self.alphabet in LATTICE_ALPHABETS:
-            return True
-        # Only a whole magnitude needs the zero test here: a float can hold it exactly.
-        whole = int(square.unique_fmpz())
-        return isqrt(whole) ** 2 == whole and self._equals(whole)
+    def conjugate(self, unit: int = -1) -> "Terms":
+        """The image under ξ → ξ^unit."""
+        return self._replace(exponents=self.exponents * unit % self.order)
 
-    def compare_square(self, other: Surd) -> int:
-        """The sign of magnitude² − other."""
-        d = lcm(other.a.denominator, other.b.denominator)
+    def over(self, order: int) -> "Terms":
+        """The same number, in a root whose order is a multiple of this one's."""
+        return Terms(self.exponents * (order // self.order), self.counts, order)
 
-        def rest(bits: int) -> arb:
-            return self._square(bits) - ball(other.a)
+    def turned(self) -> "Terms":
+        """A number of the same magnitude, in a root of the least order."""
+        exponents = (self.exponents - self.exponents[:1]) % self.order
+        common = gcd(int(np.gcd.reduce(exponents)), self.order)
+        return Terms(exponents // common, self.counts, self.order // common)
 
-        def surd() -> arb:
-            return ball(other.b) * arb(other.c).sqrt()
-
-        def is_equal(bits: int) -> bool:
-            if other.b == 0:  # an algebraic integer that is rational is whole
-                return d == 1 and self._equals(int(other.a))
-            f = self.norm.astype(object) * d
-            f[0] -= int(other.a * d)
-            square = _cyclic_product(f, f)
-            square[0] -= int((other.b * d) ** 2 * other.c)
-            # Equal squares leave the conjugate a − b√c, which a ball must rule out.
-            return bool(rest(bits) + surd() != 0) and _vanishes(square)
-
-        return _sign(lambda bits: rest(bits) - surd(), is_equal)
-
-    def compare(self, other: "Magnitude") -> int:
-        return _sign(
-            lambda bits: self._square(bits) - other._square(bits),
-            lambda bits: _vanishes(self.norm - other.norm),
-        )
-
-    @cached_property
-    def norm(self) -> np.ndarray:
-        """The coefficients, of x^0..x^(A−1), of a polynomial whose value at ξ is magnitude²."""
-        A, letters, counts = self.alphabet, self._letters, self._counts
-        norm = np.zeros(A, np.int64)
-        if len(letters) ** 2 > _SPARSE_PRODUCTS * A:
-            norm[letters] = counts
-            return _cyclic_product(norm, np.roll(norm[::-1], 1))
-        for letter, count in zip(letters, counts, strict=True):
-            norm[letters - letter] += counts * count  # a negative index wraps round, as x does
-        return norm
-
-    def _equals(self, whole: int) -> bool:
-        """Whether magnitude² is this number, which is known to be close to it."""
-        f = self.norm.copy()
-        f[0] -= whole
-        return _vanishes(f)
-
-    def _square(self, bits: int) -> arb:
-        if bits not in self._squares:
-            fine, coarse = _root_balls(self.alphabet, bits)
-            terms = zip(self._letters.tolist(), self._counts.tolist(), strict=True)
-            total = acb(0)
-            for high, run in groupby(terms, lambda term: term[0] // len(fine)):
-                total += coarse[high] * sum(fine[e % len(fine)] * count for e, count in run)
-            self._squares[bits] = total.real * total.real + total.imag * total.imag
-        return self._squares[bits]
+    def dense(self) -> np.ndarray:
+        coefficients = np.zeros(self.order, self.counts.dtype)
+        coefficients[self.exponents] = self.counts
+        return coefficients
 
 
-def _cyclic_product(f: np.ndarray, g: np.ndarray) -> np.ndarray:
-    """f·g mod x^A − 1, in the type of f."""
-    A, product = len(f), fmpz_poly(f.tolist()) * fmpz_poly(g.tolist())
+Products = Sequence[tuple[Terms, Terms]]
+
+
+def _type_for(bound: int) -> type:
+    return np.int64 if bound < 2**63 else object
+
+
+def _in_one_root(products: Products) -> Products:
+    """The factors over one order, in a type that no coefficient of the zero test overflows."""
+    A = lcm(*(factor.order for product in products for factor in product))
+    dtype = _type_for(sum((f.size + 1) * (g.size + 1) for f, g in products) << len(factors(A)))
+
+    def lifted(f: Terms) -> Terms:
+        return f.over(A)._replace(counts=f.counts.astype(dtype, copy=False))
+
+    return [(lifted(f), lifted(g)) for f, g in products]
+
+
+def _term_count(products: Products) -> int:
+    return sum(len(f.counts) * len(g.counts) for f, g in products)
+
+
+def _listed(products: Products) -> Terms:
+    """Σ f·g, term by term."""
+    A = products[0][0].order
+    exponents = [np.add.outer(f.exponents, g.exponents).ravel() % A for f, g in products]
+    counts = [np.multiply.outer(f.counts, g.counts).ravel() for f, g in products]
+    return Terms.merged(np.concatenate(exponents), np.concatenate(counts), A)
+
+
+def _can_be_listed(terms: int, A: int, room: Room) -> bool:
+    return terms <= min(max(A, 2**10), room.memory // FLINT_BYTES, _MOST_LISTED_TERMS)
+
+
+def product_of(f: Terms, g: Terms, room: Room) -> Terms:
+    products = _in_one_root([(f, g)])
+    A = products[0][0].order
+    if _can_be_listed(_term_count(products), A, room):
+        return _listed(products)
+    room.require(FLINT_BYTES * A)
+    coefficients = _slice(products, 0, 1, room)
+    exponents = np.flatnonzero(coefficients)
+    return Terms(exponents, coefficients[exponents], A)
+
+
+def vanishes(products: Products, room: Room) -> bool:
+    """Whether Σ f·g, over the pairs (f, g), is exactly 0."""
+    products = _in_one_root(products)
+    A = products[0][0].order
+    steps = [A // prime for prime, _ in factors(A)]
+    if _can_be_listed(_term_count(products) << len(steps), A, room):
+        f = _listed(products)
+        for step in steps:
+            f = _listed([(f, Terms(np.array([0, step]), np.array([-1, 1]), A))])
+        return not len(f.counts)
+    # The coefficients are cut into n slices by their exponents mod n. A factor x^step − 1 works
+    # within each slice if n divides the step, and otherwise takes the difference of two slices.
+    n = _slice_count(products, steps, room)
+    across = [step for step in steps if step % n]
+    for start in range(n):
+        total = _slice(products, start, n, room)
+        for size in range(1, len(across) + 1):
+            for chosen in combinations(across, size):
+                total += (-1) ** size * _slice(products, start - sum(chosen), n, room)
+        for step in set(steps) - set(across):
+            total -= np.roll(total, step // n)
+        if total.any():
+            return False
+    return True
+
+
+def _slice_count(products: Products, steps: list[int], room: Room) -> int:
+    """The divisor of A that makes the zero test quickest within its memory."""
+    A = products[0][0].order
+    if room.memory >= FLINT_BYTES * A:
+        return 1
+    longest = max(len(f.counts) for f, _ in products)
+
+    def seconds(n: int) -> float:
+        each = _SLICE_SECONDS + 2 * longest * _PRODUCT_SECONDS
+        slices_read = 2 ** sum(step % n != 0 for step in steps)
+        return slices_read * (_term_count(products) * _PRODUCT_SECONDS + n * each)
+
+    n = min((n for n in divisors(A) if _ARRAY_BYTES * A // n <= room.memory), key=seconds)
+    if seconds(n) > _LONGEST_SECONDS:
+        room.require(FLINT_BYTES * A)
+    return n
+
+
+def _slice(products: Products, start: int, n: int, room: Room) -> np.ndarray:
+    """The coefficients of Σ f·g mod x^A − 1 at the exponents start, start + n, start + 2n, …"""
+    A = products[0][0].order
+    total = np.zeros(A // n, products[0][0].counts.dtype)
+    for f, g in products:
+        is_dense = _term_count([(f, g)]) * _PRODUCT_SECONDS > A * _FLINT_SECONDS
+        if n == 1 and is_dense and room.memory >= FLINT_BYTES * A:
+            _add_in_flint(total, f, g, room)
+        else:
+            _add_by_terms(total, f._replace(exponents=(f.exponents - start) % A), g, room)
+    return total
+
+
+def _add_in_flint(total: np.ndarray, f: Terms, g: Terms, room: Room) -> None:
+    A = f.order
+    product = fmpz_poly(f.dense().tolist()) * fmpz_poly(g.dense().tolist())
     product = product.truncate(A) + product.right_shift(A)
-    return np.fromiter((int(product[e]) for e in range(A)), f.dtype, A)
+    for first in range(0, A, _CHUNK_TERMS):
+        room.pulse()
+        exponents = range(first, min(first + _CHUNK_TERMS, A))
+        total[first : exponents.stop] += np.array([int(product[e]) for e in exponents], total.dtype)
 
 
-def _vanishes(f: np.ndarray) -> bool:
-    """The zero test. With K·N ≤ 2^24 and at most 8 primes, a norm stays within 64 bits."""
-    for prime, _ in factors(len(f)):
-        rolled = np.roll(f, len(f) // prime)
-        f = np.subtract(rolled, f, out=rolled)
-    return not f.any()
+def _add_by_terms(total: np.ndarray, f: Terms, g: Terms, room: Room) -> None:
+    """Adds to total[j] the coefficient of x^(n·j) in f·g, where n = A/len(total)."""
+    A = f.order
+    n = A // len(total)
+    by_residue = np.argsort(g.exponents % n)
+    residues, wanted = g.exponents[by_residue] % n, -f.exponents % n
+    first = np.searchsorted(residues, wanted)
+    partners = np.searchsorted(residues, wanted, "right") - first
+    step = max(1, _CHUNK_TERMS // max(1, partners.max(initial=0)))
+    for top in range(0, len(wanted), step):
+        room.pulse()
+        many = partners[top : top + step]
+        of_f = np.repeat(np.arange(top, top + len(many)), many)
+        rank = np.arange(len(of_f)) - np.repeat(np.cumsum(many) - many, many)
+        of_g = by_residue[first[of_f] + rank]
+        places = (f.exponents[of_f] + g.exponents[of_g]) % A // n
+        np.add.at(total, places, f.counts[of_f] * g.counts[of_g])
 
 
-@lru_cache(maxsize=8)
-def _root_balls(order: int, bits: int) -> tuple[list[acb], list[acb]]:
-    step = isqrt(order)
-    with precision(bits):
-        fine = [root_of_unity(e, order) for e in range(step)]
-        return fine, [root_of_unity(e, order) for e in range(0, order, step)]
+def discriminant_within(c: int, order: int) -> tuple[int, Fraction] | None:
+    """(D, s) with √c = s·√D and D a discriminant that divides the order; None if there is none.
+
+    These are the only square roots that are sums of roots of unity of this order.
+    """
+    d = 1
+    for prime, _ in factors(2 * order):
+        rest, power = c, 0
+        while rest % prime == 0:
+            rest //= prime
+            power += 1
+        d *= prime ** (power % 2)
+    s = isqrt(c // d)
+    D, scale = (d, Fraction(s)) if d % 4 == 1 else (4 * d, Fraction(s, 2))
+    return (D, scale) if d * s * s == c and order % D == 0 else None
 
 
-def _sign(difference: Callable[[int], arb], is_zero: Callable[[int], bool]) -> int:
-    bits = _FIRST_PRECISION
-    while True:
-        with precision(bits):
-            value = difference(bits)
-            if value > 0 or value < 0:
-                return 1 if value > 0 else -1
-            if is_zero(bits):
-                return 0
-        bits *= 2
+def twice_square_root(D: int, room: Room) -> Terms:
+    """2·√D, which is twice the real part of the Gauss sum Σ ξ^(t²) of a discriminant D."""
+    room.require(FLINT_BYTES * D)
+    squares = np.arange(D) ** 2 % D
+    return Terms.merged(np.concatenate([squares, -squares % D]), np.ones(2 * D, np.int64), D)

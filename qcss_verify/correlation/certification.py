@@ -5,138 +5,203 @@ import math
 import time
 from datetime import timedelta
 from fractions import Fraction
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
-from ..algebra.surds import Surd
-from ..qcss import QCSS
+from ..algebra.cyclotomic import LATTICE_ALPHABETS
+from ..members import NO_ALPHABET
+from ..qcss import QCSS, members_of
+from .estimate import PROOF_SECONDS
 from .methods.costs import require_method_applies
+from .methods.fallback import falling_back
+from .passes.conjugates import ConjugateProof
 from .passes.distribution import Distribution
-from .passes.exact_ties import ExactTies, Narrowing
-from .passes.maxima import Maxima, locate
-from .passes.near_ties import TieCount, TieReview
-from .passes.tiles import TilePlan
+from .passes.exact_ties import ExactTies, Narrowing, TieReview
+from .passes.maxima import Maxima, Peak, Peaks, locate
+from .passes.near_ties import NearTies
+from .passes.tiles import SLACK, TilePlan
 from .passes.witnesses import ExactWitness, evaluated, larger
 from .plan.options import Options
-from .plan.pairing import Pairing
-from .plan.stages import Progress, Runner, watched
+from .plan.stages import Outcomes, Progress, Runner, watched
 from .plan.workspace import Workspace
-from .reductions.coset_proof import proven_pairing
-from .reductions.separable import separable_weights
+from .reductions.finding import Reductions, find_reductions
 from .results import Measurement, Witness
 
 _log = logging.getLogger(__name__)
 _TASK_SECONDS = 5
-# Widens a bound by more than the few roundings made in applying it.
-_SLACK = 1 + 2.0**-49
 
 
+@falling_back
 def certify(
     qcss: QCSS, options: Options, runner: Runner | None = None, progress: Progress | None = None
 ) -> "Certification":
-    """Measures a set."""
-    return Certification(qcss, options, runner, progress)
+    """Measures a set, and makes the result exact where that is asked for or costs little."""
+    certification = enclose(qcss, options, runner, progress)
+    so_far = certification.plan.measuring_seconds(certification.reductions.has_cosets)
+    certification.decide_ties(math.inf if options.exact else max(PROOF_SECONDS, so_far))
+    return certification
+
+
+@falling_back
+def enclose(
+    qcss: QCSS, options: Options, runner: Runner | None = None, progress: Progress | None = None
+) -> "Certification":
+    """Measures a set, and leaves its near-ties undecided."""
+    require_method_applies(options.method, members_of(qcss).alphabet)
+    started = time.perf_counter()
+    workspace = Workspace(qcss, options.threads, options.memory)
+    outcomes = watched(workspace, runner, progress)
+    for index_two in (True, False):
+        reductions = find_reductions(workspace, options, outcomes, index_two)
+        plan = TilePlan.of(workspace, options, reductions.pairing, reductions.weights)
+        stage = Maxima(plan)
+        peaks = stage.gathered(outcomes(stage))
+        # Under index 2 an autocorrelation may stand for a cross pair, and it is not known which.
+        # That matters to the cross maximum only if an autocorrelation exceeds it.
+        is_cross_highest = peaks.cross and peaks.cross.power == peaks.power
+        if is_cross_highest or "index-2" not in reductions.symmetries:
+            break
+    return Certification(options, workspace, outcomes, reductions, plan, peaks, started)
 
 
 class Certification:
-    """The maxima of a set. `settle` can then narrow the enclosure to an exact value."""
+    """The best witness of a set, and a bound `upper` on all its correlations.
+
+    `narrow` and `decide_ties` bring the two together. Their `patience` is in modelled seconds of
+    one core, never read from a clock, so that a result can be repeated.
+    """
 
     def __init__(
         self,
-        qcss: QCSS,
         options: Options,
-        runner: Runner | None = None,
-        progress: Progress | None = None,
+        workspace: Workspace,
+        outcomes: Outcomes,
+        reductions: Reductions,
+        plan: TilePlan,
+        peaks: Peaks,
+        started: float,
     ) -> None:
-        require_method_applies(options.method, qcss.alphabet)
-        self._started = time.perf_counter()
-        self.options = options
-        self.workspace = Workspace(qcss, options.threads, options.memory)
-        self.outcomes = watched(self.workspace, runner, progress)
-        self.plan = self._plan()
-        stage = Maxima(self.plan)
-        peaks = stage.gathered(self.outcomes(stage))
-        self._auto, self._cross = (
-            peak and self.evaluate(locate(self.plan, peak, bool(part), self.workspace))
-            for part, peak in enumerate(peaks)
-        )
-        for peak, candidate in zip(peaks, (self._auto, self._cross), strict=True):
-            if peak and candidate:
-                self._require_agreement(peak.power, candidate)
-        parts = [part for part in (self._cross, self._auto) if part]
-        self.best = max(parts, key=lambda part: part.magnitude.floats[1], default=None)
-        _, K, N = qcss.shape
-        highest = math.sqrt(max((peak.power for peak in peaks if peak), default=0))
-        self.upper = min((highest + self.plan.error) * _SLACK, float(K * N))
+        self.options, self.workspace, self.outcomes = options, workspace, outcomes
+        self.reductions, self.plan, self._peaks, self._started = reductions, plan, peaks, started
+        self._auto = peaks.auto and self._witness_of(peaks.auto, is_cross=False)
+        self._cross = peaks.cross and self._witness_of(peaks.cross, is_cross=True)
+        self.best = self._cross or self._auto
+        if self._auto and self._cross:
+            auto, cross = (part.magnitude.square_between() for part in (self._auto, self._cross))
+            self.best = self._auto if auto.low > cross.high else self._cross
+        self.upper = (math.sqrt(peaks.power) + plan.error) * SLACK
+        self.upper = min(self.upper, float(workspace.members.energy))
         self.is_exact = self._is_pinned_down()
-        self._tie_counts: dict[float, list[int]] = {}  # of each tile, by floor
-        if options.exact:
-            self.decide_ties()
-
-    def _plan(self) -> TilePlan:
-        weights, pairing = None, Pairing.of_all(self.workspace.members.shape[0])
-        if self.options.reduces:
-            weights = separable_weights(self.workspace, self.outcomes)
-            pairing = proven_pairing(self.workspace, weights is not None, self.outcomes)
-        return TilePlan.of(self.workspace, self.options, pairing, weights)
+        self._symmetries = reductions.symmetries
+        self._tie_counts: dict[float, list[int]] = {}  # of each task, by floor
 
     def evaluate(self, witness: Witness) -> ExactWitness:
-        return evaluated(witness, self.options.kind, self.workspace)
+        return evaluated(witness, self.plan, self.workspace)
 
-    def _require_agreement(self, power: float, candidate: ExactWitness) -> None:
-        low, _, high = candidate.magnitude.floats
+    def _witness_of(self, peak: Peak, is_cross: bool) -> ExactWitness:
+        """The exact correlation at a peak, which must agree with the kernel."""
+        found = self.evaluate(locate(self.plan, peak, is_cross, self.workspace))
         # The shift was found in a second evaluation, which may rank two close ones otherwise.
-        computed, error = math.sqrt(power), 3 * self.plan.error
-        if computed > (high + error) * _SLACK or low > (computed + error) * _SLACK:
+        computed, error = math.sqrt(peak.power), 3 * self.plan.error
+        lower, upper = found.magnitude.lower, found.magnitude.upper
+        if computed > (upper + error) * SLACK or lower > (computed + error) * SLACK:
             raise RuntimeError(
                 f"the {self.plan.correlator.name} kernel gave {computed} at "
-                f"{candidate.witness}, but the exact value is {low}"
+                f"{found.witness}, but the exact value is {lower}"
             )
+        return found
 
     def _is_pinned_down(self) -> bool:
         """Whether nothing but the witness's magnitude fits under the upper end."""
         if self.best is None:
             return True
-        if self.plan.correlator.is_lattice:
-            return self.best.magnitude.compare_square(Surd(Fraction(self.upper) ** 2 - 1)) > 0
-        return self.best.magnitude.floats[0] >= self.upper
+        square, room = self.best.magnitude.square_between().low, Fraction(self.upper) ** 2
+        if self.workspace.members.alphabet in LATTICE_ALPHABETS:  # every |R|² is whole
+            return square + 1 > room
+        return square >= room
 
     def floor_under(self, magnitude: float) -> float:
         """No correlation of at least this magnitude has a smaller power."""
-        return max(magnitude / _SLACK - self.plan.error * _SLACK, 0) ** 2 / _SLACK
+        return max(magnitude / SLACK - self.plan.error * SLACK, 0) ** 2 / SLACK
 
     def narrow(self, patience: float) -> None:
-        """Brings the upper end down to the last digits, where that is cheaper than `settle`."""
+        """Brings the upper end down to the last digits, where that is cheaper than deciding."""
         costs = [each.seconds_each(self.plan, self.workspace) for each in (Narrowing, ExactTies)]
-        if costs[0] < costs[1]:
+        if not self.is_exact and costs[0] < costs[1]:
             self._review(Narrowing, patience)
 
     def decide_ties(self, patience: float = math.inf) -> None:
-        """Makes the result exact, unless that would take more seconds of one core than this."""
-        self.is_exact = self.is_exact or self._review(ExactTies, patience)
+        """Makes the result exact, in the quicker of the two ways, unless both take too long."""
+        if self.is_exact:
+            return
+        one_by_one = self._likely_seconds(ExactTies)
+        # Each way is tried only while it is the quicker; a failed proof is not tried twice.
+        self.is_exact = (
+            self._by_conjugates(min(patience, one_by_one))
+            or (one_by_one <= patience and self._review(ExactTies, patience))
+            or self._by_conjugates(patience)
+        )
+
+    @cached_property
+    def _conjugate_proof(self) -> ConjugateProof:
+        keeps_shifts = not self.options.covers_all_shifts(self.plan.correlator.N)
+        finder = self.reductions.finder
+        return ConjugateProof(self.plan, finder, keeps_shifts, self.workspace, self.outcomes)
+
+    def _by_conjugates(self, patience: float) -> bool:
+        assert self.best is not None
+        if self.workspace.members.alphabet == NO_ALPHABET or self.plan.pass_seconds > patience:
+            return False
+        floor = self.floor_under(self.best.magnitude.lower)
+        contenders = self._conjugate_proof.contenders(self.best, floor, self.upper, patience)
+        if contenders is None:
+            return False
+        self._adopt(reduce(larger, contenders, self.best))
+        self._symmetries += ("conjugates",)
+        return True
+
+    def _near_ties(self) -> NearTies:
+        assert self.best is not None
+        return NearTies.of(self.plan, self._peaks, self.floor_under(self.best.magnitude.lower))
+
+    def _likely_seconds(self, review: type[TieReview]) -> float:
+        """If each pair that has near-ties has as many as the witness's pair."""
+        assert self.best is not None
+        ties, (i, j, _) = self._near_ties(), self.best.witness
+        powers = self.plan.pair_powers(i, j, self.workspace)
+        is_near = powers >= ties.floor
+        # Of an autocorrelation, τ = 0 is left out, and only one of τ and −τ is looked at.
+        in_pair = int(is_near.sum()) if i != j else int(is_near[1:].sum()) / 2
+        others = max(ties.pair_count * in_pair - 1, 0)
+        return 2 * ties.seconds + others * review.seconds_each(self.plan, self.workspace)
 
     def _review(self, review: type[TieReview], patience: float) -> bool:
+        """Looks at every near-tie, if there is time. Then `best` is the largest that was seen."""
         assert self.best is not None
-        plan, floor = self.plan, self.floor_under(self.best.magnitude.floats[0])
-        if floor not in self._tie_counts:
-            counted = self.outcomes(TieCount(plan, floor))
-            self._tie_counts[floor] = [int(outcome[0]) for outcome in counted]
-        counts = self._tie_counts[floor]
-        each = review.seconds_each(plan, self.workspace)
+        ties = self._near_ties()
+        if ties.floor not in self._tie_counts:
+            if ties.seconds > patience:
+                return False
+            self._tie_counts[ties.floor] = [int(count) for (count,) in self.outcomes(ties)]
+        counts = self._tie_counts[ties.floor]
+        each = review.seconds_each(self.plan, self.workspace)
+        if sum(counts) == 1:  # the witness itself
+            self.is_exact = True
+            return True
         if sum(counts) * each > patience:
             return False
         seconds = sum(counts) * each / self.workspace.threads
         if patience == math.inf and seconds > _TASK_SECONDS:
             duration = timedelta(seconds=round(seconds))
             _log.info("Deciding %d near-ties exactly takes about %s.", sum(counts), duration)
-        parts = max(1, math.ceil(max(counts) * each / _TASK_SECONDS))
-        outcomes = np.array(list(self.outcomes(review(plan, floor, self.best.witness, parts))))
-        if not 0 < outcomes[:, 0].sum() == sum(counts):  # the witness is one of them
-            raise RuntimeError(f"{outcomes[:, 0].sum()} near-ties were seen, of {sum(counts)}")
-        self.upper = min(self.upper, float(outcomes[:, 4].max()))
-        leaders = (self.evaluate(Witness(*place)) for place in review.contenders(outcomes))
-        self._adopt(reduce(larger, leaders, self.best))
+        parts = max(1, math.ceil(max(counts, default=0) * each / _TASK_SECONDS))
+        outcomes = np.concatenate(list(self.outcomes(review(ties, self.best.witness, parts))))
+        if not 0 < outcomes["seen"].sum() == sum(counts):  # the witness is one of them
+            raise RuntimeError(f"{outcomes['seen'].sum()} near-ties were seen, of {sum(counts)}")
+        self.upper = min(self.upper, float(outcomes["upper"].max()))
+        others = (each for each in review.contenders(outcomes) if each != self.best.witness)
+        self._adopt(reduce(larger, map(self.evaluate, others), self.best))
         return True
 
     def _adopt(self, best: ExactWitness) -> None:
@@ -146,20 +211,31 @@ class Certification:
         elif best is not self._cross:
             self._auto = best
 
+    @property
+    def covered(self) -> int:
+        """The number of nontrivial correlations, over ordered pairs."""
+        M = self.workspace.members.shape[0]
+        return M * M * len(self.plan.shifts) - M
+
     def measurement(self) -> Measurement:
         plan, M = self.plan, self.workspace.members.shape[0]
-        lower, theta_max, high = self.best.magnitude.floats if self.best else (0.0, 0.0, 0.0)
-        upper = high if self.is_exact else max(self.upper, high)
-        shifts, pairing = len(plan.shifts), plan.pairing
-        covered, distribution = M * M * shifts - M, None
+        lower = upper = 0.0
+        if self.best:
+            self.best.magnitude.sharpen()
+            lower, upper = self.best.magnitude.lower, self.best.magnitude.upper
+        if not self.is_exact:
+            upper = max(upper, self.upper)
+        distribution = None
         if self.options.distribution:
             stage = Distribution(plan, upper)
-            distribution = stage.gathered(self.outcomes(stage), covered)
-        used = {"separable": plan.weights is not None, "coset": pairing.group_size > 1}
+            distribution = stage.gathered(self.outcomes(stage), self.covered)
+        theta_auto, theta_cross, theta_max = (
+            part.magnitude.nearest if part else 0.0 for part in (self._auto, self._cross, self.best)
+        )
         return Measurement(
             theta_max=theta_max,
-            theta_auto=self._auto.magnitude.floats[1] if self._auto else 0.0,
-            theta_cross=self._cross.magnitude.floats[1] if self._cross else 0.0,
+            theta_auto=theta_auto,
+            theta_cross=theta_cross,
             lower=lower,
             upper=upper,
             witness=self.best.witness if self.best else None,
@@ -167,9 +243,10 @@ class Certification:
             kind=self.options.kind,
             zone=self.options.zone,
             method=plan.correlator.name,
-            reduction="+".join(name for name in used if used[name]) or "none",
-            evaluated=pairing.pairs * shifts + M * (shifts - 1),
-            covered=covered,
+            reduction=self.reductions.name,
+            evaluated=plan.pairing.pairs * len(plan.shifts) + M * (len(plan.shifts) - 1),
+            covered=self.covered,
             seconds=time.perf_counter() - self._started,
             distribution=distribution,
+            symmetries=self._symmetries,
         )

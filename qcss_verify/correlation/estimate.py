@@ -8,6 +8,8 @@ from .plan.options import Options
 from .plan.workspace import BLOCKS_SHARE, ENTRIES_SHARE, ENTRY_SECONDS
 
 _LETTER_SECONDS, _TERM_SECONDS = 4e-8, 2e-6  # to evaluate the witnesses exactly
+# By default a result is made exact in this long, or in the time that it took to measure.
+PROOF_SECONDS = 1.0
 _FIXED_SECONDS = 3e-3
 
 

@@ -1,7 +1,6 @@
 """`measure`: the largest nontrivial correlation of any set."""
 
-from ..errors import InputError, shown
-from ..qcss import QCSS
+from ..qcss import QCSS, require_set
 from .plan.options import DEFAULT_MEMORY, Options, bytes_of
 from .results import Measurement
 
@@ -20,21 +19,23 @@ def measure(
 ) -> Measurement:
     """ϑ_max over every pair of members and every shift, with a witness and an enclosure.
 
+    qcss          any set, built or your own
     method        "auto", "direct", "spectral" or "bitsliced"
-    symmetry      use the reductions that can be proven on this set; False evaluates every pair
+    symmetry      use the structure that can be proven on this set; False evaluates every pair
     threads       at most this many; the result does not depend on it
     memory        the working memory, in bytes or as "512MiB"
     kind          "periodic", "aperiodic" or "odd"
     zone          only the shifts with |τ| < zone
-    exact         decide every near-tie, so that `proof` is "exact"
+    exact         make `proof` "exact" at any cost; by default that may double the time
     distribution  also count how often each magnitude occurs
+
+    Returns a `Measurement`. To judge a claim as well, use `check` or `verify`.
 
     >>> result = measure(QCSS([[0, 0, 0, 1], [0, 0, 1, 1]], alphabet=2))
     >>> result.theta_max, result.witness, result.proof
     (4.0, Witness(i=1, j=1, tau=2), 'exact')
     """
-    if not isinstance(qcss, QCSS):
-        raise InputError(f"measure needs QCSS(exponents, alphabet), not {shown(qcss)}")
+    require_set("measure", qcss)
     options = Options(method, symmetry, threads, bytes_of(memory), kind, zone, exact, distribution)
     from .certification import certify  # loads Numba
 

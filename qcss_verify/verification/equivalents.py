@@ -5,11 +5,14 @@ from itertools import islice
 
 import numpy as np
 
+from ..algebra.surds import Surd
 from ..correlation.certification import Certification
 from ..correlation.passes.maxima import Peak, locate
 from ..correlation.passes.tiles import PackedTile, TileStage
+from ..correlation.passes.witnesses import ExactWitness
 from ..correlation.plan.workspace import Workspace
 from ..correlation.results import Witness
+from ..members import NO_ALPHABET
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,15 +30,20 @@ class FullPeaks(TileStage):
         return np.sort(pairs[: self.most], axis=1)
 
 
+def is_full(found: ExactWitness | None, workspace: Workspace) -> bool:
+    """Whether a correlation of roots of unity is exactly K·N."""
+    _, K, N = workspace.members.shape
+    has_alphabet = workspace.members.alphabet != NO_ALPHABET
+    return has_alphabet and found is not None and found.magnitude.has_square(Surd((K * N) ** 2))
+
+
 def equivalent_members(certification: Certification, most: int) -> list[Witness]:
-    """Some pairs of different members whose correlation is exactly K·N, if it is the maximum."""
+    """Some pairs of different members whose correlation is exactly K·N."""
     plan, workspace = certification.plan, certification.workspace
     _, K, N = workspace.members.shape
-    if certification.best is None or certification.best.magnitude.floats[0] < K * N:
-        return []
     stage = FullPeaks(plan, certification.floor_under(K * N), most)
     outcomes = certification.outcomes(stage, in_order=True)
     pairs = sorted(islice((pair for outcome in outcomes for pair in outcome.tolist()), most))
     outcomes.close()
     witnesses = (locate(plan, Peak(0, i, j), True, workspace) for i, j in pairs)
-    return [each for each in witnesses if certification.evaluate(each).magnitude.floats[0] == K * N]
+    return [each for each in witnesses if is_full(certification.evaluate(each), workspace)]

@@ -4,20 +4,19 @@ import numpy as np
 
 from ..correlation.certification import Certification
 from ..correlation.results import Witness
-from .equivalents import equivalent_members
+from .equivalents import equivalent_members, is_full
 
 _MOST_NAMED = 10
 
 
 def on_equivalents(certification: Certification) -> list[str]:
     """Names the members that make the maximum K·N."""
-    qcss, best = certification.workspace.members, certification.best
-    _, K, N = qcss.shape
-    if best is None or best.magnitude.floats[0] < K * N:
+    best, pairing = certification.best, certification.plan.pairing
+    if best is None or not is_full(best, certification.workspace):
         return []
     pairs = equivalent_members(certification, _MOST_NAMED)
     notes = [_equivalence(certification, witness) for witness in pairs or [best.witness]]
-    if len(pairs) == _MOST_NAMED or (pairs and certification.plan.pairing.group_size > 1):
+    if len(pairs) == _MOST_NAMED or (pairs and len(pairing.rows) < len(pairing.order)):
         notes.append("There may be more such pairs.")
     return notes
 

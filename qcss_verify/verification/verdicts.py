@@ -1,8 +1,8 @@
 """The verdict on a claim. Every comparison here is exact."""
 
 from fractions import Fraction
-from math import prod
 
+from ..algebra.surds import Surd
 from ..claim import Claim
 from ..correlation.certification import Certification
 
@@ -11,7 +11,10 @@ PATIENCE = 60.0
 _PATIENCE_ENTRIES = 10**10  # a larger set, which took longer itself, gets more in proportion
 
 
-def verdict_on(claim: Claim, certification: Certification) -> str:
+def verdict_on(claim: Claim, certification: Certification) -> str | None:
+    """None where there is no nontrivial correlation, and so nothing to judge."""
+    if certification.best is None:
+        return None
     verdict = _verdict_so_far(claim, certification)
     for look_closer in (certification.narrow, certification.decide_ties):
         if verdict == "undecided":
@@ -21,12 +24,13 @@ def verdict_on(claim: Claim, certification: Certification) -> str:
 
 
 def _patience(certification: Certification) -> float:
-    return PATIENCE * max(1, prod(certification.workspace.members.shape) / _PATIENCE_ENTRIES)
+    entries = len(certification.plan.pairing.order) * certification.plan.terms
+    return PATIENCE * max(1, entries / _PATIENCE_ENTRIES)
 
 
 def _verdict_so_far(claim: Claim, certification: Certification) -> str:
-    best = certification.best
-    sign = best.magnitude.compare_square(claim.square) if best else -claim.square.compare(0)
+    assert certification.best is not None
+    sign = certification.best.magnitude.compare_square(claim.square)
     if sign >= 0:
         return "violated" if sign else "attained"
     if certification.is_exact or claim.square.compare(Fraction(certification.upper) ** 2) > 0:
@@ -35,9 +39,11 @@ def _verdict_so_far(claim: Claim, certification: Certification) -> str:
 
 
 def is_perfect(certification: Certification) -> bool | None:
-    """Whether every nontrivial correlation is exactly 0; None where that is not decided."""
-    if certification.best and certification.best.magnitude.floats[2] == 0:
+    """Whether every nontrivial correlation is exactly 0; None if undecided, or there is none."""
+    if certification.best is None:
+        return None
+    if certification.best.magnitude.has_square(Surd(0)):
         certification.decide_ties(_patience(certification))
-    if certification.best and certification.best.magnitude.floats[2] > 0:
+    if not certification.best.magnitude.has_square(Surd(0)):
         return False
     return True if certification.is_exact else None

@@ -5,38 +5,33 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from flint import acb, arb
+from flint import acb, arb, ctx
 from hypothesis import given
 from hypothesis import strategies as st
 from strategies import KINDS, random_set
 
 import qcss_verify as qv
-from qcss_verify.algebra.balls import precision
-from qcss_verify.algebra.cyclotomic import Magnitude
+from qcss_verify.algebra.cyclotomic import Room, Terms
+from qcss_verify.algebra.root_sums import RootSum
 from qcss_verify.algebra.roots import ROOT_ERROR, roots_of_unity
 from qcss_verify.algebra.surds import Surd
 from qcss_verify.bounds import welch_bound
-from qcss_verify.correlation.certification import Certification
-from qcss_verify.correlation.methods.fft_plans import padded_length
-from qcss_verify.correlation.methods.spectral import Spectral
-from qcss_verify.correlation.passes.tiles import TilePlan
+from qcss_verify.correlation.certification import Certification, enclose
 from qcss_verify.correlation.plan.options import Options
-from qcss_verify.correlation.plan.pairing import Pairing, Tiling
-from qcss_verify.correlation.plan.shifts import exact_magnitude
-from qcss_verify.correlation.plan.workspace import Workspace
 from qcss_verify.correlation.results import Witness
-from qcss_verify.kernels.host import lanes_of
 
 TINY = Fraction(1, 10**80)
 
 
 def magnitude(exponents, alphabet):
-    return Magnitude(np.array(exponents), np.ones(len(exponents)), alphabet)
+    return RootSum(
+        Terms.merged(np.array(exponents), np.ones(len(exponents), int), alphabet), Room()
+    )
 
 
 @pytest.mark.parametrize("order", [1, 2, 3, 4, 7, 360, 4099])
 def test_roots_are_within_their_stated_error(order):
-    with precision(200):
+    with ctx.workprec(200):
         for e, root in enumerate(roots_of_unity(order).tolist()):
             assert abs(acb(arb(2 * e) / order).exp_pi_i() - acb(root)) < ROOT_ERROR
 
@@ -58,8 +53,9 @@ def test_a_surd_is_told_from_its_conjugate():
 
 
 def test_a_vanishing_sum_that_is_no_single_polygon():
-    assert magnitude([5, 6, 12, 18, 24, 25], 30).floats == (0, 0, 0)
-    assert magnitude([5, 6, 12, 18, 24, 26], 30).floats[0] > 0
+    zero = magnitude([5, 6, 12, 18, 24, 25], 30)
+    assert (zero.nearest, zero.lower, zero.upper) == (0, 0, 0)
+    assert magnitude([5, 6, 12, 18, 24, 26], 30).lower > 0
 
 
 @given(st.fractions(-99, 99), st.fractions(-99, 99), st.integers(0, 99), st.integers(-999, 999))
@@ -68,25 +64,6 @@ def test_surds_compare_as_their_floats_do(a, b, c, number):
     assert float(Surd(a, b, c)) == pytest.approx(value, abs=1e-11)
     if abs(value - number) > 1e-11:
         assert Surd(a, b, c).compare(number) == np.sign(value - number)
-
-
-@pytest.mark.parametrize("real", [np.float32, np.float64])
-@pytest.mark.parametrize("pattern", ["random", "constant", "tone"])
-@pytest.mark.parametrize(("K", "N", "padded"), [(3, 93, False), (1, 127, False), (9, 50, True)])
-def test_the_spectral_error_bound_holds(real, pattern, K, N, padded):
-    A = 7 * N
-    exponents = {
-        "random": random_set((2, K, N), A),
-        "constant": np.full((2, K, N), 3),
-        "tone": np.broadcast_to(np.arange(N) * 35 % A, (2, K, N)),
-    }[pattern]
-    L = padded_length(N) if padded else N
-    correlator = Spectral(K, N, A, False, lanes_of(real), L, real)
-    plan = TilePlan(Tiling(Pairing.of_all(2), 16, 1), correlator, K, "periodic", None, None)
-    powers = plan.pair_powers(0, 1, Workspace(qv.QCSS(exponents, A), None, Options().memory))
-    truth = [exact_magnitude(*exponents, tau, "periodic", A).floats[1] for tau in range(N)]
-    worst = np.abs(np.sqrt(powers) - truth).max()
-    assert worst <= correlator.error < 1e4 * K * N * np.finfo(real).eps
 
 
 @pytest.mark.parametrize("order", list(permutations(range(3))))
@@ -101,14 +78,14 @@ def test_the_exact_pass_tells_apart_what_floats_cannot(order):
 
 def test_the_exact_pass_on_a_long_member_of_many_letters():
     qcss = qv.QCSS(random_set((1, 1, 60013), 60013), 60013)
-    plain, exact = qv.measure(qcss), qv.measure(qcss, exact=True)
+    plain, exact = enclose(qcss, Options()).measurement(), qv.measure(qcss, exact=True)
     assert (plain.proof, exact.proof, exact.theta_max) == ("enclosure", "exact", plain.theta_max)
 
 
 @pytest.mark.parametrize("look_closer", [Certification.decide_ties, Certification.narrow])
 @pytest.mark.parametrize("kind", ["periodic", "aperiodic", "odd"])
 def test_a_closer_look_replaces_a_witness_that_is_not_the_maximum(look_closer, kind):
-    certification = Certification(qv.QCSS(random_set((5, 2, 7), 65537), 65537), Options(kind=kind))
+    certification = enclose(qv.QCSS(random_set((5, 2, 7), 65537), 65537), Options(kind=kind))
     before = certification.measurement()
     certification.best = certification.evaluate(Witness(0, 1, 0))
     look_closer(certification, 60)

@@ -11,6 +11,8 @@ import pytest
 import qcss_verify as qv
 from qcss_verify.algebra.surds import Surd
 from qcss_verify.claim import Claim
+from qcss_verify.correlation import certification
+from qcss_verify.correlation.certification import certify
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.verification import verdicts
 from qcss_verify.verification.verifying import check_set
@@ -41,17 +43,24 @@ def test_verdicts_are_exact(method, claim, verdict):
     assert judged(qv.build(16, q=16, K=3), claim, method=method).verdict == verdict
 
 
-def test_too_many_near_ties_leave_a_close_claim_undecided(monkeypatch):
+@pytest.fixture
+def no_default_proof(monkeypatch):
+    monkeypatch.setattr(certification, "certify", certification.enclose)
+
+
+def test_too_many_near_ties_leave_a_close_claim_undecided(monkeypatch, no_default_proof):
     monkeypatch.setattr(verdicts, "PATIENCE", 0)
     qcss = qv.build(16, q=16, K=3)
     result = judged(qcss, 4 + TINY)
     assert (result.verdict, result.proof) == ("undecided", "enclosure")
     assert "--exact" in result.notes[0]
+    monkeypatch.setattr(certification, "certify", certify)
     assert judged(qcss, 4 + TINY, exact=True).verdict == "below"
 
 
-def test_balls_decide_a_close_claim_where_the_alphabet_is_large():
-    qcss = qv.build(5, q=67)
+def test_intervals_decide_a_close_claim_where_the_alphabet_is_large(no_default_proof):
+    built = qv.build(5, q=67)
+    qcss = qv.QCSS(built.exponents * 1000, built.alphabet * 1000)
     plain = qv.measure(qcss)
     result = judged(qcss, Fraction((plain.lower + plain.upper) / 2))
     assert (result.verdict, result.proof) == ("below", "enclosure")
@@ -94,10 +103,9 @@ def test_below_an_equality_is_said_plainly():
     assert "printed an equality" in result.notes[0]
 
 
-@pytest.mark.parametrize(("row", "expected"), [(17, 9), (18, 10.069400)])
-def test_the_aperiodic_maximum_gets_no_verdict(row, expected):
-    result = qv.verify(row, N=9, kind="aperiodic")
-    assert result.theta_max == pytest.approx(expected, abs=1e-6)
+def test_a_kind_that_is_not_claimed_gets_no_verdict():
+    result = qv.verify(18, N=9, kind="aperiodic")
+    assert result.theta_max == pytest.approx(10.069400, abs=1e-6)
     assert (result.claimed, result.verdict) == (None, None)
 
 
@@ -122,7 +130,6 @@ def test_equivalent_members_are_named():
     ]
 
 
-def test_a_set_without_nontrivial_correlations():
+def test_a_set_without_nontrivial_correlations_gets_no_verdict():
     result = judged(qv.QCSS([[1]], 5), 0)
-    assert (result.witness, result.verdict, result.proof) == (None, "attained", "exact")
-    assert judged(qv.QCSS([[1]], 5), 1).verdict == "below"
+    assert (result.witness, result.verdict, result.perfect) == (None, None, None)

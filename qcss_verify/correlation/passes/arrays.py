@@ -4,6 +4,7 @@ import numpy as np
 
 from ...qcss import QCSS, members_of
 from ..methods.costs import require_method_applies
+from ..methods.fallback import falling_back
 from ..plan.options import Options
 from ..plan.pairing import Pairing
 from ..plan.stages import Progress, watched
@@ -12,6 +13,7 @@ from ..reductions.separable import separable_weights
 from .tiles import PackedTile, TilePlan
 
 
+@falling_back
 def pooled_maxima(
     qcss: QCSS, options: Options, cells: int, progress: Progress | None = None
 ) -> np.ndarray:

@@ -1,31 +1,96 @@
-"""Two closer looks at the near-ties: with balls, and exactly in Z[ξ]."""
+"""Two closer looks at each near-tie: with narrow intervals, and exactly."""
 
-from dataclasses import astuple
-from functools import cache
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
-from ...algebra.cyclotomic import Magnitude
+from ...algebra.cyclotomic import FLINT_BYTES, product_of
 from ...algebra.integers import factors
 from ...kernels.cyclotomic import equal_norms
-from ..plan.shifts import exact_magnitude
-from ..plan.workspace import Workspace
-from ..reductions.separable import flock_steps
-from .near_ties import TieReview
+from ...members import NO_ALPHABET, Indices
+from ..plan.workspace import Workspace, in_parallel
+from ..reductions.separable import weight_classes
+from ..results import Witness
+from .near_ties import NearTies, Places
 from .tiles import TilePlan
-from .witnesses import evaluated, larger
+from .witnesses import ExactWitness, evaluated, larger
+
+_BATCH_SECONDS = 0.2
+_MOST_IN_BATCH = 2**16
+# A task's outcome: how many near-ties it saw, the largest of them, and a bound on them all.
+_REVIEW = np.dtype([("seen", "i8"), ("i", "i8"), ("j", "i8"), ("tau", "i8"), ("upper", "f8")])
 
 
-def _ball_seconds(terms: int, A: int) -> float:
-    return 2e-4 + 3e-8 * terms + 2e-6 * min(A, terms)
+def interval_seconds(terms: int, A: int) -> float:
+    """The modelled time to evaluate a correlation of this many terms as an interval."""
+    if A == NO_ALPHABET:
+        return 2e-4 + 1e-6 * terms
+    letters = min(A, terms)
+    return 2e-4 + (3e-9 if terms >= A else 4e-8) * terms + 6e-8 * letters + 3e-6 * letters**0.5
 
 
-def _exact_seconds(workspace: Workspace) -> tuple[float, float]:
-    """For one comparison in the kernel, which is quadratic in the letters, and for one in FLINT."""
-    (_, K, N), A = workspace.members.shape, workspace.members.alphabet
-    used = min(A, K * N)
-    kernel = 2e-7 + 1.5e-9 * K * N + 4e-9 * A + used * min(1.5e-10 * A, 1e-9 * used)
-    return kernel, _ball_seconds(K * N, A) + 1e-6 * A
+def zero_test_seconds(terms: int, A: int) -> float:
+    """The modelled time to show that two such correlations have one magnitude."""
+    return 3e-4 + min(2e-6 * A, 1e-7 * terms**2)
+
+
+def _kernel_seconds(terms: int, A: int) -> float:
+    """The same in the kernel, which is quadratic in the letters."""
+    letters = min(A, terms)
+    return 2e-7 + 1.5e-9 * terms + 6e-9 * A + letters * min(1.5e-10 * A, 1e-9 * letters)
+
+
+@dataclass(frozen=True, eq=False)
+class TieReview(ABC):
+    """A stage that looks at every near-tie."""
+
+    label: ClassVar[str]
+    ties: NearTies
+    witness: Witness
+    parts: int  # tasks that share the near-ties of one task of `ties`
+
+    @property
+    def count(self) -> int:
+        return self.ties.count * self.parts
+
+    @staticmethod
+    @abstractmethod
+    def seconds_each(plan: TilePlan, workspace: Workspace) -> float:
+        """The modelled time of one core for one near-tie."""
+
+    @abstractmethod
+    def run(self, index: int, workspace: Workspace) -> np.ndarray: ...
+
+    @staticmethod
+    @abstractmethod
+    def contenders(outcomes: np.ndarray) -> list[Witness]:
+        """The tasks' leaders that are worth comparing exactly."""
+
+    def _batches(self, index: int, workspace: Workspace) -> Iterator[Places]:
+        """This task's near-ties, in batches that are quick and whose members fit in memory."""
+        task, part = divmod(index, self.parts)
+        plan = self.ties.plan
+        most_pairs = max(1, workspace.memory // 64 // plan.terms)
+        size = int(np.clip(_BATCH_SECONDS / self.seconds_each(plan, workspace), 1, _MOST_IN_BATCH))
+        seen = 0
+        for places in self.ties.places(task, workspace):
+            mine = places[(part - seen) % self.parts :: self.parts]
+            seen += len(places)
+            while len(mine):
+                workspace.pulse()
+                batch = mine[:size]
+                starts_pair = np.diff(batch.i, prepend=-1) | np.diff(batch.j, prepend=-1) != 0
+                stop = np.count_nonzero(np.cumsum(starts_pair) <= most_pairs)
+                yield mine[:stop]
+                mine = mine[stop:]
+
+    def _evaluated(self, places: Places, workspace: Workspace) -> Iterator[ExactWitness]:
+        plan = self.ties.plan
+        for i, j, tau in np.column_stack([places.i, places.j, places.shifts.tau]).tolist():
+            yield evaluated(plan.witness(i, j, tau), plan, workspace)
 
 
 class Narrowing(TieReview):
@@ -35,27 +100,22 @@ class Narrowing(TieReview):
 
     @staticmethod
     def seconds_each(plan: TilePlan, workspace: Workspace) -> float:
-        return _ball_seconds(plan.correlator.K * plan.correlator.N, workspace.members.alphabet)
+        weight = interval_seconds(plan.flock, plan.correlator.N) if plan.first_rows else 0
+        return interval_seconds(plan.terms, plan.correlator.alphabet) + weight
 
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
-        A, separable = workspace.members.alphabet, self.plan.weights is not None
-        d = flock_steps(workspace) if separable else np.zeros(1, np.int64)
-        weight = cache(lambda tau: Magnitude(d * tau % A, np.ones(len(d)), A).ceiling)
         seen, leader, bound = 0, self.witness, 0.0
         for batch in self._batches(index, workspace):
             seen += len(batch)
-            members, places = workspace.source(separable).fetch(batch[:, :2].ravel())
-            for (x, y), (i, j, tau) in zip(
-                places.reshape(-1, 2), batch[:, :3].tolist(), strict=True
-            ):
-                rows = exact_magnitude(members[x], members[y], tau, self.plan.kind, A)
-                if (high := np.nextafter(rows.ceiling * weight(tau), np.inf)) > bound:
-                    leader, bound = self._witness_at(i, j, tau), high
-        return np.array([seen, *astuple(leader), bound])
+            for witness, magnitude in self._evaluated(batch, workspace):
+                if magnitude.upper > bound:
+                    leader, bound = witness, magnitude.upper
+        return np.array([(seen, *leader, bound)], _REVIEW)
 
     @staticmethod
-    def contenders(outcomes: np.ndarray) -> list[list[int]]:
-        return TieReview.contenders(outcomes[outcomes[:, 4] == outcomes[:, 4].max()])[:1]
+    def contenders(outcomes: np.ndarray) -> list[Witness]:
+        highest = outcomes[outcomes["upper"] == outcomes["upper"].max()]
+        return ExactTies.contenders(highest)[:1]
 
 
 class ExactTies(TieReview):
@@ -64,29 +124,53 @@ class ExactTies(TieReview):
     label = "deciding near-ties"
 
     @staticmethod
+    def _seconds_in_python(plan: TilePlan, workspace: Workspace) -> float:
+        zero_test = zero_test_seconds(plan.terms, plan.correlator.alphabet)
+        return Narrowing.seconds_each(plan, workspace) + zero_test
+
+    @staticmethod
     def seconds_each(plan: TilePlan, workspace: Workspace) -> float:
-        return min(_exact_seconds(workspace))
+        A, in_python = plan.correlator.alphabet, ExactTies._seconds_in_python(plan, workspace)
+        fits = A != NO_ALPHABET and workspace.room.memory >= FLINT_BYTES * A
+        return min(in_python, _kernel_seconds(plan.terms, A)) if fits else in_python
 
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
-        kind = self.plan.kind
-        best = workspace.table(
-            (self.witness, kind), lambda: evaluated(self.witness, kind, workspace)
-        )
-        (in_kernel, in_flint), first, seen = _exact_seconds(workspace), best.magnitude, 0
+        plan = self.ties.plan
+        first = evaluated(self.witness, plan, workspace)
+        in_kernel = self.seconds_each(plan, workspace) < self._seconds_in_python(plan, workspace)
+        best, seen = first, 0
         for batch in self._batches(index, workspace):
             seen += len(batch)
-            if in_kernel < in_flint:
-                batch = batch[~self._equal(batch, first.norm, workspace)]
-            for place in batch[:, :3].tolist():
-                best = larger(best, evaluated(self._witness_at(*place), kind, workspace))
-        return np.array([seen, *astuple(best.witness), best.magnitude.ceiling])
+            if in_kernel and len(batch) > 1:
+                batch = batch[~self._are_equal(batch, first, workspace)]
+            for rival in self._evaluated(batch, workspace):
+                best = larger(best, rival)
+        return np.array([(seen, *best.witness, best.magnitude.upper)], _REVIEW)
 
-    def _equal(self, batch: np.ndarray, target: np.ndarray, workspace: Workspace) -> np.ndarray:
-        members, places = workspace.source(False).fetch(batch[:, :2].ravel())
-        candidates = np.column_stack([places.reshape(-1, 2), batch[:, 3:]])
-        A, seconds = len(target), len(batch) * self.seconds_each(self.plan, workspace)
-        primes = np.array([prime for prime, _ in factors(A)], np.int64)
-        threads, equal = workspace.threads_for(seconds, 24 * A), np.empty(len(batch), bool)
-        scratch = workspace.scratch("norms", (threads, 3, A + 16), np.int64)
-        equal_norms(threads, members, candidates, target, primes, scratch, equal)
+    def _are_equal(self, batch: Places, first: ExactWitness, workspace: Workspace) -> np.ndarray:
+        """Which near-ties equal the witness in each factor."""
+        plan, R, shifts = self.ties.plan, first.unweighted.terms, batch.shifts
+        norm = workspace.table(
+            ("norm", plan.first_rows, plan.kind, self.witness),
+            lambda: product_of(R, R.conjugate(), workspace.room).dense(),
+        )
+        indices = np.column_stack([batch.i, batch.j]).ravel()
+        members, places = workspace.source(plan.first_rows).fetch(indices)
+        pairs, target = places.reshape(-1, 2), (R.dense(), norm)
+        primes = np.array([prime for prime, _ in factors(R.order)], np.int64)
+
+        def compare(n: Indices) -> np.ndarray:
+            coefficients = shifts.offset[n], shifts.head[n], shifts.tail[n]
+            return equal_norms(members, pairs[n], coefficients, target, primes)
+
+        seconds = len(batch) * self.seconds_each(plan, workspace)
+        threads = workspace.threads_for(seconds, 24 * R.order)
+        equal = np.concatenate(in_parallel(compare, len(batch), threads))
+        if (weights := plan.weights) is not None:
+            classes = workspace.table("classes", lambda: weight_classes(weights, plan.flock))
+            equal &= classes[shifts.tau] == classes[self.witness.tau]
         return equal
+
+    @staticmethod
+    def contenders(outcomes: np.ndarray) -> list[Witness]:
+        return [Witness(*place) for place in sorted(set(outcomes[["i", "j", "tau"]].tolist()))]

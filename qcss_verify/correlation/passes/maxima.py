@@ -1,7 +1,8 @@
-"""The largest auto- and cross-correlation, as far as the kernels can tell."""
+"""The largest auto- and cross-correlation, as far as the kernels can tell, and their rivals."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from ..plan.workspace import Workspace
 from ..results import Witness
 from .tiles import PackedTile, TilePlan, TileStage
 
+_MOST_LISTED = 64  # of a tile's pairs; with more, it is quicker to go through the tile again
+
 
 class Peak(NamedTuple):
     """A pair and its largest power. A cross peak has i = j where a coset's shift stands for it."""
@@ -21,42 +24,94 @@ class Peak(NamedTuple):
     j: int
 
 
+class Role(IntEnum):
+    """What a record of a task's outcome says."""
+
+    AUTO = 0  # the tile's auto peak; `count` members were evaluated
+    CROSS = 1  # its cross peak; `count` pairs were evaluated
+    RIVAL = 2  # a pair, or a member against itself, that comes close to one of those
+    CROWD = 3  # tile number `i` has `count` such pairs, which are not listed
+
+
+_RECORD = np.dtype([("role", "i8"), ("power", "f8"), ("i", "i8"), ("j", "i8"), ("count", "i8")])
 _NO_PEAK = Peak(-1.0, 0, 0)
+
+
+class Peaks(NamedTuple):
+    auto: Peak | None
+    cross: Peak | None
+    rivals: np.ndarray  # the RIVAL and CROWD records, which hold every power from `complete_from`
+    complete_from: float
+
+    @property
+    def power(self) -> float:
+        return max((peak.power for peak in (self.auto, self.cross) if peak), default=0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Maxima(TileStage):
-    """A task gives two rows, auto and cross, of: power, i, j, and the pairs evaluated."""
+    """A task gives the records of its tile."""
 
     label = "correlating"
 
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
         tile, pairing = PackedTile(self.plan, index, workspace), self.plan.pairing
         rows, columns = pairing.order[tile.rows], pairing.order[tile.columns]
-        own, pairs = tile.column_peaks(), tile.cross_peaks()
+        own, pairs = tile.column_peaks(self.plan.margin), tile.cross_peaks(self.plan.margin)
         auto, cross = _own_peak(own, columns), _NO_PEAK
+        rivals: list[tuple] = []
         if pairs.size:
-            row = int(pairs.max(axis=1).argmax())
-            column = int(pairs[row].argmax())
-            cross = Peak(float(pairs[row, column]), *sorted((rows[row], columns[column])))
-        if tile.is_first and pairing.group_size > 1 and len(moving := _moving(self.plan)):
+            cross, rivals = self._cross_peak(pairs, rows, columns, index)
+        if tile.is_first and pairing.shift_period > 1 and len(moving := _moving(self.plan)):
             firsts = np.where(tile.rows >= pairing.leftovers, tile.row_peaks(moving), -1)
             cross = _highest([cross, _own_peak(firsts, rows)])
-        counts = np.count_nonzero(own >= 0), np.count_nonzero(pairs >= 0)
-        return np.array([[*auto, counts[0]], [*cross, counts[1]]], np.float64)
+        for place in np.flatnonzero(own >= self.plan.close_to(auto.power)):
+            rivals.append((Role.RIVAL, own[place], columns[place], columns[place], 1))
+        records = [
+            (Role.AUTO, *auto, np.count_nonzero(own >= 0)),
+            (Role.CROSS, *cross, np.count_nonzero(pairs >= 0)),
+        ]
+        return np.array(records + rivals, _RECORD)
 
-    def gathered(self, outcomes: Iterable[np.ndarray]) -> list[Peak | None]:
-        """The auto and the cross peak, once the outcomes are seen to cover every pair."""
-        best, counts = [_NO_PEAK, _NO_PEAK], [0, 0]
+    def _cross_peak(
+        self, pairs: np.ndarray, rows: Indices, columns: Indices, index: int
+    ) -> tuple[Peak, list[tuple]]:
+        by_row = pairs.max(axis=1)
+        row = int(by_row.argmax())
+        column = int(pairs[row].argmax())
+        peak = Peak(float(pairs[row, column]), *sorted((rows[row], columns[column])))
+        if self.plan.error == 0:  # exact powers seldom need a second look
+            return peak, [(Role.CROWD, peak.power, index, 0, pairs.size)]
+        least = self.plan.close_to(peak.power)
+        close_rows = np.flatnonzero(by_row >= least)
+        is_close = pairs[close_rows] >= least
+        if (count := np.count_nonzero(is_close)) > _MOST_LISTED:
+            return peak, [(Role.CROWD, peak.power, index, 0, count)]
+        r, c = np.nonzero(is_close)
+        places = zip(close_rows[r], c, strict=True)
+        return peak, [(Role.RIVAL, pairs[r, c], rows[r], columns[c], 1) for r, c in places]
+
+    def gathered(self, outcomes: Iterable[np.ndarray]) -> Peaks:
+        """The peaks of the set, once the outcomes are seen to cover every member and pair."""
+        best = dict.fromkeys((Role.AUTO, Role.CROSS), _NO_PEAK)
+        seen = dict.fromkeys(best, 0)
+        rivals, least = [], 0.0
         for outcome in outcomes:
-            for part, (power, i, j, count) in enumerate(outcome.tolist()):
-                best[part] = _highest([best[part], Peak(power, int(i), int(j))])
-                counts[part] += int(count)
+            for role, power, i, j, count in outcome[outcome["role"] <= Role.CROSS].tolist():
+                best[role] = _highest([best[role], Peak(power, i, j)])
+                seen[role] += count
+                least = max(least, self.plan.close_to(power))
+            rivals.append(outcome[(outcome["role"] > Role.CROSS) & (outcome["power"] >= least)])
         pairing = self.plan.pairing
-        planned = [len(pairing.order) * (len(self.plan.shifts) > 1), pairing.pairs]
-        if counts != planned:
-            raise RuntimeError(f"the tiles covered {counts} members and pairs, not {planned}")
-        return [peak if peak.power >= 0 else None for peak in best]
+        members = len(pairing.order) if len(self.plan.shifts) > 1 else 0
+        if seen != {Role.AUTO: members, Role.CROSS: pairing.pairs}:
+            raise RuntimeError(
+                f"the tiles covered {seen[Role.AUTO]} members and {seen[Role.CROSS]} pairs, "
+                f"not {members} and {pairing.pairs}"
+            )
+        auto, cross = (peak if peak.power >= 0 else None for peak in best.values())
+        # Tasks finish in any order, and the later stages must not depend on it.
+        return Peaks(auto, cross, np.sort(np.concatenate(rivals)), least)
 
 
 def _moving(plan: TilePlan) -> Shifts:
@@ -78,6 +133,8 @@ def _highest(peaks: list[Peak]) -> Peak:
 def locate(plan: TilePlan, peak: Peak, is_cross: bool, workspace: Workspace) -> Witness:
     """The shift at which a peak stands."""
     powers, tau = plan.pair_powers(peak.i, peak.j, workspace), plan.shifts.tau
-    if peak.i == peak.j:
-        powers[tau % plan.pairing.shift_period == 0 if is_cross else 0] = -1
+    if peak.i == peak.j and is_cross:
+        powers = np.where(tau % plan.pairing.shift_period == 0, -1, powers)
+    elif peak.i == peak.j:
+        powers, tau = powers[1:], tau[1:]
     return Witness(peak.i, peak.j, int(tau[powers.argmax()]))

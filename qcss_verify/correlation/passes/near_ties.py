@@ -1,79 +1,99 @@
 """The correlations that might reach the witness, as far as the kernels can tell."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
+from ...members import Indices
+from ..plan.shifts import Shifts
 from ..plan.workspace import Workspace
-from ..results import Witness
-from .tiles import PackedTile, TilePlan, TileStage
+from .maxima import Peaks, Role
+from .tiles import LAUNCH_SECONDS, PackedTile, Powers, TilePlan
 
-_LAUNCH_SECONDS = 0.2
+_TASK_SECONDS = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class TieCount(TileStage):
-    """A task counts the powers of at least `floor`."""
+class Places:
+    """Correlation n is that of members i[n] and j[n] at shifts[n]."""
+
+    i: Indices
+    j: Indices
+    shifts: Shifts
+
+    def __len__(self) -> int:
+        return len(self.i)
+
+    def __getitem__(self, chosen: slice | np.ndarray) -> "Places":
+        return Places(self.i[chosen], self.j[chosen], self.shifts[chosen])
+
+
+@dataclass(frozen=True, eq=False)
+class NearTies:
+    """The correlations with a power of at least `floor`. As a stage, each task counts some.
+
+    They lie in the listed `pairs`, or among the cross pairs of the whole `tiles`.
+    """
 
     label = "counting near-ties"
-    floor: float
-
-    def run(self, index: int, workspace: Workspace) -> np.ndarray:
-        chunks = PackedTile(self.plan, index, workspace).powers()
-        floor = np.float64(self.floor)
-        return np.array([sum(np.count_nonzero(chunk.values >= floor) for chunk in chunks)])
-
-
-@dataclass(frozen=True, eq=False)
-class TieReview(ABC):
-    """A task gives the number of near-ties it saw, the (i, j, τ) of the largest, and a bound."""
-
-    label: ClassVar[str]
     plan: TilePlan
     floor: float
-    witness: Witness
-    parts: int  # tasks that share one tile's near-ties
+    tiles: Indices
+    pairs: np.ndarray
+    pair_count: int  # of both kinds
+
+    @classmethod
+    def of(cls, plan: TilePlan, peaks: Peaks, floor: float) -> "NearTies":
+        if floor < peaks.complete_from:  # not after the witness has agreed with its peak
+            M, tiles = len(plan.pairing.order), np.arange(plan.tiling.count)
+            return cls(plan, floor, tiles, np.arange(M).repeat(2).reshape(M, 2), plan.pairing.pairs)
+        rivals = peaks.rivals[peaks.rivals["power"] >= floor]
+        crowds, listed = (rivals[rivals["role"] == role] for role in (Role.CROWD, Role.RIVAL))
+        pairs = np.sort(np.column_stack([listed["i"], listed["j"]]), axis=1)
+        return cls(plan, floor, np.sort(crowds["i"]), pairs, int(rivals["count"].sum()))
+
+    @property
+    def _pair_seconds(self) -> float:
+        correlator = self.plan.correlator
+        one_lane = correlator.pack_seconds() + correlator.pair_seconds(len(self.plan.shifts))
+        return 2 * LAUNCH_SECONDS + correlator.lanes * one_lane
+
+    @property
+    def _pairs_each(self) -> int:
+        return max(1, int(_TASK_SECONDS / self._pair_seconds))
 
     @property
     def count(self) -> int:
-        return self.plan.tiling.count * self.parts
+        return len(self.tiles) + -(-len(self.pairs) // self._pairs_each)
 
-    @staticmethod
-    @abstractmethod
-    def seconds_each(plan: TilePlan, workspace: Workspace) -> float:
-        """The modelled time of one core for one near-tie."""
+    @property
+    def seconds(self) -> float:
+        """The modelled time of one core to find them all once."""
+        share = len(self.tiles) / self.plan.tiling.count
+        # The witness's own pair has been evaluated already.
+        return share * self.plan.pass_seconds + max(len(self.pairs) - 1, 0) * self._pair_seconds
 
-    @abstractmethod
-    def run(self, index: int, workspace: Workspace) -> np.ndarray: ...
+    def run(self, index: int, workspace: Workspace) -> np.ndarray:
+        return np.array([sum(map(len, self.places(index, workspace)))])
 
-    @staticmethod
-    def contenders(outcomes: np.ndarray) -> list[list[int]]:
-        """The leaders that are worth comparing exactly."""
-        return np.unique(outcomes[:, 1:4].astype(np.int64), axis=0).tolist()
-
-    def _witness_at(self, i: int, j: int, tau: int) -> Witness:
-        if i <= j:
-            return Witness(i, j, tau)
-        plan = self.plan
-        return Witness(j, i, -tau if plan.kind == "aperiodic" else -tau % plan.correlator.N)
-
-    def _batches(self, index: int, workspace: Workspace) -> Iterator[np.ndarray]:
-        """Rows of i, j, τ, offset, head and tail."""
-        (tile, part), (_, K, N) = divmod(index, self.parts), workspace.members.shape
-        fit = workspace.memory // 64 // (K * N)
-        size = max(1, min(int(_LAUNCH_SECONDS / self.seconds_each(self.plan, workspace)), 2**16))
-        seen = 0
-        for chunk in PackedTile(self.plan, tile, workspace).powers():
+    def places(self, index: int, workspace: Workspace) -> Iterator[Places]:
+        """Those of one task, pair by pair."""
+        N = self.plan.correlator.N
+        for chunk in self._powers(index, workspace):
             found = np.flatnonzero(chunk.values >= np.float64(self.floor))
-            mine, seen = found[(part - seen) % self.parts :: self.parts], seen + len(found)
-            start = 0
-            while start < len(mine):
-                pair, slot = np.divmod(mine[start : start + size], len(chunk.shifts))
-                # The pairs come in order, and their members must fit in memory together.
-                stop = np.searchsorted(pair, pair[0] + max(fit, 1))
-                pair, shifts, start = pair[:stop], chunk.shifts[slot[:stop]], start + int(stop)
-                columns = shifts.tau, shifts.offset, shifts.head, shifts.tail
-                yield np.column_stack([chunk.i[pair], chunk.j[pair], *columns])
+            pair, slot = np.divmod(found, len(chunk.shifts))
+            places = Places(chunk.i[pair], chunk.j[pair], chunk.shifts[slot])
+            # An autocorrelation has one magnitude at τ and at −τ, and is trivial at 0.
+            tau = places.shifts.tau
+            is_ahead = (tau > 0) & ((2 * tau <= N) | (self.plan.kind == "aperiodic"))
+            yield places[(places.i != places.j) | is_ahead]
+
+    def _powers(self, index: int, workspace: Workspace) -> Iterator[Powers]:
+        if index < len(self.tiles):
+            yield from PackedTile(self.plan, int(self.tiles[index]), workspace).cross_powers()
+            return
+        first = (index - len(self.tiles)) * self._pairs_each
+        for i, j in self.pairs[first : first + self._pairs_each, :, None]:
+            values = self.plan.pair_powers(int(i[0]), int(j[0]), workspace)
+            yield Powers(i, j, np.ones(1, np.int64), self.plan.shifts, values[None])

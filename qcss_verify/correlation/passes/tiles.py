@@ -15,10 +15,15 @@ from ..methods.error_bounds import weighted_error
 from ..plan.options import Options
 from ..plan.pairing import Pairing, Tiling
 from ..plan.shifts import Shifts
-from ..plan.workspace import Workspace
+from ..plan.workspace import ENTRY_SECONDS, Workspace
+from ..results import Witness
 
 _log = logging.getLogger(__name__)
 _CHUNK_POWERS = 2**19
+# Widens a bound by more than the few roundings made in applying it.
+SLACK = 1 + 2.0**-49
+LAUNCH_SECONDS = 1e-4  # to call a kernel from Python
+_POWER_SECONDS = 2e-9  # to hand a power to Python and look at it
 
 
 class Powers(NamedTuple):
@@ -33,12 +38,15 @@ class Powers(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TilePlan:
+    """Which pairs and shifts are evaluated, by which method, and in which tiles."""
+
     tiling: Tiling
     correlator: Correlator
     flock: int  # the K of the set; the correlator's is 1 where row 0 stands for the flock
     kind: str
     zone: int | None
     weights: np.ndarray | None  # of each shift, for separable flocks
+    multiplier: int = 1  # of every exponent, to give the conjugates of the correlations
 
     @classmethod
     def of(
@@ -46,8 +54,9 @@ class TilePlan:
     ) -> "TilePlan":
         weighted = weights is not None
         measured = workspace.source(weighted).members
-        setup = choose(measured.shape, measured.alphabet, options, len(pairing.rows), weighted)
-        if memory := memory_to_go_faster(measured.shape, options, len(pairing.rows), setup):
+        shape, rows = measured.shape, len(pairing.rows)
+        setup = choose(shape, measured.alphabet, options, rows, weighted, measured.energy)
+        if memory := memory_to_go_faster(shape, options, rows, setup):
             _log.info("A far faster method needs --memory %dMiB or more.", -(-memory // 2**20))
         tiling, K = Tiling(pairing, setup.side, setup.band), workspace.members.shape[1]
         return cls(tiling, setup.correlator, K, options.kind, options.zone, weights)
@@ -55,6 +64,16 @@ class TilePlan:
     @property
     def pairing(self) -> Pairing:
         return self.tiling.pairing
+
+    @property
+    def first_rows(self) -> bool:
+        """Whether one sequence stands for each member's flock."""
+        return self.flock > self.correlator.K
+
+    @property
+    def terms(self) -> int:
+        """Of one correlation, as the kernel computes it."""
+        return self.correlator.K * self.correlator.N
 
     @cached_property
     def shifts(self) -> Shifts:
@@ -68,22 +87,84 @@ class TilePlan:
             return self.correlator.error
         return weighted_error(self.correlator.error, self.flock, self.correlator.N)
 
-    def packed(self, members: Indices, workspace: Workspace, keep: bool) -> Block:
-        correlator, source = self.correlator, workspace.source(self.weights is not None)
-        size = correlator.groups(len(members)) * correlator.lanes * correlator.member_bytes
-        return workspace.block(
-            (correlator, members.tobytes()),
-            size,
-            lambda: correlator.pack(*source.fetch(members), workspace),
-            keep,
+    @property
+    def margin(self) -> float:
+        """How far under the highest computed magnitude a near-tie may be, and more.
+
+        The witness is within 3 errors of that magnitude, and a near-tie within 1 of the witness.
+        The rest covers SLACK.
+        """
+        return 12 * self.error or 2.0**-45 * self.terms
+
+    def close_to(self, power: float) -> float:
+        """The least power that is within the margin of this one."""
+        return max(max(power, 0) ** 0.5 - self.margin, 0) ** 2
+
+    @property
+    def _power_count(self) -> int:
+        shifts = len(self.shifts)
+        return self.pairing.pairs * shifts + len(self.pairing.rows) * (shifts - 1)
+
+    def require_all_powers(self, seen: int) -> None:
+        if seen != self._power_count:
+            raise RuntimeError(f"a pass saw {seen} powers, not {self._power_count}")
+
+    @cached_property
+    def _kernel_seconds(self) -> float:
+        correlator, pairing = self.correlator, self.pairing
+        packing = len(pairing.order) * (self.terms * ENTRY_SECONDS + correlator.pack_seconds())
+        return packing + pairing.pairs * correlator.pair_seconds(len(self.shifts))
+
+    @cached_property
+    def pass_seconds(self) -> float:
+        """The modelled time of one core to go through every power."""
+        launches = (
+            len(self.pairing.rows) / self.correlator.lanes + self._power_count / _CHUNK_POWERS
         )
+        own = len(self.pairing.rows) * self.correlator.own_seconds(len(self.shifts))
+        looking = self._power_count * _POWER_SECONDS + (launches + 5) * LAUNCH_SECONDS
+        return self._kernel_seconds + own + looking
+
+    def measuring_seconds(self, has_cosets: bool) -> float:
+        """The same for finding the maxima. The proof of cosets reads each entry a few times."""
+        own = self.correlator.own_seconds(len(self.shifts))
+        reading = self.terms * ENTRY_SECONDS * (4 if has_cosets else 1)
+        return self._kernel_seconds + len(self.pairing.order) * (own + reading)
+
+    def witness(self, i: int, j: int, tau: int) -> Witness:
+        """The same correlation, with the smaller member first."""
+        if i <= j:
+            return Witness(i, j, tau)
+        return Witness(j, i, -tau if self.kind == "aperiodic" else -tau % self.correlator.N)
+
+    def packed(self, members: Indices, workspace: Workspace, keep: bool) -> Block:
+        correlator, source = self.correlator, workspace.source(self.first_rows)
+
+        def pack() -> Block:
+            if self.multiplier == 1:
+                return correlator.pack(*source.fetch(members), workspace)
+            entries = source.multiplied(members, self.multiplier)
+            return correlator.pack(entries, np.arange(len(members)), workspace)
+
+        size = correlator.groups(len(members)) * correlator.lanes * correlator.member_bytes
+        return workspace.block((correlator, self.multiplier, members.tobytes()), size, pack, keep)
 
     def pair_powers(self, i: int, j: int, workspace: Workspace) -> np.ndarray:
-        """The power of one pair at each of `shifts`."""
-        block = self.packed(np.array([i, j]), workspace, keep=False)
-        window = Window(0, np.array([1]), np.array([2]))
-        first, powers = self.correlator.powers(block, block, window, self.shifts, workspace)
-        return powers[0, 0, :, 1 - first].astype(np.float64)
+        """The power of one pair at each of `shifts`, read-only."""
+
+        def evaluate() -> np.ndarray:
+            # Of one or two members, the tile's own block is the same, and has been kept.
+            members = np.array([0, 1] if len(self.pairing.order) == 2 else sorted({i, j}))
+            block = self.packed(members, workspace, keep=False)
+            row, column = np.searchsorted(members, [i, j]).tolist()
+            window = Window(row, np.array([column]), np.array([column + 1]))
+            first, powers = self.correlator.powers(block, block, window, self.shifts, workspace)
+            powers = np.ascontiguousarray(powers[0, 0, :, column - first], np.float64)
+            powers.flags.writeable = False
+            return powers
+
+        question = (self.kind, self.zone, self.weights is None, self.multiplier, i, j)
+        return workspace.block((self.correlator, question), 8 * len(self.shifts), evaluate, True)
 
 
 class PackedTile:
@@ -102,43 +183,59 @@ class PackedTile:
         start = np.clip(self.rows + 1 - self.columns[0], 0, len(self.columns))
         self._start = start[start < len(self.columns)]
 
-    def cross_peaks(self) -> np.ndarray:
-        """The largest power of each [row, column], −1 for a pair that belongs elsewhere."""
+    def cross_peaks(self, margin: float | None = None) -> np.ndarray:
+        """The largest power of each [row, column], −1 for a pair that belongs elsewhere.
+
+        With a margin, a pair that is further than that under the largest may be given as 0.
+        """
         if not len(self._start):
             return np.empty((0, len(self.columns)))
         window = Window(0, self._start, np.full(len(self._start), len(self.columns)))
         correlator, shifts = self.plan.correlator, self.plan.shifts
-        return correlator.peaks(self._left, self._right, window, shifts, self._workspace)
+        return correlator.peaks(self._left, self._right, window, shifts, self._workspace, margin)
 
-    def column_peaks(self) -> np.ndarray:
+    def column_peaks(self, margin: float | None = None) -> np.ndarray:
         """The largest autocorrelation power of each column, if this tile is the one to find it."""
         shifts = self.plan.shifts[1:]
         if not (self.is_top and len(shifts)):
             return np.empty(0)
-        return self.plan.correlator.own_peaks(self._right, shifts, self._workspace)
+        return self.plan.correlator.own_peaks(self._right, shifts, self._workspace, margin)
 
     def row_peaks(self, shifts: Shifts) -> np.ndarray:
         return self.plan.correlator.own_peaks(self._left, shifts, self._workspace)
 
+    @property
+    def _pairs_at_once(self) -> int:
+        """A whole number of groups of lanes."""
+        budget, lanes = (
+            min(_CHUNK_POWERS, self._workspace.memory // 512),
+            self.plan.correlator.lanes,
+        )
+        return max(1, budget // len(self.plan.shifts) // lanes) * lanes
+
     def powers(self) -> Iterator[Powers]:
         """Every power, a little at a time. With their multiplicities they cover the set once."""
+        yield from self.cross_powers()
         shifts, lanes = self.plan.shifts, self.plan.correlator.lanes
-        budget = min(_CHUNK_POWERS, self._workspace.memory // 512)
-        pairs = max(1, budget // len(shifts) // lanes) * lanes
-        width = len(self.columns)
-        height = 1 << max(1, pairs // width).bit_length() - 1
+        if self.is_first and len(shifts) > 1:
+            height = _power_of_two_within(min(lanes, self._pairs_at_once // lanes))
+            for top in range(0, len(self.rows), height):
+                diagonal = np.arange(top, min(top + height, len(self.rows)))
+                window = Window(top, diagonal, diagonal + 1)
+                yield self._powers(self._left, self.rows, window, shifts[1:])
+
+    def cross_powers(self) -> Iterator[Powers]:
+        pairs, width = self._pairs_at_once, len(self.columns)
+        height = _power_of_two_within(pairs // width)
         for top in range(0, len(self._start), height):
             start = self._start[top : top + height]
             for first in range(int(start[0]) // pairs * pairs, width, pairs):
                 stop = np.full(len(start), min(first + pairs, width))
                 window = Window(top, np.clip(start, first, stop), stop)
-                yield self._powers(self._right, self.columns, window, shifts)
-        if self.is_first and len(shifts) > 1:
-            for row in range(len(self.rows)):
-                window = Window(row, np.array([row]), np.array([row + 1]))
-                yield self._powers(self._left, self.rows, window, shifts[1:])
+                yield self._powers(self._right, self.columns, window, self.plan.shifts)
 
     def _powers(self, right: Block, columns: Indices, window: Window, shifts: Shifts) -> Powers:
+        self._workspace.pulse()
         correlator, pairing = self.plan.correlator, self.plan.pairing
         first, powers = correlator.powers(self._left, right, window, shifts, self._workspace)
         every = np.arange(first, window.stop[-1])
@@ -147,6 +244,10 @@ class PackedTile:
         row, column = self.rows[window.first_row + r], columns[first + c]
         order = pairing.order
         return Powers(order[row], order[column], pairing.multiplicity(row, column), shifts, values)
+
+
+def _power_of_two_within(limit: int) -> int:
+    return 1 << max(1, limit).bit_length() - 1
 
 
 @dataclass(frozen=True, eq=False)

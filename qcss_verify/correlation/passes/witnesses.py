@@ -1,26 +1,101 @@
-"""A witness together with its exact magnitude."""
+"""A witness together with its exact magnitude, evaluated from the definition."""
 
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from ...algebra.cyclotomic import Magnitude
-from ..plan.shifts import exact_magnitude
+from ...algebra.cyclotomic import Room, Terms
+from ...algebra.floats import exact_dot
+from ...algebra.magnitudes import Magnitude, RationalSquare
+from ...algebra.root_sums import RootProduct, RootSum
+from ...members import NO_ALPHABET
 from ..plan.workspace import Workspace
+from ..reductions.separable import carriers
 from ..results import Witness
+from .tiles import TilePlan
+
+_CHUNK_ENTRIES = 2**16
+_WRAPPED_SIGN = {"periodic": 1, "odd": -1, "aperiodic": 0}
+# Terms that stay in a row, or wrap round its end: their sign, and the two members' entries.
+_Part = tuple[int, np.ndarray, np.ndarray]
 
 
 class ExactWitness(NamedTuple):
     witness: Witness
     magnitude: Magnitude
 
+    @property
+    def unweighted(self) -> RootSum:
+        """The magnitude without the factor √W of separable flocks. Only for roots of unity."""
+        magnitude = self.magnitude
+        if isinstance(magnitude, RootProduct):
+            magnitude, _ = magnitude.factors
+        assert isinstance(magnitude, RootSum)
+        return magnitude
 
-def evaluated(witness: Witness, kind: str, workspace: Workspace) -> ExactWitness:
-    """From the whole members, whatever reduction found the witness."""
-    members = workspace.members
-    x, y = members.take(np.array([witness.i, witness.j]))
-    return ExactWitness(witness, exact_magnitude(x, y, witness.tau, kind, members.alphabet))
+
+def evaluated(witness: Witness, plan: TilePlan, workspace: Workspace) -> ExactWitness:
+    """Factor by factor, where the flocks are separable."""
+    source = workspace.source(plan.first_rows)
+    members, (i, j) = source.fetch(np.array([witness.i, witness.j]))
+    A, room = source.members.alphabet, workspace.room
+    magnitude = exact_magnitude(members[i], members[j], witness.tau, plan.kind, A, room)
+    if isinstance(magnitude, RootSum) and plan.first_rows:
+        D, N = carriers(workspace), plan.correlator.N
+        weight = Terms.merged(D * witness.tau % N, np.ones(len(D), np.int64), N)
+        magnitude = RootProduct(magnitude, RootSum(weight, room))
+    return ExactWitness(witness, magnitude)
 
 
 def larger(holder: ExactWitness, rival: ExactWitness) -> ExactWitness:
     return rival if rival.magnitude.compare(holder.magnitude) > 0 else holder
+
+
+def exact_magnitude(
+    x: np.ndarray, y: np.ndarray, tau: int, kind: str, alphabet: int, room: Room | None = None
+) -> Magnitude:
+    """|R(τ)| of two K × N members."""
+    N, room = x.shape[1], room or Room()
+    offset, wrapped = tau % N, _WRAPPED_SIGN[kind]
+    head, tail = (1, wrapped) if tau >= 0 else (wrapped, 1)
+    parts = [(head, x[:, : N - offset], y[:, offset:]), (tail, x[:, N - offset :], y[:, :offset])]
+    parts = [(sign, left, right) for sign, left, right in parts if sign and left.size]
+    if alphabet == NO_ALPHABET:
+        return RationalSquare(_square_of_values(parts, room))
+    if alphabet <= x.size:
+        return RootSum(_counted(parts, alphabet), room)
+    return RootSum(_sorted(parts, alphabet), room)
+
+
+def _counted(parts: list[_Part], A: int) -> Terms:
+    """The differences of the exponents, tallied in a table of the alphabet."""
+    counts, size = np.zeros(2 * A, np.int64), max(_CHUNK_ENTRIES, A)
+    for sign, left, right in parts:
+        K, N = left.shape
+        height = max(1, size // N)
+        for k in range(0, K, height):
+            for t in range(0, N, size):
+                chunk = slice(k, k + height), slice(t, t + size)
+                differences = left[chunk] - right[chunk] + A
+                counts += sign * np.bincount(differences.ravel(), minlength=2 * A)
+    counts = counts[:A] + counts[A:]
+    exponents = np.flatnonzero(counts)
+    return Terms(exponents, counts[exponents], A)
+
+
+def _sorted(parts: list[_Part], A: int) -> Terms:
+    """The same, where a table of the alphabet would be larger than the members."""
+    differences = np.concatenate([((left - right) % A).ravel() for _, left, right in parts])
+    signs = np.concatenate([np.full(left.size, sign) for sign, left, _ in parts])
+    return Terms.merged(differences, signs, A)
+
+
+def _square_of_values(parts: list[_Part], room: Room) -> Fraction:
+    re = im = Fraction(0)
+    for sign, left, right in parts:
+        # As pairs of floats, Re(x·conj y) is the dot product of x and y, and Im that of x and i·y.
+        x, y, turned = (each.ravel().view(np.float64) for each in (left, right, right * 1j))
+        re += sign * exact_dot(x, y, room.pulse)
+        im += sign * exact_dot(x, turned, room.pulse)
+    return re**2 + im**2

@@ -42,6 +42,10 @@ class Options:
         """Whether to look for reductions, which are proven for the periodic kind alone."""
         return self.symmetry and self.kind == "periodic"
 
+    def covers_all_shifts(self, N: int) -> bool:
+        """Whether the zone leaves out none of N periodic shifts."""
+        return self.zone is None or 2 * self.zone > N
+
 
 def bytes_of(memory: int | str) -> int:
     """A number of bytes, or text such as "512M" or "1.5 GiB". Every unit is a power of 1024."""

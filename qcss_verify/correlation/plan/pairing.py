@@ -10,26 +10,25 @@ from ...members import Indices
 
 @dataclass(frozen=True, eq=False)
 class Pairing:
-    """`order` lists the leftover members, and then the whole cosets of a group, one by one.
+    """`order` lists the members class by class. A class is a coset, an orbit or one member.
 
-    Each leftover, and the first member of each coset, is a row: it meets every member after it.
-    Without a group every member is a leftover.
+    The first member of each class is a row: it meets every member after it, and stands for its
+    whole class. Without a reduction every member is a class.
     """
 
     order: Indices
-    leftovers: int
-    group_size: int = 1
+    rows: Indices  # the positions in `order` at which the classes start
+    # Where the classes are cosets of a group, which come after the members that are left over:
+    leftovers: int = 0
     shift_period: int = 1  # the shifts that move no element of the group are its multiples
 
     @classmethod
     def of_all(cls, M: int) -> "Pairing":
-        return cls(np.arange(M), M)
+        return cls(np.arange(M), np.arange(M))
 
     @cached_property
-    def rows(self) -> Indices:
-        """Their positions in `order`."""
-        firsts = np.arange(self.leftovers, len(self.order), self.group_size)
-        return np.concatenate([np.arange(self.leftovers), firsts])
+    def _class_ends(self) -> Indices:
+        return np.append(self.rows[1:], len(self.order))
 
     @property
     def pairs(self) -> int:
@@ -37,10 +36,8 @@ class Pairing:
 
     def multiplicity(self, row: Indices, column: Indices) -> Indices:
         """How many ordered pairs of the set the positions row ≤ column stand for."""
-        coset, place = np.divmod(row - self.leftovers, self.group_size)
-        same = coset == (column - self.leftovers) // self.group_size
-        in_cosets = (place == 0) * np.where(same, self.group_size, 2 * self.group_size)
-        return np.where(row < self.leftovers, np.where(row == column, 1, 2), in_cosets)
+        end = self._class_ends[np.searchsorted(self.rows, row)]
+        return (end - row) * np.where(column < end, 1, 2)
 
 
 @dataclass(frozen=True, eq=False)

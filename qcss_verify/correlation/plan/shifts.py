@@ -4,8 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...algebra.cyclotomic import Magnitude
-
 
 @dataclass(frozen=True, eq=False)
 class Shifts:
@@ -21,15 +19,20 @@ class Shifts:
     def of(cls, N: int, kind: str, zone: int | None, weights: np.ndarray | None = None) -> "Shifts":
         """The set is symmetric under τ → −τ, so the pair (j, i) adds nothing to (i, j)."""
         Z = min(zone or N, N)
-        ahead = np.arange(Z)
-        if kind == "aperiodic":
-            tau = np.concatenate([ahead, -ahead[1:]])
-            head, tail = tau >= 0, tau < 0
-        else:
-            tau = np.concatenate([ahead, np.arange(max(Z, N - Z + 1), N)])
-            head, tail = np.ones(len(tau), bool), np.sign(tau) * (-1 if kind == "odd" else 1)
-        weight = np.ones(len(tau)) if weights is None else weights[tau]
-        return cls(tau, tau % N, head.astype(np.int64), tail.astype(np.int64), weight)
+        count = count_shifts(N, kind, zone)
+        tau = offset = np.arange(count)
+        head, tail = np.ones(count, np.int8), np.ones(count, np.int8)
+        if kind == "aperiodic":  # 0, 1, …, Z − 1, and then −1, …, −(Z − 1)
+            np.subtract(Z - 1, tau[Z:], out=tau[Z:])
+            offset = tau.copy()
+            offset[Z:] += N
+            head[Z:] = tail[:Z] = 0
+        else:  # 0, 1, …, Z − 1, and then the last ones before N
+            tau[Z:] += N - count
+            tail[:] = -1 if kind == "odd" else 1
+            tail[0] = 0
+        weight = np.broadcast_to(1.0, count) if weights is None else weights[tau]
+        return cls(tau, offset, head, tail, weight)
 
     def __len__(self) -> int:
         return len(self.tau)
@@ -41,13 +44,3 @@ class Shifts:
 def count_shifts(N: int, kind: str, zone: int | None) -> int:
     both_ways = 2 * min(zone or N, N) - 1
     return both_ways if kind == "aperiodic" else min(both_ways, N)
-
-
-def exact_magnitude(x: np.ndarray, y: np.ndarray, tau: int, kind: str, alphabet: int) -> Magnitude:
-    """|R(τ)| of two K × N members, from the definition."""
-    K, N = x.shape
-    t = np.arange(N) + tau
-    outside = {"periodic": 1, "odd": -1, "aperiodic": 0}[kind]
-    signs = np.where((t >= 0) & (t < N), 1, outside).astype(np.int8)
-    differences = (x - np.roll(y, -tau, axis=1)) % alphabet
-    return Magnitude(differences.ravel(), np.tile(signs, K), alphabet)

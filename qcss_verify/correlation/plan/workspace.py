@@ -9,15 +9,19 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import DTypeLike
 
+from ...algebra.cyclotomic import Room
 from ...kernels.host import aligned
 from ...kernels.launching import available_threads
-from ...members import Exponents, Indices, Members
+from ...kernels.relations import multiply
+from ...members import Exponents, Indices, Members, ProductMembers
 from ...qcss import QCSS, members_of
 
 T = TypeVar("T")
 
-# The parts of the working memory. What is left over holds members on their way to a block.
-ENTRIES_SHARE, BLOCKS_SHARE, SCRATCH_SHARE = 1 / 4, 3 / 8, 1 / 8
+# The parts of the working memory. The last quarter holds the members that are being packed into
+# a block or, when none are, the polynomials of the exact arithmetic.
+ENTRIES_SHARE, BLOCKS_SHARE, SCRATCH_SHARE, EXACT_SHARE = 1 / 4, 3 / 8, 1 / 8, 1 / 4
+_LEAST_EXACT_BYTES = 2**20
 
 # Waking threads costs about this much where other programs want the cores too.
 _WORTH_THREADS_SECONDS = 1e-3
@@ -38,6 +42,7 @@ class MemberCache:
     """The members of a set. Those of a built set are kept, if all of them fit."""
 
     def __init__(self, members: Members, memory: float, threads: int) -> None:
+        members.require_whole_members()
         self.members, self._threads = members, threads
         self._entries = members.resident
         self._missing = np.full(members.shape[0], self._entries is None)
@@ -57,6 +62,14 @@ class MemberCache:
             self._missing[missing] = False
         return self._entries, indices
 
+    def multiplied(self, indices: Indices, u: int) -> Exponents:
+        """A new array of these members, with every exponent multiplied by u."""
+        (_, K, N), A = self.members.shape, self.members.alphabet
+        members, places = self.fetch(indices)
+        products = np.empty((len(indices), K * N), np.int32)
+        multiply(members.reshape(-1, K * N), places, u % A, A, products)
+        return products.reshape(-1, K, N)
+
     def _build(self, indices: Indices, out: Exponents, places: Indices) -> None:
         seconds = len(indices) * out[0].size * ENTRY_SECONDS
         threads = min(self._threads, int(seconds / _WORTH_A_POOL_SECONDS))
@@ -64,21 +77,33 @@ class MemberCache:
 
 
 class Workspace:
+    """What one process keeps of a set. `pulse` is to be called often within a long task."""
+
     def __init__(self, qcss: QCSS, threads: int | None, memory: int) -> None:
         self.members, self.memory = members_of(qcss), memory
         self.threads = min(threads or available_threads(), available_threads())
+        self.pulse: Callable[[], None] = lambda: None
         self._sources: dict[bool, MemberCache] = {}
         self._blocks: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._block_bytes = 0
         self._tables: dict[Hashable, Any] = {}
         self._scratch: dict[str, np.ndarray] = {}
 
+    @property
+    def room(self) -> Room:
+        """What the exact arithmetic may use."""
+        return Room(max(int(self.memory * EXACT_SHARE), _LEAST_EXACT_BYTES), lambda: self.pulse())
+
     def source(self, first_rows: bool) -> MemberCache:
+        """The whole members, or the sequences that stand for them where flocks are separable."""
         if first_rows not in self._sources:
-            members = self.members.first_rows() if first_rows else self.members
-            self._sources[first_rows] = MemberCache(
-                members, self.memory * ENTRIES_SHARE, self.threads
-            )
+            members = self.members
+            if first_rows and isinstance(members, ProductMembers):
+                members = members.sequences
+            elif first_rows:
+                members = members.first_rows()
+            memory = self.memory * ENTRIES_SHARE
+            self._sources[first_rows] = MemberCache(members, memory, self.threads)
         return self._sources[first_rows]
 
     def table(self, key: Hashable, make: Callable[[], T]) -> T:

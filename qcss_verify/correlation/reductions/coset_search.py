@@ -1,55 +1,21 @@
 """Guesses a group and its cosets from samples of the members. Nothing here is trusted as proof.
 
 Members are taken up to a constant. A group G is grown one generator at a time, each being the
-difference between an anchor member and another, and always together with its cyclic shifts.
+difference between an anchor member and another.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property
 
 import numpy as np
 
-from ...kernels.relations import difference_hashes, sample
+from ...kernels.relations import difference_hashes
 from ...members import Indices
-from ..plan.workspace import Workspace
+from .samples import PLAIN, SHIFTED, random_words
 
-SAMPLED_POSITIONS = 64
 _PROBES, _PROBES_THAT_AGREE = 6, 4
 _ATTEMPTS = 8
-_PLAIN, _SHIFTED = 0, 1
-
-
-@cache
-def _random_words() -> np.ndarray:
-    # PCG64's raw stream is the same in every NumPy.
-    return np.random.PCG64(2026).random_raw(SAMPLED_POSITIONS)
-
-
-@dataclass(frozen=True, eq=False)
-class Samples:
-    """A task gives [member, plain or shifted, position] for its members."""
-
-    label = "looking for cosets"
-    first_rows: bool
-    members: int
-    each: int
-
-    @property
-    def count(self) -> int:
-        return -(-self.members // self.each)
-
-    def run(self, index: int, workspace: Workspace) -> np.ndarray:
-        source = workspace.source(self.first_rows)
-        _, K, N = source.members.shape
-        plain = np.arange(K * N) if K * N <= SAMPLED_POSITIONS else _random_words() % (K * N)
-        plain = plain.astype(np.int64)
-        positions = np.stack([plain, plain - plain % N + (plain + 1) % N])
-        indices = np.arange(index * self.each, min((index + 1) * self.each, self.members))
-        members, places = source.fetch(indices)
-        out = np.empty((len(indices), *positions.shape), np.int32)
-        sample(members.reshape(len(members), -1), places, positions, source.members.alphabet, out)
-        return out
 
 
 @dataclass(frozen=True)
@@ -68,6 +34,18 @@ class Cosets:
     shifted: tuple[int, ...] = ()  # for each generator g, the anchor plus g shifted by one
 
     @property
+    def is_kept_by_shifts(self) -> bool:
+        return bool(self.shifted)
+
+    @property
+    def rows_each(self) -> int:
+        """How many members stand for a coset."""
+        return 1 if self.is_kept_by_shifts else 1 + len(self.generators)
+
+    def leftovers(self, M: int) -> Indices:
+        return np.setdiff1d(np.arange(M), self.table)
+
+    @property
     def saving(self) -> int:
         return self.table.size - len(self.table)
 
@@ -84,10 +62,10 @@ class CosetSearch:
         )
         self._members = np.sort(allowed[firsts])
 
-    def _hashes(self, origin: np.ndarray, side: int = _PLAIN) -> np.ndarray:
-        return difference_hashes(self._samples, side, origin, self._alphabet, _random_words())
+    def _hashes(self, origin: np.ndarray, side: int = PLAIN) -> np.ndarray:
+        return difference_hashes(self._samples, side, origin, self._alphabet, random_words())
 
-    def _from(self, member: int, side: int = _PLAIN) -> np.ndarray:
+    def _from(self, member: int, side: int = PLAIN) -> np.ndarray:
         """Hashes of each member taking part, less this one."""
         return self._hashes(self._samples[member, side], side)[self._members]
 
@@ -99,32 +77,50 @@ class CosetSearch:
         mapping[self._members] = np.where(among[found] == wanted, self._members[found], -1)
         return mapping
 
-    def best(self) -> Cosets | None:
-        if len(self._members) < 2:
-            return None
-        anchor, candidates = self._likely_differences()
+    def kept_by_shifts(self) -> Cosets | None:
+        """The cosets of a group that takes in each generator together with its cyclic shifts."""
+        anchor, candidates = self._likely_differences
         if not len(candidates):
             return None
-        shift = self._matched(self._from(anchor, _SHIFTED), self._from(anchor))
-        orbit = shift
+        shift = self._matched(self._from(anchor, SHIFTED), self._from(anchor))
+        # Only a member whose shifts never leave the set can give a generator.
+        far_shift = shift
         for _ in range(len(self._members).bit_length()):
-            orbit = orbit[orbit]
-        candidates = candidates[orbit[candidates] >= 0]
+            far_shift = far_shift[far_shift]
+        cosets = self._grown(
+            candidates[far_shift[candidates] >= 0],
+            lambda cosets, member: self._with_shifts(cosets, member, shift),
+        )
+        shifted = tuple(int(shift[cosets.table[0, g.below]]) for g in cosets.generators)
+        return Cosets(cosets.table, cosets.generators, shifted) if shifted else None
+
+    def larger_than(self, known: Cosets | None) -> Cosets | None:
+        """The cosets of a group that shifts need not keep, if one may go beyond the known."""
+        _, candidates = self._likely_differences
+        if not len(candidates) or (known and np.isin(candidates, known.table[0]).all()):
+            return None
+        cosets = self._grown(candidates, self._with)
+        return cosets if cosets.generators else None
+
+    def _grown(self, candidates: Indices, add: Callable[[Cosets, int], Cosets | None]) -> Cosets:
+        anchor, _ = self._likely_differences
         others = self._members[self._members != anchor]
         cosets, failures = Cosets(np.concatenate([[anchor], others])[:, None], ()), 0
         while len(candidates) and failures < _ATTEMPTS:
-            larger = self._with_shifts(cosets, int(candidates[0]), shift)
+            larger = add(cosets, int(candidates[0]))
             if larger and larger.saving > cosets.saving:
                 cosets = larger
                 candidates = candidates[~np.isin(candidates, cosets.table[0])]
             else:
-                candidates, failures = candidates[1:], failures + 1
-        shifted = tuple(int(shift[cosets.table[0, g.below]]) for g in cosets.generators)
-        return Cosets(cosets.table, cosets.generators, shifted) if shifted else None
+                candidates = candidates[1:]
+                failures += 1
+        return cosets
 
+    @cached_property
     def _likely_differences(self) -> tuple[int, Indices]:
         """An anchor, and the members whose difference from it recurs at most other probes."""
-        count = len(self._members)
+        if (count := len(self._members)) < 2:
+            return 0, self._members[:0]
         probes = self._members[np.unique(np.linspace(0, count - 1, _PROBES).astype(int))]
         hashes = np.array([self._from(probe) for probe in probes])
         _, places, counts = np.unique(hashes, return_inverse=True, return_counts=True)

@@ -1,9 +1,12 @@
 """The separable-flock reduction.
 
-If C[m,k,t] − C[m,0,t] = d_k·t + e_k for every member, and d_k·N = 0 (mod A) so that this holds
-across the end of a row too, then
+If row k of every member is one sequence times the carrier exp(2πi·d_k·t/N), and times a constant
+that all members share, then
 
-    |R_ij(τ)| = |R of rows 0 at τ|·|Σ_k ξ^(−d_k·τ)|.
+    |R_ij(τ)|² = ρ_ij(τ)·W(τ),   W(τ) = |Σ_k exp(−2πi·d_k·τ/N)|²,
+
+where ρ_ij(τ) is the |R|² of the two sequences. A product is defined so. In any other set the rows 0
+are the sequences, and the premise is proven on every entry.
 """
 
 from contextlib import closing
@@ -11,15 +14,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...algebra.roots import root_factors
-from ...kernels.relations import obeys_pattern
-from ...members import Indices, Members
-from ..methods.error_bounds import fraction_bits
+from ...algebra.roots import as_pairs, roots_of_unity
+from ...algebra.units import unit_cycles
+from ...kernels.relations import carrier_sums, obeys_pattern
+from ...members import NO_ALPHABET, Indices, Members, ProductMembers
+from ..methods.error_bounds import fixed_point_error, fraction_bits
 from ..plan.stages import Outcomes
 from ..plan.workspace import ENTRY_SECONDS, SCRATCH_SHARE, Workspace, in_parallel
 
 _CACHED_ENTRIES = 2**18
 _TASK_ENTRIES = 2**26
+_FIRST_COLUMNS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +42,14 @@ class SeparableProof:
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
         members, pattern = workspace.members, _first_pattern(workspace)
         indices = np.arange(index * self.each, min((index + 1) * self.each, self.members))
-        # These rows are what gets correlated, and a builder may make them its own way.
-        firsts, places = workspace.source(True).fetch(indices)
+        firsts, places = workspace.source(first_rows=True).fetch(indices)
         step = max(1, _CACHED_ENTRIES // pattern.size)
 
         def all_obey(part: Indices) -> bool:
             runs = (part[start : start + step] for start in range(0, len(part), step))
+            A = members.alphabet
             return all(
-                obeys_pattern(
-                    members.take(indices[n]), firsts, places[n], pattern, members.alphabet
-                )
-                for n in runs
+                obeys_pattern(members.take(indices[n]), firsts, places[n], pattern, A) for n in runs
             )
 
         seconds = len(indices) * pattern.size * ENTRY_SECONDS
@@ -55,43 +57,107 @@ class SeparableProof:
         return np.array([all(in_parallel(all_obey, len(indices), threads))])
 
 
-def _pattern(members: Members, m: int) -> np.ndarray:
-    member = members.take(np.array([m]))[0]
-    return (member - member[0]) % np.int32(members.alphabet)
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """A task gives W(τ) for its shifts. The roots are summed in fixed point, as `direct` sums."""
+
+    label = "weighing the shifts"
+    N: int
+    each: int
+
+    @property
+    def count(self) -> int:
+        return -(-self.N // self.each)
+
+    def run(self, index: int, workspace: Workspace) -> np.ndarray:
+        D, first = carriers(workspace), index * self.each
+        scale = 2.0 ** fraction_bits(len(D))
+        roots = workspace.table("carrier roots", lambda: _fixed_point_roots(self.N, scale))
+        sums = np.empty((min(self.each, self.N - first), 2), np.int64)
+
+        def add_up(part: Indices) -> None:
+            carrier_sums(D, roots, first + part[0], sums[part[0] : part[-1] + 1])
+
+        threads = workspace.threads_for(len(sums) * len(D) * ENTRY_SECONDS, 4 * len(D))
+        in_parallel(add_up, len(sums), threads)
+        return ((sums / scale) ** 2).sum(axis=1)
+
+
+def _fixed_point_roots(N: int, scale: float) -> np.ndarray:
+    return np.rint(as_pairs(roots_of_unity(N), np.float64) * scale).astype(np.int64)
+
+
+def _pattern(members: Members, m: int, columns: int | None = None) -> np.ndarray:
+    """Each row of member m less its row 0."""
+    member = members.take(np.array([m]))[0] if members.resident is None else members.resident[m]
+    return (member[:, :columns] - member[0, :columns]) % np.int32(members.alphabet)
 
 
 def _first_pattern(workspace: Workspace) -> np.ndarray:
     return workspace.table("pattern", lambda: _pattern(workspace.members, 0))
 
 
-def flock_steps(workspace: Workspace) -> Indices:
+def carriers(workspace: Workspace) -> Indices:
     """The d_k of a separable set."""
-    pattern, (_, _, N) = _first_pattern(workspace), workspace.members.shape
-    return (pattern[:, 1 % N] - pattern[:, 0]).astype(np.int64) % workspace.members.alphabet
+    members = workspace.members
+    if isinstance(members, ProductMembers):
+        return members.D
+    N, A, pattern = members.shape[2], members.alphabet, _first_pattern(workspace)
+    slopes = (pattern[:, 1 % N] - pattern[:, 0]).astype(np.int64) % A
+    return slopes * N // A
 
 
 def separable_weights(workspace: Workspace, outcomes: Outcomes) -> np.ndarray | None:
-    """|Σ_k ξ^(−d_k·τ)|² for each τ, if the premise holds on every entry."""
-    (M, K, N), A = workspace.members.shape, workspace.members.alphabet
-    if K == 1:
+    """W(τ) for each τ, if the flocks are separable."""
+    members = workspace.members
+    _, K, N = members.shape
+    if K == 1 or members.alphabet == NO_ALPHABET:
         return None
+    if not (isinstance(members, ProductMembers) or _is_proven_separable(workspace, outcomes)):
+        return None
+    return np.concatenate(list(outcomes(Weights(N, max(1, _TASK_ENTRIES // K)), in_order=True)))
+
+
+def _is_proven_separable(workspace: Workspace, outcomes: Outcomes) -> bool:
+    (M, K, N), A = workspace.members.shape, workspace.members.alphabet
+    # Most sets fail within a few columns, which spares long members the full check.
+    if (np.diff(_pattern(workspace.members, 0, _FIRST_COLUMNS), n=2) % A).any():
+        return False
+    # The steps include the one from the end of a row to its start: a carrier must close up.
     pattern = _first_pattern(workspace)
     steps = (np.roll(pattern, -1, axis=1) - pattern) % A
-    if (steps != steps[:, :1]).any() or (pattern != _pattern(workspace.members, M - 1)).any():
-        return None
+    if (steps != steps[:, :1]).any():
+        return False
     each = min(_TASK_ENTRIES // (K * N), int(workspace.memory * SCRATCH_SHARE) // (4 * N))
     with closing(outcomes(SeparableProof(M, max(1, each)))) as results:
-        if not all(result[0] for result in results):
-            return None
-    return _weights(flock_steps(workspace), N, A)
+        return all(result[0] for result in results)
 
 
-def _weights(d: np.ndarray, N: int, A: int) -> np.ndarray:
-    fine, coarse = root_factors(A)
-    scale = 2.0 ** fraction_bits(len(d))
-    sums, step = np.zeros(2 * N, np.int64), max(1, _CACHED_ENTRIES // N)
-    for start in range(0, len(d), step):
-        high, low = np.divmod(np.outer(d[start : start + step], np.arange(N)) % A, len(fine))
-        roots = (coarse[high] * fine[low]).view(np.float64)
-        sums += np.rint(roots * scale).astype(np.int64).sum(axis=0)
-    return ((sums / scale) ** 2).reshape(N, 2).sum(axis=1)
+def weight_classes(weights: np.ndarray, K: int) -> Indices:
+    """A label for each shift. Shifts with one label have exactly the same W.
+
+    The conjugates of W(τ) are the W(u·τ), for the units u mod N. Shifts start with one label where
+    their W are too close to tell apart, and are parted until multiplying by a unit keeps equal
+    labels equal. Then every conjugate of W(τ) − W(τ′) is under 1 in size, so it is 0.
+    """
+    N, error = len(weights), fixed_point_error(K) * (2 * K + 1)
+    order = np.argsort(weights)
+    starts_run = np.diff(weights[order], prepend=-np.inf) > 2 * error
+    labels = np.empty(N, np.int64)
+    labels[order] = np.cumsum(starts_run) - 1
+    firsts = np.flatnonzero(starts_run)
+    widths = np.maximum.reduceat(weights[order], firsts) - weights[order][firsts]
+    if widths.max() + 2 * error >= 1 / 2:
+        return np.arange(N)
+    while True:
+        count = labels.max()
+        for cycle in unit_cycles(N):
+            # The squares of a generator reach along its whole cycle in few steps.
+            for doubling in range(cycle.order.bit_length()):
+                images = np.arange(N) * pow(cycle.generator, 1 << doubling, N) % N
+                parted = np.unique(labels * N + labels[images], return_inverse=True)[1]
+                if parted.max() == labels.max():
+                    break
+                labels = parted
+        if labels.max() == count:
+            return labels

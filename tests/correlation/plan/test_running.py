@@ -11,7 +11,7 @@ from processes import run_python
 from strategies import random_set
 
 import qcss_verify as qv
-from qcss_verify.correlation.certification import Certification
+from qcss_verify.correlation.certification import certify
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.plan.pairing import Pairing, Tiling
 from qcss_verify.correlation.plan.stages import fingerprint
@@ -21,7 +21,7 @@ TIGHT = Options(memory=600_000, exact=True, distribution=True)
 
 
 def measured(qcss, options, runner=None):
-    return replace(Certification(qcss, options, runner).measurement(), seconds=0)
+    return replace(certify(qcss, options, runner).measurement(), seconds=0)
 
 
 @given(st.integers(1, 90), st.integers(1, 9), st.integers(1, 5))
@@ -53,9 +53,9 @@ def test_a_missing_or_misplaced_tile_is_an_error():
         return ((index, stage.run(0, workspace)) for index in range(stage.count))
 
     with pytest.raises(RuntimeError, match="task 0 of 3 is missing"):
-        Certification(qcss, options, skipping)
+        certify(qcss, options, skipping)
     with pytest.raises(RuntimeError, match="the tiles covered"):
-        Certification(qcss, options, repeating)
+        certify(qcss, options, repeating)
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,8 @@ def test_each_row_is_reduced_even_shuffled_and_with_new_phases(row):
     exponents = rng.permutation((built.exponents + phases) % built.alphabet)
     reduced, plain = assert_same_with_and_without(exponents, built.alphabet, distribution=True)
     assert reduced.reduction == REDUCTION[row]
-    assert (reduced.evaluated < plain.evaluated) == ("coset" in REDUCTION[row])
+    assert reduced.evaluated < plain.evaluated
+    assert ("maps" in reduced.symmetries) == (row in (3, 4))
     if plain.distribution[0].low == plain.distribution[0].high:
         assert [each.count for each in reduced.distribution] == [
             each.count for each in plain.distribution

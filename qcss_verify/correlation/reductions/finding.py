@@ -1,0 +1,80 @@
+"""Looks for each reduction in turn, and keeps what can be proven."""
+
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+
+from ...members import NO_ALPHABET, ProductMembers
+from ..methods.costs import choose
+from ..plan.options import Options
+from ..plan.pairing import Pairing
+from ..plan.stages import Outcomes
+from ..plan.workspace import Workspace
+from .coset_proof import coset_pairing, proven_cosets
+from .maps import MapFinder
+from .orbits import orbit_pairing
+from .samples import all_samples
+from .separable import separable_weights, weight_classes
+
+# The search for maps may take this share of the time that they could save, or else this long.
+_SEARCH_SHARE, _SEARCH_SECONDS = 0.01, 1e-4
+
+
+@dataclass(frozen=True)
+class Reductions:
+    """What is proven of a set."""
+
+    pairing: Pairing
+    weights: np.ndarray | None = None  # W(τ), where the flocks are separable
+    has_cosets: bool = False
+    symmetries: tuple[str, ...] = ()
+    finder: MapFinder | None = None  # for the further maps that a proof by conjugates needs
+
+    @property
+    def name(self) -> str:
+        used = {"separable": self.weights is not None, "coset": self.has_cosets}
+        return "+".join(name for name in used if used[name]) or "none"
+
+
+def find_reductions(
+    workspace: Workspace, options: Options, outcomes: Outcomes, index_two: bool = True
+) -> Reductions:
+    members = workspace.members
+    pairing = Pairing.of_all(members.shape[0])
+    if not options.reduces or members.alphabet == NO_ALPHABET:
+        return Reductions(pairing)
+    weights = separable_weights(workspace, outcomes)
+    first_rows = weights is not None
+    symmetries = ["product"] if first_rows and isinstance(members, ProductMembers) else []
+    if (samples := all_samples(workspace, first_rows, outcomes)) is None:
+        return Reductions(pairing, weights, False, tuple(symmetries))
+    index_two = index_two and not options.distribution
+    cosets = proven_cosets(workspace, first_rows, samples, index_two, outcomes)
+    finder = MapFinder(workspace, first_rows, samples, cosets, outcomes)
+    if cosets is not None:
+        pairing = coset_pairing(cosets, workspace.source(first_rows))
+        if not cosets.is_kept_by_shifts:
+            symmetries.append("index-2")
+    elif (orbits := _orbits(finder, options, weights, members.shape[1])) is not None:
+        pairing = orbits
+        symmetries.append("maps")
+    return Reductions(pairing, weights, cosets is not None, tuple(symmetries), finder)
+
+
+def _orbits(
+    finder: MapFinder, options: Options, weights: np.ndarray | None, K: int
+) -> Pairing | None:
+    M, _, N = finder.shape
+    classes = cache(partial(weight_classes, weights, K)) if weights is not None else None
+
+    def may_multiply_shifts(v: int) -> bool:
+        if v % N in (1 % N, N - 1):
+            return True
+        keeps_weights = classes is None or (classes()[np.arange(N) * v % N] == classes()).all()
+        return options.covers_all_shifts(N) and bool(keeps_weights)
+
+    unreduced = choose(finder.shape, finder.alphabet, options, M, weights is not None).seconds
+    seconds = max(_SEARCH_SHARE * unreduced, _SEARCH_SECONDS)
+    pairing = orbit_pairing(finder, may_multiply_shifts, seconds)
+    return pairing if pairing is not None and len(pairing.rows) < M else None

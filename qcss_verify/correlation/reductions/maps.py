@@ -1,0 +1,216 @@
+"""Maps of a set onto itself: found from samples, and then proven on every entry.
+
+For units u mod A and v, a map says that every member x has a partner π(x) with
+
+    u·x(v·t + s) = π(x)(t) + c_x + z(t),
+
+where z is common to all members and rises by one step from each column to the next. Then the
+automorphism ξ → ξ^u takes |R_xy(v·τ)|² to |R_π(x)π(y)(τ)|².
+"""
+
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...algebra.integers import factors
+from ...kernels.relations import differ_by_step, slope_hashes
+from ...members import Indices
+from ..plan.stages import Outcomes
+from ..plan.workspace import MemberCache, Workspace
+from .coset_search import Cosets
+from .samples import (
+    PLAIN,
+    SHIFTED,
+    HashIndex,
+    hashes_of,
+    members_per_task,
+    random_words,
+    sampled_positions,
+    samples_of,
+)
+
+MOVE_SECONDS = 4e-7  # to try one (v, s) on the samples
+MOST_FAILURES = 8  # of guesses of one form, after which the samples are taken to mislead
+_MOVES_AT_ONCE = 2**16
+
+
+@dataclass(frozen=True)
+class Move:
+    """x → u·x(v·t + s). Here t runs along each row, or along the member read column by column."""
+
+    u: int
+    v: int
+    s: int
+    within_rows: bool
+
+    def images(self, source: MemberCache, indices: Indices) -> np.ndarray:
+        _, K, N = source.members.shape
+        k, t = np.ogrid[:K, :N]
+        if self.within_rows:
+            t = (self.v * t + self.s) % N
+        else:
+            t, k = np.divmod((self.v * (K * t + k) + self.s) % (K * N), K)
+        return source.multiplied(indices, self.u).reshape(-1, K * N).take(k * N + t, axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class MapProof:
+    """A task gives the partner of each of its members, or −1 where no member fits every entry."""
+
+    label = "proving a map"
+    first_rows: bool
+    move: Move
+    common: np.ndarray  # z
+    index: HashIndex
+    members: Indices
+    each: int
+
+    @property
+    def count(self) -> int:
+        return -(-len(self.members) // self.each)
+
+    def run(self, index: int, workspace: Workspace) -> np.ndarray:
+        source = workspace.source(self.first_rows)
+        A, common = source.members.alphabet, self.common
+        images = self.move.images(source, self.members[index * self.each :][: self.each])
+        count = len(images)
+        samples = samples_of(images, np.arange(count), A)
+        samples -= samples_of(common[None], np.zeros(1, np.int64), A)
+        partners = self.index.find(hashes_of(samples % np.int32(A), A))
+        members, places = source.fetch(np.maximum(partners, 0))
+        pairs = np.column_stack([np.arange(count), places])
+        flat = (each.reshape(len(each), -1) for each in (images, members))
+        return np.where(differ_by_step(*flat, pairs, common.ravel(), A), partners, -1)
+
+
+class MapFinder:
+    """Guesses and proves the maps of one set. `cosets`, if given, must have been proven."""
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        first_rows: bool,
+        samples: np.ndarray,
+        cosets: Cosets | None,
+        outcomes: Outcomes,
+    ) -> None:
+        self._workspace, self._first_rows, self._outcomes = workspace, first_rows, outcomes
+        self._source = workspace.source(first_rows)
+        self._samples, self._cosets = samples, cosets
+        self.shape, self.alphabet = self._source.members.shape, self._source.members.alphabet
+
+    @cached_property
+    def _by_entries(self) -> HashIndex:
+        return HashIndex.of(hashes_of(self._samples, self.alphabet))
+
+    @cached_property
+    def _by_slopes(self) -> HashIndex:
+        return HashIndex.of(self._slope_hashes(self._samples))
+
+    def _slope_hashes(self, samples: np.ndarray) -> np.ndarray:
+        """Equal for members that differ by a z."""
+        slopes = samples[:, [SHIFTED]] - samples[:, [PLAIN]]
+        slopes += (slopes < 0) * np.int32(self.alphabet)
+        return hashes_of(slopes, self.alphabet)
+
+    @cached_property
+    def spanning(self) -> Indices:
+        """The members on which a map is proven.
+
+        A map is additive. If it sends the anchor plus each generator into the anchor's new coset,
+        it keeps the group, and then each coset follows its first member.
+        """
+        if (cosets := self._cosets) is None:
+            return np.arange(self.shape[0])
+        generators = cosets.table[0, [generator.below for generator in cosets.generators]]
+        return np.concatenate([cosets.table[:, 0], generators, cosets.leftovers(self.shape[0])])
+
+    def forms(self) -> Iterator[tuple[bool, int]]:
+        """Each value of `within_rows`, with the period of t."""
+        _, K, N = self.shape
+        yield False, K * N
+        if K > 1:
+            yield True, N
+
+    def guesses(self, u: int, within_rows: bool, moves: np.ndarray) -> Iterator[Move]:
+        """Those of the moves (v, s) that seem to send member 0 to a member."""
+        (_, K, N), A = self.shape, self.alphabet
+        (member,) = self._source.multiplied(np.zeros(1, np.int64), u)
+        k, t = np.divmod(sampled_positions(K, N)[PLAIN], N)
+        if within_rows:
+            strings, ends = member, np.column_stack([k, t, t + 1])
+        else:
+            strings = np.ascontiguousarray(member.T).reshape(1, -1)
+            ends = np.column_stack([0 * k, K * t + k, K * (t + 1) + k])
+        for start in range(0, len(moves), _MOVES_AT_ONCE):
+            self._workspace.pulse()
+            part = moves[start : start + _MOVES_AT_ONCE]
+            hashes = slope_hashes(strings, ends, part, A, random_words())
+            for v, s in part[self._by_slopes.find(hashes) >= 0].tolist():
+                yield Move(u, v, s, within_rows)
+
+    def partners(self, move: Move) -> Indices | None:
+        """π of each spanning member, if the move is a map of the set."""
+        if (common := self._common_term(move)) is None:
+            return None
+        each = members_per_task(self._workspace, self._first_rows)
+
+        def proof(members: Indices) -> MapProof:
+            return MapProof(self._first_rows, move, common, self._by_entries, members, each)
+
+        # A false guess mostly fails at once.
+        if proof(self.spanning[-1:]).run(0, self._workspace)[0] < 0:
+            return None
+        found = []
+        with closing(self._outcomes(proof(self.spanning), in_order=True)) as outcomes:
+            for outcome in outcomes:
+                if (outcome < 0).any():
+                    return None
+                found.append(outcome)
+        partners = np.concatenate(found)
+        return partners if self._keeps_cosets(partners) else None
+
+    def _common_term(self, move: Move) -> np.ndarray | None:
+        """z, from member 0 and its likeliest partner, if it rises as it must."""
+        A, first = self.alphabet, np.zeros(1, np.int64)
+        image = move.images(self._source, first)
+        samples = samples_of(image, first, A)
+        partner = self._by_entries.find(hashes_of(samples, A))
+        if partner[0] < 0:
+            partner = np.maximum(self._by_slopes.find(self._slope_hashes(samples)), 0)
+        (common,) = (image - self._source.members.take(partner)) % np.int32(A)
+        steps = (np.roll(common, -1, axis=1) - common) % A
+        return common if (steps == steps[0, 0]).all() else None
+
+    def _keeps_cosets(self, partners: Indices) -> bool:
+        if (cosets := self._cosets) is None:
+            return True
+        coset_of = np.full(self.shape[0], -1)
+        coset_of[cosets.table] = np.arange(len(cosets.table))[:, None]
+        of_firsts, rest = np.split(coset_of[partners], [len(cosets.table)])
+        of_generators = rest[: len(cosets.generators)]
+        return bool((of_firsts >= 0).all() and (of_generators == of_firsts[0]).all())
+
+    def has_map(self, u: int, keeps_shifts: bool) -> bool:
+        """Whether a map with this u is found. With `keeps_shifts`, v must be 1."""
+        _, K, N = self.shape
+        searches = [(False, np.column_stack([np.ones(K * N, np.int64), np.arange(K * N)]))]
+        if not keeps_shifts:
+            searches += [(within_rows, decimations(period)) for within_rows, period in self.forms()]
+        for within_rows, moves in searches:
+            guesses = zip(range(MOST_FAILURES), self.guesses(u, within_rows, moves), strict=False)
+            if any(self.partners(move) is not None for _, move in guesses):
+                return True
+        return False
+
+
+def decimations(period: int) -> np.ndarray:
+    """The moves (v, 0), for each unit v."""
+    is_unit = np.ones(period + 1, bool)
+    for prime, _ in factors(period):
+        is_unit[::prime] = False
+    units = np.flatnonzero(is_unit[1:]) + 1
+    return np.column_stack([units, 0 * units])

@@ -1,0 +1,59 @@
+"""The reduction by maps with u = ±1, which leave every magnitude as it is.
+
+Such maps permute the members and the shifts. So one member of each orbit stands for all of it,
+provided that the shifts that are measured, and their weights, are permuted too.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...algebra.units import unit_cycles
+from ...members import Indices
+from ..plan.pairing import Pairing
+from .maps import MOST_FAILURES, MOVE_SECONDS, MapFinder, decimations
+
+
+def orbit_pairing(
+    finder: MapFinder, may_multiply_shifts: Callable[[int], bool], seconds: float
+) -> Pairing | None:
+    """The orbits under the maps that a search of about this many seconds finds, if any."""
+    signs = [1, -1] if finder.alphabet > 2 else [1]
+    permutations = []
+    for within_rows, period in finder.forms():
+        units = np.prod([cycle.order for cycle in unit_cycles(period)])
+        is_quick = units * len(signs) * MOVE_SECONDS <= seconds
+        moves = decimations(period if is_quick else 1)
+        generated, failures = {(1, 1 % period)}, 0
+        for move in (move for u in signs for move in finder.guesses(u, within_rows, moves)):
+            if (move.u, move.v % period) in generated or not may_multiply_shifts(move.v):
+                continue
+            partners = finder.partners(move)
+            if partners is not None and len(np.unique(partners)) == len(partners):
+                permutations.append(partners)
+                generated = _closure(generated, move.u, move.v, period)
+            elif (failures := failures + 1) == MOST_FAILURES:
+                break
+    return _pairing(permutations) if permutations else None
+
+
+def _closure(group: set[tuple[int, int]], u: int, v: int, period: int) -> set[tuple[int, int]]:
+    """The group of pairs (u, v) with one more generator."""
+    larger, coset = set(group), group
+    while not (coset := {(a * u, b * v % period) for a, b in coset}) <= larger:
+        larger |= coset
+    return larger
+
+
+def _pairing(permutations: list[Indices]) -> Pairing:
+    """Each member takes the least number in its orbit, which then leads the class."""
+    M = len(permutations[0])
+    least, before = np.arange(M), None
+    while before is None or (least != before).any():
+        before = least
+        for step in permutations:
+            for _ in range(M.bit_length()):
+                least = np.minimum(least, least[step])
+                step = step[step]
+    order = np.argsort(least, kind="stable")
+    return Pairing(order, np.flatnonzero(least[order] == order))

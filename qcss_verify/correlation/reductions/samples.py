@@ -1,0 +1,95 @@
+"""A few entries of each member, and their hashes. They guide the searches, and prove nothing."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from ...kernels.relations import difference_hashes, sample
+from ...members import Indices
+from ..plan.stages import Outcomes
+from ..plan.workspace import SCRATCH_SHARE, Workspace
+
+SAMPLED_POSITIONS = 64
+PLAIN, SHIFTED = 0, 1  # the sampled positions, and those one column on
+_TASK_ENTRIES = 2**23
+_BYTES_PER_MEMBER = 2 * 8 * SAMPLED_POSITIONS
+
+
+@cache
+def random_words() -> np.ndarray:
+    # PCG64's raw stream is the same in every NumPy.
+    return np.random.PCG64(2026).random_raw(SAMPLED_POSITIONS)
+
+
+def sampled_positions(K: int, N: int) -> np.ndarray:
+    """[PLAIN or SHIFTED, n], as places in a flattened member."""
+    plain = np.arange(K * N) if K * N <= SAMPLED_POSITIONS else random_words() % (K * N)
+    plain = plain.astype(np.int64)
+    return np.stack([plain, plain - plain % N + (plain + 1) % N])
+
+
+def samples_of(members: np.ndarray, places: Indices, A: int) -> np.ndarray:
+    """[member, PLAIN or SHIFTED, n]. The first entry is taken from all, which removes a phase."""
+    positions = sampled_positions(*members.shape[1:])
+    out = np.empty((len(places), *positions.shape), np.int32)
+    sample(members.reshape(len(members), -1), places, positions, A, out)
+    return out
+
+
+def hashes_of(samples: np.ndarray, A: int) -> np.ndarray:
+    """Equal for members that differ by a constant."""
+    return difference_hashes(samples, PLAIN, np.zeros_like(samples[0, 0]), A, random_words())
+
+
+def members_per_task(workspace: Workspace, first_rows: bool) -> int:
+    """For a stage that reads each member once."""
+    _, K, N = workspace.source(first_rows).members.shape
+    entries = min(_TASK_ENTRIES, int(workspace.memory * SCRATCH_SHARE) // 8)
+    return max(1, entries // (K * N))
+
+
+@dataclass(frozen=True, eq=False)
+class Sampling:
+    """A task gives the samples of its members."""
+
+    label = "looking for symmetries"
+    first_rows: bool
+    members: int
+    each: int
+
+    @property
+    def count(self) -> int:
+        return -(-self.members // self.each)
+
+    def run(self, index: int, workspace: Workspace) -> np.ndarray:
+        source = workspace.source(self.first_rows)
+        indices = np.arange(index * self.each, min((index + 1) * self.each, self.members))
+        return samples_of(*source.fetch(indices), source.members.alphabet)
+
+
+def all_samples(workspace: Workspace, first_rows: bool, outcomes: Outcomes) -> np.ndarray | None:
+    """None where there are too few members to search, or too little memory."""
+    M = workspace.members.shape[0]
+    if M < 3 or workspace.memory / 2 < M * _BYTES_PER_MEMBER:
+        return None
+    stage = Sampling(first_rows, M, members_per_task(workspace, first_rows))
+    return np.concatenate(list(outcomes(stage, in_order=True)))
+
+
+@dataclass(frozen=True, eq=False)
+class HashIndex:
+    """Finds members by a hash."""
+
+    hashes: np.ndarray  # ascending
+    members: Indices
+
+    @classmethod
+    def of(cls, hashes: np.ndarray) -> "HashIndex":
+        order = np.argsort(hashes, kind="stable")
+        return cls(hashes[order], order)
+
+    def find(self, wanted: np.ndarray) -> Indices:
+        """The first member with each hash, or −1."""
+        places = np.minimum(np.searchsorted(self.hashes, wanted), len(self.hashes) - 1)
+        return np.where(self.hashes[places] == wanted, self.members[places], -1)
