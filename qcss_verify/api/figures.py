@@ -14,6 +14,7 @@ from ..qcss import QCSS, require_set
 from ..report.plots.correlations import Correlations, correlation_figure
 from ..verification.result import Result
 from .arrays import correlate
+from .tables import case_title
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,7 +27,7 @@ def plot_result(result: Result, qcss: QCSS | None) -> "Figure":
     title = ""
     if result.row is not None:
         case = resolve(result.row, result.params or {})
-        title = case_title(case.row, case.label)
+        title = case_title(case)
         qcss = case.build() if qcss is None else qcss
     if qcss is None:
         raise InputError("a pickled or copied result does not hold its set: call plot(qcss)")
@@ -37,10 +38,6 @@ def plot_result(result: Result, qcss: QCSS | None) -> "Figure":
         )
     options = Options(kind=result.kind, zone=result.zone)
     return correlation_figure(title, result, correlations_of(qcss, result, options))
-
-
-def case_title(row: int | str, label: str) -> str:
-    return f"Row {label}" if isinstance(row, int) else label
 
 
 def correlations_of(

@@ -9,7 +9,9 @@ from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
 from ..correlation.plan.stages import Progress
 from ..errors import InputError, shown
 from ..families.catalogue import FAMILIES, default_rows, rows_named, sequence_rows
+from ..families.parameters.spelling import assignments
 from ..families.resolve import Case, resolve
+from ..report.wording import row_title
 from ..verification.result import Result
 from ..verification.verifying import verify_case
 
@@ -51,6 +53,10 @@ def table_cases(rows: Rows | None, sequences: bool) -> list[Case]:
     return [resolve(row, FAMILIES[row].table_params) for row in chosen]
 
 
+def case_title(case: Case) -> str:
+    return f"{row_title(case.row)} {assignments(case.params)}"
+
+
 def verified(cases: list[Case], options: Options, progress: Progress | None = None) -> list[Result]:
     """The result of each case, for the kind and zone of its own claim."""
     return [_verified(case, options, progress) for case in cases]
@@ -59,7 +65,7 @@ def verified(cases: list[Case], options: Options, progress: Progress | None = No
 def _verified(case: Case, options: Options, progress: Progress | None) -> Result:
     def of_row(label: str, done: int, total: int) -> None:
         if progress:
-            progress(f"Row {case.row}: {label}", done, total)
+            progress(f"{row_title(case.row)}: {label}", done, total)
 
     kind, zone = case.scope(None, None)
     try:
@@ -69,18 +75,20 @@ def _verified(case: Case, options: Options, progress: Progress | None) -> Result
 
 
 def results(db: str | os.PathLike[str] = "results.db") -> list[dict[str, Any]]:
-    """Every result in the sweep's store `db`, oldest first, as dicts with the keys of `--json`.
+    """Every result in the sweep's store `db`, by row and size, as dicts with the JSON keys.
 
     Failed cases are left out. The store is only read, so a sweep may be running.
     `pandas.DataFrame` takes the list as it is.
 
     >>> import qcss_verify as qv
     >>> summary = qv.sweep(17, N=[3, 5], db="small.db")
-    >>> sorted((result["N"], result["verdict"]) for result in results("small.db"))
+    >>> [(result["N"], result["verdict"]) for result in results("small.db")]
     [(3, 'attained'), (5, 'attained')]
     """
     if not isinstance(db, str | os.PathLike):
         raise InputError(f"db must be a string or a Path, not {shown(db)}")
-    from ..sweeps.storage.store import read_records  # `table` has no need of SQLite
+    # Imported late, as `table` has no need of them.
+    from ..report.entries import entries_of
+    from ..sweeps.storage.store import read_records
 
-    return [record.result for record in read_records(db) if record.result is not None]
+    return [entry.result for entry in entries_of(read_records(db), os.fspath(db)) if entry.result]

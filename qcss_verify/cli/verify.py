@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import click
 
+from ..api.tables import case_title
 from ..correlation.plan.options import Options
 from ..families.parameters.spelling import parse_assignments
 from ..families.resolve import resolve
@@ -44,4 +45,4 @@ def command(
     else:
         show_case(case.family.name, case.label, result)
         show_result(result)
-    finish(result, options, plot, f"Row {case.label}", case.build)
+    finish(result, options, plot, case_title(case), case.build)
