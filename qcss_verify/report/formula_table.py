@@ -70,7 +70,9 @@ def _two_lines(entry: Entry, formulas: Line, values: Line) -> list[Line]:
 
 def _caption(rows: list[int | str]) -> str:
     which = {"table1": "of Table 1 in", "table2": "of Table 2 in"}.get(_name(rows))
-    subject = f"The families {which} Luo, Ezerman and Ling" if which else "Families of sequences"
+    subject = (
+        f"The families {which} Luo, Ezerman and Ling" if which else "Families of sequence sets"
+    )
     return f"{subject}: their formulas, and the claimed and measured ϑ_max at one size each"
 
 
@@ -85,14 +87,14 @@ def _label(rows: list[int | str]) -> str:
 
 def _notes(entries: Sequence[Entry]) -> list[str]:
     where = "; ".join(["A is the alphabet size", *sentences.letters(entries)])
-    outside = (entry.family for entry in entries if entry.family and not entry.family.in_paper)
     notes = [
         f"Here {where}. {sentences.legend(entries)} Measured by qcss-verify {__version__}.",
-        " ".join([sentences.source(entries), *sentences.origins(outside)]),
+        sentences.source(entries),
     ]
     remarks = []
     for entry in entries:
         notes += [f"{ERRATUM_MARK} {text}" for text in sentences.errata([entry])]
-        if texts := sentences.case_bounds(entry) + sentences.notes([entry]):
+        origin = [entry.family.origin] if entry.family and not entry.family.in_paper else []
+        if texts := origin + sentences.case_bounds(entry) + sentences.notes([entry]):
             remarks.append(f"{row_title(entry.row)}: {' '.join(texts)}")
     return notes + remarks

@@ -39,9 +39,10 @@ _NAME = (
     r"|(?:gcd|lcm|min|max|log|Tr|GF)(?=\()"
     r"|[a-z]{2,}(?=·)|(?<=·)[a-z]{2,}"
 )
-_START = re.compile(r"(?:(?<![^ /])|(?<=^\()|(?<= \())\S")
+_START = re.compile(r"(?:(?<![^ ])|(?<=^\()|(?<= \())\S")
 _END = re.compile(r"[.,;:)]*(?: |$)")
-_ONE_LETTER_WORD = re.compile(r"[aI]|(?:^|(?<=[.:] ))A(?= )|(?<=Family )[A-Z]")
+# Letters that are words or parts of a name, though they fit the grammar.
+_PROSE = re.compile(r"[aI]|(?:^|(?<=[.:] ))A(?= )|(?<=Family )[A-Z]|C/A")
 _LONGEST = 100  # letters of one formula, which bounds the depth of the recursion too
 
 
@@ -88,8 +89,8 @@ def _formula_at(text: str, start: int) -> Piece | None:
         step = reader.optional(reader.next_term)
     if longest is None or re.fullmatch(r"[][0-9.,/+() ]+", longest.text):
         return None  # bare numbers look the same as prose
-    is_word = len(longest.text) == 1 and _ONE_LETTER_WORD.match(text, start)
-    return None if is_word else longest
+    prose = _PROSE.match(text, start)
+    return None if prose and prose[0] == longest.text else longest
 
 
 def _signs(text: str) -> str:

@@ -58,7 +58,7 @@ def paper_outline(summary: StoreSummary) -> Iterator[Block]:
     yield from _opening(summary)
     if not summary.entries:
         return
-    remarks = sentences.origins(row.family for row in summary.rows)
+    remarks = sentences.origins(summary.rows)
     remarks += [f"{row_title(row.row)}. {text}" for row in summary.rows for text in _remarks(row)]
     if remarks:
         yield Heading("Origins, errata and notes")

@@ -11,8 +11,8 @@ VERDICTS = ("violated", "undecided", "attained", "below")
 ERRATUM_KEYS = ("where", "printed", "built", "reason")
 
 
-def _is_index(value: object) -> bool:
-    return type(value) is int and 0 <= value < 2**63
+def _is_whole(value: object) -> bool:
+    return type(value) is int and abs(value) < 2**63
 
 
 def _is_number(value: Any) -> bool:
@@ -29,7 +29,7 @@ def _has(value: object, keys: Iterable[str], test: Callable[[object], bool]) -> 
 
 _Rule = tuple[str, Callable[[Any], bool]]
 _TEXT: _Rule = "text", _is_text
-_SIZE: _Rule = "a positive whole number", lambda value: _is_index(value) and value > 0
+_SIZE: _Rule = "a positive whole number", lambda value: _is_whole(value) and value > 0
 _NUMBER: _Rule = "a finite number", _is_number
 _CASE: dict[str, _Rule] = {
     "row": ("a number or a name", lambda value: type(value) in (int, str)),
@@ -66,7 +66,7 @@ _RESULT: dict[str, _Rule] = {
     "claim": _or_null(_TEXT),
     "verdict": _or_null((f"one of {', '.join(VERDICTS)}", lambda value: value in VERDICTS)),
     "witness": _or_null(
-        ("an object of i, j and tau", lambda value: _has(value, ("i", "j", "tau"), _is_index))
+        ("an object of i, j and tau", lambda value: _has(value, ("i", "j", "tau"), _is_whole))
     ),
     "errata": (
         f"a list of objects with the texts {', '.join(ERRATUM_KEYS)}",

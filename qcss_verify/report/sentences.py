@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from ..families.catalogue import FAMILIES, Family
+from ..families.catalogue import FAMILIES
 from ..families.family import PAPER
 from .entries import Entry
 from .record_checks import ERRATUM_KEYS
@@ -83,7 +83,7 @@ def definitions(entries: Sequence[Entry]) -> list[str]:
         "Bound: Ratio is ϑ_max/ϑ_opt, for Welch's lower bound ϑ_opt on any set of the same size.",
     ]
     if any(beats_welch(entry.result) for entry in entries):
-        texts[-1] += " Best ratio is against the best bound known, where that is stronger."
+        texts[-1] += " Best ratio is against a stronger lower bound, where one applies."
     if any(entry.kind == "aperiodic" and entry.ratio is not None for entry in entries):
         texts[-1] += " Series, figures and least ratios of aperiodic sets use the best bound."
     if any(largest_set_size(entry.result) is not None for entry in entries):
@@ -126,12 +126,12 @@ def letters(entries: Iterable[Entry]) -> list[str]:
     return [*meanings_of_q, *(f"{text} ({rows_text(rows)})" for text, rows in rows_by_text.items())]
 
 
-def origins(families: Iterable[Family | None]) -> list[str]:
+def origins(rows: Iterable[RowSummary]) -> list[str]:
     """Where each formula comes from, but for the plain reconstructions, which `source` lists."""
     return [
-        f"{row_title(family.row)}: {family.origin}"
-        for family in families
-        if family and not family.reconstruction
+        f"{row_title(row.row)}. {row.family.origin}"
+        for row in rows
+        if row.family and not row.family.reconstruction
     ]
 
 
@@ -229,7 +229,7 @@ def bounds(entries: Sequence[Entry]) -> list[str]:
     zones = [(one, most) for one in entries if (most := largest_set_size(one.result)) is not None]
     if zones:
         entry, most = zones[-1]
-        example = f", such as {entry.setting}"
+        example = f", such as {entry.assignments()}"
         texts.append(
             f"Zero zone{_share(len(zones), entries, example)}: "
             f"M = {entry.result['M']}, of at most {most}."

@@ -117,6 +117,18 @@ def test_a_case_measured_for_two_kinds_is_reported_twice(tmp_path):
     assert "Levenshtein" in text
 
 
+def test_an_aperiodic_witness_may_have_a_negative_shift(tmp_path):
+    witness = {"i": 0, "j": 1, "tau": -4}
+    violated = record("golay", {"m": 3}, theta=2.0, verdict="violated", witness=witness)
+    assert "shift -4" in flowing(report(store_of(tmp_path, [violated])).stdout)
+
+
+def test_a_zero_zone_has_its_most_members_beside_its_size(tmp_path):
+    text = read(store_of(tmp_path, [record("zcz", {"m": 2, "d": 2})]), "markdown")
+    assert "| M | Most M |" in text and "| 4 | 6 | 1 | 32 |" in text
+    assert "M = 4, of at most 6." in text
+
+
 def test_a_failure_names_its_kind(tmp_path):
     lost = replace(failed(17, {"N": 9}, "lost"), kind="aperiodic")
     assert "Row 17 N=9 (aperiodic): lost" in report(store_of(tmp_path, [lost])).stdout

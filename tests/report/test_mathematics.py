@@ -38,7 +38,7 @@ def sentences_of(family):
         ("s = |2K − q|", r"$s=\vert 2K-q\vert$"),
         ("kernel·2^m", r"$\mathrm{kernel}\cdot 2^{m}$"),
         ("to within 3.1e-12", r"to within ${3.1\cdot 10^{-12}}$"),
-        ("A set of a size A, in Family D", "A set of a size $A$, in Family D"),
+        ("A set of a size A, Family D, C/A", "A set of a size $A$, Family D, C/A"),
         ("p=2 n=4 S3 x86_64 2026-01-02 (3)", r"p=2 n=4 S3 x86\_64 2026-01-02 (3)"),
         ("x^a^b", r"x\textasciicircum{}a\textasciicircum{}b"),
     ],

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import islice
 from math import sqrt
 
 import matplotlib
@@ -6,6 +7,7 @@ import pytest
 from report_support import failed, flowing, record, report, store_of, summary_of
 
 from qcss_verify.families.catalogue import FAMILIES, default_rows
+from qcss_verify.families.paths import listed_paths
 from qcss_verify.report.plots.files import figure_bytes
 from qcss_verify.report.plots.ratios import overview_figure, panels_figure
 
@@ -16,8 +18,8 @@ def panels(records):
 
 def test_a_panel_for_each_row_with_measured_and_claimed_on_log_axes():
     records = [record(17, {"N": N}, theta=0.9 * N, verdict="below") for N in (9, 27)]
-    lost, panel = panels([*records, failed(8, {"n": 60}, "too large")])
-    assert [text.get_text() for text in lost.texts] == ["no ratio above 1"]
+    [panel] = panels([*records, failed(8, {"n": 60}, "too large")])
+    assert "for lack of a ratio: 8." in flowing(panel.figure.texts[0].get_text())
     assert panel.get_title("left").startswith("Row 17")
     assert (panel.get_xscale(), panel.get_yscale()) == ("log", "log")
     claimed, measured, limit = panel.lines
@@ -72,13 +74,18 @@ def test_the_overview_has_every_row_and_kind_that_has_a_ratio():
 
 
 def test_many_panels_share_one_scale_above_a_caption_that_names_the_paper():
-    figure = panels_figure(
-        summary_of(record(row, FAMILIES[row].table_params) for row in default_rows()).rows
-    )
+    paths = [listed_paths(FAMILIES[row])[0] for row in default_rows()]
+    records = [record(case.row, case.params) for one in paths for case in islice(one.cases(), 3)]
+    figure = panels_figure(summary_of(records).rows)
     assert len(figure.axes) == 18
     assert len({panel.get_ylim() for panel in figure.axes}) == 1
     caption = flowing(figure.texts[0].get_text())
     assert "Luo, Ezerman and Ling" in caption and "Reconstructions (‡): rows 1–15." in caption
+
+
+def test_a_row_that_meets_its_bound_has_an_empty_panel():
+    [panel] = panels([record(8, {"n": 4}, ratio=1.0, theta_opt=8.0)])
+    assert [text.get_text() for text in panel.texts] == ["no ratio above 1"]
 
 
 def test_cases_beyond_the_coloured_series_and_violations_are_drawn():

@@ -34,28 +34,30 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def panels_figure(rows: Sequence[RowSummary]) -> Figure:
-    """A panel for each row, above a caption that names the paper."""
-    if not rows:
-        figure = Figure((6, 3))
-        figure.text(0.5, 0.5, "The store holds no cases yet.", ha="center")
-        return figure
-    across = _panels_across(len(rows))
-    down = ceil(len(rows) / across)
-    width, height = (2.05, 2.15) if across > 3 else (3.6, 2.9)
-    width = max(across * width + 0.4, 6.0)
-    source = sentences.source([entry for row in rows for entry in row.entries])
-    caption = textwrap.wrap(source, int(width * 16))
-    footer = 0.14 * len(caption) + 0.1  # inches
-    height = down * height + 0.6 + footer
+    """A panel for each row that has a ratio, above a caption that names the paper."""
+    rated = [row for row in rows if row.has_ratios]
+    # Many rows are best read side by side, but a small panel has room for just one series.
+    is_small = len(rated) >= 10 and all(map(_is_one_periodic_series, rated))
+    across = _panels_across(len(rated), is_small)
+    down = ceil(len(rated) / across)
+    panel_width, panel_height = (2.05, 2.15) if is_small else (4.0, 3.0)
+    width = max(across * panel_width + 0.4, 6.0)
+    caption = textwrap.wrap(_caption(rows), int(width * 16))
+    footer = 0.14 * len(caption) + 0.1  # in inches, like the sizes above
+    height = down * panel_height + 0.6 + footer
 
     figure = Figure((width, height))
     figure.set_layout_engine("constrained", rect=(0, footer / height, 1, 1 - footer / height))
     figure.text(0.01, 0.06 / height, "\n".join(caption), size=7.5, color="0.35", va="bottom")
-    for index, row in enumerate(rows):
+    for index, row in enumerate(rated):
         axes = figure.add_subplot(down, across, index + 1)
-        _draw_row(axes, row, index % across == 0, index + across >= len(rows))
-        _set_title(axes, row, is_narrow=across > 3)
-    if across > 3:
+        _draw_row(axes, row)
+        _set_title(axes, row, is_small)
+        if is_small and index % across > 0:
+            axes.set_ylabel("")
+        if is_small and index + across < len(rated):
+            axes.set_xlabel("")
+    if is_small:
         _share_ratio_axes(figure)
     _draw_key(figure)
     return figure
@@ -64,7 +66,7 @@ def panels_figure(rows: Sequence[RowSummary]) -> Figure:
 def row_figure(row: RowSummary) -> Figure:
     """One row's panel, for a page that gives the title."""
     figure = Figure((5.6, 3.3), layout="constrained")
-    _draw_row(figure.add_subplot(), row, True, True)
+    _draw_row(figure.add_subplot(), row)
     _draw_key(figure)
     return figure
 
@@ -83,18 +85,34 @@ def overview_figure(rows: Sequence[RowSummary]) -> Figure:
                 _draw_cases(axes, entries, *next(looks), label=label, size=3.5)
     entries = [entry for row in rows for entry in row.entries]
     _draw_violations(axes, entries)
-    if _finish_axes(axes, entries, True, True):
+    if _finish_axes(axes, entries):
         columns = ceil(len(axes.get_legend_handles_labels()[1]) / 24)
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=columns)
     _draw_key(figure)
     return figure
 
 
-def _panels_across(count: int) -> int:
-    """Up to nine panels are large, three in a line. More are small, and fill their lines."""
-    if count <= 9:
-        return 2 if count == 4 else min(count, 3)
-    return min((6, 5), key=lambda across: -count % across)
+def _is_one_periodic_series(row: RowSummary) -> bool:
+    if len(row.series) != 1:
+        return False
+    [series] = row.series
+    measured = [entry for entry in row.entries if entry.result]
+    return series.path.kind == "periodic" and len(series.entries) == len(measured)
+
+
+def _panels_across(count: int, is_small: bool) -> int:
+    if is_small:
+        return min((6, 5), key=lambda across: -count % across)  # the fewest gaps
+    return 2 if count == 4 else max(1, min(count, 3), round(sqrt(count * 0.55)))
+
+
+def _caption(rows: Sequence[RowSummary]) -> str:
+    if not rows:
+        return "The store holds no cases yet."
+    caption = sentences.source([entry for row in rows for entry in row.entries])
+    if unrated := sentences.rows_text(row.row for row in rows if not row.has_ratios):
+        caption += f" Not drawn, for lack of a ratio: {spelled_out(printable(unrated))}."
+    return caption
 
 
 def _share_ratio_axes(figure: Figure) -> None:
@@ -110,11 +128,11 @@ def _title(row: RowSummary) -> str:
     return row.title if row.family else spelled_out(printable(row.title))[:40]
 
 
-def _set_title(axes: Axes, row: RowSummary, is_narrow: bool) -> None:
+def _set_title(axes: Axes, row: RowSummary, is_small: bool) -> None:
     title = _title(row)
-    parts = title.split(": ", 1) if is_narrow else [title]
-    lines = [textwrap.fill(part, 30 if is_narrow else 44, max_lines=2) for part in parts]
-    axes.set_title("\n".join(lines), loc="left", size=8.5 if is_narrow else 10, parse_math=False)
+    parts = title.split(": ", 1) if is_small else [title]
+    lines = [textwrap.fill(part, 30 if is_small else 44, max_lines=2) for part in parts]
+    axes.set_title("\n".join(lines), loc="left", size=8.5 if is_small else 10, parse_math=False)
 
 
 def _draw_key(figure: Figure) -> None:
@@ -126,7 +144,7 @@ def _draw_key(figure: Figure) -> None:
         figure.legend(handles=key, loc="outside upper right", ncols=len(key), frameon=False)
 
 
-def _draw_row(axes: Axes, row: RowSummary, is_leftmost: bool, is_lowest: bool) -> None:
+def _draw_row(axes: Axes, row: RowSummary) -> None:
     coloured = _most_telling(row.series)
     for series, colour, marker in zip(coloured, _COLOURS, _MARKERS, strict=False):
         _draw_series(axes, series, colour, marker)
@@ -136,7 +154,7 @@ def _draw_row(axes: Axes, row: RowSummary, is_leftmost: bool, is_lowest: bool) -
     _draw(axes, others, _claimed, marker="_", color="0.65", zorder=1)
     _draw(axes, others, _measured, marker=".", color="0.55", zorder=1, label=label)
     _draw_violations(axes, row.entries)
-    if not _finish_axes(axes, row.entries, is_leftmost, is_lowest):
+    if not _finish_axes(axes, row.entries):
         return
     labels = axes.get_legend_handles_labels()[1]
     if len(labels) == len(coloured) == 1:
@@ -159,8 +177,9 @@ def _most_telling(series: Sequence[MeasuredSeries]) -> list[MeasuredSeries]:
 
 
 def _draw_series(axes: Axes, series: MeasuredSeries, colour: str, marker: str) -> None:
+    name = series.name.replace("^k", "ᵏ")
     limit = "" if series.tends_to_one else f" (limit {series.path.limit_text})"
-    _draw_cases(axes, series.entries, colour, marker, label=series.name + limit, size=3.5)
+    _draw_cases(axes, series.entries, colour, marker, label=name + limit, size=3.5)
     if not series.tends_to_one:
         level = series.path.limit - 1
         axes.axhline(level, color=colour, linestyle=":", linewidth=1.2, gid="limit other than 1")
@@ -206,21 +225,19 @@ def _draw(axes: Axes, entries: Sequence[Entry], ratio: _Ratio, **look: Any) -> N
         axes.plot(sizes, excesses, gid=gid, rasterized=len(sizes) > _MOST_VECTOR_POINTS, **look)
 
 
-def _finish_axes(axes: Axes, entries: Sequence[Entry], is_leftmost: bool, is_lowest: bool) -> bool:
+def _finish_axes(axes: Axes, entries: Sequence[Entry]) -> bool:
     """Returns whether the panel holds anything."""
     if not axes.lines:
         axes.text(0.5, 0.5, "no ratio above 1", ha="center", color="0.4", transform=axes.transAxes)
         axes.set(xticks=[], yticks=[])
         return False
-    axes.set(xscale="log", yscale="log")
-    if is_lowest:
-        axes.set_xlabel("length N")
+    axes.set(xscale="log", yscale="log", xlabel="length N")
     kinds = {entry.kind for entry in entries if entry.ratio is not None}
     if kinds == {"aperiodic"}:
         axes.set_ylabel("ϑ / best bound − 1")
     elif "aperiodic" in kinds:
         axes.set_ylabel("ϑ / bound − 1\n(Welch; if aperiodic, the best)")
-    elif is_leftmost:
+    else:
         axes.set_ylabel("ϑ / Welch bound − 1")
     _fit_axis(axes.xaxis, axes.set_xlim, *axes.get_xlim())
     _fit_axis(axes.yaxis, axes.set_ylim, *axes.get_ylim())
