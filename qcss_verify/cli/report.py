@@ -12,8 +12,9 @@ from ..errors import InputError
 from ..families.catalogue import rows_named
 from ..formats.atomic import atomic_path, require_writable
 from ..report.entries import Entry, entries_of
+from ..report.explanations import rows_text
 from ..report.outline import full_outline, paper_outline
-from ..report.sentences import rows_text, totals
+from ..report.sentences import totals
 from ..report.summary import StoreSummary
 from ..report.writers.latex import as_latex
 from ..report.writers.markdown import as_markdown

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..families.catalogue import default_rows, sequence_rows
 from ..version import __version__
-from . import sentences
+from . import explanations, sentences
 from .blocks import Table
 from .entries import Entry
 from .tables import ERRATUM_MARK, Line, label_of, result_lines, table_of
@@ -86,10 +86,10 @@ def _label(rows: list[int | str]) -> str:
 
 
 def _notes(entries: Sequence[Entry]) -> list[str]:
-    where = "; ".join(["A is the alphabet size", *sentences.letters(entries)])
+    where = "; ".join(["A is the alphabet size", *explanations.letters(entries)])
     notes = [
-        f"Here {where}. {sentences.legend(entries)} Measured by qcss-verify {__version__}.",
-        sentences.source(entries),
+        f"Here {where}. {explanations.legend(entries)} Measured by qcss-verify {__version__}.",
+        explanations.source(entries),
     ]
     remarks = []
     for entry in entries:

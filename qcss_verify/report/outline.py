@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from . import sentences, tables
+from . import explanations, sentences, tables
 from .blocks import Block, Heading, Items, OverviewPlot, Paragraph, RowPlot
 from .summary import RowSummary, StoreSummary
 from .wording import row_title
@@ -58,7 +58,7 @@ def paper_outline(summary: StoreSummary) -> Iterator[Block]:
     yield from _opening(summary)
     if not summary.entries:
         return
-    remarks = sentences.origins(summary.rows)
+    remarks = explanations.origins(summary.rows)
     remarks += [f"{row_title(row.row)}. {text}" for row in summary.rows for text in _remarks(row)]
     if remarks:
         yield Heading("Origins, errata and notes")
@@ -66,8 +66,8 @@ def paper_outline(summary: StoreSummary) -> Iterator[Block]:
     yield from _closing(summary)
 
     # A float may be read, or copied, without the text around it.
-    source = sentences.source(summary.entries)
-    where = "; ".join(sentences.letters(summary.entries))
+    source = explanations.source(summary.entries)
+    where = "; ".join(explanations.letters(summary.entries))
     overview = tables.overview_table(summary.rows, narrow=True)
     series = [one for row in summary.rows for one in row.series]
     floats = {
@@ -84,11 +84,11 @@ def paper_outline(summary: StoreSummary) -> Iterator[Block]:
 def _opening(summary: StoreSummary, most: int | None = None) -> Iterator[Block]:
     totals = sentences.totals(summary.entries)
     if summary.is_cut:
-        shown = sentences.rows_text(row.row for row in summary.rows)
+        shown = explanations.rows_text(row.row for row in summary.rows)
         totals += f" Only these rows of the store are shown: {shown}."
     yield Paragraph(totals)
     if summary.entries:
-        yield Paragraph(sentences.source(summary.entries))
+        yield Paragraph(explanations.source(summary.entries))
     for verdict, title in _PROBLEMS.items():
         if texts := [sentences.problem(one) for one in summary.entries if one.verdict == verdict]:
             yield Heading(f"{title}: {len(texts)}", tone=verdict)
@@ -106,9 +106,9 @@ def _row_opening(row: RowSummary) -> Iterator[Block]:
 def _closing(summary: StoreSummary) -> Iterator[Block]:
     if summary.entries:
         yield Heading("About this report")
-        evidence = [sentences.EVIDENCE] if any(row.series for row in summary.rows) else []
-        yield Items(sentences.definitions(summary.entries) + evidence)
-        yield Paragraph(sentences.provenance(summary.entries))
+        evidence = [explanations.EVIDENCE] if any(row.series for row in summary.rows) else []
+        yield Items(explanations.definitions(summary.entries) + evidence)
+        yield Paragraph(explanations.provenance(summary.entries))
 
 
 def _remarks(row: RowSummary) -> list[str]:

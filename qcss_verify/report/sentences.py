@@ -1,138 +1,19 @@
-"""The sentences of a report: whose claims these are, what was found, and what the words mean."""
+"""The sentences that say what was found: totals, problems, errata, notes and bounds."""
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from ..families.catalogue import FAMILIES
-from ..families.family import PAPER
 from .entries import Entry
+from .explanations import letters
 from .record_checks import ERRATUM_KEYS
-from .series import LEAST_SIZES, LEAST_SPAN, MeasuredSeries, with_least_ratio
-from .summary import RECONSTRUCTION_MARK, RowSummary
+from .series import MeasuredSeries, with_least_ratio
+from .summary import RowSummary
 from .tables import claims, counted, ratio_text, verdict_counts
-from .wording import beats_welch, largest_set_size, notes_beside_errata, row_title, slack
+from .wording import beats_welch, largest_set_size, notes_beside_errata
 
-EVIDENCE = (
-    "The series are numerical evidence, not proof. Last is the measured ratio at the greatest "
-    "length N, and Least the smallest. Limit is that of the claimed ratio. Decay is the power of "
-    "N fitted to the distance of the measured ratio from the limit (or from 1, where it says so); "
-    f"of two branches it takes the farther. It needs {LEAST_SIZES} lengths that span a factor of "
-    f"{LEAST_SPAN}."
-)
 _LONGEST_REASON = 500
 _NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?")
-
-
-def rows_text(rows: Iterable[int | str]) -> str:
-    """The rows in the catalogue's order, with three or more neighbours as a range.
-
-    >>> rows_text([3, 1, 2, 7, 8, "S1", "S2", "S3"])
-    '1–3, 7, 8, S1–S3'
-    """
-    wanted = dict.fromkeys(rows)
-    runs: list[list[int | str]] = []
-    previous = None
-    for row, family in FAMILIES.items():
-        if row in wanted:
-            follows = previous and previous.row in wanted and previous.section == family.section
-            if follows and family.in_paper:
-                runs[-1].append(row)
-            else:
-                runs.append([row])
-        previous = family
-    runs += [[row] for row in wanted if row not in FAMILIES]
-    texts = (f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)
-    return ", ".join(texts)
-
-
-def source(entries: Sequence[Entry], marked: bool = True) -> str:
-    """Names the paper, and the rows that are not simply its own. `marked` explains their sign."""
-    families = {entry.row: entry.family for entry in entries}
-    outside = [row for row, family in families.items() if family and not family.in_paper]
-    if len(outside) == len(families):
-        return f"No family here is from the tables of {PAPER}."
-    text = f"The rows are those of the paper by {PAPER}."
-    rebuilt = {entry.row for entry in entries if entry.reconstruction}
-    own = {entry.row for entry in entries if not entry.reconstruction}
-    listed = []
-    for lead, rows in (("", rebuilt - own), ("some cases of ", rebuilt & own)):
-        if rows:
-            listed.append(f"{lead}{'rows' if len(rows) > 1 else 'row'} {rows_text(rows)}")
-    if listed:
-        mark = f" ({RECONSTRUCTION_MARK})" if marked else ""
-        text += (
-            f" Reconstructions{mark}: {' and '.join(listed)}. The paper gives no formula for "
-            "these sets, so the ones measured here may differ from their authors'."
-        )
-    if outside:
-        text += f" Not from the paper: {rows_text(outside)}."
-    return text
-
-
-def definitions(entries: Sequence[Entry]) -> list[str]:
-    """What a reader needs who has never used the program."""
-    texts = [
-        "A set has M members of K sequences of length N, over an alphabet of size A. ϑ_max is its "
-        "largest correlation in magnitude, leaving out each member with itself at shift 0.",
-        "Verdicts: attained, a correlation equals the claim; below, all are proven to be less; "
-        "violated, one exceeds it; undecided, the interval that holds ϑ_max holds the claim too.",
-        "Proof: every correlation is covered, with bounded rounding error, and the largest is "
-        "evaluated exactly. Attained proves that ϑ_max equals the claim, unless it says “to "
-        "within”: then ϑ_max may be larger by that much.",
-        "Bound: Ratio is ϑ_max/ϑ_opt, for Welch's lower bound ϑ_opt on any set of the same size.",
-    ]
-    if any(beats_welch(entry.result) for entry in entries):
-        texts[-1] += " Best ratio is against a stronger lower bound, where one applies."
-    if any(entry.kind == "aperiodic" and entry.ratio is not None for entry in entries):
-        texts[-1] += " Series, figures and least ratios of aperiodic sets use the best bound."
-    if any(largest_set_size(entry.result) is not None for entry in entries):
-        texts[-1] += " Most M is the most members that a set with the same zero zone can have."
-    return texts
-
-
-def legend(entries: Sequence[Entry], theta: str = "ϑ") -> str:
-    """The definitions in brief, for one table: only of the verdicts that it holds."""
-    meanings = {
-        "attained": f"{theta}_max is proven to equal the claim",
-        "below": f"{theta}_max is proven to be less than the claim",
-        "violated": "a correlation exceeds the claim",
-        "undecided": f"the interval that holds {theta}_max holds the claim too",
-    }
-    if any(slack(entry.result) is not None for entry in entries):
-        meanings["attained"] += ", but “to within” means that it may be larger by that much"
-    verdicts = {entry.verdict for entry in entries}
-    parts = [f"Ratio: measured {theta}_max over Welch's lower bound {theta}_opt."]
-    parts += [f"{name.title()}: {text}." for name, text in meanings.items() if name in verdicts]
-    return " ".join(parts)
-
-
-def letters(entries: Iterable[Entry]) -> list[str]:
-    """What the formulas of the entries' families use besides their parameters."""
-    one_a_row = {entry.row: entry for entry in entries}
-    rows_by_text: dict[str, list[int | str]] = {}
-    meanings_of_q = set()
-    for row, entry in one_a_row.items():
-        if family := entry.family:
-            for text in family.letters:
-                rows_by_text.setdefault(text, []).append(row)
-            if "q" in family.shape.text + family.alphabet.text + family.claim.text:
-                meanings_of_q.add("q = p^n" if "p" in entry.params else "q = 2^n")
-    if len(meanings_of_q) > 1:
-        meanings_of_q = {"q = p^n, with p = 2 where no p is given"}
-    if len(one_a_row) == 1:
-        return [*meanings_of_q, *rows_by_text]
-    # Families may give one letter different meanings.
-    return [*meanings_of_q, *(f"{text} ({rows_text(rows)})" for text, rows in rows_by_text.items())]
-
-
-def origins(rows: Iterable[RowSummary]) -> list[str]:
-    """Where each formula comes from, but for the plain reconstructions, which `source` lists."""
-    return [
-        f"{row_title(row.row)}. {row.family.origin}"
-        for row in rows
-        if row.family and not row.family.reconstruction
-    ]
 
 
 def totals(entries: Sequence[Entry]) -> str:
@@ -241,11 +122,3 @@ def not_tending_to_one(series: Sequence[MeasuredSeries]) -> list[str]:
     others = [one for one in series if not one.tends_to_one]
     listed = "; ".join(f"{one.name} (limit {one.path.limit_text})" for one in others)
     return [f"The claimed ratio does not tend to 1 along {listed}."] if others else []
-
-
-def provenance(entries: Sequence[Entry]) -> str:
-    versions = ", ".join(sorted({entry.provenance["version"] for entry in entries}))
-    machines = sorted({entry.provenance["machine"] for entry in entries})
-    where = "; ".join(machines) if len(machines) <= 3 else counted(len(machines), "machine")
-    last = max(entry.provenance["finished"] for entry in entries)
-    return f"Recorded by qcss-verify {versions} on {where}. The last case finished at {last}."

@@ -1,36 +1,35 @@
-"""The figures of a sweep: measured and claimed ratio − 1 against the length N, on log axes."""
+"""The figures of a sweep: a panel for each row, one row alone, or all rows in one panel."""
 
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import cycle
 from math import ceil, sqrt
+from statistics import median
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator
 
-from .. import sentences
-from ..entries import Entry
+from .. import explanations
 from ..printable import printable, spelled_out
-from ..series import MeasuredSeries
 from ..summary import RowSummary
-from ..tables import ratio_text
+from .ratio_axes import (
+    COLOURS,
+    MARKERS,
+    draw_cases,
+    draw_row,
+    draw_violations,
+    finish_axes,
+    fit_axis,
+    has_points,
+)
 
-# Okabe and Ito's colours, less the red kept for violations; shapes tell series apart in print.
-_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#333333")
-_MARKERS = ("o", "s", "^", "D", "v", "P", "*")
-_MOST_COLOURED = 5  # series in one panel
 _KEY: dict[str, dict[str, Any]] = {
     "measured": {"marker": "o", "markersize": 4, "linestyle": ""},
     "claimed": {"linewidth": 1},
     "limit other than 1": {"linestyle": ":"},
 }
-_LEGEND_LINE = 0.065  # of a panel's height
-_MOST_VECTOR_POINTS = 2000
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def panels_figure(rows: Sequence[RowSummary]) -> Figure:
@@ -47,11 +46,11 @@ def panels_figure(rows: Sequence[RowSummary]) -> Figure:
     height = down * panel_height + 0.6 + footer
 
     figure = Figure((width, height))
-    figure.set_layout_engine("constrained", rect=(0, footer / height, 1, 1 - footer / height))
+    figure.set_layout_engine("constrained", rect=(0, footer / height, 0.99, 1 - footer / height))
     figure.text(0.01, 0.06 / height, "\n".join(caption), size=7.5, color="0.35", va="bottom")
     for index, row in enumerate(rated):
         axes = figure.add_subplot(down, across, index + 1)
-        _draw_row(axes, row)
+        draw_row(axes, row)
         _set_title(axes, row, is_small)
         if is_small and index % across > 0:
             axes.set_ylabel("")
@@ -66,7 +65,7 @@ def panels_figure(rows: Sequence[RowSummary]) -> Figure:
 def row_figure(row: RowSummary) -> Figure:
     """One row's panel, for a page that gives the title."""
     figure = Figure((5.6, 3.3), layout="constrained")
-    _draw_row(figure.add_subplot(), row)
+    draw_row(figure.add_subplot(), row)
     _draw_key(figure)
     return figure
 
@@ -76,16 +75,16 @@ def overview_figure(rows: Sequence[RowSummary]) -> Figure:
     figure = Figure((10, 5.2), layout="constrained")
     axes = figure.add_subplot()
     # There are 6 colours and 7 markers, so 42 looks pass before one repeats.
-    looks = zip(cycle(_COLOURS), cycle(_MARKERS))
+    looks = zip(cycle(COLOURS), cycle(MARKERS))
     for row in rows:
         leading = {one.path.kind: one.entries for one in reversed(row.series)}
         for kind, entries in reversed(leading.items()) if leading else [("periodic", row.entries)]:
             label = _title(row).removeprefix("Row ") + ("" if kind == "periodic" else f", {kind}")
-            if _points(entries, _measured)[0]:
-                _draw_cases(axes, entries, *next(looks), label=label, size=3.5)
+            if has_points(entries):
+                draw_cases(axes, entries, *next(looks), label=label)
     entries = [entry for row in rows for entry in row.entries]
-    _draw_violations(axes, entries)
-    if _finish_axes(axes, entries):
+    draw_violations(axes, entries)
+    if finish_axes(axes, entries):
         columns = ceil(len(axes.get_legend_handles_labels()[1]) / 24)
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=columns)
     _draw_key(figure)
@@ -109,18 +108,22 @@ def _panels_across(count: int, is_small: bool) -> int:
 def _caption(rows: Sequence[RowSummary]) -> str:
     if not rows:
         return "The store holds no cases yet."
-    caption = sentences.source([entry for row in rows for entry in row.entries])
-    if unrated := sentences.rows_text(row.row for row in rows if not row.has_ratios):
+    caption = explanations.source([entry for row in rows for entry in row.entries])
+    if unrated := explanations.rows_text(row.row for row in rows if not row.has_ratios):
         caption += f" Not drawn, for lack of a ratio: {spelled_out(printable(unrated))}."
     return caption
 
 
 def _share_ratio_axes(figure: Figure) -> None:
-    """Small panels are read against each other, so they get one scale."""
+    """Small panels are read against each other, so they get one scale.
+
+    Row 2 has a branch far below all other rows. Only such a panel gets a longer axis.
+    """
     panels = [axes for axes in figure.axes if axes.lines]
-    limits = [limit for axes in panels for limit in axes.dataLim.intervaly]
-    for axes in panels:
-        _fit_axis(axes.yaxis, axes.set_ylim, min(limits) / 2, max(limits) * 1.5)
+    lows = [axes.dataLim.ymin for axes in panels]
+    highs = [axes.dataLim.ymax for axes in panels]
+    for axes, low in zip(panels, lows, strict=True):
+        fit_axis(axes.yaxis, axes.set_ylim, min(median(lows) / 5, low / 2), max(highs) * 1.5)
 
 
 def _title(row: RowSummary) -> str:
@@ -132,7 +135,7 @@ def _set_title(axes: Axes, row: RowSummary, is_small: bool) -> None:
     title = _title(row)
     parts = title.split(": ", 1) if is_small else [title]
     lines = [textwrap.fill(part, 30 if is_small else 44, max_lines=2) for part in parts]
-    axes.set_title("\n".join(lines), loc="left", size=8.5 if is_small else 10, parse_math=False)
+    axes.set_title("\n".join(lines), loc="left", size=8.3 if is_small else 10, parse_math=False)
 
 
 def _draw_key(figure: Figure) -> None:
@@ -142,125 +145,3 @@ def _draw_key(figure: Figure) -> None:
     key = [Line2D([], [], color="0.2", label=name, **_KEY[name]) for name in names]
     if key:
         figure.legend(handles=key, loc="outside upper right", ncols=len(key), frameon=False)
-
-
-def _draw_row(axes: Axes, row: RowSummary) -> None:
-    coloured = _most_telling(row.series)
-    for series, colour, marker in zip(coloured, _COLOURS, _MARKERS, strict=False):
-        _draw_series(axes, series, colour, marker)
-    drawn = {entry for series in coloured for entry in series.entries}
-    others = [entry for entry in row.entries if entry not in drawn]
-    label = "other cases" if coloured else "cases"
-    _draw(axes, others, _claimed, marker="_", color="0.65", zorder=1)
-    _draw(axes, others, _measured, marker=".", color="0.55", zorder=1, label=label)
-    _draw_violations(axes, row.entries)
-    if not _finish_axes(axes, row.entries):
-        return
-    labels = axes.get_legend_handles_labels()[1]
-    if len(labels) == len(coloured) == 1:
-        labels.append(f"last ratio {ratio_text(coloured[0].entries[-1].ratio)}")
-        axes.text(0.04, 0.03, "\n".join(labels), transform=axes.transAxes, va="bottom", size=8)
-    elif labels:
-        axes.legend(loc="lower left", fontsize=7.5, handletextpad=0, framealpha=0.7)
-    # Falling curves leave that corner empty, but a flat one needs room made under it.
-    low, high = axes.get_ylim()
-    axes.set_ylim(high * (low / high) ** (1 / (1 - _LEGEND_LINE * len(labels))), high)
-
-
-def _most_telling(series: Sequence[MeasuredSeries]) -> list[MeasuredSeries]:
-    """As many as get a colour, with one that does not tend to 1 if there is any."""
-    chosen = list(series[:_MOST_COLOURED])
-    if all(one.tends_to_one for one in chosen):
-        others = [one for one in series if not one.tends_to_one and len(one.entries) > 1]
-        chosen[-1:] = others[:1] or chosen[-1:]
-    return chosen
-
-
-def _draw_series(axes: Axes, series: MeasuredSeries, colour: str, marker: str) -> None:
-    name = series.name.replace("^k", "ᵏ")
-    limit = "" if series.tends_to_one else f" (limit {series.path.limit_text})"
-    _draw_cases(axes, series.entries, colour, marker, label=name + limit, size=3.5)
-    if not series.tends_to_one:
-        level = series.path.limit - 1
-        axes.axhline(level, color=colour, linestyle=":", linewidth=1.2, gid="limit other than 1")
-
-
-def _draw_cases(
-    axes: Axes, entries: Sequence[Entry], colour: str, marker: str, label: str, size: float
-) -> None:
-    # A line through one point would not show.
-    dash = "_" if len(entries) == 1 else ""
-    _draw(axes, entries, _claimed, color=colour, marker=dash, ms=10, ls="-", lw=0.9, alpha=0.7)
-    _draw(axes, entries, _measured, color=colour, marker=marker, ms=size, label=label)
-
-
-def _draw_violations(axes: Axes, entries: Sequence[Entry]) -> None:
-    violated = [entry for entry in entries if entry.verdict == "violated"]
-    _draw(axes, violated, _measured, marker="x", color="#d00", ms=9, mew=2, label="violated")
-
-
-def _measured(entry: Entry) -> float | None:
-    return entry.ratio
-
-
-def _claimed(entry: Entry) -> float | None:
-    return entry.claimed_ratio
-
-
-_Ratio = Callable[[Entry], float | None]
-
-
-def _points(entries: Sequence[Entry], ratio: _Ratio) -> tuple[list[int], list[float]]:
-    """Without the sets that meet the bound: a log axis has no place for 0."""
-    excesses = ((entry, (ratio(entry) or 0) - 1) for entry in entries)
-    kept = [(entry.result["N"], excess) for entry, excess in excesses if excess > 1e-12]
-    return [N for N, _ in kept], [excess for _, excess in kept]
-
-
-def _draw(axes: Axes, entries: Sequence[Entry], ratio: _Ratio, **look: Any) -> None:
-    sizes, excesses = _points(entries, ratio)
-    if sizes:
-        look.setdefault("ls", "")
-        gid = "measured" if ratio is _measured else "claimed"
-        axes.plot(sizes, excesses, gid=gid, rasterized=len(sizes) > _MOST_VECTOR_POINTS, **look)
-
-
-def _finish_axes(axes: Axes, entries: Sequence[Entry]) -> bool:
-    """Returns whether the panel holds anything."""
-    if not axes.lines:
-        axes.text(0.5, 0.5, "no ratio above 1", ha="center", color="0.4", transform=axes.transAxes)
-        axes.set(xticks=[], yticks=[])
-        return False
-    axes.set(xscale="log", yscale="log", xlabel="length N")
-    kinds = {entry.kind for entry in entries if entry.ratio is not None}
-    if kinds == {"aperiodic"}:
-        axes.set_ylabel("ϑ / best bound − 1")
-    elif "aperiodic" in kinds:
-        axes.set_ylabel("ϑ / bound − 1\n(Welch; if aperiodic, the best)")
-    else:
-        axes.set_ylabel("ϑ / Welch bound − 1")
-    _fit_axis(axes.xaxis, axes.set_xlim, *axes.get_xlim())
-    _fit_axis(axes.yaxis, axes.set_ylim, *axes.get_ylim())
-    axes.tick_params(labelsize=8, length=3, color="0.5")
-    axes.minorticks_off()
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.spines[["left", "bottom"]].set_color("0.5")
-    axes.grid(color="0.9", linewidth=0.6)
-    axes.set_axisbelow(True)
-    return True
-
-
-def _fit_axis(axis: Axis, set_limits: Callable[..., object], low: float, high: float) -> None:
-    # A narrow range would hold no tick, and make a small change look large.
-    margin = sqrt(max(1, 6 * low / high))
-    set_limits(low / margin, high * margin)
-    digits = (1, 2, 5) if high / low < 20 else (1, 3) if high / low < 100 else (1,)
-    axis.set_major_locator(LogLocator(subs=digits, numticks=20))
-    axis.set_major_formatter(FuncFormatter(_tick))
-
-
-def _tick(value: float, _position: int) -> str:
-    if 1e-3 <= value < 1e3:
-        return f"{value:g}"
-    digit, power = f"{value:.0e}".split("e")
-    return f"{digit}·10".removeprefix("1·") + str(int(power)).translate(_RAISED)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rich.table import Table
 
-from .. import sentences, wording
+from .. import explanations, sentences, wording
 from ..entries import Entry
 from .console import VERDICT_STYLES, Terminal, erratum, letter
 
@@ -35,9 +35,9 @@ def show_table(entries: Sequence[Entry]) -> None:
         table.add_row(*map(terminal.text, cells), verdict)
     terminal.print(table)
     terminal.print()
-    legend = f"A: alphabet. {sentences.legend(entries, theta)}"
+    legend = f"A: alphabet. {explanations.legend(entries, theta)}"
     terminal.print(terminal.text(legend, "dim"))
-    terminal.print(terminal.text(sentences.source(entries, marked=False)))
+    terminal.print(terminal.text(explanations.source(entries, marked=False)))
     if footnotes:
         terminal.labelled(footnotes, indent=max(len(mark) for mark, _ in footnotes) + 2)
 
