@@ -1,6 +1,6 @@
 """What a reader needs beside the results: whose claims they are, and what the words mean."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from ..families.catalogue import FAMILIES
 from ..families.family import PAPER
@@ -41,6 +41,10 @@ def rows_text(rows: Iterable[int | str]) -> str:
     return ", ".join(texts)
 
 
+def _row_phrase(rows: Collection[int | str]) -> str:
+    return f"{'rows' if len(rows) > 1 else 'row'} {rows_text(rows)}"
+
+
 def source(entries: Sequence[Entry], marked: bool = True) -> str:
     """Names the paper, and the rows that are not simply its own. `marked` explains their sign."""
     families = {entry.row: entry.family for entry in entries}
@@ -53,7 +57,7 @@ def source(entries: Sequence[Entry], marked: bool = True) -> str:
     listed = []
     for lead, rows in (("", rebuilt - own), ("some cases of ", rebuilt & own)):
         if rows:
-            listed.append(f"{lead}{'rows' if len(rows) > 1 else 'row'} {rows_text(rows)}")
+            listed.append(f"{lead}{_row_phrase(rows)}")
     if listed:
         mark = f" ({RECONSTRUCTION_MARK})" if marked else ""
         text += (
@@ -118,7 +122,10 @@ def letters(entries: Iterable[Entry]) -> list[str]:
     if len(one_a_row) == 1:
         return [*meanings_of_q, *rows_by_text]
     # Families may give one letter different meanings.
-    return [*meanings_of_q, *(f"{text} ({rows_text(rows)})" for text, rows in rows_by_text.items())]
+    return [
+        *meanings_of_q,
+        *(f"{text} ({_row_phrase(rows)})" for text, rows in rows_by_text.items()),
+    ]
 
 
 def origins(rows: Iterable[RowSummary]) -> list[str]:

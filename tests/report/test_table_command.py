@@ -63,7 +63,9 @@ def test_markdown_has_each_value_beside_its_formula(made_up):
 
 def test_a_letter_with_two_meanings_has_each_with_its_rows(made_up):
     text = table("17", "18", "florentine", "--format", "markdown")
-    assert "prime factor of N (17, 18); μ is the least prime factor of N + 1 (florentine)" in text
+    assert (
+        "factor of N (rows 17, 18); μ is the least prime factor of N + 1 (row florentine)" in text
+    )
 
 
 def test_named_families_are_measured_for_their_own_kind_and_zone():
