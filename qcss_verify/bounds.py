@@ -148,7 +148,7 @@ def _weighted_squares(
         total = K * (M * (N - T) - K * N**2 * S)
         if within is not None:
             return (total - K * Fraction(within) ** 2) / (M - K)
-        return total / (M - S) if total > 0 else total
+        return total / (M - S) if M > S else Fraction(0)
 
     for name, window in (("flat", _flat_window), ("sine", _sine_window)):
         yield _largest(square, window, None, longest), f"Levenshtein, {name} weights"

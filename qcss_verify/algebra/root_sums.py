@@ -16,8 +16,8 @@ from .cyclotomic import (
     twice_square_root,
     vanishes,
 )
-from .intervals import precision, root_of_unity
 from .magnitudes import Between, Magnitude
+from .roots import fixed_point_root
 from .surds import Surd
 
 # A root is cut into limbs of this many bits, so that NumPy can add up 2^31 of them exactly.
@@ -128,9 +128,8 @@ class _RootTables(NamedTuple):
 @lru_cache(maxsize=8)
 def _root_tables(order: int, bits: int) -> _RootTables:
     F = isqrt(order)
-    with precision(bits):
-        fine = [root_of_unity(e, order) for e in range(F)]
-        coarse = [root_of_unity(e, order) for e in range(0, order, F)]
+    fine = [fixed_point_root(e, order, bits) for e in range(F)]
+    coarse = [fixed_point_root(e, order, bits) for e in range(0, order, F)]
     limb_count = bits // _LIMB_BITS + 1
     parts = (part for root in fine for part in (root.x, root.y))
     packed = b"".join(part.to_bytes(4 * limb_count, "little", signed=True) for part in parts)

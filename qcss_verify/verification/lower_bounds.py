@@ -1,12 +1,11 @@
 """The bounds that apply to a measured set, with their premises checked on its entries."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..bounds import WELCH, Bound, best_bound, effective_zone, welch_bound
-from ..correlation.certification import certify
+from ..correlation.certification import enclose
 from ..correlation.plan.options import Options
 from ..members import Indices, ValueMembers
 from ..qcss import QCSS, members_of, on_demand
@@ -63,11 +62,10 @@ def _within_codes(qcss: QCSS, options: Options) -> float | None:
         return None
     if K == 1 or M % K or M == K:
         return None
-    plain = replace(options, exact=False, distribution=False)
     for codes in (np.arange(M).reshape(-1, K), np.arange(M).reshape(K, -1).T):
         largest = 0.0
         for code in codes:
-            largest = max(largest, certify(_subset(qcss, code), plain).upper)
+            largest = max(largest, enclose(_subset(qcss, code), options).upper)
             if largest >= _NEARLY_ZERO:
                 break
         else:

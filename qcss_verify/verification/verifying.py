@@ -96,7 +96,10 @@ def _judged(
     perfect = is_perfect(certification)
     verdict = verdict_on(claim, certification) if claim else None
     notes = on_verdict(verdict, bool(claim and claim.equality)) + on_equivalents(certification)
-    measured, (M, K, N) = certification.measurement(), qcss.shape
+    measured = certification.measurement()
+    if measured.witness is None:
+        notes.append("There is no nontrivial correlation at these shifts, so nothing was measured.")
+    M, K, N = qcss.shape
     theta_opt, best, on_bounds = lower_bounds(qcss, options, measured.theta_auto)
     return Result(
         **vars(measured),

@@ -124,6 +124,11 @@ def test_the_figures_quoted_in_errata_and_remarks(row, params, theta):
     assert max(maxima(build(row, **params))) == pytest.approx(theta, abs=5e-4)
 
 
+def test_the_corrected_claim_of_row_4():
+    for q in (3, 5, 8):
+        assert resolve(4, {"q": q}).claim.value == pytest.approx(sqrt(q) * (q + 3))
+
+
 def test_any_subset_permutation_and_deleted_row_keeps_the_claim():
     random = np.random.default_rng(1)
     for q, K in [(8, 3), (9, 5), (13, 2), (16, 11), (27, 13)]:

@@ -36,7 +36,13 @@ def test_a_result_has_the_bounds_of_its_kind_zone_and_alphabet():
 
 
 @pytest.mark.parametrize(
-    ("row", "params"), [(17, {"N": 7}), ("florentine", {"N": 6}), ("digit-ccc", {"p": 3, "m": 2})]
+    ("row", "params"),
+    [
+        (17, {"N": 7}),
+        ("florentine", {"N": 2}),
+        ("florentine", {"N": 6}),
+        ("digit-ccc", {"p": 3, "m": 2}),
+    ],
 )
 def test_a_union_of_complete_codes_is_recognised_from_its_entries(row, params):
     built = qv.build(row, **params)
@@ -52,6 +58,17 @@ def test_the_union_bound_needs_every_code_to_be_complete():
     result = check_set(qv.QCSS(exponents, 6), APERIODIC)
     assert result.theta_auto == 0 and result.best_bound_name != UNION
     assert qv.verify("affine", q=7, kind="aperiodic").best_bound_name != UNION
+
+
+def test_a_measurement_of_nothing_says_so():
+    result = qv.verify("golay", m=2, zone=1)
+    assert result.verdict is None and "nothing was measured" in result.notes[0]
+
+
+def test_plain_values_are_measured_against_their_bound():
+    values = 3 * np.exp(2j * np.pi * qv.build(17, N=3).exponents / 3)
+    result = check_set(qcss_of(ValueMembers(values)), Options())
+    assert result.ratio == result.best_ratio == pytest.approx(qv.verify(17, N=3).ratio)
 
 
 def bounds_of(values):

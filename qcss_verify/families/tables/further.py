@@ -55,6 +55,7 @@ ENTRIES = (
         equality=always,
         kinds=("periodic", "aperiodic"),
         builder=coincidences.affine,
+        classes=lambda v: 1,
     ),
     Family(
         row="florentine",
