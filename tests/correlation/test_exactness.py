@@ -4,29 +4,24 @@ from fractions import Fraction
 from itertools import permutations
 
 import numpy as np
+import oracle
 import pytest
 from flint import acb, arb, ctx
 from hypothesis import given
 from hypothesis import strategies as st
+from near_misses import ALPHABET, a_hair_above
 from strategies import KINDS, random_set
 
 import qcss_verify as qv
-from qcss_verify.algebra.cyclotomic import Room, Terms
-from qcss_verify.algebra.root_sums import RootSum
 from qcss_verify.algebra.roots import ROOT_ERROR, roots_of_unity
 from qcss_verify.algebra.surds import Surd
 from qcss_verify.bounds import welch_bound
 from qcss_verify.correlation.certification import Certification, enclose
+from qcss_verify.correlation.methods.error_bounds import DOUBLE, fixed_point_error
+from qcss_verify.correlation.passes.exact_ties import ExactTies
+from qcss_verify.correlation.passes.maxima import Maxima, Role
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.results import Witness
-
-TINY = Fraction(1, 10**80)
-
-
-def magnitude(exponents, alphabet):
-    return RootSum(
-        Terms.merged(np.array(exponents), np.ones(len(exponents), int), alphabet), Room()
-    )
 
 
 @pytest.mark.parametrize("order", [1, 2, 3, 4, 7, 360, 4099])
@@ -34,28 +29,6 @@ def test_roots_are_within_their_stated_error(order):
     with ctx.workprec(200):
         for e, root in enumerate(roots_of_unity(order).tolist()):
             assert abs(acb(arb(2 * e) / order).exp_pi_i() - acb(root)) < ROOT_ERROR
-
-
-@pytest.mark.parametrize("p", [5, 7, 101, 1009])
-def test_a_gauss_sum_is_exactly_the_square_root(p):
-    gauss = magnitude([t * t % p for t in range(p)], p)
-    assert [gauss.compare_square(Surd(p + d)) for d in (-TINY, 0, TINY)] == [1, 0, -1]
-
-
-def test_a_surd_is_told_from_its_conjugate():
-    golden = magnitude([0, 1], 5)  # |1 + ξ|² = (3 + √5)/2
-    half = Fraction(1, 2)
-    assert golden.compare_square(Surd(3 * half, half, 5)) == 0
-    assert golden.compare_square(Surd(3 * half, -half, 5)) == 1
-    assert golden.compare_square(Surd(3 * half + TINY, half, 5)) == -1
-    assert golden.compare(magnitude([0, 2], 5)) == 1
-    assert golden.compare(magnitude([3, 2], 5)) == 0
-
-
-def test_a_vanishing_sum_that_is_no_single_polygon():
-    zero = magnitude([5, 6, 12, 18, 24, 25], 30)
-    assert (zero.nearest, zero.lower, zero.upper) == (0, 0, 0)
-    assert magnitude([5, 6, 12, 18, 24, 26], 30).lower > 0
 
 
 @given(st.fractions(-99, 99), st.fractions(-99, 99), st.integers(0, 99), st.integers(-999, 999))
@@ -108,3 +81,101 @@ def test_the_welch_bounds_are_the_published_formulas():
     in_zone = K * N * ((M * Z / (K * N) - 1) / (M * Z - 1)) ** 0.5
     assert welch_bound((M, K, N), zone=Z) == pytest.approx(in_zone)
     assert welch_bound((3, 3, 11)) is None
+
+
+def constant_flocks(K, N, A, letters):
+    return qv.QCSS(np.zeros((len(letters), K, N), int) + np.reshape(letters, (-1, 1, 1)), A)
+
+
+@pytest.mark.parametrize("method", ["direct", "spectral"])
+@pytest.mark.parametrize("K", [2048, 2049, 5001, 20001, 200001])
+def test_lattice_powers_stay_exact_past_the_single_precision_limits(method, K):
+    exponents = np.ones((2, K, 1), int)
+    exponents[0], exponents[0, 0] = 0, 1  # |R|² = (K − 1)² − (K − 1) + 1
+    options = {"method": method, "symmetry": False, "distribution": True}
+    result = qv.measure(qv.QCSS(exponents, 3), **options)
+    assert result.proof == "exact"
+    assert result.distribution[0].low == np.sqrt((K - 1) ** 2 - (K - 1) + 1)
+
+
+def test_the_upper_end_and_the_floor_allow_for_the_error():
+    certification = enclose(qv.QCSS(random_set((3, 3, 31), 7), 7), Options("spectral"))
+    result, error = certification.measurement(), certification.plan.error
+    assert result.upper - result.lower > error / 2
+    assert certification.floor_under(result.lower) ** 0.5 < result.lower - error / 2
+
+
+@pytest.mark.parametrize("method", ["direct", "spectral"])
+@pytest.mark.parametrize("symmetry", [True, False])
+@pytest.mark.parametrize(("K", "N"), [(1023, 7), (50000, 1)])
+def test_the_error_bound_holds_on_a_wide_flock(method, symmetry, K, N):
+    for letter in range(1, 7):
+        certification = enclose(constant_flocks(K, N, 7, [0, letter]), Options(method, symmetry))
+        powers = certification.plan.pair_powers(0, 1, certification.workspace)
+        assert np.abs(np.sqrt(powers) - K * N).max() <= certification.plan.error
+
+
+def test_the_error_of_separable_flocks_is_that_of_a_product():
+    K, N = 1023, 31
+    plan = enclose(constant_flocks(K, N, 7, [0, 1]), Options("spectral")).plan
+    row, weight = Fraction(plan.correlator.error), Fraction(fixed_point_error(K))
+    assert plan.first_rows
+    assert plan.error >= (N + row) * (K + weight) - K * N + 4 * DOUBLE * K * N
+
+
+@pytest.mark.parametrize("factor", [1 + 1e-9, 1 - 1e-9])
+@pytest.mark.parametrize("role", [Role.AUTO, Role.CROSS])
+def test_a_peak_that_disagrees_with_its_witness_is_an_error(factor, role):
+    def tampering(stage, workspace):
+        for index in range(stage.count):
+            outcome = stage.run(index, workspace)
+            if isinstance(stage, Maxima):
+                outcome["power"][outcome["role"] == role] *= factor
+            yield index, outcome
+
+    with pytest.raises(RuntimeError, match="but the exact value is"):
+        enclose(qv.QCSS(random_set((3, 3, 31), 7), 7), Options(), tampering)
+
+
+def test_near_ties_that_go_missing_are_an_error():
+    def forgetful(stage, workspace):
+        for index in range(stage.count):
+            outcome = stage.run(index, workspace)
+            if isinstance(stage, ExactTies):
+                outcome["seen"] -= 1
+            yield index, outcome
+
+    certification = enclose(qv.QCSS(a_hair_above(), ALPHABET), Options(), forgetful)
+    with pytest.raises(RuntimeError, match="2 near-ties were seen, of 3"):
+        certification.decide_ties()
+
+
+@pytest.mark.parametrize("kind", ["periodic", "aperiodic", "odd"])
+@pytest.mark.parametrize("M", [3, 30])
+@pytest.mark.parametrize("method", ["direct", "spectral"])
+def test_every_near_tie_is_found_whether_listed_or_in_a_crowd(kind, M, method):
+    # Members that are 0 but for one entry: many correlations tie, at many shifts.
+    exponents = np.zeros((M, 1, 40), int)
+    exponents[np.arange(M), 0, np.arange(M)] = 1
+    qcss, options = qv.QCSS(exponents, 7), Options(method, symmetry=False, kind=kind)
+    certification = enclose(qcss, options)
+    table = oracle.magnitudes(exponents, 7, kind)
+    theta = max(oracle.auto_and_cross(table))
+    expected = {
+        (i, j, tau)
+        for tau in table
+        for i, j in np.argwhere(table[tau] > theta - 1e-9).tolist()
+        if i < j or (i == j and tau > 0 and (2 * tau <= 40 or kind == "aperiodic"))
+    }
+    ties = certification._near_ties()
+    found = (each for n in range(ties.count) for each in ties.places(n, certification.workspace))
+    listed = [np.column_stack([each.i, each.j, each.shifts.tau]).tolist() for each in found]
+    assert sorted(tuple(place) for each in listed for place in each) == sorted(expected)
+
+
+@pytest.mark.parametrize("N", [2, 3, 4])
+def test_one_of_each_two_mirrored_autocorrelations_is_a_near_tie(N):
+    certification = enclose(qv.QCSS([[1] + [0] * (N - 1)], 7), Options())
+    ties = certification._near_ties()
+    taus = [each.shifts.tau.tolist() for each in ties.places(0, certification.workspace)]
+    assert taus == [list(range(1, N // 2 + 1))]

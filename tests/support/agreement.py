@@ -24,3 +24,13 @@ def assert_matches_oracle(exponents, alphabet, kind="periodic", zone=None, **opt
     else:
         assert result.witness is None
     return result, table
+
+
+def assert_same_with_and_without(exponents, alphabet, **options):
+    qcss = qv.QCSS(exponents, alphabet)
+    reduced, plain = (qv.measure(qcss, symmetry=each, **options) for each in (True, False))
+    width = (reduced.upper - reduced.lower) + (plain.upper - plain.lower)
+    assert reduced.theta_auto == pytest.approx(plain.theta_auto, rel=0, abs=width)
+    assert reduced.theta_cross == pytest.approx(plain.theta_cross, rel=0, abs=width)
+    assert (plain.reduction, reduced.covered) == ("none", plain.covered)
+    return reduced, plain

@@ -10,6 +10,27 @@ LENGTHS = st.sampled_from([1, 1, 2, 2, 3, 4, 5, 7, 8, 11, 13, 16, 17, 31, 32, 33
 ALPHABETS = st.sampled_from([1, 2, 3, 4, 5, 6, 8, 30, 255, 2046, 65537, 200003])
 KINDS = st.sampled_from(["periodic", "aperiodic", "odd"])
 ZONES = st.none() | st.integers(1, 20)
+# The parameters of one small set of each row.
+SMALL_ROWS = {
+    1: {"n": 4},
+    2: {"p": 11},
+    3: {"q": 13},
+    4: {"q": 4},
+    5: {"q": 11},
+    6: {"q": 25},
+    7: {"q": 4},
+    8: {"n": 4},
+    9: {"q": 16},
+    10: {"q": 81, "K": 2},
+    11: {"n": 8, "K": 3},
+    12: {"q": 81, "K": 4},
+    13: {"n": 6, "K": 3},
+    14: {"n": 5, "K": 2},
+    15: {"p": 11, "K": 2},
+    16: {"q": 64, "K": 3},
+    17: {"N": 25},
+    18: {"N": 7},
+}
 
 
 @st.composite

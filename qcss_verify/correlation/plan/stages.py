@@ -4,11 +4,12 @@ import hashlib
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import fields, is_dataclass
 from functools import partial
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from .workspace import Workspace
+if TYPE_CHECKING:  # every command imports this module, and most need no Numba
+    from .workspace import Workspace
 
 
 class Stage(Protocol):
@@ -24,18 +25,18 @@ class Stage(Protocol):
     @property
     def count(self) -> int: ...
 
-    def run(self, index: int, workspace: Workspace) -> np.ndarray:
+    def run(self, index: int, workspace: "Workspace") -> np.ndarray:
         """Task `index`, mostly within a second. Neighbouring tasks share cached blocks."""
 
 
 # Yields (index, outcome) for every task of a stage, in any order; repeats are ignored. The
 # measurement may close the iterator early, and the runner may raise to abandon the measurement.
-Runner = Callable[[Stage, Workspace], Iterator[tuple[int, np.ndarray]]]
+Runner = Callable[[Stage, "Workspace"], Iterator[tuple[int, np.ndarray]]]
 # Called with a stage's label, its tasks done and its tasks in all.
 Progress = Callable[[str, int, int], None]
 
 
-def run_here(stage: Stage, workspace: Workspace) -> Iterator[tuple[int, np.ndarray]]:
+def run_here(stage: Stage, workspace: "Workspace") -> Iterator[tuple[int, np.ndarray]]:
     return ((index, stage.run(index, workspace)) for index in range(stage.count))
 
 
@@ -47,7 +48,7 @@ class Outcomes(Protocol):
     ) -> Generator[np.ndarray, None, None]: ...
 
 
-def watched(workspace: Workspace, runner: Runner | None, progress: Progress | None) -> Outcomes:
+def watched(workspace: "Workspace", runner: Runner | None, progress: Progress | None) -> Outcomes:
     """Runs stages with `runner`, and checks that each task came back.
 
     The workspace's pulse repeats the latest report, which lets `progress` stop a long task.

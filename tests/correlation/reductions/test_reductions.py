@@ -2,49 +2,20 @@
 
 import numpy as np
 import pytest
+from agreement import assert_same_with_and_without
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from strategies import ZONES, random_set
+from strategies import SMALL_ROWS, ZONES, random_set
 
 import qcss_verify as qv
 
-SMALL = {
-    1: {"n": 4},
-    2: {"p": 11},
-    3: {"q": 13},
-    4: {"q": 4},
-    5: {"q": 11},
-    6: {"q": 25},
-    7: {"q": 4},
-    8: {"n": 4},
-    9: {"q": 16},
-    10: {"q": 81, "K": 2},
-    11: {"n": 8, "K": 3},
-    12: {"q": 81, "K": 4},
-    13: {"n": 6, "K": 3},
-    14: {"n": 5, "K": 2},
-    15: {"p": 11, "K": 2},
-    16: {"q": 64, "K": 3},
-    17: {"N": 25},
-    18: {"N": 7},
-}
 REDUCTION = dict.fromkeys(range(1, 9), "separable+coset") | dict.fromkeys(range(9, 19), "coset")
 REDUCTION |= {3: "separable", 4: "separable"}
 
 
-def assert_same_with_and_without(exponents, alphabet, **options):
-    qcss = qv.QCSS(exponents, alphabet)
-    reduced, plain = (qv.measure(qcss, symmetry=each, **options) for each in (True, False))
-    width = (reduced.upper - reduced.lower) + (plain.upper - plain.lower)
-    assert reduced.theta_auto == pytest.approx(plain.theta_auto, rel=0, abs=width)
-    assert reduced.theta_cross == pytest.approx(plain.theta_cross, rel=0, abs=width)
-    assert (plain.reduction, reduced.covered) == ("none", plain.covered)
-    return reduced, plain
-
-
-@pytest.mark.parametrize("row", SMALL)
+@pytest.mark.parametrize("row", SMALL_ROWS)
 def test_each_row_is_reduced_even_shuffled_and_with_new_phases(row):
-    built, rng = qv.build(row, **SMALL[row]), np.random.default_rng(row)
+    built, rng = qv.build(row, **SMALL_ROWS[row]), np.random.default_rng(row)
     phases = rng.integers(0, built.alphabet, (built.shape[0], 1, 1))
     exponents = rng.permutation((built.exponents + phases) % built.alphabet)
     reduced, plain = assert_same_with_and_without(exponents, built.alphabet, distribution=True)
@@ -57,11 +28,11 @@ def test_each_row_is_reduced_even_shuffled_and_with_new_phases(row):
         ]
 
 
-@pytest.mark.parametrize("row", SMALL)
+@pytest.mark.parametrize("row", SMALL_ROWS)
 @settings(max_examples=20)
 @given(st.sampled_from(["change", "drop", "duplicate"]), st.integers(0, 2**32), ZONES)
 def test_a_damaged_row_gives_the_same_maxima(row, damage, seed, zone):
-    built, rng = qv.build(row, **SMALL[row]), np.random.default_rng(seed)
+    built, rng = qv.build(row, **SMALL_ROWS[row]), np.random.default_rng(seed)
     exponents, A = built.exponents.copy(), built.alphabet
     m, k, t = rng.integers(0, built.shape)
     if damage == "change":
@@ -142,3 +113,24 @@ def test_a_streamed_set_gives_the_same_result(row):
     tight, roomy = (qv.measure(qv.build(row, **params), memory=m) for m in ("800k", "1G"))
     assert tight.reduction == roomy.reduction == REDUCTION[row]
     assert (tight.theta_auto, tight.theta_cross) == (roomy.theta_auto, roomy.theta_cross)
+
+
+def test_a_group_that_shifts_leave_in_one_unsampled_entry_is_not_used():
+    a, b = np.random.default_rng(0).integers(0, 2, (2, 1, 4000))
+    g = np.arange(4000) % 2
+    g[1234] ^= 1
+    assert qv.measure(qv.QCSS(np.array([a, a + g, b, b + g]) % 2, 2)).reduction == "none"
+
+
+def test_a_generator_that_fails_to_close_in_one_unsampled_entry_is_not_used():
+    rng = np.random.default_rng(0)
+    (a, b), g = rng.integers(0, 4, (2, 4000, 2)), 2 * rng.integers(0, 2, (4000, 1))
+    g[1234] = 1
+    assert qv.measure(qv.QCSS(np.array([a, a + g, b, b + g]) % 4, 4)).reduction == "none"
+
+
+def test_a_carrier_that_bends_late_in_every_member_is_not_separable():
+    carrier = np.outer([0, 1], np.arange(200))
+    carrier[1, 150] += 1
+    exponents = (random_set((4, 1, 200), 5) + carrier) % 5
+    assert assert_same_with_and_without(exponents, 5)[0].reduction == "none"

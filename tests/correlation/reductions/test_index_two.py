@@ -1,0 +1,80 @@
+"""Cosets of a group that the shifts keep only up to index 2."""
+
+import numpy as np
+import pytest
+from agreement import assert_same_with_and_without
+from hypothesis import given
+from hypothesis import strategies as st
+from strategies import ZONES, random_set
+
+import qcss_verify as qv
+from qcss_verify.correlation.certification import enclose
+from qcss_verify.correlation.plan.options import Options
+
+
+def span(generators, A):
+    coefficients = np.array(list(np.ndindex((A,) * len(generators))))
+    return np.unique(np.tensordot(coefficients, generators, 1) % A, axis=0)
+
+
+def periodic(patterns, N):
+    """Members of two rows: the pattern repeated, and zeros."""
+    rows = np.tile(patterns, N // len(patterns[0]))
+    return np.stack([rows, 0 * rows], axis=1)
+
+
+def symmetries(exponents, A, **options):
+    return assert_same_with_and_without(exponents, A, **options)[0].symmetries
+
+
+@pytest.mark.parametrize("n", [5, 6, 7])
+def test_row_14_needs_about_as_many_rows_as_its_degree(n):
+    certification = enclose(qv.build(14, n=n, K=2), Options())
+    assert len(certification.plan.pairing.rows) == n + 1
+    assert symmetries(qv.build(14, n=n, K=2).exponents[::-1], 4) == ("index-2",)
+
+
+@given(st.integers(0, 2**32), st.integers(1, 2), st.integers(0, 2), st.sampled_from([2, 10]), ZONES)
+def test_random_halves_of_a_group_that_shifts_keep(seed, cosets, leftovers, A, zone):
+    rng = np.random.default_rng(seed)
+    whole = span(np.eye(6, dtype=int), 2)
+    half = whole[whole @ whole[rng.integers(1, 63)] % 2 == 0]
+    members = rng.integers(0, A, (cosets, 1, 2, 18)) + periodic(half, 18) * (A // 2)
+    members = np.concatenate([*members % A, rng.integers(0, A, (leftovers, 2, 18))])
+    assert_same_with_and_without(rng.permutation(members), A, zone=zone, exact=True)
+
+
+def test_an_autocorrelation_that_stands_for_the_cross_maximum():
+    # Only the first member has this period, and shifts by it move the group.
+    whole = span(np.eye(6, dtype=int), 2)
+    members = periodic(whole[whole[:, 0] == 0], 12) + np.tile(random_set((2, 4), 2), 3)
+    reduced, _ = assert_same_with_and_without(members % 2, 2)
+    assert reduced.theta_cross == 24
+
+
+@pytest.mark.parametrize(
+    ("A", "generators", "holds"),
+    [
+        (2, np.eye(7, dtype=int)[:6], True),
+        (2, np.eye(7, dtype=int)[:5], False),  # the shift of e leaves G′
+        (2, np.eye(8, dtype=int)[[0, 1, 2, 4, 5, 6]], False),  # two generators leave, apart
+        (3, np.eye(5, dtype=int)[:4], False),  # index 3
+    ],
+)
+def test_each_premise_is_checked(A, generators, holds):
+    N = 6 * len(generators[0])
+    members = (periodic(span(generators, A), N) + random_set((2, N), A)) % A
+    assert ("index-2" in symmetries(members, A)) == holds
+
+
+def test_a_shift_that_leaves_the_group_in_one_unsampled_entry_is_noticed():
+    generators = periodic(np.eye(7, dtype=int)[:6], 7000)
+    generators[2, 0, 1234] ^= 1
+    assert "index-2" not in symmetries((span(generators, 2) + random_set((2, 7000), 2)) % 2, 2)
+
+
+def test_a_distribution_does_without_index_2():
+    reduced, plain = assert_same_with_and_without(
+        qv.build(14, n=6, K=2).exponents, 4, distribution=True
+    )
+    assert (reduced.symmetries, reduced.distribution) == ((), plain.distribution)

@@ -1,0 +1,87 @@
+"""Sets that hold two factors, and the weights of their shifts."""
+
+import tracemalloc
+
+import numpy as np
+import oracle
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from strategies import ZONES, random_set
+
+import qcss_verify as qv
+from qcss_verify.algebra.cyclotomic import Room, Terms
+from qcss_verify.algebra.root_sums import RootSum
+from qcss_verify.correlation.certification import enclose
+from qcss_verify.correlation.passes.exact_ties import ExactTies
+from qcss_verify.correlation.plan.options import Options
+from qcss_verify.correlation.reductions.separable import weight_classes
+from qcss_verify.correlation.results import Witness
+from qcss_verify.members import ProductMembers, StoredMembers
+from qcss_verify.qcss import qcss_of
+
+
+def product(sequences, alphabet, D):
+    stored = StoredMembers(np.array(sequences, np.int32), alphabet)
+    return qcss_of(ProductMembers(stored, np.array(D)))
+
+
+def weights_of(D, N):
+    return enclose(product(np.zeros((1, 1, N)), 1, D), Options()).plan.weights
+
+
+@given(st.tuples(*[st.integers(1, 12)] * 4), st.integers(0, 2**32), ZONES, st.booleans())
+def test_a_product_measures_as_its_entries_do(sizes, seed, zone, as_array):
+    M, K, N, A = sizes
+    qcss = product(random_set((M, 1, N), A, seed), A, random_set(K, N, seed + 1))
+    table = oracle.magnitudes(qcss.exponents, qcss.alphabet, zone=zone)
+    result = qv.measure(qv.QCSS(qcss.exponents, qcss.alphabet) if as_array else qcss, zone=zone)
+    assert (result.theta_auto, result.theta_cross) == pytest.approx(oracle.auto_and_cross(table))
+    assert ("separable" in result.reduction, result.proof) == (K > 1, "exact")
+    assert ("product" in result.symmetries) == (K > 1 and not as_array)
+
+
+def test_no_whole_member_is_built():
+    qv.verify(8, n=4)  # compiles
+    tracemalloc.start()
+    try:
+        result = qv.verify(8, n=11, memory="4MiB")
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert (result.verdict, result.proof) == ("attained", "exact")
+    assert peak < 4 * result.K * result.N
+
+
+@pytest.mark.parametrize("options", [{"symmetry": False}, {"kind": "odd"}], ids=str)
+def test_whole_members_beyond_the_limits_are_refused(options):
+    qcss = qv.build(1, n=14)
+    for use in (lambda: qv.measure(qcss, **options), lambda: qcss.block(0, 1)):
+        with pytest.raises(qv.InputError, match="too large: the size K·N"):
+            use()
+
+
+@given(st.sampled_from([7, 12, 13, 16, 30, 63]), st.integers(2, 9), st.integers(0, 2**32))
+def test_shifts_share_a_class_exactly_where_their_weights_are_equal(N, K, seed):
+    D = random_set(K, N, seed)
+    classes = weight_classes(weights_of(D, N), K)
+    exact = [RootSum(Terms.merged(D * tau % N, np.ones(K, int), N), Room()) for tau in range(N)]
+    for tau in (1, 2, 3):
+        assert (classes == classes[tau]).tolist() == [each.equals(exact[tau]) for each in exact]
+
+
+def test_weights_a_hair_apart_are_in_different_classes():
+    # The conjugates of 1 + 10⁻¹⁴ here are far from 1, unlike those of the other shifts.
+    weights = np.array([9, 1 + 1e-14, 5, 1, 1, 1, 1, 1, 1, 5, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1.0])
+    classes = weight_classes(weights, 3)
+    assert classes[1] != classes[11]
+    assert len(set(weight_classes(np.ones(7), 2**24))) == 7  # floats are too coarse to tell
+
+
+def test_the_exact_pass_looks_at_the_weight_of_a_tie_too():
+    t = np.arange(7)
+    certification = enclose(product([[t * t % 7], [2 * t * t % 7]], 7, [0, 1]), Options())
+    largest = certification.best.magnitude
+    certification.best = certification.evaluate(Witness(0, 1, 3))
+    assert certification._review(ExactTies, 60)
+    assert certification.best.magnitude.compare(largest) == 0
