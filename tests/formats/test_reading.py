@@ -18,6 +18,7 @@ from qcss_verify.errors import InputError, TooLargeError
 from qcss_verify.formats import detection
 from qcss_verify.formats.core import file_limits
 from qcss_verify.formats.reading import load, read
+from qcss_verify.formats.text.packed import BITS_PER_DIGIT
 
 ROWS = "0 0 1\n0 1 0\n1 0 0\n1 1 1\n"
 
@@ -120,7 +121,19 @@ def test_scipy_and_h5py_are_imported_only_when_needed():
 
 PIECES = [
     *"0011+-[](){},;&\"'.eiA#%= \t\n\n",
-    *("-1", "0x", "a = ", '{"a":', "\\\\", "\\begin{pmatrix}", "\\end{pmatrix}", "Column 1\n"),
+    *(
+        "-1",
+        "0b",
+        "0110",
+        "int c[] = ",
+        "0x",
+        "a = ",
+        '{"a":',
+        "\\\\",
+        "\\begin{pmatrix}",
+        "\\end{pmatrix}",
+        "Column 1\n",
+    ),
     "# qcss-verify exponents: alphabet=2 shape=1x1x2\n",
 ]
 OPTIONS = st.fixed_dictionaries(
@@ -130,6 +143,7 @@ OPTIONS = st.fixed_dictionaries(
         "length": st.integers(1, 8),
         "flock": st.integers(1, 2),
         "transpose": st.booleans(),
+        "notation": st.sampled_from(["exponents", "hex", "decimal", "base64", "runs"]),
     },
 )
 
@@ -138,12 +152,15 @@ OPTIONS = st.fixed_dictionaries(
 @given(st.lists(st.sampled_from(PIECES), max_size=20).map("".join) | st.binary(), OPTIONS)
 def test_any_content_gives_a_set_or_an_input_error(content, options):
     try:
-        qcss = read_content(content, **options).qcss
+        reading = read_content(content, **options)
     except InputError as error:
         assert "set.txt: " in str(error)
     else:
-        _, K, N = qcss.shape
-        found = {"alphabet": qcss.alphabet, "flock": K, "length": N}
+        M, K, N = reading.qcss.shape
+        # --length counts the bits of a packed word, which --transpose makes a column.
+        if options.get("transpose") and reading.format in BITS_PER_DIGIT:
+            N = M * K
+        found = {"alphabet": reading.qcss.alphabet, "flock": K, "length": N}
         assert all(options.get(name, value) == value for name, value in found.items())
 
 

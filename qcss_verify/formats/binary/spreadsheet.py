@@ -1,6 +1,7 @@
 """Excel's .xlsx. A sheet is read as its CSV file would be, with its rows as the lines."""
 
 import itertools
+import re
 import warnings
 import zipfile
 from typing import IO, Any
@@ -15,6 +16,7 @@ from ..text.decoding import decode
 from ..text.kinds import read_text
 
 _EXCEL_DIGITS = 15
+_DATA = re.compile(r"[-+0-9A-Fa-fxij.,\s]+|\S{16,}")
 
 
 def is_xlsx(file: IO[bytes]) -> bool:
@@ -34,7 +36,7 @@ def read_xlsx(file: IO[bytes], request: Request) -> RawTable:
         typed = openpyxl.load_workbook(file, read_only=True)
         for sheet in computed.worksheets + typed.worksheets:
             sheet.reset_dimensions()  # some programs state them wrongly
-        filled = [sheet.title for sheet in typed.worksheets if _is_filled(sheet)]
+        filled = [sheet.title for sheet in typed.worksheets if _holds_data(sheet)]
         name = choose([sheet.title for sheet in typed.worksheets], filled, request, "sheet")
         text = _sheet_text(computed[name], typed[name])
     table = read_text(decode(text.encode(), "utf-8"), ".csv", request)
@@ -42,9 +44,11 @@ def read_xlsx(file: IO[bytes], request: Request) -> RawTable:
     return table
 
 
-def _is_filled(sheet: Any) -> bool:
+def _holds_data(sheet: Any) -> bool:
+    """Whether a sheet has more than prose."""
     rows = itertools.islice(sheet.values, MAX_TEXT_ROWS)
-    return any(value is not None for row in rows for value in row)
+    cells = (str(value) for row in rows for value in row if value is not None)
+    return any(map(_DATA.fullmatch, cells))
 
 
 def _sheet_text(computed: Any, typed: Any) -> str:

@@ -8,7 +8,7 @@ from ...limits import require_at_most
 
 MAX_BINARY_BYTES = 2**30  # on disk, and again when unpacked
 MAX_TEXT_BYTES = 2**27
-MAX_SOURCE_BYTES = 2**23  # the lexer takes seconds for each megabyte
+MAX_SOURCE_BYTES = 2**24  # the lexer may take seconds for each megabyte
 MAX_FILE_ENTRIES = 2**27
 MAX_TEXT_ROWS = 2**21  # lines, and bracketed lists: each costs a Python object
 MAX_PARTS = 2**16  # variables, cells and fields of one file

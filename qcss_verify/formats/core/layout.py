@@ -121,8 +121,7 @@ def _sequences(matrix: np.ndarray, request: Request) -> np.ndarray:
     if N and 1 in rows.shape and rows.size > N and rows.size % N == 0 and width != N:
         request.assume(f"the {rows.size} entries are sequences of length {N}, end to end")
         return rows.reshape(-1, N)
-    is_settled = request.transpose or request.length == 1 or (request.flock and not N)
-    if count > width == 1 and not is_settled:
+    if count > width == 1 and not request.transpose and request.length != 1:
         request.assume("the column of values is one sequence")
         return rows.T
     return rows

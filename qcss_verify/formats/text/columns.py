@@ -3,7 +3,7 @@
 import itertools
 import re
 import string
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from .packed import BITS_PER_DIGIT, DIGITS
 from .strings import HEX_WORD, SIGN_STRING, is_plainly_hex
 
 Rows = Iterator[list[str]]
+Columns = list[tuple[str, ...]]
+_MOST_SKIPPED = 4  # more columns of short words are more likely the entries
 _NUMBERING = "the first column only numbers the rows, and is skipped"
 
 
@@ -36,14 +38,19 @@ def without_text_columns(
     if len(leading) < 2:
         return rows
 
+    first, second = leading
+    # A label such as C1 is also hex, but not if the cells after it make up --length.
+    are_entries = not request.notation and 2 < len(first) - 1 == request.length
+
     def is_text(cell: str) -> bool:
-        return is_word(cell.strip()) and not _is_packed_word(cell.strip(), request)
+        return is_word(cell.strip()) and (are_entries or not _is_packed_word(cell.strip(), request))
 
     def texts_in(cells: Iterable[str]) -> int:
         return sum(1 for _ in itertools.takewhile(is_text, cells))
 
-    first, second = leading
-    is_numbered = all(len(row) > 2 and is_text(row[1]) for row in leading) and _rises(leading, 0)
+    is_numbered = all(len(row) > 2 and is_text(row[1]) for row in leading) and _rises(
+        [first[0].strip(), second[0].strip()]
+    )
     before = is_numbered + min(texts_in(row[is_numbered:]) for row in leading)
     after = min(texts_in(reversed(row)) for row in leading)
     if not 0 < before + after < min(map(len, leading)):
@@ -75,16 +82,21 @@ def without_text_columns(
 
 def word_columns(rows: list[list[str]], request: Request) -> list[list[str]]:
     """Keep the columns of whole sequences, where much shorter cells stand beside them."""
-    if len(set(map(len, rows))) > 1 or len(rows[0]) == 1:
+    width = len(rows[0])
+    if width == 1 or any(len(row) != width for row in rows):
+        return rows
+    if len(rows) == 1 and not (width == 2 and rows[0][0].isdigit()):
         return rows
     columns = list(zip(*rows, strict=True))
     is_packed = request.notation in BITS_PER_DIGIT or (
-        request.may_be_packed and any(is_plainly_hex(cell) for row in rows for cell in row)
+        request.may_be_packed
+        and not request.notation
+        and any(is_plainly_hex(cell) for row in rows for cell in row)
     )
     kept = _packed_columns(columns, request) if is_packed else _string_columns(columns, request)
-    if not kept or len(kept) == len(columns):
+    if not kept or len(kept) == width:
         return rows
-    skipped = sorted(set(range(len(columns))) - set(kept))
+    skipped = sorted(set(range(width)) - set(kept))
     request.assume(
         f"beside the sequences, columns are skipped: {listed(skipped)} (counted from 0), such as "
         f"{shown(rows[0][skipped[0]])}. --columns chooses others"
@@ -92,38 +104,40 @@ def word_columns(rows: list[list[str]], request: Request) -> list[list[str]]:
     return [[row[column] for column in kept] for row in rows]
 
 
-def _packed_columns(columns: list[tuple[str, ...]], request: Request) -> list[int]:
-    widths = {
-        index: max(map(len, column))
-        for index, column in enumerate(columns)
-        if _is_packed_word(column[0], request) and not (index == 0 and is_numbering(column))
-    }
-    widest = max(widths.values(), default=0)
-    if widest * BITS_PER_DIGIT[request.notation or "hex"] < (request.length or 0):
-        # Short words are parts of a sequence, so none but a numbering may go.
-        return list(range(is_numbering(columns[0]), len(columns)))
-    return [index for index, width in widths.items() if 2 * width > widest]
+def _packed_columns(columns: Columns, request: Request) -> list[int]:
+    first = int(is_numbering(columns[0]))
+    kept, widest = _widest_columns(columns[first:], lambda cell: _is_packed_word(cell, request))
+    is_whole = widest * BITS_PER_DIGIT[request.notation or "hex"] >= (request.length or 0)
+    if is_whole and len(columns) - len(kept) <= _MOST_SKIPPED:
+        return [first + index for index in kept]
+    # Short words are parts of a sequence, so none but a numbering may go.
+    return list(range(first, len(columns)))
 
 
-def _string_columns(columns: list[tuple[str, ...]], request: Request) -> list[int]:
+def _string_columns(columns: Columns, request: Request) -> list[int]:
     if (request.alphabet or 2) > 10 or request.notation:
         return []
     digits = string.digits[: request.alphabet or 2]
-    widths = {
-        index: len(column[0])
-        for index, column in enumerate(columns)
-        if SIGN_STRING.fullmatch(column[0])
-        or (len(column[0]) >= 4 and not "".join(column).strip(digits))
-    }
-    widest = max(widths.values(), default=0)
-    kept = [index for index, width in widths.items() if 2 * width > widest]
-    symbols = "+-" if kept and SIGN_STRING.fullmatch(columns[kept[0]][0]) else digits + "+-."
+    kept, _ = _widest_columns(columns, re.compile(rf"[+-]{{2,}}|[{digits}]{{4,}}").fullmatch)
+    symbols = "+-" if kept and SIGN_STRING.match(columns[kept[0]][0]) else digits + "+-."
     for index, column in enumerate(columns):
         # Cells of the sequences' own symbols may be their entries, parted by a stray separator.
         may_be_data = not "".join(column).strip(symbols)
-        if index not in kept and may_be_data and not (index == 0 and _rises(zip(column), 0)):
+        if index not in kept and may_be_data and not (index == 0 and _rises(column)):
             return []
     return kept
+
+
+def _widest_columns(
+    columns: Columns, is_sequence: Callable[[str], object]
+) -> tuple[list[int], int]:
+    """The columns with a sequence over half as wide as the widest, and that width.
+
+    One good cell is enough to keep a column, so that a typo in another is then reported.
+    """
+    widths = [max(map(len, filter(is_sequence, column)), default=0) for column in columns]
+    widest = max(widths, default=0)
+    return [index for index, width in enumerate(widths) if 2 * width > widest], widest
 
 
 def _is_packed_word(cell: str, request: Request) -> bool:
@@ -132,8 +146,7 @@ def _is_packed_word(cell: str, request: Request) -> bool:
     return request.may_be_packed and bool(HEX_WORD.fullmatch(cell.removeprefix("0o")))
 
 
-def _rises(rows: Iterable[Sequence[str]], column: int) -> bool:
-    cells = [row[column].strip() for row in rows]
+def _rises(cells: Sequence[str]) -> bool:
     are_whole = all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells)
     return are_whole and all(int(a) < int(b) for a, b in itertools.pairwise(cells))
 
@@ -165,6 +178,10 @@ def drop_numbering(table: RawTable, index_is_named: bool, request: Request) -> N
 def _is_spare_numbering(edge: np.ndarray, rest: np.ndarray, name: str, request: Request) -> bool:
     if len(edge) < 3 or rest.size == 0 or not counts_up(edge):
         return False
+    doubt = f"{name} counts upwards and is read as data: remove a numbering, or give --columns"
+    if request.notation:  # which allows any number as an entry
+        request.warn(doubt)
+        return False
     alphabet = request.alphabet or 2
     # 0, 1, 2, … is also a common sequence, and just past the alphabet it suggests a wrong one.
     if (
@@ -177,5 +194,5 @@ def _is_spare_numbering(edge: np.ndarray, rest: np.ndarray, name: str, request: 
     if request.alphabet and rest.max() < alphabet <= edge[-1]:
         request.warn(f"{name} is skipped as a numbering. If it is data, check --alphabet")
         return True
-    request.warn(f"{name} counts upwards and is read as data: remove it if it is a numbering")
+    request.warn(doubt)
     return False

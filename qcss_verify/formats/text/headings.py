@@ -4,7 +4,6 @@ Whatever is left out is quoted to the user, and a line that could be damaged dat
 that it fails with its line number.
 """
 
-import itertools
 import re
 from collections.abc import Sequence
 
@@ -17,7 +16,7 @@ from .numerals import parse_number
 from .strings import HEX_WORD
 
 _CELL = re.compile(r"""[^\s,;|"'=:]+""")
-_MISSING = {"na", "n/a", "#n/a", "null", "none", "missing"}
+_MISSING = {"na", "n/a", "null", "none", "missing"}
 _INDEX_NAME = re.compile(
     r"""["']?(id|index|idx|prn|no\.?|nr\.?|member|user|code|seq|sequence)?["']? *[,;\t|]""", re.I
 )
@@ -38,6 +37,7 @@ def is_word(cell: str) -> bool:
     return (
         bool(re.match(r"[^\w+.-]*[^\W\d]", cell))
         and cell.lower() not in _MISSING
+        and not cell.startswith("#")  # a spreadsheet's #DIV/0!
         and parse_number(cell) is None
     )
 
@@ -72,10 +72,14 @@ def is_heading(line: str, sample: Sequence[str] = (), packing: str | None = None
 def iq_columns(names: Sequence[str]) -> list[int]:
     """The columns that a header names as real and imaginary parts, in pairs."""
     columns = []
-    for index, (left, right) in enumerate(itertools.pairwise(names)):
-        real, imaginary = _I_NAME.fullmatch(left.strip()), _Q_NAME.fullmatch(right.strip())
-        if real and imaginary and real[1] == imaginary[1]:
-            columns += [index, index + 1]
+    for index in range(len(names) - 1):
+        for i, q in ((index, index + 1), (index + 1, index)):
+            real, imaginary = (
+                _I_NAME.fullmatch(names[i].strip()),
+                _Q_NAME.fullmatch(names[q].strip()),
+            )
+            if real and imaginary and real[1] == imaginary[1] and index not in columns[-2:]:
+                columns += [i, q]
     return columns
 
 
@@ -130,7 +134,7 @@ def _resembles_sequence(cell: str, sample: Sequence[str], expect_hex: bool) -> b
     if not strings and len(sample) not in (1, 2):
         return False
     model = max(strings, key=len, default=sample[-1])
-    if expect_hex and HEX_WORD.fullmatch(cell) and len(cell) == len(model):
+    if expect_hex and HEX_WORD.fullmatch(cell) and len(cell) == len(model) > 1:
         return True
     if cell.lower() in ("code", "codes"):  # mostly hex digits, by chance
         return False

@@ -41,8 +41,9 @@ def read_json(text: str, request: Request) -> RawTable:
     ]
     name = choose(list(fields), lists, request)
     if name in numbered:
-        request.assume(f"its values are read in the order of the file: {listed(numbered[name])}")
-        fields[name] = list(numbered[name].values())
+        keys = sorted(numbered[name], key=float)
+        request.assume(f"its values are read in the order of their keys: {listed(keys)}")
+        fields[name] = [numbered[name][key] for key in keys]
     if not isinstance(fields[name], list):
         raise InputError(f"{name} must be a list, not {shown(fields[name])}")
     alphabet = fields.get(beside(name, "alphabet"))

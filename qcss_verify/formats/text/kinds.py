@@ -24,11 +24,14 @@ _COMMENT = re.compile(
 )
 _WHOLE_LINE_COMMENT = re.compile(r"^[ \t]*(?:#|//|```).*", re.MULTILINE)
 _JSON_OBJECT = re.compile(r'\s*\{\s*(?:"(?:[^"\\\n]|\\.)*+"\s*:|\})')
+_ASSIGNED_LIST = re.compile(r"""=[^=\[{("']{0,200}[\[{("']|std::""")
 _LATEX = re.compile(r"\\begin\s*\{")
 
 
 def read_text(text: str, suffix: str, request: Request) -> RawTable:
-    may_be_code = ("=" in text or "{" in text) and len(text) <= MAX_SOURCE_BYTES
+    may_be_code = len(text) <= MAX_SOURCE_BYTES and _ASSIGNED_LIST.search(text)
+    if suffix in LANGUAGES and len(text) > MAX_SOURCE_BYTES:
+        request.warn("the file is too large to be read as code, so it is read as plain lists")
     if may_be_code and suffix in LANGUAGES and (table := read_source(text, suffix, request)):
         return table
     bare = _WHOLE_LINE_COMMENT.sub("", text) if "{" in text else ""

@@ -91,8 +91,8 @@ def _bit_words(
     bare = [[_digits(word, prefix) for word in row] for row in rows]
     for index, row in enumerate(bare):
         for word in row:
-            if not word:
-                raise InputError(f"{place(index)} has an empty word")
+            if len(word) < (2 if notation == "base64" else 1):
+                raise InputError(f"{place(index)} has a word that is empty or cut short")
             if word.strip(DIGITS[notation]):
                 require_digits(word, DIGITS[notation], f"a digit of {notation}", place(index))
     if notation != "binary":

@@ -20,14 +20,17 @@ LANGUAGES = {
 _LEXERS = {"C": "cpp", "Magma": "cpp", "Python": "python", "MATLAB": "octave", "Julia": "julia"}
 _TELLTALES = {
     "C": re.compile(
-        r"^\s*#\s*(?:include|define|pragma|if)|std::|\w [ *]*\w+ *\[\w*\][^=\n]*=\s*\{", re.M
+        r"^[ \t]*#\s*(?:include|define|pragma|if)|std::|\w [ *]*\w+ *\[\w*\][^=\n]*=\s*\{", re.M
     ),
     "Magma": re.compile(r":=.*(?:\n.*)??[;\[]"),
-    "MATLAB": re.compile(r"^\s*%|^\s*function\b.*=|\];|\.\.\. *$", re.M),
+    "MATLAB": re.compile(r"^[ \t]*%|^[ \t]*function\b.*=|\];|\.\.\. *$", re.M),
 }
 # A line break that does not end a statement. `decode` leaves none of these in a text.
 _SOFT_BREAK = "\v"
 _C_NUMBER = re.compile(r"(-?0[xX][0-9a-fA-F]+|.*?[0-9.])[uUlLfF]*")
+_NUMBER_RUN = re.compile(
+    r"(?<=[, ])(?:[-+]?(?:0x[0-9a-fA-F]++|(?:0|[1-9][0-9]*+)(?:\.[0-9]++)?)[, ]++){4,}+|\0"
+)
 _CONCATENATION = re.compile(r"\[[^\[\]{}]*\]|strcat\([^()]*\)")
 
 
@@ -50,11 +53,10 @@ def bare_code(text: str, language: str, *, join_string_lines: bool) -> str:
     code = re.sub(continuation, f" {_SOFT_BREAK}", code)
     if language == "MATLAB":
         # Characters side by side in square brackets, or in strcat, are one string.
-        code = _CONCATENATION.sub(lambda match: _joined(r"'[ ,\v]*'", match[0]), code).replace(
-            "strcat(", "("
-        )
+        code = _CONCATENATION.sub(lambda match: _joined(match[0], "'", r"[ ,\v]*"), code)
+        code = code.replace("strcat(", "(")
     else:
-        code = _joined(r'"\s*\*\s*"' if language == "Julia" else r'"\s*(?:\+\s*)?"', code)
+        code = _joined(code, '"', r"\s*\*\s*" if language == "Julia" else r"\s*(?:\+\s*)?")
     return "\n".join(
         line.replace(_SOFT_BREAK, "") + "\n\f" * line.count(_SOFT_BREAK)
         for line in code.split("\n")
@@ -74,9 +76,13 @@ def _pieces(text: str, language: str, join_string_lines: bool) -> Iterator[str]:
             return "comment"
         return "number" if kind in Number else "code"
 
-    tokens = get_lexer_by_name(_LEXERS[language]).get_tokens_unprocessed(text + "\n")
+    # The lexer is slow, and a run of plain numbers tells it nothing, so it sees one mark for each.
+    hidden = iter(_NUMBER_RUN.findall(text))
+    shortened = _NUMBER_RUN.sub("\0", text) + "\n"
+    tokens = get_lexer_by_name(_LEXERS[language]).get_tokens_unprocessed(shortened)
     for name, run in itertools.groupby(tokens, role):
         piece = "".join(value for _, _, value in run)
+        piece = re.sub("\0", lambda _: next(hidden), piece)
         if name == "comment":
             yield "\f" + "\n\f" * piece.count("\n")  # not a blank line, which may part members
         elif name == "string":
@@ -106,6 +112,13 @@ def _plain_number(piece: str, language: str) -> str:
     return piece
 
 
-def _joined(seam: str, code: str) -> str:
-    """The code with the strings that meet at a seam made one."""
-    return re.sub(seam, lambda match: _SOFT_BREAK * len(re.findall(r"[\n\v]", match[0])), code)
+def _joined(code: str, quote: str, seam: str) -> str:
+    """The code with each run of strings that only seams part made one string."""
+
+    def one_string(run: re.Match[str]) -> str:
+        contents = run[0].split(quote)[1::2]
+        breaks = run[0].count("\n") + run[0].count(_SOFT_BREAK)
+        return quote + "".join(contents) + quote + _SOFT_BREAK * breaks
+
+    literal = rf"{quote}[\w+/?-]+{quote}"
+    return re.sub(rf"{literal}(?:{seam}{literal})*", one_string, code)

@@ -108,7 +108,7 @@ def _kind(
     # Each word stands by itself, and not as one of a row of entries.
     stand_alone = len(rows[0]) == 1 or listed_as == "strings"
     has_letters = any(map(is_plainly_hex, words))
-    if max(map(len, words)) == 1 and not (request.padding or has_letters):
+    if max(map(len, words)) == 1 and not request.padding:
         return None
     if 2 * sum(map(words[0].count, "+-")) > len(words[0]) and (stand_alone or len(words[0]) > 1):
         return "signs"

@@ -324,7 +324,7 @@ def xlsx(**sheets):
 
 def test_a_sheet_is_read_as_its_csv_file():
     rows = [["Gold codes; short"], [], [None, "a", 0, 1, 1], [None, "b", 1, 1.0, "0"]]
-    assert entries(xlsx(codes=rows)) == PLAIN
+    assert entries(xlsx(notes=[["Read me"]], codes=rows)) == PLAIN
     two = xlsx(codes=rows, strings=[["011"], ["110"]])
     assert "codes, strings: choose one" in refusal(two)
     assert entries(two, variable="strings") == PLAIN

@@ -151,3 +151,16 @@ def test_a_c_declaration_of_another_shape_is_flagged(declared):
     source = f"int c{declared} = {{0, 1, 0, 0, 1, 1, 0, 1}};"
     assert mentions(read_content(source, "a.c").warnings, f"declared as {declared}")
     assert entries(source, "a.c", length=4) == SIGNS
+
+
+def test_a_quoted_plus_joins_no_strings():
+    assert entries('x = f(1)\nc = ["-", "-", "+"]', "a.py") == [[[1, 1, 0]]]
+
+
+def test_long_rows_keep_their_places_among_comments_and_strings():
+    rows = "{0, 1, 1, 0, 1, 0, 0}, // 1, 1, 1, 1, 1, 1,\n{1, 1, 1, 0, 0, 0, 1}"
+    source = f'char *s = "a 0 0 0 0 0 0";\nint c[2][7] = {{{rows}}};'
+    assert entries(source, "a.c", variable="c") == [
+        [[0, 1, 1, 0, 1, 0, 0]],
+        [[1, 1, 1, 0, 0, 0, 1]],
+    ]

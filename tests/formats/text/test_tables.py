@@ -22,7 +22,7 @@ TABLES = {
     "\\end{tabular}",
     "columns in groups": "0\n1\n0\n0\n\n1\n1\n0\n1\n",
     "bracketed bits": "[0100]\n[1101]\n",
-    "numbered JSON": json.dumps({"n": 4, "codes": {"7": "0100", "3": "1101"}}),
+    "numbered JSON": json.dumps({"n": 4, "codes": {"10": "1101", "9": "0100"}}),
 }
 
 
@@ -55,6 +55,7 @@ def test_an_identifier_of_bits_is_not_taken_for_the_sequence():
         ("I,Q\n1,0\n0,1\n0,-1\n", {}),
         ("n;Re;Im;note\n0;1,0;0,0;a\n1;0,0;1,0;b\n2;0,0;-1,0;c\n", {}),
         ("real imag\n0.25 0\n0 0.25\n0 -0.25\n", {}),
+        ("Q,I\n0,1\n1,0\n-1,0\n", {}),
         ("1,0\n0,1\n0,-1\n", {"iq": True}),
         ("1,0,0,1,0,-1\n", {"iq": True}),
         ("[[[1, 0], [0, 1], [0, -1]]]", {"iq": True}),
@@ -73,6 +74,7 @@ def test_a_column_is_one_sequence_unless_a_flag_says_otherwise():
     column = "0\n1\n0\n0\n1\n1\n0\n1\n"
     assert read_content(column).qcss.shape == (1, 1, 8)
     assert read_content("t,chip\n0,1\n1,-1\n2,1\n").qcss.shape == (1, 1, 3)
+    assert read_content(column, flock=1).qcss.shape == (1, 1, 8)
     assert entries(column, length=4) == EXPECTED
     assert read_content(column, length=1).qcss.shape == (8, 1, 1)
 
@@ -121,3 +123,26 @@ def test_flock_regroups_a_lone_matrix():
     assert mentions(read_content(wrapped).warnings, "--flock 1")
     assert entries(wrapped, flock=1) == EXPECTED
     assert read_content(wrapped, flock=2).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("01l0,1010,7\n0110,1011,9\n", {"flock": 2}),
+        ("+x+- +--+ 7\n++-+ +++- 9\n", {}),
+        ("5D6O,EAF4,7\n5D64,EAF8,9\n", {"length": 16}),
+    ],
+)
+def test_a_typo_does_not_turn_a_column_of_sequences_into_a_remark(content, options):
+    assert "line 1" in refusal(content, **options)
+
+
+def test_length_does_not_turn_labels_into_hex():
+    text = "C1,0,1,0,0,1,1,0,1\nC2,1,1,0,1,0,0,0,1\n"
+    assert entries(text, length=8) == entries(text)
+    assert entries("A\n0\n1\n0\n0\n", length=4) == EXPECTED[:1]
+
+
+def test_with_a_notation_a_counting_row_is_data():
+    reading = read_content("0 1 2 3\n0 -1 -2 -3\n", notation="exponents", alphabet=4)
+    assert reading.qcss.shape == (2, 1, 4) and mentions(reading.warnings, "counts upwards")

@@ -70,6 +70,7 @@ def test_every_spelling_gives_the_clean_result(content):
         ("NaN NaN\n1 -1\n", "line 1, entry 1 is NaN"),
         ("NA,NA\n1,-1\n", "line 1, entry 1 is 'NA'"),
         ("#N/A,1,1\n1,-1,1\n", "line 1, entry 1 is '#N/A'"),
+        ("#DIV/0!,1\n1,-1\n", "line 1, entry 1 is '#DIV/0!'"),
         ("1,,1\n1,,-1\n", "line 1, entry 2 is empty"),
         ("1\t\t1\n1\t\t-1\n", "line 1, entry 2 is empty"),
         ("1,-,1\n1,-1,1\n", "line 1, entry 2 is '-'"),
