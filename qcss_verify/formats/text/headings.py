@@ -71,7 +71,7 @@ def is_heading(line: str, sample: Sequence[str] = (), packing: str | None = None
 
 def iq_columns(names: Sequence[str]) -> list[int]:
     """The columns that a header names as real and imaginary parts, in pairs."""
-    columns = []
+    columns: list[int] = []
     for index in range(len(names) - 1):
         for i, q in ((index, index + 1), (index + 1, index)):
             real, imaginary = (
