@@ -10,7 +10,7 @@ from ..claim import Claim
 from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
 from ..correlation.plan.stages import Progress
 from ..errors import InputError, shown
-from ..qcss import QCSS, require_set
+from ..qcss import QCSS, members_of, require_set
 from ..verification.claim_parser import parse_claim
 from ..verification.result import Result, with_set
 from ..verification.verifying import check_set
@@ -62,11 +62,7 @@ def checked(
     """`check`, for arguments that have been read."""
     _require_correlations(qcss, options)
     result = check_set(qcss, options, claim=claim, progress=progress)
-    if claim is not None and _is_rounded(claim, result):
-        note = (
-            f"The claim {claim.text} is taken exactly, and ϑ_max rounds to it. If it stands for a "
-            "root, give that instead, as in sqrt(61)."
-        )
+    if claim is not None and (note := _on_rounding(qcss, claim, result)):
         result = replace(result, notes=[*result.notes, note])
     return with_set(result, qcss)
 
@@ -89,9 +85,22 @@ def _require_correlations(qcss: QCSS, options: Options) -> None:
     )
 
 
-def _is_rounded(claim: Claim, result: Result) -> bool:
-    """Whether a decimal claim is missed only by the digits that it leaves out."""
+def _on_rounding(qcss: QCSS, claim: Claim, result: Result) -> str | None:
+    """A note, if the claim is missed only by the rounding of the entries or of its own digits."""
+    if result.verdict not in ("violated", "below"):
+        return None
+    # Rounding both factors of each term moves |R| by at most 2^−52 of the energy, and as much
+    # again covers the rounding of the two numbers that are compared here.
+    gap = abs(result.theta_max - claim.value)
+    if qcss.alphabet is None and gap <= 2.0**-51 * members_of(qcss).energy:
+        return (
+            "The verdict is about the entries as binary floats, in which 0.1 is not 1/10, and "
+            "their rounding alone can explain it. Whole numbers are held exactly."
+        )
     decimal = re.fullmatch(r"\d+\.(\d+)", claim.text)
-    if decimal is None or result.verdict not in ("violated", "below"):
-        return False
-    return round(result.theta_max, len(decimal[1])) == float(claim.text)
+    if decimal and round(result.theta_max, len(decimal[1])) == float(claim.text):
+        return (
+            f"The claim {claim.text} is taken exactly, and ϑ_max rounds to it. If it stands for a "
+            "root, give that instead, as in sqrt(61)."
+        )
+    return None

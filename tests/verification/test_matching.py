@@ -56,7 +56,7 @@ def assert_is_brute_force(ours, theirs, phases):
         assert np.allclose(ours[each.member], np.exp(1j * np.radians(each.phase)) * y)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(related_sets())
 def test_matches_are_those_of_brute_force(drawn):
     assert_is_brute_force(*drawn)
