@@ -164,3 +164,16 @@ def test_long_rows_keep_their_places_among_comments_and_strings():
         [[0, 1, 1, 0, 1, 0, 0]],
         [[1, 1, 1, 0, 0, 0, 1]],
     ]
+
+
+def test_a_name_in_capitals_is_no_attribute():
+    assert entries("const A = [0, 1, 1]\nconst B = [1, 1, 0]", "a.jl", variable="B") == [
+        [[1, 1, 0]]
+    ]
+
+
+@pytest.mark.parametrize(
+    "source", ["s(1).c = [0 1 1];\ns(2).c = [1 1 0];", "c(1,:) = ones(1, 3);\nc(2,:) = [1 1 0];"]
+)
+def test_rows_that_are_not_read_are_flagged(source):
+    assert mentions(read_content(source, "a.m").warnings, "code assigns to c")
