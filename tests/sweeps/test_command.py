@@ -75,9 +75,10 @@ def test_a_rerun_changes_nothing_however_it_is_spelt(db, tiles):
 
 
 def test_exact_is_another_question(db):
-    for exact, proof in ((False, "enclosure"), (True, "exact")):
+    for exact in (False, True):
         summary = qv.sweep(10, q=25, K=2, db=db, exact=exact, threads=1)
-        assert (summary.measured, [each["proof"] for each in summary.results()]) == (1, [proof])
+        assert (summary.measured, count(db, "records")) == (1, 1 + exact)
+    assert [each["proof"] for each in summary.results()] == ["exact"]
 
 
 def test_each_kind_is_a_record_of_its_own(db, tmp_path):
