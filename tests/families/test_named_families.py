@@ -175,6 +175,19 @@ def test_only_the_claims_own_kind_and_zone_get_a_verdict(row, keywords, kind, zo
     result = qv.verify(row, **keywords)
     assert (result.kind, result.zone, result.verdict) == (kind, zone, verdict)
     assert any("no verdict" in note for note in result.notes) == (verdict is None)
+    assert (result.printed is None) == isinstance(row, str)
+
+
+@pytest.mark.parametrize(
+    ("row", "N", "note"),
+    [
+        (18, 3, "The paper's claim is about periodic correlation at every shift"),
+        (17, 3, "The claim is about periodic and aperiodic correlation at every shift"),
+        ("florentine", 2, "The claim is about aperiodic correlation at every shift"),
+    ],
+)
+def test_the_paper_is_credited_only_with_its_own_claims(row, N, note):
+    assert qv.verify(row, N=N, kind="odd").notes[-1] == f"{note}: no verdict."
 
 
 @pytest.mark.parametrize(("row", "params"), [("zcz", {"m": 3}), ("zccs", {"A": 3, "m": 2})])
