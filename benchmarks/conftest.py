@@ -1,4 +1,4 @@
-"""Times cases side by side, and ends with each one's ratio to the first of its group."""
+"""Times cases side by side, and ends with their ratios and the tables of docs/performance.md."""
 
 from collections import defaultdict
 
@@ -6,6 +6,7 @@ import pytest
 
 _seconds = defaultdict(dict)
 _remarks = defaultdict(dict)
+_tables = defaultdict(list)
 
 
 @pytest.fixture
@@ -24,6 +25,30 @@ def timed(benchmark):
     return run
 
 
+@pytest.fixture
+def table_row():
+    """Adds a dict of cells to the table with this title."""
+    return lambda title, cells: _tables[title].append(cells)
+
+
+def _markdown(rows):
+    lines = [rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)]
+    shown = (
+        [f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in line] for line in lines
+    )
+    return [f"| {' | '.join(line)} |" for line in shown]
+
+
+def _ranges(rows):
+    """The least and the greatest of each column of figures, with the sets that have them."""
+    for column in (name for name, cell in rows[0].items() if isinstance(cell, float)):
+        ends = (pick(rows, key=lambda row, name=column: row[name]) for pick in (min, max))
+        places = [
+            f"{row[column]:.3g} at {', '.join(map(str, [*row.values()][:2]))}" for row in ends
+        ]
+        yield f"{column}: from {places[0]} to {places[1]}"
+
+
 def pytest_terminal_summary(terminalreporter):
     terminalreporter.section("best time, and times faster than the first of each group")
     for group, cases in _seconds.items():
@@ -32,3 +57,7 @@ def pytest_terminal_summary(terminalreporter):
         for name, seconds in cases.items():
             figures = f"{seconds:10.4f} s {first / seconds:9.2f}×"
             terminalreporter.line(f"    {name:24}{figures}  {_remarks[group][name]}")
+    for title, rows in _tables.items():
+        terminalreporter.section(f"{title}: {len(rows)} rows")
+        for line in (*_markdown(rows), "", *_ranges(rows)):
+            terminalreporter.line(line)

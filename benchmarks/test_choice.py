@@ -1,17 +1,11 @@
 """`auto` beside each method and the baseline, over a grid of shapes."""
 
-import math
-import time
+from functools import partial
 
+import baseline
 import pytest
-from workloads import (
-    assert_agrees,
-    baseline_maximum,
-    measured,
-    methods_for,
-    random_case,
-    random_set,
-)
+import variants
+from workloads import assert_agrees, in_turns, kernel_name, measured, methods_for, random_set
 
 from qcss_verify.correlation.estimate import estimate
 from qcss_verify.correlation.plan.options import Options
@@ -27,38 +21,67 @@ FLOCKS_AND_LENGTHS = [
     (40, 40),
     (1, 1021),
 ]
-GRID = [
-    ((int((8e7 / (N * (K + 8))) ** 0.5) * 2, K, N), alphabet)
+MANY_SHORT = [
+    ((int((8e7 / (N * (K + 8))) ** 0.5) * 2, K, N), alphabet, "periodic")
     for K, N in FLOCKS_AND_LENGTHS
     for alphabet in (2, 3, 4, 5, 1000)
 ]
+FEW_LONG_OR_WIDE = [
+    (1, 1, 2**20),
+    (1, 4, 2**20 - 1),
+    (1, 64, 50000),
+    (1, 256, 2**14),
+    (2, 256, 4096),
+    (3, 1, 2**20),
+    (4, 16, 2**16),
+    (8, 1, 2**18),
+    (8, 256, 1023),
+    (16, 1, 2**16),
+    (24, 4, 10000),
+    (24, 256, 1024),
+    (64, 1, 4095),
+    (64, 256, 256),
+    (300, 256, 32),
+    (600, 2, 63),
+]
+GRID = MANY_SHORT + [
+    (shape, alphabet, kind)
+    for kind in ("periodic", "aperiodic")
+    for shape in FEW_LONG_OR_WIDE
+    for alphabet in (2, 1000)
+]
+BASELINES = {"periodic": baseline.theta_max, "aperiodic": variants.aperiodic}
+# Under this, a ratio shows little but the fixed cost of a measurement.
+NOTICEABLE_SECONDS = 0.05
 
 
-def contenders(shape, alphabet):
-    """Those that the cost model does not put hopelessly far behind."""
+def rivals(shape, alphabet, kind, chosen):
+    """The other methods that the cost model does not put hopelessly far behind."""
     seconds = {
-        each: estimate(shape, alphabet, Options(each)).seconds for each in methods_for(alphabet)
+        method: estimate(shape, alphabet, Options(method, kind=kind)).seconds
+        for method in methods_for(alphabet)
     }
-    return [each for each in seconds if seconds[each] < 10 * min(seconds.values())]
+    return [each for each in seconds if each != chosen and seconds[each] < 5 * seconds[chosen]]
 
 
-def best_times(shape, alphabet, methods):
-    """Taking turns, since these differences are smaller than a shared machine's drift."""
-    seconds = dict.fromkeys(methods, math.inf)
-    for method in methods * 11:
-        start = time.perf_counter()
-        result = measured(random_set(shape, alphabet), alphabet, method=method)
-        seconds[method] = min(seconds[method], time.perf_counter() - start)
-        assert_agrees(result, baseline_maximum(shape, alphabet))
-    return seconds
-
-
-@pytest.mark.parametrize("side", ["baseline", "auto"])
-@pytest.mark.parametrize(("shape", "alphabet"), GRID, ids=str)
-def test_choice(timed, shape, alphabet, side):
-    def beside_the_best(result, _):
-        seconds = best_times(shape, alphabet, ["auto", *contenders(shape, alphabet)])
-        auto, best = seconds.pop("auto"), min(seconds, key=seconds.get)
-        return f"{result.method}: {auto / seconds[best]:.2f} of the time of {best}"
-
-    random_case(timed, f"choice {shape} A={alphabet}", shape, alphabet, side, 2, beside_the_best)
+@pytest.mark.parametrize(("shape", "alphabet", "kind"), GRID, ids=str)
+def test_choice(timed, table_row, shape, alphabet, kind):
+    exponents = random_set(shape, alphabet)
+    run = partial(measured, exponents, alphabet, kind=kind)
+    chosen = timed(f"choice {shape} A={alphabet} {kind}", "auto", run, rounds=1).method
+    sides = {"baseline": partial(BASELINES[kind], exponents, alphabet), "auto": run}
+    sides |= {each: partial(run, method=each) for each in rivals(shape, alphabet, kind, chosen)}
+    seconds, results = in_turns(sides, rounds=2, seconds=0.1)
+    theirs, maximum = seconds.pop("baseline"), results.pop("baseline")
+    for result in results.values():
+        assert_agrees(result, maximum)
+    cells = {
+        "(M, K, N)": shape,
+        "Alphabet": alphabet,
+        "Kernel": kernel_name(shape, alphabet, kind=kind),
+        "Baseline, s": theirs,
+        "Times faster": theirs / seconds["auto"],
+        "Time over the best method's": seconds["auto"] / min(seconds.values()),
+    }
+    size = "over" if theirs >= NOTICEABLE_SECONDS else "under"
+    table_row(f"The grid, {kind}, baseline {size} {NOTICEABLE_SECONDS} s", cells)

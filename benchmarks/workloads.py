@@ -1,15 +1,21 @@
 """The sets that the benchmarks share, and the check that both sides agree."""
 
-from functools import cache
+import math
+import time
+from functools import lru_cache
 
-import baseline
 import numpy as np
 import pytest
 
 import qcss_verify as qv
+from qcss_verify.correlation.methods.costs import choose
+from qcss_verify.correlation.methods.four_step import FourStep
+from qcss_verify.correlation.methods.screened import Screened
+from qcss_verify.correlation.methods.spectral import Spectral
+from qcss_verify.correlation.plan.options import Options
 
 
-@cache
+@lru_cache(maxsize=2)
 def random_set(shape, alphabet):
     return np.random.default_rng(0).integers(0, alphabet, shape)
 
@@ -23,24 +29,32 @@ def measured(exponents, alphabet, **options):
     return qv.measure(qv.QCSS(exponents, alphabet), **options)
 
 
-@cache
-def baseline_maximum(shape, alphabet):
-    return baseline.theta_max(random_set(shape, alphabet), alphabet)
-
-
 def assert_agrees(result, maximum):
     # The baseline states no error bound; this is thousands of its roundoffs.
     assert result.theta_max == pytest.approx(maximum, rel=1e-11)
 
 
-def random_case(timed, group, shape, alphabet, method, rounds=5, remark=None, **options):
-    exponents = random_set(shape, alphabet)
-    if method == "baseline":
-        baseline_maximum(shape, alphabet)  # also its warm-up
-        run = lambda: baseline.theta_max(exponents, alphabet)  # noqa: E731
-        return timed(group, method, run, rounds=min(rounds, 3), warm=False)
-    run = lambda: measured(exponents, alphabet, method=method, **options)  # noqa: E731
-    assert_agrees(run(), baseline_maximum(shape, alphabet))
-    name = " ".join([method, *(f"{key}={value}" for key, value in options.items())])
-    remark = remark or (lambda result, seconds: result.method * (method == "auto"))
-    return timed(group, name, run, rounds=rounds, warm=False, remark=remark)
+def in_turns(functions, rounds, seconds=0):
+    """The best time and the result of each function. Taking turns evens out a machine's drift.
+
+    In each round a function is repeated until it has run for so many seconds.
+    """
+    best, results = dict.fromkeys(functions, math.inf), {}
+    for name in [*functions] * rounds:
+        spent = 0
+        while spent <= seconds:
+            start = time.perf_counter()
+            results[name] = functions[name]()
+            elapsed = time.perf_counter() - start
+            best[name], spent = min(best[name], elapsed), spent + elapsed
+    return best, results
+
+
+def kernel_name(shape, alphabet, **options):
+    """What `choose` picks for a set without structure."""
+    chosen = choose(shape, alphabet, Options(**options), shape[0], False).correlator
+    if isinstance(chosen, Spectral):
+        return f"spectral, {np.dtype(chosen.real)}"
+    return {Screened: "spectral, screened", FourStep: "spectral, four-step"}.get(
+        type(chosen), chosen.name
+    )

@@ -72,6 +72,11 @@ class Correlator(ABC):
         """The modelled time of one core to correlate a pair."""
 
     @property
+    def busy_lanes(self) -> int:
+        """The columns that are worked on together, and so cost as much as one."""
+        return self.lanes
+
+    @property
     def tile_seconds(self) -> float:
         """What each tile costs beside its members and pairs."""
         return 0.0

@@ -166,9 +166,10 @@ def _setup(correlator: Correlator, M: int, rows: int, shifts: int, memory: int) 
     side = correlator.groups(-(-M // -(-M // side))) * lanes
     band = max(1, room // side - 2)
     bands = -(-rows // (band * side))
-    # Spare lanes cost as much as full ones.
-    pairs = rows * (M + lanes - 2) / 2 if rows > 1 else correlator.groups(M - 1) * lanes
-    M = correlator.groups(M) * lanes
+    busy = correlator.busy_lanes
+    packed = -(-M // busy) * busy
+    pairs = rows * (M + busy - 2) / 2 if rows > 1 else -(-(M - 1) // busy) * busy
     tiles = -(-rows // side) * (-(-M // side) + 1) / 2
-    seconds = M * (pack * (bands + 1) / 2 + own) + pairs * pair + tiles * correlator.tile_seconds
+    seconds = packed * (pack * (bands + 1) / 2 + own) + pairs * pair
+    seconds += tiles * correlator.tile_seconds
     return Setup(correlator, side, band, seconds)

@@ -31,6 +31,11 @@ def radices_of(L: int) -> tuple[int, ...]:
     return tuple(r for axis in _axes(L) for r in axis)
 
 
+def twiddled_radices(L: int) -> list[int]:
+    """Those of the passes that end with twiddle factors: all but the last of each axis."""
+    return [r for axis in _axes(L) for r in axis[:-1]]
+
+
 @lru_cache(maxsize=1024)
 def operations_per_point(L: int) -> float:
     """Vector operations, with a load or a store counted as half of one."""
@@ -40,8 +45,7 @@ def operations_per_point(L: int) -> float:
             return {2: 6, 4: 6.5, 8: 9}[r]
         return r + (3 if r in UNROLLED_RADICES else 8)
 
-    twiddled = len(radices_of(L)) - len(_axes(L))
-    return sum(map(of_pass, radices_of(L))) + 3.5 * twiddled
+    return sum(map(of_pass, radices_of(L))) + 3.5 * len(twiddled_radices(L))
 
 
 @lru_cache(maxsize=1024)

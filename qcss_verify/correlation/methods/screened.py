@@ -18,7 +18,7 @@ from .spectral import Spectral
 
 # The screen is given up where it lets through more than this part of the work.
 _MOST_PASSED = 1 / 4
-_PYTHON_SECONDS = 1e-3
+_PYTHON_SECONDS, _PAIR_SECONDS = 1e-3, 3e-9  # to look for the pairs that pass
 
 
 class _Members:
@@ -80,10 +80,14 @@ class Screened(Correlator):
         return self.rough.pack_seconds()
 
     def pair_seconds(self, shifts: int) -> float:
-        return self.rough.pair_seconds(shifts)
+        return self.rough.pair_seconds(shifts) + _PAIR_SECONDS
 
     def own_seconds(self, shifts: int) -> float:
         return self.rough.own_seconds(shifts)
+
+    @property
+    def busy_lanes(self) -> int:
+        return self.rough.lanes
 
     @property
     def tile_seconds(self) -> float:

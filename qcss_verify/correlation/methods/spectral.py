@@ -104,7 +104,7 @@ class Spectral(Lanewise):
     def _seconds(self, operations: float) -> float:
         """For one lane's share of this many vector operations at each point."""
         run_bytes = self.L * self._point_bytes
-        spill = 1 if run_bytes <= _L2_BYTES else 1.3 if run_bytes <= 6 * _L2_BYTES else 2.4
+        spill = 1 if run_bytes <= _L3_BYTES / 2 else 1.3 if run_bytes <= 2 * _L3_BYTES else 2.4
         vectors = max(1, self._point_bytes // 2 // VECTOR_BYTES)
         return (self.L * operations * spill + 30) * vectors * OPERATION_SECONDS / self.lanes
 
