@@ -61,8 +61,12 @@ class Screened(Correlator):
 
     @property
     def is_selective(self) -> bool:
-        """Whether few pairs of a random set would pass. Its top peaks lie about this far apart."""
-        return self.rough.error < sqrt(self.K * self.N) / 10
+        """Whether few pairs of a random set would pass.
+
+        Its top peaks lie about √(K·N)/10 apart. With weights, the error at the heaviest shift
+        would hide the differences at all the others.
+        """
+        return not self.weighted and self.rough.error < sqrt(self.K * self.N) / 10
 
     @property
     def error(self) -> float:

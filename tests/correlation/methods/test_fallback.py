@@ -8,25 +8,23 @@ import pytest
 from agreement import assert_matches_oracle
 from qcss_verify import InputError
 from qcss_verify.correlation.methods.costs import choose
-from qcss_verify.correlation.methods.fallback import falling_back
 from qcss_verify.correlation.plan.options import Options
 from strategies import random_set
 
 for alphabet, method in [(30, "auto"), (2, "bitsliced")]:
-    result, _ = falling_back(assert_matches_oracle)(
-        random_set((4, 2, 9), alphabet), alphabet, method=method
-    )
+    result, _ = assert_matches_oracle(random_set((4, 2, 9), alphabet), alphabet, method=method)
     assert result.method == "direct"
 with pytest.raises(InputError, match="needs the spectral kernel"):
     choose((4, 2, 9), 0, Options(), 4, False, 18.0)
 """
-NO_IMPORT = "import numba.core, sys\nsys.modules['qcss_verify.kernels.vectors'] = None"
+NO_IMPORT = "import sys\nsys.modules['qcss_verify.kernels.vectors'] = None"
 NO_COMPILATION = """
 from qcss_verify.kernels import compiling, vectors
 vectors.Value.splat = None
 load = compiling._DiskCache.load_overload
 def miss_emitted_code(cache, *key):
-    return load(cache, *key) if "direct" in cache._name or "relations" in cache._name else None
+    is_emitted = any(name in cache._name for name in ("spectral", "bitsliced"))
+    return None if is_emitted else load(cache, *key)
 compiling._DiskCache.load_overload = miss_emitted_code
 """
 
