@@ -172,4 +172,5 @@ def _setup(correlator: Correlator, M: int, rows: int, shifts: int, memory: int) 
     tiles = -(-rows // side) * (-(-M // side) + 1) / 2
     seconds = packed * (pack * (bands + 1) / 2 + own) + pairs * pair
     seconds += tiles * correlator.tile_seconds
+    seconds += 2 * busy * (pack + pair)  # each witness is sought in a group of its own
     return Setup(correlator, side, band, seconds)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,11 @@ _STRIP = lanes_of(np.float64)  # columns
 _SHORTEST = 512  # a shorter member is too little work for a launch
 _BATCH_BYTES = 2**23  # of the correlations that are worked out together
 _SLOT_SECONDS = 2e-9
+
+
+class _Spectra(NamedTuple):
+    values: np.ndarray  # [member, k, strip, row, 2, lane]
+    identity: object  # stands for the block, without keeping it in memory
 
 
 def _columns(L: int) -> int:
@@ -100,7 +106,8 @@ class FourStep(Pairwise):
         entries = entries_of(members, places, self.alphabet, np.float64, workspace)
         kernel.start_rows(threads, entries, job, (0,) * _STRIP)
         kernel.finish(threads, job._replace(cursor=np.zeros(1, np.int64)), (0,) * _STRIP)
-        return Block(len(places), spectra, spectra)
+        content = _Spectra(spectra, identity=object())
+        return Block(len(places), content, content)
 
     def _pair_powers(
         self, left: Block, right: Block, pairs: Indices, shifts: Shifts, workspace: Workspace
@@ -124,24 +131,42 @@ class FourStep(Pairwise):
         workspace: Workspace,
     ) -> np.ndarray:
         """Returns the peaks, and fills `powers` unless it is empty."""
-        (L1, L2), width, slots = self._sides, (0,) * _STRIP, self._slots(shifts)
         room = min(_BATCH_BYTES, int(workspace.memory * SCRATCH_SHARE) // 2)
-        batch, peaks = max(1, room // self._matrix_bytes), np.empty(len(pairs))
+        batch = max(1, room // self._matrix_bytes)
+        peaks, slots = np.empty(len(pairs)), self._slots(shifts)
         for part in (slice(start, start + batch) for start in range(0, len(pairs), batch)):
             count = len(pairs[part])
             threads = self._threads(count * self.pair_seconds(len(shifts)), workspace)
-            shape = count, L1 * (L2 // _STRIP + 1), 2, _STRIP
-            outputs = workspace.scratch("outputs", shape, np.float64)
-            job = self._steps(L2, L1, outputs, threads, workspace)
-            job = job._replace(row_step=L2 // _STRIP + 1, strip_step=1)
-            order = np.empty_like(job.first.entry)
-            order[job.first.place] = job.first.entry
-            kernel.start_products(threads, left.left, right.right, pairs[part], order, job, width)
-            kernel.finish(threads, job._replace(cursor=np.zeros(1, np.int64)), width)
+            outputs = self._outputs(left, right, pairs[part], threads, workspace)
             shares = np.empty((threads, count))
-            kernel.read_powers(threads, outputs, slots, shares, powers[part], width)
+            kernel.read_powers(threads, outputs, slots, shares, powers[part], (0,) * _STRIP)
             peaks[part] = shares.max(axis=0)
         return peaks
+
+    def _outputs(
+        self, left: Block, right: Block, pairs: Indices, threads: int, workspace: Workspace
+    ) -> np.ndarray:
+        """The transforms of these pairs' products, in scratch.
+
+        The last ones are not made again, since a peak is followed by the search for its shift.
+        """
+        last: dict[tuple, np.ndarray] = workspace.table("last outputs", dict)
+        question = left.left.identity, right.left.identity, pairs.tobytes()
+        if question in last:
+            return last[question]
+        last.clear()
+        L1, L2 = self._sides
+        row_step = L2 // _STRIP + 1
+        outputs = workspace.scratch("outputs", (len(pairs), L1 * row_step, 2, _STRIP), np.float64)
+        job = self._steps(L2, L1, outputs, threads, workspace)
+        job = job._replace(row_step=row_step, strip_step=1)
+        order = np.empty_like(job.first.entry)
+        order[job.first.place] = job.first.entry
+        spectra = left.left.values, right.left.values
+        kernel.start_products(threads, *spectra, pairs, order, job, (0,) * _STRIP)
+        kernel.finish(threads, job._replace(cursor=np.zeros(1, np.int64)), (0,) * _STRIP)
+        last[question] = outputs
+        return outputs
 
     def _threads(self, seconds: float, workspace: Workspace) -> int:
         return workspace.threads_for(seconds, 32 * _STRIP * max(self._sides))

@@ -1,7 +1,7 @@
 """The spectral method: members are packed as their spectra."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,9 @@ _WHOLE_TABLE_LETTERS = 2**16
 _L1_BYTES, _L2_BYTES, _L3_BYTES = 2**15, 2**19, 2**22  # one thread's share
 _WIDE_FLOCK = 16
 OPERATION_SECONDS = 2.5e-10
+# The last few small plans outlive a measurement, since the next set often has the same length.
+_KEPT_POINTS = 2**17
+_kept_transform = lru_cache(maxsize=4)(make_transform)
 
 
 def entries_of(
@@ -43,7 +46,8 @@ def entries_of(
 
 
 def plan_for(L: int, real: type, lanes: int, workspace: Workspace) -> Transform:
-    return workspace.table((L, real, lanes), lambda: make_transform(L, real, lanes))
+    make = _kept_transform if L <= _KEPT_POINTS else make_transform
+    return workspace.table((L, real, lanes), lambda: make(L, real, lanes))
 
 
 def work_for(L: int, real: type, lanes: int, threads: int, workspace: Workspace) -> np.ndarray:

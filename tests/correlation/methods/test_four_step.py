@@ -35,3 +35,12 @@ def test_both_kernels_agree_on_any_number_of_threads(shape, A, kind, zone, weigh
 @pytest.mark.parametrize("shape", [(1, 2, 2**20), (2, 1, 1000003), (1, 256, 2**14)])
 def test_few_long_members_are_given_to_it(shape):
     assert isinstance(choose(shape, 2, Options(), shape[0], False).correlator, FourStep)
+
+
+def test_the_last_correlation_is_reused_only_for_the_same_pair_of_the_same_blocks():
+    method, exponents = FourStep(1, 1024, 30, False, 1, 1024), random_set((2, 1, 1024), 30)
+    first, second = (WholeSet(method, member[None]) for member in exponents)
+    expected = second.own_peaks()
+    second.workspace = first.workspace
+    assert first.own_peaks() != expected
+    assert second.own_peaks() == second.own_peaks() == expected
