@@ -2,20 +2,25 @@
 
 from typing import NamedTuple
 
+from ..algebra.cyclotomic import LATTICE_ALPHABETS
 from ..kernels.launching import available_threads
 from .methods.costs import choose
+from .passes.exact_ties import interval_seconds
+from .passes.tiles import POWER_SECONDS
 from .plan.options import Options
-from .plan.workspace import BLOCKS_SHARE, ENTRIES_SHARE, ENTRY_SECONDS
+from .plan.shifts import count_shifts
+from .plan.workspace import BLOCKS_SHARE, ENTRIES_SHARE, ENTRY_SECONDS, SCRATCH_SHARE
 
-_LETTER_SECONDS, _TERM_SECONDS = 4e-8, 2e-6  # to evaluate the witnesses exactly
 # By default a result is made exact in this long, or in the time that it took to measure.
 PROOF_SECONDS = 1.0
-_FIXED_SECONDS = 3e-3
+_FIXED_SECONDS = 5e-3
+_SAMPLE_BYTES = 2**10  # of each member, while symmetries are looked for
+_CHUNK_BYTES = 2**24  # of the powers and the members that are looked at in one go
 
 
 class Estimate(NamedTuple):
     seconds: float
-    bytes: int
+    bytes: int  # beside Python and its libraries
 
 
 def estimate(
@@ -27,19 +32,31 @@ def estimate(
     classes: int | None = None,
     orbit: int = 1,
 ) -> Estimate:
-    """For a set whose flocks may be separable, and whose members may fall into fewer classes."""
+    """For a set that may be a product, and whose members may fall into classes or orbits."""
     M, K, N = shape
-    separable, rows = (product, classes or M) if options.reduces else (False, M)
-    measured = (M, 1 if separable else K, N)
-    setup = choose(measured, alphabet, options, rows, separable)
+    product = product and options.reduces
+    rows = -(-(classes or M) // orbit) if options.reduces else M
+    has_cosets = options.reduces and (classes or M) < M
+    terms = N if product else K * N
+    correlator, side, _, kernel_seconds = choose(
+        (M, terms // N, N), alphabet, options, rows, product
+    )
+    if has_cosets:  # whose correlations tie, so that no screen helps
+        shifts = count_shifts(N, options.kind, options.zone)
+        kernel_seconds *= correlator.unscreened.pair_seconds(shifts) / correlator.pair_seconds(
+            shifts
+        )
+    is_kept = 4 * M * terms <= options.memory * ENTRIES_SHARE
+    readings = 2 if is_kept else 4
+    shared = kernel_seconds + (readings * M * terms + product * K * N) * ENTRY_SECONDS
+    alone = _FIXED_SECONDS + 2 * interval_seconds(terms, alphabet)
+    if has_cosets and alphabet not in LATTICE_ALPHABETS:  # one more pass settles the ties
+        shared += 0.8 * kernel_seconds
+        alone += M * (rows + 1) / 2 * N * POWER_SECONDS
     threads = min(options.threads or available_threads(), available_threads())
-    entries = M * measured[1] * N
-    kept = 4 * entries <= options.memory * ENTRIES_SHARE
-    passes = entries * (2 if kept else 4)
-    correlator = setup.correlator
-    blocks = min(M, max(rows, 1) + 2 * setup.side) * correlator.member_bytes
-    size = kept * 4 * entries + min(blocks, options.memory * BLOCKS_SHARE)
-    size += correlator.fixed_bytes + min(M, setup.side) * 4 * K * N + 32 * alphabet
-    exact = alphabet * _LETTER_SECONDS + min(alphabet, K * N) * _TERM_SECONDS
-    seconds = _FIXED_SECONDS + (passes * ENTRY_SECONDS + setup.seconds / orbit) / threads + exact
-    return Estimate(seconds, int(min(size, options.memory)))
+
+    blocks = min(M, rows + side if rows <= side else M) * correlator.member_bytes
+    size = is_kept * 4 * M * terms + min(blocks, options.memory * BLOCKS_SHARE)
+    size += min(threads * correlator.fixed_bytes, options.memory * SCRATCH_SHARE)
+    size += min(M, side) * 4 * terms + M * _SAMPLE_BYTES + min(_CHUNK_BYTES, 32 * M * terms)
+    return Estimate(shared / threads + alone, int(min(size, options.memory)))

@@ -22,7 +22,7 @@ from ..plan.workspace import Workspace
 from ..reductions.maps import MOVE_SECONDS, MapFinder
 from ..reductions.separable import weight_classes
 from .images import Images
-from .levels import Leaders, Levels, are_far_enough_apart, reach
+from .levels import Leaders, Levels, are_far_enough_apart
 from .tiles import TilePlan
 from .witnesses import ExactWitness, evaluated
 
@@ -106,24 +106,21 @@ class ConjugateProof:
         return list(coset_leaders(self._alphabet, self._cycles, H.steps))[1:]
 
     def _leaders(self, seeks_levels: bool, multiplier: int = 1) -> Leaders | None:
-        stage = Levels(replace(self._plan, multiplier=multiplier), seeks_levels)
+        by_shift = self._weighted.weights is not None and multiplier == 1
+        stage = Levels(replace(self._plan, multiplier=multiplier), seeks_levels, by_shift)
         with closing(self._outcomes(stage, in_order=True)) as outcomes:
             return stage.gathered(outcomes)
 
     def _by_levels(self, best: ExactWitness, floor: float) -> list[ExactWitness] | None:
         """Shows that every |R|² is one of a few whole numbers, as it is on a lattice."""
         error, level = self._plan.error, round(best.unweighted.nearest**2)
-        is_lattice = self._plan.correlator.is_lattice
         low, high = best.unweighted.square_between()
-        if (
-            not low <= level <= high
-            or reach(self._plan.terms**2 if is_lattice else 0, error) > 1 / 4
-        ):
+        if not low <= level <= high:
             return None
         H = self._subgroup(self._has_map)
         if not self._begins("levels", H.cosets):
             return None
-        if (leaders := self._leaders(seeks_levels=not is_lattice)) is None:
+        if (leaders := self._leaders(seeks_levels=error > 0)) is None:
             return None
         self._patience -= H.cosets * self._plan.pass_seconds
         for unit in self._other_cosets(H):

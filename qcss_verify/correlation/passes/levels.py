@@ -37,6 +37,7 @@ class Levels(TileStage):
 
     label = "sorting the correlations into levels"
     seeks_levels: bool
+    by_shift: bool  # or else only the leader of all shifts is kept
 
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
         count = len(self.plan.shifts)
@@ -58,14 +59,16 @@ class Levels(TileStage):
         levels = [
             (found + [_NO_LEVEL] * _MOST_LEVELS)[:_MOST_LEVELS] for found in (at_zero, elsewhere)
         ]
+        slots = np.arange(count) if self.by_shift else highest.argmax(keepdims=True)
         record = [
             ("seen", "i8"),
             ("is_on_levels", "?"),
             ("levels", "i8", (2, _MOST_LEVELS)),
-            ("highest", "f8", (count,)),
-            ("pairs", "i4", (count, 2)),
+            ("slots", "i4", (len(slots),)),
+            ("highest", "f8", (len(slots),)),
+            ("pairs", "i4", (len(slots), 2)),
         ]
-        return np.array([(seen, is_on_levels, levels, highest, pairs)], record)
+        return np.array([(seen, is_on_levels, levels, slots, highest[slots], pairs[slots])], record)
 
     def _note(self, levels: list[int], powers: np.ndarray, first: int) -> bool:
         """Adds the levels of the powers from column `first` on; False if that cannot be done."""
@@ -75,9 +78,9 @@ class Levels(TileStage):
             stray = first_stray(powers, first, centres - reaches, centres + reaches)
             if stray < 0:
                 return True
+            # A stray that is not at its nearest whole number comes up a second time.
             level = round(stray)
-            is_near = abs(stray - level) <= reach(level, self.plan.error) < 1 / 2
-            if not is_near or level in levels or len(levels) == _MOST_LEVELS:
+            if level in levels or len(levels) == _MOST_LEVELS:
                 return False
             levels.append(level)
 
@@ -89,9 +92,9 @@ class Levels(TileStage):
             if not outcome["is_on_levels"]:
                 return None
             seen += int(outcome["seen"])
-            rises = outcome["highest"] > leaders.highest
-            leaders.highest[rises] = outcome["highest"][rises]
-            leaders.pairs[rises] = outcome["pairs"][rises]
+            rises = outcome["highest"] > leaders.highest[outcome["slots"]]
+            leaders.highest[outcome["slots"][rises]] = outcome["highest"][rises]
+            leaders.pairs[outcome["slots"][rises]] = outcome["pairs"][rises]
             at_zero, elsewhere = outcome["levels"].tolist()
             leaders.at_zero.update(set(at_zero) - {_NO_LEVEL})
             leaders.elsewhere.update(set(elsewhere) - {_NO_LEVEL})

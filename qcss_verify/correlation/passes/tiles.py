@@ -23,7 +23,7 @@ _CHUNK_POWERS = 2**19
 # Widens a bound by more than the few roundings made in applying it.
 SLACK = 1 + 2.0**-49
 LAUNCH_SECONDS = 1e-4  # to call a kernel from Python
-_POWER_SECONDS = 2e-9  # to hand a power to Python and look at it
+POWER_SECONDS = 2e-9  # to hand a power to Python and look at it
 
 
 class Powers(NamedTuple):
@@ -122,7 +122,7 @@ class TilePlan:
             len(self.pairing.rows) / self.correlator.lanes + self._power_count / _CHUNK_POWERS
         )
         own = len(self.pairing.rows) * self.correlator.own_seconds(len(self.shifts))
-        looking = self._power_count * _POWER_SECONDS + (launches + 5) * LAUNCH_SECONDS
+        looking = self._power_count * POWER_SECONDS + (launches + 5) * LAUNCH_SECONDS
         return self._kernel_seconds + own + looking
 
     def measuring_seconds(self, has_cosets: bool) -> float:
@@ -150,18 +150,17 @@ class TilePlan:
         return workspace.block((correlator, self.multiplier, members.tobytes()), size, pack, keep)
 
     def pair_powers(self, i: int, j: int, workspace: Workspace) -> np.ndarray:
-        """The power of one pair at each of `shifts`, read-only."""
+        """The power of one pair at each of `shifts`. The array is kept, and must not be changed."""
 
         def evaluate() -> np.ndarray:
-            # Of one or two members, the tile's own block is the same, and has been kept.
-            members = np.array([0, 1] if len(self.pairing.order) == 2 else sorted({i, j}))
+            # A group of lanes costs the same however full it is, and the tile's block may be kept.
+            M = len(self.pairing.order)
+            members = np.arange(M) if max(2, self.correlator.lanes) >= M else np.unique([i, j])
             block = self.packed(members, workspace, keep=False)
             row, column = np.searchsorted(members, [i, j]).tolist()
             window = Window(row, np.array([column]), np.array([column + 1]))
             first, powers = self.correlator.powers(block, block, window, self.shifts, workspace)
-            powers = np.ascontiguousarray(powers[0, 0, :, column - first], np.float64)
-            powers.flags.writeable = False
-            return powers
+            return np.ascontiguousarray(powers[0, 0, :, column - first], np.float64)
 
         question = (self.kind, self.zone, self.weights is None, self.multiplier, i, j)
         return workspace.block((self.correlator, question), 8 * len(self.shifts), evaluate, True)

@@ -70,18 +70,24 @@ def exact_magnitude(
 
 def _counted(parts: list[_Part], A: int) -> Terms:
     """The differences of the exponents, tallied in a table of the alphabet."""
-    counts, size = np.zeros(2 * A, np.int64), max(_CHUNK_ENTRIES, A)
+    counts, size = np.zeros(A, np.int64), max(_CHUNK_ENTRIES, A)
     for sign, left, right in parts:
         K, N = left.shape
         height = max(1, size // N)
         for k in range(0, K, height):
             for t in range(0, N, size):
                 chunk = slice(k, k + height), slice(t, t + size)
-                differences = left[chunk] - right[chunk] + A
-                counts += sign * np.bincount(differences.ravel(), minlength=2 * A)
-    counts = counts[:A] + counts[A:]
+                counts += sign * _tally(left[chunk], right[chunk], A)
     exponents = np.flatnonzero(counts)
     return Terms(exponents, counts[exponents], A)
+
+
+def _tally(x: np.ndarray, y: np.ndarray, A: int) -> np.ndarray:
+    if A == 2:  # far quicker than bincount
+        unequal = np.count_nonzero(x != y)
+        return np.array([x.size - unequal, unequal])
+    counts = np.bincount((x - y + A).ravel(), minlength=2 * A)
+    return counts[:A] + counts[A:]
 
 
 def _sorted(parts: list[_Part], A: int) -> Terms:

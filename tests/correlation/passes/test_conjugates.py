@@ -4,18 +4,20 @@ import math
 from itertools import permutations
 
 import numpy as np
+import oracle
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from near_misses import ALPHABET, WHOLE, a_hair_above
-from strategies import SMALL_ROWS
+from strategies import SMALL_ROWS, random_set
 
 import qcss_verify as qv
 from qcss_verify.correlation import certification as certifying
 from qcss_verify.correlation.certification import enclose
 from qcss_verify.correlation.passes import conjugates
 from qcss_verify.correlation.passes.exact_ties import ExactTies
-from qcss_verify.correlation.passes.levels import are_far_enough_apart
+from qcss_verify.correlation.passes.images import Images
+from qcss_verify.correlation.passes.levels import Levels, are_far_enough_apart
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.results import Witness
 from qcss_verify.members import ProductMembers, StoredMembers
@@ -163,7 +165,7 @@ def test_levels_that_are_too_close_prove_nothing(monkeypatch):
 
 def test_a_pass_that_misses_powers_is_an_error(route):
     def repeating(stage, workspace):
-        is_proof = isinstance(stage, conjugates.Levels | conjugates.Images)
+        is_proof = isinstance(stage, Levels | Images)
         return ((n, stage.run(0 if is_proof else n, workspace)) for n in range(stage.count))
 
     options = Options(method="spectral", memory=300_000)
@@ -184,3 +186,52 @@ def test_no_polynomial_of_the_alphabet_is_built_for_the_witness(monkeypatch):
     qcss = qv.build(16, q=257, K=2)
     result = qv.check(qcss, claim="sqrt(257)")
     assert (members_of(qcss).alphabet, result.verdict, result.proof) == (65792, "attained", "exact")
+
+
+def tampering(change):
+    def runner(stage, workspace):
+        for index in range(stage.count):
+            outcome = stage.run(index, workspace)
+            change(stage, outcome)
+            yield index, outcome
+
+    return runner
+
+
+@pytest.mark.parametrize("route", ["levels"], indirect=True)
+@pytest.mark.parametrize("shifts", [0, 1], ids=["at zero", "elsewhere"])
+def test_the_levels_of_every_conjugate_count(route, shifts):
+    def add_a_level(stage, outcome):
+        if isinstance(stage, Levels) and stage.plan.multiplier != 1:
+            outcome["levels"][0, shifts, -1] = 10**15
+
+    qcss, options = qv.build(16, q=16, K=3), Options(symmetry=False)
+    assert not enclose(qcss, options, tampering(add_a_level))._by_conjugates(math.inf)
+
+
+@pytest.mark.parametrize("route", ["images"], indirect=True)
+@pytest.mark.parametrize(("end", "sign"), [("least", -1), ("most", 1)])
+def test_an_image_that_may_lie_outside_the_interval_spoils_the_proof(route, end, sign):
+    def move_to_the_edge(stage, outcome):
+        if isinstance(stage, Images):
+            outcome[end] = (4 + sign * 2.5 * stage.plan.error) ** 2
+
+    certification = enclose(qv.build(16, q=16, K=3), Options(), tampering(move_to_the_edge))
+    assert not certification._by_conjugates(math.inf)
+
+
+def test_both_passes_agree_with_the_definition_over_many_tiles():
+    exponents = random_set((40, 2, 9), 7)
+    certification = enclose(qv.QCSS(exponents, 7), Options("spectral", False, memory=60_000))
+    plan, outcomes = certification.plan, certification.outcomes
+    assert plan.tiling.count > 2
+    table, tripled = (oracle.magnitudes(u * exponents, 7) for u in (1, 3))
+    stage = Levels(plan, seeks_levels=False, by_shift=True)
+    leaders = stage.gathered(outcomes(stage, in_order=True))
+    for tau, (i, j) in enumerate(leaders.pairs):
+        highest = np.nanmax(np.triu(table[tau]))
+        assert (leaders.highest[tau] ** 0.5, table[tau][i, j]) == pytest.approx((highest, highest))
+    stage = Images(plan, 20, 50, np.array([3]))
+    chosen = [tripled[tau][(table[tau] ** 2 > 20) & (table[tau] ** 2 < 50)] for tau in table]
+    ends = [np.concatenate(chosen).min(), np.concatenate(chosen).max()]
+    assert np.ravel(stage.gathered(outcomes(stage))) == pytest.approx(ends)

@@ -78,3 +78,10 @@ def test_a_distribution_does_without_index_2():
         qv.build(14, n=6, K=2).exponents, 4, distribution=True
     )
     assert (reduced.symmetries, reduced.distribution) == ((), plain.distribution)
+
+
+def test_a_member_outside_the_group_does_not_stand_for_one_of_it():
+    # The shift of e is a member's difference from every other, but that member is a leftover.
+    units, offset = periodic(np.eye(7, dtype=int), 42), random_set((2, 42), 2)
+    members = (np.concatenate([span(units[:5], 2), units[5:6]]) + offset) % 2
+    assert "index-2" not in symmetries(members, 2)

@@ -1,5 +1,7 @@
 """Maps of a set onto itself are used only where they hold on every entry."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from agreement import assert_same_with_and_without
@@ -10,7 +12,8 @@ from strategies import ZONES, random_set
 import qcss_verify as qv
 from qcss_verify.correlation.certification import enclose
 from qcss_verify.correlation.plan.options import Options
-from qcss_verify.correlation.reductions.maps import Move
+from qcss_verify.correlation.reductions import orbits
+from qcss_verify.correlation.reductions.maps import Move, decimations
 from qcss_verify.kernels.relations import multiply
 
 
@@ -91,12 +94,29 @@ def test_one_changed_entry_spoils_a_map(member):
     assert not finder_of(exponents, 5).has_map(4, keeps_shifts=False)
 
 
-def test_a_common_term_must_rise_evenly_and_alike_in_every_row():
-    halves, t = random_set((3, 2, 35), 5), np.arange(35)
-    for z, is_map in (([t, t + 1], True), ([t, 2 * t], False), ([t * t, t * t], False)):
-        exponents = np.concatenate([halves, np.array(z) - halves]) % 5
-        finder = finder_of(exponents, 5)
-        assert (finder.partners(Move(-1, 1, 0, True)) is not None) == is_map
+@pytest.mark.parametrize(
+    ("N", "rows", "is_map"),
+    [
+        (35, lambda t: [t, t + 1], True),
+        (36, lambda t: [t, t], False),  # the step from the last column to the first is another
+        (35, lambda t: [t, 2 * t], False),
+        (35, lambda t: [t * t, t * t], False),
+    ],
+)
+def test_a_common_term_must_rise_evenly_and_alike_in_every_row(N, rows, is_map):
+    halves = random_set((3, 2, N), 5)
+    finder = finder_of(np.concatenate([halves, np.array(rows(np.arange(N))) - halves]) % 5, 5)
+    finder._by_slopes = SimpleNamespace(find=lambda _: np.array([3]))  # as if the samples misled
+    assert (finder.partners(Move(-1, 1, 0, True)) is not None) == is_map
+
+
+def test_only_units_decimate():
+    assert decimations(12).tolist() == [[1, 0], [5, 0], [7, 0], [11, 0]]
+
+
+def test_permutations_that_do_not_commute_give_whole_orbits():
+    swaps = [np.array([0, 1, 3, 2, 4]), np.array([0, 2, 1, 3, 4]), np.array([1, 0, 2, 3, 4])]
+    assert orbits._pairing(swaps).rows.tolist() == [0, 4]
 
 
 def test_duplicates_are_no_orbit():
