@@ -44,12 +44,21 @@ def test_random_halves_of_a_group_that_shifts_keep(seed, cosets, leftovers, A, z
     assert_same_with_and_without(rng.permutation(members), A, zone=zone, exact=True)
 
 
-def test_an_autocorrelation_that_stands_for_the_cross_maximum():
-    # Only the first member has this period, and shifts by it move the group.
-    whole = span(np.eye(6, dtype=int), 2)
-    members = periodic(whole[whole[:, 0] == 0], 12) + np.tile(random_set((2, 4), 2), 3)
-    reduced, _ = assert_same_with_and_without(members % 2, 2)
-    assert reduced.theta_cross == 24
+def half_group():
+    return periodic(span(np.eye(6, dtype=int)[1:], 2), 120)
+
+
+def test_an_autocorrelation_above_the_cross_maximum_rules_index_2_out():
+    for period, expected in ((120, ("index-2",)), (60, ())):
+        offset = np.tile(random_set((2, period), 2), 120 // period)
+        assert symmetries((half_group() + offset) % 2, 2) == expected
+
+
+def test_a_maximum_between_two_leftovers_is_found():
+    offset, leftover = random_set((2, 2, 120), 2)
+    members = [*(half_group() + offset) % 2, leftover, np.roll(leftover, 1, axis=1)]
+    reduced, _ = assert_same_with_and_without(members, 2)
+    assert (reduced.symmetries, reduced.theta_cross) == (("index-2",), 240)
 
 
 @pytest.mark.parametrize(

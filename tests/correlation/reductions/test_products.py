@@ -1,6 +1,7 @@
 """Sets that hold two factors, and the weights of their shifts."""
 
 import tracemalloc
+from math import gcd
 
 import numpy as np
 import oracle
@@ -70,12 +71,18 @@ def test_shifts_share_a_class_exactly_where_their_weights_are_equal(N, K, seed):
         assert (classes == classes[tau]).tolist() == [each.equals(exact[tau]) for each in exact]
 
 
-def test_weights_a_hair_apart_are_in_different_classes():
-    # The conjugates of 1 + 10⁻¹⁴ here are far from 1, unlike those of the other shifts.
-    weights = np.array([9, 1 + 1e-14, 5, 1, 1, 1, 1, 1, 1, 5, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1.0])
+@given(st.sampled_from([15, 16, 24, 35, 61, 105]), st.integers(0, 2**32), st.integers(1, 9))
+def test_shifts_share_a_class_only_where_all_their_conjugates_are_close(N, seed, unlike):
+    weights = np.ones(N) + 1e-14 * random_set(N, 2, seed)
+    weights[random_set(unlike, N, seed)] = 5
+    units = [u for u in range(N) if gcd(u, N) == 1]
+    conjugates = np.rint(weights[np.outer(np.arange(N), units) % N])
     classes = weight_classes(weights, 3)
-    assert classes[1] != classes[11]
-    assert len(set(weight_classes(np.ones(7), 2**24))) == 7  # floats are too coarse to tell
+    assert ((classes[:, None] == classes) == (conjugates[:, None] == conjugates).all(axis=2)).all()
+
+
+def test_weights_that_floats_are_too_coarse_for_share_no_class():
+    assert len(set(weight_classes(np.ones(7), 2**24))) == 7
 
 
 def test_the_exact_pass_looks_at_the_weight_of_a_tie_too():

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from strategies import SMALL_ROWS, ZONES, random_set
 
 import qcss_verify as qv
+from qcss_verify.correlation.reductions.coset_search import Cosets, CosetSearch, Generator
 
 REDUCTION = dict.fromkeys(range(1, 9), "separable+coset") | dict.fromkeys(range(9, 19), "coset")
 REDUCTION |= {3: "separable", 4: "separable"}
@@ -134,3 +135,31 @@ def test_a_carrier_that_bends_late_in_every_member_is_not_separable():
     carrier[1, 150] += 1
     exponents = (random_set((4, 1, 200), 5) + carrier) % 5
     assert assert_same_with_and_without(exponents, 5)[0].reduction == "none"
+
+
+@pytest.mark.parametrize("member", range(6))
+def test_no_coset_escapes_the_proof(member):
+    g = np.arange(4000) % 2
+    exponents = (random_set((3, 1, 1, 4000), 2) + np.array([[0 * g], [g]])).reshape(6, 1, -1) % 2
+    whole = qv.measure(qv.QCSS(exponents, 2))
+    exponents[member, 0, 1234] ^= 1
+    assert qv.measure(qv.QCSS(exponents, 2)).evaluated > whole.evaluated
+
+
+@pytest.mark.parametrize(
+    "guess",
+    [
+        Cosets(np.array([[0, 1], [0, 1]]), (Generator(1, 2, 0),), (1,)),  # a member twice
+        Cosets(np.array([[0, 1], [-2, -1]]), (Generator(1, 2, 0),), (1,)),
+        Cosets(np.array([[0, 2]]), (Generator(1, 2, 4),), (2,)),  # twice g is outside the group
+        Cosets(np.array([[0, 5]]), (Generator(1, 2, 0),), (1,)),  # and so is its shift
+    ],
+)
+def test_a_malformed_guess_is_not_used_even_if_its_relations_hold(monkeypatch, guess):
+    monkeypatch.setattr(CosetSearch, "kept_by_shifts", lambda self: guess)
+    monkeypatch.setattr("qcss_verify.correlation.reductions.coset_proof._hold", all_hold)
+    assert qv.measure(qv.QCSS(random_set((6, 1, 8), 4), 4)).reduction == "none"
+
+
+def all_hold(relations, source):
+    return np.ones(len(relations), bool)
