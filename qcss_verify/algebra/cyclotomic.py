@@ -100,7 +100,8 @@ def _type_for(bound: int) -> type:
 def _in_one_root(products: Products) -> Products:
     """The factors over one order, in a type that no coefficient of the zero test overflows."""
     A = lcm(*(factor.order for product in products for factor in product))
-    dtype = _type_for(sum((f.size + 1) * (g.size + 1) for f, g in products) << len(factors(A)))
+    # Each is a sum, with signs, of different coefficients of Σ f·g.
+    dtype = _type_for(sum((f.size + 1) * (g.size + 1) for f, g in products))
 
     def lifted(f: Terms) -> Terms:
         return f.over(A)._replace(counts=f.counts.astype(dtype, copy=False))

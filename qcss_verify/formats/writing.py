@@ -72,6 +72,8 @@ def export(
 
 
 def _plain(name: str, value: object) -> int | list[int]:
+    if isinstance(value, bool):
+        return value
     if isinstance(value, list | tuple):
         return [whole_number(name, item) for item in value]
     return whole_number(name, value)

@@ -7,8 +7,9 @@ import numpy as np
 from ..bounds import WELCH, Bound, best_bound, effective_zone, welch_bound
 from ..correlation.certification import enclose
 from ..correlation.plan.options import Options
-from ..members import Indices, ValueMembers
-from ..qcss import QCSS, members_of, on_demand
+from ..correlation.plan.stages import Progress
+from ..members import ValueMembers
+from ..qcss import QCSS, members_of
 
 # Both thresholds decide only whether a bound is worth stating. It holds either way, since it is
 # computed from the least energy, or from the largest correlation that the codes may have.
@@ -22,12 +23,14 @@ class LowerBounds(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def lower_bounds(qcss: QCSS, options: Options, theta_auto: float) -> LowerBounds:
+def lower_bounds(
+    qcss: QCSS, options: Options, theta_auto: float, progress: Progress | None
+) -> LowerBounds:
     members = members_of(qcss)
     welch = welch_bound(qcss.shape, options.kind, options.zone)
     if isinstance(members, ValueMembers):
         return _of_values(members, welch)
-    within_codes = _within_codes(qcss, options) if theta_auto < _NEARLY_ZERO else None
+    within_codes = _within_codes(qcss, options, progress) if theta_auto < _NEARLY_ZERO else None
     best = best_bound(
         qcss.shape, options.kind, options.zone, qcss.alphabet, within_codes=within_codes
     )
@@ -52,7 +55,7 @@ def _of_values(members: ValueMembers, welch: float | None) -> LowerBounds:
     return LowerBounds(scaled, Bound(scaled, WELCH))
 
 
-def _within_codes(qcss: QCSS, options: Options) -> float | None:
+def _within_codes(qcss: QCSS, options: Options, progress: Progress | None) -> float | None:
     """For a union of complete complementary codes, a bound on the correlations within one code.
 
     The codes are looked for as runs of K members, and as every (M/K)-th member.
@@ -65,15 +68,9 @@ def _within_codes(qcss: QCSS, options: Options) -> float | None:
     for codes in (np.arange(M).reshape(-1, K), np.arange(M).reshape(K, -1).T):
         largest = 0.0
         for code in codes:
-            largest = max(largest, enclose(_subset(qcss, code), options).upper)
+            largest = max(largest, enclose(qcss[code], options, progress=progress).upper)
             if largest >= _NEARLY_ZERO:
                 break
         else:
             return largest
     return None
-
-
-def _subset(qcss: QCSS, chosen: Indices) -> QCSS:
-    members = members_of(qcss)
-    _, K, N = qcss.shape
-    return on_demand((len(chosen), K, N), members.alphabet, lambda i: members.take(chosen[i]))

@@ -100,7 +100,7 @@ def _judged(
     if measured.witness is None:
         notes.append("There is no nontrivial correlation at these shifts, so nothing was measured.")
     M, K, N = qcss.shape
-    theta_opt, best, on_bounds = lower_bounds(qcss, options, measured.theta_auto)
+    theta_opt, best, on_bounds = lower_bounds(qcss, options, measured.theta_auto, progress)
     return Result(
         **vars(measured),
         row=None,

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from near_misses import hair
 
 from qcss_verify.algebra import cyclotomic
-from qcss_verify.algebra.cyclotomic import Room, Terms, product_of, vanishes
+from qcss_verify.algebra.cyclotomic import Room, Terms, discriminant_within, product_of, vanishes
 from qcss_verify.algebra.floats import exact_dot
 from qcss_verify.algebra.integers import factors
 from qcss_verify.algebra.root_sums import RootProduct, RootSum, has_square, have_one_magnitude
@@ -162,3 +162,8 @@ def test_products_are_compared_factor_by_factor_or_multiplied_out():
 def test_a_dot_product_of_floats_is_exact(pairs):
     x, y = np.array(pairs).reshape(-1, 2).T
     assert exact_dot(x, y, lambda: None) == sum(Fraction(a) * Fraction(b) for a, b in pairs)
+
+
+def test_a_square_root_is_a_sum_of_roots_only_where_its_discriminant_divides_their_order():
+    found = [discriminant_within(c, 60) for c in (1, 45, 3, 15, 2, 7, 46)]
+    assert found == [(1, 1), (5, 3), (12, HALF), (60, HALF), None, None, None]

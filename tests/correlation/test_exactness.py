@@ -18,7 +18,7 @@ from qcss_verify.algebra.surds import Surd
 from qcss_verify.bounds import welch_bound
 from qcss_verify.correlation.certification import Certification, enclose
 from qcss_verify.correlation.methods.error_bounds import DOUBLE, fixed_point_error
-from qcss_verify.correlation.passes.exact_ties import ExactTies
+from qcss_verify.correlation.passes.exact_ties import ExactTies, Narrowing
 from qcss_verify.correlation.passes.maxima import Maxima, Role
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.results import Witness
@@ -167,10 +167,7 @@ def test_every_near_tie_is_found_whether_listed_or_in_a_crowd(kind, M, method):
         for i, j in np.argwhere(table[tau] > theta - 1e-9).tolist()
         if i < j or (i == j and tau > 0 and (2 * tau <= 40 or kind == "aperiodic"))
     }
-    ties = certification._near_ties()
-    found = (each for n in range(ties.count) for each in ties.places(n, certification.workspace))
-    listed = [np.column_stack([each.i, each.j, each.shifts.tau]).tolist() for each in found]
-    assert sorted(tuple(place) for each in listed for place in each) == sorted(expected)
+    assert near_ties_of(certification) == sorted(expected)
 
 
 @pytest.mark.parametrize("N", [2, 3, 4])
@@ -179,3 +176,58 @@ def test_one_of_each_two_mirrored_autocorrelations_is_a_near_tie(N):
     ties = certification._near_ties()
     taus = [each.shifts.tau.tolist() for each in ties.places(0, certification.workspace)]
     assert taus == [list(range(1, N // 2 + 1))]
+
+
+def near_ties_of(certification):
+    ties = certification._near_ties()
+    found = (each for n in range(ties.count) for each in ties.places(n, certification.workspace))
+    listed = [np.column_stack([each.i, each.j, each.shifts.tau]).tolist() for each in found]
+    return sorted(tuple(place) for each in listed for place in each)
+
+
+def test_an_aperiodic_near_tie_beyond_half_the_length_is_kept():
+    exponents = random_set((1, 1, 100), 101)
+    exponents[0, 0, 60:] = exponents[0, 0, :40]
+    assert near_ties_of(enclose(qv.QCSS(exponents, 101), Options(kind="aperiodic"))) == [(0, 0, 60)]
+
+
+def test_autocorrelations_that_tie_but_round_apart_are_all_kept():
+    x = random_set(101, 7)
+    x[50:100] = x[:50]
+    exponents = np.array([x[np.arange(101) * v % 101] for v in range(1, 13)])
+    certification = enclose(qv.QCSS(exponents, 7), Options("spectral", symmetry=False))
+    assert [(i, j) for i, j, _ in near_ties_of(certification)] == [(m, m) for m in range(12)]
+
+
+@pytest.mark.parametrize("role", [Role.AUTO, Role.CROSS])
+def test_a_member_or_a_pair_that_was_not_evaluated_is_an_error(role):
+    def short(stage, workspace):
+        for index in range(stage.count):
+            outcome = stage.run(index, workspace)
+            outcome["count"][outcome["role"] == role] -= 1
+            yield index, outcome
+
+    with pytest.raises(RuntimeError, match="the tiles covered"):
+        enclose(qv.QCSS(random_set((3, 1, 9), 7), 7), Options(symmetry=False), short)
+
+
+def test_on_a_lattice_a_witness_one_short_is_not_the_maximum():
+    exponents = np.array([[0, 0, 0, 0, 0], [0, 0, 1, 1, 2]])[:, :, None]
+    certification = enclose(qv.QCSS(exponents, 4), Options())  # |R|² = 5
+    assert certification._is_pinned_down()
+    certification.upper = 6**0.5 + 1e-9
+    assert not certification._is_pinned_down()
+
+
+def test_the_upper_end_of_plain_values_follows_their_energy():
+    certification = enclose(qv.QCSS.from_values(100.0 * random_set((3, 1, 9), 5)), Options())
+    assert not certification.is_exact
+    assert certification.upper > certification.best.magnitude.upper
+
+
+def test_narrowing_keeps_the_highest_bound_of_all_its_tasks():
+    certification = enclose(qv.QCSS(random_set((5, 2, 7), 65537), 65537), Options())
+    largest = certification.best.magnitude.lower
+    certification.best = certification.evaluate(Witness(0, 1, 0))
+    assert certification._review(Narrowing, 60)
+    assert certification.upper >= largest

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+import qcss_verify as qv
 from qcss_verify.cli.main import cli
 from qcss_verify.families import catalogue, tables
 from qcss_verify.families.catalogue import FAMILIES
@@ -54,6 +55,7 @@ def test_list_and_find_load_no_numba():
     script = f"""
 import sys
 from click.testing import CliRunner
+import qcss_verify as qv
 from qcss_verify.cli.main import cli
 for line in ("list", "list 16", "find {SYSTEM}", "find --max-alphabet 1"):
     assert CliRunner().invoke(cli, line.split()).exit_code == 0
@@ -125,3 +127,10 @@ def test_the_documented_new_family_works_everywhere(tmp_path, monkeypatch):
     run("sweep chirped p=5..7 codes=2,5 --db results.db")
     records = json.loads(run("report results.db --format json").stdout)
     assert [each["M"] for each in records if each["row"] == "chirped"] == [10, 14, 35]
+
+
+@pytest.mark.parametrize("extension", ["npz", "mat", "json", "csv", "tex"])
+def test_a_switch_and_a_list_among_the_parameters_are_exported(tmp_path, extension):
+    path = tmp_path / f"pair.{extension}"
+    run(f"export golay m=2 reverse=true signs=1,-1 -o {path}")
+    assert qv.load(path) == qv.build("golay", m=2, reverse=True, signs=[1, -1])

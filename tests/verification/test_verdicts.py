@@ -133,3 +133,10 @@ def test_equivalent_members_are_named():
 def test_a_set_without_nontrivial_correlations_gets_no_verdict():
     result = judged(qv.QCSS([[1]], 5), 0)
     assert (result.witness, result.verdict, result.perfect) == (None, None, None)
+
+
+def test_a_zero_witness_among_undecided_ties_is_not_called_perfect(monkeypatch, no_default_proof):
+    monkeypatch.setattr(verdicts, "PATIENCE", 0)
+    k, t = np.ogrid[:7, :7]
+    result = check_set(qv.QCSS((k * t % 7)[None], 7), Options())
+    assert (result.theta_max, result.perfect) == (0, None)
