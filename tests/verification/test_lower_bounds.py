@@ -72,7 +72,7 @@ def test_plain_values_are_measured_against_their_bound():
 
 
 def bounds_of(values):
-    return lower_bounds(qcss_of(ValueMembers(np.array(values, complex))), Options(), 1.0)
+    return lower_bounds(qcss_of(ValueMembers(np.array(values, complex))), Options(), 1.0, None)
 
 
 def test_plain_values_of_one_energy_get_welchs_bound_at_that_energy():

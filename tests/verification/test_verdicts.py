@@ -26,7 +26,9 @@ def judged(qcss, value, **options):
 
 
 @pytest.mark.parametrize("symmetry", [True, False])
-def test_expected_maxima(symmetry):
+def test_expected_maxima(symmetry, request):
+    if not symmetry:  # without maps, the default proof would take most of the time
+        request.getfixturevalue("no_default_proof")
     for line in EXPECTED.read_text().splitlines():
         expected = json.loads(line)
         result = qv.verify(expected.pop("row"), symmetry=symmetry, **expected.pop("params"))

@@ -59,7 +59,7 @@ class Levels(TileStage):
         levels = [
             (found + [_NO_LEVEL] * _MOST_LEVELS)[:_MOST_LEVELS] for found in (at_zero, elsewhere)
         ]
-        slots = np.arange(count) if self.by_shift else highest.argmax(keepdims=True)
+        slots = np.arange(count) if self.by_shift else np.array([highest.argmax()])
         record = [
             ("seen", "i8"),
             ("is_on_levels", "?"),
