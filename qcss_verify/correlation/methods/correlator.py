@@ -72,6 +72,11 @@ class Correlator(ABC):
         """The modelled time of one core to correlate a pair."""
 
     @property
+    def unscreened(self) -> "Correlator":
+        """The method that gives `powers`, and the peaks of a set in which most pairs tie."""
+        return self
+
+    @property
     def busy_lanes(self) -> int:
         """The columns that are worked on together, and so cost as much as one."""
         return self.lanes

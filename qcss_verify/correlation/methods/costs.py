@@ -24,6 +24,8 @@ from .direct import Direct
 _BITSLICED_ALPHABETS = (2, 4)
 _TILE_SECONDS = 0.6
 _LARGEST_SIDE = 512
+_PASSING_BLOCK_BYTES = 24 * 2**20
+_LEAST_PASSING_GROUPS = 4  # so that threads have work to share
 _PEAK_SECONDS = 1e-9  # to store a pair's peak and look at it
 _LONG_SECONDS = 10
 # Each method and precision is compiled on first use: not worth it to save less than this.
@@ -161,6 +163,9 @@ def _setup(correlator: Correlator, M: int, rows: int, shifts: int, memory: int) 
     side = min(_LARGEST_SIDE, room // (2 if room >= M else 4), int(_TILE_SECONDS / (pack + own)))
     pairs_in_time = int(_TILE_SECONDS / pair)
     side = min(side, max(isqrt(pairs_in_time), pairs_in_time // rows))
+    # With few rows each block of columns is used once, and a large one costs fresh pages.
+    if rows < M:
+        side = min(side, max(_PASSING_BLOCK_BYTES // size, rows, _LEAST_PASSING_GROUPS * lanes))
     # Blocks of equal size leave no sliver at the end.
     side = max(lanes, side // lanes * lanes)
     side = correlator.groups(-(-M // -(-M // side))) * lanes

@@ -90,6 +90,10 @@ class Screened(Correlator):
         return self.rough.own_seconds(shifts)
 
     @property
+    def unscreened(self) -> Correlator:
+        return self.full
+
+    @property
     def busy_lanes(self) -> int:
         return self.rough.lanes
 
