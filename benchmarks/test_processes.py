@@ -53,9 +53,14 @@ def test_start(timed, arguments, start):
     "case",
     [
         "8 n=10",
-        "2 p=983",
-        "2 p=2131",
-        "9 q=337 --memory 256MiB",
+        "1 n=14",
+        "2 p=10009",
+        "5 q=1777",
+        "5 q=19683",
+        "4 q=64",
+        "14 n=14 K=2",
+        "16 q=1024 K=3 --exact",
+        "16 q=8191 K=2 --memory 256MiB",
         "9 q=727 --memory 256MiB",
         "8 n=10 --no-symmetry",
     ],
@@ -66,7 +71,7 @@ def test_memory(timed, case):
         result = json.loads(text)
         assert result["verdict"] in ("attained", "below")
         entries = result["M"] * result["K"] * result["N"]
-        return f"{entries / 1e6:.0f} million entries, peak {peak} MiB"
+        return f"{entries / 1e6:.0f} million entries, peak {peak} MiB, {result['proof']}"
 
     arguments = [sys.executable, "-c", WITH_PEAK, COMMAND, "verify", *case.split(), "--json"]
     timed("memory", case, lambda: run(arguments), rounds=1, warm=False, remark=remark)

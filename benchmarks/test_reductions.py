@@ -17,6 +17,7 @@ CASES = [
     (3, "q=729"),
 ]
 BASELINE_MEMBERS = 512
+_maxima = {}  # of every pair, which the reduced side must match
 
 
 @lru_cache(maxsize=1)
@@ -24,11 +25,6 @@ def shuffled(row, text):
     params = {name: int(value) for name, value in (word.split("=") for word in text.split())}
     built = qv.build(row, **params)
     return np.random.default_rng(0).permutation(built.exponents), built.alphabet
-
-
-@lru_cache(maxsize=1)
-def unreduced(row, text):
-    return measured(*shuffled(row, text), symmetry=False)
 
 
 @pytest.mark.parametrize("side", ["baseline", "every pair", "reduced"])
@@ -52,12 +48,14 @@ def test_reduction(timed, row, text, side):
         assert_agrees(measured(part, alphabet), maximum)
         return
     symmetry = side == "reduced"
-    assert_agrees(measured(exponents, alphabet), unreduced(row, text).theta_max)
-    timed(
+    other_side = _maxima.get(group) or measured(exponents, alphabet).theta_max
+    result = timed(
         group,
         side,
         lambda: measured(exponents, alphabet, symmetry=symmetry),
         rounds=5 if symmetry else 1,
         warm=False,
-        remark=lambda result, _: result.reduction,
+        remark=lambda result, _: f"{result.reduction}, {result.proof}",
     )
+    assert_agrees(result, other_side)
+    _maxima[group] = result.theta_max

@@ -8,6 +8,7 @@ from .methods.costs import choose
 from .passes.exact_ties import interval_seconds
 from .passes.tiles import POWER_SECONDS
 from .plan.options import Options
+from .plan.shifts import count_shifts
 from .plan.workspace import BLOCKS_SHARE, ENTRIES_SHARE, ENTRY_SECONDS, SCRATCH_SHARE
 
 # By default a result is made exact in this long, or in the time that it took to measure.
@@ -40,6 +41,10 @@ def estimate(
     correlator, side, _, kernel_seconds = choose(
         (M, terms // N, N), alphabet, options, rows, product
     )
+    if has_cosets:  # whose correlations tie, so that no screen helps
+        shifts = count_shifts(N, options.kind, options.zone)
+        kernel_seconds *= correlator.unscreened.pair_seconds(shifts)
+        kernel_seconds /= correlator.pair_seconds(shifts)
     is_kept = 4 * M * terms <= options.memory * ENTRIES_SHARE
     readings = 2 if is_kept else 4
     shared = kernel_seconds + (readings * M * terms + product * K * N) * ENTRY_SECONDS

@@ -55,7 +55,7 @@ class NearTies:
 
     @property
     def _pair_seconds(self) -> float:
-        correlator = self.plan.correlator
+        correlator = self.plan.correlator.unscreened
         one_lane = correlator.pack_seconds() + correlator.pair_seconds(len(self.plan.shifts))
         return 2 * LAUNCH_SECONDS + correlator.lanes * one_lane
 

@@ -111,7 +111,7 @@ class TilePlan:
 
     @cached_property
     def _kernel_seconds(self) -> float:
-        correlator, pairing = self.correlator, self.pairing
+        correlator, pairing = self.correlator.unscreened, self.pairing
         packing = len(pairing.order) * (self.terms * ENTRY_SECONDS + correlator.pack_seconds())
         return packing + pairing.pairs * correlator.pair_seconds(len(self.shifts))
 
@@ -121,13 +121,13 @@ class TilePlan:
         launches = (
             len(self.pairing.rows) / self.correlator.lanes + self._power_count / _CHUNK_POWERS
         )
-        own = len(self.pairing.rows) * self.correlator.own_seconds(len(self.shifts))
+        own = len(self.pairing.rows) * self.correlator.unscreened.own_seconds(len(self.shifts))
         looking = self._power_count * POWER_SECONDS + (launches + 5) * LAUNCH_SECONDS
         return self._kernel_seconds + own + looking
 
     def measuring_seconds(self, has_cosets: bool) -> float:
         """The same for finding the maxima. The proof of cosets reads each entry a few times."""
-        own = self.correlator.own_seconds(len(self.shifts))
+        own = self.correlator.unscreened.own_seconds(len(self.shifts))
         reading = self.terms * ENTRY_SECONDS * (4 if has_cosets else 1)
         return self._kernel_seconds + len(self.pairing.order) * (own + reading)
 

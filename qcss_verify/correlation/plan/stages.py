@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Generator, Iterator
-from dataclasses import fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Protocol
 
@@ -27,6 +27,21 @@ class Stage(Protocol):
 
     def run(self, index: int, workspace: "Workspace") -> np.ndarray:
         """Task `index`, mostly within a second. Neighbouring tasks share cached blocks."""
+
+
+@dataclass(frozen=True, eq=False)
+class InRuns:
+    """A stage whose tasks take the numbers 0..total−1, `each` at a time."""
+
+    total: int
+    each: int
+
+    @property
+    def count(self) -> int:
+        return -(-self.total // self.each)
+
+    def numbers(self, index: int) -> np.ndarray:
+        return np.arange(index * self.each, min((index + 1) * self.each, self.total))
 
 
 # Yields (index, outcome) for every task of a stage, in any order; repeats are ignored. The

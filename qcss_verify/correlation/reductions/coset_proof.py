@@ -15,7 +15,7 @@ import numpy as np
 from ...algebra.integers import factors
 from ...kernels.relations import differ_by_step
 from ..plan.pairing import Pairing
-from ..plan.stages import Outcomes
+from ..plan.stages import InRuns, Outcomes
 from ..plan.workspace import MemberCache, Workspace
 from .coset_search import Cosets, CosetSearch
 from .index_two import has_index_two, index_two_pairing
@@ -40,20 +40,15 @@ def _hold(relations: np.ndarray, source: MemberCache) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class CosetProof:
+class CosetProof(InRuns):
     """A task gives the members x whose relation fails."""
 
     label = "proving cosets"
     first_rows: bool
     relations: np.ndarray
-    each: int
-
-    @property
-    def count(self) -> int:
-        return -(-len(self.relations) // self.each)
 
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
-        relations = self.relations[index * self.each : (index + 1) * self.each]
+        relations = self.relations[self.numbers(index)]
         return relations["x"][~_hold(relations, workspace.source(self.first_rows))]
 
 
@@ -67,7 +62,9 @@ def proven_cosets(
     for _ in range(_ROUNDS):
         if (cosets := _best_guess(samples, excluded, source, index_two)) is None:
             break
-        failed = np.concatenate(list(outcomes(CosetProof(first_rows, _relations(cosets), each))))
+        relations = _relations(cosets)
+        proof = CosetProof(len(relations), each, first_rows, relations)
+        failed = np.concatenate(list(outcomes(proof)))
         if not len(failed):
             return cosets
         excluded[failed] = True

@@ -18,7 +18,7 @@ import numpy as np
 from ...algebra.integers import factors
 from ...kernels.relations import differ_by_step, slope_hashes
 from ...members import Indices
-from ..plan.stages import Outcomes
+from ..plan.stages import InRuns, Outcomes
 from ..plan.workspace import MemberCache, Workspace
 from .coset_search import Cosets
 from .samples import (
@@ -57,7 +57,7 @@ class Move:
 
 
 @dataclass(frozen=True, eq=False)
-class MapProof:
+class MapProof(InRuns):
     """A task gives the partner of each of its members, or −1 where no member fits every entry."""
 
     label = "proving a map"
@@ -66,16 +66,11 @@ class MapProof:
     common: np.ndarray  # z
     index: HashIndex
     members: Indices
-    each: int
-
-    @property
-    def count(self) -> int:
-        return -(-len(self.members) // self.each)
 
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
         source = workspace.source(self.first_rows)
         A, common = source.members.alphabet, self.common
-        images = self.move.images(source, self.members[index * self.each :][: self.each])
+        images = self.move.images(source, self.members[self.numbers(index)])
         count = len(images)
         samples = samples_of(images, np.arange(count), A)
         samples -= samples_of(common[None], np.zeros(1, np.int64), A)
@@ -159,7 +154,9 @@ class MapFinder:
         each = members_per_task(self._workspace, self._first_rows)
 
         def proof(members: Indices) -> MapProof:
-            return MapProof(self._first_rows, move, common, self._by_entries, members, each)
+            return MapProof(
+                len(members), each, self._first_rows, move, common, self._by_entries, members
+            )
 
         # A false guess mostly fails at once.
         if proof(self.spanning[-1:]).run(0, self._workspace)[0] < 0:

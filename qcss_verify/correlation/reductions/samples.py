@@ -7,7 +7,7 @@ import numpy as np
 
 from ...kernels.relations import difference_hashes, sample
 from ...members import Indices
-from ..plan.stages import Outcomes
+from ..plan.stages import InRuns, Outcomes
 from ..plan.workspace import SCRATCH_SHARE, Workspace
 
 SAMPLED_POSITIONS = 64
@@ -50,21 +50,15 @@ def members_per_task(workspace: Workspace, first_rows: bool) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Sampling:
+class Sampling(InRuns):
     """A task gives the samples of its members."""
 
     label = "looking for symmetries"
     first_rows: bool
-    members: int
-    each: int
-
-    @property
-    def count(self) -> int:
-        return -(-self.members // self.each)
 
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
         source = workspace.source(self.first_rows)
-        indices = np.arange(index * self.each, min((index + 1) * self.each, self.members))
+        indices = self.numbers(index)
         return samples_of(*source.fetch(indices), source.members.alphabet)
 
 
@@ -73,7 +67,7 @@ def all_samples(workspace: Workspace, first_rows: bool, outcomes: Outcomes) -> n
     M = workspace.members.shape[0]
     if M < 3 or workspace.memory / 2 < M * _BYTES_PER_MEMBER:
         return None
-    stage = Sampling(first_rows, M, members_per_task(workspace, first_rows))
+    stage = Sampling(M, members_per_task(workspace, first_rows), first_rows)
     return np.concatenate(list(outcomes(stage, in_order=True)))
 
 

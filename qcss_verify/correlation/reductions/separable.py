@@ -19,7 +19,7 @@ from ...algebra.units import unit_cycles
 from ...kernels.relations import carrier_sums, obeys_pattern
 from ...members import NO_ALPHABET, Indices, Members, ProductMembers
 from ..methods.error_bounds import fixed_point_error, fraction_bits
-from ..plan.stages import Outcomes
+from ..plan.stages import InRuns, Outcomes
 from ..plan.workspace import ENTRY_SECONDS, SCRATCH_SHARE, Workspace, in_parallel
 
 _CACHED_ENTRIES = 2**18
@@ -28,20 +28,14 @@ _FIRST_COLUMNS = 64
 
 
 @dataclass(frozen=True, eq=False)
-class SeparableProof:
+class SeparableProof(InRuns):
     """A task tells whether every entry of its members obeys the pattern of member 0."""
 
     label = "proving flocks separable"
-    members: int
-    each: int
-
-    @property
-    def count(self) -> int:
-        return -(-self.members // self.each)
 
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
         members, pattern = workspace.members, _first_pattern(workspace)
-        indices = np.arange(index * self.each, min((index + 1) * self.each, self.members))
+        indices = self.numbers(index)
         firsts, places = workspace.source(first_rows=True).fetch(indices)
         step = max(1, _CACHED_ENTRIES // pattern.size)
 
@@ -58,25 +52,19 @@ class SeparableProof:
 
 
 @dataclass(frozen=True, eq=False)
-class Weights:
+class Weights(InRuns):
     """A task gives W(τ) for its shifts. The roots are summed in fixed point, as `direct` sums."""
 
     label = "weighing the shifts"
-    N: int
-    each: int
-
-    @property
-    def count(self) -> int:
-        return -(-self.N // self.each)
 
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
-        D, first = carriers(workspace), index * self.each
+        D, shifts = carriers(workspace), self.numbers(index)
         scale = 2.0 ** fraction_bits(len(D))
-        roots = workspace.table("carrier roots", lambda: _fixed_point_roots(self.N, scale))
-        sums = np.empty((min(self.each, self.N - first), 2), np.int64)
+        roots = workspace.table("carrier roots", lambda: _fixed_point_roots(self.total, scale))
+        sums = np.empty((len(shifts), 2), np.int64)
 
         def add_up(part: Indices) -> None:
-            carrier_sums(D, roots, first + part[0], sums[part[0] : part[-1] + 1])
+            carrier_sums(D, roots, shifts[part[0]], sums[part[0] : part[-1] + 1])
 
         threads = workspace.threads_for(len(sums) * len(D) * ENTRY_SECONDS, 4 * len(D))
         in_parallel(add_up, len(sums), threads)

@@ -133,7 +133,8 @@ FAMILY_D = _sequence_set(
     alphabet=_QUATERNARY,
     claim=Formula("√(2q) + 2", lambda v: Surd(2, 1, 2 * v.q)),
     builder=Folded(sequences.family_d),
-    classes=lambda v: v.n + 2,
+    # Its n + 1 rows meet every member, and not only the later ones, so they count twice.
+    classes=lambda v: min(2 * (v.n + 1), v.q // 2),
 )
 CHUNG_YANG = _sequence_set(
     row="S10",

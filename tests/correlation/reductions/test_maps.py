@@ -115,8 +115,9 @@ def test_only_units_decimate():
 
 
 def test_permutations_that_do_not_commute_give_whole_orbits():
-    swaps = [np.array([0, 1, 3, 2, 4]), np.array([0, 2, 1, 3, 4]), np.array([1, 0, 2, 3, 4])]
-    assert orbits._pairing(swaps).rows.tolist() == [0, 4]
+    swaps = [np.array([0, 1, 2, 4, 3]), np.array([0, 1, 3, 2, 4]), np.array([2, 1, 0, 3, 4])]
+    pairing = orbits._pairing(swaps)
+    assert (pairing.order.tolist(), pairing.rows.tolist()) == ([0, 2, 3, 4, 1], [0, 4])
 
 
 def test_duplicates_are_no_orbit():
