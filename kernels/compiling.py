@@ -16,6 +16,7 @@ from types import FunctionType
 from typing import Any
 
 import numba
+import numpy as np
 
 _log = logging.getLogger("qcss_verify.compiling")
 _CHECKSUM_BYTES = 32
@@ -121,6 +122,8 @@ def renamed(function: Any, name: str) -> Callable[..., Any]:
 
 def compiled(function: Callable[..., Any]) -> Any:
     """A serial `njit` function that releases the GIL, and is kept on disk."""
+    if numba.config.DISABLE_JIT:
+        return np.errstate(over="ignore")(function)  # integers wrap in silence, as in compiled code
     return cached(numba.njit(function, nogil=True, error_model="numpy"))
 
 

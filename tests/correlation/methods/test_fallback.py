@@ -39,4 +39,4 @@ def test_broken_internals(fault):
 def test_without_the_compiler():
     said = run_python(MEASURE, NUMBA_DISABLE_JIT="1")
     assert said.count("NUMBA_DISABLE_JIT is set") == 1
-    assert "Traceback" not in said
+    assert "Traceback" not in said and "Warning" not in said
