@@ -8,10 +8,12 @@ from ..correlation.certification import Certification
 
 # Seconds of one core that near-ties may take when the user has not asked for an exact result.
 PATIENCE = 60.0
+# A user's own set may miss its claim by a hair, so there "attained" is worth this long as well.
+OWN_SET_PATIENCE = 10.0
 _PATIENCE_ENTRIES = 10**10  # a larger set, which took longer itself, gets more in proportion
 
 
-def verdict_on(claim: Claim, certification: Certification) -> str | None:
+def verdict_on(claim: Claim, certification: Certification, is_own_set: bool) -> str | None:
     """None where there is no nontrivial correlation, and so nothing to judge."""
     if certification.best is None:
         return None
@@ -20,6 +22,9 @@ def verdict_on(claim: Claim, certification: Certification) -> str | None:
         if verdict == "undecided":
             look_closer(_patience(certification))
             verdict = _verdict_so_far(claim, certification)
+    if verdict == "attained" and is_own_set:
+        certification.decide_ties(OWN_SET_PATIENCE)
+        verdict = _verdict_so_far(claim, certification)
     return verdict
 
 

@@ -47,7 +47,8 @@ def verify_case(
 ) -> Result:
     """Measures the kind and the zone of `options`. `case.scope` gives the family's own."""
     is_claimed = case.is_claimed(options.kind, options.zone)
-    result = _judged(case.build(), options, case.claim if is_claimed else None, runner, progress)
+    claim = case.claim if is_claimed else None
+    result = _judged(case.build(), options, claim, runner, progress, is_own_set=False)
     printed = asdict(case.printed) if case.family.in_paper else None
     notes = [*result.notes, *_on_misprints(case, printed), *case.remarks]
     if not is_claimed:
@@ -76,7 +77,7 @@ def _on_misprints(case: Case, printed: dict[str, float] | None) -> list[str]:
 def check_set(
     qcss: QCSS, options: Options, *, claim: Claim | None = None, progress: Progress | None = None
 ) -> Result:
-    return _judged(qcss, options, claim, None, progress)
+    return _judged(qcss, options, claim, None, progress, is_own_set=True)
 
 
 def _judged(
@@ -85,6 +86,7 @@ def _judged(
     claim: Claim | None,
     runner: Runner | None,
     progress: Progress | None,
+    is_own_set: bool,
 ) -> Result:
     # These load Numba.
     from ..correlation.certification import certify
@@ -94,7 +96,7 @@ def _judged(
 
     certification = certify(qcss, options, runner, progress)
     perfect = is_perfect(certification)
-    verdict = verdict_on(claim, certification) if claim else None
+    verdict = verdict_on(claim, certification, is_own_set) if claim else None
     notes = on_verdict(verdict, bool(claim and claim.equality)) + on_equivalents(certification)
     measured = certification.measurement()
     if measured.witness is None:

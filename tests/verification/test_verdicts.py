@@ -142,3 +142,11 @@ def test_a_zero_witness_among_undecided_ties_is_not_called_perfect(monkeypatch, 
     k, t = np.ogrid[:7, :7]
     result = check_set(qv.QCSS((k * t % 7)[None], 7), Options())
     assert (result.theta_max, result.perfect) == (0, None)
+
+
+def test_a_users_claim_that_one_of_thousands_of_ties_exceeds_is_violated():
+    A, exponents = 2**26, np.zeros((100, 106, 1), int)
+    exponents[range(100), range(100)] = A // 2
+    exponents[99, 99] += 1  # its correlations are |103 − 1/ξ|, and all others are 102
+    assert qv.measure(qv.QCSS(exponents, A)).proof == "enclosure"
+    assert judged(qv.QCSS(exponents, A), 102).verdict == "violated"

@@ -137,15 +137,13 @@ def weight_classes(weights: np.ndarray, K: int) -> Indices:
     widths = np.maximum.reduceat(weights[order], firsts) - weights[order][firsts]
     if widths.max() + 2 * error >= 1 / 2:
         return np.arange(N)
-    while True:
-        count = labels.max()
-        for cycle in unit_cycles(N):
-            # The squares of a generator reach along its whole cycle in few steps.
-            for doubling in range(cycle.order.bit_length()):
-                images = np.arange(N) * pow(cycle.generator, 1 << doubling, N) % N
-                parted = np.unique(labels * N + labels[images], return_inverse=True)[1]
-                if parted.max() == labels.max():
-                    break
-                labels = parted
-        if labels.max() == count:
-            return labels
+    # The units commute, so parting by one generator does not undo the work of another.
+    for cycle in unit_cycles(N):
+        # Each step doubles the stretch of the cycle that a label stands for.
+        for doubling in range(cycle.order.bit_length()):
+            images = np.arange(N) * pow(cycle.generator, 1 << doubling, N) % N
+            _, parted = np.unique(labels * N + labels[images], return_inverse=True)
+            if parted.max() == labels.max():
+                break
+            labels = parted
+    return labels
