@@ -54,7 +54,7 @@ def estimate(
         alone += M * (rows + 1) / 2 * N * POWER_SECONDS
     threads = min(options.threads or available_threads(), available_threads())
 
-    blocks = min(M, rows + side if rows <= side else M) * correlator.member_bytes
+    blocks = min(M, rows + side if rows <= side and orbit == 1 else M) * correlator.member_bytes
     size = is_kept * 4 * M * terms + min(blocks, options.memory * BLOCKS_SHARE)
     size += min(threads * correlator.fixed_bytes, options.memory * SCRATCH_SHARE)
     size += min(M, side) * 4 * terms + M * _SAMPLE_BYTES + min(_CHUNK_BYTES, 32 * M * terms)
