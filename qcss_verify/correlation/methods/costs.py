@@ -67,7 +67,8 @@ def choose(
         letters = "" if alphabet == NO_ALPHABET else f" over {alphabet} letters"
         raise TooLargeError(
             f"members of {K} × {N} entries{letters} need a working memory of "
-            f"{-(-least // 2**20)} MiB, but {options.memory / 2**20:.4g} are allowed: raise --memory"
+            f"{-(-least // 2**20)} MiB, but {options.memory / 2**20:.4g} are allowed: "
+            "raise --memory"
         )
     fastest = min(setup.seconds for setup in setups)
     return next(setup for setup in setups if setup.seconds <= fastest + _NEGLIGIBLE_SECONDS)
