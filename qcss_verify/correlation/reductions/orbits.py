@@ -24,15 +24,20 @@ def orbit_pairing(
         units = np.prod([cycle.order for cycle in unit_cycles(period)])
         is_quick = units * len(signs) * MOVE_SECONDS <= seconds
         moves = decimations(period if is_quick else 1)
-        generated, failures = {(1, 1 % period)}, 0
+        # A guess that differs from a tried one by a proven map would fare just as that one did.
+        generated = {(1, 1 % period)}
+        refuted: set[tuple[int, int]] = set()
         for move in (move for u in signs for move in finder.guesses(u, within_rows, moves)):
-            if (move.u, move.v % period) in generated or not may_multiply_shifts(move.v):
+            alike = {(move.u * u, move.v * v % period) for u, v in generated}
+            if alike & (generated | refuted) or not may_multiply_shifts(move.v):
                 continue
             partners = finder.partners(move)
             if partners is not None and len(np.unique(partners)) == len(partners):
                 permutations.append(partners)
                 generated = _closure(generated, move.u, move.v, period)
-            elif (failures := failures + 1) == MOST_FAILURES:
+            else:
+                refuted.add((move.u, move.v % period))
+            if len(refuted) == MOST_FAILURES:
                 break
     return _pairing(permutations) if permutations else None
 

@@ -38,14 +38,14 @@ def test_exponents_are_multiplied_exactly(A, seed):
         assert out.tolist() == (x.astype(int) * u % A).tolist()
 
 
-@pytest.mark.parametrize(("row", "q", "maps"), [(3, 81, 8), (3, 49, 4), (3, 61, 2), (4, 8, 12)])
+@pytest.mark.parametrize(("row", "q", "maps"), [(3, 81, 8), (3, 49, 4), (3, 61, 2), (4, 16, 16)])
 @pytest.mark.parametrize("shuffled", [False, True])
 def test_rows_3_and_4_save_about_twice_the_degree(row, q, maps, shuffled):
     qcss = qv.build(row, q=q)
     if shuffled:
         qcss = qv.QCSS(np.random.default_rng(0).permutation(qcss.exponents), qcss.alphabet)
     M, pairing = len(qcss), enclose(qcss, Options()).plan.pairing
-    assert pairing.pairs < 1.7 * M * M / 2 / maps
+    assert pairing.pairs < 1.4 * M * M / 2 / maps
 
 
 @given(
