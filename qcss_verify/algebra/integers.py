@@ -38,3 +38,8 @@ def divisors(number: int) -> tuple[int, ...]:
 def least_primitive_root(p: int) -> int:
     cofactors = [(p - 1) // prime for prime, _ in factors(p - 1)]
     return next(g for g in range(1, p) if all(pow(g, e, p) != 1 for e in cofactors))
+
+
+def totient(number: int) -> int:
+    """How many units there are mod a positive number."""
+    return int(fmpz(number).euler_phi())

@@ -6,7 +6,6 @@ from functools import cache, partial
 import numpy as np
 
 from ...members import NO_ALPHABET, ProductMembers
-from ..methods.costs import choose
 from ..plan.options import Options
 from ..plan.pairing import Pairing
 from ..plan.stages import Outcomes
@@ -18,7 +17,9 @@ from .samples import all_samples
 from .separable import separable_weights, weight_classes
 
 # The search for maps may take this share of the time that they could save, or else this long.
-_SEARCH_SHARE, _SEARCH_SECONDS = 0.01, 1e-4
+_SEARCH_SHARE, _SEARCH_SECONDS = 0.01, 1.5e-4
+# About the least that a pair costs at one shift, for each row; its transform is worth 8 rows.
+_POINT_SECONDS = 6e-11
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def find_reductions(
 def _orbits(
     finder: MapFinder, options: Options, weights: np.ndarray | None, K: int
 ) -> Pairing | None:
-    M, _, N = finder.shape
+    M, rows, N = finder.shape
     classes = cache(partial(weight_classes, weights, K)) if weights is not None else None
 
     def may_multiply_shifts(v: int) -> bool:
@@ -74,7 +75,7 @@ def _orbits(
         keeps_weights = classes is None or (classes()[np.arange(N) * v % N] == classes()).all()
         return options.covers_all_shifts(N) and bool(keeps_weights)
 
-    unreduced = choose(finder.shape, finder.alphabet, options, M, weights is not None).seconds
+    unreduced = M * M / 2 * N * (rows + 8) * _POINT_SECONDS
     seconds = max(_SEARCH_SHARE * unreduced, _SEARCH_SECONDS)
     pairing = orbit_pairing(finder, may_multiply_shifts, seconds)
     return pairing if pairing is not None and len(pairing.rows) < M else None

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...algebra.units import unit_cycles
+from ...algebra.integers import totient
 from ...members import Indices
 from ..plan.pairing import Pairing
 from .maps import MOST_FAILURES, MOVE_SECONDS, MapFinder, decimations
@@ -21,8 +21,9 @@ def orbit_pairing(
     signs = [1, -1] if finder.alphabet > 2 else [1]
     permutations = []
     for within_rows, period in finder.forms():
-        units = np.prod([cycle.order for cycle in unit_cycles(period)])
-        is_quick = units * len(signs) * MOVE_SECONDS <= seconds
+        is_quick = totient(period) * len(signs) * MOVE_SECONDS <= seconds
+        if within_rows and not is_quick:  # with v = 1 both forms are the same
+            break
         moves = decimations(period if is_quick else 1)
         # A guess that differs from a tried one by a proven map would fare just as that one did.
         generated = {(1, 1 % period)}

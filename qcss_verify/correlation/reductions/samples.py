@@ -1,7 +1,7 @@
 """A few entries of each member, and their hashes. They guide the searches, and prove nothing."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -22,6 +22,7 @@ def random_words() -> np.ndarray:
     return np.random.PCG64(2026).random_raw(SAMPLED_POSITIONS)
 
 
+@lru_cache(maxsize=4)
 def sampled_positions(K: int, N: int) -> np.ndarray:
     """[PLAIN or SHIFTED, n], as places in a flattened member."""
     plain = np.arange(K * N) if K * N <= SAMPLED_POSITIONS else random_words() % (K * N)
