@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .emitting import Array, Cell, ComplexVectors, claimed, emitted, loop, when
+from .emitting import Array, Cell, ComplexCell, ComplexVectors, claimed, emitted, loop, when
 from .entries import Entries, readers
 from .fft import transform
 from .launching import parallel
@@ -191,6 +191,22 @@ def _emit_powers(
         peaks.at(thread, pair)[0] = peak.value
 
 
+@emitted
+def _emit_extremes(
+    thread: Value, outputs: Array, extremes: Array, width: tuple[Value, ...]
+) -> None:
+    lanes, threads, (pairs, rows, vectors) = len(width), extremes.shape[0], outputs.shape[:3]
+    for pair in loop(0, pairs):
+        largest = ComplexCell(zero_of(outputs, lanes))
+        for row in loop(rows * thread // threads, rows * (thread + 1) // threads):
+            c = ComplexVectors(outputs.at(pair, row), lanes)
+            for n in loop(0, vectors - 1):  # the last one is the spare
+                z, so_far = c[n], largest.value
+                re, im = maximum(z.re, -z.re), maximum(z.im, -z.im)
+                largest.value = Complex(maximum(re, so_far.re), maximum(im, so_far.im))
+        ComplexVectors(extremes.at(thread, pair), lanes)[0] = largest.value
+
+
 @parallel
 def start_rows(thread: int, entries: Entries, job: Steps, width: tuple[int, ...]) -> None:
     """Three steps of the transform of every row of the members."""
@@ -230,3 +246,11 @@ def read_powers(
     Unless it is empty, powers[pair, slot] is filled too.
     """
     _emit_powers((thread, outputs, slots, peaks, powers, width))
+
+
+@parallel
+def read_extremes(
+    thread: int, outputs: np.ndarray, extremes: np.ndarray, width: tuple[int, ...]
+) -> None:
+    """extremes[thread, pair, part, lane] is the largest |Re| or |Im| in this thread's rows."""
+    _emit_extremes((thread, outputs, extremes, width))

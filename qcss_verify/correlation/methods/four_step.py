@@ -22,6 +22,7 @@ _STRIP = lanes_of(np.float64)  # columns
 _SHORTEST = 512  # a shorter member is too little work for a launch
 _BATCH_BYTES = 2**23  # of the correlations that are worked out together
 _SLOT_SECONDS = 2e-9
+_FEW_PAIRS = 6  # for which sharing transforms saves less than it costs
 
 
 class _Spectra(NamedTuple):
@@ -84,7 +85,8 @@ class FourStep(Pairwise):
 
     @property
     def fixed_bytes(self) -> int:
-        return self._matrix_bytes + 64 * _STRIP * max(self._sides)
+        matrices = 2 if self.alphabet == 2 and self.K == 1 else 1  # for `_real_peaks`
+        return matrices * self._matrix_bytes + 64 * _STRIP * max(self._sides)
 
     def _seconds(self, operations: float) -> float:
         """For a transform, and this many more vector operations at each point."""
@@ -119,7 +121,51 @@ class FourStep(Pairwise):
     def _pair_peaks(
         self, left: Block, right: Block, pairs: Indices, shifts: Shifts, workspace: Workspace
     ) -> np.ndarray:
+        takes_every_output = len(shifts) == (self.N if self.L == self.N else 2 * self.N - 1)
+        # Two columns in one transform have twice the energy, and so at most twice the error.
+        is_real = self.alphabet == 2 and self.K == 1 and 2 * self.float_error < 0.5
+        if is_real and takes_every_output and not self.weighted and len(pairs) > _FEW_PAIRS:
+            return self._real_peaks(left, right, pairs, workspace)
         return self._correlate(left, right, pairs, shifts, np.empty((0, 0)), workspace)
+
+    def _real_peaks(
+        self, left: Block, right: Block, pairs: Indices, workspace: Workspace
+    ) -> np.ndarray:
+        """Against y₁ + i·y₂, a real x gives two correlations as the two parts of the outputs."""
+        rows, (couples, parts) = pairs[:, 0], np.divmod(pairs[:, 1], 2)
+        peaks, spectra = np.empty(len(pairs)), right.left.values
+        both = aligned(spectra[:1].shape, np.float64)
+        for couple in np.unique(couples).tolist():
+            Y1, Y2 = spectra[2 * couple], spectra[min(2 * couple + 1, right.size - 1)]
+            with np.errstate(all="ignore"):  # the spare vectors hold anything
+                np.subtract(Y1[..., 0, :], Y2[..., 1, :], out=both[0, ..., 0, :])
+                np.add(Y1[..., 1, :], Y2[..., 0, :], out=both[0, ..., 1, :])
+            content = _Spectra(both, identity=object())
+            chosen = np.flatnonzero(couples == couple)
+            members, places = np.unique(rows[chosen], return_inverse=True)
+            extremes = self._extremes(left, Block(1, content, content), members, workspace)
+            peaks[chosen] = np.rint(extremes[places, parts[chosen]] / self.L) ** 2
+        return peaks
+
+    def _extremes(
+        self, left: Block, column: Block, rows: Indices, workspace: Workspace
+    ) -> np.ndarray:
+        """[row, part] the largest |Re| and |Im| of all outputs, against a block of one member."""
+        found = []
+        for part in self._batches(len(rows), workspace):
+            pairs = np.column_stack([rows[part], 0 * rows[part]])
+            threads = self._threads(len(pairs) * self.pair_seconds(0), workspace)
+            outputs = self._outputs(left, column, pairs, threads, workspace)
+            by_row = outputs.reshape(len(pairs), self._sides[0], -1, 2, _STRIP)
+            shares = np.empty((threads, len(pairs), 2, _STRIP))
+            kernel.read_extremes(threads, by_row, shares, (0,) * _STRIP)
+            found.append(shares.max(axis=(0, 3)))
+        return np.concatenate(found)
+
+    def _batches(self, pairs: int, workspace: Workspace) -> list[slice]:
+        room = min(_BATCH_BYTES, int(workspace.memory * SCRATCH_SHARE) // 2)
+        size = max(1, room // self._matrix_bytes)
+        return [slice(start, start + size) for start in range(0, pairs, size)]
 
     def _correlate(
         self,
@@ -131,10 +177,8 @@ class FourStep(Pairwise):
         workspace: Workspace,
     ) -> np.ndarray:
         """Returns the peaks, and fills `powers` unless it is empty."""
-        room = min(_BATCH_BYTES, int(workspace.memory * SCRATCH_SHARE) // 2)
-        batch = max(1, room // self._matrix_bytes)
         peaks, slots = np.empty(len(pairs)), self._slots(shifts)
-        for part in (slice(start, start + batch) for start in range(0, len(pairs), batch)):
+        for part in self._batches(len(pairs), workspace):
             count = len(pairs[part])
             threads = self._threads(count * self.pair_seconds(len(shifts)), workspace)
             outputs = self._outputs(left, right, pairs[part], threads, workspace)

@@ -16,7 +16,14 @@ from qcss_verify.kernels.host import lanes_of
 @pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.parametrize(("kind", "zone"), [("periodic", None), ("aperiodic", None), ("odd", 9)])
 @pytest.mark.parametrize(
-    ("shape", "A"), [((3, 3, 2**14), 2), ((12, 1, 5003), 4), ((2, 2, 64 * 17 * 9), 77)]
+    ("shape", "A"),
+    [
+        ((3, 3, 2**14), 2),
+        ((7, 1, 2**12), 2),
+        ((6, 1, 1021), 2),
+        ((12, 1, 5003), 4),
+        ((2, 2, 64 * 17 * 9), 77),
+    ],
 )
 def test_both_kernels_agree_on_any_number_of_threads(shape, A, kind, zone, weighted):
     (_, K, N), exponents = shape, random_set(shape, A)
@@ -44,3 +51,15 @@ def test_the_last_correlation_is_reused_only_for_the_same_pair_of_the_same_block
     second.workspace = first.workspace
     assert first.own_peaks() != expected
     assert second.own_peaks() == second.own_peaks() == expected
+
+
+@pytest.mark.parametrize("kind", ["periodic", "aperiodic"])
+@pytest.mark.parametrize("tau", [0, 1, 2047, 4095])
+@pytest.mark.parametrize("sign", [0, 1])
+def test_real_columns_that_share_a_transform_keep_their_own_peaks(kind, tau, sign):
+    exponents = random_set((7, 1, 4096), 2)
+    exponents[[3, 6]] = np.roll(exponents[:2], tau, axis=2) ^ sign
+    method = FourStep(1, 4096, 2, False, 1, four_step_lengths(4096, kind == "periodic")[0])
+    whole = WholeSet(method, exponents, kind)
+    by_shift = WholeSet(Spectral(1, 4096, 2, False, 1, 8192, np.float64), exponents, kind)
+    np.testing.assert_array_equal(whole.peaks(), by_shift.peaks())
