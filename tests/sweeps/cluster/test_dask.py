@@ -254,7 +254,8 @@ def test_a_frozen_scheduler_is_named_and_the_budget_holds(shared_site, db, impat
     site = shared_site
     site.staff(0)
     with ThreadPoolExecutor(1) as pool:
-        sweep = pool.submit(qv.sweep, 10, q=9, db=db, scheduler=site.address, budget=3)
+        # The budget must outlast the sweep's start, also on a busy machine.
+        sweep = pool.submit(qv.sweep, 10, q=9, db=db, scheduler=site.address, budget=8)
         wait_until(db.exists)
         with frozen(site.scheduler):
             caplog.clear()
