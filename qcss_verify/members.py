@@ -106,11 +106,17 @@ class ValueMembers(StoredMembers):
         super().__init__(values, NO_ALPHABET)
 
     @cached_property
-    def energy(self) -> float:
+    def energies(self) -> np.ndarray:
+        """The sum of |entry|² of each member, as floats give it."""
         parts = self.resident.view(np.float64).reshape(len(self.resident), -1)
+        return np.einsum("mn,mn->m", parts, parts)
+
+    @property
+    def energy(self) -> float:
+        _, K, N = self.shape
         # In any order of summation, n squares carry a relative error under (n + 1)·2⁻⁵².
-        margin = 1 + (parts.shape[1] + 2) * 2.0**-52
-        return float(np.einsum("mn,mn->m", parts, parts).max()) * margin
+        margin = 1 + (2 * K * N + 2) * 2.0**-52
+        return float(self.energies.max()) * margin
 
 
 class BuiltMembers(Members):

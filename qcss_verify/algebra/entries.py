@@ -11,16 +11,21 @@ _QUARTER_TURNS = np.array([1, 1j, -1, complex(0, -1)])
 _ADVICE = ". For the entries themselves, such as ±1, use QCSS.from_values"
 
 
-def exponent_array(exponents: ArrayLike) -> np.ndarray:
-    """The exponents as a real M × K × N array, whose entries are not yet checked."""
-    if np.ma.is_masked(exponents):
-        raise InputError("exponents are masked in places, but a set has no missing entries")
+def whole_array(entries: ArrayLike, name: str) -> np.ndarray:
+    """The entries as an array, unless some are missing. A message calls them by `name`."""
+    if np.ma.is_masked(entries):
+        raise InputError(f"{name} are masked in places, but a set has no missing entries")
     try:
-        array = np.asarray(exponents)
+        return np.asarray(entries)
     except ValueError:
         raise InputError(
-            "exponents are ragged: every member needs the same K rows of the same length N"
+            f"{name} are ragged: every member needs the same K rows of the same length N"
         ) from None
+
+
+def exponent_array(exponents: ArrayLike) -> np.ndarray:
+    """The exponents as a real M × K × N array, whose entries are not yet checked."""
+    array = whole_array(exponents, "exponents")
     if array.dtype.kind not in "biuf":
         raise InputError(
             f"exponents must be whole numbers, not values of type {array.dtype}"

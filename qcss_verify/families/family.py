@@ -90,11 +90,6 @@ class Family:
         return (*self.size.names, *(choice.name for choice in self.choices_as_spelt))
 
     @property
-    def list_parameters(self) -> tuple[str, ...]:
-        """The names of which one value is a list of numbers."""
-        return tuple(choice.name for choice in self.choices if choice.is_list)
-
-    @property
     def is_quasi_complementary(self) -> bool:
         """Whether its sets must have M > K > 1."""
         return self.section in (TABLE_1, FURTHER) and not self.plain

@@ -39,10 +39,8 @@ def lower_bounds(
 
 def _of_values(members: ValueMembers, welch: float | None) -> LowerBounds:
     """Welch's bound is proportional to the energy, which is K·N for roots of unity."""
-    M, K, N = members.shape
-    parts = members.resident.view(np.float64).reshape(M, -1)
-    energies = np.einsum("mn,mn->m", parts, parts)
-    least, most = float(energies.min()), float(energies.max())
+    _, K, N = members.shape
+    least, most = float(members.energies.min()), float(members.energies.max())
     if most - least > _ENERGY_SPREAD * most:
         note = (
             f"The members' energies differ, from {least:.7g} to {most:.7g}, so Welch's bound does "

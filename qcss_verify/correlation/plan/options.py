@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 
+from ...bounds import effective_zone
 from ...errors import InputError, shown, whole_number
 
 METHODS = ("auto", "direct", "spectral", "bitsliced")
@@ -44,7 +45,7 @@ class Options:
 
     def covers_all_shifts(self, N: int) -> bool:
         """Whether the zone leaves out none of N periodic shifts."""
-        return self.zone is None or 2 * self.zone > N
+        return effective_zone(N, "periodic", self.zone) is None
 
 
 def bytes_of(memory: int | str) -> int:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...kernels.relations import difference_hashes
 from ...members import Indices
-from .samples import PLAIN, SHIFTED, random_words
+from .samples import PLAIN, SHIFTED, HashIndex, hashes_of, random_words
 
 _PROBES, _PROBES_THAT_AGREE = 6, 4
 _ATTEMPTS = 8
@@ -57,24 +57,20 @@ class CosetSearch:
         self._samples, self._alphabet = samples, alphabet
         # Of members with equal samples only the first takes part.
         allowed = np.flatnonzero(~excluded)
-        _, firsts = np.unique(
-            self._hashes(np.zeros_like(samples[0, 0]))[allowed], return_index=True
-        )
+        _, firsts = np.unique(hashes_of(samples, alphabet)[allowed], return_index=True)
         self._members = np.sort(allowed[firsts])
-
-    def _hashes(self, origin: np.ndarray, side: int = PLAIN) -> np.ndarray:
-        return difference_hashes(self._samples, side, origin, self._alphabet, random_words())
 
     def _from(self, member: int, side: int = PLAIN) -> np.ndarray:
         """Hashes of each member taking part, less this one."""
-        return self._hashes(self._samples[member, side], side)[self._members]
+        origin = self._samples[member, side]
+        hashes = difference_hashes(self._samples, side, origin, self._alphabet, random_words())
+        return hashes[self._members]
 
     def _matched(self, wanted: np.ndarray, among: np.ndarray) -> Indices:
         """A map of each member to the one whose hash in `among` is its hash in `wanted`."""
-        order = np.argsort(among)
-        found = order[np.minimum(np.searchsorted(among[order], wanted), len(order) - 1)]
+        found = HashIndex.of(among).find(wanted)
         mapping = np.full(len(self._samples) + 1, -1)
-        mapping[self._members] = np.where(among[found] == wanted, self._members[found], -1)
+        mapping[self._members] = np.where(found >= 0, self._members[found], -1)
         return mapping
 
     def kept_by_shifts(self) -> Cosets | None:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import limits
+from ...algebra.entries import whole_array
 from ...errors import InputError
 from ...members import ValueMembers
 from ...qcss import QCSS, qcss_of
@@ -50,14 +51,7 @@ def plain_set(values: np.ndarray) -> QCSS:
 
 
 def _numbers(values: ArrayLike) -> np.ndarray:
-    if np.ma.is_masked(values):
-        raise InputError("the values are masked in places, but a set has no missing entries")
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise InputError(
-            "the values are ragged: every member needs the same K rows of the same length N"
-        ) from None
+    array = whole_array(values, "the values")
     if array.dtype.kind not in "iufc":
         raise InputError(f"the values must be real or complex numbers, not of type {array.dtype}")
     return array
