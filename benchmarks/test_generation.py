@@ -9,7 +9,7 @@ from qcss_verify.families.catalogue import FAMILIES
 
 @pytest.mark.parametrize("row", range(1, 19))
 def test_generation(timed, row):
-    params = FAMILIES[row].table_params
+    params = FAMILIES[row].example
     built = qv.build(row, **params)
     M = built.shape[0]
     assert np.array_equal(built.block(M - 1, M)[0], built.exponents[-1])

@@ -1,7 +1,8 @@
 """Build quasi-complementary sequence sets and certify their correlation.
 
 A set comes from `build`, `load`, `QCSS` or `QCSS.from_values`. `measure` finds its largest
-correlation, `check` also judges a claim, and `verify` does all that for a published family.
+correlation, `check` also judges a claim, and `verify` does all that for a published family, or
+for your own function under the decorator `family`. `limit` derives where its ratio tends.
 The names in `__all__` are the public interface. Every submodule is private.
 
 >>> import qcss_verify as qv
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
     from .correlation.results import Measurement
     from .errors import InputError
     from .families.builders.interleaving import interleave
+    from .families.declaring import family
+    from .families.field_tables import field
+    from .families.limit import limit
     from .families.resolve import build
     from .formats.core.plain_values import set_of_values as _set_of_values  # noqa: F401
     from .formats.reading import load
@@ -42,8 +46,11 @@ __all__ = [
     "build",
     "check",
     "correlate",
+    "family",
+    "field",
     "find",
     "interleave",
+    "limit",
     "load",
     "measure",
     "pair_maxima",
@@ -63,8 +70,11 @@ _HOMES = {
     "build": "families.resolve",
     "check": "api.checking",
     "correlate": "api.arrays",
+    "family": "families.declaring",
+    "field": "families.field_tables",
     "find": "search.find",
     "interleave": "families.builders.interleaving",
+    "limit": "families.limit",
     "load": "formats.reading",
     "measure": "correlation.measure",
     "pair_maxima": "api.arrays",

@@ -4,9 +4,10 @@ import cmath
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from math import ceil, isqrt, pi, sqrt, tan
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 WELCH = "Welch"
+_BISECTIONS = 40
 
 _Shape = tuple[int, int, int]
 # Weights w_0..w_(L−1) that sum to 1, as the two sums that Levenshtein's bound needs:
@@ -68,6 +69,8 @@ def best_bound(
     binary = alphabet == 2
     squares = [(_welch_square(shape, kind, zone), WELCH)]
     squares.append((_second_square(shape, kind, zone, binary), "Levenshtein's second"))
+    V, D = codebook(shape, kind, effective_zone(N, kind, zone))
+    squares.append(((K * N) ** 2 * _third_square(V, D, binary), "Levenshtein's third"))
     if kind == "aperiodic":
         squares.extend(_weighted_squares(shape, zone, within_codes))
     square, name = max(squares, key=lambda each: each[0])  # the first of equals
@@ -93,21 +96,21 @@ def most_members(
     (8, 4)
     """
     _, K, N = shape
-    shifts, D = _codebook((1, K, N), kind, zone)
+    shifts, D = codebook((1, K, N), kind, effective_zone(N, kind, zone))
     Z = effective_zone(N, kind, zone)
     if kind == "aperiodic" and Z is not None and roots_of_unity:
         return min(D // shifts, 3 * K * N**2 // (3 * Z * N - Z**2 + 1))
     return D // shifts
 
 
-def _codebook(shape: _Shape, kind: str, zone: int | None) -> tuple[int, int]:
+def codebook(shape: tuple[Any, Any, Any], kind: str, Z: Any) -> tuple[Any, Any]:
     """The shifted members as V vectors in dimension D, whose inner products are correlations.
 
     Under a zone each member has the shifts 0..Z − 1, which need Z − 1 more places if they are
     aperiodic. All aperiodic shifts are the cyclic shifts of the rows padded to length 2N − 1.
+    Z is the effective zone. It and the shape may also be SymPy's expressions.
     """
     M, K, N = shape
-    Z = effective_zone(N, kind, zone)
     if kind != "aperiodic":
         return M * (Z or N), K * N
     if Z is None:
@@ -117,14 +120,14 @@ def _codebook(shape: _Shape, kind: str, zone: int | None) -> tuple[int, int]:
 
 def _welch_square(shape: _Shape, kind: str, zone: int | None) -> Fraction:
     _, K, N = shape
-    V, D = _codebook(shape, kind, zone)
+    V, D = codebook(shape, kind, effective_zone(N, kind, zone))
     return (K * N) ** 2 * Fraction(V - D, D * (V - 1)) if V > D else Fraction(0)
 
 
 def _second_square(shape: _Shape, kind: str, zone: int | None, binary: bool) -> Fraction:
     """Levenshtein's second bound, in the range of V where it is stronger than Welch's."""
     _, K, N = shape
-    V, D = _codebook(shape, kind, zone)
+    V, D = codebook(shape, kind, effective_zone(N, kind, zone))
     if kind != "aperiodic" and binary:
         threshold, top, bottom = D * (D - 1) // 2 + 1, (3 * D - 2) * V - D**3, 1
     elif kind != "aperiodic":  # every entry of every vector has modulus 1
@@ -134,6 +137,53 @@ def _second_square(shape: _Shape, kind: str, zone: int | None, binary: bool) -> 
     else:
         threshold, top, bottom = D**2, (K * N) ** 2 * (2 * V - D**2 - D), D + 1
     return Fraction(top, bottom * (V - D)) if D >= 2 and threshold < V else Fraction(0)
+
+
+def _third_square(V: int, D: int, real: bool) -> Fraction:
+    """Levenshtein's third bound on the largest squared inner product s of V unit vectors.
+
+    It takes over from the second at the size of a tight design. Bisection finds the largest s that
+    `most_vectors` rules out. Each s is ruled out in rationals, so a miss would only weaken it.
+    """
+    tight = D * (D + 1) * (D + 2) // 6 if real else D * D * (D + 1) // 2
+    if D < 2 or tight >= V:
+        return Fraction(0)
+    low = Fraction(3, D + 4) if real else Fraction(2, D + 2)
+    high, ruled_out = min(2 * low, Fraction(1)), Fraction(0)
+    for _ in range(_BISECTIONS):
+        s = (low + high) / 2
+        most = most_vectors(s, D, real)
+        if most is not None and most < V:
+            low = ruled_out = s
+        else:
+            high = s
+    return ruled_out
+
+
+def most_vectors(s: Fraction, D: int, real: bool) -> Fraction | None:
+    """How many unit vectors can have all squared inner products y ≤ s; None if this cannot tell.
+
+    The sum of g(y) = (y − s)·(y − c)² over all pairs is at most V·g(1). It is at least V²·E[g] if g
+    has no negative coefficient in the polynomials that are orthogonal for two random vectors.
+
+    >>> most_vectors(Fraction(1, 3), 4, real=False), most_vectors(Fraction(1, 4), 8, real=True)
+    (Fraction(40, 1), Fraction(120, 1))
+    """
+    m = [Fraction(1)]  # the moments E[y^k]
+    for k in range(5):
+        m.append(m[-1] * (Fraction(2 * k + 1, D + 2 * k) if real else Fraction(k + 1, D + k)))
+    below, above = ((1 + s) * m[k + 1] - m[k + 2] - s * m[k] for k in (0, 1))
+    if below == 0:
+        return None
+    c = above / below  # E[y·(1 − y)·(y − s)]/E[(1 − y)·(y − s)]
+    g = (-s * c * c, c * c + 2 * s * c, -s - 2 * c, 1)
+    mean, with_y, with_square = (sum(g[i] * m[i + k] for i in range(4)) for k in range(3))
+    # The products of g with the orthogonal polynomials of degrees 1 and 2, by Gram and Schmidt.
+    first = with_y - m[1] * mean
+    second = with_square - m[2] * mean - first * (m[3] - m[1] * m[2]) / (m[2] - m[1] ** 2)
+    if mean <= 0 or first < 0 or second < 0:
+        return None
+    return (1 - s) * (1 - c) ** 2 / mean
 
 
 def _weighted_squares(

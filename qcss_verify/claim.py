@@ -1,9 +1,16 @@
 """A claimed ϑ_max, held exactly."""
 
+import re
 from dataclasses import dataclass
 from math import sqrt
 
+from .algebra.radicals import as_surd, bit_length
 from .algebra.surds import Surd
+from .errors import InputError, shown
+from .formulas.formula import Formula, Letters, require_bits
+
+# The note of a result whose equality is violated from below, by which the reports know it.
+FALLS_SHORT = "ϑ_max is proven to be less than the value that it is claimed to equal."
 
 
 @dataclass(frozen=True)
@@ -15,10 +22,6 @@ class Claim:
     equality: bool = False  # stated as ϑ_max = …, not as a bound
     kinds: tuple[str, ...] = ("periodic",)  # that it speaks of; the first is the default
     zone: int | None = None  # it speaks of the shifts with |τ| < zone
-
-    @classmethod
-    def of(cls, value: Surd, text: str, equality: bool = False) -> "Claim":
-        return cls(value.squared(), text, equality)
 
     @property
     def value(self) -> float:
@@ -34,3 +37,47 @@ class Claim:
     def statement(self) -> str:
         """The text with its relation: "≤ √q + 1"."""
         return f"{'=' if self.equality else '≤'} {self.text}"
+
+
+def split_relation(text: str) -> tuple[bool, str]:
+    """Whether a claim's text begins with "=", and the formula after any relation.
+
+    >>> split_relation("= N"), split_relation("<= N"), split_relation("N")
+    ((True, 'N'), (False, 'N'), (False, 'N'))
+    """
+    relation = re.match(r"\s*(==?|<=|≤|)\s*", text)
+    assert relation
+    return relation[1].startswith("="), text[relation.end() :]
+
+
+def square_of(formula: Formula, letters: Letters) -> Surd:
+    """The square of a claim, in the form that a correlation can be compared with exactly."""
+    value = formula.value(letters)
+    if value < 0:
+        raise InputError("it is negative, and ϑ_max is a magnitude")
+    square = as_surd(value * value)
+    if square is None:
+        raise InputError(
+            "its square is not of the form a + b·√c with rational a, b and c, so it cannot be "
+            "compared exactly; give a decimal bound instead"
+        )
+    require_bits(max(bit_length(square.a), bit_length(square.b**2 * square.c)))
+    return square
+
+
+def parse_claim(text: str) -> Claim:
+    """The bound that `text` spells or, after "=", the equality. 7.81 is exactly 781/100.
+
+    >>> parse_claim("2^(5/2) + 1").value
+    6.6568...
+    >>> parse_claim("√2 + √3").square == parse_claim("sqrt(5 + 2*sqrt(6))").square
+    True
+    """
+    equality, number = split_relation(text)
+    try:
+        formula = Formula(number, {})
+        if formula.tree.is_condition:
+            raise InputError("it must be a number, not a comparison")
+        return Claim(square_of(formula, {}), " ".join(number.split()), equality)
+    except InputError as error:
+        raise InputError(f"cannot use the claim {shown(text)}: {error}") from None

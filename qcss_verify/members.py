@@ -37,6 +37,7 @@ class Members(ABC):
     shape: tuple[int, int, int]
     alphabet: int
     resident: np.ndarray | None = None  # every member, where they are held in memory
+    narrow_type: str | None = None  # that a user's exponents came in, if it overflows easily
 
     def take(self, indices: Indices) -> np.ndarray:
         """A new array of these members."""

@@ -67,6 +67,8 @@ class QCSS:
         M, K, N = array.shape
         limits.require_within_limits(M, K, N, alphabet)
         self._members: Members = StoredMembers(checked_exponents(array, alphabet), alphabet)
+        if array.dtype.kind in "iu" and array.itemsize <= 2:  # `exponents` itself gives int32
+            self._members.narrow_type = array.dtype.name
 
     @staticmethod
     def from_values(values: ArrayLike) -> "QCSS":
@@ -236,6 +238,13 @@ def qcss_of(members: Members) -> QCSS:
     """The set with these members."""
     qcss = QCSS.__new__(QCSS)
     qcss._members = members
+    return qcss
+
+
+def set_as_read(exponents: np.ndarray, alphabet: int) -> QCSS:
+    """The set of a reader's exponents, whose type says nothing of the user's arithmetic."""
+    qcss = QCSS(exponents, alphabet)
+    qcss._members.narrow_type = None
     return qcss
 
 

@@ -16,16 +16,18 @@ PATHS = {
     if path.stem != "__init__"
 }
 BASE = {"version", "errors", "limits", "spans", "members", "qcss", "bounds", "algebra"}
+FORMULAS = {"formulas", "claim"}
 MAY_IMPORT = {
     "kernels": set(),
     **dict.fromkeys(BASE, BASE),
-    "claim": BASE,
-    "families": BASE | {"claim"},
-    "search": BASE | {"claim", "families"},
+    "formulas": BASE,
+    "claim": BASE | FORMULAS,
+    "families": BASE | FORMULAS,
+    "search": BASE | FORMULAS | {"families"},
     "formats": BASE,
     "correlation": BASE | {"kernels"},  # no family and no claim
 }
-MAY_IMPORT["verification"] = BASE | {"claim", "families", "correlation"}
+MAY_IMPORT["verification"] = BASE | FORMULAS | {"families", "correlation"}
 MAY_IMPORT["sweeps"] = MAY_IMPORT["verification"] | {"verification", "kernels", "formats"}
 MAY_IMPORT["report"] = MAY_IMPORT["sweeps"] | {"sweeps"}
 MAY_IMPORT["api"] = MAY_IMPORT["report"] | {"report", "search"}

@@ -10,7 +10,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from qcss_verify.bounds import _flat_window, _sine_window, best_bound, most_members, welch_bound
+from qcss_verify.bounds import (
+    _flat_window,
+    _sine_window,
+    best_bound,
+    most_members,
+    most_vectors,
+    welch_bound,
+)
 
 KINDS = st.sampled_from(["periodic", "aperiodic", "odd"])
 SHAPES = st.tuples(st.integers(1, 400), st.integers(1, 4), st.integers(1, 12))
@@ -63,6 +70,9 @@ def test_the_bounds_are_the_published_formulas(shape, kind, zone, alphabet):
     wanted = sqrt(square)
     if square and alphabet == 2 and kind != "aperiodic":
         wanted = next(x for x in range(shape[1] * shape[2] % 2, 99, 2) if x * x >= square)
+    if best and best.name.startswith("Levenshtein's third"):  # which has its own tests
+        assert best.value >= wanted
+        return
     assert (best and best.value) == (pytest.approx(wanted) if square else None)
     if best and best.name == "Welch":
         assert best.value == welch_bound(shape, kind, zone)
@@ -153,3 +163,37 @@ def test_a_zero_zone_may_hold_more_than_the_customary_figure():
     c, k, t = np.ogrid[:11, :4, :11]
     assert theta_max((4 * c + 11 * k) * t % 44, 44, "aperiodic", 4) < 1e-9
     assert 4 * (11 // 4) < 11 <= most_members((11, 4, 11), "aperiodic", 4)
+
+
+@pytest.mark.parametrize(
+    ("s", "D", "real", "size"),
+    [(3, 4, False, 40), (4, 6, False, 126), (4, 8, True, 120), (9, 23, True, 2300)],
+)
+def test_the_third_bound_gives_the_tight_designs(s, D, real, size):
+    assert most_vectors(Fraction(1, s), D, real) == size
+
+
+def test_the_third_bound_checks_its_premises():
+    # Here E[g] > 0, but g has a negative coefficient, and the quotient would be too low.
+    assert most_vectors(Fraction(1, 5), 4, real=False) is None
+    # Beyond the pole E[g] is negative, and so would the quotient be.
+    assert most_vectors(Fraction(4, 30), 30, real=False) is None
+
+
+def test_the_third_bound_on_the_cubic_family():
+    assert best_bound((1922, 2, 15)) == (pytest.approx(8.634, abs=5e-4), "Levenshtein's third")
+
+
+@pytest.mark.parametrize("alphabet", [2, 3, 4])
+@pytest.mark.parametrize("N", [3, 5, 7])
+def test_the_third_bound_holds_for_every_sequence_up_to_shift_and_phase(N, alphabet):
+    """Such sets are as large as any can be without a correlation of N."""
+    every = np.array(list(product(range(alphabet), repeat=N)))
+    shifted = np.stack([np.roll(every, tau, axis=1) for tau in range(N)])
+    names = (shifted - shifted[:, :, :1]) % alphabet @ alphabet ** np.arange(N)
+    is_first = (names[0] < names[1:]).all(axis=0) & (every[:, 0] == 0)
+    members = every[is_first][:, None, :]
+    theta = np.nanmax(oracle.pair_maxima(oracle.magnitudes(members, alphabet, "periodic", None)))
+    best = best_bound(members.shape, alphabet=alphabet)
+    assert best is None or best.value <= theta + 1e-9
+    assert (N, alphabet) != (7, 4) or best.name == "Levenshtein's third"

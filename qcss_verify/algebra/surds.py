@@ -36,7 +36,11 @@ class Surd:
         return (larger > 0) - (larger < 0)
 
     def __float__(self) -> float:
-        root = Fraction(isqrt(self.c << 2 * _ROOT_BITS), 1 << _ROOT_BITS)
-        if self.a * self.b < 0:  # the conjugate does not cancel
-            return float((self.a**2 - self.b**2 * self.c) / (self.a - self.b * root))
-        return float(self.a + self.b * root)
+        # In ints over a common denominator, which are many times quicker than Fractions.
+        denominator = self.a.denominator * self.b.denominator
+        a, b = self.a.numerator * self.b.denominator, self.b.numerator * self.a.denominator
+        root = isqrt(self.c << 2 * _ROOT_BITS)
+        if a * b < 0:  # the conjugate does not cancel
+            norm = (a * a - b * b * self.c) << _ROOT_BITS
+            return norm / (denominator * ((a << _ROOT_BITS) - b * root))
+        return ((a << _ROOT_BITS) + b * root) / (denominator << _ROOT_BITS)

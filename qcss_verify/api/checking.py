@@ -6,12 +6,11 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-from ..claim import Claim
+from ..claim import Claim, parse_claim
 from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
 from ..correlation.plan.stages import Progress
 from ..errors import InputError, shown
 from ..qcss import QCSS, members_of, require_set
-from ..verification.claim_parser import parse_claim
 from ..verification.result import Result, with_set
 from ..verification.verifying import check_set
 
@@ -33,7 +32,8 @@ def check(
     """Measures your own set and judges a claim about it, as `qcss-verify check` does.
 
     source  a set, or the path of a file, which is read with the keywords of `load`
-    claim   a bound on ϑ_max: a number, taken exactly as it prints, or text such as "sqrt(61)"
+    claim   a bound on ϑ_max: a number, taken exactly as it prints, or text such as "sqrt(61)".
+            Text such as "= 6" claims an equality, which a smaller ϑ_max violates too
 
     The other keywords are `measure`'s. A violated claim raises nothing: read `verdict`. A set
     without any nontrivial correlation to measure raises InputError.

@@ -1,21 +1,20 @@
 """Many results at once: `table`, and `results` from a sweep's store."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
 from ..correlation.plan.stages import Progress
 from ..errors import InputError, shown
-from ..families.catalogue import FAMILIES, default_rows, rows_named, sequence_rows
+from ..families.catalogue import Rows, default_rows, families_named, sequence_rows
 from ..families.parameters.spelling import assignments
-from ..families.resolve import Case, resolve
+from ..families.resolve import Case
+from ..families.suggestions import example_case
 from ..report.wording import row_title
 from ..verification.result import Result
 from ..verification.verifying import verify_case
-
-Rows = int | str | Iterable[int | str]
 
 
 def table(
@@ -30,7 +29,8 @@ def table(
 ) -> list[Result]:
     """Verifies families at one size each, as `qcss-verify table` does.
 
-    rows       a list of rows, or text such as "1..4,17,gold"; by default the paper's Table 1
+    rows       a list of rows and of your own families, or text such as "1..4,17,gold"; by
+               default the paper's Table 1
     sequences  take the paper's Table 2 instead
 
     The other keywords are `measure`'s. `pandas.DataFrame` takes the list as it is.
@@ -45,16 +45,14 @@ def table(
 def table_cases(rows: Rows | None, sequences: bool) -> list[Case]:
     """Each row at the size that the table shows."""
     if rows is None:
-        chosen = sequence_rows() if sequences else default_rows()
+        rows = sequence_rows() if sequences else default_rows()
     elif sequences:
         raise InputError("give either rows or --sequences, not both")
-    else:
-        chosen = rows_named(rows)
-    return [resolve(row, FAMILIES[row].table_params) for row in chosen]
+    return [example_case(family) for family in families_named(rows)]
 
 
-def case_title(case: Case) -> str:
-    return f"{row_title(case.row)} {assignments(case.params)}"
+def case_title(row: int | str, params: Mapping[str, object]) -> str:
+    return f"{row_title(row)} {assignments(params)}"
 
 
 def verified(cases: list[Case], options: Options, progress: Progress | None = None) -> list[Result]:
@@ -71,13 +69,14 @@ def _verified(case: Case, options: Options, progress: Progress | None) -> Result
     try:
         return verify_case(case, replace(options, kind=kind, zone=zone), progress=of_row)
     except InputError as error:
-        raise type(error)(f"row {case.label}: {error}") from None
+        raise type(error)(f"{case.family.title} {assignments(case.params)}: {error}") from None
 
 
 def results(db: str | os.PathLike[str] = "results.db") -> list[dict[str, Any]]:
     """Every result in the sweep's store `db`, by row and size, as dicts with the JSON keys.
 
-    Failed cases are left out. The store is only read, so a sweep may be running.
+    Failed cases are left out, as are those of a builder from before its last edit. The store
+    is only read, so a sweep may be running.
     `pandas.DataFrame` takes the list as it is.
 
     >>> import qcss_verify as qv
@@ -88,7 +87,6 @@ def results(db: str | os.PathLike[str] = "results.db") -> list[dict[str, Any]]:
     if not isinstance(db, str | os.PathLike):
         raise InputError(f"db must be a string or a Path, not {shown(db)}")
     # Imported late, as `table` has no need of them.
-    from ..report.entries import entries_of
-    from ..sweeps.storage.store import read_records
+    from ..report.entries import read_entries
 
-    return [entry.result for entry in entries_of(read_records(db), os.fspath(db)) if entry.result]
+    return [entry.result for entry in read_entries(db) if entry.result and entry.is_current]

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from ..api.checking import checked
+from ..claim import parse_claim
 from ..correlation.plan.options import Options
 from ..correlation.sidelobes import sidelobes
 from ..errors import InputError
@@ -14,7 +15,6 @@ from ..families.builders import interleaving
 from ..formats.reading import Reading, read
 from ..report.terminal.each_member import show_comparison, show_sidelobes
 from ..report.terminal.result import show_interleaving, show_reading, show_result
-from ..verification.claim_parser import parse_claim
 from ..verification.matching import compare
 from ..verification.verifying import check_set
 from .against import read_other
@@ -27,7 +27,12 @@ _INPUT_MAXIMUM_KEYS = ("theta_max", "lower", "upper", "zone")
 
 @click.command("check")
 @click.argument("file")
-@click.option("--claim", "claim_text", metavar="VALUE", help='A bound to judge, as in "sqrt(61)".')
+@click.option(
+    "--claim",
+    "claim_text",
+    metavar="VALUE",
+    help='A bound to judge, as in "sqrt(61)", or an equality: "=6".',
+)
 @reading_options
 @click.option("--interleave", type=int, metavar="K", help="Interleave each sequence into K rows.")
 @click.option("--phases", type=int, metavar="P", help="Interleave P shifts of each, from 1 to K.")

@@ -1,17 +1,19 @@
 """`qcss-verify list`: what the catalogue says of the families."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 import click
 from rich.table import Table
 
-from ..families.catalogue import FAMILIES, Family, family
+from ..errors import InputError
+from ..families.catalogue import FAMILIES, Family, families_named
 from ..families.family import PAPER, SECTIONS
+from ..families.limit import limit_along
 from ..families.parameters.spelling import assignments
 from ..families.paths import listed_paths
-from ..families.resolve import resolve
-from ..families.suggestions import first_cases
+from ..families.suggestions import example_case, first_cases
 from ..report.terminal.console import Terminal, erratum, shape
 
 _EXAMPLES = 4
@@ -20,12 +22,14 @@ _EXAMPLES = 4
 @click.command("list")
 @click.argument("row", required=False)
 def command(row: str | None) -> None:
-    """Summarise every family, or describe one, such as 16, S3 or gold."""
+    """Summarise every family, or describe one, such as 16, S3, gold or mine.py:squares."""
     terminal = Terminal()
     if row is None:
         _summarise(terminal)
-    else:
-        entry = family(row)
+        return
+    for index, entry in enumerate(families_named(row)):
+        if index:
+            terminal.print()
         title = f"{entry.title.replace('row ', 'Row ')}: {entry.name}"
         terminal.print(terminal.text(title, "bold"))
         terminal.labelled(_description(entry))
@@ -43,7 +47,7 @@ def _summarise(terminal: Terminal) -> None:
             mark = "*" if entry.misprints else ""
             kind = entry.kinds[0] + "+" * (len(entry.kinds) > 1)
             zone = f", Z = {entry.zone.text}" if entry.zone else ""
-            cells = (entry.name if in_paper else kind, entry.shape.text, _claim(entry) + zone)
+            cells = (entry.name if in_paper else kind, entry.shape_text, _claim(entry) + zone)
             table.add_row(*map(terminal.text, (f"{entry.row}{mark}", *cells)))
         terminal.print(terminal.text(section, "bold"))
         terminal.print(table)
@@ -61,18 +65,24 @@ def _summarise(terminal: Terminal) -> None:
 
 def _description(entry: Family) -> Iterator[tuple[str, str]]:
     theta = "θ" if entry.plain else "ϑ"
-    yield "formula", entry.definition
+    if entry.definition:
+        yield "formula", entry.definition
     yield "origin", entry.origin
     if entry.in_paper:
         yield "paper", PAPER
-    yield "(M, K, N)", entry.shape.text
+    if entry.digest:
+        yield "digest", entry.digest
+    yield "(M, K, N)", entry.shape_text
     yield "alphabet", entry.alphabet.text
     yield "claim", f"{theta}_max {_claim(entry)}"
+    if not isinstance(entry.equality, bool):
+        yield "equality", f"where {entry.equality.text}"
     yield "kind", " and ".join(entry.kinds)
     if entry.zone:
         yield "zone", f"|τ| < {entry.zone.text}"
     yield from _group("where", list(entry.letters))
-    rules = [entry.size.rule, *(choice.rule for choice in entry.choices)]
+    rules = [entry.size.rule, *(clause.text for clause in entry.size_conditions)]
+    rules += (choice.rule for choice in entry.choices)
     if entry.is_quasi_complementary:
         rules.append("M > K > 1 and N > 1")
     yield from _group("constraints", rules)
@@ -81,20 +91,28 @@ def _description(entry: Family) -> Iterator[tuple[str, str]]:
         for case in islice(first_cases(entry), _EXAMPLES)
     ]
     yield from _group("first sets", examples)
-    limits = [
-        f"claimed/{'best aperiodic bound' if kind == 'aperiodic' else f'{theta}_opt'} "
-        f"tends to {path.limit_text} along {path.name}"
-        for kind in entry.kinds
-        for path in listed_paths(entry, kind)
-    ]
-    yield from _group("limits", limits)
+    yield from _group("limits", list(_limits(entry, theta)))
     yield from _group("errata", [erratum(vars(each.erratum)) for each in entry.misprints])
-    yield from _group("remarks", [remark.text for remark in entry.remarks])
+    yield from _group("remarks", list(entry.remarks))
+
+
+def _limits(entry: Family, theta: str) -> Iterator[str]:
+    for kind in entry.kinds:
+        bound = "the weighted aperiodic bound" if kind == "aperiodic" else f"{theta}_opt"
+        for path in listed_paths(entry, kind):
+            with suppress(InputError):  # there may be no bound
+                limit = limit_along(path)
+                end = (
+                    f"is undecided ({limit.reason})"
+                    if limit.reason
+                    else f"tends to {limit.limit_text}"
+                )
+                yield f"claimed/{bound} {end} along {path.name}"
 
 
 def _claim(entry: Family) -> str:
     """The relation at the row's usual size. Errata and remarks name the exceptions."""
-    return resolve(entry.row, entry.table_params).claim.statement
+    return example_case(entry).claim.statement
 
 
 def _group(label: str, lines: list[str]) -> Iterator[tuple[str, str]]:

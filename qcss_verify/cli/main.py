@@ -20,6 +20,7 @@ _COMMANDS = {
     "table": ("table", "Verify the 18 rows, or those named, at one size each."),
     "verify": ("verify", "Verify one family at given parameters."),
     "list": ("listing", "Describe the families: formulas, constraints, claims and errata."),
+    "limit": ("limit", "Derive the limit of a family's claimed ratio from its formulas."),
     "find": ("find", "Search the families for the sets that best fit a system."),
     "check": ("check", "Measure a set from a file."),
     "export": ("export", "Write a family's set to a file."),

@@ -9,18 +9,18 @@ from pathlib import Path
 import click
 
 from ..errors import InputError
-from ..families.catalogue import rows_named
+from ..families.catalogue import families_named, words_of
+from ..families.own import ADDRESS
 from ..formats.atomic import atomic_path, require_writable
-from ..report.entries import Entry, entries_of
+from ..report.entries import Entry, read_entries
 from ..report.explanations import rows_text
 from ..report.outline import full_outline, paper_outline
-from ..report.sentences import totals
+from ..report.sentences import superseded, totals
 from ..report.summary import StoreSummary
 from ..report.writers.latex import as_latex
 from ..report.writers.markdown import as_markdown
 from ..report.writers.plain_text import as_text
 from ..report.writers.records import as_csv, as_json
-from ..sweeps.storage.store import read_records
 from .common import FAILED, exit_code, warn
 
 _FORMATS = ("text", "json", "csv", "markdown", "latex", "html")
@@ -58,6 +58,8 @@ def command(
     form = form or _EXTENSIONS.get(_extension(output or ""), "text")
     summary = _summary(store, rows)
     text = _written(summary, form)
+    for sentence in superseded(summary.superseded) if form in ("json", "csv") else ():
+        warn(sentence)
     # A failure to write either file leaves both as they were.
     with ExitStack() as files:
         if output is not None:
@@ -81,11 +83,13 @@ def print_document(text: str) -> None:
 
 
 def _summary(store: str, rows: str | None) -> StoreSummary:
-    wanted = None if rows is None else rows_named(rows)
-    entries = entries_of(read_records(store), store)
-    if wanted is None:
-        return StoreSummary(Path(store).name, entries)
-    kept = [entry for entry in entries if entry.row in wanted]
+    stored = read_entries(store)
+    entries = [entry for entry in stored if entry.is_current]
+    if rows is None:
+        earlier = [entry for entry in stored if not entry.is_current]
+        return StoreSummary(Path(store).name, entries, superseded=earlier)
+    wanted = _rows_in(rows, [entry.row for entry in stored])
+    kept = [entry for entry in stored if entry.row in wanted]
     if not kept:
         held = rows_text(entry.row for entry in entries) or "none"
         raise InputError(f"{store} holds no case of the rows {rows_text(wanted)}. Its rows: {held}")
@@ -95,7 +99,22 @@ def _summary(store: str, rows: str | None) -> StoreSummary:
         one.row for one in entries if one.verdict == "violated" and one.row not in wanted
     ]:
         warn(f"--rows leaves out violated claims, in these rows: {rows_text(violated)}.")
-    return StoreSummary(Path(store).name, kept, is_cut=len(kept) < len(entries))
+    return StoreSummary(Path(store).name, kept, is_cut=len(kept) < len(stored))
+
+
+def _rows_in(text: str, held: Sequence[int | str]) -> list[int | str]:
+    """A user's family is known by its name in the store. Its file is not needed, and not run."""
+    wanted: list[int | str] = []
+    for word in map(str, list(words_of(text)) or [text]):
+        if "@" in word or ADDRESS.fullmatch(word):
+            name = Path(word).name
+            in_file = (
+                row for row in held if str(row).startswith(f"{name}:") and "@" not in str(row)
+            )
+            wanted += list(in_file) or [name]
+        else:
+            wanted += (family.row for family in families_named(word))
+    return wanted
 
 
 def _extension(name: str) -> str:

@@ -49,13 +49,14 @@ def command(
 ) -> None:
     """Verify many cases, cheapest first, into a store. The same command again resumes.
 
-    ROW is 1 to 18, S1 to S11, a range of those, a name from `list`, or all (1..18). VALUES are
-    numbers and inclusive ranges.
-    An omitted K means every admissible one. Without parameters, the rows climb their
+    ROW is 1 to 18, S1 to S11, a range of those, a name from `list`, all (1..18), or your own
+    family, as in mine.py:squares. VALUES are numbers and inclusive ranges, or a formula in the
+    other parameters. An omitted K means every admissible one. Without a size, the rows climb their
     optimal paths until the budget is spent, or their ratios reach --until.
 
     \b
       qcss-verify sweep 10 p=3..31 n=1..2 K=2,4 --db results.db
+      qcss-verify sweep 15 p=5..43 "K=(p-1)/2"
       qcss-verify sweep all --budget 8h --until 1.01
     """
     chosen = plan_of(*split_words(words), plan, budget=budget, until=until, kind=kind)

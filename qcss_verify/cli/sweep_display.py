@@ -14,7 +14,7 @@ from rich.table import Column
 from ..families.parameters.spelling import assignments
 from ..report.printable import printable
 from ..report.terminal.console import number
-from ..report.wording import slack, to_within
+from ..report.wording import falls_short, slack, to_within
 from ..sweeps.plan.durations import spoken
 from ..sweeps.plan.plans import Plan
 from ..sweeps.storage.records import Record
@@ -106,7 +106,8 @@ def show_summary(summary: Summary, plan: Plan, ending: str) -> None:
     if verdicts:
         click.echo(f"Verdicts: {verdicts}.")
     if plan.until is not None:
-        short = ", ".join(str(row) for row in plan.climbing if row not in summary.reached)
+        rows = [path.family.row for path in plan.climbing]
+        short = ", ".join(str(row) for row in rows if row not in summary.reached)
         count = f"{len(summary.reached)} of {len(plan.climbing)} rows"
         click.echo(f"Ratio {plan.until} reached by {count}{f'; not by {short}' if short else ''}.")
     if not summary.complete:
@@ -158,7 +159,9 @@ def _line(result: Mapping[str, Any]) -> str:
         line += f"  best ratio {result['best_ratio']:.4f}"
     if (amount := slack(result)) is not None:
         line += f"  {to_within(amount)}"
-    if violated:
+    if violated and falls_short(result):
+        line += "  below the claimed equality"
+    elif violated:
         line += "  witness i={i} j={j} tau={tau}".format(**result["witness"])
     return line
 
@@ -166,4 +169,4 @@ def _line(result: Mapping[str, Any]) -> str:
 def _label(case: Mapping[str, Any]) -> str:
     """For a result, a record's fields or a planned case."""
     kind = "" if case["kind"] == "periodic" else f" {case['kind']}"
-    return f"{case['row']} {assignments(case['params'])}{kind}"
+    return f"{str(case['row']).partition('@')[0]} {assignments(case['params'])}{kind}"

@@ -36,14 +36,15 @@ def command(
 
     \b
       qcss-verify table 10..16 gold
-      qcss-verify table --format latex > table1.tex
+      qcss-verify table 2 17 mine.py:squares --format latex > table.tex
     """
     if as_json and form not in (None, "json"):
         raise InputError(f"--json and --format {form} ask for different outputs: give one")
     cases = table_cases(rows or None, sequences)
     with progress_bar() as progress:
         results = verified(cases, options, progress)
-    _print([Entry.of(result) for result in results], "json" if as_json else form or "text")
+    entries = [Entry.of(result, case.family) for result, case in zip(results, cases, strict=True)]
+    _print(entries, "json" if as_json else form or "text")
     sys.exit(exit_code(result.verdict for result in results))
 
 

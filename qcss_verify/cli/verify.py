@@ -29,11 +29,13 @@ def command(
 ) -> None:
     """Build one set, measure its correlation and judge its claim.
 
-    ROW is 1 to 18 for the paper's Table 1, S1 to S11 for its Table 2, or a name such as gold.
+    ROW is 1 to 18 for the paper's Table 1, S1 to S11 for its Table 2, a name such as gold, or
+    your own family, as in mine.py:squares. A VALUE may be a formula in the other parameters.
     `qcss-verify list ROW` names its parameters. --kind and --zone default to those of its claim.
 
     \b
       qcss-verify verify 16 p=2 n=4 r=15 K=3
+      qcss-verify verify 15 p=13 "K=(p-1)/2"
     """
     case = resolve(row, parse_assignments(assignments))
     kind, zone = case.scope(kind, zone)
@@ -43,6 +45,6 @@ def command(
     if as_json:
         print_json(result.to_json())
     else:
-        show_case(case.family.name, case.label, result)
+        show_case(case, result)
         show_result(result)
-    finish(result, options, plot, case_title(case), case.build)
+    finish(result, options, plot, case_title(case.row, case.params), case.build)

@@ -1,17 +1,20 @@
 """One admissible set of a family: all that is known of it before it is built."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ..algebra.polynomials import field_polynomial
 from ..bounds import effective_zone
-from ..claim import Claim
+from ..claim import Claim, square_of
+from ..errors import InputError
+from ..formulas.formula import Formula
 from ..qcss import QCSS, with_recipe
-from .errata import Erratum
+from .building import built_set
+from .errata import Erratum, Misprint
 from .family import Family
-from .parameters.sizes import FieldSize
+from .parameters.sizes import Shape, Values
 from .parameters.spelling import assignments
-from .parameters.values import Shape, Values
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,8 @@ class Printed:
 class Case:
     family: Family
     values: Values
+    shape: Shape
+    alphabet: int
 
     @property
     def row(self) -> int | str:
@@ -40,7 +45,7 @@ class Case:
         params: dict[str, Any] = self.family.size.params(self.values)
         for choice in self.family.choices_as_spelt:
             if choice.is_spelt(self.values):
-                value = getattr(self.values, choice.name)
+                value = self.values[choice.name]
                 params[choice.name] = list(value) if choice.is_list else value
         return params
 
@@ -49,19 +54,17 @@ class Case:
         """The row and the parameters, as a command takes them."""
         return f"{self.row} {assignments(self.params)}"
 
-    @property
-    def shape(self) -> Shape:
-        return self.family.shape.at(self.values)
-
-    @property
-    def alphabet(self) -> int:
-        return self.family.alphabet.at(self.values)
-
-    @property
+    @cached_property
     def claim(self) -> Claim:
-        formula, v = self.family.claim, self.values
-        square = formula.at(v).squared()
-        return Claim(square, formula.text, self.family.equality(v), self.kinds, self.zone)
+        family = self.family
+        try:
+            square = square_of(family.claim, self.values)
+        except InputError as error:
+            raise InputError(
+                f"{family.location or family.title}: cannot use the claim {family.claim.text} at "
+                f"{assignments(self.params)}: {error}"
+            ) from None
+        return Claim(square, family.claim.text, self._meets(family.equality), self.kinds, self.zone)
 
     @property
     def kinds(self) -> tuple[str, ...]:
@@ -70,7 +73,8 @@ class Case:
 
     @property
     def zone(self) -> int | None:
-        return self.family.zone.at(self.values) if self.family.zone else None
+        zone = self.family.zone
+        return zone.whole(self.values) if zone else None
 
     def scope(self, kind: str | None = None, zone: int | None = None) -> tuple[str, int | None]:
         """The kind and the zone to measure: those given, and else the family's own."""
@@ -85,26 +89,34 @@ class Case:
     @property
     def reconstruction(self) -> bool:
         """Whether the paper lists this set without its formula."""
-        spelt_out = self.family.spelt_out
-        return self.family.in_paper and not (spelt_out and spelt_out(self.values))
+        return self.family.in_paper and not self._meets(self.family.spelt_out)
 
     @property
     def printed(self) -> Printed:
         M, K, N = self.shape
         figures: dict[str, Any] = {"M": M, "K": K, "N": N, "alphabet": self.alphabet}
         figures["theta"] = self.claim.value
-        for misprint in self.family.misprints:
-            if misprint.applies(self.values):
-                figures.update(misprint.figures(self.values))
+        for misprint in self._misprints():
+            for name, text in misprint.figures.items():
+                figure = Formula(text, self.family.scope).whole(self.values)
+                figures[name] = float(figure) if name == "theta" else figure
         return Printed(**figures)
 
     @property
     def errata(self) -> tuple[Erratum, ...]:
-        return tuple(each.erratum for each in self.family.misprints if each.applies(self.values))
+        return tuple(each.erratum for each in self._misprints())
+
+    def _misprints(self) -> list[Misprint]:
+        return [each for each in self.family.misprints if self._meets(each.cases)]
+
+    def _meets(self, condition: Formula | str | bool) -> bool:
+        if isinstance(condition, str):
+            condition = Formula(condition, self.family.scope)
+        return condition if isinstance(condition, bool) else condition.holds(self.values)
 
     @property
     def remarks(self) -> tuple[str, ...]:
-        return tuple(each.text for each in self.family.remarks if each.at(self.values))
+        return tuple(text for text, cases in self.family.remarks.items() if self._meets(cases))
 
     @property
     def built_shape(self) -> Shape:
@@ -115,22 +127,25 @@ class Case:
     @property
     def orbit(self) -> int:
         """The expected number of pairs that one stands for by maps. For time estimates only."""
-        return self.family.orbit(self.values)
+        return self.family.orbit.whole(self.values) if self.family.orbit else 1
 
     @property
     def classes(self) -> int:
         """The expected number of whole cosets and leftover members. For time estimates only."""
-        return self.family.classes(self.values) if self.family.classes else self.shape[0]
+        return self.family.classes.whole(self.values) if self.family.classes else self.shape[0]
 
     def field_polynomial(self) -> str | None:
         """The polynomial whose root is α, or None for a set that uses no α."""
         v, extension = self.values, self.family.field_extension
-        if not (extension and isinstance(self.family.size, FieldSize)):
-            return None
-        return str(field_polynomial(v.p, extension * v.n))
+        return str(field_polynomial(v["p"], extension * v["n"])) if extension else None
 
     def build(self) -> QCSS:
-        return with_recipe(self.family.builder(self.values), "build", self.row, **self.params)
+        qcss = built_set(self.family, self.values, self.shape, self.alphabet)
+        # A user's builder may change or vanish, so its sets are pickled entry by entry.
+        return qcss if self.family.is_own else with_recipe(qcss, "build", self.row, **self.params)
+
+    def __hash__(self) -> int:
+        return hash((self.row, self.shape))
 
     def __repr__(self) -> str:
         return f"Case({self.label})"

@@ -1,27 +1,31 @@
-"""Every family by its row: the paper's 1 to 18 and S1 to S11, then those that go by name."""
+"""Finds a family: the paper's rows, those that go by name, and a user's function or file."""
 
+import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from importlib import import_module
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from numbers import Integral
-from pkgutil import iter_modules
+from typing import Any
 
 from ..errors import InputError, shown
-from . import tables
+from .declaring import declared_by
 from .family import SECTIONS, TABLE_1, TABLE_2, Family
+from .own import ADDRESS, families_at, own_family
+from .tables import classical, further, table1, table2
 
-__all__ = ["FAMILIES", "Family", "default_rows", "family", "rows_named", "sequence_rows"]
+__all__ = ["FAMILIES", "Family", "Row", "Rows", "default_rows", "families_named", "family_of"]
+
+# A row of the catalogue, an address such as "mine.py:squares", or a decorated function.
+Row = int | str | Callable[..., Any]
+Rows = Row | Iterable[Row]
 
 
 def _collected() -> dict[int | str, Family]:
-    """The ENTRIES of every module in tables/, so that a new one needs no other edit."""
-    modules = (f"{tables.__name__}.{each.name}" for each in iter_modules(tables.__path__))
-    entries = [entry for module in modules for entry in import_module(module).ENTRIES]
+    values = (
+        each for table in (table1, table2, further, classical) for each in vars(table).values()
+    )
+    entries = list(dict.fromkeys(filter(None, map(declared_by, values))))
     entries.sort(key=lambda e: (SECTIONS.index(e.section), e.row if isinstance(e.row, int) else 0))
-    by_row = {entry.row: entry for entry in entries}
-    if len(by_row) < len(entries):
-        raise RuntimeError("two entries of the catalogue have the same row")
-    return by_row
+    return {entry.row: entry for entry in entries}
 
 
 FAMILIES = _collected()
@@ -37,8 +41,25 @@ def sequence_rows() -> list[int | str]:
     return [row for row, entry in FAMILIES.items() if entry.section == TABLE_2]
 
 
-def family(row: object) -> Family:
-    """The family of 16, "16", "S3" or "gold", in either case."""
+def family_of(row: object) -> Family:
+    """The family of 16, "16", "S3", "gold", "mine.py:squares" or a decorated function.
+
+    An address runs the file that it names. So this is only for what a user has just typed, and
+    never for a row that was read from a store.
+    """
+    if isinstance(row, Family):
+        return row
+    if callable(row):
+        if declared := declared_by(row):
+            return own_family(row) if declared.is_own else declared
+        name = getattr(row, "__name__", "a function")
+        raise InputError(f"{name} needs the decorator @qv.family(...) to serve as a row")
+    if isinstance(row, str) and ADDRESS.fullmatch(row):
+        first, *others = found = families_at(row)
+        if others:
+            listed = ", ".join(each.address for each in found)
+            raise InputError(f"{row} has several families; name one of {listed}")
+        return first
     if isinstance(row, Integral) and not isinstance(row, bool) and int(row) in FAMILIES:
         return FAMILIES[int(row)]
     if isinstance(row, str):
@@ -50,37 +71,50 @@ def family(row: object) -> Family:
     named = ", ".join(str(key) for key, entry in FAMILIES.items() if not entry.in_paper)
     raise InputError(
         f"the row must be one of {numbered[0]}..{numbered[-1]}, or {sequences[0]}..{sequences[-1]} "
-        f"for a sequence set, not {shown(row)}. The other families go by name: {named}."
+        f"for a sequence set, not {shown(row)}. The other families go by name: {named}. "
+        "Your own goes by its file and function, as in mine.py:squares."
     )
 
 
-def rows_named(rows: object) -> list[int | str]:
-    """The rows in text such as "1..3,S2 gold" or in a list, each once. "all" is Table 1.
+def families_named(rows: object) -> list[Family]:
+    """The families in text such as "1..3,S2 gold" or in a list, each once. "all" is Table 1.
 
-    >>> rows_named(["16..18", "s2", 17])
+    >>> [family.row for family in families_named(["16..18", "s2", 17])]
     [16, 17, 18, 'S2']
     """
-    found = list(dict.fromkeys(_rows(rows)))
+    found = list(dict.fromkeys(each for word in words_of(rows) for each in _families(word)))
     if not found:
         raise InputError(f"name at least one row, as in 10..12,S3, not {shown(rows)}")
     return found
 
 
-def _rows(rows: object) -> Iterator[int | str]:
+def words_of(rows: object) -> Iterator[object]:
+    """Each row, range of rows, address or function in a text or a list. No file is run."""
     if isinstance(rows, str):
-        for word in re.sub(r"\s*\.\.\s*", "..", rows).replace(",", " ").split():
-            yield from default_rows() if word.lower() == "all" else _span_of_rows(word)
+        address = ADDRESS.fullmatch(rows)
+        if address and os.path.exists(address[1]):  # its folder may have a space or a comma
+            yield rows
+        else:
+            yield from re.sub(r"\s*\.\.(?![/\\])\s*", "..", rows).replace(",", " ").split()
     elif isinstance(rows, Iterable) and not isinstance(rows, Mapping | bytes):
         for each in rows:
-            yield from _rows(each)
+            yield from words_of(each)
     else:
-        yield family(rows).row
+        yield rows
 
 
-def _span_of_rows(word: str) -> list[int | str]:
+def _families(word: object) -> list[Family]:
+    if not isinstance(word, str):
+        return [family_of(word)]
+    if ADDRESS.fullmatch(word):
+        return families_at(word)
+    if word.lower() == "all":
+        return [FAMILIES[row] for row in default_rows()]
     first, dots, last = word.partition("..")
-    every = list(FAMILIES)
-    start, end = every.index(family(first).row), every.index(family(last if dots else first).row)
+    every, ends = list(FAMILIES.values()), (first, last if dots else first)
+    if any(map(ADDRESS.fullmatch, ends)):
+        raise InputError(f"a range of rows cannot end at a file, as {shown(word)} does")
+    start, end = (every.index(family_of(each)) for each in ends)
     if start > end:
         raise InputError(f"the range of rows {word} is empty: write {last}..{first}")
     return every[start : end + 1]

@@ -1,9 +1,7 @@
 """Where the paper prints something other than what is built."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-
-from .parameters.values import Values
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -19,8 +17,8 @@ class Misprint:
     """An erratum, the cases that it concerns, and the figures that the paper prints for them."""
 
     erratum: Erratum
-    figures: Callable[[Values], Mapping[str, float]] = lambda v: {}
-    applies: Callable[[Values], bool] = lambda v: True
+    figures: Mapping[str, str] = field(default_factory=dict)  # formulas in the row's letters
+    cases: str | bool = True  # a condition, or all or none
 
 
 ROW_1_SHAPE = Misprint(
@@ -31,7 +29,7 @@ ROW_1_SHAPE = Misprint(
         "A Singer set of size 2^(n−1) − 1 lives in Z_(2^n − 1), and Family A is quaternary; "
         "the printed ϑ is then met exactly for even n.",
     ),
-    lambda v: {"M": v.q - 1, "N": v.q, "alphabet": 2 * (v.q - 1)},
+    {"M": "q − 1", "N": "q", "alphabet": "2(q − 1)"},
 )
 ROW_1_ODD_DEGREE = Misprint(
     Erratum(
@@ -40,7 +38,7 @@ ROW_1_ODD_DEGREE = Misprint(
         "ϑ ≤ (2^n + 2^(n/2))/2 for odd n",
         "The maximum is smaller for odd n: n = 5 gives 18.111 against 18.828.",
     ),
-    applies=lambda v: v.n % 2 == 1,
+    cases="n mod 2 = 1",
 )
 ROW_4_CLAIM = Misprint(
     Erratum(
@@ -50,7 +48,7 @@ ROW_4_CLAIM = Misprint(
         "The printed value exceeds K·N, which no correlation can; the corrected one is met at "
         "q = 5.",
     ),
-    lambda v: {"theta": float(v.q * (v.q**2 + 3))},
+    {"theta": "q(q² + 3)"},
 )
 KASAMI_SIZE = Misprint(
     Erratum(
@@ -59,11 +57,11 @@ KASAMI_SIZE = Misprint(
         "M = 2^(n/2)",
         "The small Kasami set has one member for each element of GF(2^(n/2)).",
     ),
-    lambda v: {"M": v.phases * (v.root_q + 1)},
+    {"M": "M + M/√q"},  # one more member for each phase
 )
 CHIRP_SIZE = Misprint(
     Erratum("Table 2 no. 4", "M = μ", "M = μ − 1", "The roots u must be nonzero and differ mod μ."),
-    lambda v: {"M": v.mu},
+    {"M": "μ"},
 )
 # The tables print these sets correctly, so no result carries this erratum; `list` shows it.
 MIXED_INDEX = Misprint(
@@ -73,5 +71,5 @@ MIXED_INDEX = Misprint(
         "q − 1 members, j = 0..q − 2",
         "The proposition's own parameters and its worked example have q − 1 members.",
     ),
-    applies=lambda v: False,
+    cases=False,
 )

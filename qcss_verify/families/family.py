@@ -1,19 +1,16 @@
-"""What the catalogue holds for one row. Commands, sweeps and tests all read it from here."""
+"""What is known of a family, whether it is the catalogue's or a user's own."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Generic, TypeVar
+from types import ModuleType
+from typing import Any, NamedTuple
 
-from ..algebra.surds import Surd
-from ..qcss import QCSS
+from ..formulas.formula import Formula, Scope
 from .errata import Misprint
 from .parameters.choices import Choice
-from .parameters.sizes import Size
-from .parameters.values import Shape, Values
-from .series import GROWING_Q, Series
-
-T = TypeVar("T")
+from .parameters.sizes import Shape, Size, Values
 
 PAPER = (
     "Luo, Ezerman and Ling, “New Interleaving Constructions of Asymptotically Optimal Periodic "
@@ -23,61 +20,89 @@ TABLE_1 = "Table 1: QCSS families"
 TABLE_2 = "Table 2: sequence sets"
 FURTHER = "Further QCSS families"
 CLASSICAL = "Classical sets"
-SECTIONS = (TABLE_1, TABLE_2, FURTHER, CLASSICAL)
+SECTIONS = (TABLE_1, TABLE_2, FURTHER, CLASSICAL)  # of the catalogue
+OWN = "Your own families"
 
 RECONSTRUCTED = "A reconstruction: the paper gives only parameters and a citation."
-MU = "μ is the least prime factor of N"
 
 
-def always(v: Values) -> bool:
-    return True
+class ShapeFormulas(NamedTuple):
+    M: Formula
+    K: Formula
+    N: Formula
 
-
-@dataclass(frozen=True)
-class Formula(Generic[T]):
-    """As a reader sees it, and as a function of the parameters."""
-
-    text: str
-    at: Callable[[Values], T]
+    def at(self, v: Values) -> Shape:
+        return self.M.whole(v), self.K.whole(v), self.N.whole(v)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Family:
-    """One entry of the catalogue. docs/families.md shows how to write one."""
+    """A builder and its formulas. `declaring.py` makes one from a decorated function."""
 
     row: int | str
-    section: str = FURTHER
+    section: str
     name: str
-    definition: str
-    origin: str  # where the formula comes from, in a sentence or two
-    spelt_out: Callable[[Values], bool] | None = None  # the cases that the paper itself defines
-    plain: bool = False  # a sequence set: K = 1
+    definition: str  # the formula of the entries, for a reader
+    origin: str  # where that comes from, in a sentence or two
+    source: str  # the same in a few words, for a table
 
     size: Size
-    choices: tuple[Choice, ...] = ()
-    table_params: Mapping[str, int]  # the case that `table` measures
+    size_defaults: Mapping[str, int]
+    choices: tuple[Choice, ...]
+    where: tuple[Formula, ...]  # every clause of the condition on the parameters
+    size_conditions: tuple[Formula, ...]  # those on the size alone that `size` does not check
+    example: Mapping[str, int] | None  # the case that `table` measures
 
-    shape: Formula[Shape]
-    alphabet: Formula[int]
-    claim: Formula[Surd]
-    letters: tuple[str, ...] = ()  # what the formulas use besides the parameters: "s = |2K − q|"
-    equality: Callable[[Values], bool] = lambda v: False
-    kinds: tuple[str, ...] = ("periodic",)  # that the claim speaks of; the first is the default
-    zone: Formula[int] | None = None  # the claim speaks of the shifts with |τ| < zone
+    scope: Scope  # the letters that its formulas may use
+    letters: tuple[str, ...]  # the meanings of those that are no parameters: "s = |2K − q|"
+    shape: ShapeFormulas
+    alphabet: Formula
+    claim: Formula
+    equality: Formula | bool  # where the claim is ϑ_max = …, and not only a bound
+    kinds: tuple[str, ...]  # that the claim speaks of; the first is the default
+    zone: Formula | None  # the claim speaks of the shifts with |τ| < zone
+
+    builder: Callable[..., Any] | None  # None for a family that was read from a store
+    arguments: tuple[str, ...]  # the builder's
+    declaration: Mapping[str, Any]  # the keywords that it was declared with
+
+    # Only a user's own family has these.
+    location: str = ""  # of its decorator: "mine.py, line 3"
+    file: str | None = None
+    digest: str | None = None  # of its code and its formulas
+    modules: Mapping[str, ModuleType] = field(default_factory=dict)  # of the user's, that it uses
+
+    # Only the catalogue's families have the rest.
+    spelt_out: Formula | bool = False  # the cases that the paper itself defines
     misprints: tuple[Misprint, ...] = ()
-    remarks: tuple[Formula[bool], ...] = ()  # a sentence, and the cases that it concerns
-
-    builder: Callable[[Values], QCSS]
-    field_extension: int = 1  # α generates GF(q^field_extension); 0 where there is no α
-
-    series: tuple[Series, ...] = (GROWING_Q,)  # the first is the optimal one
-    series_through: Callable[[Values], Iterable[Series]] = lambda v: ()
-
+    remarks: Mapping[str, Formula] = field(default_factory=dict)  # and the cases of each
+    field_extension: int = 0  # α generates GF(q^field_extension); 0 where no α is recorded
     product: bool = False  # built as two factors, to which the size limits then apply
+    of_complete_codes: bool = False  # each set is a union of complete complementary codes
+
+    # Paths to infinity, each as equations such as "n = 2". paths.py explains these three.
+    series: tuple[str, ...] = ()
+    holds: tuple[str, ...] = ("",)
+    series_names: Mapping[str, str] = field(default_factory=dict)
+    optimal_while: str = ""  # a condition of the paper's that `limit` cannot derive
 
     # For time estimates only: measuring finds its reductions in the data.
-    classes: Callable[[Values], int] | None = None
-    orbit: Callable[[Values], int] = lambda v: 1
+    classes: Formula | None = None
+    orbit: Formula | None = None
+
+    @property
+    def is_own(self) -> bool:
+        return self.section == OWN
+
+    @property
+    def key(self) -> int | str:
+        """What a store files its cases under. An edited builder has another digest."""
+        return f"{self.row}@{self.digest}" if self.digest else self.row
+
+    @property
+    def address(self) -> str:
+        """What a command calls it, also from another folder than its file's."""
+        return f"{self.file}:{str(self.row).rpartition(':')[2]}" if self.file else str(self.row)
 
     @cached_property
     def choices_as_spelt(self) -> tuple[Choice, ...]:
@@ -89,10 +114,24 @@ class Family:
         """The names that the row accepts, those of its size first."""
         return (*self.size.names, *(choice.name for choice in self.choices_as_spelt))
 
-    @property
+    def choice(self, name: str) -> Choice | None:
+        return next((choice for choice in self.choices if choice.name == name), None)
+
+    @cached_property
+    def chosen_sides(self) -> tuple[bool, ...]:
+        """For K and for N, whether a choice enters its formula."""
+        names = {choice.name for choice in self.choices}
+        return tuple(bool(side.parameters & names) for side in self.shape[1:])
+
+    @cached_property
+    def plain(self) -> bool:
+        """Whether its members are single sequences: K = 1."""
+        return self.shape.K.text == "1"
+
+    @cached_property
     def is_quasi_complementary(self) -> bool:
         """Whether its sets must have M > K > 1."""
-        return self.section in (TABLE_1, FURTHER) and not self.plain
+        return self.section in (TABLE_1, FURTHER)
 
     @property
     def in_paper(self) -> bool:
@@ -101,11 +140,40 @@ class Family:
     @property
     def reconstruction(self) -> bool:
         """Whether the paper lists the family without its formula. A case can say more."""
-        return self.in_paper and self.spelt_out is None
+        return self.in_paper and not self.spelt_out
 
     @property
     def title(self) -> str:
         return f"row {self.row}" if isinstance(self.row, int) else self.row
 
+    @property
+    def shape_texts(self) -> tuple[str, str, str]:
+        """M, K and N for a reader. An interleaved row's M is that of one phase, as in the paper."""
+        M, K, N = self.shape
+        has_phases = self.in_paper and "phases" in self.parameters
+        return (M.sides[1] if has_phases else M).text, K.text, N.text
+
+    @property
+    def shape_text(self) -> str:
+        return f"({', '.join(self.shape_texts)})"
+
+    @property
+    def conditions(self) -> list[str]:
+        """What makes parameters admissible, in brief."""
+        clauses = [re.sub(r"^(\w+) mod 2 = ([01])$", _parity, clause.text) for clause in self.where]
+        of_size = [] if "p = 2" in clauses else [self.size.condition]
+        texts = (*of_size, *clauses, *(choice.condition for choice in self.choices))
+        return [*filter(None, texts)]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Family) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.row)
+
     def __repr__(self) -> str:
         return f"Family({self.row}: {self.name})"
+
+
+def _parity(match: re.Match[str]) -> str:
+    return f"{match[1]} {'odd' if match[2] == '1' else 'even'}"

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, TooLargeError, shown
-from ..qcss import QCSS
+from ..qcss import QCSS, set_as_read
 from .core.exponents import to_entries
 from .core.layout import arrange, paired, require_set_like
 from .core.plain_values import plain_set
@@ -156,4 +156,4 @@ def _set(table: RawTable, request: Request) -> QCSS:
         members, alphabet = to_entries(chosen, request)
     else:
         members = arrange(entries, table, request)
-    return plain_set(members) if alphabet is None else QCSS(members, alphabet)
+    return plain_set(members) if alphabet is None else set_as_read(members, alphabet)

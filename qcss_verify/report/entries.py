@@ -1,5 +1,6 @@
 """The cases of a report, from a store's records or from fresh results."""
 
+import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -10,8 +11,10 @@ from ..bounds import best_bound
 from ..correlation.plan.options import KINDS
 from ..errors import InputError, shown
 from ..families.catalogue import FAMILIES, Family
+from ..families.own import from_record
 from ..families.resolve import Case, resolve
-from ..sweeps.storage.records import Record
+from ..sweeps.storage.records import FORMULAS, PATH, Context, Record, is_current
+from ..sweeps.storage.store import read_context, read_records
 from ..verification.result import Result
 from .record_checks import fault_of
 from .wording import UNJUDGED, row_title, scope_text
@@ -31,22 +34,23 @@ class Entry:
     result: dict[str, Any]  # as `Result.to_json` gives it
     failure: str | None = None
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    family: Family | None = None  # None for a row that only another version knows
+    swept: tuple[str, ...] = ()  # the equations of the paths along which its row was swept
+    is_current: bool = True  # False if its builder has been edited, and swept again, since
 
     @classmethod
-    def of(cls, result: Result) -> "Entry":
+    def of(cls, result: Result, family: Family) -> "Entry":
         """A family's result that comes from no store."""
         assert result.row is not None and result.params is not None
-        return cls(result.row, result.params, result.kind, result.zone, result.to_json())
-
-    @property
-    def family(self) -> Family | None:
-        """None for a row that only another version knows."""
-        return FAMILIES.get(self.row)
+        return cls(
+            result.row, result.params, result.kind, result.zone, result.to_json(), family=family
+        )
 
     @cached_property
     def case(self) -> Case | None:
         try:
-            return resolve(self.row, self.params)
+            # By its family, since its row could name a file, and a store must run no code.
+            return resolve(self.family, self.params) if self.family else None
         except InputError:  # too large, or another version's row or parameters
             return None
 
@@ -104,31 +108,65 @@ def _written(value: object, whole: bool) -> str:
     return ",".join(map(str, items))
 
 
-def entries_of(records: Iterable[Record], source: str) -> list[Entry]:
+def read_entries(store: str | os.PathLike[str]) -> list[Entry]:
+    return entries_of(read_records(store), os.fspath(store), read_context(store))
+
+
+def entries_of(
+    records: Iterable[Record], source: str, context: Context | None = None
+) -> list[Entry]:
     """The records by row, kind and size, with the failed ones last in their row."""
-    entries = []
+    entries, context = [], context or {}
+    families, swept = _families_and_paths(context, source)
     for record in records:
         if fault := fault_of(record):
             raise InputError(
                 f"{source}: the record of row {shown(record.row)} with parameters "
                 f"{shown(record.params)} cannot be reported: {fault}"
             )
-        entries.append(_entry(record))
+        family = families.get(record.row)
+        entries.append(_entry(record, family, swept, is_current(record.row, context)))
     ranks = {row: rank for rank, row in enumerate(FAMILIES)}
     return sorted(entries, key=lambda entry: (ranks.get(entry.row, len(ranks)), _order(entry)))
 
 
-def _entry(record: Record) -> Entry:
+def _families_and_paths(
+    context: Context, source: str
+) -> tuple[dict[int | str, Family], dict[str, tuple[str, ...]]]:
+    """The families by their keys, and the paths that were swept by their rows."""
+    families = dict(FAMILIES)
+    swept: dict[str, tuple[str, ...]] = {}
+    for (row, subject), value in context.items():
+        try:
+            if subject == FORMULAS:
+                families[row] = from_record(value)
+            elif subject.startswith(PATH):
+                swept[row] = (*swept.get(row, ()), str(value))
+        except (InputError, LookupError, TypeError, AttributeError) as error:
+            raise InputError(
+                f"{source}: the formulas of {shown(row)} cannot be read: {error}"
+            ) from None
+    return families, swept
+
+
+def _entry(
+    record: Record, family: Family | None, swept: Mapping[str, tuple[str, ...]], current: bool
+) -> Entry:
+    row = family.row if family and current else record.row
     result = _with_newer_keys(record.row, record.result) if record.result else {}
     kind, zone = result.get("kind", record.kind), result.get("zone")
     provenance = {name: getattr(record, name) for name in PROVENANCE_KEYS}
-    return Entry(record.row, record.params, kind, zone, result, record.failure, provenance)
+    paths = swept.get(str(family.row), ()) if family else ()
+    return Entry(
+        row, record.params, kind, zone, result, record.failure, provenance, family, paths, current
+    )
 
 
 def _with_newer_keys(row: int | str, result: dict[str, Any]) -> dict[str, Any]:
-    """Version 0.1.0 stored none of these keys, but they follow from the row and the shape."""
+    """Older stores lack these keys, but they follow from the row and the shape."""
     result = dict(result)
     result.setdefault("symmetries", [])
+    result.setdefault("digest", None)
     if result.get("origin") is None:
         result["origin"] = FAMILIES[row].origin if row in FAMILIES else None
     if None in map(result.get, ("best_bound", "best_bound_name", "best_ratio")):

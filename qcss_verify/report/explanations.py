@@ -4,17 +4,24 @@ from collections.abc import Collection, Iterable, Sequence
 
 from ..families.catalogue import FAMILIES
 from ..families.family import PAPER
+from ..families.parameters.sizes import FieldSize
 from .entries import Entry
 from .series import LEAST_SIZES, LEAST_SPAN
 from .summary import RECONSTRUCTION_MARK, RowSummary
 from .tables import counted
 from .wording import beats_welch, largest_set_size, row_title, slack
 
+PROVEN = (
+    "Two things are proven apart: the limit of the claim's formula, which is derived symbolically, "
+    "and the claim itself at each size that is measured. That the claim holds at every size is a "
+    "theorem, which no measurement replaces."
+)
 EVIDENCE = (
-    "The series are numerical evidence, not proof. Last is the measured ratio at the greatest "
-    "length N, and Least the smallest. Limit is that of the claimed ratio. Decay is the power of "
-    "N fitted to the distance of the measured ratio from the limit (or from 1, where it says so); "
-    f"of two branches it takes the farther. It needs {LEAST_SIZES} lengths that span a factor of "
+    f"{PROVEN} Last is the measured ratio at the greatest length N, and Least the smallest. Limit "
+    "is that of the claimed ratio, and Rate the power of N by which it is approached; a series of "
+    "one case has neither. Decay is the power fitted to the distance of the measured ratio from "
+    "the limit (or from 1, where it says so); of two branches it takes the farther. It is "
+    f"numerical evidence, not proof, and needs {LEAST_SIZES} lengths that span a factor of "
     f"{LEAST_SPAN}."
 )
 
@@ -75,7 +82,8 @@ def definitions(entries: Sequence[Entry]) -> list[str]:
         "A set has M members of K sequences of length N, over an alphabet of size A. ϑ_max is its "
         "largest correlation in magnitude, leaving out each member with itself at shift 0.",
         "Verdicts: attained, a correlation equals the claim; below, all are proven to be less; "
-        "violated, one exceeds it; undecided, the interval that holds ϑ_max holds the claim too.",
+        "violated, one exceeds it, or all are less than a claimed equality; undecided, the "
+        "interval that holds ϑ_max holds the claim too.",
         "Proof: every correlation is covered, with bounded rounding error, and the largest is "
         "evaluated exactly. Attained proves that ϑ_max equals the claim, unless it says “to "
         "within”: then ϑ_max may be larger by that much.",
@@ -84,7 +92,10 @@ def definitions(entries: Sequence[Entry]) -> list[str]:
     if any(beats_welch(entry.result) for entry in entries):
         texts[-1] += " Best ratio is against a stronger lower bound, where one applies."
     if any(entry.kind == "aperiodic" and entry.ratio is not None for entry in entries):
-        texts[-1] += " Series, figures and least ratios of aperiodic sets use the best bound."
+        texts[-1] += (
+            " Series, figures and least ratios of aperiodic sets use the best bound, "
+            "and their limits Levenshtein's weighted one."
+        )
     if any(largest_set_size(entry.result) is not None for entry in entries):
         texts[-1] += " Most M is the most members that a set with the same zero zone can have."
     return texts
@@ -95,7 +106,7 @@ def legend(entries: Sequence[Entry], theta: str = "ϑ") -> str:
     meanings = {
         "attained": f"{theta}_max is proven to equal the claim",
         "below": f"{theta}_max is proven to be less than the claim",
-        "violated": "a correlation exceeds the claim",
+        "violated": "a correlation exceeds the claim, or all are less than a claimed equality",
         "undecided": f"the interval that holds {theta}_max holds the claim too",
     }
     if any(slack(entry.result) is not None for entry in entries):
@@ -115,10 +126,12 @@ def letters(entries: Iterable[Entry]) -> list[str]:
         if family := entry.family:
             for text in family.letters:
                 rows_by_text.setdefault(text, []).append(row)
-            if "q" in family.shape.text + family.alphabet.text + family.claim.text:
-                meanings_of_q.add("q = p^n" if "p" in entry.params else "q = 2^n")
+            formulas = (*family.shape, family.alphabet, family.claim)
+            size = family.size
+            if isinstance(size, FieldSize) and any("q" in each.tree.letters for each in formulas):
+                meanings_of_q.add(f"q = {size.only_p or 'p'}^n")
     if len(meanings_of_q) > 1:
-        meanings_of_q = {"q = p^n, with p = 2 where no p is given"}
+        meanings_of_q = {"q = p^n, with the row's own p where none is given"}
     if len(one_a_row) == 1:
         return [*meanings_of_q, *rows_by_text]
     # Families may give one letter different meanings.

@@ -1,10 +1,13 @@
 """The table of `qcss-verify table --format`: the paper's formulas, with the measured values."""
 
-import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 
+from ..errors import InputError
 from ..families.catalogue import default_rows, sequence_rows
+from ..families.limit import limit_of
 from ..version import __version__
 from . import explanations, sentences
 from .blocks import Table
@@ -14,16 +17,34 @@ from .wording import row_title
 
 _TITLES = (
     *("Row", "Parameters", "Kind", "M", "K", "N", "A"),
-    *("Claimed", "Measured", "Ratio", "Best ratio", "Verdict"),
+    *("Claimed", "Measured", "Ratio", "Best ratio", "Verdict", "Conditions", "Source"),
 )
-_SEPARATING_COMMA = re.compile(r", (?![^()]*\))")  # not one inside a part, as in gcd(e, n)
 
 
 def formulas_of(entry: Entry) -> dict[str, str]:
     """The catalogue's formulas for M, K, N and A."""
     assert entry.family is not None
-    M, K, N = _SEPARATING_COMMA.split(entry.family.shape.text[1:-1])
+    M, K, N = entry.family.shape_texts
     return {"M": M, "K": K, "N": N, "A": entry.family.alphabet.text}
+
+
+@lru_cache(maxsize=256)
+def conditions_of(entry: Entry) -> list[str]:
+    """What the parameters must satisfy and, as in the paper, what the limit asks of them."""
+    family = entry.family
+    assert family is not None
+    if family.optimal_while:
+        return [*family.conditions, family.optimal_while]
+    if any(choice.required for choice in family.choices):
+        with suppress(InputError):  # there may be no ratio
+            if (condition := limit_of(family, {}).condition) and "o(" in condition:
+                return [*family.conditions, condition]
+    return family.conditions
+
+
+def source_of(entry: Entry) -> str:
+    assert entry.family is not None
+    return entry.family.source
 
 
 def formula_table(entries: Sequence[Entry], stacked: bool) -> Table:
@@ -34,6 +55,9 @@ def formula_table(entries: Sequence[Entry], stacked: bool) -> Table:
     for entry, values in zip(entries, result_lines(entries), strict=True):
         formulas = formulas_of(entry) | {"Claimed": entry.result["claim"]}
         values["Measured"] = values["ϑ_max"]
+        values["Conditions"], values["Source"] = ", ".join(conditions_of(entry)), source_of(entry)
+        if entry.family and entry.family.is_own:  # a paper has no use for the name of a file
+            values["Row"] = entry.family.name
         if not with_best_ratios:
             values.pop("Best ratio", None)
         lines += _two_lines(entry, formulas, values) if stacked else [_one_line(formulas, values)]
@@ -58,13 +82,14 @@ def _two_lines(entry: Entry, formulas: Line, values: Line) -> list[Line]:
     upper = dict.fromkeys(values, "") | formulas | {"Row": values["Row"]}
     lower = values | {"Row": ""}
     # The widest texts are spread over both lines.
-    equations = entry.equations()
-    half = (len(equations) + 1) // 2
-    upper["Parameters"] = ", ".join(equations[:half])
-    lower["Parameters"] = ", ".join(equations[half:])
-    for title, separator in (("Kind", ", "), ("Verdict", " ")):
+    for title, parts in (("Parameters", entry.equations()), ("Conditions", conditions_of(entry))):
+        half = (len(parts) + 1) // 2
+        upper[title], lower[title] = ", ".join(parts[:half]), ", ".join(parts[half:])
+    upper["Source"], lower["Source"] = values["Source"], ""
+    for title, separator in (("Kind", ", "), ("Verdict", " "), ("Source", " by ")):
         if separator in values.get(title, ""):
             upper[title], lower[title] = values[title].split(separator, 1)
+            upper[title] += separator.rstrip(", ")
     return [upper, lower]
 
 
@@ -94,7 +119,9 @@ def _notes(entries: Sequence[Entry]) -> list[str]:
     remarks = []
     for entry in entries:
         notes += [f"{ERRATUM_MARK} {text}" for text in sentences.errata([entry])]
-        origin = [entry.family.origin] if entry.family and not entry.family.in_paper else []
+        family = entry.family
+        origin = [family.origin] if family and not family.in_paper else []
+        origin += [f"Digest: {family.digest}."] if family and family.digest else []
         if texts := origin + sentences.case_bounds(entry) + sentences.notes([entry]):
             remarks.append(f"{row_title(entry.row)}: {' '.join(texts)}")
     return notes + remarks

@@ -30,14 +30,16 @@ COMMANDS = _GREEK | {
 _CLOSING = {"(": ")", "[": "]", "⌊": "⌋", "⌈": "⌉", "|": "|"}
 _RELATION = "[=≤≥≠≈≡→∈<>]"
 # A relation needs its spaces, so that p=2 stays the text that a command takes.
-_OPERATOR = rf" (?:{_RELATION}|[−+±×·]) |[−+·×/]|\.\."
+_OPERATOR = rf" (?:{_RELATION}|[−+±×·]) |[−+·×/]|\.\.| mod | \| "
+_WORD_OPERATORS = {" mod ": r"\bmod ", " | ": r"\mid "}
 _NUMBER = r"(?<![A-Za-z])([0-9]+(?:\.[0-9]+)?)(?:e([-+]?[0-9]+))?"
 _LETTER = f"[A-Za-z](?![A-Za-z])|[∞{''.join(_GREEK)}]"
-# Longer words are prose, unless they are an index, a function or a factor.
+_WORD = "[A-Za-z]{2,}[0-9]*"
+# Longer words are prose, unless they are an index or a function, or stand beside an operator.
 _NAME = (
     r"(?<=_)(?:max|opt|auto|cross|best)\b"
-    r"|(?:gcd|lcm|min|max|log|Tr|GF)(?=\()"
-    r"|[a-z]{2,}(?=·)|(?<=·)[a-z]{2,}"
+    r"|(?:gcd|lcm|min|max|log|Tr|GF|lpf)(?=\()"
+    rf"|{_WORD}(?=[·^²³]| [−+] )|(?<=[·^√⌊⌈]){_WORD}|(?<= [−+] ){_WORD}"
 )
 _START = re.compile(r"(?:(?<![^ ])|(?<=^\()|(?<= \())\S")
 _END = re.compile(r"[.,;:)]*(?: |$)")
@@ -130,7 +132,8 @@ class _Reader:
         return latex
 
     def next_term(self) -> str:
-        return _signs(self._require(_OPERATOR)) + self.term()
+        operator = self._require(_OPERATOR)
+        return (_WORD_OPERATORS.get(operator) or _signs(operator)) + self.term()
 
     def _require(self, pattern: str) -> str:
         if found := self.take(pattern):

@@ -26,7 +26,7 @@ def brief_outline(summary: StoreSummary) -> Iterator[Block]:
             yield tables.series_table(shown)
         remarks = sentences.not_tending_to_one(shown)
         if rest:
-            others = sum(not series.tends_to_one for series in rest)
+            others = sum(series.misses_one for series in rest)
             limits = f", {others} with a limit other than 1" if others else ""
             remarks.append(_more(f"{len(rest)} more series{limits}"))
         remarks += sentences.bounds(row.entries) + sentences.errata(row.entries)
@@ -87,6 +87,7 @@ def _opening(summary: StoreSummary, most: int | None = None) -> Iterator[Block]:
         shown = explanations.rows_text(row.row for row in summary.rows)
         totals += f" Only these rows of the store are shown: {shown}."
     yield Paragraph(totals)
+    yield from _items(sentences.superseded(summary.superseded))
     if summary.entries:
         yield Paragraph(explanations.source(summary.entries))
     for verdict, title in _PROBLEMS.items():

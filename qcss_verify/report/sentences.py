@@ -10,7 +10,7 @@ from .record_checks import ERRATUM_KEYS
 from .series import MeasuredSeries, with_least_ratio
 from .summary import RowSummary
 from .tables import claims, counted, ratio_text, verdict_counts
-from .wording import beats_welch, largest_set_size, notes_beside_errata
+from .wording import beats_welch, falls_short, largest_set_size, notes_beside_errata
 
 _LONGEST_REASON = 500
 _NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?")
@@ -20,6 +20,17 @@ def totals(entries: Sequence[Entry]) -> str:
     if not entries:
         return "The store holds no cases yet."
     return f"{counted(len(entries), 'case')}: {verdict_counts(entries)}."
+
+
+def superseded(entries: Sequence[Entry]) -> list[str]:
+    """For each earlier version of a builder, what the report leaves out and how to see it."""
+    versions: dict[int | str, list[Entry]] = {}
+    for entry in entries:
+        versions.setdefault(entry.row, []).append(entry)
+    return [
+        f"Left out, as the builder has changed since: {totals(cases)} --rows {key} shows them."
+        for key, cases in versions.items()
+    ]
 
 
 def row_claim(row: RowSummary) -> str:
@@ -33,6 +44,8 @@ def row_claim(row: RowSummary) -> str:
         parts.append(f"Claim: {text}, where {where}." if where else f"Claim: {text}.")
     if origin := row.family.origin if row.family else row.entries[0].result.get("origin"):
         parts.append(origin)
+    if row.family and row.family.digest:
+        parts.append(f"Digest of its code and formulas: {row.family.digest}.")
     return " ".join(parts)
 
 
@@ -56,7 +69,7 @@ def problem(entry: Entry) -> str:
     if entry.verdict == "undecided":
         interval = f"[{result['lower']!r}, {result['upper']!r}]"
         return f"{entry.label}: ϑ_max lies in {interval}, which does not settle {claim}."
-    witness = result["witness"]
+    witness = None if falls_short(result) else result["witness"]
     where = ", at members {i} and {j}, shift {tau}".format_map(witness) if witness else ""
     return f"{entry.label}: ϑ_max = {result['theta_max']!r} violates {claim}{where}."
 
@@ -84,7 +97,7 @@ def notes(entries: Sequence[Entry]) -> list[str]:
     for group in alike.values():
         entry, note = group[0]
         example = f", such as {entry.setting}" if any(other != note for _, other in group) else ""
-        texts.append(f"Note{_share(len(group), entries, example)}: {note}")
+        texts.append(f"Note{_share(len(dict(group)), entries, example)}: {note}")
     return texts
 
 
@@ -119,6 +132,6 @@ def bounds(entries: Sequence[Entry]) -> list[str]:
 
 
 def not_tending_to_one(series: Sequence[MeasuredSeries]) -> list[str]:
-    others = [one for one in series if not one.tends_to_one]
-    listed = "; ".join(f"{one.name} (limit {one.path.limit_text})" for one in others)
+    others = [(one.name, one.limit) for one in series if one.limit and one.misses_one]
+    listed = "; ".join(f"{name} (limit {limit.limit_text})" for name, limit in others)
     return [f"The claimed ratio does not tend to 1 along {listed}."] if others else []

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import isclose, log, sqrt
 from operator import attrgetter
 from statistics import linear_regression
 
-from ..families.paths import Path, paths_of
+from ..errors import InputError
+from ..families.limit import Limit, limit_along
+from ..families.paths import Path, path_of, paths_of
 from .entries import Entry
 
 LEAST_SIZES = 4
@@ -87,16 +90,27 @@ class MeasuredSeries:
         kind = self.path.kind
         return self.path.name if kind == "periodic" else f"{self.path.name}, {kind}"
 
+    @cached_property
+    def limit(self) -> Limit | None:
+        """That of the claimed ratio, if it can be derived. One case is no series, and has none."""
+        try:
+            limit = limit_along(self.path) if len(self.entries) > 1 else None
+        except InputError:  # the path ends after a few cases
+            return None
+        return limit if limit and limit.reason is None else None
+
     @property
-    def tends_to_one(self) -> bool:
-        """Whether the claimed ratio does."""
-        return isclose(self.path.limit, 1, rel_tol=1e-12)
+    def misses_one(self) -> bool:
+        """Whether the claimed ratio is known not to tend to 1."""
+        return self.limit is not None and not isclose(self.limit.limit or 0, 1, rel_tol=1e-12)
 
     @property
     def decay(self) -> Decay | None:
-        # N, unlike M and K, grows along every path.
+        if self.limit is None or self.limit.limit is None:
+            return None
+        # N, unlike M and K, grows along nearly every path.
         points = [(one.result["N"], one.ratio) for one in self.entries if one.ratio is not None]
-        return fit_decay(points, self.path.limit)
+        return fit_decay(points, self.limit.limit)
 
 
 def with_least_ratio(entries: Iterable[Entry]) -> Entry | None:
@@ -105,21 +119,28 @@ def with_least_ratio(entries: Iterable[Entry]) -> Entry | None:
     return min(rated, key=attrgetter("ratio"), default=None)
 
 
-def series_of(entries: Iterable[Entry], listed: Sequence[Path]) -> list[MeasuredSeries]:
-    """The series through one row's entries: the row's listed paths, then the longest."""
+def series_of(entries: Iterable[Entry]) -> list[MeasuredSeries]:
+    """The series through one row's entries: by kind, its listed paths and then the longest."""
     members: dict[Path, list[Entry]] = {}
     for entry in entries:
         for path in _paths_through(entry):
             members.setdefault(path, []).append(entry)
     # Every prime N starts a series of its own in row 17; a lone point says nothing new.
     in_longer = {entry for group in members.values() if len(group) > 1 for entry in group}
-    rank = {path: index for index, path in enumerate(listed)}
     series = [
         MeasuredSeries(path, group)
         for path, group in members.items()
         if len(group) > 1 or group[0] not in in_longer
     ]
-    return sorted(series, key=lambda one: (rank.get(one.path, len(rank)), -len(one.entries)))
+    return sorted(series, key=_rank)
+
+
+def _rank(series: MeasuredSeries) -> tuple[int, ...]:
+    path, family = series.path, series.path.family
+    listed = [path_of(family, text).text for text in family.series or ("",)]
+    if path.text in listed:
+        return 0, family.kinds.index(path.kind), listed.index(path.text)
+    return 1, -len(series.entries)
 
 
 def _paths_through(entry: Entry) -> Sequence[Path]:
@@ -127,4 +148,4 @@ def _paths_through(entry: Entry) -> Sequence[Path]:
     case = entry.case
     if entry.ratio is None or case is None or not case.is_claimed(entry.kind, entry.zone):
         return ()
-    return paths_of(case, entry.kind)
+    return paths_of(case, entry.kind, entry.swept)

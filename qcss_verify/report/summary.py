@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
-from ..families.catalogue import FAMILIES, Family
-from ..families.paths import listed_paths
+from ..families.catalogue import Family
 from .entries import Entry
 from .series import MeasuredSeries, series_of
 from .wording import row_title
@@ -23,7 +22,7 @@ class RowSummary:
     @property
     def family(self) -> Family | None:
         """None for a row that only another version knows."""
-        return FAMILIES.get(self.row)
+        return self.entries[0].family
 
     @property
     def mark(self) -> str:
@@ -32,7 +31,8 @@ class RowSummary:
     @property
     def title(self) -> str:
         title = row_title(self.row) + self.mark
-        return f"{title}: {self.family.name}" if self.family else title
+        is_named = self.family and not title.endswith(f":{self.family.name}")
+        return f"{title}: {self.family.name}" if self.family and is_named else title
 
     @property
     def has_ratios(self) -> bool:
@@ -44,14 +44,12 @@ class StoreSummary:
     source: str  # the store's file name
     entries: Sequence[Entry]  # in the order of `entries_of`
     is_cut: bool = False  # whether the store has other rows too
+    superseded: Sequence[Entry] = ()  # left out, since their builders have been edited
 
     @cached_property
     def rows(self) -> list[RowSummary]:
         rows = []
         for row, group in groupby(self.entries, key=lambda entry: entry.row):
             entries = list(group)
-            family = FAMILIES.get(row)
-            kinds = family.kinds if family else ()
-            listed = [path for kind in kinds for path in listed_paths(FAMILIES[row], kind)]
-            rows.append(RowSummary(row, entries, series_of(entries, listed)))
+            rows.append(RowSummary(row, entries, series_of(entries)))
         return rows

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from math import floor, log10
 
+from ..families.family import Family
+from ..families.limit import Limit
 from .blocks import Column, Table
 from .entries import Entry
 from .series import MeasuredSeries, with_least_ratio
@@ -17,7 +19,8 @@ ERRATUM_MARK = "†"
 _GRAVEST_FIRST = ("violated", "undecided", "failed", "attained", "below", UNJUDGED)
 _TEXT_COLUMNS = (
     *("Row", "Family", "Parameters", "Kind", "Claim", "At"),
-    *("Verdict", "Verdicts", "Series", "Limit", "Decay"),
+    *("Verdict", "Verdicts", "Series", "Limit", "Rate", "Decay", "Conditions", "Source"),
+    *("Path", "Claimed ratio"),
 )
 # These are left out of a table in which no line has them.
 _OPTIONAL_COLUMNS = ("Kind", "Most M", "Best bound", "Best ratio")
@@ -96,8 +99,8 @@ def _overview_line(row: RowSummary) -> Line:
 
 
 def series_table(series: Iterable[MeasuredSeries], with_rows: bool = False) -> Table:
-    titles = ("Series", "Cases", "Last N", "Last", "Least", "Limit", "Decay")
-    caption = "Ratios along each series: numerical evidence, not proof"
+    titles = ("Series", "Cases", "Last N", "Last", "Least", "Limit", "Rate", "Decay")
+    caption = "Ratios along each series: measured at its cases, and in the limit of the formula"
     lines = [*map(_series_line, series)]
     return table_of(caption, ("Row", *titles) if with_rows else titles, lines)
 
@@ -113,21 +116,43 @@ def _series_line(series: MeasuredSeries) -> Line:
         "Last": ratio_text(last.ratio),
         "Least": ratio_text(least.ratio if least else None),
         "Limit": _limit_text(series),
+        "Rate": _power_text(series.limit.rate if series.limit else None),
         "Decay": _decay_text(series),
     }
 
 
 def _limit_text(series: MeasuredSeries) -> str:
-    text = series.path.limit_text
-    return f"{text} ≈ {ratio_text(series.path.limit)}" if "√" in text else text
+    return series.limit.limit_text if series.limit else MISSING
+
+
+def _power_text(exponent: float | None) -> str:
+    return MISSING if exponent is None else f"N^{exponent:+.2f}".replace("-", "−")
 
 
 def _decay_text(series: MeasuredSeries) -> str:
     decay = series.decay
-    if decay is None:
+    if decay is None or series.limit is None:
         return MISSING
-    power = f"N^{decay.exponent:+.2f}".replace("-", "−")
-    return power if decay.target == series.path.limit else f"{power} to 1"
+    return _power_text(decay.exponent) + ("" if decay.target == series.limit.limit else " to 1")
+
+
+def limits_table(limits: Sequence[Limit], families: Sequence[Family]) -> Table:
+    """The table of `qcss-verify limit`."""
+    lines = [
+        {
+            "Row": str(limit.row),
+            "Claim": family.claim.text,
+            "Path": limit.path,
+            "Limit": limit.limit_text,
+            "Claimed ratio": limit.expansion or MISSING,
+            "Conditions": limit.condition or "",
+        }
+        for limit, family in zip(limits, families, strict=True)
+    ]
+    titles = ("Row", "Claim", "Path", "Limit", "Claimed ratio", "Conditions")
+    caption = "The limit of the claimed ϑ_max over the lower bound, and the leading term"
+    rows = [limit.row for limit in limits] if len(limits) == 1 else []
+    return replace(table_of(caption, titles, lines), label=label_of("limits", rows))
 
 
 def results_table(entries: Sequence[Entry], with_rows: bool = False) -> Table:

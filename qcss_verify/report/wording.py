@@ -6,6 +6,7 @@ from decimal import ROUND_CEILING, Context, Decimal
 from typing import Any
 
 from ..bounds import WELCH, most_members
+from ..claim import FALLS_SHORT
 from ..families.catalogue import FAMILIES
 
 UNJUDGED = "unjudged"  # measured for a kind or zone that the claim does not speak of
@@ -20,7 +21,12 @@ def row_title(row: int | str) -> str:
     ('Row 16', 'Row S3')
     """
     family = FAMILIES.get(row)
-    return str(row) if family and not family.in_paper else f"Row {row}"
+    return str(row) if (family and not family.in_paper) or ":" in str(row) else f"Row {row}"
+
+
+def falls_short(result: Mapping[str, Any]) -> bool:
+    """Whether the claim is an equality that ϑ_max violates from below."""
+    return FALLS_SHORT in result["notes"]
 
 
 def scope_text(kind: str, zone: int | None) -> str:

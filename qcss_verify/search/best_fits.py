@@ -5,24 +5,27 @@ alphabet and smallest K. Its other cases of that size would only repeat that sco
 """
 
 from bisect import bisect_left, insort
-from collections.abc import Callable, Iterator
-from math import inf
+from collections.abc import Callable, Iterable, Iterator
+from itertools import takewhile
+from math import inf, sqrt
 
 from .. import limits
 from ..algebra.integers import divisors
-from ..claim import Claim
-from ..errors import InputError
+from ..claim import square_of
+from ..errors import InputError, TooLargeError
 from ..families.case import Case
 from ..families.catalogue import FAMILIES
-from ..families.completion import case_with
+from ..families.completion import case_of, case_with, require_size_conditions
 from ..families.family import Family
-from ..families.parameters.sizes import Strand
+from ..families.parameters.choices import Given
+from ..families.parameters.sizes import Shape, Strand, Values
 from ..families.parameters.table1_choices import InterleavedFlock, SubsetSize
-from ..families.parameters.values import Values
 from .requirements import Requirements
 
 Threshold = Callable[[], float]
 _WORTH_FACTORING = 200  # trial divisions that cost about as much as listing the divisors
+_PATIENCE = 32  # sizes in a row that are too large
+_PLACES = {row: place for place, row in enumerate(FAMILIES)}
 
 
 def score(case: Case) -> float:
@@ -33,7 +36,14 @@ def score(case: Case) -> float:
 
 def _rank(case: Case) -> tuple[float, ...]:
     M, K, _ = case.shape
-    return score(case), case.values.phases, case.alphabet, K, -M, list(FAMILIES).index(case.row)
+    return (
+        score(case),
+        case.values.get("phases", 1),
+        case.alphabet,
+        K,
+        -M,
+        _PLACES.get(case.row, inf),
+    )
 
 
 def best_cases(requirements: Requirements, count: int) -> list[Case]:
@@ -54,7 +64,7 @@ def _fitting(requirements: Requirements, worst_wanted: Threshold) -> Iterator[Ca
         return
     most = requirements.flock[-1] * requirements.max_length + 1
     for family in requirements.families:
-        flock = next((each for each in family.choices if each.name == "K"), None)
+        flock = family.choice("K")
         # The short strands of high degree come first, and let the long one of primes stop early.
         for strand in reversed(family.size.strands(0, most)):
             if isinstance(flock, InterleavedFlock):
@@ -66,44 +76,61 @@ def _fitting(requirements: Requirements, worst_wanted: Threshold) -> Iterator[Ca
 
 
 def _enumerated(family: Family, strand: Strand, requirements: Requirements) -> Iterator[Case]:
-    """Any family: tries every option of every choice, at each size that is not too large."""
+    """Any family: tries every option of every choice, until the sizes are too large."""
+    # A size whose only K is a large one can be followed by sizes that have smaller ones.
+    patience = _PATIENCE if any(choice.required for choice in family.choices) else 1
+    misses = 0
     for size in strand.sizes():
-        small_enough = list(_small_enough(family, size, 0, {}, requirements))
-        if not small_enough:
+        found = list(_small_enough(family, size, 0, requirements))
+        cases = [case for case in found if case and _is_within_limits(case)]
+        misses = 0 if cases else misses + bool(found)
+        if misses == patience:
             return
-        cases = (
-            _meeting(family, size, given, requirements)
-            for M, given in small_enough
-            if requirements.users <= M
-        )
-        if best := min(filter(None, cases), key=_rank, default=None):
+        meeting = (case for case in cases if not requirements.unmet_by(case))
+        if best := min(meeting, key=_rank, default=None):
             yield best
 
 
 def _small_enough(
-    family: Family, v: Values, settled: int, given: dict[str, int], requirements: Requirements
-) -> Iterator[tuple[int, dict[str, int]]]:
-    """M and the choices, for each way to go on from the first `settled` choices."""
-    if settled == len(family.choices):
-        if not _too_large(family, v, requirements):
-            yield family.shape.at(v)[0], given
-        return
-    choice = family.choices[settled]
-    options = choice.options(v)
-    for more in ({choice.name: option} for option in options) if options else [{}]:
-        chosen = choice.choose(v, more)
-        found = list(_small_enough(family, chosen, settled + 1, given | more, requirements))
-        if not found:  # K, N and the alphabet do not shrink as an option grows
+    family: Family, v: Values, settled: int, requirements: Requirements
+) -> Iterator[Case | None]:
+    """Each way to go on from the first `settled` choices. None stands for one that is too large."""
+    try:
+        if settled == 0:
+            require_size_conditions(family, v)
+        if settled == len(family.choices):
+            case = case_of(family, v)
+            yield None if _too_large(family, case.shape, case.alphabet, requirements) else case
             return
-        yield from found
+        choice = family.choices[settled]
+        ways: Iterable[Given] = [{}]
+        if choice.is_searched:
+            most = max(requirements.flock[-1], requirements.max_length)
+            options = choice.options(v, most)
+            if choice.name == family.shape.K.text:
+                options = takewhile(lambda K: requirements.flock[-1] >= K, options)
+            ways = ({choice.name: option} for option in options)
+        for given in ways:
+            found = list(_small_enough(family, choice.choose(v, given), settled + 1, requirements))
+            yield from found
+            if found and not any(found):  # K·N and the alphabet do not shrink as an option grows
+                return
+    except TooLargeError:
+        yield None
+    except InputError:
+        return
 
 
-def _too_large(family: Family, v: Values, requirements: Requirements) -> bool:
-    _, K, N = family.shape.at(v)
+def _too_large(family: Family, shape: Shape, alphabet: int, requirements: Requirements) -> bool:
+    """Whether larger sizes and options are too. A choice may trade K for N, but not lower both."""
+    _, K, N = shape
+    widest, longest = requirements.flock[-1], requirements.max_length
+    K_is_chosen, N_is_chosen = family.chosen_sides
     return (
-        requirements.max_length < N
-        or min(requirements.flock[-1], limits.MAX_MEMBER_ENTRIES // N) < K
-        or family.alphabet.at(v) > requirements.max_alphabet
+        min(widest * longest, limits.MAX_MEMBER_ENTRIES) < K * N
+        or (widest < K and not K_is_chosen)
+        or (longest < N and not N_is_chosen)
+        or alphabet > requirements.max_alphabet
     )
 
 
@@ -112,10 +139,9 @@ def _subsets(
 ) -> Iterator[Case]:
     """Row 9, whose score falls with K until K = q/2 and then stays. Below q/2 it rises with q."""
     for size in strand.sizes():
-        least = size.with_(K=requirements.flock[0])
-        if _too_large(family, least, requirements):
+        M, K, N = family.shape.at(size | {"K": requirements.flock[0]})
+        if _too_large(family, (M, K, N), family.alphabet.whole(size), requirements):
             return
-        M, _, N = family.shape.at(least)
         if requirements.users > M:
             continue
         widest = min(
@@ -144,23 +170,23 @@ def _interleaved(
     fewest_sequences = max(2, -(-requirements.users // widest))
 
     def too_large(base: int) -> bool:
-        v = strand.at(base).with_(r=fewest_sequences)
+        v = strand.at(base) | {"r": fewest_sequences}
         M, _, period = flock.sequence_shape(v)
         return (
             period > longest
             or max(M, requirements.users, requirements.flock[0]) * period > limits.MAX_ENTRIES
-            or family.alphabet.at(v) > requirements.max_alphabet
+            or family.alphabet.whole(v) > requirements.max_alphabet
         )
 
     fitting = strand._replace(bases=strand.bases[: bisect_left(strand.bases, True, key=too_large)])
     for size in fitting.sizes(backwards=True):
-        v = size.with_(r=size.q - 1)
+        v = size | {"r": size["q"] - 1}
         M, _, period = flock.sequence_shape(v)
         if fewest_sequences > M or period < 2 * requirements.flock[0]:
             return
         if not (flocks := _dividing(period, requirements)):
             continue
-        if Claim.of(family.claim.at(v), "").value / period > worst_wanted():
+        if sqrt(float(square_of(family.claim, v))) / period > worst_wanted():
             return
         for _, given in sorted(_variants(family, flock, size, flocks, requirements)):
             if case := _meeting(family, size, given, requirements):
@@ -188,9 +214,9 @@ def _variants(
     requirements: Requirements,
 ) -> Iterator[tuple[tuple[int, ...], dict[str, int]]]:
     """Each r and K with the fewest phases that serve the users, after its order of preference."""
-    for r in divisors(size.q - 1) if "r" in family.parameters else [0]:
-        v = size.with_(r=r)
-        M, alphabet = flock.sequence_shape(v)[0], family.alphabet.at(v)
+    for r in divisors(size["q"] - 1) if "r" in family.parameters else [0]:
+        v = size | {"r": r}
+        M, alphabet = flock.sequence_shape(v)[0], family.alphabet.whole(v)
         if alphabet > requirements.max_alphabet:
             return
         for K in flocks:
@@ -204,8 +230,15 @@ def _meeting(
 ) -> Case | None:
     try:
         case = case_with(family, size, given)
-        # A set that is found is there to be exported, so even a product must fit whole.
-        limits.require_within_limits(*case.shape, case.alphabet)
     except InputError:
         return None
-    return None if requirements.unmet_by(case) else case
+    return case if _is_within_limits(case) and not requirements.unmet_by(case) else None
+
+
+def _is_within_limits(case: Case) -> bool:
+    """A set that is found is there to be exported, so even a product must fit whole."""
+    try:
+        limits.require_within_limits(*case.shape, case.alphabet)
+    except TooLargeError:
+        return False
+    return True

@@ -1,5 +1,6 @@
 """The public search for the sets that best fit a system."""
 
+import shlex
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 from ..bounds import best_bound, welch_bound
 from ..errors import whole_number
 from ..families.case import Case
+from ..families.catalogue import Rows
+from ..families.parameters.spelling import assignments
 from .best_fits import best_cases, score
 from .requirements import DEFAULT_FLOCK, DEFAULT_MAX_LENGTH, Requirements
 
@@ -65,7 +68,7 @@ def find(
     max_alphabet: int | None = None,
     limit: int = DEFAULT_LIMIT,
     kind: str | None = None,
-    rows: int | str | Iterable[int | str] | None = None,
+    rows: Rows | None = None,
 ) -> list[Candidate]:
     """The sets of least claimed ϑ_max/(K·N) that meet a system's needs. Nothing is built.
 
@@ -75,7 +78,7 @@ def find(
     max_alphabet  the largest alphabet; by default any
     limit         how many sets to return; the list is empty if none fits
     kind          "periodic" or "aperiodic": search every QCSS family that has such a claim
-    rows          search these families, as in [17, "affine"] or "10..16"; by default Table 1
+    rows          search these families, as in "10..16" or [17, my_family]; by default Table 1
 
     >>> best, = find(users=200, flock=15, max_length=20, max_alphabet=2, limit=1)
     >>> best.row, best.params
@@ -91,6 +94,7 @@ def described(case: Case, kind: str | None) -> Candidate:
     kind, zone = case.scope(kind)
     claimed, theta_opt = case.claim.value, welch_bound(case.shape, kind, zone)
     best = best_bound(case.shape, kind, zone, case.alphabet)
+    words = f"{shlex.quote(case.family.address)} {assignments(case.params)}"
     return Candidate(
         row=case.row,
         params=case.params,
@@ -102,7 +106,7 @@ def described(case: Case, kind: str | None) -> Candidate:
         score=score(case),
         theta_opt=theta_opt,
         claimed_ratio=claimed / theta_opt if theta_opt else None,
-        command=f"qcss-verify export {case.label} -o set.npz",
+        command=f"qcss-verify export {words} -o set.npz",
         kind=kind,
         zone=zone,
         best_bound=best.value if best else None,

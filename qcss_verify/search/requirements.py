@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from .. import limits
 from ..errors import InputError, shown, whole_number
 from ..families.case import Case
-from ..families.catalogue import FAMILIES, Family, default_rows, rows_named
+from ..families.catalogue import FAMILIES, Family, default_rows, families_named
 from ..spans import spans_of
 
 
@@ -78,11 +78,12 @@ class Requirements:
 def _families(kind: str | None, rows: object) -> tuple[Family, ...]:
     """The named rows, or else Table 1, or every QCSS family if a kind is asked for."""
     if rows is not None:
-        families = [FAMILIES[row] for row in rows_named(rows)]
+        families = families_named(rows)
     elif kind is None:
         families = [FAMILIES[row] for row in default_rows()]
     else:
-        families = [family for family in FAMILIES.values() if family.is_quasi_complementary]
+        # A claim within a zone would rank above those at every shift, which promise more.
+        families = [one for one in FAMILIES.values() if one.is_quasi_complementary and not one.zone]
     claiming = tuple(family for family in families if kind is None or kind in family.kinds)
     if not claiming:
         kinds = " or ".join(dict.fromkeys(each for family in families for each in family.kinds))
@@ -91,7 +92,7 @@ def _families(kind: str | None, rows: object) -> tuple[Family, ...]:
 
 
 def _least_flock(families: Sequence[Family]) -> int:
-    return 1 if any(family.plain for family in families) else 2
+    return 1 if any(family.plain or family.is_own for family in families) else 2
 
 
 def _flock_sizes(flock: object, least: int) -> Sequence[int]:

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import NamedTuple
 
-from ..correlation.plan.options import Options
+from ..correlation.plan.options import DEFAULT_MEMORY, Options
+from ..families.building import require_room
 from ..families.resolve import Case
 from .storage.records import case_id
 
@@ -29,12 +30,15 @@ class Job:
 
     @property
     def id(self) -> str:
-        return case_id(self.case.row, self.case.params, self.options.exact, self.options.kind)
+        return case_id(
+            self.case.family.key, self.case.params, self.options.exact, self.options.kind
+        )
 
 
 def job_of(case: Case, options: Options) -> Job:
     from ..correlation.estimate import estimate
 
+    require_room(case.family, case.shape, max(options.memory, DEFAULT_MEMORY))
     cost = estimate(
         case.shape,
         case.alphabet,

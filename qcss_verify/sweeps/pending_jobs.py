@@ -8,9 +8,9 @@ from typing import Any
 
 from ..correlation.plan.options import Options
 from ..errors import InputError
-from ..families.catalogue import family
+from ..families.catalogue import Family
 from ..families.parameters.spelling import assignments
-from ..families.paths import Path, paths_of
+from ..families.paths import Path
 from ..families.resolve import Case, resolve
 from .job_queue import Job, JobStream, Paused, TimeCorrection, job_of
 from .plan.enumeration import Cut, Skipped, TooLarge, findings
@@ -55,8 +55,11 @@ class PendingJobs:
     def streams(self) -> list[JobStream]:
         ranges = [each for each in self._plan.selections if not each.climbs]
         return [
-            *(JobStream(row, self._climb(row), climbs=True) for row in self._plan.climbing),
-            *(JobStream(each.row, self._combine(each), climbs=False) for each in ranges),
+            *(
+                JobStream(path.family.row, self._climb(path), climbs=True)
+                for path in self._plan.climbing
+            ),
+            *(JobStream(each.family.row, self._combine(each), climbs=False) for each in ranges),
         ]
 
     def _combine(self, selection: Selection) -> Iterator[Job | None]:
@@ -66,9 +69,9 @@ class PendingJobs:
                 try:
                     job = self._admit(found)
                 except InputError as error:  # too large for the memory, or not for this method
-                    self._refuse(found.row, found.params, str(error))
+                    self._refuse(found.family, found.params, str(error))
             elif isinstance(found, TooLarge):
-                self._refuse(selection.row, found.params, found.reason)
+                self._refuse(selection.family, found.params, found.reason)
             elif isinstance(found, Skipped):
                 self._summary.skipped += found.count
             elif isinstance(found, Cut):
@@ -77,8 +80,8 @@ class PendingJobs:
                     _log.warning("Cut short: %s.", found.reason)
             yield job
 
-    def _climb(self, row: int | str) -> Iterator[Job | Paused | None]:
-        path, until = self._plan.path(row), self._plan.until
+    def _climb(self, path: Path) -> Iterator[Job | Paused | None]:
+        row, until = path.family.row, self._plan.until
         if until is not None and self._reached_before(path, until):
             self._summary.reached.append(row)
             return
@@ -89,7 +92,7 @@ class PendingJobs:
             try:
                 yield self._admit(case)
             except InputError as error:  # every later rung would be refused too
-                self._refuse(case.row, case.params, str(error))
+                self._refuse(case.family, case.params, str(error))
                 return
             if until is not None and claimed_ratio(case, path.kind) <= until:
                 while self._id(case) in self._unrecorded:
@@ -103,10 +106,10 @@ class PendingJobs:
         """Whether any stored result on the path has. If so, all on the path count as stored."""
         on_path = []
         reached = False
-        for identity, result in self._store.results_of(path.family.row) if self._store else ():
+        for identity, result in self._store.results_of(path.family.key) if self._store else ():
             with suppress(InputError):  # a later version's parameters
-                case = resolve(result["row"], result["params"])
-                if identity == self._id(case) and path in paths_of(case, path.kind):
+                case = resolve(path.family, result["params"])
+                if identity == self._id(case) and path.contains(case):
                     on_path.append(case)
                     reached = reached or has_reached(result, until)
         if reached:
@@ -115,10 +118,10 @@ class PendingJobs:
         return reached
 
     def _id(self, case: Case) -> str:
-        return case_id(case.row, case.params, self._options.exact, self._kind(case.row))
+        return case_id(case.family.key, case.params, self._options.exact, self._kind(case.family))
 
-    def _kind(self, row: int | str) -> str:
-        return self._plan.kind or family(row).kinds[0]
+    def _kind(self, family: Family) -> str:
+        return self._plan.kind or family.kinds[0]
 
     def mark_recorded(self, job: Job) -> None:
         self._unrecorded.discard(job.id)
@@ -156,11 +159,11 @@ class PendingJobs:
                 self._observer.violated_before(result)
         return result
 
-    def _refuse(self, row: int | str, params: dict[str, Any], reason: str) -> None:
+    def _refuse(self, family: Family, params: dict[str, Any], reason: str) -> None:
         self._summary.failed += 1
         self._refused += 1
         if self._refused <= MAX_REFUSED:
-            self.unsaved.append(failed(row, params, self._kind(row), reason))
+            self.unsaved.append(failed(family.key, params, self._kind(family), reason))
         elif self._refused == MAX_REFUSED + 1:
             _log.warning("Over %d cases cannot be run: the rest are only counted.", MAX_REFUSED)
 
@@ -176,7 +179,9 @@ def require_cases(plan: Plan, deadline: Deadline) -> None:
 
 def _complaint(selection: Selection, deadline: Deadline) -> str | None:
     if selection.climbs:
-        return None
+        path = selection.path()
+        has_case = any(True for _ in path.cases())
+        return None if has_case else f"{path.family.title} has no admissible case along {path.name}"
     count = 0
     reasons: dict[str, str] = {}
     for found in findings(selection):
@@ -191,4 +196,4 @@ def _complaint(selection: Selection, deadline: Deadline) -> str | None:
             return None
     examples = "".join(list(reasons.values())[:_MAX_REASONS_SHOWN])
     among = f" among {count:,}" if count > 1 else ""
-    return f"{family(selection.row).title} has no admissible combination{among}:{examples}"
+    return f"{selection.family.title} has no admissible combination{among}:{examples}"

@@ -7,6 +7,7 @@ from ..correlation.plan.options import Options
 from ..correlation.plan.stages import Progress, Runner
 from ..errors import InputError
 from ..families.resolve import Case
+from ..formulas.formula import Formula
 from ..version import __version__
 from .provenance import machine
 from .stop_reasons import Halt
@@ -24,12 +25,14 @@ def attempt(
     except Halt:
         raise
     except Exception as error:
-        return failed(case.row, case.params, options.kind, reason(error))
-    return Record(case.row, case.params, result, None, polynomial, *_stamp(), options.kind)
+        return failed(case.family.key, case.params, options.kind, reason(error))
+    return Record(case.family.key, case.params, result, None, polynomial, *_stamp(), options.kind)
 
 
 def failed(row: int | str, params: dict[str, Any], kind: str, why: str) -> Record:
-    return Record(row, dict(params), None, why, None, *_stamp(), kind)
+    # A combination that was refused may still have a formula among its values.
+    params = {name: v.text if isinstance(v, Formula) else v for name, v in params.items()}
+    return Record(row, params, None, why, None, *_stamp(), kind)
 
 
 def reason(error: BaseException) -> str:

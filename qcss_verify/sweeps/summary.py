@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .storage.records import Record
-from .storage.store import read_records
+from .storage.records import Record, is_current
+from .storage.store import read_context, read_records
 
 NO_VERDICT = "unjudged"  # measured for a kind that the claim does not speak of
 
@@ -49,7 +49,7 @@ class Summary:
     reached: list[int | str] = field(default_factory=list)
 
     def results(self) -> list[dict[str, Any]]:
-        """Every result in the store, from any run, as `report --format json` prints them.
+        """Every result in the store, from any run, with the keys of `verify --json`.
 
         >>> import tempfile, qcss_verify as qv
         >>> with tempfile.TemporaryDirectory() as folder:
@@ -57,7 +57,8 @@ class Summary:
         >>> [(each["params"], each["theta_max"]) for each in results]
         [({'N': 5}, 5.0)]
         """
-        return [record.result for record in read_records(self.db) if record.result is not None]
+        records, context = read_records(self.db), read_context(self.db)
+        return [each.result for each in records if each.result and is_current(each.row, context)]
 
 
 @dataclass(frozen=True)

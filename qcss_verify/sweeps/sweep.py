@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 
 from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
 from ..errors import InputError, shown
+from ..families.catalogue import Rows
+from ..families.own import record_of
 from .job_queue import JobQueue
 from .pending_jobs import PendingJobs, require_cases
 from .plan.plan_file import plan_of
@@ -17,6 +19,7 @@ from .plan.plans import Plan
 from .session import Session
 from .stop_reasons import Deadline, OutOfTime
 from .storage.checkpoints import compute_here
+from .storage.records import CURRENT, FORMULAS, PATH, Context
 from .storage.shared_store import SharedStore
 from .summary import Observer, Summary
 
@@ -28,7 +31,7 @@ _MAX_LOOKS = 200_000  # combinations after which it lists no more
 
 
 def sweep(
-    rows: int | str | Iterable[int | str] = (),
+    rows: Rows = (),
     *,
     db: str | os.PathLike[str] = "results.db",
     plan: str | os.PathLike[str] | None = None,
@@ -46,9 +49,10 @@ def sweep(
 ) -> Summary:
     """Verify many cases, cheapest first, into a store. Calling it again resumes.
 
-    rows       a row, a list of rows, text such as "1..8 gold", or "all" for rows 1 to 18
+    rows       a row, your own `family`, a list, text such as "1..8 gold", or "all" for 1 to 18
     values     each further keyword gives a parameter its values: a number, a list, a `range`, or
-               text such as "3..31", whose ends count. Without any, rows climb their optimal paths
+               text such as "3..31", whose ends count, or a formula such as "(p-1)/2". Without
+               a size, rows climb their optimal paths
     db         the store, an SQLite file
     plan       a TOML file that stands for rows and values
     budget     stop after this long: "8h", a timedelta, or seconds
@@ -96,6 +100,7 @@ def run_plan(
 
             workers = stack.enter_context(connected(scheduler, deadline))
         store = stack.enter_context(closing(SharedStore(summary.db, deadline)))
+        store.save_context(_context_of(plan))
         session = Session(plan, options, deadline, store, summary, observer)
         with suppress(OutOfTime):
             if workers is None:
@@ -107,6 +112,20 @@ def run_plan(
                 Cluster(workers, session).run()
             summary.complete = True
         session.save_refused()
+
+
+def _context_of(plan: Plan) -> Context:
+    """What a report of these cases will need: users' formulas, and the paths that are swept."""
+    context: Context = {}
+    for selection in plan.selections:
+        family, row = selection.family, str(selection.family.row)
+        if family.is_own:
+            if context.setdefault((row, CURRENT), family.key) != family.key:
+                raise InputError(f"two different families are called {row}: rename one of them")
+            context[str(family.key), FORMULAS] = record_of(family)
+        if selection.formulas:
+            context[row, PATH + selection.path().text] = selection.path().text
+    return context
 
 
 def list_plan(plan: Plan, options: Options, summary: Summary) -> None:

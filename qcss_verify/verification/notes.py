@@ -35,9 +35,12 @@ def _equivalence(certification: Certification, witness: Witness) -> str:
     return f"Members {i} and {j} are shift-equivalent, at shift {tau}{phase}."
 
 
-def on_verdict(verdict: str | None, is_equality: bool) -> list[str]:
-    if verdict == "below" and is_equality:
-        return ["ϑ_max is strictly below the claim, where the paper printed an equality."]
+def on_verdict(verdict: str | None, narrow_type: str | None) -> list[str]:
+    if verdict == "violated" and narrow_type:
+        return [
+            f"The exponents came as {narrow_type}, whose arithmetic may have wrapped round in "
+            "silence. Compute them in int64, as the tables of qv.field are."
+        ]
     if verdict == "undecided":
         return ["The claim lies within the enclosure, among many near-ties: --exact decides it."]
     return []

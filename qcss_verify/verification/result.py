@@ -19,6 +19,7 @@ class Result(Measurement):
 
     row, params      the family and its parameters
     origin           where the family's formula comes from
+    digest           of the code and the formulas of your own family
     M, K, N          the shape of the set that was measured
     alphabet         its alphabet; None for plain values
     claimed, claim   the claim as a number, and as text with its relation: "≤ √q + 1"
@@ -61,6 +62,7 @@ class Result(Measurement):
     best_bound: float | None = None
     best_bound_name: str | None = None
     best_ratio: float | None = None
+    digest: str | None = None
 
     def to_json(self) -> dict[str, Any]:
         """The result as `--json` prints it: a dict of plain Python values.
@@ -80,7 +82,8 @@ class Result(Measurement):
         """The figure of `--plot`: each pair's maximum, and the worst pair at every shift.
 
         It evaluates every pair, and needs neither pyplot nor a back end. `qcss` is the set that
-        was measured. Only a result of `check` that has been pickled or copied needs it.
+        was measured. It is needed only for your own set or family, and only
+        once the result has been pickled or copied.
 
         >>> import qcss_verify as qv
         >>> qv.verify(17, N=3).plot().savefig("row17.png")

@@ -2,16 +2,18 @@
 
 from dataclasses import asdict, replace
 
-from ..claim import Claim
+from ..claim import FALLS_SHORT, Claim
 from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
 from ..correlation.plan.stages import Progress, Runner
+from ..families.building import require_room
+from ..families.catalogue import Row
 from ..families.resolve import Case, resolve
-from ..qcss import QCSS
-from .result import Result
+from ..qcss import QCSS, members_of
+from .result import Result, with_set
 
 
 def verify(
-    row: int | str,
+    row: Row,
     *,
     method: str = "auto",
     symmetry: bool = True,
@@ -25,7 +27,7 @@ def verify(
 ) -> Result:
     """Builds a family's set at these parameters, measures it, and judges its claim.
 
-    row     1 to 18, "S1" to "S11", or a name such as "gold"; `qcss-verify list` has them all
+    row     1 to 18, "S1" to "S11", a name such as "gold", or your own `family`
     params  the family's parameters, as `build` takes them
     kind    by default the kind of correlation that the family's claim speaks of
     zone    by default the family's own zone, if it has one
@@ -48,13 +50,15 @@ def verify_case(
     """Measures the kind and the zone of `options`. `case.scope` gives the family's own."""
     is_claimed = case.is_claimed(options.kind, options.zone)
     claim = case.claim if is_claimed else None
-    result = _judged(case.build(), options, claim, runner, progress, is_own_set=False)
+    require_room(case.family, case.shape, max(options.memory, DEFAULT_MEMORY))
+    qcss, is_own = case.build(), case.family.is_own
+    result = _judged(qcss, options, claim, runner, progress, is_own)
     printed = asdict(case.printed) if case.family.in_paper else None
     notes = [*result.notes, *_on_misprints(case, printed), *case.remarks]
     if not is_claimed:
         whose = "The paper's claim" if printed and len(case.kinds) == 1 else "The claim"
         notes.append(f"{whose} is about {case.claim.scope_text}: no verdict.")
-    return replace(
+    result = replace(
         result,
         row=case.row,
         params=dict(case.params),
@@ -62,7 +66,10 @@ def verify_case(
         printed=printed,
         errata=[asdict(erratum) for erratum in case.errata],
         notes=notes,
+        digest=case.family.digest,
     )
+    # A row of the catalogue can be built again for a plot, but a user's builder may change.
+    return with_set(result, qcss) if is_own else result
 
 
 def _on_misprints(case: Case, printed: dict[str, float] | None) -> list[str]:
@@ -97,7 +104,10 @@ def _judged(
     certification = certify(qcss, options, runner, progress)
     perfect = is_perfect(certification)
     verdict = verdict_on(claim, certification, is_own_set) if claim else None
-    notes = on_verdict(verdict, bool(claim and claim.equality)) + on_equivalents(certification)
+    notes = []
+    if claim and claim.equality and verdict == "below":
+        verdict, notes = "violated", [FALLS_SHORT]
+    notes += on_verdict(verdict, members_of(qcss).narrow_type) + on_equivalents(certification)
     measured = certification.measurement()
     if measured.witness is None:
         notes.append("There is no nontrivial correlation at these shifts, so nothing was measured.")

@@ -13,7 +13,7 @@ from click.testing import CliRunner
 from qcss_verify.cli.main import cli
 
 ROOT = Path(__file__).parents[2]
-BLOCK = re.compile(r"^( *)```(console|pycon)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^( *)```(console|pycon|python)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
 PAGES = [
     page
     for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
@@ -27,14 +27,19 @@ MODULES = sorted(
 )
 
 
-def run_console(block):
-    commands = re.findall(r"^ *\$ (.*)", block.replace("\\\n", " "), re.MULTILINE)
+WITH_EXACT_OUTPUT = ("tutorial.md", "limits.md")
+
+
+def run_console(block, compare=False):
+    commands = re.findall(r"^ *\$ (.*)((?:\n[^$\n].*)*)", block.replace("\\\n", " "), re.MULTILINE)
     assert commands, f"a console block without a command:\n{block}"
-    for command in commands:
+    for command, shown in commands:
         program, *arguments = shlex.split(command, comments=True)
         assert program == "qcss-verify", f"{command} belongs in an sh block"
         outcome = CliRunner().invoke(cli, arguments)
         assert outcome.exit_code == 0, f"{command}\n{outcome.output}"
+        if compare:
+            assert set(filter(None, shown.splitlines())) <= set(outcome.stdout.splitlines())
 
 
 def run_pycon(block, names, page):
@@ -50,7 +55,10 @@ def test_the_examples_of_a_page_run(page, tmp_path, monkeypatch):
     names = {}
     for _, language, block in BLOCK.findall(page.read_text("utf-8")):
         if language == "console":
-            run_console(block)
+            run_console(block, compare=page.name in WITH_EXACT_OUTPUT)
+        elif language == "python":  # the tutorial's reader saves these in one file
+            with open("mine.py", "a", encoding="utf-8") as file:
+                file.write(block)
         else:
             run_pycon(block, names, page)
 

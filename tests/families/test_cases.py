@@ -12,7 +12,15 @@ from hypothesis import strategies as st
 
 from qcss_verify.bounds import best_bound, welch_bound
 from qcss_verify.errors import InputError, TooLargeError
-from qcss_verify.families.catalogue import FAMILIES, default_rows, family, rows_named, sequence_rows
+from qcss_verify.families.catalogue import (
+    FAMILIES,
+    default_rows,
+    families_named,
+    family_of,
+    sequence_rows,
+)
+from qcss_verify.families.limit import limit_along
+from qcss_verify.families.parameters.sizes import SIZE
 from qcss_verify.families.parameters.spelling import parse_assignments
 from qcss_verify.families.paths import climbing_path, listed_paths, paths_of
 from qcss_verify.families.resolve import Case, admissible, resolve
@@ -25,16 +33,16 @@ def from_words(text):
 
 def test_rows_and_their_spellings():
     assert list(FAMILIES)[:29] == [*range(1, 19), *(f"S{k}" for k in range(1, 12))]
-    assert family("16") is family(np.int64(16)) is FAMILIES[16]
-    assert family("s3") is FAMILIES["S3"] and family(" Gold") is FAMILIES["gold"]
+    assert family_of("16") is family_of(np.int64(16)) is FAMILIES[16]
+    assert family_of("s3") is FAMILIES["S3"] and family_of(" Gold") is FAMILIES["gold"]
     assert default_rows() == list(range(1, 19)) and sequence_rows() == list(FAMILIES)[18:29]
-    assert rows_named("17..S1 gold,17") == [17, 18, "S1", "gold"]
+    assert [each.row for each in families_named("17..S1 gold,17")] == [17, 18, "S1", "gold"]
     for rows in ("", "4..2", [], "1..", None):
         with pytest.raises(InputError):
-            rows_named(rows)
+            families_named(rows)
     for row in (0, 19, "S12", "", 1.0, True, None, [1], "9" * 5000):
         with pytest.raises(InputError, match=r"1\.\.18, or S1\.\.S11"):
-            family(row)
+            family_of(row)
 
 
 @pytest.mark.parametrize(
@@ -84,13 +92,13 @@ def test_a_case_has_one_spelling(words, label):
         ("11 n=4 K=5", r"less than the set size M = 4 \(phases=2 .*K = 5. .*: 3"),
         ("13 n=5 K=3", "no K fits .*: n=4 K=3; n=6 K=3"),
         ("16 q=16 K=3 phases=4", "at least phases = 4, but K = 3"),
-        ("16 q=16 K=3 r=4", "divisor of q − 1 = 15, but r = 4. .*3, 5"),
+        ("16 q=16 K=3 r=4", r"r \| q − 1 .*, but r = 4. .*3, 5"),
         ("16 q=16 p=3 K=3", "q = 16 means p = 2 and n = 4, but p = 3"),
         ("6 p=3", "needs n"),
         ("affine q=2", "q must be at least 3, but q = 2. .*: q=3"),
         ("florentine N=7", "even and at least 2, but N = 7. .*: N=6; N=8"),
-        ("singer-window q=5 N=7", "q or q . 1 .*, but N = 7. .*: 5, 6"),
-        ("ccc A=2 m=2 d=3", "d is in 1..m .*, but d = 3. .*: 1, 2"),
+        ("singer-window q=5 N=7", "N ≤ q . 1 .*, but N = 7. .*: 5, 6"),
+        ("ccc A=2 m=2 d=3", "d ≤ m .*, but d = 3. .*: 1, 2"),
         ("ccc m=2", "needs A"),
         ("gold n=8", "no multiple of 4, but n = 8. .*: n=7; n=9"),
         ("gold n=6 e=1", "but e = 1. .*: 2, 4"),
@@ -114,7 +122,7 @@ def test_a_case_has_one_spelling(words, label):
         ("17 N=3 rho=1,2,3", "contains 3"),
         ("17 N=3 rho=1,0", "2 entries instead of 3"),
         ("17 N=3 rho=1", "must be a list"),
-        ("18 N=3 delete=3", "0..2, but delete = 3"),
+        ("18 N=3 delete=3", "delete < N .*, but delete = 3. .*: 1, 2"),
         ("9 q=5 K=5", "less than M = q = 5, but K = 5. .*: 3, 4"),
         ("9 q=5 K=3 subset=0,1", "2 entries instead of 3"),
         ("17 N=3,5", "whole number"),
@@ -214,25 +222,26 @@ def test_other_paths_approach_their_limits_against_their_own_bound(row):
     for path in paths:
         *_, case = islice(path.cases(), 400)
         assert path in paths_of(case, path.kind)
-        bound = welch_bound(case.shape)
+        bound = welch_bound(case.shape, zone=case.zone)
         if path.kind == "aperiodic":
-            within_codes = 0 if path.series.of_complete_codes else None
-            bound = best_bound(case.shape, path.kind, within_codes=within_codes).value
-        assert case.claim.value / bound == pytest.approx(path.limit, rel=0.06), path
+            within_codes = 0 if family.of_complete_codes else None
+            bound = best_bound(case.shape, path.kind, case.zone, within_codes=within_codes).value
+        assert case.claim.value / bound == pytest.approx(limit_along(path).limit, rel=0.06), path
 
 
 @pytest.mark.parametrize("row", PAPER_ROWS)
 def test_paths_grow_and_approach_their_limits(row):
-    assert listed_paths(FAMILIES[row])[0].limit == 1
-    assert claimed_ratio(resolve(row, FAMILIES[row].table_params)) < 1.3
+    assert limit_along(listed_paths(FAMILIES[row])[0]).limit == 1
+    assert claimed_ratio(resolve(row, FAMILIES[row].example)) < 1.3
     others = (path for case in small_cases(row)[-2:] for path in paths_of(case))
     for path in {*listed_paths(FAMILIES[row]), *others}:
         cases = list(islice(path.cases(), 700 if path in listed_paths(FAMILIES[row]) else 40))
-        sizes = [case.values.size for case in cases]
+        sizes = [case.values[SIZE] for case in cases]
         assert sizes == sorted(set(sizes))
         assert all(resolve(row, case.params) == case for case in cases[-3:])
         assert path in paths_of(cases[-1])
-        first, last = (abs(claimed_ratio(case) - path.limit) for case in (cases[0], cases[-1]))
+        limit = limit_along(path).limit
+        first, last = (abs(claimed_ratio(case) - limit) for case in (cases[0], cases[-1]))
         assert last <= first
         if path in listed_paths(FAMILIES[row]):
             assert last < 5 / sqrt(sizes[-1]), path  # row 3 is the slowest, with 4/√q
@@ -264,8 +273,11 @@ def test_a_path_holds_every_case_and_ends_at_the_limits():
     ],
 )
 def test_the_series_through_a_case(words, limits):
-    found = {path.name: (path.limit_text, path.limit) for path in paths_of(from_words(words))}
-    assert found == {name: (text, sqrt(square)) for name, (text, square) in limits.items()}
+    found = map(limit_along, paths_of(from_words(words)))
+    assert {each.path: (each.limit_text, each.limit) for each in found} == {
+        name: (text, pytest.approx(sqrt(square), rel=1e-15))
+        for name, (text, square) in limits.items()
+    }
 
 
 def test_a_number_may_be_a_power():

@@ -1,18 +1,16 @@
-"""The `list` and `find` commands, and the documented way to add a family."""
+"""The `list` and `find` commands."""
 
 import json
 import re
 import shlex
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 import qcss_verify as qv
 from qcss_verify.cli.main import cli
-from qcss_verify.families import catalogue, tables
 from qcss_verify.families.catalogue import FAMILIES
 
 SYSTEM = "--users 1000 --flock 2..8 --max-length 400 --max-alphabet 4"
@@ -57,11 +55,22 @@ import sys
 from click.testing import CliRunner
 import qcss_verify as qv
 from qcss_verify.cli.main import cli
-for line in ("list", "list 16", "find {SYSTEM}", "find --max-alphabet 1"):
-    assert CliRunner().invoke(cli, line.split()).exit_code == 0
-print(sorted({{"numba", "galois", "scipy", "matplotlib"}} & set(sys.modules)))
+def loaded(*lines):
+    assert all(CliRunner().invoke(cli, line.split()).exit_code == 0 for line in lines)
+    print(*sorted({{"numba", "galois", "scipy", "matplotlib", "sympy"}} & set(sys.modules)))
+loaded("list", "find {SYSTEM}", "find --max-alphabet 1")
+loaded("list 16", "limit")
 """
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "\nsympy\n"
+
+
+def test_verifying_and_sweeping_load_no_sympy(tmp_path):
+    script = """
+import sys, qcss_verify as qv
+qv.verify(15, p=7, K="(p-1)/2"), qv.sweep(15, p="5..7", K="(p-1)/2"), qv.sweep(15, until=1.3)
+assert "sympy" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
 
 
 def test_find_prints_commands_that_export_its_sets(tmp_path, monkeypatch):
@@ -104,29 +113,6 @@ def test_find_measures_each_set_in_its_own_kind_and_zone():
     assert "the shifts with |τ| < 3" in flowed(run(line))
     found = json.loads(run("find --kind aperiodic --rows 17 --flock 5 --verify --json").stdout)
     assert [(each["kind"], each["verdict"]) for each in found] == [("aperiodic", "attained")]
-
-
-def test_the_documented_new_family_works_everywhere(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs" / "families.md").read_text(encoding="utf-8")
-    source = re.search(r"## Adding a family.*?```python\n(.*?)```", page, re.DOTALL)[1]
-    (tmp_path / "chirped.py").write_text(source, encoding="utf-8")
-    monkeypatch.setattr(tables, "__path__", [*tables.__path__, str(tmp_path)])
-    monkeypatch.setitem(FAMILIES, "chirped", catalogue._collected()["chirped"])
-    monkeypatch.chdir(tmp_path)
-
-    assert "chirped periodic" in flowed(run("list"))
-    assert "p=5 codes=4: M = 20, K = 5, N = 5" in flowed(run("list chirped"))
-    assert "p=7 codes=6; p=11" in run("verify chirped p=9", code=2).stderr
-    assert "but codes = 9. Nearby" in run("verify chirped p=7 codes=9", code=2).stderr
-    assert json.loads(run("verify chirped p=7 codes=3 --json").stdout)["verdict"] == "attained"
-    assert "M = 21" in run("export chirped p=7 codes=3 -o set.npz").stdout
-    found = json.loads(
-        run("find --kind periodic --users 42 --flock 7 --max-length 7 --json").stdout
-    )
-    assert ("chirped", {"p": 7, "codes": 6}) in [(each["row"], each["params"]) for each in found]
-    run("sweep chirped p=5..7 codes=2,5 --db results.db")
-    records = json.loads(run("report results.db --format json").stdout)
-    assert [each["M"] for each in records if each["row"] == "chirped"] == [10, 14, 35]
 
 
 @pytest.mark.parametrize("extension", ["npz", "mat", "json", "csv", "tex"])

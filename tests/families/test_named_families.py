@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 import scipy.linalg
-from families_support import MORE_EXPECTED, maxima
+from families_support import DATA, MORE_EXPECTED, maxima
 
 import qcss_verify as qv
 from qcss_verify.algebra.fields import field
@@ -148,7 +148,7 @@ def test_zadoff_chu_meets_its_claim_for_any_roots():
     for N in range(3, 50):
         units = [u for u in range(1, N) if np.gcd(u, N) == 1]
         case = resolve("zadoff-chu", {"N": N, "roots": random.permutation(units)[:3]})
-        built, u, t = case.build(), case.values.roots[0], np.arange(N)
+        built, u, t = case.build(), case.values["roots"][0], np.arange(N)
         assert maxima(built) == pytest.approx((0, case.claim.value), abs=1e-9)
         chips = np.exp(2j * np.pi * built.exponents[0, 0] / built.alphabet)
         assert np.allclose(chips, np.exp(-1j * np.pi * u * t * (t + N % 2) / N))
@@ -200,3 +200,22 @@ def test_only_the_papers_own_formulas_are_no_reconstructions():
     assert not resolve(16, {"q": 16, "K": 3}).reconstruction
     assert resolve(16, {"q": 16, "r": 5, "K": 3}).reconstruction
     assert resolve(1, {"n": 3}).reconstruction and not resolve("gold", {"n": 3}).reconstruction
+
+
+NEWER = [*map(json.loads, (DATA / "new_expected.jsonl").read_text().splitlines())]
+
+
+@pytest.mark.parametrize("row", dict.fromkeys(each["family"] for each in NEWER))
+def test_reference_values_of_the_families_under_the_public_decorator(row):
+    for expected in (each for each in NEWER if each["family"] == row):
+        result = qv.verify(row, kind=expected["kind"], **expected["params"])
+        assert (result.params, result.zone) == (expected["params"], expected["zone"])
+        assert expected["shape"] == [result.M, result.K, result.N]
+        assert (result.alphabet, result.digest) == (expected["alphabet"], None)
+        wanted = pytest.approx((expected["theta_max"], expected["claim"]), abs=1e-8)
+        assert (result.theta_max, result.claimed) == wanted
+        assert result.verdict in ("attained", "below") and result.best_bound <= result.upper
+
+
+def test_polynomials_of_degree_one_are_the_affine_maps():
+    assert qv.build("polynomial", q=9, d=1) == qv.build("affine", q=9)

@@ -184,7 +184,7 @@ def test_a_real_sweep_is_reported(tmp_path):
     assert CliRunner().invoke(cli, ["sweep", "17", "N=3,9,15,27", "--db", store]).exit_code == 0
     results = json.loads(report(store, "--format", "json").stdout)
     assert [one["theta_max"] for one in results] == pytest.approx([3, 9, 15, 27])
-    assert "√2 ≈ 1.4142 N^−2.01" in flowing(report(store).stdout)
+    assert "√2 N^−2.00 N^−2.01" in flowing(report(store).stdout)
 
 
 def test_the_store_has_the_same_default_as_in_a_sweep(tmp_path, monkeypatch):

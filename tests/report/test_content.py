@@ -161,7 +161,7 @@ def test_a_store_of_the_first_release_is_reported_whole(tmp_path, form):
 
 
 def test_every_family_is_reported_with_its_origin(tmp_path):
-    records = [record(row, family.table_params) for row, family in FAMILIES.items()]
+    records = [record(row, family.example) for row, family in FAMILIES.items()]
     text = read(store_of(tmp_path, records), "text")
     for family in FAMILIES.values():
         assert f": {family.name} Claim: ϑ_max ≤ {family.claim.text}" in text

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from report_support import needs_pdflatex, pdflatex_log
 
 from qcss_verify.families.catalogue import FAMILIES
+from qcss_verify.families.limit import limit_along
 from qcss_verify.families.paths import listed_paths
 from qcss_verify.report.mathematics import pieces
 from qcss_verify.report.writers.html_page import html_text
@@ -13,16 +14,18 @@ from qcss_verify.report.writers.latex_text import latex_text
 
 
 def formulas_of(family):
-    texts = [family.shape.text, family.alphabet.text, f"≤ {family.claim.text}"]
+    texts = [family.shape_text, family.alphabet.text, f"≤ {family.claim.text}"]
     texts += [family.zone.text] if family.zone else []
-    texts += [path.limit_text for kind in family.kinds for path in listed_paths(family, kind)]
+    texts += [
+        limit_along(path).limit_text for kind in family.kinds for path in listed_paths(family, kind)
+    ]
     return [text for text in texts if not text.replace(".", "").isdigit()]
 
 
 def sentences_of(family):
     texts = [family.name, family.origin, *family.letters]
-    texts += [each.name for each in family.series]
-    texts += [each.text for each in family.remarks]
+    texts += [path.name for path in listed_paths(family)] + family.conditions
+    texts += list(family.remarks)
     return texts + [text for each in family.misprints for text in vars(each.erratum).values()]
 
 

@@ -49,7 +49,8 @@ def names_in(legend):
     ("records", "key"),
     [
         ([record(8, {"n": 5})], ["measured", "claimed"]),
-        ([record(17, {"N": 9})], ["measured", "claimed", "limit other than 1"]),
+        ([record(17, {"N": 9})], ["measured", "claimed"]),
+        ([record(17, {"N": N}) for N in (9, 27)], ["measured", "claimed", "limit other than 1"]),
         ([record(8, {"n": 4}, claimed=None, claim=None, verdict=None)], ["measured"]),
         ([failed(8, {"n": 60}, "too large")], []),
     ],
@@ -99,7 +100,7 @@ def test_a_series_that_does_not_tend_to_1_keeps_a_colour():
     records = [record(6, {"p": p, "n": n}) for p in (2, 3) for n in range(2, 8)]
     records += [record(6, {"p": p, "n": n}) for p in (5, 7) for n in (2, 3)]
     [row] = summary_of(records).rows
-    last = replace(row, series=sorted(row.series, key=lambda series: not series.tends_to_one))
+    last = replace(row, series=sorted(row.series, key=lambda series: series.misses_one))
     labels = [line.get_label() for line in panels_figure([last]).axes[0].lines]
     assert any("limit √" in label for label in labels)
 

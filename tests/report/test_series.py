@@ -61,32 +61,32 @@ def test_growth_is_reported_as_growth():
 def test_row_17_at_powers_of_3_tends_to_root_2():
     # ratio² = 2 − 1/N², so the best ratio is the first and the gap falls as N^−2.
     series = only_series(record(17, {"N": 3**k}) for k in range(1, 6))
-    assert not series.tends_to_one
+    assert series.misses_one
     [line] = series_table([series]).lines
-    assert line[1:] == ["5", "243", "1.4142", "1.3744", "√2 ≈ 1.4142", "N^−2.00"]
+    assert line[1:] == ["5", "243", "1.4142", "1.3744", "√2", "N^−2.00", "N^−2.00"]
 
 
 def test_row_6_at_p_3_tends_to_root_1_5():
     series = only_series(record(6, {"p": 3, "n": n}) for n in range(2, 9))
-    assert series.path.limit == pytest.approx(sqrt(1.5))
-    assert series.decay.target == series.path.limit
+    assert series.limit.limit == pytest.approx(sqrt(1.5))
+    assert series.decay.target == series.limit.limit
     assert series.decay.exponent == pytest.approx(-1, abs=0.02)
 
 
 def test_ratios_under_a_loose_claim_are_fitted_against_1():
     series = only_series(record(6, {"p": 2, "n": n}, theta=2 ** (n - 1)) for n in range(3, 11))
-    assert series_table([series]).lines[0][-2:] == ["√2 ≈ 1.4142", "N^−1.00 to 1"]
+    assert series_table([series]).lines[0][-3:] == ["√2", "N^−1.00", "N^−1.00 to 1"]
 
 
 def test_a_series_of_fixed_set_size_has_a_rate():
     series = only_series(record(16, {"q": 4**k, "r": 3, "K": 3, "phases": 2}) for k in range(2, 8))
-    assert series.path.limit == pytest.approx(sqrt(2))
+    assert series.limit.limit == pytest.approx(sqrt(2))
     assert series.decay.exponent == pytest.approx(-1, abs=0.02)
 
 
 def test_series_of_one_row_are_kept_apart():
     [row] = summary_of(record(17, {"N": N}) for N in (27, 7, 3, 5, 9, 11)).rows
-    found = [([one.result["N"] for one in s.entries], s.tends_to_one) for s in row.series]
+    found = [([one.result["N"] for one in s.entries], not s.misses_one) for s in row.series]
     assert found == [([3, 5, 7, 11], True), ([3, 9, 27], False)]
 
 
@@ -101,8 +101,9 @@ def test_the_two_kinds_of_a_case_are_in_two_series_with_their_own_bounds():
     assert aperiodic.decay.exponent == pytest.approx(-0.5, abs=0.03)
 
 
-def test_a_lone_case_keeps_its_series():
-    assert only_series([record(17, {"N": 9})]).path.limit == pytest.approx(sqrt(2))
+def test_a_lone_case_keeps_its_series_but_shows_no_limit():
+    [line] = series_table([only_series([record(17, {"N": 9})])]).lines
+    assert line[0] == "μ = 3, as for N = 3^k" and line[-3:] == ["–"] * 3
 
 
 def test_cases_without_a_ratio_or_a_family_are_in_no_series():

@@ -78,7 +78,7 @@ def test_named_families_are_measured_for_their_own_kind_and_zone():
 def test_csv_has_the_formulas_of_every_family(made_up):
     lines = list(csv.DictReader(io.StringIO(table(*EVERY_ROW, "--format", "csv"))))
     for line, family in zip(lines, FAMILIES.values(), strict=True):
-        assert "({M_formula}, {K_formula}, {N_formula})".format_map(line) == family.shape.text
+        assert "({M_formula}, {K_formula}, {N_formula})".format_map(line) == family.shape_text
         assert (line["A_formula"], line["origin"]) == (family.alphabet.text, family.origin)
     assert (lines[0]["M"], float(lines[0]["theta_max"])) == ("256", 136)
 

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from report_support import flowing, result_of
 
+from qcss_verify.families.resolve import resolve
 from qcss_verify.report.terminal.console import shape
 from qcss_verify.report.terminal.result import show_case, show_result
 from qcss_verify.report.wording import slack
@@ -81,7 +82,7 @@ def test_an_erratum_is_said_once(shown):
 
 @pytest.mark.parametrize(("row", "params"), [(8, {"n": 4}), (18, {"N": 9})])
 def test_a_case_names_the_paper_and_says_if_it_is_a_reconstruction(capsys, row, params):
-    show_case("name", "label", result_of(row, params))
+    show_case(resolve(row, params), result_of(row, params))
     text = flowing(capsys.readouterr().out)
     assert "Source Luo, Ezerman and Ling" in text
     assert ("reconstruction" in text) == (row == 8)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from qcss_verify.errors import InputError
 from qcss_verify.families.catalogue import FAMILIES
+from qcss_verify.families.parameters.sizes import SIZE
 from qcss_verify.families.resolve import Case, admissible, resolve
 from qcss_verify.search.find import find
 from qcss_verify.search.nearest_fits import nearest_cases
@@ -66,7 +67,7 @@ def test_find_agrees_with_brute_force(users, flock, max_length, max_alphabet, li
     assert ranks == sorted(best.values())[:limit]
     for each, rank in zip(found, ranks, strict=True):
         case = resolve(each.row, each.params)
-        assert best[each.row, case.values.size] == rank
+        assert best[each.row, case.values[SIZE]] == rank
         assert (case.shape, case.claim.value) == ((each.M, each.K, each.N), each.claimed)
         assert users <= each.M
 
@@ -132,7 +133,7 @@ def every_named_case():
     """Those of row 17 and the families beyond the paper, with K ≤ 9 and N ≤ 24."""
     cases = []
     for row in (17, "S4", *(row for row, family in FAMILIES.items() if not family.in_paper)):
-        small = small_cases(row, largest=LONGEST + 1, work=inf)
+        small = small_cases(row, LONGEST * (WIDEST if row == "cubic" else 1) + 1, work=inf)
         cases += [case for case in small if case.shape[1] <= WIDEST and case.shape[2] <= LONGEST]
     return cases
 
@@ -146,13 +147,13 @@ def test_find_among_named_rows_agrees_with_brute_force(users, flock, data):
         M, K, N = case.shape
         fits = users <= M and K in flock and longest >= N and case.alphabet <= letters
         if fits and kind in (None, *case.kinds):
-            key = case.row, case.values.size
+            key = case.row, case.values[SIZE]
             best[key] = min(best.get(key, inf), case.claim.value / (K * N))
     rows = [case.row for case in every_named_case()]
     needs = {"users": users, "flock": flock, "max_length": longest, "max_alphabet": letters}
     found = find(**needs, kind=kind, rows=rows, limit=1000)
     cases = [resolve(each.row, each.params) for each in found]
-    assert {(c.row, c.values.size): f.score for c, f in zip(cases, found, strict=True)} == best
+    assert {(c.row, c.values[SIZE]): f.score for c, f in zip(cases, found, strict=True)} == best
     assert [(each.kind, each.zone) for each in found] == [case.scope(kind) for case in cases]
 
 
@@ -161,8 +162,24 @@ def test_the_rows_that_are_searched():
         return {each.row for each in find(max_length=16, limit=1000, **keywords)}
 
     assert rows() == set(range(1, 19))
-    assert rows(kind="periodic") == {*range(1, 19), "affine", "digit-ccc"}
-    assert rows(kind="aperiodic") == {17, "affine", "florentine", "singer-window", "digit-ccc"}
+    assert rows(kind="periodic") == {
+        *range(1, 19),
+        "affine",
+        "digit-ccc",
+        "cubic",
+        "polynomial",
+        "affine-short",
+        "affine-gauss",
+    }
+    assert rows(kind="aperiodic") == {
+        17,
+        "affine",
+        "florentine",
+        "singer-window",
+        "digit-ccc",
+        "polynomial",
+        "quasi-florentine",
+    }
     assert rows(rows="gold,13") == {"gold", 13}
     assert rows(rows="gold,13", flock="2..64") == {13}
     with pytest.raises(InputError, match="must be periodic, which these rows claim"):

@@ -49,7 +49,7 @@ def small_cases(row, largest=64, work=300_000):
         "phases": [1, 2, 3, 7],
         "N": range(largest + 2),
         "kernel": [1, 10, 26],
-        **dict.fromkeys("mdve", range(1, 5)),
+        **dict.fromkeys("mdveZ", range(1, 5)),
     }
     values |= {each.name: choices[each.name] for each in family.choices if each.name in choices}
     cases = (each for each in admissible(row, values) if isinstance(each, Case))

@@ -165,7 +165,7 @@ def test_a_row_without_cases_is_named_and_the_others_run(db):
 
 def test_a_violation_is_shown_in_its_turn_and_on_every_rerun(db, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(Case, "claim", Claim.of(Surd(Fraction(5)), "5"))
+        patch.setattr(Case, "claim", Claim(Surd(Fraction(5)).squared(), "5"))
         result = sweep_command(db, 10, "q=9,25,243", "K=2")
     assert result.exit_code == 1
     assert [line.split()[0] for line in result.stdout.splitlines()[:3]].count("VIOLATED") == 2

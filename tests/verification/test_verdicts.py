@@ -22,7 +22,7 @@ TINY = Fraction(1, 10**40)
 
 
 def judged(qcss, value, **options):
-    return check_set(qcss, Options(**options), claim=Claim.of(Surd(value), str(value)))
+    return check_set(qcss, Options(**options), claim=Claim(Surd(value).squared(), str(value)))
 
 
 @pytest.mark.parametrize("symmetry", [True, False])
@@ -99,10 +99,12 @@ def test_a_huge_number_is_quoted_by_its_digits():
         qv.verify(2, p=10**299 + 669)
 
 
-def test_below_an_equality_is_said_plainly():
-    result = check_set(qv.build(17, N=5), Options(), claim=Claim.of(Surd(6), "6", equality=True))
-    assert result.verdict == "below"
-    assert "printed an equality" in result.notes[0]
+def test_below_an_equality_violates_it():
+    result = check_set(
+        qv.build(17, N=5), Options(), claim=Claim(Surd(6).squared(), "6", equality=True)
+    )
+    assert result.verdict == "violated"
+    assert "proven to be less" in result.notes[0]
 
 
 def test_a_kind_that_is_not_claimed_gets_no_verdict():

@@ -1,1 +1,1 @@
-"""The formulas that make each family's members."""
+"""What several builders share: sets of sequences, and interleaving."""

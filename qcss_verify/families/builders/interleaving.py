@@ -1,8 +1,5 @@
 """Construction 1 of the paper, with the extension to several phases."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -13,7 +10,6 @@ from ...errors import InputError, shown, whole_number
 from ...members import NO_ALPHABET, Indices, ValueMembers
 from ...qcss import QCSS, members_of, on_demand, qcss_of, require_set, with_recipe
 from ..parameters.choices import nearby_text
-from ..parameters.values import Values
 from .sequences import Sequences
 
 
@@ -47,17 +43,9 @@ def interleave(sequences: QCSS, K: int, phases: int = 1) -> QCSS:
         raise InputError(f"phases must be in 1..K = 1..{K}, not {shown(phases)}")
     members = members_of(sequences)
     plain = Sequences(M, period, members.alphabet, lambda i: members.take(i)[:, 0])
-    return with_recipe(interleaved(plain, K, phases), "interleave", sequences, K, phases)
-
-
-@dataclass(frozen=True)
-class Folded:
-    """The builder of a sequence set, and also of its interleaving when K is a parameter."""
-
-    sequences: Callable[[Values], Sequences]
-
-    def __call__(self, v: Values) -> QCSS:
-        return interleaved(self.sequences(v), v.K, v.phases)
+    folded = interleaved(plain, K, phases)
+    members_of(folded).narrow_type = members.narrow_type
+    return with_recipe(folded, "interleave", sequences, K, phases)
 
 
 def interleaved(sequences: Sequences, K: int = 1, phases: int = 1) -> QCSS:

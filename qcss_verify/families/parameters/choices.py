@@ -2,15 +2,25 @@
 
 from abc import ABC, abstractmethod
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from math import floor
+from typing import NamedTuple
 
 import numpy as np
 
+from ...algebra.integers import divisors
 from ...errors import InputError, shown, whole_number
-from .values import Values
+from ...formulas.formula import Formula, NoValueError
+from .sizes import MAX_SIZE, SizeError, Values
 
 Given = Mapping[str, object]
+
+_MOST_TRIED = 2_000  # values on each side of an inadmissible one, for some to offer instead
+_MOST_FACTORED = 2**64
+_MIRRORED = {"<": ">", "≤": "≥", "=": "=", "≥": "≤", ">": "<"}
 
 
 class Choice(ABC):
@@ -18,15 +28,21 @@ class Choice(ABC):
 
     name: str
     rule: str  # as `list` and the messages state it
+    condition = ""  # the rule in brief, unless the family's `where` has it
+    default: Formula | None = None
     required = False
     is_list = False
+    is_number = False  # one whole number, which a formula may give
+    is_listable = False  # whether `options` can give every admissible value
+    is_swept = False  # whether a sweep that omits it takes every admissible value
+    is_searched = False  # whether `find` tries its options
 
     @abstractmethod
     def choose(self, v: Values, given: Given) -> Values:
         """`v` with this parameter as given, or with its default."""
 
-    def options(self, v: Values) -> Sequence[int]:
-        """Every admissible value in ascending order, for a parameter that `find` may vary."""
+    def options(self, v: Values, most: int = MAX_SIZE) -> Iterable[int]:
+        """The admissible values in ascending order. Where they have no end, `most` are tried."""
         return ()
 
     def is_spelt(self, v: Values) -> bool:
@@ -34,45 +50,151 @@ class Choice(ABC):
         return True
 
 
-@dataclass(frozen=True)
+class NumberError(SizeError):
+    """A number breaks its clauses. Finding others takes long, and a search has no use for them."""
+
+    def __init__(self, message: str, nearby: Callable[[], str]) -> None:
+        super().__init__(message)
+        self.nearby = nearby
+
+
+class Default(NamedTuple):
+    """The default of a number, and how the catalogue treats that number."""
+
+    formula: str | int | None
+    optional: bool = False  # a case's params leave the default out
+    meaning: str = ""
+    is_searched: bool = True  # by `find`; not where every value gives the same figures
+
+
 class Number(Choice):
-    """A whole number among the ascending `admissible` ones."""
+    """A whole number from 1 that satisfies its clauses. A clause such as s ≥ 0 admits 0 too.
 
-    name: str
-    rule: str
-    admissible: Callable[[Values], Sequence[int]]
-    default: Callable[[Values], int]
-    optional: bool = False  # params leave its default out
+    `dividing` has formulas that must be whole. One such as (q − 1)/K bounds K as a clause would.
+    """
 
-    def options(self, v: Values) -> Sequence[int]:
-        return self.admissible(v)
+    is_number = True
+
+    def __init__(
+        self,
+        name: str,
+        clauses: Sequence[Formula],
+        default: Formula | None,
+        treatment: Default,
+        dividing: Iterable[Formula],
+    ) -> None:
+        self.name, self.treatment = name, treatment
+        self._clauses = clauses
+        self._least = (
+            0 if any(each.text in (f"{name} ≥ 0", f"0 ≤ {name}") for each in clauses) else 1
+        )
+        self._bounds = [bound for each in (*clauses, *dividing) if (bound := self._bound_in(each))]
+        # A clause such as K = (p − 1)/2 leaves one value, which need not be typed.
+        self.default = default or next((bound for sign, bound in self._bounds if sign == "="), None)
+        self.required = self.is_swept = self.default is None
+        self.is_searched = treatment.is_searched
+        self.is_listable = any(relation in "|<≤=" for relation, _ in self._bounds)
+
+    def _bound_in(self, formula: Formula) -> tuple[str, Formula] | None:
+        """A relation of this number to a formula of the earlier parameters, if this is one."""
+        relation, sides = formula.tree.operator, formula.sides
+        if relation == "=" and sides[0].tree.operator == "mod" and sides[1].text == "0":
+            relation, sides = "|", sides[0].sides[::-1]
+        elif relation == "/":
+            relation, sides = "|", sides[::-1]
+        elif relation in _MIRRORED and sides[1].text == self.name:
+            relation, sides = _MIRRORED[relation], sides[::-1]
+        is_bound = relation in ("|", *_MIRRORED) and sides[0].text == self.name
+        earlier = list(formula.scope)[: list(formula.scope).index(self.name)]
+        return (relation, sides[1]) if is_bound and sides[1].parameters <= {*earlier} else None
+
+    @cached_property
+    def rule(self) -> str:  # type: ignore[override]
+        clauses = " and ".join(_bracketed(clause) for clause in self._clauses)
+        meaning = self.treatment.meaning or "a whole number" + (" from 1" if self._least else "")
+        default = f" (default {self.default.text})" if self.default else ""
+        return f"{self.name} is {meaning}{f' with {clauses}' if clauses else ''}{default}"
+
+    def _candidates(self, v: Values) -> Sequence[int]:
+        """The values within its bounds, of which the other clauses may exclude more."""
+        low, high, multiple = self._least, MAX_SIZE**2, 0
+        try:
+            for relation, bound in self._bounds:
+                if relation == "|":
+                    multiple = abs(bound.whole(v)) or multiple
+                    continue
+                below, above = floor(bound.value(v)), -floor(-bound.value(v))
+                low = max(low, {">": below + 1, "≥": above, "=": above}.get(relation, low))
+                high = min(high, {"<": above - 1, "≤": below, "=": below}.get(relation, high))
+        except NoValueError:
+            return ()
+        if 0 < multiple < _MOST_FACTORED:
+            return [each for each in divisors(multiple) if low <= each <= high]
+        return range(min(low, high + 1), high + 1)
+
+    def _admissible(self, v: Values, values: Iterable[int]) -> Iterator[int]:
+        return (each for each in values if self._allows(v | {self.name: each}))
+
+    def _allows(self, v: Values) -> bool:
+        return v[self.name] >= self._least and all(clause.holds(v) for clause in self._clauses)
+
+    def options(self, v: Values, most: int = MAX_SIZE) -> Iterable[int]:
+        return self._admissible(v, self._candidates(v)[: MAX_SIZE if self.is_listable else most])
 
     def choose(self, v: Values, given: Given) -> Values:
-        value = whole_number(self.name, given.get(self.name, self.default(v)))
-        if value not in (options := self.options(v)):
-            raise InputError(
-                f"{self.rule}, but {self.name} = {shown(value)}.{nearby_text(value, options)}"
-            )
-        return v.with_(**{self.name: value})
+        if self.name in given:
+            value = whole_number(self.name, given[self.name])
+        elif self.default:
+            try:
+                value = self.default.whole(v)
+            except NoValueError as error:
+                raise SizeError(
+                    f"{self.name} = {self.default} cannot be used here: {error}"
+                ) from None
+        else:
+            raise InputError(f"{self.name} is missing: {self.rule}.{self._nearby(v, 0)}")
+        chosen = v | {self.name: value}
+        if not self._allows(chosen):
+            message = f"{self.rule}, but {self.name} = {shown(value)}"
+            raise NumberError(message, lambda: self._nearby(v, value))
+        return chosen
+
+    def _nearby(self, v: Values, value: int) -> str:
+        candidates = self._candidates(v)
+        place = bisect_left(candidates, value)
+        sides = (
+            candidates[max(place - _MOST_TRIED, 0) : place][::-1],
+            candidates[place:][:_MOST_TRIED],
+        )
+        nearby = (each for side in sides for each in islice(self._admissible(v, side), 2))
+        return nearby_text(value, sorted(nearby))
 
     def is_spelt(self, v: Values) -> bool:
-        return not self.optional or getattr(v, self.name) != self.default(v)
+        return not (
+            self.treatment.optional and self.default and v[self.name] == self.default.value(v)
+        )
+
+
+def _bracketed(clause: Formula) -> str:
+    return f"({clause.text})" if clause.tree.operator == "or" else clause.text
 
 
 @dataclass(frozen=True)
 class NumberList(Choice):
-    """Whole numbers that each pass `allows`, in the order given. `default` is a tuple or range."""
+    """Whole numbers that each pass `allows`, in the order given. `usual` is a tuple or range."""
 
     name: str
     rule: str
     allows: Callable[[Values, int], bool]
-    default: Callable[[Values], Sequence[int]]
+    usual: Callable[[Values], Sequence[int]]  # the default
     any_length: bool = False  # else as many as the default has
     may_repeat: bool = False
+    # The letters by which the formulas know the list, such as its length.
+    letters: Callable[[Values, Sequence[int]], Values] = lambda v, chosen: {}
     is_list = True
 
     def choose(self, v: Values, given: Given) -> Values:
-        chosen = self.default(v)
+        chosen = self.usual(v)
         if self.name in given:
             value = given[self.name]
             # A command line cannot tell a list of one number from the number.
@@ -81,10 +203,10 @@ class NumberList(Choice):
                 raise InputError(f"{self.rule}, but it {fault}")
             if len(entries) != len(chosen) or entries != list(chosen):
                 chosen = tuple(entries)
-        return v.with_(**{self.name: chosen})
+        return v | {self.name: chosen} | self.letters(v, chosen)
 
     def _fault(self, v: Values, entries: list[int]) -> str | None:
-        count = len(self.default(v))
+        count = len(self.usual(v))
         if self.any_length and not entries:
             return "is empty"
         if not self.any_length and len(entries) != count:
@@ -99,7 +221,7 @@ class NumberList(Choice):
         return None
 
     def is_spelt(self, v: Values) -> bool:
-        return bool(getattr(v, self.name) != self.default(v))
+        return bool(v[self.name] != self.usual(v))
 
 
 @dataclass(frozen=True)
@@ -113,17 +235,17 @@ class Switch(Choice):
         value = given.get(self.name, False)
         if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
             raise InputError(f"{self.name} must be true or false, not {shown(value)}")
-        return v.with_(**{self.name: bool(value)})
+        return v | {self.name: bool(value)}
 
     def is_spelt(self, v: Values) -> bool:
-        return bool(getattr(v, self.name))
+        return bool(v[self.name])
 
 
 def nearby_text(value: int, options: Sequence[int], what: str = "admissible values") -> str:
     """A sentence that offers up to two of the ascending options on each side of the value."""
     place = bisect_left(options, value)
     nearby = options[max(place - 2, 0) : place + 2]
-    return f" Nearby {what}: {', '.join(map(str, nearby))}."
+    return f" Nearby {what}: {', '.join(map(str, nearby))}." if nearby else ""
 
 
 def listed(name: str, value: object, in_order: bool = True) -> list[int]:

@@ -1,14 +1,19 @@
 """The parameter that a family grows with: a field size q = p^n, or one whole number."""
 
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from heapq import merge
-from typing import ClassVar, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ... import limits
 from ...algebra.integers import factors, floor_root, is_prime
 from ...errors import InputError, TooLargeError, shown, whole_number
-from .values import Values, field_values
+from ...formulas.formula import Formula
+
+Shape = tuple[int, int, int]
+Values = dict[str, Any]  # the parameters of one set, by their letters. They are never changed
+SIZE = "the size"  # the key of q, or of the number that the family grows with
 
 # A member of any family has at least q − 1 (or N) entries, so nothing larger is ever factored.
 MAX_SIZE = limits.MAX_MEMBER_ENTRIES + 1
@@ -41,16 +46,20 @@ class FieldSize:
     even_n: bool = False
     n_not_multiple_of: int | None = None
     least_q: int = 2
-    names: ClassVar[tuple[str, ...]] = ("p", "n", "q")
+    names: tuple[str, ...] = ("p", "n", "q")  # or q alone, for a builder that takes it so
+
+    @property
+    def condition(self) -> str:
+        return "p prime" if "p" in self.names else "q a prime power"
 
     @property
     def rule(self) -> str:
         if self.only_n:
-            return f"p is {self._p_rule}"
+            return f"p is {self._p_rule}" + (f" and n is {self.only_n}" if self.only_n > 1 else "")
         if self.only_p:
             return f"q = {self.only_p}^n, where n is {self._n_rule}"
         least = f" ≥ {self.least_q}" if self.least_q > 2 else ""
-        default = " (default 1)" if self._allows_n(1) else ""
+        default = " (default 1)" if self._allows_n(1) and "n" in self.names else ""
         return f"q = p^n{least}, where p is {self._p_rule} and n is {self._n_rule}{default}"
 
     @property
@@ -68,11 +77,13 @@ class FieldSize:
     def missing(self, params: Mapping[str, object]) -> list[str]:
         if "q" in params:
             return []
+        if "p" not in self.names:
+            return ["q"]
         needed = ["p"] if self._allows_n(1) and not self.only_p else self._free
         return [name for name in needed if name not in params]
 
     def params(self, v: Values) -> dict[str, int]:
-        return {name: getattr(v, name) for name in self._free}
+        return {name: v[name] for name in (self._free if "p" in self.names else self.names)}
 
     @property
     def _free(self) -> list[str]:
@@ -146,6 +157,8 @@ class WholeSize:
     def rule(self) -> str:
         return f"{self.name} is {self._condition}"
 
+    condition = ""  # a whole number needs no remark
+
     @property
     def _condition(self) -> str:
         parity = ("even and ", "odd and ")[self.least % 2] if self.step == 2 else ""
@@ -155,7 +168,7 @@ class WholeSize:
         return [] if self.name in params else [self.name]
 
     def params(self, v: Values) -> dict[str, int]:
-        return {self.name: v.size}
+        return {self.name: v[SIZE]}
 
     def read(self, params: Mapping[str, object]) -> Values:
         size = whole_number(self.name, params[self.name])
@@ -167,7 +180,7 @@ class WholeSize:
         return self._at(size)
 
     def _at(self, size: int) -> Values:
-        return Values(**{self.name: size}, size=size)
+        return {self.name: size, SIZE: size}
 
     def strands(self, least: int, most: int) -> list[Strand]:
         """Odd and even sizes go apart, since a family's alphabet may depend on the parity."""
@@ -181,17 +194,63 @@ class WholeSize:
 
 
 Size = FieldSize | WholeSize
-ODD_LENGTH = WholeSize("N", least=3, step=2)
+
+
+def field_values(p: int, n: int) -> Values:
+    return {"p": p, "n": n, "q": p**n, SIZE: p**n}
+
+
+def size_of(
+    letters: Sequence[str], parameters: Sequence[str], clauses: Sequence[Formula], most: int | None
+) -> tuple[Size, list[Formula]]:
+    """The size with these letters, and those of the clauses that it does not check itself.
+
+    A size takes over the simplest clauses, such as p ≥ 5. It can then name them in its messages,
+    and a search can step over the values that break them.
+    """
+    others = list(clauses)
+
+    def stated(pattern: str) -> int | None:
+        """The number in the first clause of this form."""
+        for clause in others:
+            if match := re.fullmatch(pattern.replace("#", "([0-9]+)"), clause.text):
+                others.remove(clause)
+                return int(match[1])
+        return None
+
+    def least(letter: str, otherwise: int) -> int:
+        if (above := stated(f"{letter} > #")) is not None:
+            return max(above + 1, otherwise)
+        bound = stated(f"{letter} ≥ #")
+        return otherwise if bound is None else bound
+
+    if "p" not in letters:
+        [name] = letters
+        start, parity = least(name, 1), stated(f"{name} mod 2 = ([01])")
+        if parity is None:
+            return WholeSize(name, start, 1, most or MAX_SIZE), others
+        return WholeSize(name, start + (start - parity) % 2, 2, most or MAX_SIZE), others
+    is_odd = stated("[pq] mod 2 = (1)") or stated("p ≠ (2)")
+    size = FieldSize(
+        least_p=max(least("p", 2), 3 if is_odd else 2),
+        only_p=stated("p = ([1-9][0-9]*)"),
+        least_n=max(least("n", 1), 1),
+        only_n=1 if letters == ["p"] else stated("n = ([1-9][0-9]*)"),
+        even_n=bool(stated("n mod (2) = 0")),
+        n_not_multiple_of=stated("n mod ([1-9][0-9]*) ≠ 0"),
+        least_q=max(least("q", 2), 2),
+    )
+    return size if "p" in parameters else replace(size, names=("q",)), others
 
 
 def ascending(size: Size, least: int = 0) -> Iterator[Values]:
     strands = size.strands(least, MAX_SIZE)
-    return merge(*(strand.sizes() for strand in strands), key=lambda v: v.size)
+    return merge(*(strand.sizes() for strand in strands), key=lambda v: v[SIZE])
 
 
 def descending(size: Size, most: int) -> Iterator[Values]:
     sizes = (strand.sizes(backwards=True) for strand in size.strands(0, most))
-    return merge(*sizes, key=lambda v: -v.size)
+    return merge(*sizes, key=lambda v: -v[SIZE])
 
 
 def _prime_power(q: int) -> tuple[int, int]:

@@ -15,10 +15,10 @@ def canonical_name(name: str) -> str:
 
 
 def parse_assignments(words: Sequence[str]) -> dict[str, object]:
-    """For each `name=value` a whole number, a list where it has commas or brackets, or a bool.
+    """For each `name=value` a whole number, a list of them, a bool, or the text of a formula.
 
-    >>> parse_assignments(["N=3", "ρ=2,0,1"])
-    {'N': 3, 'rho': [2, 0, 1]}
+    >>> parse_assignments(["N=3", "ρ=2,0,1", "K=(N-1)/2"])
+    {'N': 3, 'rho': [2, 0, 1], 'K': '(N-1)/2'}
     """
     params: dict[str, object] = {}
     for word in words:
@@ -35,12 +35,25 @@ def parse_assignments(words: Sequence[str]) -> dict[str, object]:
         bracketed = text[0] + text[-1] in ("[]", "()", "{}")
         if text.lower() in ("true", "false"):
             params[name] = text.lower() == "true"
+        elif is_formula(text):
+            params[name] = text
         elif bracketed or "," in text:
             entries = (text[1:-1] if bracketed else text).split(",")
             params[name] = [_number(f"each entry of {name}", entry.strip()) for entry in entries]
         else:
             params[name] = _number(name, text)
     return params
+
+
+def is_formula(value: object) -> bool:
+    """Whether a parameter's value is text with a letter, as in (p-1)/2.
+
+    Text without one is left to the rules for numbers, since 3-7 may be meant as a range.
+    """
+    if not isinstance(value, str) or ".." in value or re.search("(?i)true|false", value):
+        return False
+    is_list = "," in re.sub(r"\w\(.*\)", "", value)  # the comma of gcd(a, b) parts no list
+    return not is_list and bool(re.search(r"[^\W\d]", value))
 
 
 def assignments(params: Mapping[str, object]) -> str:

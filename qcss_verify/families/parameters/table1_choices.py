@@ -1,4 +1,4 @@
-"""The paper's parameters that have rules of their own: r, K, phases, subset, ρ and delete."""
+"""The paper's parameters that have rules of their own: K, subset and ρ."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -7,53 +7,27 @@ from dataclasses import dataclass
 from ...algebra.integers import divisors
 from ...errors import InputError, shown, whole_number
 from .choices import Choice, Given, listed, nearby_text
-from .sizes import SizeError
-from .values import Shape, Values
+from .sizes import MAX_SIZE, Shape, SizeError, Values
 
 _MOST_OFFERED = 32  # entries of a list that a message spells out
-
-
-class CharacterOrder(Choice):
-    name, rule = "r", "r divides q − 1 (default q − 1)"
-
-    def options(self, v: Values) -> Sequence[int]:
-        return divisors(v.q - 1)
-
-    def choose(self, v: Values, given: Given) -> Values:
-        r = whole_number("r", given.get("r", v.q - 1))
-        if r < 1 or (v.q - 1) % r:
-            raise InputError(
-                f"r must be a positive divisor of q − 1 = {v.q - 1}, but r = {shown(r)}."
-                + nearby_text(r, self.options(v), "divisors")
-            )
-        return v.with_(r=r)
-
-
-class Phases(Choice):
-    name, rule = "phases", "phases, in 1..K, multiplies M (default 1)"
-
-    def choose(self, v: Values, given: Given) -> Values:
-        return v.with_(phases=whole_number("phases", given.get("phases", 1), least=1))
-
-    def is_spelt(self, v: Values) -> bool:
-        return v.phases > 1
 
 
 @dataclass(frozen=True)
 class InterleavedFlock(Choice):
     sequence_shape: Callable[[Values], Shape]
+    condition: str
     name, rule = "K", "K divides the period of the sequences"
-    required = True
+    required = is_number = is_listable = is_swept = True
 
-    def options(self, v: Values) -> Sequence[int]:
+    def options(self, v: Values, most: int = MAX_SIZE) -> Sequence[int]:
         M, _, period = self.sequence_shape(v)
-        return [K for K in divisors(period)[1:-1] if v.phases <= K < v.phases * M]
+        return [K for K in divisors(period)[1:-1] if v["phases"] <= K < v["phases"] * M]
 
     def choose(self, v: Values, given: Given) -> Values:
         K = whole_number("K", given.get("K", 0))
         broken = self._broken_rule(v, K)
         if broken is None:
-            return v.with_(K=K)
+            return v | {"K": K}
         message = f"{broken}, but K = {shown(K)}" if "K" in given else f"K is missing: {self.rule}"
         if options := self.options(v):
             raise InputError(f"{message}.{nearby_text(K, options)}")
@@ -67,34 +41,36 @@ class InterleavedFlock(Choice):
             return f"K must divide the period {period}"
         if period == K:
             return f"K must be less than the period {period}, so that N > 1"
-        if v.phases > K:
-            return f"K must be at least phases = {shown(v.phases)}"
-        if v.phases * M <= K:
+        if v["phases"] > K:
+            return f"K must be at least phases = {shown(v['phases'])}"
+        if v["phases"] * M <= K:
             remedy = f" (phases={K // M + 1} would give enough members)" if M > 1 else ""
-            return f"K must be less than the set size M = {v.phases * M}{remedy}"
+            return f"K must be less than the set size M = {v['phases'] * M}{remedy}"
         return None
 
 
 class SubsetSize(Choice):
     name, rule = "K", "K is in 2..q − 1 (default ⌊q/2⌋, or the size of the subset)"
+    condition = "1 < K < q"
+    is_number = is_listable = is_swept = True
 
-    def options(self, v: Values) -> Sequence[int]:
-        return range(2, v.q)
+    def options(self, v: Values, most: int = MAX_SIZE) -> Sequence[int]:
+        return range(2, v["q"])
 
     def choose(self, v: Values, given: Given) -> Values:
         default = (
             len(listed("subset", given["subset"], in_order=False))
             if "subset" in given
-            else v.q // 2
+            else v["q"] // 2
         )
         K = whole_number("K", given.get("K", default))
-        if not 1 < K < v.q:
-            message = f"K must be at least 2 and less than M = q = {v.q}, but K = {shown(K)}"
+        if not 1 < K < v["q"]:
+            message = f"K must be at least 2 and less than M = q = {v['q']}, but K = {shown(K)}"
             message += "" if "K" in given else " by default"
             if options := self.options(v):
                 raise InputError(f"{message}.{nearby_text(K, options)}")
             raise SizeError(message)
-        return v.with_(K=K)
+        return v | {"K": K}
 
 
 class Subset(Choice):
@@ -103,15 +79,15 @@ class Subset(Choice):
 
     def choose(self, v: Values, given: Given) -> Values:
         if "subset" not in given:
-            return v.with_(subset=())
-        rule = f"subset must list K = {v.K} different numbers in 0..{v.q - 1}"
+            return v | {"subset": ()}
+        rule = f"subset must list K = {v['K']} different numbers in 0..{v['q'] - 1}"
         subset = sorted(
-            _distinct(listed("subset", given["subset"], in_order=False), v.K, v.q, rule)
+            _distinct(listed("subset", given["subset"], in_order=False), v["K"], v["q"], rule)
         )
-        return v.with_(subset=() if subset[-1] == v.K - 1 else tuple(subset))
+        return v | {"subset": () if subset[-1] == v["K"] - 1 else tuple(subset)}
 
     def is_spelt(self, v: Values) -> bool:
-        return bool(v.subset)
+        return bool(v["subset"])
 
 
 class Permutation(Choice):
@@ -120,26 +96,13 @@ class Permutation(Choice):
 
     def choose(self, v: Values, given: Given) -> Values:
         if "rho" not in given:
-            return v.with_(rho=())
-        rule = f"rho must be a permutation of 0..{v.N - 1}"
-        rho = _distinct(listed("rho", given["rho"]), v.N, v.N, rule)
-        return v.with_(rho=() if rho == sorted(rho) else tuple(rho))
+            return v | {"rho": ()}
+        rule = f"rho must be a permutation of 0..{v['N'] - 1}"
+        rho = _distinct(listed("rho", given["rho"]), v["N"], v["N"], rule)
+        return v | {"rho": () if rho == sorted(rho) else tuple(rho)}
 
     def is_spelt(self, v: Values) -> bool:
-        return bool(v.rho)
-
-
-class DeletedRow(Choice):
-    name, rule = "delete", "delete is the row left out, in 0..N − 1 (default 0)"
-
-    def choose(self, v: Values, given: Given) -> Values:
-        row = whole_number("delete", given.get("delete", 0))
-        if not 0 <= row < v.N:
-            raise InputError(f"delete must be a row in 0..{v.N - 1}, but delete = {shown(row)}")
-        return v.with_(delete=row)
-
-    def is_spelt(self, v: Values) -> bool:
-        return bool(v.delete)
+        return bool(v["rho"])
 
 
 def _distinct(entries: list[int], count: int, bound: int, rule: str) -> list[int]:

@@ -1,1 +1,1 @@
-"""The catalogue's entries. Each module lists its own in ENTRIES."""
+"""The catalogue: each family is a builder under its formulas. docs/families.md derives them."""

@@ -32,8 +32,9 @@ def declaration_of(qcss: QCSS, origin: Origin | None) -> str:
     text = f"qcss-verify exponents: alphabet={qcss.alphabet} shape={'x'.join(map(str, qcss.shape))}"
     if origin is None:
         return text
+    row = re.sub(r"[^A-Za-z0-9_.:-]", "_", str(origin.row))  # it may hold a user's file name
     params = (f"{name}={value}".replace(",", "") for name, value in origin.params.items())
-    return " ".join([text, f"row={origin.row}", *params])
+    return " ".join([text, f"row={row}", *params])
 
 
 def find_declarations(text: str) -> list[Declaration]:

@@ -7,7 +7,7 @@ from ... import limits
 from ...algebra.entries import whole_array
 from ...errors import InputError
 from ...members import ValueMembers
-from ...qcss import QCSS, qcss_of
+from ...qcss import QCSS, qcss_of, set_as_read
 from .complex_entries import exponents_of_roots
 from .layout import require_set_like
 from .request import Request
@@ -32,7 +32,7 @@ def set_of_values(values: ArrayLike) -> QCSS:
         exponents, alphabet = exponents_of_roots(table, None, Request())
     except InputError:
         return plain_set(table.values)
-    return QCSS(exponents, alphabet)
+    return set_as_read(exponents, alphabet)
 
 
 def plain_set(values: np.ndarray) -> QCSS:

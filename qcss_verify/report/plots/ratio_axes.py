@@ -48,18 +48,19 @@ def draw_row(axes: Axes, row: RowSummary) -> None:
 def _most_telling(series: Sequence[MeasuredSeries]) -> list[MeasuredSeries]:
     """As many as get a colour, with one that does not tend to 1 if there is any."""
     chosen = list(series[:_MOST_COLOURED])
-    if all(one.tends_to_one for one in chosen):
-        others = [one for one in series if not one.tends_to_one and len(one.entries) > 1]
+    if not any(one.misses_one for one in chosen):
+        others = [one for one in series if one.misses_one]
         chosen[-1:] = others[:1] or chosen[-1:]
     return chosen
 
 
 def _draw_series(axes: Axes, series: MeasuredSeries, colour: str, marker: str) -> None:
     name = series.name.replace("^k", "ᵏ")
-    limit = "" if series.tends_to_one else f" (limit {series.path.limit_text})"
-    draw_cases(axes, series.entries, colour, marker, label=name + limit)
-    if not series.tends_to_one:
-        level = series.path.limit - 1
+    limit = series.limit if series.misses_one else None
+    label = f"{name} (limit {limit.limit_text})" if limit else name
+    draw_cases(axes, series.entries, colour, marker, label=label)
+    if limit and limit.limit and limit.limit > 1:
+        level = limit.limit - 1
         axes.axhline(level, color=colour, linestyle=":", linewidth=1.2, gid="limit other than 1")
 
 

@@ -86,7 +86,9 @@ def overview_figure(rows: Sequence[RowSummary]) -> Figure:
     draw_violations(axes, entries)
     if finish_axes(axes, entries):
         columns = ceil(len(axes.get_legend_handles_labels()[1]) / 24)
-        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=columns)
+        legend = axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=columns)
+        for text in legend.get_texts():
+            text.set_parse_math(False)  # a user's name for a family may hold a $
     _draw_key(figure)
     return figure
 
@@ -127,8 +129,9 @@ def _share_ratio_axes(figure: Figure) -> None:
 
 
 def _title(row: RowSummary) -> str:
-    # A row from another version is a store's text, for which the font may lack letters.
-    return row.title if row.family else spelled_out(printable(row.title))[:40]
+    # The font may lack letters of a user's text.
+    is_ours = row.family and not row.family.is_own
+    return row.title if is_ours else spelled_out(printable(row.title))[:40]
 
 
 def _set_title(axes: Axes, row: RowSummary, is_small: bool) -> None:

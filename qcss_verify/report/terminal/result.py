@@ -8,7 +8,7 @@ from rich.text import Text
 
 from ...bounds import welch_bound
 from ...correlation.results import Bin
-from ...families.catalogue import FAMILIES
+from ...families.case import Case
 from ...families.family import PAPER
 from ...formats.reading import Reading
 from ...verification.result import Result
@@ -43,11 +43,14 @@ def show_reading(name: str, reading: Reading) -> None:
     Terminal().labelled(lines + [("Assumed", each) for each in reading.assumptions or ("nothing",)])
 
 
-def show_case(name: str, label: str, result: Result) -> None:
+def show_case(case: Case, result: Result) -> None:
+    family = case.family
+    paper = f"{PAPER}. " if family.in_paper else ""
+    digest = f" Digest: {family.digest}." if family.digest else ""
     lines = [
-        ("Family", name),
-        ("Source", _source(result)),
-        ("Case", label),
+        ("Family", family.name),
+        ("Source", paper + family.origin + digest),
+        ("Case", case.label),
         ("Built", shape(result.M, result.K, result.N, result.alphabet)),
     ]
     if printed := result.printed:
@@ -57,12 +60,6 @@ def show_case(name: str, label: str, result: Result) -> None:
         theta = f"{letter(result.row)}_max {number(printed['theta'])}"
         lines.append(("Printed", f"{sizes}, {theta}{scaled}"))
     Terminal().labelled(lines)
-
-
-def _source(result: Result) -> str:
-    assert result.row is not None
-    paper = f"{PAPER}. " if FAMILIES[result.row].in_paper else ""
-    return f"{paper}{result.origin}"
 
 
 def show_interleaving(sequences: Result, phases: int, result: Result) -> None:
@@ -138,6 +135,8 @@ def _judged(result: Result, terminal: Terminal) -> Lines:
     if result.verdict is not None:
         verdict = wording.verdict_text(vars(result))
         meaning = _MEANINGS[result.verdict]
+        if wording.falls_short(vars(result)):
+            meaning = "the whole interval lies under the claimed equality"
         if wording.slack(vars(result)) is not None:
             meaning += ", and no correlation exceeds it by more than that"
         styled = terminal.text(verdict, VERDICT_STYLES[result.verdict])

@@ -81,7 +81,9 @@ def _pages(table: Table) -> Iterator[tuple[_Lines, Sequence[str]]]:
     used = 0.0
     for part in (*cases, *table.notes):
         height = _height(part)
-        room = _PAGE_LINES_WITH_NOTES if isinstance(part, str) else _PAGE_LINES
+        # Notes may fill a page further, but not one that is mostly notes: narrow text wraps more.
+        may_fill = isinstance(part, str) and len(lines) > _PAGE_LINES // 2
+        room = _PAGE_LINES_WITH_NOTES if may_fill else _PAGE_LINES
         if used and used + height > room:
             yield lines, notes
             lines, notes, used = [], [], 0.0

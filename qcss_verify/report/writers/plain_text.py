@@ -32,7 +32,7 @@ def _written(block: Block) -> str:
     if isinstance(block, Items):
         return "\n".join(_wrapped(text, "  - ") for text in block.texts)
     assert isinstance(block, Table)
-    return textwrap.indent(_table(block), "  ")
+    return textwrap.indent(table_text(block), "  ")
 
 
 def _heading(text: str, tone: str) -> str:
@@ -49,7 +49,7 @@ def _wrapped(text: str, lead: str) -> str:
     )
 
 
-def _table(table: Table) -> str:
+def table_text(table: Table) -> str:
     grid = rich.table.Table(box=None, pad_edge=False)
     for column in table.columns:
         justify: rich.console.JustifyMethod = "right" if column.numeric else "left"

@@ -9,7 +9,7 @@ from typing import Any
 from ...errors import InputError
 from ...families.family import PAPER
 from ..entries import PROVENANCE_KEYS, Entry
-from ..formula_table import formulas_of
+from ..formula_table import conditions_of, formulas_of, source_of
 from ..printable import printable
 from ..wording import slack
 
@@ -20,13 +20,14 @@ _CSV_COLUMNS = (
     *("verdict", "theta_opt", "ratio", "errata", "notes", "method", "reduction", "seconds"),
     *("failure", *PROVENANCE_KEYS),
     *("kind", "zone", "best_bound", "best_bound_name", "best_ratio", "symmetries", "within"),
-    *("origin", "reconstruction", "paper"),
+    *("origin", "reconstruction", "paper", "digest"),
 )
 _TABLE_COLUMNS = (
     *("row", "family", "M_formula", "K_formula", "N_formula", "A_formula", "claim", "params"),
     *("kind", "zone", "M", "K", "N", "alphabet", "claimed", "theta_max", "lower", "upper"),
     *("verdict", "proof", "within", "theta_opt", "ratio", "best_bound", "best_bound_name"),
-    *("best_ratio", "errata", "notes", "origin", "reconstruction", "paper"),
+    *("best_ratio", "errata", "notes", "origin", "reconstruction", "paper", "digest"),
+    *("conditions", "source"),
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
@@ -52,7 +53,9 @@ def as_csv(entries: Sequence[Entry]) -> str:
 def table_as_csv(entries: Sequence[Entry]) -> str:
     """A line for each family, with its formulas."""
     lines = (
-        _csv_values(entry) | {f"{name}_formula": text for name, text in formulas_of(entry).items()}
+        _csv_values(entry)
+        | {f"{name}_formula": text for name, text in formulas_of(entry).items()}
+        | {"conditions": ", ".join(conditions_of(entry)), "source": source_of(entry)}
         for entry in entries
     )
     return _csv(_TABLE_COLUMNS, lines)

@@ -20,7 +20,7 @@ from ..storage.checkpoints import NumberedOutcomes
 from ..storage.records import Record
 from ..waiting import Wait
 from .roster import Roster, lost
-from .worker import Tiles, WholeCases, lacking, portable_entry
+from .worker import Tiles, WholeCases, lacking, portable, portable_entry
 
 if TYPE_CHECKING:
     from ...correlation.plan.workspace import Workspace
@@ -98,7 +98,7 @@ class Cluster:
 
     def _send(self, parcel: list[Job]) -> None:
         if parcel:
-            cases = [(job.case.row, job.case.params, job.options) for job in parcel]
+            cases = [(portable(job.case.family), job.case.params, job.options) for job in parcel]
             self._whole[self._submit(WholeCases(cases, PATIENCE))] = parcel
 
     def _catch_up(self, most: int) -> None:
@@ -120,7 +120,7 @@ class Cluster:
 
     def _tiles(self, job: Job, stage: Stage, _: "Workspace", tasks: list[int]) -> NumberedOutcomes:
         case, options = job.case, job.options
-        polynomial = case.field_polynomial()
+        row, polynomial = portable(case.family), case.field_polynomial()
         running: set[_Task] = set()
         sent, length = 0, 1
         try:
@@ -129,7 +129,7 @@ class Cluster:
                     # Runs shrink towards the end, so that all workers finish together.
                     size = max(1, min(length, (len(tasks) - sent) // self._capacity()))
                     run = tasks[sent : sent + size]
-                    work = Tiles(case.row, case.params, polynomial, options, stage, run)
+                    work = Tiles(row, case.params, polynomial, options, stage, run)
                     running.add(self._submit(work))
                     sent += size
                 for task in self._wait(running):
@@ -179,7 +179,7 @@ class Cluster:
             raise
         except Exception as error:
             records = [
-                failed(job.case.row, job.case.params, job.options.kind, reason(error))
+                failed(job.case.family.key, job.case.params, job.options.kind, reason(error))
                 for job in parcel
             ]
         if records is _PENDING:

@@ -2,17 +2,21 @@
 
 import gc
 import pickle
+import sys
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
+import cloudpickle
 import numpy as np
 
 from ...correlation.plan.options import Options
 from ...correlation.plan.stages import Stage
 from ...errors import InputError
+from ...families.family import Family
 from ...families.resolve import Case, resolve
 from ..provenance import edition
 from ..run_case import attempt
@@ -21,6 +25,8 @@ from ..storage.records import Record
 
 if TYPE_CHECKING:
     from ...correlation.plan.workspace import Workspace
+
+PortableRow = int | str | bytes
 
 _PAUSE_SHARE = 0.8  # of its memory limit, at which Dask pauses a worker
 _LIBRARY_BYTES = 384 * 2**20  # Python, Dask, Numba and the compiled kernels
@@ -42,9 +48,37 @@ def refusal(worker: str, theirs: str, ours: str) -> Refused:
     )
 
 
+@lru_cache(maxsize=64)
+def portable(family: Family) -> PortableRow:
+    """A row, or a user's family as code, with the user's modules that it needs."""
+    if not family.is_own:
+        return family.row
+    # Those that were read beside a file are not in sys.modules, and so travel as code anyway.
+    registered = cloudpickle.list_registry_pickle_by_value()
+    modules = [
+        sys.modules[name] for name in family.modules.keys() & sys.modules.keys() - registered
+    ]
+    try:
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+        return bytes(cloudpickle.dumps(family))
+    except Exception as error:
+        raise Refused(f"{family.title} cannot be sent to Dask workers: {error}") from None
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+_unpickled = lru_cache(maxsize=4)(pickle.loads)
+
+
+def _case(row: PortableRow, params: dict[str, Any]) -> Case:
+    return resolve(_unpickled(row) if isinstance(row, bytes) else row, params)
+
+
 @dataclass(frozen=True)
 class WholeCases:
-    cases: list[tuple[int | str, dict[str, Any], Options]]  # rows, parameters and options
+    cases: list[tuple[PortableRow, dict[str, Any], Options]]  # rows, parameters and options
     patience: float
 
     def run(self) -> list[Record | None]:
@@ -52,7 +86,7 @@ class WholeCases:
         _kept.clear()
         deadline = Deadline(self.patience)
         return [
-            self._record(resolve(row, params), options, deadline)
+            self._record(_case(row, params), options, deadline)
             for row, params, options in self.cases
         ]
 
@@ -65,7 +99,7 @@ class WholeCases:
 
 @dataclass(frozen=True)
 class Tiles:
-    row: int | str
+    row: PortableRow
     params: dict[str, Any]
     polynomial: str | None
     options: Options
@@ -74,7 +108,7 @@ class Tiles:
 
     def run(self) -> tuple[list[tuple[int, np.ndarray]], float]:
         """The outcomes, and the seconds that they took."""
-        workspace = self._workspace(resolve(self.row, self.params))
+        workspace = self._workspace(_case(self.row, self.params))
         start = time.monotonic()
         outcomes = [(task, self.stage.run(task, workspace).copy()) for task in self.tasks]
         return outcomes, time.monotonic() - start
@@ -83,7 +117,7 @@ class Tiles:
         from ...correlation.plan.workspace import Workspace
 
         options = _capped(self.options)
-        key = f"{case.label} {self.polynomial} {options}"
+        key = f"{case.label} {case.family.digest} {self.polynomial} {options}"
         if key not in _kept:
             _kept.clear()
             # Releases of galois list different Conway polynomials, and so build different sets.

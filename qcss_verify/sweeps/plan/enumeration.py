@@ -8,9 +8,12 @@ from math import prod
 from typing import Any
 
 from ...errors import InputError, TooLargeError
-from ...families.catalogue import Family, family
+from ...families.catalogue import Family
+from ...families.completion import size_in
+from ...families.parameters.sizes import FieldSize
 from ...families.parameters.spelling import assignments
 from ...families.resolve import Case, admissible
+from ...formulas.formula import Formula
 from .plans import Selection
 from .ranges import Axis, ValueRanges
 
@@ -62,10 +65,12 @@ _Search = Generator[Finding, None, _Best]
 
 def findings(selection: Selection) -> Iterator[Finding]:
     """Every combination of a selection's values."""
-    chosen = family(selection.row)
+    chosen = selection.family
     # K comes last, since the other parameters decide which K are admissible.
     axes = sorted(selection.values.items(), key=lambda axis: axis[0] == "K")
-    return _combinations(chosen, {}, axes)
+    sizes = {} if "q" in selection.values else chosen.size_defaults
+    fixed = {name: value for name, value in sizes.items() if name not in selection.values}
+    return _combinations(chosen, fixed, axes)
 
 
 def _combinations(chosen: Family, fixed: dict[str, Any], free: list[tuple[str, Axis]]) -> _Search:
@@ -73,22 +78,26 @@ def _combinations(chosen: Family, fixed: dict[str, Any], free: list[tuple[str, A
     if not free:
         return (yield from _completions(chosen, fixed))
     (name, values), *inner = free
-    if name not in chosen.size.names:
+    has_size = not any(isinstance(fixed.get(letter), Formula) for letter in chosen.size.names)
+    if name not in chosen.size.names and has_size:
         try:
-            chosen.size.read(fixed)  # a bad size spoils every choice of the other parameters
+            size_in(chosen, fixed)  # a bad size spoils every choice of the other parameters
         except TooLargeError as error:
             yield TooLarge(fixed, str(error))
             return _Best.TOO_LARGE
         except InputError as error:
             yield Skipped(fixed, str(error), prod(each.count for _, each in free))
             return _Best.INADMISSIBLE
-    if name == "K" and isinstance(values, ValueRanges) and values.count > _MANY_FLOCKS:
+    choice = chosen.choice(name)
+    can_list = name == "K" and choice and choice.is_swept and choice.is_listable and has_size
+    if can_list and isinstance(values, ValueRanges) and values.count > _MANY_FLOCKS:
         return (yield from _completions(chosen, fixed, flocks=values))
 
+    is_degree = name == "n" and choice is None and isinstance(chosen.size, FieldSize)
     best = _Best.INADMISSIBLE
     run = Counter[_Best]()  # what the values since the last case have led to
     for value in values:
-        if name == "n" and isinstance(value, int) and value > _LARGEST_DEGREE and (run or best):
+        if is_degree and isinstance(value, int) and value > _LARGEST_DEGREE and (run or best):
             yield _cut(chosen, fixed, f"n from {value} on is left out as too large")
             break
         if run[_Best.INADMISSIBLE] >= INADMISSIBLE_RUN or run[_Best.TOO_LARGE] >= TOO_LARGE_RUN:
@@ -108,7 +117,7 @@ def _completions(
 ) -> _Search:
     """One combination, or one for each admissible K (that is among `flocks`)."""
     seen = Counter[_Best]()
-    for found in admissible(chosen.row, {name: [value] for name, value in fixed.items()}):
+    for found in admissible(chosen, {name: [value] for name, value in fixed.items()}):
         if seen[_Best.TOO_LARGE] >= TOO_LARGE_RUN:
             yield _cut(chosen, fixed, "every further K is left out as too large")
             return max(seen)

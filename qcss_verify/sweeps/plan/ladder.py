@@ -5,12 +5,15 @@ They follow from the catalogue's formulas alone, so every run on every machine c
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import islice
 from math import inf, prod, sqrt
 from numbers import Real
 from typing import Any, NamedTuple
 
 from ...bounds import best_bound, welch_bound
-from ...errors import InputError, shown
+from ...errors import InputError, TooLargeError, shown
+from ...families.parameters.sizes import MAX_DEGREE, ascending
 from ...families.paths import Path
 from ...families.resolve import Case
 
@@ -18,6 +21,7 @@ STEP = 2  # from one rung to the next, M·K·N grows by at least this factor
 _LOOK_AHEAD = 64  # and by at most this one, where the path has such a case
 # A letter of the alphabet, in the tables and the exact witness, costs about so many products.
 _LETTER_WORK = 30
+_MOST_PROBED = 16  # sizes from each power of 2 on, in the search for a case of a path
 
 
 class _Candidate(NamedTuple):
@@ -49,6 +53,20 @@ def claimed_ratio(case: Case, kind: str) -> float:
     else:
         bound = welch_bound(case.shape, kind, case.zone)
     return case.claim.value / bound if bound else inf
+
+
+def can_reach(path: Path, until: float) -> bool:
+    """Whether one of a few cases of doubling size has a claimed ratio of at most `until`.
+
+    That answers for most paths, in far less time than SymPy takes to load.
+    """
+    with suppress(TooLargeError):
+        for degree in range(1, MAX_DEGREE):
+            sizes = islice(ascending(path.size, 2**degree), _MOST_PROBED)
+            case = next(filter(None, map(path.case_at, sizes)), None)
+            if case and claimed_ratio(case, path.kind) <= until:
+                return True
+    return False
 
 
 def has_reached(result: Mapping[str, Any], until: float) -> bool:

@@ -2,12 +2,14 @@
 
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from ...correlation.plan.options import Options
 from ...errors import InputError, shown
+from ...families.catalogue import words_of
+from ...families.own import ADDRESS
 from ...formats.text.decoding import decode, encoding_of
 from .durations import seconds_of
 from .ladder import target_of
@@ -50,7 +52,7 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
     except OSError as error:
         raise InputError(f"cannot read the plan {path}: {error.strerror}") from None
     try:
-        return _plan(_document(data))
+        return _plan(_document(data), os.path.dirname(path))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -69,7 +71,7 @@ def _document(data: bytes) -> dict[str, Any]:
         ) from None
 
 
-def _plan(document: dict[str, Any]) -> Plan:
+def _plan(document: dict[str, Any], folder: str) -> Plan:
     for key in document:
         if key not in (*_SETTINGS, "sweep"):
             raise InputError(f"unknown key {shown(key)}: {_LAYOUT}")
@@ -84,7 +86,7 @@ def _plan(document: dict[str, Any]) -> Plan:
     selections: list[Selection] = []
     for number, table in enumerate(tables, start=1):
         try:
-            selections += _selections(table)
+            selections += _selections(table, folder)
         except InputError as error:
             raise InputError(f"[[sweep]] number {number}: {error}") from None
     # As text, a bare number is refused: it might mean hours as well as seconds.
@@ -93,10 +95,23 @@ def _plan(document: dict[str, Any]) -> Plan:
     return _with_settings(plan, budget, document.get("until"), document.get("kind"))
 
 
-def _selections(table: dict[str, Any]) -> tuple[Selection, ...]:
+def _selections(table: dict[str, Any], folder: str) -> tuple[Selection, ...]:
     if "rows" not in table:
         raise InputError('rows is missing, as in rows = [10, 12] or rows = "all"')
     for key in _SETTINGS:
         if key in table:
             raise InputError(f"{key} must stand above the first [[sweep]]")
-    return selections_of(table["rows"], {key: table[key] for key in table if key != "rows"})
+    rows = list(_from_folder(table["rows"], folder))
+    return selections_of(rows, {key: table[key] for key in table if key != "rows"})
+
+
+def _from_folder(rows: object, folder: str) -> Iterator[object]:
+    """The rows, with each family's file looked for beside the plan first."""
+
+    def beside(word: object) -> str | None:
+        address = ADDRESS.fullmatch(word) if isinstance(word, str) else None
+        is_there = address and os.path.exists(os.path.join(folder, address[1]))
+        return os.path.join(folder, str(word)) if is_there else None
+
+    for each in rows if isinstance(rows, list) else [rows]:
+        yield from (beside(word) or word for word in words_of(beside(each) or each))

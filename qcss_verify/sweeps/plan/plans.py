@@ -1,16 +1,19 @@
 """What a sweep is asked to do: rows, the values of their parameters, and a budget."""
 
 import logging
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 from ...errors import InputError, shown
-from ...families.catalogue import Family, family, rows_named
-from ...families.parameters.spelling import canonical_name
-from ...families.paths import Path, climbing_path, listed_paths
-from ...families.resolve import admissible
-from .ranges import Axis, axis_of
+from ...families.catalogue import Family, families_named, words_of
+from ...families.limit import limit_along
+from ...families.parameters.spelling import canonical_name, is_formula
+from ...families.paths import Path, climbing_path, has_ratio, path_of
+from ...families.resolve import admissible, formula_for
+from ...formulas.formula import Formula
+from .ladder import can_reach
+from .ranges import Axis, FormulaValue, ValueRanges, axis_of
 
 _log = logging.getLogger(__name__)
 
@@ -19,13 +22,21 @@ _log = logging.getLogger(__name__)
 class Selection:
     """One row, and the values to combine."""
 
-    row: int | str
+    family: Family
     values: dict[str, Axis]  # the parameter that sets the size comes first
+    climbs: bool = False  # along the optimal path, changed by the one value of each parameter
 
     @property
-    def climbs(self) -> bool:
-        """Without values, a row climbs its optimal path."""
-        return not self.values
+    def formulas(self) -> dict[str, Formula]:
+        values = self.values.items()
+        return {name: axis.formula for name, axis in values if isinstance(axis, FormulaValue)}
+
+    def path(self, kind: str | None = None) -> Path:
+        """The path that it climbs, or else that of the formulas among its values."""
+        if self.climbs:
+            fixed = (f"{name} = {next(iter(axis))}" for name, axis in self.values.items())
+            return climbing_path(self.family, fixed, kind)
+        return path_of(self.family, *(f"{name} = {each}" for name, each in self.formulas.items()))
 
 
 @dataclass(frozen=True)
@@ -40,32 +51,32 @@ class Plan:
 
     def __post_init__(self) -> None:
         if self.until is not None and not self.climbing:
-            raise InputError("until stops rows that climb, and rows with parameters do not climb")
+            raise InputError("until stops rows that climb, and rows with a size do not climb")
 
-    @property
-    def climbing(self) -> list[int | str]:
-        return list(dict.fromkeys(each.row for each in self.selections if each.climbs))
-
-    def path(self, row: int | str) -> Path:
-        path = climbing_path(family(row))
-        return replace(path, kind=self.kind or path.kind)
+    @cached_property
+    def climbing(self) -> list[Path]:
+        return list(dict.fromkeys(each.path(self.kind) for each in self.selections if each.climbs))
 
     def require_an_end(self) -> None:
         if self.budget is not None:
             return
         if self.climbing and self.until is None:
             raise InputError(
-                "rows without parameters climb for as long as they may: give a budget, as in "
+                "rows without a size climb for as long as they may: give a budget, as in "
                 "--budget 8h, a ratio, as in --until 1.05, or parameters, as in q=5..50"
             )
-        for row in self.climbing:
-            path = self.path(row)
-            if path not in listed_paths(path.family, path.kind):
-                why = f"{path.family.title} has no claimed {path.kind} ratio that tends to a limit"
-            elif self.until is not None and self.until <= path.limit:
-                why = f"the claimed ratio of {path.family.title} tends to {path.limit_text}"
-            else:
+        for path in self.climbing:
+            assert self.until is not None
+            title = path.family.title
+            if can_reach(path, self.until):
                 continue
+            why = f"{title} has no claimed {path.kind} ratio that tends to a limit"
+            if has_ratio(path.family) and path.kind in path.family.kinds:
+                limit = limit_along(path)
+                if limit.limit is not None and limit.limit < self.until:
+                    continue
+                if limit.reason is None:
+                    why = f"the claimed ratio of {title} tends to {limit.limit_text}"
             raise InputError(
                 f"{why}, so it may never reach {self.until}: give a budget too, as in --budget 8h"
             )
@@ -107,18 +118,18 @@ def selections_of(rows: object, given: Mapping[str, object]) -> tuple[Selection,
     selections = []
     left_out: dict[int | str, InputError] = {}
     for each, by_name in named.items():
-        choices = {choice.name: choice for choice in each.choices}
-        own = {
-            name: axis_of(name, values[name], choices.get(name))
-            for name in each.parameters
-            if name in values
-        }
+        own = {name: _axis(each, name, values[name]) for name in each.parameters if name in values}
+        # Without its size, a row that was named climbs with the other parameters as they are given.
+        is_path = all(
+            isinstance(a, FormulaValue | ValueRanges) and a.count == 1 for a in own.values()
+        )
+        lacks_size = each.size.missing({**each.size_defaults, **own})
+        if not values or (by_name and own and is_path and lacks_size):
+            selections.append(Selection(each, own, climbs=True))
+            continue
         try:
-            if values:
-                admissible(
-                    each.row, dict.fromkeys(own, ())
-                )  # raises at once for a missing parameter
-            selections.append(Selection(each.row, own))
+            admissible(each, dict.fromkeys(own, ()))  # raises at once for a missing parameter
+            selections.append(Selection(each, own))
         except InputError as error:
             if by_name:
                 raise
@@ -131,15 +142,16 @@ def selections_of(rows: object, given: Mapping[str, object]) -> tuple[Selection,
     return tuple(selections)
 
 
+def _axis(family: Family, name: str, given: object) -> Axis:
+    choice = family.choice(name)
+    if is_formula(given) and (choice is None or choice.is_number):
+        return FormulaValue(formula_for(family, name, str(given)))
+    return axis_of(name, given, choice)
+
+
 def _families(rows: object) -> dict[Family, bool]:
     """Each family, and whether it was asked for by name rather than as one of `all`."""
-    if isinstance(rows, str):
-        words: list[object] = [*re.split(r"(?i)\b(all)\b", rows)]
-    else:
-        is_list = isinstance(rows, Iterable) and not isinstance(rows, Mapping | bytes)
-        words = list(rows) if is_list else [rows]  # type: ignore[call-overload]
     families: dict[Family, bool] = {}
-    for word in words:
-        if not isinstance(word, str) or word.strip(", "):
-            families |= dict.fromkeys(map(family, rows_named(word)), str(word).lower() != "all")
+    for word in words_of(rows):
+        families |= dict.fromkeys(families_named(word), str(word).lower() != "all")
     return families

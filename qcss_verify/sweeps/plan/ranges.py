@@ -9,6 +9,7 @@ import numpy as np
 from ...errors import InputError, TooLargeError, whole_number
 from ...families.parameters.choices import Choice, Switch, listed
 from ...families.parameters.spelling import parse_assignments
+from ...formulas.formula import Formula
 from ...spans import MAX_DIGITS, spans_of
 
 
@@ -47,7 +48,18 @@ class ValueLists:
         return len(self.lists)
 
 
-Axis = ValueRanges | ValueLists
+@dataclass(frozen=True)
+class FormulaValue:
+    """One value for each combination of the other parameters, as K = (p − 1)/2 gives."""
+
+    formula: Formula
+    count = 1
+
+    def __iter__(self) -> Iterator[Formula]:
+        return iter([self.formula])
+
+
+Axis = ValueRanges | ValueLists | FormulaValue
 
 
 def axis_of(name: str, given: object, choice: Choice | None) -> Axis:

@@ -30,6 +30,10 @@ _TABLES = (
         id TEXT NOT NULL, stage TEXT NOT NULL, task INTEGER NOT NULL, checksum INTEGER NOT NULL,
         outcome BLOB NOT NULL, PRIMARY KEY (id, stage, task))""",
 )
+# The first sweep that needs this table adds it. Releases that do not know it read past it.
+CONTEXT_TABLE = """CREATE TABLE IF NOT EXISTS context (
+    row TEXT NOT NULL, subject TEXT NOT NULL, value TEXT NOT NULL, checksum INTEGER NOT NULL,
+    PRIMARY KEY (row, subject))"""
 LOCK_PATIENCE = 300.0  # seconds for which a reader waits. A sweep waits as long as its budget
 
 

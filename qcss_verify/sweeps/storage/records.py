@@ -11,7 +11,7 @@ from typing import Any
 class Record:
     """A finished case with its result, or a failed one with its reason."""
 
-    row: int | str
+    row: int | str  # the family's key, which for a user's own ends in its digest
     params: dict[str, Any]
     result: dict[str, Any] | None  # Result.to_json()
     failure: str | None
@@ -28,3 +28,17 @@ def case_id(row: int | str, params: Mapping[str, Any], exact: bool, kind: str = 
     other_kind = [] if kind == "periodic" else [kind]
     question = json.dumps([str(row), params, exact, *other_kind], sort_keys=True)
     return hashlib.sha256(question.encode()).hexdigest()[:32]
+
+
+# What a report needs beside the records, by row and subject:
+#   (key, FORMULAS)    a user's family, as `own.record_of` gives it
+#   (row, CURRENT)     the key of the version of that family that was swept last
+#   (row, PATH + text) a path that was swept, with its equations as the value
+Context = dict[tuple[str, str], Any]
+FORMULAS, CURRENT, PATH = "formulas", "current", "path "
+
+
+def is_current(row: int | str, context: Context) -> bool:
+    """False for the key of a builder that has been edited, and swept again, since."""
+    name = context.get((str(row), FORMULAS), {}).get("row")
+    return name is None or context.get((name, CURRENT)) == row

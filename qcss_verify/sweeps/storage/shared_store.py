@@ -17,7 +17,7 @@ from ..stop_reasons import Breakdown, Deadline
 from ..waiting import POLL_SECONDS, Wait
 from .database import Locked
 from .locks import Reservations, require_locks
-from .records import Record
+from .records import Context, Record
 from .store import Store, beside, open_overflow, overflow_of
 
 WRITE_PATIENCE = 2.0  # seconds for which a write waits before it goes to the overflow
@@ -90,6 +90,10 @@ class SharedStore:
 
     def save(self, records: Sequence[Record], exact: bool) -> None:
         self._write(lambda store: store.save(records, exact))
+
+    def save_context(self, context: Context) -> None:
+        if context:
+            self._write(lambda store: store.save_context(context))
 
     def save_outcomes(self, case: str, outcomes: Sequence[tuple[str, int, bytes]]) -> None:
         self._write(lambda store: store.save_outcomes(case, outcomes))

@@ -13,8 +13,8 @@ from typing import Any
 from ...correlation.plan.options import KINDS
 from ...errors import InputError
 from ..stop_reasons import Breakdown, Deadline
-from .database import Database, cause, damaged, explain
-from .records import Record, case_id
+from .database import CONTEXT_TABLE, Database, cause, damaged, explain
+from .records import Context, Record, case_id
 
 _COLUMNS = "id, row, params, exact, result, failure, polynomial, version, machine, finished"
 # A result is never replaced, and a failure only by a result or by another reason.
@@ -48,6 +48,16 @@ def read_records(path: str | os.PathLike[str]) -> list[Record]:
                 best[case] = record
                 ranks[case] = rank
     return list(best.values())
+
+
+def read_context(path: str | os.PathLike[str]) -> Context:
+    """Read it after the records, since a sweep writes it before them."""
+    with closing(Store(path, create=False)) as store:
+        newest: Context = {}
+        if overflow := open_overflow(store.path, create=False):
+            with closing(overflow):
+                newest = overflow.context()
+        return store.context() | newest
 
 
 def beside(store: Path, suffix: str) -> Path:
@@ -107,7 +117,30 @@ class Store:
     def is_empty(self) -> bool:
         sql = "SELECT 1 FROM records UNION ALL SELECT 1 FROM checkpoints LIMIT 1"
         with self._guarded():
-            return not self._database.query(sql)
+            return not (self._database.query(sql) or self.context())
+
+    def context(self) -> Context:
+        with self._guarded():
+            if not self._database.query("SELECT 1 FROM sqlite_master WHERE name = 'context'"):
+                return {}
+            rows = self._database.query("SELECT row, subject, value, checksum FROM context")
+        if any(checksum != _checksum(values) for *values, checksum in rows):
+            raise damaged(self.path, "its context does not match its checksum")
+        return {(row, subject): json.loads(value) for row, subject, value, _ in rows}
+
+    def save_context(self, context: Context) -> None:
+        """Writes only what is new, so that a sweep with nothing to do changes no byte."""
+        stored = self.context()
+        if any(stored.get(key) != value for key, value in context.items()):
+            with self._guarded(), self._database.transaction():
+                self._save_context(context)
+
+    def _save_context(self, context: Context) -> None:
+        for key, value in context.items():
+            self._database.query(CONTEXT_TABLE)
+            values = [*key, json.dumps(value)]
+            sql = "INSERT OR REPLACE INTO context VALUES (?, ?, ?, ?)"
+            self._database.query(sql, [*values, _checksum(values)])
 
     def records(self) -> Iterator[tuple[Record, bool]]:
         """Every record, and whether it was asked for with `exact`."""
@@ -171,6 +204,7 @@ class Store:
         sql = "SELECT rowid, * FROM checkpoints WHERE rowid > ? ORDER BY rowid LIMIT 32"
         with self._guarded(), self._database.transaction():
             with other._guarded(), other._database.transaction():
+                other._save_context(self.context())
                 for values in self._checked_rows():
                     other._save_row(values)
                 last = 0
@@ -180,6 +214,7 @@ class Store:
                         other._drop_needless_outcomes(case)
             self._database.query("DELETE FROM records")
             self._database.query("DELETE FROM checkpoints")
+            self._database.query("DROP TABLE IF EXISTS context")
 
     def save_outcomes(self, case: str, outcomes: Iterable[tuple[str, int, bytes]]) -> None:
         """Checkpoint (stage, task, outcome) triples, unless another sweep has finished the case."""

@@ -356,3 +356,19 @@ def test_a_scheduler_file_that_is_still_to_be_written_is_awaited(tmp_path, monke
     clock = SimpleNamespace(sleep=lambda _: path.write_text(next(contents)))
     monkeypatch.setattr(connection, "time", clock)
     assert connection._address_of(path, Deadline(None)) == "tcp://127.0.0.1:8786"
+
+
+@pytest.mark.parametrize("split", [False, True])
+def test_a_users_family_travels_with_its_helpers(site, db, tmp_path, monkeypatch, split):
+    """The workers run in another folder, and so have neither file."""
+    (tmp_path / f"chirps_{split}.py").write_text("def cube(t):\n    return t**3\n")
+    (tmp_path / "mine.py").write_text(
+        f"import numpy as np, qcss_verify as qv, chirps_{split} as chirps\n"
+        '@qv.family(shape=("p", 1, "p"), alphabet="p", claim="= sqrt(p)", where="p >= 5")\n'
+        "def alltop(p, members):\n"
+        "    return chirps.cube(np.arange(p)) + members[:, None] * np.arange(p)\n"
+    )
+    if split:
+        monkeypatch.setattr(dispatch, "WHOLE_SECONDS", 0)
+    summary = qv.sweep(f"{tmp_path}/mine.py:alltop", p="5..11", db=db, scheduler=site.client)
+    assert summary.verdicts == {"attained": 3} and site.tiles()

@@ -7,7 +7,7 @@ import pytest
 from sweep_support import sweep_command
 
 import qcss_verify as qv
-from qcss_verify.families.catalogue import family
+from qcss_verify.families.catalogue import family_of
 from qcss_verify.families.paths import climbing_path
 from qcss_verify.sweeps import session
 from qcss_verify.sweeps.plan.ladder import claimed_ratio, rungs, work
@@ -21,7 +21,7 @@ def db(tmp_path):
 def climbed(row, target, until=None):
     """The rungs up to the first that reaches the target."""
     cases = []
-    for case in filter(None, rungs(climbing_path(family(row)), until)):
+    for case in filter(None, rungs(climbing_path(family_of(row)), until)):
         cases.append(case)
         if claimed_ratio(case, "periodic") <= target:
             return cases
@@ -30,7 +30,7 @@ def climbed(row, target, until=None):
 
 def up_to(row, entries):
     return list(
-        takewhile(lambda case: prod(case.shape) <= entries, climbing_path(family(row)).cases())
+        takewhile(lambda case: prod(case.shape) <= entries, climbing_path(family_of(row)).cases())
     )
 
 
@@ -48,7 +48,7 @@ def test_a_ladder_grows_geometrically_and_no_cheaper_larger_case_beats_a_rung(ro
     ("row", "fields"), [(3, {3**7, 3**8, 3**9}), (4, {32, 64, 128}), (5, {3**6, 3**7, 3**8})]
 )
 def test_the_fields_that_go_furthest_for_their_cost_are_rungs(row, fields):
-    assert fields <= {case.values.q for case in climbed(row, 1.01 if row == 5 else 1.03)}
+    assert fields <= {case.values["q"] for case in climbed(row, 1.01 if row == 5 else 1.03)}
 
 
 @pytest.mark.parametrize("row", range(1, 19))

@@ -62,7 +62,7 @@ def test_values_in_python(given):
         ("10 p=3, 5 n=1", "without spaces"),
         ("10 p= n=1", "name=values"),
         ("10 p=3 p=5 n=1", "p is given twice"),
-        ("6 p=3", "needs n"),
+        ("6 p=3..5", "needs n"),
         ("10 17 q=9", "needs N"),
         ("all K=2", "needs"),
         ("10 q=9 k=2", "no parameter 'k'; row 10 takes p, n, q, K, phases"),
@@ -87,7 +87,7 @@ def test_bad_values(given):
 
 def test_rows():
     def rows(given, **values):
-        return [each.row for each in selections_of(given, values)]
+        return [each.family.row for each in selections_of(given, values)]
 
     assert rows("all") == list(range(1, 19))
     assert rows(["1..3,s2", 3, "S10..S11"]) == [1, 2, 3, "S2", "S10", "S11"]
@@ -194,7 +194,10 @@ def test_a_plan_as_windows_saves_it(tmp_path, encoding):
     (tmp_path / "plan.toml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
     plan = read_plan(tmp_path / "plan.toml")
     assert plan == read_plan(EXAMPLE)
-    assert (plan.budget, [each.row for each in plan.selections]) == (28800, [10, 3, 5, 11, "S8"])
+    assert (plan.budget, [each.family.row for each in plan.selections]) == (
+        28800,
+        [10, 3, 5, 11, "S8"],
+    )
 
 
 @pytest.mark.parametrize(

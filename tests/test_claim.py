@@ -6,8 +6,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from qcss_verify.algebra.surds import Surd
+from qcss_verify.claim import parse_claim
 from qcss_verify.errors import InputError
-from qcss_verify.verification.claim_parser import parse_claim
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,8 @@ def test_a_claim_is_read_exactly(text, square):
         ("7 81", "expected an operator"),
         ("7,81", "with a point"),
         ("sqrt(q)+1", "not 'q'"),
-        ("abs(3)", "not 'abs'"),
+        ("sin(3)", "not 'sin'"),
+        ("3 < 4", "not a comparison"),
         ("nan", "not 'nan'"),
         (r"\sqrt[3]{8}", r"not '\['"),
         ("-3", "negative"),

@@ -1,0 +1,326 @@
+"""`family`, the decorator that makes a function a family. The catalogue is written with it too."""
+
+import inspect
+import linecache
+from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
+from numbers import Integral
+from pathlib import PurePath
+from types import FunctionType
+from typing import Any, NamedTuple, TypeVar, cast
+
+from ..claim import split_relation
+from ..errors import InputError, shown, whole_number
+from ..formulas.formula import Formula, Scope
+from ..formulas.syntax import KEYWORDS
+from .family import OWN, Family, ShapeFormulas
+from .parameters.choices import Choice, Default, Number
+from .parameters.sizes import size_of
+
+Builder = TypeVar("Builder", bound=Callable[..., Any])
+Text = str | int
+
+_KINDS = ("periodic", "aperiodic", "odd")
+# A parameter is passed by keyword beside these, or is written in formulas beside them.
+_TAKEN_NAMES = (
+    *("row", "rows", "kind", "zone", "method", "symmetry", "threads", "memory", "exact", "db"),
+    *("distribution", "plan", "budget", "until", "scheduler", "dry_run", "ρ", *KEYWORDS),
+)
+ATTRIBUTE = "_qcss_family"  # of a decorated function
+
+# The latest function of each row that this process has declared, so that a result's row finds it.
+DECLARED: dict[int | str, Callable[..., Any]] = {}
+
+
+class Letter(NamedTuple):
+    """A letter of the catalogue's formulas that is no parameter."""
+
+    formula: str | None  # None where a list among the parameters gives its value
+    meaning: str
+
+
+MU = {"μ": Letter("lpf(N)", "μ is the least prime factor of N")}
+
+
+def family(
+    *,
+    shape: Sequence[Text],
+    alphabet: Text,
+    claim: Text | float,
+    where: str | None = None,
+    equality: str | None = None,
+    kind: str | Sequence[str] = "periodic",
+    zone: Text | None = None,
+    example: Mapping[str, int] | None = None,
+    name: str | None = None,
+    source: str = "This work",
+) -> Callable[[Builder], Builder]:
+    """Makes a function a family, which then serves wherever a row does.
+
+    shape     the formulas of M, K and N
+    alphabet  the formula of A. An exponent e stands for the entry exp(2πi·e/A)
+    claim     a bound on ϑ_max or, after "=", its value. It may also use M, K, N and A
+    where     what the parameters must satisfy: comparisons, joined by `and` and `or`
+    equality  the cases in which a bound is claimed to be met, as in "n > 1"
+    kind      "periodic", "aperiodic" or "odd"; or several, of which the first is the default
+    zone      the claim speaks only of the shifts with |τ| < zone
+    example   the parameters that `table` measures; by default those of a set of modest size
+    name      for reports; by default the function's
+    source    for the table of a paper
+
+    The function's parameters are the family's. `p` is a prime, `p` with `n` gives q = p^n, `q`
+    alone is a prime power, and any other is a whole number from 1. It returns the M × K × N
+    exponents as integers, which need not be reduced, or a `QCSS`. If it also takes `members`, an
+    array of member numbers, it returns only those.
+
+    >>> import numpy as np, qcss_verify as qv
+    >>> @qv.family(shape=("p", 1, "p"), alphabet="p", claim="= sqrt(p)", where="p >= 5")
+    ... def alltop(p):
+    ...     m, t = np.ogrid[:p, :p]
+    ...     return t**3 + m * t
+    >>> qv.verify(alltop, p=7).verdict
+    'attained'
+    """
+    stated: dict[str, Any] = {"shape": shape, "alphabet": alphabet, "claim": claim, "zone": zone}
+    stated |= {
+        "where": where,
+        "equality": equality,
+        "kind": kind,
+        "example": example,
+        "source": source,
+    }
+    caller = inspect.currentframe().f_back  # type: ignore[union-attr]
+    assert caller is not None
+    code_file, line, file = (
+        caller.f_code.co_filename,
+        caller.f_lineno,
+        caller.f_globals.get("__file__"),
+    )
+
+    def decorate(builder: Builder) -> Builder:
+        # A notebook's cells have temporary files, whose names mean nothing to the user.
+        home = PurePath(file).name if file else "notebook"
+        try:
+            if not callable(builder):
+                raise InputError(f"`family` decorates a function, not {shown(builder)}")
+            title = getattr(builder, "__name__", "builder").strip("<>")
+            declared = declare(
+                builder,
+                **stated,
+                row=f"{home}:{title}",
+                name=str(name or title),
+                definition=" ".join((inspect.getdoc(builder) or "").split("\n\n")[0].split()),
+                origin=f"The function {title} of {home if file else 'a notebook'}.",
+                location=f"{home}, line {line}",
+                file=file,
+            )
+        except InputError as error:
+            keyword = getattr(error, "keyword", None)
+            raise InputError(
+                f"{home}, line {_line_of(keyword, code_file, line)}: {error}"
+            ) from None
+        function = DECLARED[declared.row] = _decorated(builder, declared)
+        return function
+
+    return decorate
+
+
+def _line_of(keyword: str | None, file: str, first: int) -> int:
+    """The line on which a decorator of several lines has this keyword."""
+    for number in range(first, first + 20):
+        text = linecache.getline(file, number)
+        if f"{keyword}=" in text.replace(" ", ""):
+            return number
+        if text.lstrip().startswith("def "):
+            break
+    return first
+
+
+def entry(row: int | str, name: str, **keywords: Any) -> Callable[[Builder], Builder]:
+    """`family` for the catalogue, whose entries also have the further keywords of `declare`."""
+    return lambda builder: _decorated(builder, declare(builder, row=row, name=name, **keywords))
+
+
+def catalogued(**keywords: Any) -> Callable[[Builder], Builder]:
+    """Takes a function that `family` has decorated into the catalogue, under its own name."""
+
+    def decorate(builder: Builder) -> Builder:
+        own = declared_by(builder)
+        assert own is not None
+        del DECLARED[own.row]
+        changes = {"row": builder.__name__.replace("_", "-"), "location": "", "file": None}
+        return _decorated(builder, declare(builder, **{**own.declaration, **changes, **keywords}))
+
+    return decorate
+
+
+def _decorated(builder: Builder, declared: Family) -> Builder:
+    """A function of its own for each family, since two families may share one builder."""
+
+    @wraps(builder)
+    def function(*arguments: Any, **keywords: Any) -> Any:
+        return builder(*arguments, **keywords)
+
+    setattr(function, ATTRIBUTE, (function, declared))
+    return cast(Builder, function)
+
+
+def declared_by(value: object) -> Family | None:
+    """The family of a decorated function, and None for any other value.
+
+    `functools.wraps` copies the attribute to a further wrapper, which the family does not call.
+    """
+    is_function = isinstance(value, FunctionType)
+    function, declared = vars(value).get(ATTRIBUTE, (None, None)) if is_function else (None, None)
+    return declared if function is value else None
+
+
+def declare(builder: Callable[..., Any] | None, **declaration: Any) -> Family:
+    """The family that these keywords describe. They are those of `_parsed`."""
+    if "parameters" not in declaration:
+        assert builder is not None
+        declaration["parameters"] = _parameters_of(builder)
+    return Family(builder=builder, declaration=declaration, **_parsed(**declaration))
+
+
+def _parameters_of(builder: Callable[..., Any]) -> dict[str, int | None]:
+    """Each parameter of the builder, and its default."""
+    found: dict[str, int | None] = {}
+    for name, each in inspect.signature(builder).parameters.items():
+        if each.kind not in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY):
+            raise InputError(f"each parameter of a builder must be one plain name, unlike {each}")
+        if name in _TAKEN_NAMES:
+            raise InputError(f"a parameter cannot be called {name}, which has another meaning")
+        has_default = each.default is not each.empty and name != "members"
+        found[name] = whole_number(f"the default of {name}", each.default) if has_default else None
+    return found
+
+
+def _parsed(
+    *,
+    parameters: Mapping[str, int | None],
+    shape: Sequence[Text],
+    alphabet: Text,
+    claim: Text | float,
+    where: str | None = None,
+    equality: str | None = None,
+    kind: str | Sequence[str] = "periodic",
+    zone: Text | None = None,
+    example: Mapping[str, int] | None = None,
+    section: str = OWN,
+    source: str,
+    letters: Mapping[str, Letter] | None = None,
+    defaults: Mapping[str, Default] | None = None,
+    choices: Sequence[Choice] = (),
+    most: int | None = None,
+    spelt_out: str | bool = False,
+    remarks: Mapping[str, str] | None = None,
+    classes: Text | None = None,
+    orbit: Text | None = None,
+    **others: Any,
+) -> dict[str, Any]:
+    """The fields of a `Family`, with every formula parsed. `others` are fields as they stand.
+
+    Beyond the keywords of `family`, `choices` has the parameters that are no plain numbers,
+    `defaults` has those of the others as formulas, and `most` bounds a size that is an exponent.
+    """
+    names = [name for name in parameters if name != "members"]
+    size_letters, free = _size_letters(names)
+    given = {choice.name: choice for choice in choices}
+    scope: Scope = dict.fromkeys([*size_letters, *free])
+    for letter, (text, _) in (letters or {}).items():
+        scope = {**scope, letter: None if text is None else Formula(text, scope)}
+
+    if not isinstance(shape, list | tuple) or len(shape) != 3:
+        raise InputError(f'shape must be M, K and N, as in ("p", 1, "p-1"), not {shown(shape)}')
+    sides = ShapeFormulas(*(_formula("shape", text, scope) for text in shape))
+    letter_count = _formula("alphabet", alphabet, scope)
+    # A parameter that is called K or N keeps its own meaning.
+    aliases = {**sides._asdict(), "A": letter_count}
+    scope = {**scope, **{name: each for name, each in aliases.items() if name not in scope}}
+
+    def optional(keyword: str, text: Text | None, is_condition: bool = False) -> Any:
+        return None if text is None else _formula(keyword, text, scope, is_condition)
+
+    is_equality, bound = split_relation(claim) if isinstance(claim, str) else (False, claim)
+    condition = optional("where", where, is_condition=True)
+    clauses = condition.clauses() if condition else []
+    # A clause is checked as soon as the last of its parameters has a value.
+    by_parameter: dict[str | None, list[Formula]] = {name: [] for name in (None, *free)}
+    for clause in clauses:
+        last = next((name for name in reversed(free) if name in clause.parameters), None)
+        by_parameter[last].append(clause)
+    size, size_conditions = size_of(size_letters, names, by_parameter[None], most)
+
+    def number(name: str) -> Number:
+        default = (defaults or {}).get(name) or Default(parameters[name])
+        formula = optional(name, default.formula)
+        return Number(name, by_parameter[name], formula, default, dividing=sides)
+
+    return others | {
+        "section": section,
+        "source": str(source),
+        "size": size,
+        "size_defaults": {name: parameters[name] for name in size.names if parameters.get(name)},
+        "choices": tuple(given.get(name) or number(name) for name in free),
+        "where": tuple(clauses),
+        "size_conditions": tuple(size_conditions),
+        "example": _example(example),
+        "scope": scope,
+        "letters": tuple(letter.meaning for letter in (letters or {}).values()),
+        "shape": sides,
+        "alphabet": letter_count,
+        "claim": _formula("claim", bound, scope),
+        "equality": is_equality or optional("equality", equality, is_condition=True) or False,
+        "kinds": _kinds(kind),
+        "zone": optional("zone", zone),
+        "arguments": tuple(parameters),
+        "spelt_out": Formula(spelt_out, scope) if isinstance(spelt_out, str) else spelt_out,
+        "remarks": {text: Formula(cases, scope) for text, cases in (remarks or {}).items()},
+        "classes": optional("classes", classes),
+        "orbit": optional("orbit", orbit),
+    }
+
+
+def _size_letters(names: list[str]) -> tuple[list[str], list[str]]:
+    """The letters that the size gives values to, and the other parameters."""
+    if not names:
+        raise InputError("a builder needs a parameter, such as p or N, that its sets grow with")
+    if "p" in names and "q" in names and "n" not in names:
+        raise InputError("beside p, the letter q means p^n: add the parameter n, or rename q")
+    if "p" in names:
+        letters = ["p", "n", "q"] if "n" in names else ["p"]
+    elif "q" in names:  # beside q, a parameter n is a number of its own, as in GF(q^n)
+        letters = ["q", "p"] if "n" in names else ["q", "p", "n"]
+    else:
+        letters = names[:1]
+    return letters, [name for name in names if name not in letters]
+
+
+def _formula(keyword: str, text: object, scope: Scope, is_condition: bool = False) -> Formula:
+    try:
+        if isinstance(text, bool) or not isinstance(text, str | Integral | float):
+            raise InputError('it must be text, such as "p-1"')
+        formula = Formula(str(text), scope)
+        if formula.tree.is_condition != is_condition:
+            raise InputError(f"it must be {'a comparison' if is_condition else 'a number'}")
+    except InputError as cause:
+        error = InputError(f"cannot use {shown(text)} in {keyword}: {cause}")
+        error.keyword = keyword  # type: ignore[attr-defined]
+        raise error from None
+    return formula
+
+
+def _kinds(kind: object) -> tuple[str, ...]:
+    kinds = tuple(kind) if isinstance(kind, list | tuple) else (kind,)
+    if not kinds or not all(isinstance(each, str) and each in _KINDS for each in kinds):
+        raise InputError(f"kind must be among {', '.join(_KINDS)}, not {shown(kind)}")
+    return kinds
+
+
+def _example(example: object) -> dict[str, int] | None:
+    if example is None:
+        return None
+    if not isinstance(example, Mapping):
+        raise InputError(f'example must be parameters, as in {{"p": 31}}, not {shown(example)}')
+    return {str(name): whole_number(f"{name} of example", n) for name, n in example.items()}

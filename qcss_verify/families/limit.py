@@ -1,0 +1,210 @@
+"""`limit`: where a family's claimed ratio tends, derived from its formulas."""
+
+import ctypes
+import threading
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from itertools import islice
+from typing import Any, overload
+
+from ..bounds import WELCH
+from ..errors import InputError, TooLargeError, shown, whole_number
+from .catalogue import FAMILIES, Row, default_rows, family_of
+from .completion import case_with, size_in
+from .family import Family
+from .parameters.sizes import MAX_SIZE, SIZE, ascending, descending
+from .parameters.spelling import canonical_name, is_formula
+from .paths import Path, climbing_path, has_ratio, path_of
+from .resolve import formula_for
+from .suggestions import MOST_FRUITLESS
+
+PATIENCE = 5.0  # seconds that SymPy may take for one limit
+UNDECIDED = "undecided"
+WEIGHTED = "Levenshtein, weighted"
+_LARGE = 2**16  # a path is taken to go on for ever if it has a case of this size or more
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limit:
+    """The limit of claimed ϑ_max over the lower bound. Its fields are the keys of `limit --json`.
+
+    row          the family
+    path         along which the sets grow, such as "n = 2, p → ∞"
+    kind         the kind of correlation
+    bound        "Welch" or, for the aperiodic kind, "Levenshtein, weighted"
+    limit        a number; None where it is infinite, depends on a parameter or is undecided
+    limit_text   "1", "√2", "∞", a formula in the free parameters, or "undecided"
+    expansion    the limit with its leading term: "1 + 4/√q"
+    variable, coefficient, exponent
+                 ratio − limit ~ coefficient·variable^exponent; of an infinite limit, the growth
+                 of the ratio. Each is None where it is not derived or depends on a parameter
+    rate         the exponent in terms of the length N, to set beside a report's measured decay
+    condition    what the limit asks of the free parameters, such as "K = o(M)"
+    reason       why it is undecided
+
+    >>> limit(6, p=3).limit_text
+    '√(3/2)'
+    """
+
+    row: int | str
+    path: str
+    kind: str
+    bound: str
+    limit: float | None = None
+    limit_text: str = UNDECIDED
+    expansion: str | None = None
+    variable: str | None = None
+    coefficient: float | None = None
+    exponent: float | None = None
+    rate: float | None = None
+    condition: str | None = None
+    reason: str | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        """The limit as `limit --json` prints it.
+
+        >>> limit(3).to_json()["exponent"]
+        -0.5
+        """
+        return asdict(self)
+
+
+@overload
+def limit(*, kind: str | None = None) -> list[Limit]: ...
+
+
+@overload
+def limit(row: Row, *, kind: str | None = None, **params: int | str) -> Limit: ...
+
+
+def limit(
+    row: Row | None = None, *, kind: str | None = None, **params: int | str
+) -> Limit | list[Limit]:
+    """Derives the limit of a family's claimed ratio, and its leading term. Nothing is measured.
+
+    row     as for `build`. Without one, the result is a list for the 18 rows of Table 1
+    kind    by default the family's own
+    params  a number or a formula for some parameters. The family's optimal path gives the others
+
+    It proves the limit of the claim's formula, and not that any set meets the claim.
+
+    >>> limit(3).expansion
+    '1 + 4/√q'
+    >>> limit(15).expansion, limit(15).condition
+    ('1 + (K + 1)/(2p)', 'K = o(M)')
+    >>> limit(15, K="(p-1)/2").limit_text
+    '√2'
+    """
+    if row is not None:
+        return limit_of(family_of(row), params, kind)
+    if params:
+        raise InputError("parameters need a row, as in limit 15 K=2")
+    return [limit_of(FAMILIES[each], {}, kind) for each in default_rows()]
+
+
+def limit_of(family: Family, params: Mapping[str, object], kind: str | None = None) -> Limit:
+    if kind is not None and kind not in family.kinds:
+        kinds = " and ".join(family.kinds)
+        raise InputError(f"{family.title} claims {kinds} correlation, not {shown(kind)}")
+    if not has_ratio(family):
+        raise InputError(f"{family.title} claims ϑ_max = 0, and so has no ratio")
+    fixed = [_equation(family, name, value) for name, value in params.items()]
+    # The optimal path fixes K in order to be climbed. Here K stays a letter.
+    optimal = climbing_path(family, fixed).equations
+    free = {choice.name for choice in family.choices if choice.required}
+    usual = (equation.text for left, equation in optimal.items() if left not in free)
+    path = path_of(family, *usual, *fixed, kind=kind)
+    is_optimal = not fixed and family.optimal_while
+    return limit_along(path, **{"condition": family.optimal_while} if is_optimal else {})
+
+
+def _equation(family: Family, spelling: str, value: object) -> str:
+    name = "μ" if spelling == "mu" and "mu" not in family.scope else canonical_name(spelling)
+    letters = [each.name for each in family.choices if each.is_number]
+    letters = [*family.size.names, *letters, *(each for each in "pnμ" if each in family.scope)]
+    if name not in letters:
+        listed = ", ".join(dict.fromkeys(letters))
+        raise InputError(f"a path of {family.title} can fix {listed}, not {shown(spelling)}")
+    if is_formula(value):
+        return f"{name} = {formula_for(family, name, str(value)).text}"
+    return f"{name} = {whole_number(name, value, least=0)}"
+
+
+def _require_no_end(path: Path) -> None:
+    """Formulas have a limit even along a path on which `where` leaves only a few cases."""
+    family, growing = path.family, path.growing
+    if growing is None:
+        raise InputError("every parameter is fixed, so that nothing tends to infinity")
+    if family.choice(growing):
+        equations = path.equations.items()
+        given = {name: each.sides[1] for name, each in equations if name in family.parameters}
+        for value in range(1, MOST_FRUITLESS):
+            with suppress(InputError):
+                values = given | {growing: value}
+                case_with(family, size_in(family, values), values)
+                return
+    elif first := next(path.cases(), None):
+        # The parameters that stay letters are tried at their values in the first case.
+        free = [
+            each.name for each in family.choices if each.required and each.name not in path.given
+        ]
+        fixed = [f"{name} = {first.values[name]}" for name in free]
+        path = path_of(family, path.text, *fixed)
+        largest = next(descending(path.size, MAX_SIZE))[SIZE]
+        try:
+            if any(
+                map(
+                    path.case_at, islice(ascending(path.size, min(_LARGE, largest)), MOST_FRUITLESS)
+                )
+            ):
+                return
+        except TooLargeError:  # as 2^m is at such an m
+            return
+        advice = f". Give {free[0]} as a formula in the other parameters" if free else ""
+        raise InputError(f"{family.title} has no large admissible case along {path.name}{advice}")
+    raise InputError(f"{family.title} has no admissible case along {path.name}")
+
+
+def limit_along(path: Path, **known: Any) -> Limit:
+    """A path that SymPy cannot follow gives an undecided limit, with the reason."""
+    _require_no_end(path)
+    from . import asymptotics  # loads SymPy
+
+    bound = WEIGHTED if path.kind == "aperiodic" else WELCH
+    fields: dict[str, Any] = {
+        "row": path.family.row,
+        "path": path.name,
+        "kind": path.kind,
+        "bound": bound,
+    }
+    try:
+        fields |= _within(PATIENCE, lambda: asymptotics.expansion(path)) | known
+    except TimeoutError:
+        fields["reason"] = f"SymPy did not finish within {PATIENCE:.0f} seconds"
+    except asymptotics.Undecided as reason:
+        fields["reason"] = str(reason)
+    except (ArithmeticError, NotImplementedError, RecursionError, asymptotics.PoleError) as error:
+        fields["reason"] = f"SymPy cannot expand these formulas ({type(error).__name__})"
+    return Limit(**fields)
+
+
+def _within(seconds: float, work: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+    """SymPy has no time limit of its own, and signals reach only the main thread on POSIX."""
+    outcome: Future[dict[str, Any]] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    try:
+        return outcome.result(seconds)
+    finally:
+        if not outcome.done():  # this ends the thread at its next step of Python, and silently
+            stop = ctypes.pythonapi.PyThreadState_SetAsyncExc
+            stop(ctypes.c_ulong(thread.ident or 0), ctypes.py_object(SystemExit))

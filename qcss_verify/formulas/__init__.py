@@ -1,0 +1,1 @@
+"""Formulas as text: each is parsed once, and then evaluated exactly or written out."""
