@@ -6,7 +6,6 @@ import logging
 import os
 import pickle
 import sys
-import tempfile
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -38,10 +37,15 @@ def _cache_folder() -> Path | None:
     after a change to one that it calls.
     """
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    if not numba.config.CACHE_DIR and home.startswith("~"):  # the user has no home
+        return None
     folder = Path(numba.config.CACHE_DIR or home) / "qcss-verify" / _source_digest()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # Not by tempfile, which on Windows tries a folder that refuses new files 2³¹ times.
+        probe = folder / f".{uuid.uuid4().hex}"
+        probe.touch()
+        probe.unlink()
     except OSError:
         return None
     return folder

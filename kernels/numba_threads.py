@@ -72,9 +72,15 @@ def numba_threads(threads: int) -> Iterator[bool]:
         return
     with _launch:
         start_method = multiprocessing.get_start_method(allow_none=True)
-        usual = numba.get_num_threads()
+        try:
+            usual = numba.get_num_threads()
+        except ValueError:  # NUMBA_THREADING_LAYER names a layer that is not installed
+            usual = None
         # Starting Numba's threads fixes the start method, which is the user's to choose.
         multiprocessing.set_start_method(start_method, force=True)
+        if usual is None:
+            yield False
+            return
         numba.set_num_threads(threads)
         try:
             yield True

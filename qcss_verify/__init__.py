@@ -10,10 +10,17 @@ The names in `__all__` are the public interface. Every submodule is private.
 'attained'
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from .version import __version__
+
+# In a clone the kernels lie beside this package, and an installation puts them inside it. Python
+# that is started in a clone finds the clone first, and so must be shown where they are.
+_CLONE = os.path.dirname(os.path.dirname(__file__))
+if os.path.isfile(os.path.join(_CLONE, "kernels", "emitting.py")):
+    __path__.append(_CLONE)
 
 if TYPE_CHECKING:
     from .api.arrays import correlate, pair_maxima

@@ -3,7 +3,7 @@
 import cmath
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from math import ceil, isqrt, pi, sqrt, tan
+from math import ceil, isqrt, ldexp, pi, tan
 from typing import Any, NamedTuple
 
 WELCH = "Welch"
@@ -42,9 +42,8 @@ def welch_bound(shape: _Shape, kind: str = "periodic", zone: int | None = None) 
     >>> welch_bound((18, 9, 9))
     6.3836...
     """
-    _, K, N = shape
     square = _welch_square(shape, kind, zone)
-    return K * N * sqrt(square / (K * N) ** 2) if square else None
+    return _root_below(square) if square else None
 
 
 def best_bound(
@@ -82,7 +81,16 @@ def best_bound(
         whole += (whole - K * N) % 2
         if whole**2 > square:
             return Bound(float(whole), f"{name}, rounded up for a binary set")
-    return Bound(K * N * sqrt(square / (K * N) ** 2), name)
+    return Bound(_root_below(square), name)
+
+
+def _root_below(square: Fraction) -> float:
+    """The largest float that is not above the root. A bound must not exceed a set that meets it."""
+    top, bottom = square.as_integer_ratio()
+    shift = 64 + max(0, bottom.bit_length() - top.bit_length())
+    root = isqrt((top << 2 * shift) // bottom)
+    spare = root.bit_length() - 53
+    return ldexp(root >> spare, spare - shift)
 
 
 def most_members(
@@ -90,7 +98,9 @@ def most_members(
 ) -> int:
     """The largest M that a set of this K and N can have if it is zero throughout the zone.
 
-    These are Welch's bound and the flat weights at ϑ = 0. The second needs entries of modulus 1.
+    That is Welch's bound at ϑ = 0, or M ≤ K·N/Z for an aperiodic zone of entries of modulus 1. The
+    members shifted by 0..Z − 1 are then orthogonal, and all have such an entry in one common place,
+    so Bessel's inequality for that place gives M·Z/(K·N) ≤ 1.
 
     >>> most_members((8, 2, 32), "periodic", 8), most_members((4, 4, 16), "aperiodic")
     (8, 4)
@@ -99,7 +109,7 @@ def most_members(
     shifts, D = codebook((1, K, N), kind, effective_zone(N, kind, zone))
     Z = effective_zone(N, kind, zone)
     if kind == "aperiodic" and Z is not None and roots_of_unity:
-        return min(D // shifts, 3 * K * N**2 // (3 * Z * N - Z**2 + 1))
+        return K * N // Z
     return D // shifts
 
 
@@ -121,7 +131,7 @@ def codebook(shape: tuple[Any, Any, Any], kind: str, Z: Any) -> tuple[Any, Any]:
 def _welch_square(shape: _Shape, kind: str, zone: int | None) -> Fraction:
     _, K, N = shape
     V, D = codebook(shape, kind, effective_zone(N, kind, zone))
-    return (K * N) ** 2 * Fraction(V - D, D * (V - 1)) if V > D else Fraction(0)
+    return Fraction((K * N) ** 2 * (V - D), D * (V - 1)) if V > D else Fraction(0)
 
 
 def _second_square(shape: _Shape, kind: str, zone: int | None, binary: bool) -> Fraction:

@@ -22,6 +22,8 @@ class Claim:
     equality: bool = False  # stated as ϑ_max = …, not as a bound
     kinds: tuple[str, ...] = ("periodic",)  # that it speaks of; the first is the default
     zone: int | None = None  # it speaks of the shifts with |τ| < zone
+    # Of a claim that came as a float: the least and the greatest square that it may stand for.
+    span: tuple[Surd, Surd] | None = None
 
     @property
     def value(self) -> float:

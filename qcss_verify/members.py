@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from math import lcm
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,13 +32,23 @@ def chunks(count: int, entries_each: int) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, count, step))
 
 
+class Changes(NamedTuple):
+    """What was done to a user's data on its way into a set. A result repeats it."""
+
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    moved: float = 0.0  # the most by which an entry was rounded, if that exceeds its last digit
+    scale: float = 1.0  # a common modulus that was divided out
+    narrow_type: str | None = None  # that the exponents came in, if it overflows easily
+
+
 class Members(ABC):
     """M members, each K × N. An entry is an exponent or, with NO_ALPHABET, a value."""
 
     shape: tuple[int, int, int]
     alphabet: int
     resident: np.ndarray | None = None  # every member, where they are held in memory
-    narrow_type: str | None = None  # that a user's exponents came in, if it overflows easily
+    changes = Changes()
 
     def take(self, indices: Indices) -> np.ndarray:
         """A new array of these members."""

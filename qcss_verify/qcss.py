@@ -16,6 +16,7 @@ from .errors import InputError, shown, whole_number
 from .members import (
     NO_ALPHABET,
     BuiltMembers,
+    Changes,
     Exponents,
     Indices,
     MemberMaker,
@@ -68,15 +69,16 @@ class QCSS:
         limits.require_within_limits(M, K, N, alphabet)
         self._members: Members = StoredMembers(checked_exponents(array, alphabet), alphabet)
         if array.dtype.kind in "iu" and array.itemsize <= 2:  # `exponents` itself gives int32
-            self._members.narrow_type = array.dtype.name
+            self._members.changes = Changes(narrow_type=array.dtype.name)
 
     @staticmethod
-    def from_values(values: ArrayLike) -> "QCSS":
+    def from_values(values: ArrayLike, *, as_they_are: bool = False) -> "QCSS":
         """The set with these `values`: real or complex entries, of shape M × K × N, M × N or N.
 
         Entries that are roots of unity but for rounding, such as ±1, get the smallest alphabet
         that fits, as in `load`. Any others, 0/1 among them, are measured as they are, and
-        `alphabet` is None.
+        `alphabet` is None. So are all, with `as_they_are`. If an entry is moved to its root by more
+        than its last digits, results say so.
 
         >>> QCSS.from_values([[1, 1j, -1], [1, 1, -1j]])
         QCSS(shape=(2, 1, 3), alphabet=4)
@@ -85,7 +87,7 @@ class QCSS:
         """
         from . import _set_of_values  # from a higher layer: see __init__.py
 
-        return _set_of_values(values)
+        return _set_of_values(values, as_they_are)
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -175,7 +177,7 @@ class QCSS:
         indices = np.arange(len(self))[chosen]
         if indices.ndim != 1 or len(indices) == 0:
             raise IndexError(f"{shown(chosen)} does not choose a list of one or more members")
-        return _subset(self, indices)
+        return with_changes(_subset(self, indices), self._members.changes)
 
     def __iter__(self) -> Iterator[NDArray[np.complex128]]:
         for indices in member_runs(self):
@@ -215,12 +217,20 @@ class QCSS:
         # Unequal fractions with denominators up to 2^26 lie too far apart to round to one float.
         return entries / self.alphabet
 
-    def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
+    def __reduce__(self) -> tuple[Any, ...]:
         if self._recipe is not None:
             return _from_recipe, tuple(self._recipe)
+        changes = self._members.changes._asdict()
         if self.alphabet is None:
-            return _from_plain_values, (self._members.resident,)
-        return QCSS, (self.exponents, self.alphabet)
+            return _from_plain_values, (self._members.resident,), {"changes": changes}
+        return QCSS, (self.exponents, self.alphabet), {"changes": changes}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The first release's pickles hold the attributes themselves."""
+        if "changes" in state:
+            self._members.changes = Changes(**state["changes"])
+        else:
+            vars(self).update(state)
 
     def __repr__(self) -> str:
         return f"QCSS(shape={self.shape}, alphabet={self.alphabet})"
@@ -241,10 +251,9 @@ def qcss_of(members: Members) -> QCSS:
     return qcss
 
 
-def set_as_read(exponents: np.ndarray, alphabet: int) -> QCSS:
-    """The set of a reader's exponents, whose type says nothing of the user's arithmetic."""
-    qcss = QCSS(exponents, alphabet)
-    qcss._members.narrow_type = None
+def with_changes(qcss: QCSS, changes: Changes) -> QCSS:
+    """The set, which now knows what was done to the data that it was made from."""
+    qcss._members.changes = changes
     return qcss
 
 

@@ -155,14 +155,13 @@ def test_the_most_members_of_a_zero_zone(K, N, Z):
     assert most_members((1, K, N), "periodic", Z) == (K * N // Z if 2 * Z <= N else K)
     any_values = K * (N + Z - 1) // Z if Z < N else K
     assert most_members((1, K, N), "aperiodic", Z, roots_of_unity=False) == any_values
-    flat = 3 * K * N * N // (3 * Z * N - Z * Z + 1) if Z < N else K
-    assert most_members((1, K, N), "aperiodic", Z) == min(any_values, flat)
+    assert most_members((1, K, N), "aperiodic", Z) == (K * N // Z if Z < N else K)
 
 
 def test_a_zero_zone_may_hold_more_than_the_customary_figure():
     c, k, t = np.ogrid[:11, :4, :11]
     assert theta_max((4 * c + 11 * k) * t % 44, 44, "aperiodic", 4) < 1e-9
-    assert 4 * (11 // 4) < 11 <= most_members((11, 4, 11), "aperiodic", 4)
+    assert 4 * (11 // 4) < 11 == most_members((11, 4, 11), "aperiodic", 4)
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,13 @@
 import os
 import re
 from dataclasses import replace
+from fractions import Fraction
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
+from ..algebra.surds import Surd
 from ..claim import Claim, parse_claim
 from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
 from ..correlation.plan.stages import Progress
@@ -13,6 +17,9 @@ from ..errors import InputError, shown
 from ..qcss import QCSS, members_of, require_set
 from ..verification.result import Result, with_set
 from ..verification.verifying import check_set
+
+# A claim such as (p + np.sqrt(p))/2 takes a few roundings, each of half a unit of the last place.
+_FLOAT_UNITS = 4
 
 
 def check(
@@ -32,7 +39,8 @@ def check(
     """Measures your own set and judges a claim about it, as `qcss-verify check` does.
 
     source  a set, or the path of a file, which is read with the keywords of `load`
-    claim   a bound on ϑ_max: a number, taken exactly as it prints, or text such as "sqrt(61)".
+    claim   a bound on ϑ_max: text such as "sqrt(61)", which is exact, or a number. A float stands
+            for any real number within a few units of its last place.
             Text such as "= 6" claims an equality, which a smaller ϑ_max violates too
 
     The other keywords are `measure`'s. A violated claim raises nothing: read `verdict`. A set
@@ -45,7 +53,7 @@ def check(
     options = Options(method, symmetry, threads, bytes_of(memory), kind, zone, exact, distribution)
     if isinstance(claim, bool) or not isinstance(claim, str | Real | None):
         raise InputError(f'claim must be a number or text such as "sqrt(61)", not {shown(claim)}')
-    parsed = None if claim is None else parse_claim(str(claim))
+    parsed = None if claim is None else _claim_of(claim)
     if isinstance(source, str | os.PathLike):
         from ..formats.reading import load  # slow to import, and only a file needs it
 
@@ -54,6 +62,16 @@ def check(
     if reading:
         raise InputError(f"check of a set, unlike that of a file, takes no {', '.join(reading)}")
     return checked(source, options, parsed)
+
+
+def _claim_of(claim: object) -> Claim:
+    parsed = parse_claim(str(claim))
+    if not isinstance(claim, float | np.floating):
+        return parsed
+    value, slack = Fraction(float(claim)), Fraction(float(_FLOAT_UNITS * np.spacing(claim)))
+    return replace(
+        parsed, span=(Surd(max(value - slack, Fraction(0)) ** 2), Surd((value + slack) ** 2))
+    )
 
 
 def checked(
@@ -87,6 +105,16 @@ def _require_correlations(qcss: QCSS, options: Options) -> None:
 
 def _on_rounding(qcss: QCSS, claim: Claim, result: Result) -> str | None:
     """A note, if the claim is missed only by the rounding of the entries or of its own digits."""
+    if result.verdict == "attained" and claim.span:
+        is_whole = result.lower == result.upper == claim.value == round(claim.value)
+        return (
+            None
+            if is_whole
+            else (
+                f"The claim {claim.text} is a float, and is taken for any real number within "
+                f"{_FLOAT_UNITS} units of its last place. A claim in text is exact."
+            )
+        )
     if result.verdict not in ("violated", "below"):
         return None
     # Rounding both factors of each term moves |R| by at most 2^−52 of the energy, and as much
@@ -95,7 +123,7 @@ def _on_rounding(qcss: QCSS, claim: Claim, result: Result) -> str | None:
     if qcss.alphabet is None and gap <= 2.0**-51 * members_of(qcss).energy:
         return (
             "The verdict is about the entries as binary floats, in which 0.1 is not 1/10, and "
-            "their rounding alone can explain it. Whole numbers are held exactly."
+            "their rounding alone can explain it. Whole numbers up to 2^53 are held exactly."
         )
     decimal = re.fullmatch(r"\d+\.(\d+)", claim.text)
     if decimal and round(result.theta_max, len(decimal[1])) == float(claim.text):

@@ -75,6 +75,14 @@ def print_json(value: object) -> None:
     click.echo(json.dumps(value, indent=2, allow_nan=False))
 
 
+def echo(text: str, end: str = "\n") -> None:
+    """Print to standard output, with styles only on a terminal.
+
+    Left to itself, click.echo would write UTF-8 to an ASCII stream, and not spell symbols out.
+    """
+    click.echo(text + end, file=sys.stdout, nl=False)
+
+
 def tell(message: str) -> None:
     """Print to standard error. Unlike click.echo, this respects an ASCII stream."""
     print(printable(message), file=sys.stderr, flush=True)

@@ -9,13 +9,15 @@ from rich.table import Table
 
 from ..correlation.plan.options import Options
 from ..families.case import Case
+from ..report.printable import printable
 from ..report.terminal.console import VERDICT_STYLES, Terminal, erratum, shape
+from ..report.wording import decimals_apart
 from ..search.best_fits import best_cases
 from ..search.find import DEFAULT_LIMIT, Candidate, described
 from ..search.nearest_fits import nearest_cases
 from ..search.requirements import DEFAULT_FLOCK, DEFAULT_MAX_LENGTH, Requirements
 from ..verification.result import Result
-from .common import engine_options, exit_code, print_json, progress_bar
+from .common import echo, engine_options, exit_code, print_json, progress_bar, tell
 
 
 @click.command("find", context_settings={"show_default": True})
@@ -78,7 +80,8 @@ def command(
     elif cases:
         _show(wanted, cases, found, results)
     if not cases:
-        click.echo("\n".join([f"No set has {wanted}.", *_advice(requirements)]), err=as_json)
+        for line in "\n".join([f"No set has {wanted}.", *_advice(requirements)]).split("\n"):
+            (tell if as_json else echo)(printable(line))
     sys.exit(exit_code(result.verdict for result in results))
 
 
@@ -108,7 +111,7 @@ def _show(
     terminal.print(terminal.text(f"{legend}.", "dim"))
     terminal.print()
     for number, each in enumerate(found, 1):
-        click.echo(f"{number:>{len(str(len(found)))}} {each.command}")
+        echo(f"{number:>{len(str(len(found)))}} {printable(each.command)}")
     notes = [
         note for case in cases for note in (*map(erratum, map(vars, case.errata)), *case.remarks)
     ]
@@ -130,16 +133,17 @@ def _table(terminal: Terminal, candidates: Sequence[Candidate], results: Sequenc
         table.add_column(terminal.text(heading), justify="right", overflow="fold")
     for index, found in enumerate(candidates):
         bound = found.best_bound if found.kind == "aperiodic" else found.theta_opt
+        decimals = decimals_apart(vars(results[index]), 2) if results else 2
         cells = [
             *(str(index + 1), str(found.row), f"{found.M}×{found.K}×{found.N}"),
-            *(str(found.alphabet), f"{found.claimed:.2f}", f"{found.score:.5f}"),
+            *(str(found.alphabet), f"{found.claimed:.{decimals}f}", f"{found.score:.5f}"),
             f"{found.claimed / bound:.3f}" if bound else "-",
             *[found.kind] * mixed,
         ]
         texts = [terminal.text(cell) for cell in cells]
         if results:
             verdict = results[index].verdict or "-"
-            texts.append(terminal.text(f"{results[index].theta_max:.2f}"))
+            texts.append(terminal.text(f"{results[index].theta_max:.{decimals}f}"))
             texts.append(terminal.text(verdict, VERDICT_STYLES.get(verdict, "")))
         table.add_row(*texts)
     return table

@@ -67,7 +67,7 @@ def _print(limits: list[Limit], families: list[Family], form: str) -> None:
         Terminal().labelled(_described(limits[0], families[0]))
     else:
         terminal = Terminal()
-        for text in (table_text(table), "", *notes):
+        for text in (table_text(table, sys.stdout.encoding), "", *notes):
             terminal.print(terminal.text(text))
 
 

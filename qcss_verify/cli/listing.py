@@ -9,7 +9,7 @@ from rich.table import Table
 
 from ..errors import InputError
 from ..families.catalogue import FAMILIES, Family, families_named
-from ..families.family import PAPER, SECTIONS
+from ..families.family import PAPER, READ_AS_BOUND, SECTIONS, TABLE_2
 from ..families.limit import limit_along
 from ..families.parameters.spelling import assignments
 from ..families.paths import listed_paths
@@ -93,7 +93,7 @@ def _description(entry: Family) -> Iterator[tuple[str, str]]:
     yield from _group("first sets", examples)
     yield from _group("limits", list(_limits(entry, theta)))
     yield from _group("errata", [erratum(vars(each.erratum)) for each in entry.misprints])
-    yield from _group("remarks", list(entry.remarks))
+    yield from _group("remarks", [*entry.remarks, *[READ_AS_BOUND] * (entry.section == TABLE_2)])
 
 
 def _limits(entry: Family, theta: str) -> Iterator[str]:

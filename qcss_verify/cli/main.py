@@ -1,5 +1,6 @@
 """The `qcss-verify` command: it finds a subcommand, and turns every ending into an exit code."""
 
+import io
 import logging
 import sys
 import traceback
@@ -51,6 +52,8 @@ class _Commands(click.Group):
     def main(self, *arguments: Any, **settings: Any) -> NoReturn:
         """Click's own endings exit with 1, which here means that a claim is violated."""
         settings["standalone_mode"] = False
+        # On Windows click would glob every argument, and so turn 2*3 into a folder's name 2023.
+        settings["windows_expand_args"] = False
         try:
             with _notices():
                 try:
@@ -73,7 +76,9 @@ def _explain(error: BaseException) -> int:
         tell("Interrupted.")
         return interrupts.INTERRUPTED
     if isinstance(error, click.ClickException):
-        error.show()
+        text = io.StringIO()
+        error.show(text)
+        tell(text.getvalue().rstrip("\n"))  # it may quote the user's arguments
         return BAD_INPUT
     if isinstance(error, InputError):
         tell(f"Error: {error}")

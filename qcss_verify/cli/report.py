@@ -21,7 +21,7 @@ from ..report.writers.latex import as_latex
 from ..report.writers.markdown import as_markdown
 from ..report.writers.plain_text import as_text
 from ..report.writers.records import as_csv, as_json
-from .common import FAILED, exit_code, warn
+from .common import FAILED, echo, exit_code, warn
 
 _FORMATS = ("text", "json", "csv", "markdown", "latex", "html")
 _EXTENSIONS = {name: name for name in _FORMATS} | {"md": "markdown", "tex": "latex", "htm": "html"}
@@ -57,13 +57,13 @@ def command(
     _check_destinations(store, output, plot)
     form = form or _EXTENSIONS.get(_extension(output or ""), "text")
     summary = _summary(store, rows)
-    text = _written(summary, form)
+    text = _written(summary, form, "utf-8" if output else sys.stdout.encoding)
     for sentence in superseded(summary.superseded) if form in ("json", "csv") else ():
         warn(sentence)
     # A failure to write either file leaves both as they were.
     with ExitStack() as files:
         if output is not None:
-            files.enter_context(atomic_path(output)).write_text(click.unstyle(text), "utf-8")
+            files.enter_context(atomic_path(output)).write_bytes(click.unstyle(text).encode())
         if plot is not None:
             from ..report.plots.files import figure_bytes
             from ..report.plots.ratios import panels_figure
@@ -71,7 +71,7 @@ def command(
             figure = files.enter_context(atomic_path(plot))
             figure.write_bytes(figure_bytes(lambda: panels_figure(summary.rows), _extension(plot)))
     if output is None and form == "text":
-        click.echo(text, nl=False)
+        echo(text, end="")
     elif output is None:
         print_document(text)
     sys.exit(_ending(summary.entries, form, seen=form == "text" and output is None))
@@ -79,7 +79,10 @@ def command(
 
 def print_document(text: str) -> None:
     """Redirected, the text is a file, and so UTF-8 whatever the locale."""
-    click.echo(text if sys.stdout.isatty() else text.encode(), nl=False)
+    if sys.stdout.isatty():
+        echo(text, end="")
+    else:
+        click.echo(text.encode(), nl=False)
 
 
 def _summary(store: str, rows: str | None) -> StoreSummary:
@@ -140,7 +143,7 @@ def _same_file(one: str, other: str) -> bool:
         return os.path.realpath(one) == os.path.realpath(other)
 
 
-def _written(summary: StoreSummary, form: str) -> str:
+def _written(summary: StoreSummary, form: str, encoding: str) -> str:
     if form == "html":
         from ..report.writers.html_page import as_html  # loads matplotlib
 
@@ -149,7 +152,7 @@ def _written(summary: StoreSummary, form: str) -> str:
         return (as_json if form == "json" else as_csv)(summary.entries)
     if form == "markdown":
         return as_markdown(full_outline(summary, plots=False), f"QCSS sweep: {summary.source}")
-    return as_latex(paper_outline(summary)) if form == "latex" else as_text(summary)
+    return as_latex(paper_outline(summary)) if form == "latex" else as_text(summary, encoding)
 
 
 def _ending(entries: Sequence[Entry], form: str, seen: bool) -> int:

@@ -12,13 +12,12 @@ from types import FrameType
 import click
 
 from ..correlation.plan.options import KINDS, Options
-from ..report.printable import printable
 from ..sweeps.plan.plan_file import plan_of
 from ..sweeps.plan.plans import split_words
 from ..sweeps.stop_reasons import Breakdown
 from ..sweeps.summary import Summary
 from ..sweeps.sweep import list_plan, run_plan
-from .common import FAILED, engine_options, exit_code
+from .common import FAILED, engine_options, exit_code, tell
 from .sweep_display import Display, show_planned, show_summary
 
 
@@ -72,7 +71,7 @@ def command(
         with closing(Display()) as display, _stopping_on_signals(display):
             run_plan(chosen, options, scheduler, summary, display)
     except Breakdown as error:
-        click.echo(f"Error: {printable(str(error))}", err=True)
+        tell(f"Error: {error}")
         ending, broken = "Stopped", True
     except (KeyboardInterrupt, SystemExit):
         show_summary(summary, chosen, "Stopped")

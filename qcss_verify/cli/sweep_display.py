@@ -14,11 +14,12 @@ from rich.table import Column
 from ..families.parameters.spelling import assignments
 from ..report.printable import printable
 from ..report.terminal.console import number
-from ..report.wording import falls_short, slack, to_within
+from ..report.wording import decimals_apart, falls_short, slack, to_within
 from ..sweeps.plan.durations import spoken
 from ..sweeps.plan.plans import Plan
 from ..sweeps.storage.records import Record
 from ..sweeps.summary import Observer, Status, Summary, verdict_of
+from .common import echo, tell
 
 _QUIET_SECONDS = 1.0
 _LINE_INTERVAL = 60.0  # between lines of progress where there is no terminal
@@ -68,7 +69,7 @@ class Display(Observer):
         elif status.elapsed >= self._next_line:
             self._next_line = status.elapsed + _LINE_INTERVAL
             line = f"After {spoken(status.elapsed)}: {count} cases, {left}; {status.activity}"
-            click.echo(line, err=True)
+            tell(line)
 
     def close(self) -> None:
         if self._bar is not None and self._bar.live.is_started:
@@ -81,7 +82,7 @@ class Display(Observer):
                 self._bar.console.out(line, style="bold red" if alarm else None, highlight=False)
             if sys.stdout.isatty():
                 return
-        click.echo(click.style(line, fg="red", bold=True) if alarm else line)
+        echo(click.style(line, fg="red", bold=True) if alarm else line)
 
 
 def _bar() -> progress.Progress:
@@ -102,19 +103,19 @@ def _bar() -> progress.Progress:
 
 def show_summary(summary: Summary, plan: Plan, ending: str) -> None:
     verdicts = ", ".join(f"{count:,} {name}" for name, count in sorted(summary.verdicts.items()))
-    click.echo(f"{ending}: {_counts(summary, f'{summary.measured:,} measured')}.")
+    echo(f"{ending}: {_counts(summary, f'{summary.measured:,} measured')}.")
     if verdicts:
-        click.echo(f"Verdicts: {verdicts}.")
+        echo(f"Verdicts: {verdicts}.")
     if plan.until is not None:
         rows = [path.family.row for path in plan.climbing]
         short = ", ".join(str(row) for row in rows if row not in summary.reached)
         count = f"{len(summary.reached)} of {len(plan.climbing)} rows"
-        click.echo(f"Ratio {plan.until} reached by {count}{f'; not by {short}' if short else ''}.")
+        echo(f"Ratio {plan.until} reached by {count}{f'; not by {short}' if short else ''}.")
     if not summary.complete:
-        click.echo("The same command resumes the sweep.")
+        echo("The same command resumes the sweep.")
     elif summary.failed:
-        click.echo("The same command retries the failed cases.")
-    click.echo(printable(f"Report: qcss-verify report {_quoted(str(summary.db))}"))
+        echo("The same command retries the failed cases.")
+    echo(printable(f"Report: qcss-verify report {_quoted(str(summary.db))}"))
 
 
 def _quoted(word: str) -> str:
@@ -123,18 +124,18 @@ def _quoted(word: str) -> str:
 
 
 def show_planned(summary: Summary) -> None:
-    click.echo(f"{'case':<28} {'M×K×N':>20} {'alphabet':>9} {'time':>9} {'memory':>10}")
+    echo(f"{'case':<28} {'M×K×N':>20} {'alphabet':>9} {'time':>9} {'memory':>10}")
     for case in summary.planned:
-        click.echo(
+        echo(
             f"{_label(case):<28} {'{M}×{K}×{N}'.format(**case):>20} "
             f"{case['alphabet']:>9} {spoken(case['seconds']):>9} "
             f"{max(1, round(case['bytes'] / 2**20)):>6} MiB"
         )
     seconds = sum(case["seconds"] for case in summary.planned)
     to_run = f"{len(summary.planned):,} to run in roughly {spoken(seconds)}"
-    click.echo(f"Dry run: {_counts(summary, to_run if summary.planned else '0 to run')}.")
+    echo(f"Dry run: {_counts(summary, to_run if summary.planned else '0 to run')}.")
     if not summary.complete:
-        click.echo("More cases follow these.")
+        echo("More cases follow these.")
 
 
 def _counts(summary: Summary, first: str) -> str:
@@ -149,10 +150,11 @@ def _counts(summary: Summary, first: str) -> str:
 def _line(result: Mapping[str, Any]) -> str:
     violated = result["verdict"] == "violated"
     verdict = "VIOLATED" if violated else verdict_of(result)
-    claimed = "-" if result["claimed"] is None else number(result["claimed"])
+    decimals = decimals_apart(result, 6)
+    measured, claimed = (number(result[name], decimals) for name in ("theta_max", "claimed"))
     ratio = "-" if result["ratio"] is None else f"{result['ratio']:.4f}"
     line = (
-        f"{verdict:<9} {_label(result):<24} measured {number(result['theta_max']):<11} "
+        f"{verdict:<9} {_label(result):<24} measured {measured:<11} "
         f"claimed {claimed:<11} ratio {ratio:<7} {spoken(result['seconds']):>7}"
     )
     if result["kind"] == "aperiodic" and result["best_ratio"] is not None:

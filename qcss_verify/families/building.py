@@ -17,7 +17,7 @@ import numpy as np
 from .. import limits
 from ..algebra.entries import whole_array
 from ..errors import InputError, TooLargeError
-from ..members import BuiltMembers, Exponents, Indices, Members, StoredMembers
+from ..members import BuiltMembers, Changes, Exponents, Indices, Members, StoredMembers
 from ..qcss import QCSS, members_of, qcss_of
 from .builders.interleaving import interleaved
 from .builders.sequences import Sequences
@@ -49,7 +49,7 @@ def built_set(family: Family, v: Values, shape: Shape, alphabet: int) -> QCSS:
                 "returned different entries for one member when it was asked twice. Each row of "
                 "the result must depend only on its number in `members`"
             )
-        members.narrow_type = together.narrow_type
+        members.changes = together.changes
     return qcss_of(members)
 
 
@@ -145,7 +145,7 @@ class _Call:
             )
         step = self._alphabet // members.alphabet  # the same entries, in finer letters
         finer = BuiltMembers(shape, self._alphabet, lambda some: members.take(some) * step)
-        finer.narrow_type = members.narrow_type
+        finer.changes = members.changes
         return finer
 
     def _of_array(self, returned: object, shape: Shape) -> Members:
@@ -161,7 +161,7 @@ class _Call:
         # A galois array has a narrow type too, but its sums are the field's, and do not wrap.
         is_in_field = getattr(type(returned), "order", None) == self._alphabet
         if array.dtype.kind in "iu" and array.itemsize < 8 and not is_in_field:
-            members.narrow_type = array.dtype.name
+            members.changes = Changes(narrow_type=array.dtype.name)
         return members
 
     def _reduced(self, array: np.ndarray) -> Exponents:

@@ -95,7 +95,8 @@ class _Reader:
             return _public(vars(value))
         if isinstance(value, type):
             module = sys.modules.get(value.__module__)
-            if module is None or self._has_users_globals(vars(module)):
+            is_typed_in = module is None or value.__module__ == "__main__"
+            if is_typed_in or self._has_users_globals(vars(module)):
                 return [value.__bases__, *_public(vars(value))]
         if isinstance(value, np.ndarray) and value.dtype != object:
             entries = hashlib.sha256(value.tobytes()).digest()

@@ -23,6 +23,7 @@ CLASSICAL = "Classical sets"
 SECTIONS = (TABLE_1, TABLE_2, FURTHER, CLASSICAL)  # of the catalogue
 OWN = "Your own families"
 
+READ_AS_BOUND = "Table 2 prints its values without ≤. They are read as upper bounds."
 RECONSTRUCTED = "A reconstruction: the paper gives only parameters and a citation."
 
 

@@ -2,23 +2,24 @@
 
 import bz2
 import gzip
-import io
 import lzma
 import os
 import stat
 import sys
+import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from ..errors import InputError
+from ..errors import InputError, TooLargeError
 from ..limits import require_at_most
+from .binary.archives import opened_zip
 from .binary.matlab import read_mat
 from .binary.matlab_hdf5 import read_mat_hdf5
 from .binary.numpy_file import read_npy, read_npz
 from .binary.raw import read_raw
-from .binary.spreadsheet import is_xlsx, read_xlsx
+from .binary.spreadsheet import WORKBOOK, read_xlsx
 from .core.file_limits import MAX_BINARY_BYTES, MAX_TEXT_BYTES
 from .core.request import Request
 from .core.table import RawTable
@@ -27,6 +28,7 @@ from .text.decoding import decode, encoding_of
 from .text.kinds import read_text
 
 _HEAD_BYTES = 4096
+_MOST_EXPANSION = 200  # of a large compressed file. Bits that are held as doubles have about 50
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _INT8_SUFFIXES = {".bin", ".raw", ".i8", ".int8"}
 _COMPLEX64_SUFFIXES = {".cf32", ".fc32", ".c64", ".cfile"}
@@ -51,16 +53,16 @@ def opened(path: str | os.PathLike[str], request: Request) -> Iterator[tuple[IO[
     """The unpacked content, in a file that can seek, and the extension that goes with it."""
     name = Path(path)
     with _standard_input() if path == "-" else _regular_file(name) as file:
-        head = file.read(_HEAD_BYTES)
-        file.seek(0)
+        size, head = _size_and_head(file)
         for magic, (format, unpacking) in _COMPRESSIONS.items():
             if head.startswith(magic):
                 with damage_reported(format), unpacking(file) as stream:
-                    content = _in_memory(stream)
+                    content = _spooled(stream, max(MAX_TEXT_BYTES, _MOST_EXPANSION * size))
                 request.assume(f"the file is unpacked with {format}")
                 if name.suffix.lower() in (".gz", ".bz2", ".xz"):
                     name = Path(name.stem)
-                yield content, name.suffix.lower()
+                with content:
+                    yield content, name.suffix.lower()
                 return
         yield file, name.suffix.lower()
 
@@ -68,7 +70,7 @@ def opened(path: str | os.PathLike[str], request: Request) -> Iterator[tuple[IO[
 def _standard_input() -> IO[bytes]:
     if not hasattr(sys.stdin, "buffer"):
         raise InputError("it is closed, or gives no bytes")
-    return _in_memory(sys.stdin.buffer)
+    return _spooled(sys.stdin.buffer, MAX_BINARY_BYTES)
 
 
 def _regular_file(path: Path) -> IO[bytes]:
@@ -84,23 +86,41 @@ def _regular_file(path: Path) -> IO[bytes]:
     return path.open("rb")
 
 
-def _in_memory(stream: IO[bytes]) -> IO[bytes]:
-    """All of a stream, whose size shows only as it is read."""
-    content = io.BytesIO()
-    while block := stream.read(2**20):
-        content.write(block)
-        require_at_most("the size read so far in bytes", content.tell(), MAX_BINARY_BYTES)
-    content.seek(0)
+def _spooled(stream: IO[bytes], most: int) -> IO[bytes]:
+    """All of a stream, whose size shows only as it is read. A large one is kept on disk."""
+    content = tempfile.SpooledTemporaryFile(2 * MAX_TEXT_BYTES)  # noqa: SIM115
+    try:
+        block = stream.read(2**20)
+        is_text = encoding_of(block[:_HEAD_BYTES]) and not block.startswith(b"\x93NUMPY")
+        while block:
+            content.write(block)
+            limit = MAX_TEXT_BYTES if is_text else MAX_BINARY_BYTES
+            require_at_most("the size read so far in bytes", content.tell(), limit)
+            if content.tell() > most:
+                raise TooLargeError(
+                    f"too large: it unpacks to over {_MOST_EXPANSION} times its size. If it does "
+                    "hold a set, unpack it first"
+                )
+            block = stream.read(2**20)
+    except BaseException:
+        content.close()
+        raise
     return content
 
 
-def read_table(file: IO[bytes], suffix: str, request: Request) -> RawTable:
+def _size_and_head(file: IO[bytes]) -> tuple[int, bytes]:
     size = file.seek(0, os.SEEK_END)
-    if size == 0:
-        raise InputError("the file is empty")
     file.seek(0)
     head = file.read(_HEAD_BYTES)
     file.seek(0)
+    return size, head
+
+
+def read_table(file: IO[bytes], suffix: str, request: Request) -> RawTable:
+    size, head = _size_and_head(file)
+    if size == 0:
+        raise InputError("the file is empty")
+    request.budget.allow_for(size)
     if request.raw:
         if head.startswith((b"\x93NUMPY", b"PK\x03\x04", b"MATLAB ")):
             raise InputError("--raw contradicts the file, which has a header")
@@ -108,7 +128,11 @@ def read_table(file: IO[bytes], suffix: str, request: Request) -> RawTable:
     if head.startswith(b"\x93NUMPY"):
         return read_npy(file)
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return read_xlsx(file, request) if is_xlsx(file) else read_npz(file, request)
+        with damage_reported("zip"):
+            archive = opened_zip(file, request.budget)
+        if WORKBOOK in archive.namelist():
+            return read_xlsx(file, archive, request)
+        return read_npz(archive, request)
     if head[257:].startswith(b"ustar"):
         raise InputError("the file is a tar archive: unpack it first")
     if head.startswith(b"MATLAB 7.3 MAT") or head[512:].startswith(_HDF5):
@@ -130,4 +154,4 @@ def read_table(file: IO[bytes], suffix: str, request: Request) -> RawTable:
     if encoding is None or is_named_raw:
         return read_raw(file, size, "int8", request)
     require_at_most("the size of a text file in bytes", size, MAX_TEXT_BYTES)
-    return read_text(decode(file.read(), encoding), suffix, request)
+    return read_text(decode(file.read(), encoding, request.budget), suffix, request)

@@ -3,19 +3,18 @@
 import os
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, TooLargeError, shown
-from ..qcss import QCSS, set_as_read
+from ..qcss import QCSS, with_changes
 from .core.exponents import to_entries
-from .core.layout import arrange, paired, require_set_like
+from .core.layout import arrange, note_better_orientation, paired, require_set_like
 from .core.plain_values import plain_set
 from .core.request import PACKED_NOTATIONS, IndexList, Request
 from .core.table import RawTable
-from .core.variables import stacked
 from .detection import opened, read_table
 
 _APPLIES_TO = {
@@ -84,14 +83,14 @@ def load(
     `qcss-verify check` do:
 
     alphabet   the order of the root of unity; needed for exponents beyond 0/1
-    variable   the array to read, where the file names several; "a,b" reads two
+    variable   the array to read, where the file names several; "a,b" or "code*" reads more
     transpose  the sequences are columns
     flock      K, the number of consecutive sequences in a member
     length     N, for packed bits, raw numbers, and sequences written end to end
     padding    "start", "end" or "none": where the spare bits of packed sequences are
     select     the members to keep, counted from 0: "0,3,5..9" or integers
-    notation   what a number is: "exponents", "values", "radians" or "degrees"; or how bits
-               are packed: "hex", "octal", "decimal", "base64" or "runs"
+    notation   what a number is: "exponents", "values", "radians", "degrees" or "turns"; or how
+               bits are packed: "hex", "octal", "decimal", "base64" or "runs"
     columns    the columns of a text table that hold the data, written as for `select`
     iq         each two numbers in a row are a real and an imaginary part
     raw        the type of the numbers in a file without a header, such as "complex64"
@@ -123,14 +122,8 @@ def load(
 
 
 def _table(path: str | os.PathLike[str], request: Request) -> RawTable:
-    names = [name.strip() for name in (request.variable or "").split(",")]
     with opened(path, request) as (file, suffix):
-        if len(names) == 1:
-            table = read_table(file, suffix, request)
-        else:
-            # The copies share the request's notes.
-            parts = (replace(request, variable=name, select=None) for name in names)
-            table = stacked(names, (read_table(file, suffix, part) for part in parts), request)
+        table = read_table(file, suffix, request)
     for option, scope in _APPLIES_TO.items():
         if getattr(request, option) is not None and option not in request.applied:
             raise InputError(f"--{option} applies only to {scope}, not to this {table.format} file")
@@ -156,4 +149,7 @@ def _set(table: RawTable, request: Request) -> QCSS:
         members, alphabet = to_entries(chosen, request)
     else:
         members = arrange(entries, table, request)
-    return plain_set(members) if alphabet is None else set_as_read(members, alphabet)
+    note_better_orientation(members, alphabet, table, request)
+    if alphabet is None:
+        return plain_set(members, table.decimals is not None, request)
+    return with_changes(QCSS(members, alphabet), request.changes)

@@ -130,7 +130,8 @@ def _require_readable(qcss: QCSS, format: _Format) -> None:
     members_of(qcss).require_whole_members()
     file_limits.require_array_fits(qcss.shape)
     if format.itemsize:
-        file_limits.require_unpacked_fits(M * K * N * format.itemsize + _HEADER_BYTES)
+        size = M * K * N * format.itemsize + _HEADER_BYTES
+        require_at_most("the unpacked size in bytes", size, file_limits.MAX_BINARY_BYTES)
         return
     entry_bytes = len(str(members_of(qcss).alphabet - 1)) + format.separator_bytes
     size = M * (K * (N * entry_bytes + 2) + format.member_bytes) + _HEADER_BYTES

@@ -167,6 +167,7 @@ def _with_newer_keys(row: int | str, result: dict[str, Any]) -> dict[str, Any]:
     result = dict(result)
     result.setdefault("symmetries", [])
     result.setdefault("digest", None)
+    result.setdefault("assumptions", [])
     if result.get("origin") is None:
         result["origin"] = FAMILIES[row].origin if row in FAMILIES else None
     if None in map(result.get, ("best_bound", "best_bound_name", "best_ratio")):

@@ -46,6 +46,8 @@ def spelled_out(text: str, encoding: str = "ascii") -> str:
     >>> spelled_out("τ ≤ √(2q)")
     'tau <= sqrt (2q)'
     """
+    if encoding.lower() in ("utf-8", "utf8"):
+        return text
     return "".join(
         letter if letter.encode(encoding, "ignore") else _spelling(letter) for letter in text
     )

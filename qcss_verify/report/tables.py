@@ -12,7 +12,15 @@ from .blocks import Column, Table
 from .entries import Entry
 from .series import MeasuredSeries, with_least_ratio
 from .summary import RECONSTRUCTION_MARK, RowSummary
-from .wording import UNJUDGED, beats_welch, largest_set_size, slack, to_within, verdict_text
+from .wording import (
+    UNJUDGED,
+    beats_welch,
+    decimals_apart,
+    largest_set_size,
+    slack,
+    to_within,
+    verdict_text,
+)
 
 MISSING = "–"
 ERRATUM_MARK = "†"
@@ -185,13 +193,13 @@ def _result_line(entry: Entry) -> Line:
         return line
     line |= {name: str(result[name]) for name in ("M", "K", "N")}
     line["A"] = str(result["alphabet"])
-    line["ϑ_max"] = f"{result['theta_max']:.4f}"
+    line["ϑ_max"] = f"{result['theta_max']:.{decimals_apart(result, 4)}f}"
     line["Ratio"] = ratio_text(result["ratio"])
     line["Verdict"] = verdict_text(result)
     if result["errata"]:
         line["Verdict"] = line["Verdict"].replace(entry.verdict, entry.verdict + ERRATUM_MARK)
     if result["claimed"] is not None:
-        line["Claimed"] = f"{result['claimed']:.4f}"
+        line["Claimed"] = f"{result['claimed']:.{decimals_apart(result, 4)}f}"
     if beats_welch(result):
         line["Best bound"] = f"{result['best_bound']:.4f}"
         line["Best ratio"] = ratio_text(result["best_ratio"])

@@ -78,3 +78,16 @@ def notes_beside_errata(result: Mapping[str, Any]) -> list[str]:
     if not result.get("errata"):
         return notes
     return [note for note in notes if not _REPEATS_ERRATUM.match(note)]
+
+
+def decimals_apart(result: Mapping[str, Any], least: int) -> int:
+    """At least `least` decimals, and enough to tell ϑ_max from a claim that it does not attain.
+
+    >>> decimals_apart({"verdict": "below", "theta_max": 17.84297, "claimed": 17.84298}, 2)
+    5
+    """
+    if result.get("verdict") not in ("below", "violated"):
+        return least
+    pair = result["theta_max"], result["claimed"]
+    apart = (d for d in range(least, 18) if len({f"{value:.{d}f}" for value in pair}) == 2)
+    return next(apart, least)

@@ -7,7 +7,7 @@ alphabet and smallest K. Its other cases of that size would only repeat that sco
 from bisect import bisect_left, insort
 from collections.abc import Callable, Iterable, Iterator
 from itertools import takewhile
-from math import inf, sqrt
+from math import floor, inf, sqrt
 
 from .. import limits
 from ..algebra.integers import divisors
@@ -25,6 +25,7 @@ from .requirements import Requirements
 Threshold = Callable[[], float]
 _WORTH_FACTORING = 200  # trial divisions that cost about as much as listing the divisors
 _PATIENCE = 32  # sizes in a row that are too large
+_MOST_LISTED, _MOST_ASKED = 10**4, 10**6  # a limit beyond the second is taken to mean "all"
 _PLACES = {row: place for place, row in enumerate(FAMILIES)}
 
 
@@ -51,6 +52,11 @@ def best_cases(requirements: Requirements, count: int) -> list[Case]:
     for case in _fitting(requirements, lambda: ranked[-1][0][0] if len(ranked) == count else inf):
         insort(ranked, (_rank(case), case), key=lambda entry: entry[0])
         del ranked[count:]
+        if len(ranked) > _MOST_LISTED and count > _MOST_ASKED:
+            raise TooLargeError(
+                f"more than {_MOST_LISTED:,} sets fit: narrow the search, or give a limit of at "
+                f"most {_MOST_ASKED:,}"
+            )
     return [case for _, case in ranked]
 
 
@@ -72,23 +78,55 @@ def _fitting(requirements: Requirements, worst_wanted: Threshold) -> Iterator[Ca
             elif isinstance(flock, SubsetSize):
                 yield from _subsets(family, strand, requirements, worst_wanted)
             else:
-                yield from _enumerated(family, strand, requirements)
+                yield from _enumerated(family, strand, requirements, worst_wanted)
 
 
-def _enumerated(family: Family, strand: Strand, requirements: Requirements) -> Iterator[Case]:
-    """Any family: tries every option of every choice, until the sizes are too large."""
+def _enumerated(
+    family: Family, strand: Strand, requirements: Requirements, worst_wanted: Threshold
+) -> Iterator[Case]:
+    """Any family: tries every option of every choice, at each size that is not too large."""
+    # In the catalogue the score falls as the sets grow. So where no choice can mend a size that is
+    # too large, the search goes down from the largest that fits, until the score is too high.
+    goes_down = not family.is_own and not any(choice.is_searched for choice in family.choices)
+    if goes_down:
+        fitting = bisect_left(
+            strand.bases, True, key=lambda base: _outgrows(family, strand.at(base), requirements)
+        )
+        strand = strand._replace(bases=strand.bases[:fitting])
     # A size whose only K is a large one can be followed by sizes that have smaller ones.
     patience = _PATIENCE if any(choice.required for choice in family.choices) else 1
     misses = 0
-    for size in strand.sizes():
+    for size in strand.sizes(backwards=goes_down):
         found = list(_small_enough(family, size, 0, requirements))
         cases = [case for case in found if case and _is_within_limits(case)]
         misses = 0 if cases else misses + bool(found)
-        if misses == patience:
+        if goes_down:
+            if cases and (
+                score(cases[0]) > worst_wanted() or _is_too_small(cases[0], requirements)
+            ):
+                return
+        elif misses == patience:
             return
         meeting = (case for case in cases if not requirements.unmet_by(case))
         if best := min(meeting, key=_rank, default=None):
             yield best
+
+
+def _outgrows(family: Family, v: Values, requirements: Requirements) -> bool:
+    """Whether this size is too large, and so every later one. It need not be admissible."""
+    for choice in family.choices:
+        v = choice.choose(v, {})
+    M, K, N, alphabet = (floor(each.value(v)) for each in (*family.shape, family.alphabet))
+    # With a letter such as μ, M rises and falls. A set that is of use has at least `users`.
+    M = requirements.users if "μ" in family.scope else M
+    is_beyond = M > limits.MAX_MEMBERS or M * K * N > limits.MAX_ENTRIES
+    return is_beyond or _too_large(family, (M, K, N), alphabet, requirements)
+
+
+def _is_too_small(case: Case, requirements: Requirements) -> bool:
+    """Whether this set has too few members or rows, and so every smaller one."""
+    M, K, _ = case.shape
+    return requirements.flock[0] > K or (requirements.users > M and "μ" not in case.family.scope)
 
 
 def _small_enough(
@@ -138,12 +176,12 @@ def _subsets(
     family: Family, strand: Strand, requirements: Requirements, worst_wanted: Threshold
 ) -> Iterator[Case]:
     """Row 9, whose score falls with K until K = q/2 and then stays. Below q/2 it rises with q."""
-    for size in strand.sizes():
+    # M is q and N is q − 1, and a set with fewer members than users is of no use.
+    enough = bisect_left(strand.bases, requirements.users, key=lambda base: strand.at(base)["q"])
+    for size in strand._replace(bases=strand.bases[enough:]).sizes():
         M, K, N = family.shape.at(size | {"K": requirements.flock[0]})
         if _too_large(family, (M, K, N), family.alphabet.whole(size), requirements):
             return
-        if requirements.users > M:
-            continue
         widest = min(
             requirements.flock[-1], limits.MAX_MEMBER_ENTRIES // N, limits.MAX_ENTRIES // (M * N)
         )

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from math import inf
 from typing import NamedTuple
 
 from ..correlation.plan.options import Options
@@ -18,6 +19,7 @@ from .summary import Observer, Status, Summary, verdict_of
 from .waiting import POLL_SECONDS, Wait
 
 _STATUS_INTERVAL = 0.1
+_GRACE_SECONDS = 2.0
 _RETRY_INTERVAL = 1.0  # seconds between looks at the cases that other sweeps have reserved
 
 
@@ -180,7 +182,9 @@ class Session:
             seconds = (seconds + sum(map(self.expected, self._open.values()))) / self.workers
             if self._current:
                 job, _, since = self._current
-                seconds -= min(now - since, self.expected(job) / self.workers)
-            left = min(left, seconds)
-        known = left if left < float("inf") else None
+                # A case that has overrun its estimate may go on for any time.
+                is_late = now - since > self.expected(job) / self.workers + _GRACE_SECONDS
+                seconds = inf if is_late else seconds - (now - since)
+            left = min(left, max(seconds, 0))
+        known = left if left < inf else None
         return Status(self._recorded, total, now - self._started, known, self._activity)

@@ -49,7 +49,8 @@ def _of_values(members: ValueMembers, welch: float | None) -> LowerBounds:
         return LowerBounds(None, None, (note,))
     if welch is None or least == 0:
         return LowerBounds(None, None)
-    scaled = welch * least / (K * N)
+    # The least energy is a sum of 2·K·N rounded squares, and three more roundings follow here.
+    scaled = welch * least / (K * N) * (1 - (2 * K * N + 5) * 2.0**-52)
     return LowerBounds(scaled, Bound(scaled, WELCH))
 
 

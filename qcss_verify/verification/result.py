@@ -1,6 +1,6 @@
 """A measurement together with its claim, its verdict and its bound."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..correlation.results import Measurement
@@ -32,6 +32,7 @@ class Result(Measurement):
     printed          the paper's M, K, N, alphabet and theta
     errata           the paper's misprints, each with where, printed, built and reason
     notes            sentences that a reader of the verdict should see
+    assumptions      how your file or your values were read, and what was skipped
 
     >>> import qcss_verify as qv
     >>> qv.verify(17, N=3)
@@ -63,6 +64,7 @@ class Result(Measurement):
     best_bound_name: str | None = None
     best_ratio: float | None = None
     digest: str | None = None
+    assumptions: tuple[str, ...] = field(default=(), compare=False)
 
     def to_json(self) -> dict[str, Any]:
         """The result as `--json` prints it: a dict of plain Python values.
@@ -74,7 +76,7 @@ class Result(Measurement):
         values = asdict(self)
         if self.distribution is not None:
             values["distribution"] = list(values["distribution"])
-        values["symmetries"] = list(self.symmetries)
+        values["symmetries"], values["assumptions"] = list(self.symmetries), list(self.assumptions)
         first = ("row", "params", "M", "K", "N", "alphabet")
         return {name: values[name] for name in first} | values
 
@@ -115,6 +117,7 @@ class Result(Measurement):
         return [
             *super()._details(),
             *((name, getattr(self, name)) for name in names),
+            *(("assumed", each) for each in self.assumptions),
             *(("note", note) for note in self.notes),
             *(("erratum", erratum) for erratum in errata),
         ]

@@ -35,10 +35,13 @@ def _patience(certification: Certification) -> float:
 
 def _verdict_so_far(claim: Claim, certification: Certification) -> str:
     assert certification.best is not None
-    sign = certification.best.magnitude.compare_square(claim.square)
-    if sign >= 0:
-        return "violated" if sign else "attained"
-    if certification.is_exact or claim.square.compare(Fraction(certification.upper) ** 2) > 0:
+    least, most = claim.span or (claim.square, claim.square)
+    magnitude = certification.best.magnitude
+    if (sign := magnitude.compare_square(most)) > 0:
+        return "violated"
+    if sign == 0 or (claim.span and magnitude.compare_square(least) >= 0):
+        return "attained"
+    if certification.is_exact or least.compare(Fraction(certification.upper) ** 2) > 0:
         return "below"
     return "undecided"
 

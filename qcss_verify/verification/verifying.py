@@ -7,6 +7,7 @@ from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
 from ..correlation.plan.stages import Progress, Runner
 from ..families.building import require_room
 from ..families.catalogue import Row
+from ..families.family import READ_AS_BOUND, TABLE_2
 from ..families.resolve import Case, resolve
 from ..qcss import QCSS, members_of
 from .result import Result, with_set
@@ -55,6 +56,8 @@ def verify_case(
     result = _judged(qcss, options, claim, runner, progress, is_own)
     printed = asdict(case.printed) if case.family.in_paper else None
     notes = [*result.notes, *_on_misprints(case, printed), *case.remarks]
+    if case.family.section == TABLE_2 and result.verdict == "below":
+        notes.append(READ_AS_BOUND)
     if not is_claimed:
         whose = "The paper's claim" if printed and len(case.kinds) == 1 else "The claim"
         notes.append(f"{whose} is about {case.claim.scope_text}: no verdict.")
@@ -98,7 +101,7 @@ def _judged(
     # These load Numba.
     from ..correlation.certification import certify
     from .lower_bounds import lower_bounds
-    from .notes import on_equivalents, on_verdict
+    from .notes import on_changes, on_equivalents, on_verdict
     from .verdicts import is_perfect, verdict_on
 
     certification = certify(qcss, options, runner, progress)
@@ -107,8 +110,9 @@ def _judged(
     notes = []
     if claim and claim.equality and verdict == "below":
         verdict, notes = "violated", [FALLS_SHORT]
-    notes += on_verdict(verdict, members_of(qcss).narrow_type) + on_equivalents(certification)
     measured = certification.measurement()
+    notes += on_verdict(verdict) + on_changes(members_of(qcss), measured, claim, verdict)
+    notes += on_equivalents(certification)
     if measured.witness is None:
         notes.append("There is no nontrivial correlation at these shifts, so nothing was measured.")
     M, K, N = qcss.shape
@@ -133,4 +137,5 @@ def _judged(
         printed=None,
         errata=[],
         notes=[*notes, *on_bounds],
+        assumptions=members_of(qcss).changes.assumptions,
     )

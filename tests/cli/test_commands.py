@@ -68,10 +68,13 @@ def test_table(monkeypatch, flags, rows, misprinted):
     for result, line in zip(results, text.splitlines()[1:], strict=False):
         cells = line.split()
         assert cells[0].rstrip("*") == str(result["row"])
+        # S1's claim and measurement first differ in the eighth decimal.
+        decimals = 8 if result["row"] == "S1" else 2
         assert cells[-7:] == [
             "{M}×{K}×{N}".format(**result),
             str(result["alphabet"]),
-            *(f"{result[key]:.2f}" for key in ("claimed", "theta_max", "theta_opt")),
+            *(f"{result[key]:.{decimals}f}" for key in ("claimed", "theta_max")),
+            f"{result['theta_opt']:.2f}",
             f"{result['ratio']:.3f}",
             result["verdict"],
         ]

@@ -1,28 +1,19 @@
 """Small files in the layouts of public ones. expected.jsonl has their maxima, by a plain FFT."""
 
-import json
-import shlex
-from pathlib import Path
-
-import click
 import numpy as np
 import pytest
+from formats_support import CASES, INPUTS, parsed_flags
 
-from qcss_verify.cli.reading_options import reading_options
 from qcss_verify.errors import InputError
 from qcss_verify.formats.reading import read
 
-INPUTS = Path(__file__).parent / "inputs"
-CASES = [json.loads(line) for line in (INPUTS / "expected.jsonl").read_text("utf-8").splitlines()]
-WARNED = {"zc_float32_phase.npy": "single precision"}
-
-
-@click.command()
-@click.option("--kind", default="periodic")
-@click.option("--zone", type=int)
-@reading_options
-def parse(kind, zone, reading_flags):
-    return kind, zone, reading_flags
+WARNED = {"zc_float32_phase.npy": "single precision", "turns.dat": "determine no alphabet"}
+REFUSED = {
+    "negated.m": "b on line 2 is an expression",
+    "exp_wrapped.m": "X on line 1 is an expression",
+    "time_row.txt": "blank lines part the members",
+    "lisp_lists.scm": "line 1: 'define' stands among lists",
+}
 
 
 def maxima(values, kind, zone):
@@ -38,16 +29,21 @@ def maxima(values, kind, zone):
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
 def test_each_file_gives_its_shape_and_maxima(case):
-    kind, zone, flags = parse.main(shlex.split(case["flags"]), standalone_mode=False)
-    if case.get("may_refuse"):
-        with pytest.raises(InputError, match=r"[bX] on line \d is an expression"):
+    kind, zone, flags = parsed_flags(case)
+    if case["file"] in REFUSED:
+        assert case["may_refuse"]
+        with pytest.raises(InputError, match=REFUSED[case["file"]]):
             read(INPUTS / case["file"], **flags)
         return
     reading = read(INPUTS / case["file"], **flags)
+    if flag := case.get("or_names"):
+        assert [flag in warning for warning in reading.warnings] == [True]
+        flags[flag[2:]] = case["N"] if flag == "--length" else True
+        reading = read(INPUTS / case["file"], **flags)
     assert reading.qcss.shape == (case["M"], case["K"], case["N"])
     expected = pytest.approx((case["theta_auto"], case["theta_cross"]), abs=1e-6)
     assert maxima(reading.qcss.values, kind, zone) == expected
-    assert (reading.qcss.alphabet is None) == (flags["notation"] == "values")
+    assert (reading.qcss.alphabet is None) == (flags["notation"] in ("values", "turns"))
     warning = WARNED.get(case["file"])
     assert [warning in note for note in reading.warnings if warning] == [True] * bool(warning)
     assert warning or reading.warnings == ()

@@ -172,8 +172,9 @@ def test_compressed_files_keep_their_inner_extension(compress):
 
 @pytest.mark.parametrize("limit", ["MAX_TEXT_BYTES", "MAX_BINARY_BYTES"])
 def test_the_limits_hold_after_unpacking(monkeypatch, limit):
+    content = b"0,1\n" if limit == "MAX_TEXT_BYTES" else b"\0\1\1\0"
     monkeypatch.setattr(detection, limit, 1024)
-    assert "the limit is 2^10" in refusal(gzip.compress(b"0,1\n" * 300))
+    assert "the limit is 2^10" in refusal(gzip.compress(content * 300))
 
 
 def test_a_dash_is_standard_input(monkeypatch):

@@ -1,16 +1,36 @@
 """What the format tests share: files in a scratch folder, and sets to put in them."""
 
+import json
+import shlex
 import tempfile
 from pathlib import Path
 
+import click
 import numpy as np
 import pytest
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from qcss_verify import QCSS
+from qcss_verify.cli.reading_options import reading_options
 from qcss_verify.errors import InputError
 from qcss_verify.formats.reading import read
+
+INPUTS = Path(__file__).parents[1] / "formats/inputs"
+CASES = [json.loads(line) for line in (INPUTS / "expected.jsonl").read_text("utf-8").splitlines()]
+
+
+@click.command()
+@click.option("--kind", default="periodic")
+@click.option("--zone", type=int)
+@reading_options
+def _parse(kind, zone, reading_flags):
+    return kind, zone, reading_flags
+
+
+def parsed_flags(case):
+    """The kind, the zone and the keywords of `read` that a line of expected.jsonl asks for."""
+    return _parse.main(shlex.split(case["flags"]), standalone_mode=False)
 
 
 def read_content(content, name="set.txt", **options):

@@ -18,7 +18,16 @@ from qcss_verify.sweeps.storage.records import Record
 from qcss_verify.sweeps.storage.store import Store
 from qcss_verify.verification.result import Result
 
-NEWER_KEYS = ("symmetries", "origin", "best_bound", "best_bound_name", "best_ratio", "digest")
+NEWER_KEYS = (
+    "symmetries",
+    "assumptions",
+    "origin",
+    "best_bound",
+    "best_bound_name",
+    "best_ratio",
+    "digest",
+    "assumptions",
+)
 needs_pdflatex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 _ORIGIN = ("1.2.3", "bench-7", "2026-01-02T03:04:05+00:00")
 
@@ -53,6 +62,7 @@ def record(row, params, theta=None, kind=None, **changes):
         "notes": list(case.remarks),
         "symmetries": [],
         "digest": None,
+        "assumptions": [],
         "origin": case.family.origin,
         "best_bound": best.value if best else None,
         "best_bound_name": best.name if best else None,

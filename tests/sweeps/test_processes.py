@@ -123,7 +123,7 @@ def test_a_disk_that_fills_as_the_store_is_created_spoils_nothing(db, room):
     setup = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))"
     with sweep_process(db, 10, "q=9", "K=2", setup=setup) as child:
         _, errors = child.communicate()
-    assert (child.returncode, "disk full" in errors, db.read_bytes()) == (2, True, b"")
+    assert (child.returncode, "disk full" in errors, db.read_bytes()) == (3, True, b"")
     assert "1 measured" in sweep_command(db, 10, "q=9", "K=2").stdout
 
 

@@ -18,7 +18,7 @@ from .fft_plans import operations_per_point, padded_length, radices_of
 from .pairwise import Pairwise
 from .spectral import OPERATION_SECONDS, entries_of, plan_for, work_for
 
-_STRIP = lanes_of(np.float64)  # columns
+_OWN_STRIP = lanes_of(np.float64)
 _SHORTEST = 512  # a shorter member is too little work for a launch
 _BATCH_BYTES = 2**23  # of the correlations that are worked out together
 _SLOT_SECONDS = 2e-9
@@ -30,18 +30,18 @@ class _Spectra(NamedTuple):
     identity: object  # stands for the block, without keeping it in memory
 
 
-def _columns(L: int) -> int:
+def _columns(L: int, strip: int) -> int:
     """L₂: a power of 2 near √L that leaves L₁ a whole number of strips."""
-    return min(1 << L.bit_length() // 2, (L & -L) // _STRIP)
+    return min(1 << L.bit_length() // 2, (L & -L) // strip)
 
 
 def four_step_lengths(N: int, unpadded: bool) -> list[int]:
     """The lengths of transform to consider. N itself must make a matrix that is not too narrow."""
     if N < _SHORTEST:
         return []
-    narrowest = max(_STRIP, (1 << N.bit_length() // 2) // 8)
-    return [N] * (unpadded and _columns(N) >= narrowest) + [
-        padded_length(N, 4 * narrowest * _STRIP)
+    narrowest = max(_OWN_STRIP, (1 << N.bit_length() // 2) // 8)
+    return [N] * (unpadded and _columns(N, _OWN_STRIP) >= narrowest) + [
+        padded_length(N, 4 * narrowest * _OWN_STRIP)
     ]
 
 
@@ -50,10 +50,12 @@ class FourStep(Pairwise):
     name = "spectral"
     L: int
     energy: float | None = None  # of the strongest member, for a set without an alphabet
+    # The columns of a strip. L is chosen for it, so a worker with wider vectors must keep it.
+    strip: int = _OWN_STRIP
 
     @property
     def _sides(self) -> tuple[int, int]:
-        return self.L // _columns(self.L), _columns(self.L)
+        return self.L // _columns(self.L, self.strip), _columns(self.L, self.strip)
 
     @property
     def _rows(self) -> int:
@@ -77,7 +79,7 @@ class FourStep(Pairwise):
 
     @property
     def _matrix_bytes(self) -> int:
-        return 16 * (self.L + _STRIP * max(self._sides))
+        return 16 * (self.L + self.strip * max(self._sides))
 
     @property
     def member_bytes(self) -> int:
@@ -86,12 +88,12 @@ class FourStep(Pairwise):
     @property
     def fixed_bytes(self) -> int:
         matrices = 2 if self.alphabet == 2 and self.K == 1 else 1  # for `_real_peaks`
-        return matrices * self._matrix_bytes + 64 * _STRIP * max(self._sides)
+        return matrices * self._matrix_bytes + 64 * self.strip * max(self._sides)
 
     def _seconds(self, operations: float) -> float:
         """For a transform, and this many more vector operations at each point."""
         in_transform = sum(map(operations_per_point, self._sides)) + 50
-        return self.L / _STRIP * (in_transform + operations) * OPERATION_SECONDS
+        return self.L / self.strip * (in_transform + operations) * OPERATION_SECONDS
 
     def pack_seconds(self) -> float:
         return self._rows * (self._seconds(60) + self.N * 9e-10)
@@ -101,13 +103,15 @@ class FourStep(Pairwise):
 
     def pack(self, members: np.ndarray, places: Indices, workspace: Workspace) -> Block:
         L1, L2 = self._sides
-        spectra = aligned((len(places), self._rows, L1 // _STRIP, L2 + 1, 2, _STRIP), np.float64)
+        spectra = aligned(
+            (len(places), self._rows, L1 // self.strip, L2 + 1, 2, self.strip), np.float64
+        )
         threads = self._threads(len(places) * self.pack_seconds(), workspace)
-        matrices = spectra.reshape(len(places) * self._rows, -1, 2, _STRIP)
+        matrices = spectra.reshape(len(places) * self._rows, -1, 2, self.strip)
         job = self._steps(L1, L2, matrices, threads, workspace)
         entries = entries_of(members, places, self.alphabet, np.float64, workspace)
-        kernel.start_rows(threads, entries, job, (0,) * _STRIP)
-        kernel.finish(threads, job._replace(cursor=np.zeros(1, np.int64)), (0,) * _STRIP)
+        kernel.start_rows(threads, entries, job, (0,) * self.strip)
+        kernel.finish(threads, job._replace(cursor=np.zeros(1, np.int64)), (0,) * self.strip)
         content = _Spectra(spectra, identity=object())
         return Block(len(places), content, content)
 
@@ -156,9 +160,9 @@ class FourStep(Pairwise):
             pairs = np.column_stack([rows[part], 0 * rows[part]])
             threads = self._threads(len(pairs) * self.pair_seconds(0), workspace)
             outputs = self._outputs(left, column, pairs, threads, workspace)
-            by_row = outputs.reshape(len(pairs), self._sides[0], -1, 2, _STRIP)
-            shares = np.empty((threads, len(pairs), 2, _STRIP))
-            kernel.read_extremes(threads, by_row, shares, (0,) * _STRIP)
+            by_row = outputs.reshape(len(pairs), self._sides[0], -1, 2, self.strip)
+            shares = np.empty((threads, len(pairs), 2, self.strip))
+            kernel.read_extremes(threads, by_row, shares, (0,) * self.strip)
             found.append(shares.max(axis=(0, 3)))
         return np.concatenate(found)
 
@@ -183,7 +187,7 @@ class FourStep(Pairwise):
             threads = self._threads(count * self.pair_seconds(len(shifts)), workspace)
             outputs = self._outputs(left, right, pairs[part], threads, workspace)
             shares = np.empty((threads, count))
-            kernel.read_powers(threads, outputs, slots, shares, powers[part], (0,) * _STRIP)
+            kernel.read_powers(threads, outputs, slots, shares, powers[part], (0,) * self.strip)
             peaks[part] = shares.max(axis=0)
         return peaks
 
@@ -200,20 +204,22 @@ class FourStep(Pairwise):
             return last[question]
         last.clear()
         L1, L2 = self._sides
-        row_step = L2 // _STRIP + 1
-        outputs = workspace.scratch("outputs", (len(pairs), L1 * row_step, 2, _STRIP), np.float64)
+        row_step = L2 // self.strip + 1
+        outputs = workspace.scratch(
+            "outputs", (len(pairs), L1 * row_step, 2, self.strip), np.float64
+        )
         job = self._steps(L2, L1, outputs, threads, workspace)
         job = job._replace(row_step=row_step, strip_step=1)
         order = np.empty_like(job.first.entry)
         order[job.first.place] = job.first.entry
         spectra = left.left.values, right.left.values
-        kernel.start_products(threads, *spectra, pairs, order, job, (0,) * _STRIP)
-        kernel.finish(threads, job._replace(cursor=np.zeros(1, np.int64)), (0,) * _STRIP)
+        kernel.start_products(threads, *spectra, pairs, order, job, (0,) * self.strip)
+        kernel.finish(threads, job._replace(cursor=np.zeros(1, np.int64)), (0,) * self.strip)
         last[question] = outputs
         return outputs
 
     def _threads(self, seconds: float, workspace: Workspace) -> int:
-        return workspace.threads_for(seconds, 32 * _STRIP * max(self._sides))
+        return workspace.threads_for(seconds, 32 * self.strip * max(self._sides))
 
     def _slots(self, shifts: Shifts) -> kernel.Slots:
         x, y, stretch, unit = self._coordinates
@@ -223,7 +229,7 @@ class FourStep(Pairwise):
             tail=shifts.tail,
             weight=np.ascontiguousarray(shifts.weight) if self.weighted else np.empty(0),
             padding=self.L - self.N,
-            column_bits=_columns(self.L).bit_length() - 1,
+            column_bits=_columns(self.L, self.strip).bit_length() - 1,
             scale_a=x / self.L,
             scale_b=0.0 if self.alphabet == 2 else y / self.L,
             magic=1.5 * 2.0**52 if self.rounds_exactly else 0.0,
@@ -238,7 +244,7 @@ class FourStep(Pairwise):
 
         def tables() -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
             fine, coarse = (factor.conj() for factor in root_factors(self.L))
-            high, low = np.divmod(np.outer(np.arange(height), np.arange(_STRIP)), len(fine))
+            high, low = np.divmod(np.outer(np.arange(height), np.arange(self.strip)), len(fine))
             roots = fine[low] * coarse[high]
             by_lane = np.stack([roots.real, roots.imag], axis=1)
             bits = len(fine).bit_length() - 1
@@ -246,13 +252,13 @@ class FourStep(Pairwise):
 
         longer = max(height, columns)
         return kernel.Steps(
-            plan_for(height, np.float64, _STRIP, workspace),
-            plan_for(columns, np.float64, _STRIP, workspace),
+            plan_for(height, np.float64, self.strip, workspace),
+            plan_for(columns, np.float64, self.strip, workspace),
             *workspace.table(("four steps", height, columns), tables),
             out=out,
             row_step=1,
             strip_step=columns + 1,
-            scratch=workspace.scratch("points", (threads, longer, 2, _STRIP), np.float64),
-            work=work_for(self.L, np.float64, _STRIP, threads, workspace),
+            scratch=workspace.scratch("points", (threads, longer, 2, self.strip), np.float64),
+            work=work_for(self.L, np.float64, self.strip, threads, workspace),
             cursor=np.zeros(1, np.int64),
         )

@@ -9,10 +9,11 @@ import numpy as np
 
 from ...algebra.cyclotomic import FLINT_BYTES, product_of
 from ...algebra.integers import factors
+from ...algebra.surds import Surd
 from ...kernels.cyclotomic import equal_norms
 from ...members import NO_ALPHABET, Indices
 from ..plan.workspace import Workspace, in_parallel
-from ..reductions.separable import weight_classes
+from ..reductions.separable import vanishing_weights, weight_classes
 from ..results import Witness
 from .near_ties import NearTies, Places
 from .tiles import TilePlan
@@ -157,6 +158,10 @@ class ExactTies(TieReview):
         indices = np.column_stack([batch.i, batch.j]).ravel()
         members, places = workspace.source(plan.first_rows).fetch(indices)
         pairs, target = places.reshape(-1, 2), (R.dense(), norm)
+        # A product is 0 where either factor is, whichever of them makes the witness 0.
+        is_zero = plan.weights is not None and first.magnitude.has_square(Surd(0))
+        if is_zero:
+            target = np.zeros_like(target[0]), np.zeros_like(norm)
         primes = np.array([prime for prime, _ in factors(R.order)], np.int64)
 
         def compare(n: Indices) -> np.ndarray:
@@ -166,7 +171,10 @@ class ExactTies(TieReview):
         seconds = len(batch) * self.seconds_each(plan, workspace)
         threads = workspace.threads_for(seconds, 24 * R.order)
         equal = np.concatenate(in_parallel(compare, len(batch), threads))
-        if (weights := plan.weights) is not None:
+        if (weights := plan.weights) is not None and is_zero:
+            zeros = workspace.table("zeros", lambda: vanishing_weights(weights, plan.flock))
+            equal |= zeros[shifts.tau]
+        elif weights is not None:
             classes = workspace.table("classes", lambda: weight_classes(weights, plan.flock))
             equal &= classes[shifts.tau] == classes[self.witness.tau]
         return equal

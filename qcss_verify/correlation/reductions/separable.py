@@ -121,6 +121,17 @@ def _is_proven_separable(workspace: Workspace, outcomes: Outcomes) -> bool:
         return all(result[0] for result in results)
 
 
+def vanishing_weights(weights: np.ndarray, K: int) -> np.ndarray:
+    """For each shift, whether W(τ) is exactly 0.
+
+    Its conjugates are the W(τ′) with gcd(τ′, N) = gcd(τ, N). It is 0 if they are all under 1.
+    """
+    N = len(weights)
+    divisor, largest = np.gcd(np.arange(N), N), np.zeros(N + 1)
+    np.maximum.at(largest, divisor, weights)
+    return largest[divisor] + fixed_point_error(K) * (2 * K + 1) < 1
+
+
 def weight_classes(weights: np.ndarray, K: int) -> Indices:
     """A label for each shift. Shifts with one label have exactly the same W.
 

@@ -8,7 +8,7 @@ from ... import limits
 from ...algebra.integers import divisors
 from ...errors import InputError, shown, whole_number
 from ...members import NO_ALPHABET, Indices, ValueMembers
-from ...qcss import QCSS, members_of, on_demand, qcss_of, require_set, with_recipe
+from ...qcss import QCSS, members_of, on_demand, qcss_of, require_set, with_changes, with_recipe
 from ..parameters.choices import nearby_text
 from .sequences import Sequences
 
@@ -43,8 +43,7 @@ def interleave(sequences: QCSS, K: int, phases: int = 1) -> QCSS:
         raise InputError(f"phases must be in 1..K = 1..{K}, not {shown(phases)}")
     members = members_of(sequences)
     plain = Sequences(M, period, members.alphabet, lambda i: members.take(i)[:, 0])
-    folded = interleaved(plain, K, phases)
-    members_of(folded).narrow_type = members.narrow_type
+    folded = with_changes(interleaved(plain, K, phases), members.changes)
     return with_recipe(folded, "interleave", sequences, K, phases)
 
 

@@ -12,11 +12,11 @@ import numpy as np
 from ...errors import InputError
 from ...qcss import QCSS
 from ..core.declaration import Origin
-from ..core.file_limits import require_array_fits
+from ..core.file_limits import LETTERS, Budget, require_array_fits
 from ..core.layout import times
 from ..core.request import Request
 from ..core.table import RawTable
-from ..core.variables import Variable, choose_variable, damage_reported, numeric, table_of_variable
+from ..core.variables import Variable, damage_reported, numeric, table_of_variables
 from .matlab_checks import require_sound_elements
 
 
@@ -34,7 +34,9 @@ def read_mat(data: bytes, request: Request) -> RawTable:
                 require_array_fits(shape)
         contents = scipy.io.loadmat(io.BytesIO(data))
         named = {name: value for name, value in contents.items() if not name.startswith("__")}
-        return matlab_table(dict(_variables(named, "")), "MATLAB .mat", request)
+        return table_of_variables(
+            dict(_variables(named, "", request.budget)), "MATLAB .mat", request
+        )
 
 
 def write_mat(qcss: QCSS, path: Path, origin: Origin | None) -> None:
@@ -54,15 +56,6 @@ def write_mat(qcss: QCSS, path: Path, origin: Origin | None) -> None:
         scipy.io.savemat(file, contents, do_compression=True)
 
 
-def matlab_table(variables: Mapping[str, Variable], format: str, request: Request) -> RawTable:
-    name = choose_variable(variables, request)
-    table = table_of_variable(variables, name, format)
-    table.may_be_pages = not variables[name].is_cell_array
-    if variables[name].is_cell_array:
-        request.assume("each cell is a member")
-    return table
-
-
 def stacked_cells(cells: Sequence[np.ndarray], shape: tuple[int, ...], name: str) -> np.ndarray:
     """A row or column of cells as members. A cell that holds a vector is one sequence."""
     if sum(size > 1 for size in shape) > 1 or not cells:
@@ -78,13 +71,15 @@ def stacked_cells(cells: Sequence[np.ndarray], shape: tuple[int, ...], name: str
     return stack.reshape(len(cells), 1, -1) if 1 in cells[0].shape else stack
 
 
-def _variables(named: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Variable]]:
+def _variables(
+    named: Mapping[str, Any], prefix: str, budget: Budget
+) -> Iterator[tuple[str, Variable]]:
     for key, value in named.items():
-        name = prefix + key
+        budget.spend(len(name := prefix + key), LETTERS)
         is_plain = type(value) is np.ndarray
         if is_plain and value.dtype.names and value.size == 1:
             fields = {field: value[field].item() for field in value.dtype.names}
-            yield from _variables(fields, f"{name}.")
+            yield from _variables(fields, f"{name}.", budget)
             continue
         # A sparse matrix is a candidate, so that it is refused by name rather than passed over.
         is_numeric = value.dtype.kind in "biufc" if hasattr(value, "dtype") else False

@@ -10,10 +10,11 @@ import zlib
 from dataclasses import dataclass
 
 from ..core.file_limits import (
+    PARTS,
+    UNPACKED_BYTES,
+    Budget,
     require_array_fits,
-    require_few_parts,
     require_shallow,
-    require_unpacked_fits,
 )
 from ..core.request import Request
 
@@ -31,7 +32,6 @@ def require_sound_elements(data: bytes, request: Request) -> bytes:
     order = "<" if data[126:128] == b"IM" else ">"
     kept: list[bytes | memoryview] = [data[:_HEADER_BYTES]]
     rest = memoryview(data)[_HEADER_BYTES:]
-    unpacked_bytes = arrays = 0
     while rest:
         kind, size = struct.unpack_from(f"{order}II", rest)
         variable, rest = rest[: _TAG_BYTES + size], rest[_TAG_BYTES + size :]
@@ -41,13 +41,11 @@ def require_sound_elements(data: bytes, request: Request) -> bytes:
                 raise ValueError("a compressed variable runs past the end")
             tag = zlib.decompressobj().decompress(stream[:4096], _TAG_BYTES)
             _, size = struct.unpack(f"{order}II", tag)
-            unpacked_bytes += size
-            require_unpacked_fits(unpacked_bytes)
+            request.budget.spend(size, UNPACKED_BYTES)
             variable = memoryview(_unpacked(stream, _TAG_BYTES + size, request))
-        walk = _Walk(variable, order, arrays)
+        walk = _Walk(variable, order, request.budget)
         if walk.array(depth=1) < _FUNCTION and (body := variable[_TAG_BYTES : walk.position]):
             kept += [struct.pack(f"{order}II", _MATRIX, len(body)), body]
-        arrays = walk.arrays
     return b"".join(kept)
 
 
@@ -79,14 +77,13 @@ class _Walk:
 
     data: memoryview
     order: str
-    arrays: int  # counted so far in the file
+    budget: Budget
     position: int = 0
 
     def array(self, depth: int) -> int:
         """Step over one array, and return its class."""
         require_shallow(depth)
-        self.arrays += 1
-        require_few_parts(self.arrays)
+        self.budget.spend(1, PARTS)
         kind, size = struct.unpack_from(f"{self.order}II", self.data, self.position)
         self.position += _TAG_BYTES
         if kind != _MATRIX:
@@ -114,7 +111,7 @@ class _Walk:
         if kind == _CELL:
             return math.prod(shape)
         if kind in (_STRUCT, _OBJECT):
-            require_few_parts(math.prod(shape))
+            self.budget.spend(math.prod(shape) - 1, PARTS)  # even if they have no field
             (name_bytes,) = struct.unpack(f"{self.order}I", self._element())
             return math.prod(shape) * (len(self._element()) // max(1, name_bytes))
         if kind == _SPARSE:

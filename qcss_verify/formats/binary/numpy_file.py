@@ -10,12 +10,13 @@ from typing import IO, Any
 import numpy as np
 
 from ...errors import InputError
+from ...limits import require_at_most
 from ...qcss import QCSS
 from ..core.declaration import Origin
-from ..core.file_limits import require_array_fits, require_few_parts
+from ..core.file_limits import require_array_fits
 from ..core.request import Request
 from ..core.table import RawTable
-from ..core.variables import Variable, choose_variable, damage_reported, numeric, table_of_variable
+from ..core.variables import Variable, damage_reported, numeric, table_of_variables
 
 
 def read_npy(file: IO[bytes]) -> RawTable:
@@ -23,18 +24,15 @@ def read_npy(file: IO[bytes]) -> RawTable:
         return RawTable(numeric(_array(file, "the array"), "the array"), "NumPy .npy")
 
 
-def read_npz(file: IO[bytes], request: Request) -> RawTable:
-    with damage_reported("npz"), zipfile.ZipFile(file) as archive:
+def read_npz(archive: zipfile.ZipFile, request: Request) -> RawTable:
+    with damage_reported("npz"):
         names = [name for name in archive.namelist() if name.endswith(".npy")]
         if not names:
             raise InputError("this zip archive holds no NumPy array and is not xlsx: unpack it")
-        require_few_parts(len(names))
         if len(set(names)) < len(names):
             raise InputError("the npz file holds two arrays of the same name")
         variables = {name.removesuffix(".npy"): _variable(archive, name) for name in names}
-        table = table_of_variable(variables, choose_variable(variables, request), "NumPy .npz")
-    table.shape_is_declared = table.are_exponents and table.alphabet is not None
-    return table
+        return table_of_variables(variables, "NumPy .npz", request)
 
 
 def write_npz(qcss: QCSS, path: Path, origin: Origin | None) -> None:
@@ -64,7 +62,7 @@ def _header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype]:
         shape, _, dtype = np.lib.format.read_array_header_1_0(file)
         return shape, dtype
     # NumPy reads a header whole before it refuses a long one.
-    require_few_parts(int.from_bytes(file.read(4), "little") // 16)
+    require_at_most("the size of an array's header", int.from_bytes(file.read(4), "little"), 2**16)
     file.seek(-4, 1)
     shape, _, dtype = np.lib.format.read_array_header_2_0(file)
     return shape, dtype

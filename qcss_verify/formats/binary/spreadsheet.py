@@ -1,74 +1,105 @@
 """Excel's .xlsx. A sheet is read as its CSV file would be, with its rows as the lines."""
 
-import itertools
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
 from typing import IO, Any
 
 from ...errors import InputError
 from ...limits import require_at_most
-from ..core.file_limits import MAX_TEXT_BYTES, MAX_TEXT_ROWS, require_unpacked_fits
+from ..core import file_limits
+from ..core.file_limits import Budget
 from ..core.request import Request
 from ..core.table import RawTable
-from ..core.variables import choose, damage_reported
+from ..core.variables import chosen_table, damage_reported
 from ..text.decoding import decode
 from ..text.kinds import read_text
 
+WORKBOOK = "xl/workbook.xml"
 _EXCEL_DIGITS = 15
 _DATA = re.compile(r"[-+0-9A-Fa-fxij.,\s]+|\S{16,}")
+# A part of cells or of their strings, which openpyxl streams. It makes an object of any other tag.
+_STREAMED = re.compile(rb"<(?:\w+:)?(?:c|v|f|t|is|si|row)[ />]|</")
+_ZEROS = re.compile(r"""0[0 \\"]*(?:;.*)?""")  # a number format such as 000000 or 0000\ 0000
 
 
-def is_xlsx(file: IO[bytes]) -> bool:
-    with damage_reported("zip"), zipfile.ZipFile(file) as archive:
-        return "xl/workbook.xml" in archive.namelist()
-
-
-def read_xlsx(file: IO[bytes], request: Request) -> RawTable:
+def read_xlsx(file: IO[bytes], archive: zipfile.ZipFile, request: Request) -> RawTable:
     import openpyxl
 
-    with damage_reported("xlsx"), warnings.catch_warnings():
+    def load(name: str, request: Request) -> RawTable:
+        with damage_reported("xlsx"):
+            text = _sheet_text(computed[name], typed[name], request.budget)
+        table = read_text(decode(text.encode(), "utf-8", request.budget), ".xlsx", request)
+        table.format = "xlsx"
+        return table
+
+    with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which hold no entries
-        with zipfile.ZipFile(file) as archive:
-            require_unpacked_fits(sum(part.file_size for part in archive.infolist()))
-        # One view has the values that formulas last gave, and the other shows the formulas.
-        computed = openpyxl.load_workbook(file, read_only=True, data_only=True)
-        typed = openpyxl.load_workbook(file, read_only=True)
-        for sheet in computed.worksheets + typed.worksheets:
-            sheet.reset_dimensions()  # some programs state them wrongly
-        filled = [sheet.title for sheet in typed.worksheets if _holds_data(sheet)]
-        name = choose([sheet.title for sheet in typed.worksheets], filled, request, "sheet")
-        text = _sheet_text(computed[name], typed[name])
-    table = read_text(decode(text.encode(), "utf-8"), ".csv", request)
-    table.format = "xlsx"
-    return table
+        with damage_reported("xlsx"):
+            _pay_for_tags(archive, request.budget)
+            # One view has the values that formulas last gave, and the other shows the formulas.
+            computed = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            typed = openpyxl.load_workbook(file, read_only=True)
+            for sheet in computed.worksheets + typed.worksheets:
+                sheet.reset_dimensions()  # some programs state them wrongly
+            filled = [each.title for each in typed.worksheets if _holds_data(each, request.budget)]
+        names = [sheet.title for sheet in typed.worksheets]
+        return chosen_table(names, filled, load, request, "sheet")
 
 
-def _holds_data(sheet: Any) -> bool:
+def _pay_for_tags(archive: zipfile.ZipFile, budget: Budget) -> None:
+    """Counting is many times quicker than openpyxl's parsing, so the count comes first."""
+    budget.spend(sum(part.file_size for part in archive.infolist()), file_limits.UNPACKED_BYTES)
+    for part in archive.infolist():
+        with archive.open(part) as stream:
+            block = stream.read(2**20)
+            is_xml = block.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
+            while block and is_xml:
+                budget.spend(len(block), file_limits.XML_BYTES)
+                budget.spend(tags := block.count(b"<"), file_limits.SHEET_TAGS)
+                budget.spend(tags - len(_STREAMED.findall(block)), file_limits.OTHER_TAGS)
+                block = stream.read(2**20)
+
+
+def _rows(sheet: Any, budget: Budget, values_only: bool) -> Iterator[tuple[Any, ...]]:
+    for row in sheet.iter_rows(values_only=values_only):
+        # openpyxl fills in every row and cell that the file leaves out.
+        budget.spend(len(row) + 1, file_limits.SHEET_CELLS)
+        yield row
+
+
+def _holds_data(sheet: Any, budget: Budget) -> bool:
     """Whether a sheet has more than prose."""
-    rows = itertools.islice(sheet.values, MAX_TEXT_ROWS)
-    cells = (str(value) for row in rows for value in row if value is not None)
-    return any(map(_DATA.fullmatch, cells))
+    rows = (row for row in _rows(sheet, budget, values_only=True) if row.count(None) < len(row))
+    return any(_DATA.fullmatch(str(value)) for row in rows for value in row if value is not None)
 
 
-def _sheet_text(computed: Any, typed: Any) -> str:
+def _sheet_text(computed: Any, typed: Any, budget: Budget) -> str:
     lines: list[str] = []
     size = 0
-    for number, rows in enumerate(zip(computed.values, typed.values, strict=True), start=1):
-        cells = (_cell_text(*views, number) for views in zip(*rows, strict=True))
-        lines.append(";".join(cells))
+    views = zip(_rows(computed, budget, False), _rows(typed, budget, True), strict=True)
+    for number, (cells, as_typed) in enumerate(views, start=1):
+        is_empty = as_typed.count(None) == len(as_typed)
+        pairs = () if is_empty else zip(cells, as_typed, strict=True)
+        lines.append(";".join("" if it is None else _cell_text(cell, number) for cell, it in pairs))
         size += len(lines[-1]) + 1
-        require_at_most("the size of the sheet as text", size, MAX_TEXT_BYTES)
-        require_at_most("the number of rows", number, MAX_TEXT_ROWS)
+        require_at_most("the size of the sheet as text", size, file_limits.MAX_TEXT_BYTES)
+        require_at_most("the number of rows", number, file_limits.MAX_TEXT_ROWS)
     return "\n".join(lines)
 
 
-def _cell_text(value: object, as_typed: object, row: int) -> str:
-    if value is None and as_typed is not None:
+def _cell_text(cell: Any, row: int) -> str:
+    """A cell that is not empty, as Excel shows it."""
+    value = cell.value
+    if value is None:
         raise InputError(f"row {row} has a formula without a value: open and save the workbook")
     if isinstance(value, int | float) and abs(value) >= 10**_EXCEL_DIGITS:
         raise InputError(
             f"row {row} has a number of more than {_EXCEL_DIGITS} digits, which Excel rounds: "
             "enter a string of digits as text"
         )
-    return "" if value is None else " ".join(str(value).replace(";", " ").split())
+    is_whole = type(value) in (int, float) and value >= 0 and value == int(value)
+    if is_whole and cell.has_style and _ZEROS.fullmatch(cell.number_format):
+        return str(int(value)).zfill(cell.number_format.partition(";")[0].count("0"))
+    return " ".join(str(value).replace(";", " ").split())

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...algebra.entries import values_of
 from ...errors import InputError
 from .request import Request
 from .table import RawTable
@@ -14,6 +15,9 @@ _SINGLE_TOLERANCE = 2.0**-17
 MAX_FOUND_ALPHABET = 2**20
 # An alphabet counts as determined if no unrelated one up to this many times larger fits too.
 _MARGIN = 16
+# Entries that miss their roots by more than their last digits are taken for roots only if unrelated
+# angles would fit some alphabet as well less often than this.
+_CHANCE = 1e-6
 AS_THEY_ARE = "To measure the values as they are, give --notation values"
 
 
@@ -35,7 +39,7 @@ def exponents_of_roots(
     turns = np.angle(values) / math.tau
     origin = ""
     if alphabet is None:
-        alphabet = _determined_alphabet(turns, tolerance)
+        alphabet = _determined_alphabet(turns, tolerance, table.last_digit / min(scale, 1))
         origin = ", the smallest alphabet that fits"
     elif tolerance == _SINGLE_TOLERANCE:
         tolerance = _with_drift(turns, alphabet, request)
@@ -45,6 +49,9 @@ def exponents_of_roots(
             f"determine an alphabet. If they are roots of unity, give --alphabet. {AS_THEY_ARE}"
         )
     exponents = _nearest_roots(table, turns, alphabet, tolerance)
+    note_moved(
+        values / scale - values_of(exponents, alphabet), table.last_digit / min(scale, 1), request
+    )
     if scale != 1:
         note_scale(scale, request)
     request.assume(
@@ -58,7 +65,7 @@ def exponents_of_angles(
 ) -> tuple[np.ndarray, int | None]:
     """Exponents and their alphabet. Angles that have no alphabet give exp(iφ) and None."""
     angles = table.values.astype(np.float64)
-    full_turn = 360 if request.notation == "degrees" else math.tau
+    full_turn = {"degrees": 360, "turns": 1}.get(request.notation or "", math.tau)
     turns = angles % full_turn / full_turn
     tolerance = DOUBLE_TOLERANCE
     # Whole numbers are taken as exact.
@@ -69,7 +76,14 @@ def exponents_of_angles(
             tolerance = max(tolerance, half_unit + DOUBLE_TOLERANCE)
     if request.notation == "degrees" and 0 < np.abs(angles).max() <= math.tau:
         request.warn("no angle is beyond 2π: check that they are degrees, not radians")
-    alphabet = alphabet or _determined_alphabet(turns, tolerance)
+    if request.notation == "turns" and np.abs(angles).max() > 1:
+        request.warn("an angle is beyond 1: check that they are turns, not radians or degrees")
+    largest = float(np.abs(angles).max())
+    last_digit = (
+        table.last_digit * (1 if table.decimals else max(largest, 1)) * math.tau / full_turn
+    )
+    last_digit = max(last_digit, 2.0**-49 * max(1, largest * math.tau / full_turn))
+    alphabet = alphabet or _determined_alphabet(turns, tolerance, last_digit)
     if alphabet is None:
         request.warn(
             f"the angles determine no alphabet to within {tolerance:.1g} radians, so they are "
@@ -77,6 +91,7 @@ def exponents_of_angles(
         )
         return np.exp(1j * math.tau * turns), None
     exponents = _nearest_roots(table, turns, alphabet, tolerance)
+    note_moved(math.tau * _misfit(turns, alphabet), last_digit, request)
     request.assume(
         f"values are the angles, in {request.notation}, of roots of unity of order {alphabet}, "
         f"to within {tolerance:.1g} radians"
@@ -84,7 +99,14 @@ def exponents_of_angles(
     return exponents, alphabet
 
 
+def note_moved(errors: np.ndarray, last_digit: float, request: Request) -> None:
+    """Records the most by which rounding moved an entry, if that is more than its last digit."""
+    if (moved := float(np.abs(errors).max())) > last_digit:
+        request.moved = max(request.moved, moved)
+
+
 def note_scale(scale: float, request: Request) -> None:
+    request.scale = scale
     request.assume(
         f"every value has the modulus {scale:.6g}, which is divided out: the correlations of the "
         f"file's own values are {scale * scale:.6g} times those shown"
@@ -171,7 +193,7 @@ def _misfit(turns: np.ndarray | float, alphabet: np.ndarray | int) -> np.ndarray
     return np.abs(steps - np.rint(steps)) / alphabet
 
 
-def _determined_alphabet(turns: np.ndarray, tolerance: float) -> int | None:
+def _determined_alphabet(turns: np.ndarray, tolerance: float, last_digit: float) -> int | None:
     turns = np.unique(np.abs(turns))
     slack = math.asin(tolerance) / math.tau
     # Any angle fits an alphabet beyond 1/(2·slack), so the search stays well below that.
@@ -179,6 +201,14 @@ def _determined_alphabet(turns: np.ndarray, tolerance: float) -> int | None:
     alphabet = _first_fit(turns, slack, np.arange(1, largest + 1))
     if alphabet is None:
         return None
+    misfit = float(_misfit(turns, alphabet).max())
+    if math.tau * misfit > last_digit:
+        # An unrelated angle lies as near a root of order a with the probability 2·misfit·a. Angles
+        # that differ only by sign, or by quarter turns, are one piece of evidence, and 0 is none.
+        steps = np.rint(turns * alphabet).astype(np.int64) * 4 % alphabet
+        evidence = len(np.setdiff1d(np.minimum(steps, alphabet - steps), [0]))
+        if alphabet > _MARGIN and alphabet * (2 * misfit * alphabet) ** evidence > _CHANCE:
+            return None
     rivals = np.arange(alphabet, _MARGIN * alphabet)
     return None if _first_fit(turns, slack, rivals[rivals % alphabet != 0]) else alphabet
 

@@ -8,6 +8,7 @@ from .complex_entries import (
     DOUBLE_TOLERANCE,
     exponents_of_angles,
     exponents_of_roots,
+    note_moved,
     note_scale,
 )
 from .request import Request
@@ -32,12 +33,13 @@ def to_entries(table: RawTable, request: Request) -> tuple[np.ndarray, int | Non
         if notation:
             raise InputError(f"--notation {notation} needs real numbers, but these are complex")
         return exponents_of_roots(table, alphabet, request, may_be_scaled=True)
-    if notation in ("radians", "degrees"):
+    if notation in ("radians", "degrees", "turns"):
         return exponents_of_angles(table, alphabet, request)
     if notation == "exponents":
         return _reduced_exponents(table, alphabet, request)
     if not is_declared and (scale := _scale_of_signs(values)):
         note_scale(scale, request)
+        note_moved(np.abs(values / scale) - 1, table.last_digit / min(scale, 1), request)
         return _exponents_of_signs(table, np.sign(values), alphabet or 2, request)
     values = _whole_numbers(table, request)
     if values.min() >= 0:
@@ -83,9 +85,11 @@ def _whole_numbers(table: RawTable, request: Request) -> np.ndarray:
         if fractional.any():
             raise InputError(
                 f"{table.first(fractional)}, which is neither a whole exponent nor on the unit "
-                "circle. For phases give --notation radians or degrees, and for I and Q give "
-                f"--iq. {AS_THEY_ARE}"
+                "circle. For phases give --notation radians, degrees or turns, and for I and Q "
+                f"give --iq. {AS_THEY_ARE}"
             )
+        if whole.min() == -1 and request.notation is None:  # entries, and not exponents
+            note_moved(whole - table.values, table.last_digit, request)
         request.assume(f"values within {DOUBLE_TOLERANCE:.1g} of a whole number are rounded to it")
     return whole
 

@@ -1,16 +1,26 @@
 """Arrange an array as M × K × N, following --transpose, --flock, --length and --select."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
+from ...algebra.entries import values_of
+from ...algebra.integers import divisors
+from ...bounds import welch_bound
 from ...errors import InputError, TooLargeError
 from .request import Request
 from .table import RawTable
 
 Unit = TypeVar("Unit")
+
+_SHORTEST_CODE = 15
+# Designed sets, such as Gold's and Weil's, have ratios under this, and random ones over it.
+_DESIGNED_RATIO = 2.4
+_FAR_BETTER = 1.3
+_SAMPLED_CORRELATIONS = 2**20
 
 
 def require_set_like(shape: tuple[int, ...]) -> None:
@@ -45,6 +55,9 @@ def table_of_chosen(
 def paired(table: RawTable, request: Request) -> RawTable:
     """The table with each two numbers in a row as one complex entry."""
     parts = np.atleast_1d(table.values)
+    if parts.ndim == 2 and parts.shape[1] == 1:
+        request.assume("the column of numbers is read as one row")
+        parts, table = parts.T, replace(table, lines=None)
     if parts.dtype.kind == "c" or parts.shape[-1] % 2:
         raise InputError(
             f"--iq needs pairs of real numbers in each row, but the rows hold {parts.shape[-1]} "
@@ -71,6 +84,42 @@ def arrange(array: np.ndarray, table: RawTable, request: Request) -> np.ndarray:
     if request.select and "select" not in request.applied:
         members = members[request.chosen_members(M)]
     return members
+
+
+def note_better_orientation(
+    members: np.ndarray, alphabet: int | None, table: RawTable, request: Request
+) -> None:
+    """Warns if the matrix, read the other way, is a designed set and far nearer Welch's bound."""
+    M, K, N = members.shape
+    is_settled = table.shape_is_declared or request.flock or request.select
+    if is_settled or K > 1 or M < 7 or N < 3 or any("--transpose" in w for w in request.warnings):
+        return
+    other = _sampled_ratio(members[:, 0].T, alphabet)
+    if (
+        other < _DESIGNED_RATIO
+        and (own := _sampled_ratio(members[:, 0], alphabet)) > _FAR_BETTER * other
+    ):
+        lines, flag = ("rows", "leave out") if request.transpose else ("columns", "give")
+        request.warn(
+            f"the matrix looks transposed: its {lines} have a ratio to Welch's bound of about "
+            f"{other:.1f}, against {min(own, 999):.1f} as it is read. If they are the sequences, "
+            f"{flag} --transpose; if not, --flock 1 confirms the reading"
+        )
+
+
+def _sampled_ratio(rows: np.ndarray, alphabet: int | None) -> float:
+    """Of the first sequences, by a plain FFT. It is infinite if two of them are alike."""
+    N = rows.shape[1]
+    sample = rows[: max(2, math.isqrt(_SAMPLED_CORRELATIONS // N))]
+    values = (
+        sample.astype(complex) if alphabet is None else values_of(sample.astype(np.int64), alphabet)
+    )
+    with np.errstate(all="ignore"):  # a row may be zero
+        spectra = np.fft.fft(values / np.linalg.norm(values, axis=1, keepdims=True))
+        magnitudes = np.abs(np.fft.ifft(spectra[:, None] * spectra.conj()))
+    np.fill_diagonal(magnitudes[:, :, 0], 0)
+    peak, bound = float(magnitudes.max()), welch_bound((len(rows), 1, N))
+    return peak * N / bound if bound and peak < 0.99 else math.inf
 
 
 def times(shape: tuple[int, ...]) -> str:
@@ -122,7 +171,15 @@ def _sequences(matrix: np.ndarray, request: Request) -> np.ndarray:
         request.assume(f"the {rows.size} entries are sequences of length {N}, end to end")
         return rows.reshape(-1, N)
     if count > width == 1 and not request.transpose and request.length != 1:
-        request.assume("the column of values is one sequence")
+        request.assume("the column of values is one sequence (--length cuts it into several)")
+        # Lengths of the form 2^n and 2^n − 1 are far more often one sequence than several.
+        is_usual = count.bit_count() == 1 or (count + 1).bit_count() == 1
+        lengths = [N for N in divisors(count)[:-1] if N >= _SHORTEST_CODE]
+        if lengths and not is_usual and request.length is None:
+            request.warn(
+                f"the {count} values of the column are read as one sequence, which --length "
+                f"{count} confirms. If they are several end to end, give their --length"
+            )
         return rows.T
     return rows
 

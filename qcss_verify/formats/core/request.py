@@ -8,10 +8,11 @@ import numpy as np
 
 from ... import limits
 from ...errors import InputError, shown, whole_number
-from ...members import Indices
+from ...members import Changes, Indices
 from ...spans import spans_of
+from .file_limits import Budget
 
-ENTRY_NOTATIONS = ("exponents", "values", "radians", "degrees")  # a number is one entry
+ENTRY_NOTATIONS = ("exponents", "values", "radians", "degrees", "turns")  # a number is one entry
 PACKED_NOTATIONS = ("hex", "octal", "decimal", "base64", "runs")  # a word is many bits
 NOTATIONS = ENTRY_NOTATIONS + PACKED_NOTATIONS
 PADDINGS = ("start", "end", "none")
@@ -72,6 +73,9 @@ class Request:
     warnings: list[str] = field(default_factory=list)
     # The options that a reader has applied itself. The others are applied last, or refused.
     applied: set[str] = field(default_factory=set)
+    budget: Budget = field(default_factory=Budget)
+    moved: float = 0.0  # this and the scale are as in `Changes`
+    scale: float = 1.0
 
     def __post_init__(self) -> None:
         for name in ("alphabet", "flock", "length"):
@@ -107,6 +111,10 @@ class Request:
         self.assume(f"--select keeps {len(chosen)} of {count} members, renumbered from 0")
         return chosen
 
+    @property
+    def changes(self) -> Changes:
+        return Changes(tuple(self.assumptions), tuple(self.warnings), self.moved, self.scale)
+
     def take_notes(self, other: "Request") -> None:
         self.applied |= other.applied
         self.assumptions += [note for note in other.assumptions if note not in self.assumptions]
@@ -123,6 +131,6 @@ class Request:
 
 def listed(items: Iterable[object], most: int = 8) -> str:
     """A list as a message gives it: short, whatever its size."""
-    names = [str(item) for item in items]
+    names = [str(item)[:200] for item in items]
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more

@@ -33,6 +33,14 @@ class RawTable:
         if self.lines is not None:
             self.lines = self.lines.reshape(shape)
 
+    @property
+    def last_digit(self) -> float:
+        """How far the way in which it is written or stored can have moved an entry of size 1."""
+        # A few roundings are allowed for, as in exp(2πi·k/A).
+        stored = 8 * np.finfo(self.values.dtype if self.values.dtype.kind in "fc" else float).eps
+        printed = 10.0**-self.decimals if self.decimals else 0.0
+        return max(float(stored), 2.0**-49, printed)
+
     def require_finite(self) -> None:
         if self.values.dtype.kind in "fc" and not (finite := np.isfinite(self.values)).all():
             raise InputError(f"{self.first(~finite)}, and every entry must be a finite number")

@@ -1,9 +1,11 @@
 """Files that hold several named values: choose the set among them, and read its alphabet."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from .request import Request, listed
 from .table import RawTable
 
 _NOT_THE_SET = ("alphabet", "shape", "row", "params")
+_MOST_NAMED = 40
 
 
 @dataclass(frozen=True)
@@ -39,18 +42,46 @@ def damage_reported(format: str) -> Iterator[None]:
         raise InputError(f"the {format} file is damaged or cut short: {cause}") from error
 
 
-def choose(
-    names: list[str], candidates: list[str], request: Request, noun: str = "variable"
-) -> str:
-    """The name of the set, among `candidates` unless --variable gives it."""
+def chosen_table(
+    names: list[str],
+    candidates: list[str],
+    load: Callable[[str, Request], RawTable],
+    request: Request,
+    noun: str = "variable",
+) -> RawTable:
+    """The table of what --variable names, or else of the one among `candidates` that is the set."""
     request.applied.add("variable")
-    if request.variable is not None:
-        if request.variable not in names:
+    chosen = named(names, candidates, request) or [_only(names, candidates, request, noun)]
+    if len(chosen) == 1:
+        return load(chosen[0], request)
+    # The copies share the request's notes, and --select applies to the whole.
+    return _stacked(chosen, (load(name, replace(request, select=None)) for name in chosen), request)
+
+
+def named(names: list[str], candidates: list[str], request: Request) -> list[str]:
+    """The names in --variable. A pattern gives the candidates that match it: c2 before c10."""
+    if request.variable is None or request.variable in names:
+        return [] if request.variable is None else [request.variable]
+    chosen, known = [], set(names)
+    for word in map(str.strip, request.variable.split(",")):
+        matching = sorted((each for each in candidates if fnmatchcase(each, word)), key=_by_numbers)
+        if not (matching or word in known):
             raise InputError(
-                f"--variable {shown(request.variable)} is not in the file, which has "
-                f"{listed(names) or 'no variables'}"
+                f"--variable {shown(word)} is not in the file, which has "
+                f"{listed(names, most=_MOST_NAMED) or 'no variables'}"
             )
-        return request.variable
+        chosen += [word] if word in known else matching
+    if len(set(chosen)) < len(chosen):
+        raise InputError(f"--variable {shown(request.variable)} names a variable twice")
+    return chosen
+
+
+def _by_numbers(name: str) -> list[tuple[int, str]]:
+    parts = enumerate(re.split("([0-9]+)", name))
+    return [(len(part.lstrip("0")), part.lstrip("0")) if i % 2 else (0, part) for i, part in parts]
+
+
+def _only(names: list[str], candidates: list[str], request: Request, noun: str) -> str:
     if "exponents" in names:
         others = [name for name in candidates if not _is_record(name) and name != "exponents"]
         if others:
@@ -62,16 +93,14 @@ def choose(
     if len(candidates) > 1:
         raise InputError(
             f"the file has several {noun}s that may be the set, {listed(candidates)}: choose one "
-            "with --variable, or several as in --variable a,b"
+            "with --variable, or several as in a,b or a*"
         )
     request.assume(f"the set is the {noun} {candidates[0]}")
     return candidates[0]
 
 
-def stacked(names: Sequence[str], tables: Iterable[RawTable], request: Request) -> RawTable:
+def _stacked(names: Sequence[str], tables: Iterable[RawTable], request: Request) -> RawTable:
     """The variables of --variable a,b as one table: a vector is a row, and a matrix a member."""
-    if len(set(names)) < len(names):
-        raise InputError(f"--variable {shown(request.variable)} names a variable twice")
     parts: list[RawTable] = []
     for name, table in zip(names, tables, strict=True):
         if table.values.size in table.values.shape:
@@ -106,6 +135,8 @@ def beside(name: str, other: str) -> str:
 def declared_alphabet(value: object) -> int:
     if isinstance(value, np.ndarray):
         value = value.item() if value.size == 1 else value.tolist()
+    if isinstance(value, str) and re.fullmatch(r"\s*[0-9]{1,18}\s*", value):
+        value = int(value)
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, int) or value < 1:
@@ -114,19 +145,25 @@ def declared_alphabet(value: object) -> int:
     return value
 
 
-def choose_variable(variables: Mapping[str, Variable], request: Request) -> str:
+def table_of_variables(
+    variables: Mapping[str, Variable], format: str, request: Request
+) -> RawTable:
+    def load(name: str, request: Request) -> RawTable:
+        table = RawTable(numeric(variables[name].load(), name), format)
+        table.are_exponents = name == beside(name, "exponents")
+        if alphabet := variables.get(beside(name, "alphabet")):
+            table.alphabet = declared_alphabet(alphabet.load())
+        if table.are_exponents and alphabet and (shape := variables.get(beside(name, "shape"))):
+            _restore_shape(table, numeric(shape.load(), "shape"))
+        if variables[name].is_cell_array:
+            request.assume("each cell is a member")
+        table.may_be_pages = format.startswith("MATLAB") and not variables[name].is_cell_array
+        if format.startswith("NumPy"):
+            table.shape_is_declared = table.are_exponents and table.alphabet is not None
+        return table
+
     arrays = [name for name, v in variables.items() if v.is_numeric and math.prod(v.shape) > 1]
-    return choose(list(variables), arrays, request)
-
-
-def table_of_variable(variables: Mapping[str, Variable], name: str, format: str) -> RawTable:
-    table = RawTable(numeric(variables[name].load(), name), format)
-    table.are_exponents = name == beside(name, "exponents")
-    if alphabet := variables.get(beside(name, "alphabet")):
-        table.alphabet = declared_alphabet(alphabet.load())
-    if table.are_exponents and alphabet and (shape := variables.get(beside(name, "shape"))):
-        _restore_shape(table, numeric(shape.load(), "shape"))
-    return table
+    return chosen_table(list(variables), arrays, load, request)
 
 
 def numeric(array: np.ndarray, name: str) -> np.ndarray:

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, field
 
 from ...errors import InputError, shown
-from ...limits import require_at_most
-from ..core.file_limits import MAX_TEXT_ROWS, require_shallow
+from ..core.file_limits import LISTS, require_shallow
 from ..core.request import Request, listed
 from ..core.table import RawTable
+from ..core.variables import chosen_table
 from .headings import is_heading, note_headings
 from .nested import Leaf, Node, nested_table
 from .numerals import note_loose_signs
@@ -16,10 +16,10 @@ from .printouts import PrintedItem, innermost_list, matrices
 _CLOSERS = {"[": "]", "(": ")", "{": "}", "<": ">"}
 _CALL = r"(?:(?:np|numpy)\.)?(?:array|[mM]atrix|[vV]ector)\("
 _NAME = r"([A-Za-z_][\w.]{0,80})[ \t]*:?="
-# A line that opens a list, unless it is a title such as "(18, 9, 9) example".
+# A line that opens a list, unless it is a title such as "(18, 9, 9) example" or has a label "(a)".
 _OPENING = re.compile(
     rf"^[ \t]*(?:{_NAME}[ \t]*)?(?:{_CALL}|\\?[\[({{<])"
-    r"(?![^\[\](){}\n]*[\])][ \t-]*[A-Za-z]{2})",
+    r"(?![^\[\](){}\n]*[\])][ \t-]*[A-Za-z]{2}|[\w.]{1,12}[\])][ \t,;:|]*[^\s,;:|\[\](){}<>])",
     re.MULTILINE,
 )
 _TOKEN = re.compile(
@@ -46,17 +46,28 @@ def find_brackets(text: str) -> int | None:
 
 
 def read_brackets(text: str, start: int, request: Request) -> RawTable:
-    require_at_most("the number of lists", sum(map(text.count, _CLOSERS)), MAX_TEXT_ROWS)
+    request.budget.spend(sum(map(text.count, _CLOSERS)), LISTS)
     above = [(n, line) for n, line in enumerate(text[:start].split("\n"), 1) if line.strip()]
     for number, line in above:
         if not is_heading(line):
             raise InputError(f"line {number} stands outside the brackets: {shown(line.strip())}")
     note_headings(above, request)
     items = outermost_lists(text[start:], text.count("\n", 0, start) + 1, request)
-    items = _chosen(items, request)
     note_loose_signs([text[start:]], request)
-    root = items[0].node if len(items) == 1 else matrices(items, request, outermost=True)
-    return nested_table(root, request, request.alphabet)
+
+    def table_of(lists: list[PrintedItem], request: Request) -> RawTable:
+        root = lists[0].node if len(lists) == 1 else matrices(lists, request, outermost=True)
+        return nested_table(root, request, request.alphabet)
+
+    by_name: dict[str, list[PrintedItem]] = {}
+    for item in items:
+        if item.name:
+            by_name.setdefault(item.name, []).append(item)
+    if request.variable is not None and (names := list(by_name)):
+        return chosen_table(names, names, lambda name, r: table_of(by_name[name], r), request)
+    if len(by_name) > 1:
+        request.warn(f"{listed(by_name)} are read together as one set; --variable picks one")
+    return table_of(items, request)
 
 
 def outermost_lists(text: str, line: int, request: Request) -> list[PrintedItem]:
@@ -108,19 +119,3 @@ def _closed(opened: _Open, request: Request) -> Node:
     if len(opened.bracket) > 1 and len(opened.items) == 1:
         return opened.items[0].node
     return matrices(opened.items, request, outermost=False)
-
-
-def _chosen(items: list[PrintedItem], request: Request) -> list[PrintedItem]:
-    """The lists assigned to --variable, or else all of them."""
-    names = list(dict.fromkeys(item.name for item in items if item.name))
-    if request.variable is not None and names:
-        if request.variable not in names:
-            raise InputError(
-                f"--variable {shown(request.variable)} is not in the file, which has "
-                f"{listed(names)}"
-            )
-        request.applied.add("variable")
-        return [item for item in items if item.name == request.variable]
-    if len(names) > 1:
-        request.warn(f"{listed(names)} are read together as one set; --variable picks one")
-    return items

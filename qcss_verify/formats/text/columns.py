@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import InputError, shown
 from ..core.request import Request, listed
 from ..core.table import RawTable
-from .headings import counts_up, is_word
+from .headings import counts_up, is_label
 from .packed import BITS_PER_DIGIT, DIGITS
 from .strings import HEX_WORD, SIGN_STRING, is_plainly_hex
 
@@ -43,7 +43,9 @@ def without_text_columns(
     are_entries = not request.notation and 2 < len(first) - 1 == request.length
 
     def is_text(cell: str) -> bool:
-        return is_word(cell.strip()) and (are_entries or not _is_packed_word(cell.strip(), request))
+        return is_label(cell.strip()) and (
+            are_entries or not _is_packed_word(cell.strip(), request)
+        )
 
     def texts_in(cells: Iterable[str]) -> int:
         return sum(1 for _ in itertools.takewhile(is_text, cells))
@@ -73,7 +75,10 @@ def without_text_columns(
     def data_of(number: int, row: list[str]) -> list[str]:
         end = len(row) - after
         if end <= before or not all(map(is_text, row[is_numbered:before] + row[end:])):
-            raise InputError(f"line {number} lacks the label or text that the lines above have")
+            raise InputError(
+                f"line {number} lacks the label or text that the lines above have. --columns says "
+                "which cells are entries"
+            )
         has_sign = before and row[before] in ("=", ":") and end > before + 1
         return row[before + bool(has_sign) : end]
 

@@ -4,8 +4,7 @@ import codecs
 import re
 
 from ...errors import InputError
-from ...limits import require_at_most
-from ..core.file_limits import MAX_TEXT_ROWS
+from ..core.file_limits import LINES, Budget
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -46,7 +45,7 @@ def encoding_of(head: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes, encoding: str) -> str:
+def decode(data: bytes, encoding: str, budget: Budget) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -59,7 +58,7 @@ def decode(data: bytes, encoding: str) -> str:
         text = text.translate(_TO_ASCII)
     # CR CR LF is CRLF converted twice, not a blank line. DOS ends a file with Ctrl-Z.
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    require_at_most("the number of lines", text.count("\n"), MAX_TEXT_ROWS)
+    budget.spend(text.count("\n"), LINES)
     if not text.strip():
         raise InputError("the file is empty but for white space")
     return text

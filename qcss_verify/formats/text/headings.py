@@ -20,7 +20,8 @@ _MISSING = {"na", "n/a", "null", "none", "missing"}
 _INDEX_NAME = re.compile(
     r"""["']?(id|index|idx|prn|no\.?|nr\.?|member|user|code|seq|sequence)?["']? *[,;\t|]""", re.I
 )
-_NUMBERED_LABEL = re.compile(r"\s*([^\W\d]+) +([0-9]+) *[:=] *(?=\S)")
+_NUMBERED_LABEL = re.compile(r"\s*([^\W\d]+) +#?([0-9]+) *[:=] *(?=\S)")
+_ODD_LABEL = re.compile(r"[#(\[] *[0-9]|[0-9][0-9.]* *[^\W\d](?!.*\?)")
 _I_NAME = re.compile(r"(?:i|re|real|in-?phase)[ _]?([0-9]*|part)", re.I)
 _Q_NAME = re.compile(r"(?:q|im|imag|imaginary|quadrature)[ _]?([0-9]*|part)", re.I)
 _SURE_STRING = re.compile(r"[01]{4,}|[+-]{4,}|[0-9]{8,}")
@@ -40,6 +41,11 @@ def is_word(cell: str) -> bool:
         and not cell.startswith("#")  # a spreadsheet's #DIV/0!
         and parse_number(cell) is None
     )
+
+
+def is_label(cell: str) -> bool:
+    """Whether a cell beside the entries is text, which may be "5G NR", "[12]" or "#2"."""
+    return is_word(cell) or (bool(_ODD_LABEL.match(cell)) and parse_number(cell) is None)
 
 
 def is_heading(line: str, sample: Sequence[str] = (), packing: str | None = None) -> bool:

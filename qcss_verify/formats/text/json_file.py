@@ -7,13 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError, shown
-from ...limits import require_at_most
 from ...qcss import QCSS
 from ..core.declaration import Origin
-from ..core.file_limits import MAX_NESTING, MAX_TEXT_ROWS, require_shallow
+from ..core.file_limits import LETTERS, LISTS, MAX_NESTING, Budget, require_shallow
 from ..core.request import Request, listed
 from ..core.table import RawTable
-from ..core.variables import beside, choose, declared_alphabet
+from ..core.variables import beside, chosen_table, declared_alphabet
 from .nested import Leaf, Node, nested_table
 
 _WHOLE_OBJECT = "the whole object"
@@ -30,8 +29,8 @@ class _Number(str):
 
 
 def read_json(text: str, request: Request) -> RawTable:
-    require_at_most("the number of lists", text.count("[") + text.count("{"), MAX_TEXT_ROWS)
-    fields = dict(_flattened(_parse(text)))
+    request.budget.spend(text.count("[") + text.count("{"), LISTS)
+    fields = dict(_flattened(_parse(text), request.budget))
     numbered = {name: value for name, value in fields.items() if isinstance(value, dict)}
     lists = [
         name
@@ -39,11 +38,14 @@ def read_json(text: str, request: Request) -> RawTable:
         if isinstance(value, list | dict)
         and (name == _WHOLE_OBJECT or (name.rpartition(".")[0] or _WHOLE_OBJECT) not in numbered)
     ]
-    name = choose(list(fields), lists, request)
-    if name in numbered:
-        keys = sorted(numbered[name], key=float)
+    return chosen_table(list(fields), lists, functools.partial(_field_table, fields), request)
+
+
+def _field_table(fields: dict[str, Any], name: str, request: Request) -> RawTable:
+    if isinstance(numbered := fields[name], dict):
+        keys = sorted(numbered, key=float)
         request.assume(f"its values are read in the order of their keys: {listed(keys)}")
-        fields[name] = [numbered[name][key] for key in keys]
+        fields[name] = [numbered[key] for key in keys]
     if not isinstance(fields[name], list):
         raise InputError(f"{name} must be a list, not {shown(fields[name])}")
     alphabet = fields.get(beside(name, "alphabet"))
@@ -103,7 +105,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _flattened(
-    fields: dict[str, Any], prefix: str = "", depth: int = 1
+    fields: dict[str, Any], budget: Budget, prefix: str = "", depth: int = 1
 ) -> Iterator[tuple[str, Any]]:
     """The values by their dotted names. An object keyed by numbers also stands for a list."""
     require_shallow(depth)
@@ -111,8 +113,9 @@ def _flattened(
     if is_numbered and {type(value) for value in fields.values()} in ({list}, {str}):
         yield prefix.removesuffix(".") or _WHOLE_OBJECT, fields
     for key, value in fields.items():
+        budget.spend(len(prefix) + len(key), LETTERS)
         if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{key}.", depth + 1)
+            yield from _flattened(value, budget, f"{prefix}{key}.", depth + 1)
         else:
             yield prefix + key, value
 

@@ -12,7 +12,7 @@ from ..core.declaration import Declaration, Origin, declaration_of, find_declara
 from ..core.layout import times
 from ..core.request import Request, listed
 from ..core.table import RawTable
-from ..core.variables import choose
+from ..core.variables import chosen_table
 from .delimited import read_delimited
 from .latex_blocks import LatexBlock, find_blocks, symbols_as_numbers
 from .numerals import number_table
@@ -84,7 +84,12 @@ def _read_tabular(blocks: list[LatexBlock], request: Request) -> RawTable:
     if len(named) > 1 and request.variable is None:
         known = listed(f"{name} (line {block.line})" for name, block in named.items())
         raise InputError(f"the source has several tables: {known}. Choose one with --variable")
-    block = named[choose(list(named), list(named), request, "table")]
+    return chosen_table(
+        list(named), list(named), lambda name, r: _tabular(named[name], r), request, "table"
+    )
+
+
+def _tabular(block: LatexBlock, request: Request) -> RawTable:
     request.assume(f"it starts on line {block.line}")
     numbers = symbols_as_numbers(block.words, request)
     lines: list[str | None] = [None] * max(block.lines, default=0)

@@ -72,7 +72,10 @@ def data_lines(lines: Sequence[str | None], request: Request) -> DataLines:
             parted = commented = False
     note_headings(rows.headings, request)
     if not rows.texts:
-        raise InputError("no sequences found: the file holds only titles, comments or words")
+        raise InputError(
+            "no sequences found: the file holds only titles, comments or words. If "
+            "labels stand beside the entries, --columns picks those"
+        )
     return rows
 
 

@@ -111,7 +111,9 @@ def _fault(word: str) -> str:
     if re.fullmatch(r"[+-]+", word):
         return f"is {shown(word)}, a string among single entries: --columns picks the data"
     is_hex = re.fullmatch(r"(?:0x)?[0-9a-f]{2,}", word, re.IGNORECASE)
-    return f"is {shown(word)}, which is not a number" + (" (hex needs --length)" if is_hex else "")
+    return f"is {shown(word)}, which is not a number" + (
+        " (hex needs --length)" if is_hex else ". If it is a label, --columns picks the entries"
+    )
 
 
 def _decimals(words: Iterable[str], *, are_roots: bool) -> int:

@@ -1,125 +1,273 @@
-"""Named tables in C, C++, Python, MATLAB, Magma and Julia: find them, and read the chosen one."""
+"""Tables of literals in source code: find them with their names, and read the chosen ones.
+
+One scan serves every language. It looks for `name = value` among the tokens, and `literals.py`
+decides whether the value is a table.
+"""
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
-from ...errors import InputError, shown
+from ...errors import InputError
 from ..core.layout import times
 from ..core.request import Request, listed
 from ..core.table import RawTable
+from ..core.variables import chosen_table
+from .literals import Literal
 from .nested import Node, nested_table, shape_of
-from .numerals import close_up_numbers
-from .source_assignments import INDEX, Assignment, find_assignments
-from .source_lexing import bare_code, language_of
-from .source_literals import literal_of, looks_like_table
+from .tokens import Language, Token, language_of, leaves, token_tree
 
-# One row of a table: [3], {3} or (3,:).
-_ROW_INDEX = re.compile(r"[\[({]\s*([0-9]+)\s*(?:,\s*:\s*)?[\])}]\s*")
-# Python's c.append(…) and Julia's push!(c, …), for the name that is filled in.
-_MUTATION = r"(?<![\w.]){0}\.(?:append|extend|insert|pop|remove|reverse|sort|update)\(|!\({0}\b"
+_MUTATION = re.compile(r"(.+)\.(?:append|extend|insert|pop|push|remove|reverse|sort|update)")
+_BLOCK_WORDS = ("if", "elif", "else", "for", "while", "with", "try", "except", "case")
+_LONGEST_LEFT = 200  # tokens before an = that can have to do with it
 _MOST_LISTED = 40
+
+
+@dataclass
+class _Binding:
+    """`left = value`. A row of a table has a `key`: its index, or the label of its case."""
+
+    name: str
+    left: list[Token]
+    index: list[Token]  # the brackets after the name
+    value: list[Token]
+    line: int
+    key: str | None = None
+
+
+_Writes = list[tuple[int, _Binding | None]]  # the lines that write to a name, and their bindings
 
 
 def read_source(text: str, suffix: str, request: Request) -> RawTable | None:
     """The chosen table, or None if the code names none."""
     language = language_of(text, suffix)
-    code = close_up_numbers(bare_code(text, language, join_string_lines=bool(request.length)))
-    assignments = find_assignments(code, language)
-    tables = _tables(assignments, language, request)
+    scan = _Scan(language)
+    scan.statements(token_tree(text, language, request.budget))
+    tables = {} if scan.has_stray_data else _tables(scan.bindings, language, request)
     if not tables:
         return None
-    name = _chosen(tables, language, request)
-    parts = tables[name]
-    nodes = [literal_of(part, language, request) for part in parts]
-    lines = listed(part.line for part in parts)
-    request.assume(f"{name} is read from line{'s' * (len(parts) > 1)} {lines} of {language} code")
-    _note_changes(parts, assignments, code, tables, request)
-    root = nodes[0] if len(parts) == 1 else _stacked(nodes)
-    if language == "C":
-        _note_declared_shape(parts[0], root, request)
-    table = nested_table(root, request, request.alphabet)
-    table.format = f"{language} source"
-    return table
+    first_ones = [name for name in tables if "@" not in name]
+    if request.variable is None and len(first_ones) > 1:
+        known = (
+            _described(name, parts, language, request) if place < _MOST_LISTED else name
+            for place, (name, parts) in enumerate(tables.items())
+        )
+        raise InputError(
+            f"the code has several tables: {listed(known, most=_MOST_LISTED)}. Choose one with "
+            "--variable, or several as in a,b or a*"
+        )
+    # Whatever else --variable names is tried too, so that it is refused with a reason.
+    asked = set((request.variable or "").replace(" ", "").split(","))
+    for each in scan.bindings:
+        if each.name in asked:
+            tables.setdefault(each.name, [each])
+
+    def load(name: str, request: Request) -> RawTable:
+        parts = tables[name]
+        root, transpose = _root(parts, language, request)
+        lines = f"line{'s' * (len(parts) > 1)} {listed(part.line for part in parts)}"
+        request.assume(f"{name} is read from {lines} of {language.name} code")
+        _note_changes(parts, scan.writes[parts[0].name], tables, request)
+        if language.name == "C":
+            _note_declared_shape(parts[0], root, request)
+        # --select counts the members of the table as its transpose leaves it.
+        as_written = replace(request, select=None) if transpose else request
+        table = nested_table(root, as_written, request.alphabet)
+        table.format = f"{language.name} source"
+        return _transposed(table, name, transpose, request) if transpose else table
+
+    chosen = replace(request, variable=request.variable or first_ones[0])
+    return chosen_table(list(tables), first_ones, load, chosen)
+
+
+class _Scan:
+    """Collects the bindings of a file, and the lines on which each name is written to."""
+
+    def __init__(self, language: Language) -> None:
+        self._language = language
+        self.bindings: list[_Binding] = []
+        self.writes: defaultdict[str, _Writes] = defaultdict(list)
+        self.has_stray_data = False  # numbers outside all statements, as in a printout
+
+    def statements(self, tokens: list[Token]) -> None:
+        language, rest = self._language, iter(tokens)
+        has_blocks = not language.ends_at_line and language.name != "Magma"
+        binders = ("=", ":=", "<=") if language.name in ("VHDL", "Verilog") else ("=", ":=")
+        left: list[Token] = []
+        for token in rest:
+            is_sign = token.kind == "sign"
+            if is_sign and token.text in binders:
+                self._bind(left, self._value(rest), token.line)
+            elif is_sign and token.text == "=>" and language.name == "Rust":  # an arm of a match
+                self._bind([*left, token, Token("name", "match", 0)], self._value(rest), token.line)
+            elif is_sign and token.text.endswith("=") and token.text[0] not in "=!<>~":
+                self._write(left, token.line, None)
+                self._value(rest)
+            elif token.kind == "group" and token.text == "{" and has_blocks:
+                follows_name = left and (left[-1].kind == "name" or left[-1].text == "[")
+                if language.name == "C" and follows_name and _starts_with_data(token):
+                    self._bind(left, [token], token.line)  # C++ may leave out the =
+                else:
+                    self.statements(token.items)
+            elif token.kind == "directive" or (is_sign and token.text == ";"):
+                pass
+            elif token.kind != "break":
+                self.has_stray_data |= not (left or has_blocks) and _starts_with_data(token)
+                self._note_call(left, token)
+                left.append(token)
+                continue
+            elif has_blocks:
+                continue
+            left = []
+
+    def _value(self, rest: Iterator[Token]) -> list[Token]:
+        ends = ";" if self._language.name in ("Python", "Julia", "Magma") else ";,"
+        value: list[Token] = []
+        for token in rest:
+            ends_line = token.kind == "break" and self._language.ends_at_line and value
+            if ends_line or (token.kind == "sign" and token.text in ends):
+                break
+            if token.kind != "break":
+                value.append(token)
+        return value
+
+    def _note_call(self, left: list[Token], token: Token) -> None:
+        """Python's c.append(…) and Julia's push!(c, …) change c."""
+        if token.kind == "group" and left and left[-1].kind == "name":
+            if method := _MUTATION.fullmatch(left[-1].text):
+                self.writes[method[1]].append((token.line, None))
+            elif left[-1].text.endswith("!"):
+                self._write(token.items[:1], token.line, None)
+
+    def _write(self, targets: list[Token], line: int, binding: _Binding | None) -> None:
+        """MATLAB's `[c, d] = …` and Python's `c, d = …` write to each of their names."""
+        outer = targets[0].items if len(targets) == 1 and targets[0].kind == "group" else targets
+        for name in {token.text.partition("::")[0] for token in outer if token.kind == "name"}:
+            self.writes[name].append((line, binding))
+
+    def _bind(self, left: list[Token], value: list[Token], line: int) -> None:
+        language, target, key = self._language, left[-_LONGEST_LEFT:], None
+        marks = [
+            n
+            for n, token in enumerate(target)
+            if token.text in (":", "=>") and token.kind == "sign"
+        ]
+        if marks and marks[-1] and language.name != "C":
+            before, after = target[: marks[-1]], target[marks[-1] + 1 :]
+            if target[marks[-1]].text == "=>" or not language.type_follows:
+                target, key = after, before[-1].text  # the label of a case
+            else:
+                target = after if target[0].text in _BLOCK_WORDS else target[: marks[0]]
+        if language.name == "C" and len(target) > 2 and target[-1].text == "PROGMEM":
+            target = target[:-1]
+        names = [n for n, token in enumerate(target) if token.kind == "name"]
+        name, index = (target[names[-1]], target[names[-1] + 1 :]) if names else (None, [])
+        is_one_of_several = language.type_follows and any(each.text == "," for each in target)
+        binding = None
+        if name and value and not is_one_of_several and all(each.kind == "group" for each in index):
+            words = [each.text for group in index for each in group.items]
+            if len(index) == 1 and language.ends_at_line and words[1:] in ([], [",", ":"]):
+                key = words[0] if words and words[0].isdigit() else key  # c[3], c{3} or c(3,:)
+            if "::" in name.text and language.name == "Julia":
+                index = []
+            title = (
+                name.text.partition("::")[0]
+                if language.name == "Julia"
+                else name.text.rpartition("::")[2]
+            )
+            binding = _Binding(title, left[-_LONGEST_LEFT:], index, value, line, key)
+            self.bindings.append(binding)
+            self.writes[title].append((line, binding))
+        else:
+            self._write(target, line, None)
+
+
+def _starts_with_data(token: Token) -> bool:
+    while token.kind == "group" and token.text != "(":
+        first = next((each for each in token.items if each.kind != "break"), None)
+        if first is None:
+            return False
+        if first.kind == "string":
+            return token.text == "{"
+        token = first
+    return token.kind in ("number", "run")
 
 
 def _tables(
-    assignments: list[Assignment], language: str, request: Request
-) -> dict[str, list[Assignment]]:
-    """The assignments that make each table. A name's later tables are called NAME@LINE."""
-    tables: dict[str, list[Assignment]] = {}
-    rows: defaultdict[str, dict[int, Assignment]] = defaultdict(dict)
-    for each in assignments:
-        if not each.is_plain or not looks_like_table(each.value, request):
+    bindings: list[_Binding], language: Language, request: Request
+) -> dict[str, list[_Binding]]:
+    """The bindings that make each table. A name's later tables are called NAME@LINE."""
+    tables: dict[str, list[_Binding]] = {}
+    rows: defaultdict[str, dict[str, _Binding]] = defaultdict(dict)
+    for each in bindings:
+        if not Literal(each.value, each.left, language, request).is_table():
             continue
-        if not each.index or language == "C":
+        if each.key is None and not (each.index and language.ends_at_line):
             tables[f"{each.name}@{each.line}" if each.name in tables else each.name] = [each]
-        elif match := _ROW_INDEX.fullmatch(each.index):
-            rows[each.name].setdefault(int(match[1][:18]), each)
-    for name, numbered in rows.items():
-        tables.setdefault(name, [numbered[number] for number in sorted(numbered)])
-    # Whatever else --variable names is tried too, so that it is refused with a reason.
-    for each in assignments:
-        if each.name == request.variable and each.is_plain:
-            tables.setdefault(each.name, [each])
+        elif each.key not in (None, "default", "others", "_"):
+            rows[each.name].setdefault(str(each.key), each)
+    for name, by_key in rows.items():
+        if all(each.index for each in by_key.values()):
+            tables.setdefault(
+                name, [by_key[key] for key in sorted(by_key, key=lambda k: (len(k), k))]
+            )
+        else:  # the arms of a case, which count for more than a value that resets the name
+            tables[name] = list(by_key.values())
     return tables
 
 
-def _chosen(tables: dict[str, list[Assignment]], language: str, request: Request) -> str:
-    request.applied.add("variable")
-    if request.variable in tables:
-        return request.variable
-    first_ones = [name for name in tables if "@" not in name]
-    if request.variable is None and len(first_ones) == 1:
-        return first_ones[0]
-    if request.variable is not None:
-        raise InputError(
-            f"--variable {shown(request.variable)} is not a table in the code, which has "
-            + listed(tables, most=_MOST_LISTED)
-        )
-    known = (_described(name, parts, language) for name, parts in tables.items())
-    raise InputError(
-        f"the code has several tables: {listed(known, most=_MOST_LISTED)}. Choose one with "
-        "--variable, or several as in --variable a,b"
-    )
+def _root(parts: list[_Binding], language: Language, request: Request) -> tuple[Node, str]:
+    """The nested lists of a table, and the sign of its final transpose if it has one."""
+    literals = [Literal(part.value, part.left, language, request) for part in parts]
+    nodes = [each.node(part.name, part.line) for each, part in zip(literals, parts, strict=True)]
+    if len(parts) == 1:
+        return nodes[0], literals[0].transpose
+    if any(each.transpose for each in literals):
+        raise InputError(f"the rows of {parts[0].name} are transposed one by one: write them out")
+    # MATLAB's [1 1;] is one row.
+    return [node[0] if isinstance(node, list) and len(node) == 1 else node for node in nodes], ""
 
 
-def _described(name: str, parts: list[Assignment], language: str) -> str:
+def _described(name: str, parts: list[_Binding], language: Language, request: Request) -> str:
     try:
-        nodes = [literal_of(part, language, Request()) for part in parts]
+        root, _ = _root(parts, language, replace(request, assumptions=[], warnings=[]))
     except InputError:
         return f"{name} (not a plain list, line {parts[0].line})"
-    root = nodes[0] if len(nodes) == 1 else _stacked(nodes)
     return f"{name} ({times(shape_of(root))}, line {parts[0].line})"
 
 
-def _stacked(nodes: list[Node]) -> Node:
-    """The rows of a table that is assigned piece by piece. MATLAB's [1 1;] is one row."""
-    return [node[0] if isinstance(node, list) and len(node) == 1 else node for node in nodes]
+def _transposed(table: RawTable, name: str, sign: str, request: Request) -> RawTable:
+    """The value that the code gives the name. A column is one sequence, just as a row is."""
+    if sign == "'":  # which in MATLAB and Julia also conjugates
+        table.values = table.values.conj()
+    if table.values.size in table.values.shape:
+        return table
+    if table.values.ndim != 2:
+        raise InputError(f"{name} is transposed, and has more than two dimensions")
+    if not (request.transpose or request.flock):
+        request.warn(
+            f"the code transposes {name}, so the columns as written are read as the sequences. "
+            "For the rows as written, give --transpose"
+        )
+    return replace(table, values=table.values.T, lines=None)
 
 
 def _note_changes(
-    parts: list[Assignment],
-    assignments: list[Assignment],
-    code: str,
-    tables: dict[str, list[Assignment]],
-    request: Request,
+    parts: list[_Binding], writes: _Writes, tables: dict[str, list[_Binding]], request: Request
 ) -> None:
-    name, first_line = parts[0].name, parts[0].line
-    mention = re.compile(rf"(?<![\w.]){re.escape(name)}\b")
-    read = set(map(id, parts))
+    name, first_line, read = parts[0].name, parts[0].line, set(map(id, parts))
     # A table that is assigned row by row may also have rows before the first one read.
-    is_piecewise = bool(_ROW_INDEX.fullmatch(parts[0].index))
-    lines = set()
-    for each in assignments:
-        outside_indices = re.sub(rf"(?<=\w){INDEX}", "", each.left)
-        is_target = each.name == name or mention.search(outside_indices)
-        is_later = each.line >= first_line or (is_piecewise and each.index)
-        if is_target and is_later and id(each) not in read:
-            lines.add(each.line)
-    for match in re.finditer(_MUTATION.format(re.escape(name)), code):
-        if (line := code.count("\n", 0, match.start()) + 1) >= first_line:
-            lines.add(line)
-    if later := sorted(lines):
+    is_piecewise = parts[0].key is not None
+    later = sorted(
+        {
+            line
+            for line, binding in writes
+            if id(binding) not in read and not (binding and binding.key == "_")
+            if line >= first_line or (is_piecewise and binding and binding.index)
+        }
+    )
+    if later:
         others = [other for other in tables if other.startswith(f"{name}@")]
         which = "later" if later[0] >= first_line else "other"
         request.warn(
@@ -129,10 +277,11 @@ def _note_changes(
         )
 
 
-def _note_declared_shape(assignment: Assignment, root: Node, request: Request) -> None:
+def _note_declared_shape(binding: _Binding, root: Node, request: Request) -> None:
     """C fills a short initialiser with zeros, and takes a flat one for any shape."""
-    declared, written = re.findall(r"\[\s*([^\]]*?)\s*\]", assignment.index), shape_of(root)
-    if not declared or '"' in assignment.value:
+    declared = ["".join(each.text for each in group.items) for group in binding.index]
+    written = shape_of(root)
+    if not declared or any(token.kind == "string" for token in leaves(binding.value)):
         return
     sizes = zip(declared, written, strict=False)
     if len(declared) == len(written):
@@ -141,6 +290,6 @@ def _note_declared_shape(assignment: Assignment, root: Node, request: Request) -
         agrees = bool(request.length or request.iq)
     if not agrees:
         request.warn(
-            f"{assignment.name} is declared as {assignment.index.strip()}, but is read as it is "
+            f"{binding.name} is declared as [{']['.join(declared)}], but is read as it is "
             f"written, {times(written)}. --length cuts a flat list into sequences"
         )

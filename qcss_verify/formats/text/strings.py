@@ -17,7 +17,8 @@ from .numerals import number_table, parse_number
 from .packed import DIGITS, PREFIXES, Place, packed_table, require_digits
 
 HEX_WORD = re.compile(r"(?:0[xX])?[0-9a-fA-F]+")
-SIGN_STRING = re.compile(r"[+-]{2,}")
+# A ternary sequence has zeros among its signs. Unlike a number, it has a sign past its start.
+SIGN_STRING = re.compile(r"(?=.0*+[+-])[+0-]++")
 _PREFIXED = re.compile(r"0x[0-9a-f]+|0o[0-7]+|0b[01]+", re.IGNORECASE)
 _LONG_DIGITS = re.compile(r"[0-9]{3,}")
 SIGNS_FORMAT, DIGITS_FORMAT = "strings of + and −", "strings of digits"
@@ -83,7 +84,7 @@ def _symbol_table(rows: list[list[str]], kind: str, place: Place, request: Reque
     require_equal_lengths(list(map(len, rows)), place, "strings")
     words = [word for row in rows for word in row]
     origins = np.arange(len(words)) // len(rows[0])
-    symbols, expected = ("+-", "+ or −") if kind == "signs" else (string.digits, "a digit")
+    symbols, expected = ("+-0", "+, − or 0") if kind == "signs" else (string.digits, "a digit")
     for origin, word in zip(origins.tolist(), words, strict=True):
         if word.strip(symbols):
             require_digits(word, symbols, expected, place(origin))
@@ -91,7 +92,14 @@ def _symbol_table(rows: list[list[str]], kind: str, place: Place, request: Reque
     require_array_fits((len(words), len(words[0])))
     codes = np.frombuffer("".join(words).encode(), np.int8).reshape(len(words), len(words[0]))
     if kind == "signs":
-        return RawTable(np.where(codes == ord("+"), np.int8(1), np.int8(-1)), SIGNS_FORMAT, origins)
+        signs = (codes == ord("+")).astype(np.int8) - (codes == ord("-"))
+        if not signs.all() and request.notation != "values":
+            row, column = np.argwhere(signs == 0)[0]
+            raise InputError(
+                f"{place(origins[row])}, character {column + 1} is '0', not + or −. For a ternary "
+                "sequence give --notation values"
+            )
+        return RawTable(signs, SIGNS_FORMAT, origins)
     request.assume("each digit is an entry")
     return RawTable(codes - np.int8(ord("0")), DIGITS_FORMAT, origins)
 
@@ -111,6 +119,8 @@ def _kind(
     if max(map(len, words)) == 1 and not request.padding:
         return None
     if 2 * sum(map(words[0].count, "+-")) > len(words[0]) and (stand_alone or len(words[0]) > 1):
+        return "signs"
+    if any(map(SIGN_STRING.fullmatch, words)) and not "".join(words).strip("+-0"):
         return "signs"
     if (nonzero := set(words) - {"0"}) and all(map(_PREFIXED.fullmatch, nonzero)):
         return _kind_of_literals(rows, words, request)

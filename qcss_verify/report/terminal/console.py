@@ -49,8 +49,8 @@ class Terminal:
         self.print(grid)
 
 
-def number(value: float | None) -> str:
-    """To six decimals, but a whole number bare, and a tiny one never as 0.
+def number(value: float | None, decimals: int = 6) -> str:
+    """To these decimals, but a whole number bare, and a tiny one never as 0.
 
     >>> number(4.0), number(61**0.5), number(4e-9), number(None)
     ('4', '7.810250', '4e-09', '-')
@@ -58,8 +58,8 @@ def number(value: float | None) -> str:
     if value is None:
         return "-"
     if not 1e-3 <= value < 1e15:
-        return f"{value:.6g}"
-    return f"{value:.0f}" if value == round(value) else f"{value:.6f}"
+        return f"{value:.{decimals}g}"
+    return f"{value:.0f}" if value == round(value) else f"{value:.{decimals}f}"
 
 
 def interval(lower: float, upper: float) -> str:

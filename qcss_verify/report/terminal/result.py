@@ -85,8 +85,9 @@ def _scope(result: Result) -> str:
 
 
 def _measured(result: Result) -> Lines:
+    theta = number(result.theta_max, wording.decimals_apart(vars(result), 6))
     parts = f"auto {number(result.theta_auto)}, cross {number(result.theta_cross)}"
-    yield f"{letter(result.row)}_max", f"{number(result.theta_max)} ({_scope(result)}; {parts})"
+    yield f"{letter(result.row)}_max", f"{theta} ({_scope(result)}; {parts})"
     yield "Interval", interval(result.lower, result.upper)
     if witness := result.witness:
         yield "Witness", f"i = {witness.i}, j = {witness.j}, τ = {witness.tau} (counted from 0)"
@@ -130,7 +131,8 @@ def _why_no_bound(result: Result) -> str:
 
 def _judged(result: Result, terminal: Terminal) -> Lines:
     if result.claim is not None:
-        value = "" if re.fullmatch(r". [\d.]+", result.claim) else f" = {number(result.claimed)}"
+        claimed = number(result.claimed, wording.decimals_apart(vars(result), 6))
+        value = "" if re.fullmatch(r". [\d.]+", result.claim) else f" = {claimed}"
         yield "Claim", f"{letter(result.row)}_max {result.claim}{value}"
     if result.verdict is not None:
         verdict = wording.verdict_text(vars(result))

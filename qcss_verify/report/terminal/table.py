@@ -23,12 +23,14 @@ def show_table(entries: Sequence[Entry]) -> None:
     for entry in entries:
         result, remarks = entry.result, _remarks(entry)
         footnotes += [(f"*{entry.row}", remark) for remark in remarks]
+        decimals = wording.decimals_apart(result, 2)
         cells = (
             f"{entry.row}{'*' if remarks else ''}",
             entry.assignments(),
             "{M}×{K}×{N}".format_map(result),
             str(result["alphabet"]),
-            *(_fixed(result[name], 2) for name in ("claimed", "theta_max", "theta_opt")),
+            *(_fixed(result[name], decimals) for name in ("claimed", "theta_max")),
+            _fixed(result["theta_opt"], 2),
             _fixed(result["ratio"], 3),
         )
         verdict = terminal.text(entry.verdict, VERDICT_STYLES.get(entry.verdict, ""))

@@ -1,6 +1,7 @@
 """Plans as TOML files."""
 
 import os
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -10,12 +11,16 @@ from ...correlation.plan.options import Options
 from ...errors import InputError, shown
 from ...families.catalogue import words_of
 from ...families.own import ADDRESS
+from ...formats.core.file_limits import MAX_NESTING, Budget, require_shallow
 from ...formats.text.decoding import decode, encoding_of
 from .durations import seconds_of
 from .ladder import target_of
 from .plans import Plan, Selection, selections_of
 
 MAX_PLAN_BYTES = 2**20
+_DEEP_KEY = re.compile(
+    rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}"""
+)
 _SETTINGS = ("budget", "until", "kind", "exact")
 _LAYOUT = (
     f"a plan has {', '.join(_SETTINGS)} at the top, then [[sweep]] tables of rows and parameters"
@@ -62,7 +67,10 @@ def _document(data: bytes) -> dict[str, Any]:
     if encoding is None or len(data) > MAX_PLAN_BYTES:
         raise InputError("a plan must be a text file of at most 1 MiB")
     try:
-        return tomllib.loads(decode(data, encoding))
+        text = decode(data, encoding, Budget())
+        if _DEEP_KEY.search(text):  # on which tomllib's memory grows with the square of the depth
+            require_shallow(MAX_NESTING + 1)
+        return tomllib.loads(text)
     except InputError:
         raise
     except (ValueError, RecursionError) as error:

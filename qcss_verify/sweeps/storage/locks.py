@@ -9,9 +9,8 @@ import os
 import secrets
 import struct
 import sys
-import tempfile
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from ...errors import InputError
@@ -32,8 +31,9 @@ else:
     import fcntl
 
     def _set_lock(file: int, start: int, length: int, locked: bool) -> None:
-        if hasattr(fcntl, "F_OFD_SETLK"):
-            # Linux has locks that belong to the open file, and so tell threads apart too.
+        if sys.platform == "linux" and hasattr(fcntl, "F_OFD_SETLK"):
+            # Linux has locks that belong to the open file, and so tell threads apart too. macOS
+            # has the same constant, but another order of the fields in the request.
             mode = fcntl.F_WRLCK if locked else fcntl.F_UNLCK
             request = struct.pack("hhqqq", mode, os.SEEK_SET, start, length, 0)
             fcntl.fcntl(file, fcntl.F_OFD_SETLK, request)
@@ -44,9 +44,14 @@ else:
 
 def require_locks(store: Path) -> None:
     """SQLite takes a file system without locks for a file that is in use, and would wait."""
-    with suppress(OSError), tempfile.TemporaryFile(dir=store.parent) as probe:
+    # Not by tempfile, which on Windows tries a folder that refuses new files 2³¹ times.
+    probe = store.with_name(f".qcss-{secrets.token_hex(8)}")
+    with suppress(OSError), ExitStack() as stack:
+        file = os.open(probe, os.O_RDWR | os.O_CREAT | os.O_EXCL)
+        stack.callback(os.unlink, probe)
+        stack.callback(os.close, file)
         try:
-            _set_lock(probe.fileno(), 0, 1, locked=True)
+            _set_lock(file, 0, 1, locked=True)
         except OSError as error:
             raise InputError(
                 f"cannot use {store}: its file system has no working locks ({error.strerror}). "

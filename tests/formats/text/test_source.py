@@ -26,15 +26,28 @@ SOURCES = {
     "chars.m": "c = ['+-' '++'; '--', '+-'];",
     "codes.jl": "#= c = [1, 1, 1] =#\nconst c = Int8[1 -1 1 1\n  -1 -1 1 -1]\nf(x) = 2x\n",
     "dict.jl": "c = Dict(1 => [0, 1,\n 0, 0], 2 => [1, 1, 0, 1])\n",
+    "typed.rs": "pub static C: [[i8; 4]; 2] = [[1i8, -1, 1, 1], // a\n [-1, -1, 1, -1]];",
+    "vectors.rs": "fn f() { let c: &[Vec<u8>] = &[vec![0, 1, 0, 0], vec![1, 1, 0, 1]]; }",
+    "array.vhd": '-- std_logic\nconstant C : rom_t := (0 => "01" & "00",\n 1 => "1101");',
+    "array.sv": "module m;\nlocalparam int C [2][4] = '{'{0, 1, 0, 0}, '{1, 1, 0, 1}};\nendmodule",
+    "sized.sv": "module m;\nlocalparam logic [3:0] C [2] = '{4'b01_00, 4'hD};\nendmodule",
+    "bitsets.cpp": 'std::bitset<4> c[] = {std::bitset<4>("0100"), std::bitset<4>{"1101"}};',
+    "nested.hpp": "std::array<std::array<int, 4>, 2> c{{ {{0,1,0,0}}, {{1,1,0,1}} }};",
+    "Codes.java": "class A { static final int[][] C = new int[][] {{0,1,0,0}, {1,1,0,1}}; }",
+    "lines.py": "c = '''\n+-++\n--+-\n'''.split()",
     "codes.magma": "F := GF(2); // a field\nc := [\n [0, 1, 0, 0],\n [1, 1, 0, 1]\n];\nprint #c;",
 }
 
 
-# Without their extension, these two are printouts with another meaning.
+# Without their extension, these are printouts with another meaning, or show no language.
 @pytest.mark.parametrize(
     ("source", "name"),
     [(name, name) for name in SOURCES]
-    + [(name, "pasted.txt") for name in SOURCES if name not in ("chars.m", "codes.jl")],
+    + [
+        (name, "pasted.txt")
+        for name in SOURCES
+        if name not in ("chars.m", "codes.jl", "Codes.java")
+    ],
 )
 def test_the_code_around_a_table_is_ignored(source, name):
     reading = read_content(SOURCES[source], name)
@@ -52,6 +65,10 @@ def test_the_code_around_a_table_is_ignored(source, name):
         ("a.py", "c = [0b1110_0010_0000_0101, 0b101111110100]"),
         ("a.py", "c = {1: ('E2' +\n '05'), 2: ('0B'\n 'F4')}"),
         ("a.py", 'c = """\nE205\n0BF4\n"""'),
+        ("a.vhd", 'constant C : rom_t := (x"E2_05", X"0BF4");'),
+        ("a.vhd", 'case s is when "0" => c <= x"E205"; when "1" => c <= x"0BF4"; end case;'),
+        ("a.v", "case (s) 1'b0: c <= 16'hE205; 1'b1: begin c <= 16'hBF4; end endcase"),
+        ("a.rs", "const C: [u16; 2] = [0xE205_u16, 0x0BF4];"),
         ("a.m", "c{1} = strcat('E20', ...\n '5');\nc{2} = '0BF4';"),
     ],
 )
@@ -116,15 +133,18 @@ def test_a_later_table_of_the_same_name_can_be_chosen():
     [
         ("a.py", "[0, 1, 1] * 2"),
         ("a.py", "[0, 1, 1] + [1, 0]"),
-        ("a.py", "np.array([[0, 1, 1], [1, 0, 0]]).T"),
+        ("a.py", "np.array([[0, 1, 1], [1, 0, 0]]).T[::2]"),
         ("a.py", "np.array([0, 1, 1]) % 2"),
         ("a.py", "np.array([0, 1, 1, 0]).reshape(2, 2)"),
         ("a.py", "np.roll([0, 1, 1], 1)"),
         ("a.py", "[0, 1, 1][::-1]"),
         ("a.py", "[[1, 1, -1], -np.array([1, -1, 1])]"),
         ("a.py", "[1 - 2 * b for b in [0, 1, 1]]"),
-        ("a.m", "[1 1 -1; 1 -1 1]';"),
-        ("a.m", "[1 1 -1; 1 -1 1].';"),
+        ("a.m", "[1 1 -1; 1 -1 1]' * 2;"),
+        ("a.magma", "Reverse([1, 1, -1]);"),
+        ("a.rs", "[1, 1, -1].map(neg);"),
+        ("a.vhd", 'not "10110100";'),
+        ("a.v", "~8'b10110100;"),
         ("a.m", "[1 1 - 1 1];"),
         ("a.m", "[1 1 -1] ...\n * 2;"),
         ("a.m", "kron([1 1 -1], [1 -1 1]);"),
@@ -177,3 +197,34 @@ def test_a_name_in_capitals_is_no_attribute():
 )
 def test_rows_that_are_not_read_are_flagged(source):
     assert mentions(read_content(source, "a.m").warnings, "code assigns to c")
+
+
+@pytest.mark.parametrize(
+    ("name", "source"),
+    [
+        ("a.py", "c = np.array([[1, -1], [-1, -1], [1, 1], [1, -1]]).T"),
+        ("a.m", "c = [1 -1; -1 -1; 1 1; 1 -1]';"),
+    ],
+)
+def test_a_final_transpose_of_a_matrix_is_carried_out_and_named(name, source):
+    reading = read_content(source, name)
+    assert reading.qcss.exponents.tolist() == SIGNS and mentions(reading.warnings, "transposes c")
+
+
+def test_only_the_plain_transpose_conjugates():
+    assert entries("c = [1 1i -1].';", "a.m") == [[[0, 1, 2]]]
+    assert entries("c = [1 1i -1]';", "a.m") == [[[0, 3, 2]]]
+
+
+def test_an_unknown_constructor_is_named():
+    reading = read_content('c = [Flip("0100"), Flip("1101")]', "a.py")
+    assert mentions(reading.warnings, "Flip is taken for a constructor")
+
+
+def test_a_pattern_takes_the_tables_in_the_order_of_their_numbers():
+    source = "c10 = [1 1 0 1];\nc9 = [0 1 0 0];\ncount = 2;\nother = [1 1 1];"
+    assert entries(source, "a.m", variable="c*") == SIGNS
+    assert "names a variable twice" in refusal(source, "a.m", variable="c9,c*")
+    assert "'d*' is not in the file, which has c10, c9, other" in refusal(
+        source, "a.m", variable="d*"
+    )

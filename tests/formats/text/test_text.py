@@ -26,7 +26,7 @@ SPELLINGS = {
     "quoted decimal commas": '"1,0","-1,0","1,0","1,0"\n"-1,0","-1,0","1,0","-1,0"\n',
     "scientific": CLEAN.replace("1", "1.000000000000000000e+00"),
     "Unicode minus": CLEAN.replace("-", "−"),
-    "comments": "# a\n1,-1,1,1 % b\n// c\n/* d\n1,1,1,1 */\n-1,-1,1,-1\n",
+    "comments": "# a\n1,-1,1,1 % b\n// c\n/* d\n1,1,1 */\n-1,-1,1,-1\n",
     "title": "Gold codes of length 4\n\n" + CLEAN,
     "underlined title": "Codes\n-----\n" + CLEAN,
     "Markdown table": "|a|b|c|d|\n|---|---|:--|--:|\n|1|-1|1|1|\n|-1|-1|1|-1|\n",

@@ -257,8 +257,8 @@ def test_a_frozen_scheduler_is_named_and_the_budget_holds(shared_site, db, impat
         # The budget must outlast the sweep's start, also on a busy machine.
         sweep = pool.submit(qv.sweep, 10, q=9, db=db, scheduler=site.address, budget=8)
         wait_until(db.exists)
+        caplog.clear()  # before the freeze, since the sweep may name it at once
         with frozen(site.scheduler):
-            caplog.clear()
             assert not sweep.result(timeout=20).complete
             assert "Waiting for the Dask scheduler, which does not answer" in caplog.text
             with pytest.raises(ValueError, match="no answer within the budget"):

@@ -1,0 +1,285 @@
+"""The value of an assignment as nested lists, if it is a literal and not an expression."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from ...errors import InputError, shown
+from ..core.file_limits import LETTERS
+from ..core.request import Request, listed
+from .brackets import outermost_lists
+from .nested import Node
+from .numerals import close_up_numbers, parse_number
+from .tokens import Language, Token, leaves
+
+_TYPE = r"(?i:u?int|float|complexf?)[0-9]*|double|single|[iuf](?:8|16|32|64|size)"
+# Calls and prefixes that only choose a container or a type.
+_CONTAINER = re.compile(
+    rf"(?:as)?array|[mM]atrix|[vV]ector|tensor|tuple|list|Dict|strcat|vec!|bitset|[sS]tring|{_TYPE}"
+)
+_TYPE_ARGUMENTS = re.compile(rf"(?:,(?:dtype=[\w.]+|(?:\w+\.)?(?:{_TYPE}))?)*")
+_HARMLESS_METHODS = ("astype", "to_vec", "to_string", "into", "split", "splitlines", "strip")
+_TRANSPOSE = re.compile(r"'|\.'|\.T|\.transpose\(")
+# A sign apart from its number or before a list, or an operator after a list.
+_OPERATOR = re.compile(r"[+-]\s+[0-9]|[+-]\s*[\[({]|[\])}]\s*[-+*/'.]")
+_SIZED = re.compile(r"([0-9]{0,6})'s?([bohd])([0-9a-f]+)")  # Verilog's 16'h0A6D
+_BASES = {"b": 2, "o": 8, "d": 10, "h": 16}
+_SUFFIXED = re.compile(r"([-+]?0[xX][0-9a-fA-F]+|.*?[0-9.])(?:[uUlLfF]*|[iuf](?:8|16|32|64|size))")
+_SEQUENCE_STRING = re.compile(r"[+0-]{2,}|(?:0x)?[0-9a-fA-F]{2,}")
+_LONG_STRING = 8
+_SAMPLE = 2000  # tokens that show whether a list is a table
+
+
+class Literal:
+    """A value without all that only wraps it. `left` has the name that it is bound to."""
+
+    def __init__(
+        self, value: list[Token], left: list[Token], language: Language, request: Request
+    ) -> None:
+        self._written, self._language, self._request = value, language, request
+        self._declared = " ".join(token.text for token in leaves(left))
+        self._is_indexed = bool(left) and left[-1].kind == "group"
+        self._constructors: set[str] = set()  # that were looked through on trust
+        self._keys: list[str] = []
+        self._line = 0  # up to which the text has been written
+        self._value = self._simplified(value, "")
+        ending = "".join(token.text for token in self._value[1:4])
+        self.transpose = ending if len(self._value) <= 4 and _TRANSPOSE.fullmatch(ending) else ""
+        if self.transpose:
+            del self._value[1:]
+
+    def is_table(self) -> bool:
+        """Whether it is, or has within it, a long string or a list that is mostly data."""
+        value = self._value
+        # A string under a unary operator, as in VHDL's not "1011", counts, so that it is refused.
+        is_alone = len(value) == 1 or (len(value) == 2 and value[1].kind == "string")
+        return (is_alone and self._is_mostly_data(value[-1], 2)) or self._has_table(value)
+
+    def _has_table(self, tokens: list[Token]) -> bool:
+        for before, token in zip([None, *tokens], tokens, strict=False):
+            is_index = before and before.kind in ("name", "group") and not token.is_spaced
+            is_list = token.kind == "group" and token.text != "(" and not is_index
+            if (is_list and self._is_mostly_data(token, 3)) or self._has_table(token.items):
+                return True
+        return False
+
+    def _is_mostly_data(self, token: Token, least: int) -> bool:
+        words = data = 0
+        for leaf in islice(leaves([token]), _SAMPLE):
+            count = 4 if leaf.kind == "run" else leaf.kind in ("number", "string", "name")
+            words, data = words + count, data + count * self._is_data(leaf)
+            size = len(leaf.text) if leaf.kind == "string" else 0
+            if count:
+                is_long = size >= _LONG_STRING or 4 * size >= (self._request.length or math.inf)
+        return is_long if words == data == 1 else data >= least and 2 * data >= words
+
+    def _is_data(self, leaf: Token) -> bool:
+        if leaf.kind != "string":
+            return leaf.kind in ("run", "number") or parse_number(leaf.text) is not None
+        is_free_text = self._request.notation in ("base64", "runs")
+        return is_free_text or bool(_SEQUENCE_STRING.fullmatch(leaf.text))
+
+    def _simplified(self, tokens: list[Token], within: str) -> list[Token]:
+        """With constructors looked through, strings joined, and numbers spelled in one way."""
+        kept: list[Token] = []
+        for token in tokens:
+            name = kept[-1].text if kept and kept[-1].kind == "name" else ""
+            if token.kind == "number":
+                token = self._number(token)
+            if token.kind == "group":
+                inner = "[" if name == "strcat" else token.text
+                self._keep_group(
+                    kept, replace(token, items=self._simplified(token.items, inner)), name
+                )
+            elif token.kind == "string":
+                self._keep_string(kept, token, within)
+            elif token.text not in ("new", "&") or (kept and kept[-1].text not in ("\n", ",")):
+                kept.append(token)
+        return [self._split(each) if each.kind == "string" else each for each in kept]
+
+    def _keep_group(self, kept: list[Token], group: Token, name: str) -> None:
+        items = [each for each in group.items if each.kind != "break"]
+        base = re.split(r"[.:]+", re.sub(r"<.*>|(?:::|\.)(?:from|new|of)$", "", name).strip(":"))[
+            -1
+        ]
+        is_known = bool(_CONTAINER.fullmatch(base))
+        is_declared = (
+            bool(base) and base[0].isupper() and base in re.findall(r"\w+", self._declared)[:-1]
+        )
+        # In Magma every function has a capital.
+        is_likely = base[:1].isupper() and group.text == "(" and self._language.name != "Magma"
+        rest = "".join(each.text for each in items[1:])
+        wraps_one = bool(items) and items[0].kind != "name" and _TYPE_ARGUMENTS.fullmatch(rest)
+        if name in _HARMLESS_METHODS and len(kept) > 2 and kept[-2].text == ".":
+            del kept[-2:]
+        elif is_known and group.text != "(" and all(each.kind == "name" for each in items):
+            pass  # the brackets of a type: int[] or Vector{Int}
+        elif (
+            (group.text == "(" or base == "bitset")
+            and wraps_one
+            and (is_known or is_declared or is_likely)
+        ):
+            self._constructors |= set() if is_known or is_declared else {name}
+            kept[-1] = replace(items[0], is_spaced=kept[-1].is_spaced)
+        elif (is_known and (group.text != "(" or base == "Dict")) or (
+            is_declared and group.text == "{"
+        ):
+            kept[-1] = replace(group, is_spaced=kept[-1].is_spaced)
+        elif not name and group.text == "(" and [each.kind for each in items] == ["string"]:
+            kept.append(items[0])
+        else:
+            kept.append(group)
+
+    def _keep_string(self, kept: list[Token], token: Token, within: str) -> None:
+        """Strings that the language joins become one."""
+        prefix = "0" + token.quote[0].lower() if token.quote[:1] in tuple("xXoO") else ""
+        body = re.sub(r"[ \t]+|\\\n", "", token.text.strip()).rstrip("=")
+        token = replace(
+            token, text=prefix + body.replace("_", "") if prefix else body, quote=token.quote[-1:]
+        )
+        start = len(kept)
+        while start and kept[start - 1].kind in ("break", "sign") and len(kept) - start < 4:
+            start -= 1
+        seam = "".join(each.text for each in kept[start:])
+        if self._language.name == "MATLAB":
+            joins = within == "[" and token.quote == "'" and seam in ("", ",")
+        else:
+            joins = seam.strip() == self._language.joins or (
+                not seam.strip() and self._language.joins == "+"
+            )
+        if joins and start and kept[start - 1].kind == "string":
+            first = kept[start - 1]
+            kept[start - 1 :] = [replace(first, text=first.text + token.text.removeprefix(prefix))]
+        else:
+            kept.append(token)
+
+    def _split(self, string: Token) -> Token:
+        """Each line of a string is a sequence, unless --length says where to cut."""
+        lines = string.text.split()
+        if len(lines) < 2 or self._request.length:
+            return replace(string, text="".join(lines))
+        comma = Token("sign", ",", string.line)
+        items = [each for line in lines for each in (replace(string, text=line), comma)]
+        return Token("group", "[", string.line, items=items, quote="]")
+
+    def _number(self, token: Token) -> Token:
+        text = token.text.replace("_", "")
+        if sized := _SIZED.fullmatch(text.lower().lstrip("+-")):
+            width, base = int(sized[1] or 0), _BASES[sized[2]]
+            if max(sized[3]) <= f"{base - 1:x}" and (base != 10 or len(sized[3]) < 400):
+                number = int(sized[3], base)
+                if (base == 10 or width < 2 or text[0] == "-") and number < 10**400:
+                    return replace(token, text=f"{'-' * (text[0] == '-')}{number}")
+                self._request.budget.spend(width, LETTERS)
+                is_hex = self._request.notation == "hex"
+                digits = f"{number:0{-(-width // 4)}x}" if is_hex else f"{number:0{width}b}"
+                return replace(token, kind="string", text=digits, quote='"')
+        if self._language.name in ("C", "Rust") and (
+            bare := _SUFFIXED.fullmatch(text.replace("'", ""))
+        ):
+            text = bare[1]
+            # A leading zero means octal in C. Up to 7 that changes nothing.
+            if self._language.name == "C" and re.fullmatch("0[0-7]+", text) and int(text, 8) > 7:
+                text = "0o" + text[1:]
+        return replace(token, text=text)
+
+    def node(self, name: str, line: int) -> Node:
+        """Its nested lists. Messages call it by its name and its line."""
+        first = self._value[0] if self._value else None
+        text, self._line = "", first.line if first else 0
+        if first and len(self._value) == 1 and first.kind in ("group", "string"):
+            text = "".join(self._text(first))
+        if not text or _OPERATOR.search(re.sub(r'"[^"]*"', '""', text)):
+            start = "".join(
+                " " * each.is_spaced + each.text[:60] for each in islice(_spelt(self._written), 60)
+            )
+            raise InputError(
+                f"{name} on line {line} is an expression, and code is never run: "
+                f"{shown(' '.join(start.split()))}. Write out or save its values"
+            )
+        assert first is not None
+        self._note_doubts(name, text)
+        try:
+            whole = close_up_numbers(text if first.kind == "group" else f"[{text}]")
+            if self._language.name == "MATLAB" and whole.count("[") == 1 and '"' not in whole:
+                whole = whole.replace(",", " ")  # which it allows to be mixed
+            (item,) = outermost_lists(whole, first.line, self._request)
+        except InputError as error:
+            raise type(error)(f"{name} is not a plain list: {error}") from None
+        return item.node
+
+    def _note_doubts(self, name: str, text: str) -> None:
+        request, language, keys = self._request, self._language.name, self._keys
+        if self._constructors:
+            request.warn(
+                f"{listed(sorted(self._constructors))} is taken for a constructor, and is not run: "
+                f"check that it leaves the entries of {name} as they are"
+            )
+        side_by_side = {"MATLAB": r"\][ ,]*\[", "Julia": r"\] *\["}.get(language)
+        if side_by_side and text[0] == "[" and re.search(side_by_side, text):
+            request.warn(f"the lists in {name} are read as rows, though {language} would join them")
+        if len(set(keys)) < len(keys):
+            raise InputError(f"{name} is a dict in which a key repeats")
+        note = (
+            f"the values of {name} are read in the order of the file, with the keys {listed(keys)}"
+        )
+        if not all(key.isdigit() for key in keys):
+            request.warn(f"{note}: check that each is a member")
+        elif keys:
+            request.assume(note)
+
+    def _text(self, token: Token) -> Iterator[str]:
+        """As `outermost_lists` reads it, with each token on its line of the file."""
+        if token.kind == "string":
+            # What no sequence holds becomes a question mark, and is refused if it is ever read.
+            yield '"' + (re.sub(r"[^\w+/-]", "?", token.text) or "?") + '"'
+        elif token.kind == "break":  # the form feed keeps a line from being blank
+            yield "\n\f" * (token.line + 1 - self._line)
+            self._line = max(self._line, token.line + 1)
+        elif token.kind != "group":
+            yield " " * token.is_spaced + token.text
+        else:
+            yield " " * token.is_spaced + token.text
+            items = self._entries(token)
+            has_rows = token.text == "[" and self._has_rows(items)
+            for each in items:
+                yield ";" * (has_rows and each.kind == "break")
+                yield from self._text(each)
+            yield token.quote
+
+    def _has_rows(self, items: list[Token]) -> bool:
+        """In MATLAB's brackets, and in Julia's without commas, a line break ends a row."""
+        name = self._language.name
+        is_matrix = name == "MATLAB" or (name == "Julia" and all("," not in t.text for t in items))
+        # One letter for each token: b for a line break, g for a group.
+        layout = "".join(each.kind[0] for each in items).strip("b")
+        return is_matrix and "b" in layout and "g" not in layout
+
+    def _entries(self, group: Token) -> list[Token]:
+        """What a group holds, without the keys of a dict, or the second braces of a std::array."""
+        filled = [each for each in group.items if each.kind != "break" and each.text != ","]
+        is_array = self._language.name == "C" and not (
+            self._is_indexed or "vector" in self._declared
+        )
+        is_doubled = is_array and [each.text for each in (group, *filled[:2])] == ["{", "{"]
+        items = filled[0].items if is_doubled else group.items
+        has_colons = group.text == "{" and self._language.name != "MATLAB"
+        kept: list[Token] = []
+        for each in items:
+            is_mark = each.kind == "sign" and (
+                each.text == "=>" or (each.text == ":" and has_colons)
+            )
+            if is_mark and kept and kept[-1].kind in ("number", "string", "name"):
+                self._keys.append(kept.pop().text)
+            else:
+                kept.append(each)
+        return kept
+
+
+def _spelt(tokens: list[Token]) -> Iterator[Token]:
+    for token in tokens:
+        yield token
+        if token.kind == "group":
+            yield from (*islice(_spelt(token.items), 60), Token("sign", token.quote, token.line))
