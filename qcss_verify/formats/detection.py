@@ -53,11 +53,11 @@ def opened(path: str | os.PathLike[str], request: Request) -> Iterator[tuple[IO[
     """The unpacked content, in a file that can seek, and the extension that goes with it."""
     name = Path(path)
     with _standard_input() if path == "-" else _regular_file(name) as file:
-        size, head = _size_and_head(file)
+        _, head = _size_and_head(file)
         for magic, (format, unpacking) in _COMPRESSIONS.items():
             if head.startswith(magic):
                 with damage_reported(format), unpacking(file) as stream:
-                    content = _spooled(stream, max(MAX_TEXT_BYTES, _MOST_EXPANSION * size))
+                    content = _spooled(stream, packed=file)
                 request.assume(f"the file is unpacked with {format}")
                 if name.suffix.lower() in (".gz", ".bz2", ".xz"):
                     name = Path(name.stem)
@@ -70,7 +70,7 @@ def opened(path: str | os.PathLike[str], request: Request) -> Iterator[tuple[IO[
 def _standard_input() -> IO[bytes]:
     if not hasattr(sys.stdin, "buffer"):
         raise InputError("it is closed, or gives no bytes")
-    return _spooled(sys.stdin.buffer, MAX_BINARY_BYTES)
+    return _spooled(sys.stdin.buffer)
 
 
 def _regular_file(path: Path) -> IO[bytes]:
@@ -86,7 +86,7 @@ def _regular_file(path: Path) -> IO[bytes]:
     return path.open("rb")
 
 
-def _spooled(stream: IO[bytes], most: int) -> IO[bytes]:
+def _spooled(stream: IO[bytes], packed: IO[bytes] | None = None) -> IO[bytes]:
     """All of a stream, whose size shows only as it is read. A large one is kept on disk."""
     content = tempfile.SpooledTemporaryFile(2 * MAX_TEXT_BYTES)  # noqa: SIM115
     try:
@@ -96,7 +96,7 @@ def _spooled(stream: IO[bytes], most: int) -> IO[bytes]:
             content.write(block)
             limit = MAX_TEXT_BYTES if is_text else MAX_BINARY_BYTES
             require_at_most("the size read so far in bytes", content.tell(), limit)
-            if content.tell() > most:
+            if packed and content.tell() > max(MAX_TEXT_BYTES, _MOST_EXPANSION * packed.tell()):
                 raise TooLargeError(
                     f"too large: it unpacks to over {_MOST_EXPANSION} times its size. If it does "
                     "hold a set, unpack it first"

@@ -1,10 +1,15 @@
 import json
 import math
+import os
 import re
+import sys
 from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
+import click
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -309,3 +314,33 @@ def test_a_size_scaled_for_phases_is_not_passed_off_as_the_papers():
 def test_export_makes_no_file_named_after_standard_output():
     assert "standard output" in run("export", *ROW_16, "-o", "-", "--format", "csv", code=2).stderr
     assert not Path("-").exists()
+
+
+def test_no_argument_is_taken_for_a_pattern_of_file_names(monkeypatch):
+    run("export", 17, "N=9", "-o", "set.csv")
+    Path("2023").mkdir()
+    monkeypatch.setattr(click.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    monkeypatch.setattr(sys, "argv", ["qcss-verify", "check", "set.csv", "--claim", "2*3"])
+    with pytest.raises(SystemExit) as ending:
+        cli.main()
+    assert ending.value.code == 1
+
+
+def test_an_argument_that_click_refuses_cannot_steer_the_terminal():
+    message = run("check", "a.txt", "\x1b]0;t\x07", code=2).stderr
+    assert "extra argument" in message and not {"\x1b", "\x07"} & set(message)
+
+
+def test_a_claim_and_a_measurement_that_differ_never_print_alike():
+    text = shown("verify", "S1", "p=251")
+    assert "17.84297951" in text and "17.84297952" in text
+
+
+def test_table_2_is_said_to_be_read_as_bounds():
+    assert "read as upper bounds" in shown("verify", "S1", "p=7")
+
+
+@pytest.mark.parametrize("p", [5, 7, 11, 13, 17, 19, 23])
+def test_a_bound_is_never_above_a_set_that_meets_it(p):
+    result = verify("S2", p=p)
+    assert Fraction(result.best_bound) ** 2 <= p

@@ -4,7 +4,9 @@ import os
 import signal
 import subprocess
 import sys
+import sysconfig
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from subprocess import PIPE
 
 import pytest
@@ -47,6 +49,8 @@ start.start()
 def test_help_and_list_load_nothing_heavy():
     source = """
 import sys
+import sysconfig
+from pathlib import Path
 from click.testing import CliRunner
 from qcss_verify.cli.main import cli
 
@@ -233,3 +237,30 @@ def test_the_progress_bar_shows_on_a_terminal_once_the_work_is_long(quiet, shown
         assert all(part in drawn for part in (b"[red]pairs", b"50%", b"left"))
     else:
         assert drawn == b""
+
+
+def test_an_ascii_stream_gets_symbols_spelled_out_in_straight_columns(tmp_path):
+    store, texts = ("--db", tmp_path / "results.db"), []
+    for words in (
+        ("sweep", 17, "N=3..9", "--dry-run", *store),
+        ("sweep", 17, "N=3..9", *store),
+        ("report", store[1]),
+    ):
+        with process(RUN, *words, env={"PYTHONIOENCODING": "ascii"}) as child:
+            texts.append(child.communicate(timeout=HANG)[0].decode("ascii").splitlines())
+    assert len(texts[0][0]) == len(texts[0][1])
+    assert any("vartheta_max" in line for line in texts[2])
+    heading, *rows = (line for line in texts[2] if "Rate  " in line or "N^-" in line)
+    assert {row.index("N^-") for row in rows} == {heading.index("Rate")}
+
+
+def test_python_that_is_started_in_a_clone_finds_the_kernels():
+    clone = Path(__file__).parents[2]
+    if not (clone / "kernels").is_dir():
+        pytest.skip("the tests run outside a clone")
+    # Without `site`, nothing maps the folder of kernels into the package.
+    code = "import qcss_verify as qv; assert qv.verify(17, N=3).verdict == 'attained'"
+    places = {"PYTHONPATH": sysconfig.get_path("purelib")}
+    subprocess.run(
+        [sys.executable, "-S", "-c", code], cwd=clone, env=os.environ | places, check=True
+    )

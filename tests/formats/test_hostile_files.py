@@ -38,9 +38,11 @@ def long_prefix():
 
 def packed_with_bzip2():
     file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_BZIP2) as archive:
-        with archive.open("x.npy", "w") as member:
-            np.save(member, np.zeros(2**20, np.int8))
+    with (
+        zipfile.ZipFile(file, "w", zipfile.ZIP_BZIP2) as archive,
+        archive.open("x.npy", "w") as member,
+    ):
+        np.save(member, np.zeros(2**20, np.int8))
     return file.getvalue()
 
 
@@ -75,6 +77,7 @@ FILES = {
     ),
     "row.xlsx": (lambda: workbook_with(SHEET, b"</row>", b"<c/>" * 10**7), "XML"),
     "deep.py": (lambda: "x = " + "list(" * 10**4 + "[1,1,-1]" + ")" * 10**4, "nested too deeply"),
+    "zeros.gz": (lambda: gzip.compress(bytes(2**24)) * 256, "200 times its size"),
     "text.gz": (lambda: endless_text(gzip), "too large"),
     "text.bz2": (lambda: endless_text(bz2), "too large"),
     "text.xz": (lambda: endless_text(lzma), "too large"),

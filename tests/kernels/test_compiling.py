@@ -42,3 +42,12 @@ def test_a_numba_that_calls_its_cache_in_another_way_keeps_its_own():
     own = function._cache
     own.load_overload = lambda signature, context, flags: None
     assert compiling.cached(function)._cache is own
+
+
+def test_without_a_home_nothing_is_kept(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setattr(compiling.os.path, "expanduser", lambda path: path)
+    assert compiling._cache_folder.__wrapped__() is None
+    assert list(tmp_path.iterdir()) == []

@@ -105,3 +105,13 @@ def test_no_thread_at_all_can_start(monkeypatch, method):
     monkeypatch.setattr(numba_threads, "_started", threading.local())
     monkeypatch.setattr(threading.Thread, "start", refuse)
     assert_matches_oracle(random_set((300, 1, 30), 30), 30, method=method)
+
+
+def test_a_threading_layer_that_is_not_installed_costs_only_speed():
+    code = """
+import sys
+sys.modules["numba.np.ufunc.tbbpool"] = None
+import qcss_verify as qv
+assert qv.verify(2, p=61, method="direct", symmetry=False).verdict == "attained"
+"""
+    run_python(code, NUMBA_THREADING_LAYER="tbb")

@@ -12,6 +12,7 @@ from qcss_verify.errors import InputError
 from qcss_verify.families.catalogue import FAMILIES
 from qcss_verify.families.parameters.sizes import SIZE
 from qcss_verify.families.resolve import Case, admissible, resolve
+from qcss_verify.search import best_fits
 from qcss_verify.search.find import find
 from qcss_verify.search.nearest_fits import nearest_cases
 from qcss_verify.search.requirements import Requirements
@@ -184,3 +185,20 @@ def test_the_rows_that_are_searched():
     assert rows(rows="gold,13", flock="2..64") == {13}
     with pytest.raises(InputError, match="must be periodic, which these rows claim"):
         rows(rows=18, kind="aperiodic")
+
+
+def test_a_wide_search_does_not_visit_every_size(monkeypatch):
+    visited, small_enough = [], best_fits._small_enough
+    monkeypatch.setattr(
+        best_fits, "_small_enough", lambda *a: visited.append(a) or small_enough(*a)
+    )
+    assert find(rows="S1", max_length=999_999_999)[0].N == 1_048_573
+    assert (
+        find(users=16_000_000, flock="2..999999999", max_length=999_999_999, max_alphabet=1) == []
+    )
+    assert len(visited) < 2000
+
+
+def test_a_search_for_all_of_too_many_sets_is_refused():
+    with pytest.raises(InputError, match="more than 10,000 sets fit"):
+        find(max_length=10**12, limit=10**12)

@@ -14,6 +14,7 @@ import qcss_verify as qv
 from qcss_verify.algebra.surds import Surd
 from qcss_verify.claim import Claim
 from qcss_verify.cli import sweep_display
+from qcss_verify.cli.sweep_display import Display
 from qcss_verify.correlation.passes.maxima import Maxima
 from qcss_verify.families.catalogue import FAMILIES
 from qcss_verify.families.paths import climbing_path
@@ -306,3 +307,15 @@ def test_a_version_1_store_is_read_and_resumed(db):
     assert "1 measured" in sweep_command(db, *TILED).stdout
     assert count(db, "checkpoints") == 0
     assert read_records(db)[:-1] == list(kept.values())
+
+
+def test_a_case_that_overruns_its_estimate_leaves_the_time_unknown(db, monkeypatch):
+    seen = []
+    monkeypatch.setattr(session, "_STATUS_INTERVAL", 0)
+    monkeypatch.setattr(Display, "status", lambda _, status: seen.append(status))
+    for grace, name in ((1e9, "early.db"), (-1e9, "late.db")):
+        monkeypatch.setattr(session, "_GRACE_SECONDS", grace)
+        sweep_command(db.with_name(name), *TILED)
+        is_known = {each.left is not None for each in seen if "correlating" in each.activity}
+        assert is_known == {name == "early.db"}
+        seen.clear()

@@ -1,4 +1,4 @@
-"""Whatever is changed or dropped on the way in is in the result, with its bearing on the verdict."""
+"""Whatever is changed or dropped on the way in is in the result, beside the verdict."""
 
 import json
 import pickle
@@ -80,6 +80,7 @@ def test_a_float_claim_stands_for_the_reals_beside_it_and_text_is_exact(p):
     assert qv.check(qcss, claim=claim * (1 + 1e-14)).verdict == "below"
 
 
+@pytest.mark.filterwarnings("ignore:.*looks transposed")
 def test_a_set_in_columns_is_pointed_out_in_the_result(tmp_path):
     gold = qv.build("gold", n=5).exponents[:, 0]
     np.save(tmp_path / "columns.npy", gold.T)
@@ -117,6 +118,7 @@ def test_no_label_costs_a_member(tmp_path, label, suffix):
     assert (result.M, result.N, result.verdict) == (3, 7, "violated")
 
 
+@pytest.mark.filterwarnings("ignore:.*a comment")
 def test_a_row_that_starts_as_a_comment_is_a_member_in_a_sheet_and_a_warning_in_text(tmp_path):
     rows = [["Barker", *BARKER.tolist()], ["#2", *[1] * 7], ["Mirror", *BARKER[::-1].tolist()]]
     assert qv.check(saved(tmp_path / "set.xlsx", rows)).M == 3

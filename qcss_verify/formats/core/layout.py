@@ -95,14 +95,11 @@ def note_better_orientation(
     if is_settled or K > 1 or M < 7 or N < 3 or any("--transpose" in w for w in request.warnings):
         return
     other = _sampled_ratio(members[:, 0].T, alphabet)
-    if (
-        other < _DESIGNED_RATIO
-        and (own := _sampled_ratio(members[:, 0], alphabet)) > _FAR_BETTER * other
-    ):
+    if other < _DESIGNED_RATIO and _sampled_ratio(members[:, 0], alphabet) > _FAR_BETTER * other:
         lines, flag = ("rows", "leave out") if request.transpose else ("columns", "give")
         request.warn(
             f"the matrix looks transposed: its {lines} have a ratio to Welch's bound of about "
-            f"{other:.1f}, against {min(own, 999):.1f} as it is read. If they are the sequences, "
+            f"{other:.1f}, and far more as it is read. If they are the sequences, "
             f"{flag} --transpose; if not, --flock 1 confirms the reading"
         )
 

@@ -1,10 +1,13 @@
 """One long transform at a time, against the kernel with a pair in each lane."""
 
+import pickle
+
 import numpy as np
 import pytest
 from kernels_support import WholeSet
 from strategies import random_set
 
+from qcss_verify.correlation.methods import four_step
 from qcss_verify.correlation.methods.costs import choose
 from qcss_verify.correlation.methods.fft_plans import padded_length
 from qcss_verify.correlation.methods.four_step import FourStep, four_step_lengths
@@ -63,3 +66,17 @@ def test_real_columns_that_share_a_transform_keep_their_own_peaks(kind, tau, sig
     whole = WholeSet(method, exponents, kind)
     by_shift = WholeSet(Spectral(1, 4096, 2, False, 1, 8192, np.float64), exponents, kind)
     np.testing.assert_array_equal(whole.peaks(), by_shift.peaks())
+
+
+@pytest.mark.parametrize("strip", [2, 4, 8])
+def test_a_worker_keeps_the_strip_of_the_machine_that_planned(monkeypatch, strip):
+    monkeypatch.setattr(four_step, "_OWN_STRIP", strip)
+    planned = FourStep(2, 1800, 30, False, 1, four_step_lengths(1800, True)[0], strip=strip)
+    monkeypatch.setattr(four_step, "_OWN_STRIP", 16)
+    exponents = random_set((3, 2, 1800), 30)
+    wide = Spectral(2, 1800, 30, False, lanes_of(np.float64), padded_length(1800), np.float64)
+    np.testing.assert_allclose(
+        WholeSet(pickle.loads(pickle.dumps(planned)), exponents).magnitudes(),
+        WholeSet(wide, exponents).magnitudes(),
+        atol=1e-8,
+    )

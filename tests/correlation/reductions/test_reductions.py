@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 from strategies import SMALL_ROWS, ZONES, random_set
 
 import qcss_verify as qv
+from qcss_verify.correlation.passes import exact_ties
 from qcss_verify.correlation.reductions.coset_search import Cosets, CosetSearch, Generator
+from qcss_verify.correlation.reductions.separable import vanishing_weights
 
 REDUCTION = dict.fromkeys(range(1, 9), "separable+coset") | dict.fromkeys(range(9, 19), "coset")
 REDUCTION |= {3: "separable", 4: "separable"}
@@ -163,3 +165,16 @@ def test_a_malformed_guess_is_not_used_even_if_its_relations_hold(monkeypatch, g
 
 def all_hold(relations, source):
     return np.ones(len(relations), bool)
+
+
+def test_a_weight_vanishes_only_with_all_its_conjugates():
+    # Here W(τ) = |1 + ω^τ|. It is under 1 at τ = 5, but its conjugate at τ = 1 is not.
+    weights = abs(1 + np.exp(2j * np.pi * np.arange(12) / 12))
+    assert weights[5] < 1 and np.flatnonzero(vanishing_weights(weights, 2)).tolist() == [6]
+
+
+def test_the_zero_ties_of_a_separable_flock_are_decided_in_the_kernel(monkeypatch):
+    calls, one_by_one = [], exact_ties.evaluated
+    monkeypatch.setattr(exact_ties, "evaluated", lambda *a: calls.append(a) or one_by_one(*a))
+    result = qv.verify("ccc", A=5, m=4, d=1, kind="periodic", exact=True)
+    assert (result.upper, result.verdict) == (0, "attained") and 0 < len(calls) < 50

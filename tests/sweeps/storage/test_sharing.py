@@ -3,8 +3,12 @@
 import errno
 import os
 import sqlite3
+import struct
+import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
+from types import SimpleNamespace
 
 import pytest
 from sweep_support import SMALL, TILED, answers, count, plain_answers, sweep_command
@@ -131,3 +135,30 @@ def test_two_sweeps_in_one_process_share_the_work_and_both_reach_their_target(db
         summaries = [run.result(timeout=90) for run in runs]
     assert sum(each.measured for each in summaries) == count(db, "records") - 1
     assert [sorted(each.reached) for each in summaries] == [[8, 15], [8, 15]]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs fcntl")
+def test_macos_is_not_sent_a_lock_request_in_the_layout_of_linux(tmp_path, monkeypatch):
+    def darwin(file, command, request):
+        if struct.unpack_from("qqihh", request)[3] == 0:
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(locks, "sys", SimpleNamespace(platform="darwin"))
+        patch.setattr(locks.fcntl, "F_OFD_SETLK", 90, raising=False)
+        patch.setattr(locks.fcntl, "fcntl", darwin)
+        assert sweep_command(tmp_path / "new.db", 17, "N=3").exit_code == 0
+
+
+def test_a_folder_that_refuses_new_files_is_asked_once(tmp_path, monkeypatch):
+    tried = []
+
+    def refuse(path, *_):
+        tried.append(path)
+        raise PermissionError(errno.EACCES, "Access is denied") if len(tried) < 9 else SystemExit
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "open", refuse)
+        patch.setattr(tempfile, "_os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+        locks.require_locks(tmp_path / "new.db")
+    assert len(tried) == 1
