@@ -16,7 +16,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": f"How entries are written: {', '.join(NOTATIONS)}.",
     },
     "alphabet": {"type": int, "metavar": "A", "help": "Entries are exponents of exp(2*pi*i/A)."},
-    "variable": {"metavar": "NAME", "help": "The array to read, or several as in a,b."},
+    "variable": {"metavar": "NAME", "help": "The array to read, or several as in a,b or 'c*'."},
     "transpose": {"is_flag": True, "help": "The sequences are columns."},
     "flock": {"type": int, "metavar": "K", "help": "Each K consecutive sequences are a member."},
     "length": {"type": int, "metavar": "N", "help": "The length of packed or raw sequences."},
