@@ -13,15 +13,16 @@ import pytest
 
 HANG = 60  # seconds; a guard against hanging, not a measure of speed
 RUN = "from qcss_verify.cli.start import start; start()"
+# A background job inherits an ignored SIGINT.
+AS_IN_A_TERMINAL = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or terminals")
 
 
 @contextmanager
 def process(source, *arguments, env=None, **streams):
     with subprocess.Popen(
-        [sys.executable, "-c", source, *map(str, arguments)],
+        [sys.executable, "-c", AS_IN_A_TERMINAL + source, *map(str, arguments)],
         env=os.environ | (env or {}),
-        # A background job inherits an ignored SIGINT.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         **{"stdout": PIPE, "stderr": PIPE} | streams,
     ) as child:
         try:
@@ -105,6 +106,7 @@ def test_a_command_runs_where_no_thread_can_start():
         assert (child.communicate(timeout=HANG)[1], child.returncode) == (b"", 0)
 
 
+@needs_posix
 def test_ctrl_c_while_compiling(tmp_path):
     arguments = ("verify", "16", "p=2", "n=4", "K=3")
     with process(RUN, *arguments, env={"NUMBA_CACHE_DIR": str(tmp_path)}) as child:
@@ -142,6 +144,7 @@ INTERRUPTED_WORK = {
 }
 
 
+@needs_posix
 @pytest.mark.parametrize("work", INTERRUPTED_WORK)
 def test_ctrl_c_gets_through_and_leaves_no_file(work, tmp_path):
     with process(with_command(INTERRUPTED_WORK[work]), tmp_path / "set.npz") as child:
@@ -152,6 +155,7 @@ def test_ctrl_c_gets_through_and_leaves_no_file(work, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+@needs_posix
 def test_a_command_with_its_own_handler_cleans_up_in_peace():
     body = """
     heard = []
@@ -215,6 +219,7 @@ def test_a_narrow_encoding_gets_symbols_spelled_out(encoding):
     assert lines[-1] == ("tau x 2" if encoding == "ascii" else "tau × 2")
 
 
+@needs_posix
 @pytest.mark.parametrize(("quiet", "shown"), [(0, True), (10**6, False)])
 def test_the_progress_bar_shows_on_a_terminal_once_the_work_is_long(quiet, shown):
     body = f"""

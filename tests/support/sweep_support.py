@@ -53,8 +53,9 @@ def sweep_process(db, *words, setup=""):
     """The command as installed, after the Python statements `setup`."""
     script = f"""
 import signal
-for number in (signal.SIGHUP, signal.SIGTERM):  # as in a terminal, however pytest was started
-    signal.signal(number, signal.SIG_DFL)
+for name in ("SIGHUP", "SIGTERM"):  # as in a terminal, however pytest was started
+    if hasattr(signal, name):
+        signal.signal(getattr(signal, name), signal.SIG_DFL)
 signal.signal(signal.SIGINT, signal.default_int_handler)
 {setup}
 from qcss_verify.cli.main import run

@@ -1,7 +1,6 @@
 """The store: repeatable writes, and files that must be refused and left alone."""
 
 import shutil
-import signal
 import sqlite3
 import subprocess
 import sys
@@ -210,7 +209,8 @@ connection.execute("DELETE FROM records")
 connection.execute("INSERT INTO checkpoints VALUES ('a', 'b', 0, 0, randomblob(500000))")
 os.kill(os.getpid(), 9)
 """
-    assert subprocess.run([sys.executable, "-c", script, db]).returncode == -signal.SIGKILL
+    # Windows ends the process with the number as its exit code.
+    assert subprocess.run([sys.executable, "-c", script, db]).returncode in (-9, 9)
     assert Path(f"{db}-journal").exists()
     assert read_records(db) == [RESULT]
 
