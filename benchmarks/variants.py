@@ -17,7 +17,7 @@ _single = SimpleNamespace(**vars(np) | {"exp": lambda z: np.exp(z).astype(np.com
 in_float32 = _baseline_with(np=_single)
 
 
-def aperiodic(exponents, alphabet):
+def aperiodic(exponents, alphabet, numpy=np):
     """With every row padded to a fast length at which no shift wraps round."""
     padded = fft.next_fast_len(2 * exponents.shape[2] - 1, real=alphabet == 2)
     transforms = SimpleNamespace(
@@ -26,4 +26,7 @@ def aperiodic(exponents, alphabet):
         ifft=lambda spectra, _, **options: fft.ifft(spectra, padded, **options),
         irfft=lambda spectra, _, **options: fft.irfft(spectra, padded, **options),
     )
-    return _baseline_with(fft=transforms)(exponents, alphabet)
+    return _baseline_with(fft=transforms, np=numpy)(exponents, alphabet)
+
+
+aperiodic_in_float32 = partial(aperiodic, numpy=_single)

@@ -9,12 +9,13 @@ has a high and a low bit, and the two Gray-code bits of the difference x − y a
 Then Re R + Im R = n − 2·popcount(g₁) and Re R − Im R = n − 2·popcount(g₂).
 """
 
+from functools import reduce
 from typing import Any, NamedTuple
 
 from .emitting import Cell, Pointer, emitted, loop, when
 from .host import REGISTERS
 from .launching import parallel
-from .tile import Item, RunningPeak, Tile, items
+from .tile import Item, Tile, items, power_of, store_peak
 from .vectors import (
     INT32,
     Value,
@@ -89,6 +90,19 @@ def _count(
     return totals
 
 
+def _keep(
+    tile: Tile, row: Value, group: Value, counts: list[tuple[Value, Value, list[Cell]]]
+) -> None:
+    """Stores the powers of some slots, each of which comes with its terms and its popcounts."""
+    powers, stretch = [], tile.stretch[0]
+    for slot, terms, cells in counts:
+        a, *b = (cell.value * -2 + terms for cell in cells)
+        powers.append(power_of(a, b[0] if b else None, stretch, tile.weight[slot]))
+        with when(tile.powers.shape[0] > 0):
+            tile.powers.at(row, group, slot)[0] = powers[-1]
+    store_peak(tile, row, group, reduce(maximum, powers))
+
+
 def _correlate_row(
     thread: Value, tile: Tile, job: Bits, item: Item, row: Value, planes: int, lanes: int
 ) -> None:
@@ -115,10 +129,7 @@ def _correlate_row(
                         job, rotated, [tile.first_group + g for g in groups], masked, lanes
                     )
                     for group, of_group in zip(groups, totals, strict=True):
-                        peak = RunningPeak(tile, row, group, lanes)
-                        for slot, count, cells in zip(slots, terms, of_group, strict=True):
-                            peak.add(slot, *(cell.value * -2 + count for cell in cells))
-                        peak.store()
+                        _keep(tile, row, group, [*zip(slots, terms, of_group, strict=True)])
 
 
 @emitted

@@ -15,7 +15,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from .compiling import compiled, compiling_emitted_code, renamed
-from .vectors import INT32, INT64, Complex, Operand, Value, constant, current_builder
+from .vectors import FLOATS, INT32, INT64, Complex, Operand, Value, constant, current_builder
 
 _routines: list[Any] = []  # keeps their code alive
 
@@ -38,8 +38,12 @@ class Pointer:
     def address(self) -> Value:
         return Value(current_builder.get().ptrtoint(self._address, INT64))
 
+    @property
+    def item_bytes(self) -> int:
+        return 4 if self.element in (INT32, FLOATS[32]) else 8
+
     def __add__(self, offset: Operand) -> "Pointer":
-        address = current_builder.get().gep(self._address, [_index(offset).ir], inbounds=True)
+        address = current_builder.get().gep(self._address, [_index(offset).ir])
         return Pointer(address, self.element)
 
     def __getitem__(self, offset: Operand) -> Value:
@@ -69,8 +73,25 @@ class Pointer:
         to_read, second_level, as_data = INT32(0), INT32(2), INT32(1)
         builder.call(function, [address, to_read, second_level, as_data])
 
+    def shared_value(self) -> Value:
+        """The number at this address, which other threads may `share` at any time."""
+        return Value(current_builder.get().load_atomic(self._address, "monotonic", self.item_bytes))
+
+    def share(self, value: Value) -> None:
+        current_builder.get().store_atomic(value.ir, self._address, "monotonic", self.item_bytes)
+
     def fetch_and_increment(self) -> Value:
         return Value(current_builder.get().atomic_rmw("add", self._address, INT64(1), "monotonic"))
+
+
+def on_stack(*values: Value) -> Pointer:
+    """Numbers or vectors of one type, stored in a row for a routine to read or change."""
+    builder, lanes = current_builder.get(), values[0].lanes
+    room = cgutils.alloca_once(builder, ir.ArrayType(values[0].ir.type, len(values)))
+    start = Pointer(builder.bitcast(room, values[0].element.as_pointer()), values[0].element)
+    for n, value in enumerate(values):
+        start[n * lanes] = value
+    return start
 
 
 class ComplexVectors:
@@ -174,6 +195,13 @@ def when(condition: Value) -> AbstractContextManager[Any]:
     return current_builder.get().if_then(condition.ir)
 
 
+def either(condition: Value) -> Iterator[bool]:
+    """`for is_so in either(...)` emits its body for True and for False, and one of the two runs."""
+    for is_so in (True, False):
+        with when(condition if is_so else ~condition):
+            yield is_so
+
+
 def _wrapped(context: Any, numba_type: Any, value: Any) -> Any:
     builder = current_builder.get()
     if numba_type == types.none:
@@ -198,6 +226,9 @@ def emitted(function: Callable[..., None]) -> Any:
     """Lets a Numba kernel call `function`, with its arguments packed into one tuple."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # Otherwise LLVM spills vectors to places that straddle two cache lines.
+        builder.function.attributes.alignstack = 64
+        builder.function.attributes.add("noinline")  # or its wrappers would each compile a copy
         token = current_builder.set(builder)
         try:
             function(*_wrapped(context, signature.args[0], arguments[0]))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from .emitting import Array, Pointer, when
-from .vectors import INT64, Complex, Value, constant, select, vector
+from .vectors import INT64, Complex, Value, constant, select, shuffled, vector
 
 
 class Entries(NamedTuple):
@@ -20,7 +20,17 @@ def _pair(table: Array, index: Value) -> Pointer:
 
 
 def _gathered(pairs: list[Pointer]) -> Complex:
-    return Complex(vector([pair[0] for pair in pairs]), vector([pair[1] for pair in pairs]))
+    """Each number is loaded whole, which halves the loads."""
+    parts = [pair.vector(2) for pair in pairs]
+    while len(parts) > 2:
+        both = list(range(2 * parts[0].lanes))
+        parts = [shuffled(a, b, both) for a, b in zip(parts[::2], parts[1::2], strict=True)]
+    return Complex(*(shuffled(parts[0], parts[-1], [*range(n, 2 * len(pairs), 2)]) for n in (0, 1)))
+
+
+def prefetch_entry(entries: Entries, place: Value, row: Value, t: Value) -> None:
+    for k in (row * 2, row * 2 + 1) if entries.fine is None else (row,):
+        entries.members.at(place, k, t).prefetch()
 
 
 def readers(

@@ -1,189 +1,154 @@
-"""An in-place mixed-radix DFT by decimation in frequency, one independent transform in each lane.
+"""The DFT X(f) = Σ_t x(t)·exp(−2πi·f·t/L) in place, with an independent transform in each lane.
 
-A pass of radix r and span m cuts the data into blocks of n = r·m points. For each j < m it takes
-x_i = block[j + i·m], and stores y_q at block[j + q·m], where y is the r-point DFT of x. A twiddled
-pass first multiplies y_q by a root of unity from a table. The plan says where each input goes, and
-where each output ends up.
-
-For odd r, with s_i = x_i + x_(r−i), d_i = x_i − x_(r−i) and h = (r−1)/2,
-
-    y_q, y_(r−q) = (x_0 + Σ s_i·cos(2π·i·q/r)) ∓ i·Σ d_i·sin(2π·i·q/r),   i = 1..h.
-
-The error bound in docs/error-bounds.md counts the operations of exactly these formulas.
+A transform is a list of passes, which `correlation/methods/fft_plans.py` draws up. A pass of radix
+r takes some blocks of the data. In each, and for each column j, it replaces the points
+x_i = block[j + i·span] by their butterfly. The plan says where each input goes, and where each
+output ends up.
 """
 
-from collections.abc import Callable
-from functools import cache, partial, reduce
-from operator import add
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from typing import Any, NamedTuple
 
-from .emitting import ComplexCell, ComplexVectors, Pointer, call, loop, routine, when
-from .host import REGISTERS
-from .vectors import FLOATS, Complex, Operand, Value
+from .butterflies import Load, Outputs, butterfly, large_butterfly
+from .emitting import ComplexVectors, Pointer, call, either, loop, routine, when
+from .vectors import FLOATS, INT32, INT64, Complex, Operand, Value, select
 
-UNROLLED_RADICES = (2, 3, 4, 5, 7, 8, 11, 13)
-# Any other odd radix works out this many q at a time, in four accumulators each.
-OUTPUT_BLOCK = 5 if REGISTERS >= 32 else 2
+
+class Form(NamedTuple):
+    """What the code of a pass is compiled for. Each block has its own row of factors."""
+
+    roots: tuple[complex, ...]  # exp(−2πi·e/r) for each e, or none for a large radix
+    twiddles_before: bool = False  # x_1..x_(r−1) are multiplied by the first r − 1 factors
+    twiddles_after: bool = False  # and so are y_1..y_(r−1)
+    # The middle of Rader's convolution: the y_q are multiplied by the next r factors, and go
+    # through the butterfly again.
+    convolves: bool = False
 
 
 class Pass(NamedTuple):
-    routine: Any  # from `pass_routine`
+    routine: Any  # from `pass_routine`, or 0 where there is nothing to do but to read the outputs
+    is_last: Any  # whether it leaves outputs of the whole transform
     radix: Any
     span: Any
-    start: Any  # the first point of the first block
+    first_column: Any
+    columns: Any
+    count: Any  # of blocks
+    # These three are addresses in the tables of the Transform.
     blocks: Any
-    first_twiddle: Any
-    first_coefficient: Any
+    factors: Any
+    coefficients: Any  # of a large butterfly
 
 
 class Transform(NamedTuple):
     passes: Any  # [pass, field of Pass]
-    twiddles: Any  # [n, 2] for each twiddled pass [j, q − 1]
-    # [n, 2] for each pass exp(−2πi·e/r): by e if unrolled, else by [block of q, i, q in block]
-    coefficients: Any
+    blocks: Any  # [n, 2] a block's first point, and where its row starts among the pass's factors
+    factors: Any  # [n, 2]
     entry: Any  # [t] where the input for it goes
     place: Any  # [frequency] where the output for it ends up
 
 
-class _Arguments(NamedTuple):
-    """What a pass's routine is called with. The first four are addresses."""
-
-    data: Value
-    twiddles: Value
-    coefficients: Value
-    work: Value
-    runs: Any
-    stride: Any
-    radix: Value
-    span: Value
-    blocks: Value
+def pass_at(address: Value) -> Pass:
+    return Pass(*(Pointer.to(INT64, address)[field] for field in range(len(Pass._fields))))
 
 
-def _butterfly(x: list[Complex], roots: Pointer) -> list[Complex]:
-    r = len(x)
-    if r == 1:
-        return x
-    if r % 2 == 0:
-        half = r // 2
-        sums = [x[i] + x[i + half] for i in range(half)]
-        differences = [_rotated(x[i] - x[i + half], 8 * i // r) for i in range(half)]
-        pairs = zip(_butterfly(sums, roots), _butterfly(differences, roots), strict=True)
-        return [y for pair in pairs for y in pair]
-    indices = range(1, r // 2 + 1)
-    s = {i: x[i] + x[r - i] for i in indices}
-    d = {i: x[i] - x[r - i] for i in indices}
-    y = {0: reduce(add, s.values(), x[0])}
-    for q in indices:
-        even, odd = x[0], d[1].scaled(roots.complex(q).im)
-        for i in indices:
-            root = roots.complex(i * q % r)
-            even = even.plus_scaled(s[i], root.re)
-            odd = odd.plus_scaled(d[i], root.im) if i > 1 else odd
-        y[q], y[r - q] = even - odd.times_minus_i(), even + odd.times_minus_i()
-    return [y[q] for q in range(r)]
+def block_of(step: Pass, n: Value) -> tuple[Value, Value]:
+    """The first point of a block, and the start of its row of factors."""
+    table = Pointer.to(INT32, step.blocks) + n * 2
+    return table[0].to(INT64), table[1].to(INT64)
 
 
-def _rotated(z: Complex, eighths: int) -> Complex:
-    """z·exp(−2πi·eighths/8), for eighths in 0..3."""
-    if eighths % 2:
-        z = (z + z.times_minus_i()).scaled(0.5**0.5)
-    return z.times_minus_i() if eighths >= 2 else z
+def blocks_of(step: Pass) -> Iterator[tuple[Value, Value]]:
+    return (block_of(step, n) for n in loop(0, step.count))
 
 
-Store = Callable[[Operand, Complex], None]
+def inputs_of(form: Form, points: ComplexVectors, span: Operand, factors: Pointer) -> Load:
+    def load(i: Any) -> Complex:
+        x, is_first = points[span * i], isinstance(i, int) and i == 0
+        return x * factors.complex(i - 1) if form.twiddles_before and not is_first else x
+
+    return load
 
 
-def _large_butterfly(
-    points: ComplexVectors,
-    span: Value,
-    r: Value,
-    roots: Pointer,
+def _convolved(
+    form: Form, outputs: Outputs, spectrum: Pointer, x_0: ComplexVectors | None
+) -> Outputs:
+    """The constant term of the convolution also takes in x_0, which becomes the sum of all."""
+    products = {}
+    for q, y in outputs:
+        products[q] = y * spectrum.complex(q)
+        if q == 0 and x_0 is not None:
+            products[q] += x_0[0]
+            x_0[0] += y
+    return butterfly(products.__getitem__, form.roots)
+
+
+def _butterflies(
+    form: Form,
+    step: Pass,
+    block: ComplexVectors,
+    factors: Pointer,
     work: ComplexVectors,
-    store: Store,
+    holds_constant: bool,
 ) -> None:
-    h = r // 2
-    first = points[0]
-    total = ComplexCell(first)
-    for i in loop(0, h):
-        a, b = points[(i + 1) * span], points[(r - 1 - i) * span]
-        work[i * 2], work[i * 2 + 1] = a + b, a - b
-        total.value += a + b
-    points[0] = total.value
-    for block in loop(0, h, OUTPUT_BLOCK):
-        evens = [ComplexCell(first) for _ in range(OUTPUT_BLOCK)]
-        odds = [ComplexCell(first.zero()) for _ in range(OUTPUT_BLOCK)]
-        for i in loop(0, h):
-            s, d = work[i * 2], work[i * 2 + 1]
-            row = roots + (block * h + i * OUTPUT_BLOCK) * 2
-            for n, (even, odd) in enumerate(zip(evens, odds, strict=True)):
-                root = row.complex(n)
-                even.value = even.value.plus_scaled(s, root.re)
-                odd.value = odd.value.plus_scaled(d, root.im)
-        for n, (even, odd) in enumerate(zip(evens, odds, strict=True)):
-            q = block + n + 1
-            with when(q <= h):
-                store(q, even.value - odd.value.times_minus_i())
-                store(r - q, even.value + odd.value.times_minus_i())
+    for j in loop(step.first_column, step.first_column + step.columns):
+        points = block + j
+        load = inputs_of(form, points, step.span, factors)
+
+        def store(q: Any, y: Complex, points: ComplexVectors = points) -> None:
+            points[step.span * q] = y * factors.complex(q - 1) if form.twiddles_after and q else y
+
+        if not form.roots:
+            roots = Pointer.to(factors.element, step.coefficients)
+            large_butterfly(load, store, step.radix, roots, work)
+            continue
+        outputs = butterfly(load, form.roots)
+        if form.convolves:
+            spectrum = factors + 2 * (len(form.roots) - 1) * form.twiddles_before
+            x_0 = points + -step.span if holds_constant else None
+            outputs = _convolved(form, outputs, spectrum, x_0)
+        for q, y in outputs:
+            store(q, y)
 
 
-def _storer(points: ComplexVectors, span: Value, twiddles: Pointer | None) -> Store:
-    def store(q: Operand, y: Complex) -> None:
-        points[span * q] = y if twiddles is None else y * twiddles.complex(q - 1)
-
-    return store
-
-
-def _small_butterfly(
-    points: ComplexVectors, span: Value, r: int, roots: Pointer, store: Store
-) -> None:
-    y = _butterfly([points[span * i] for i in range(r)], roots)
-    points[0] = y[0]
-    for q in range(1, r):
-        store(q, y[q])
-
-
-def _pass(r: int | None, twiddled: bool, bits: int, lanes: int, *integers: Any) -> None:
-    job, real = _Arguments(*integers), FLOATS[bits]
-    data, work = (ComplexVectors(Pointer.to(real, at), lanes) for at in (job.data, job.work))
-    roots, twiddles = (Pointer.to(real, at) for at in (job.coefficients, job.twiddles))
-    radix, span = job.radix.like(r or job.radix), job.span
-    for run in loop(0, job.runs):
-        for block in loop(0, job.blocks):
-            for j in loop(0, span):
-                points = data + (run * job.stride + block * radix * span + j)
-                store = _storer(points, span, twiddles + j * (radix - 1) * 2 if twiddled else None)
-                if r is None:
-                    _large_butterfly(points, span, radix, roots, work, store)
-                else:
-                    _small_butterfly(points, span, r, roots, store)
-
-
-def pass_routine(radix: int, twiddled: bool, bits: int, lanes: int) -> int:
-    """The address of the code for a pass, on floats of so many bits, compiled on first use."""
-    return _routine(radix if radix in UNROLLED_RADICES else None, twiddled, bits, lanes)
+def _pass(form: Form, bits: int, lanes: int, *addresses: Value) -> None:
+    data, work = (ComplexVectors(Pointer.to(FLOATS[bits], at), lanes) for at in addresses[:2])
+    step = pass_at(addresses[2])
+    for start, row in blocks_of(step):
+        factors = Pointer.to(FLOATS[bits], step.factors) + row * 2
+        for holds_constant in either(row.equals(0)) if form.convolves else [False]:
+            _butterflies(form, step, data + start, factors, work, holds_constant)
 
 
 @cache
-def _routine(r: int | None, twiddled: bool, bits: int, lanes: int) -> int:
-    name = f"radix_{r or 'any'}_{'twiddled' if twiddled else 'plain'}_{lanes}x{bits}"
-    return routine(name, partial(_pass, r, twiddled, bits, lanes), len(_Arguments._fields))
+def routine_for(emit: Callable[..., None], form: Form, *settings: int) -> int:
+    """The address of the code for a pass, which is compiled on first use.
+
+    It is called with the addresses of the data, of room for a large butterfly, of its `Pass`, and
+    of whatever the last pass of a transform needs beside those.
+    """
+    words: Sequence[Any] = (emit.__name__, len(form.roots), *map(int, (*form[1:], *settings)))
+    name = "_".join(map(str, words)) + f"_{abs(hash(form.roots)):x}"
+    return routine(name, partial(emit, form, *settings), 4)
+
+
+def pass_routine(form: Form, bits: int, lanes: int) -> int:
+    return routine_for(_pass, form, bits, lanes)
 
 
 def transform(
-    plan: Transform, data: ComplexVectors, count: Operand, stride: Operand, work: ComplexVectors
+    plan: Transform,
+    data: ComplexVectors,
+    work: ComplexVectors,
+    last_routine: Value | None = None,
+    reading: Operand = 0,
 ) -> None:
-    """Transforms `count` runs that lie `stride` apart. `work` holds as many points as a radix."""
+    """`work` holds as many points as a radix. `last_routine` replaces that of the last pass."""
     for index in loop(0, plan.passes.shape[0]):
-        step = Pass(*(plan.passes[index, field] for field in range(len(Pass._fields))))
-        arguments = _Arguments(
-            data=(data + step.start).start.address,
-            twiddles=plan.twiddles.at(step.first_twiddle).address,
-            coefficients=plan.coefficients.at(step.first_coefficient).address,
-            work=work.start.address,
-            runs=count,
-            stride=stride,
-            radix=step.radix,
-            span=step.span,
-            blocks=step.blocks,
-        )
-        call(step.routine, *arguments)
+        address = plan.passes.at(index).address
+        step = pass_at(address)
+        code = step.routine
+        if last_routine is not None:
+            code = select(step.is_last > 0, last_routine, code)
+        with when(~code.equals(0)):
+            call(code, data.start.address, work.start.address, address, reading)

@@ -7,27 +7,28 @@ Write the L = L₁·L₂ points as an L₁ × L₂ matrix, t = t₁·L₂ + t₂
 So the four steps are: transform the columns, multiply by w^(f₁·t₂), transpose, and transform the
 columns again. Each works on a strip of `lanes` columns, which fits in cache, and threads share out
 the strips. The result is an L₂ × L₁ matrix. The product of two spectra (see spectral.py) goes back
-the same way, with L₁ and L₂ exchanged.
+the same way, with L₁ and L₂ exchanged, and its last step is read without being stored.
 
-A spectrum is stored strip by strip, with its rows as the last transform leaves them. A correlation
-is stored row by row, in the order of its shifts. One spare vector ends each such strip or row, so
-that they fall in different cache sets.
+A matrix is stored strip by strip. Lanes beyond its last column hold numbers that are never used.
 """
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .emitting import Array, Cell, ComplexCell, ComplexVectors, claimed, emitted, loop, when
-from .entries import Entries, readers
-from .fft import transform
+from .emitting import Array, Cell, ComplexVectors, claimed, either, emitted, loop, when
+from .entries import Entries, prefetch_entry, readers
+from .fft import Transform, transform
 from .launching import parallel
 from .spectral import plus_product, zero_of
+from .tile import power_of
 from .vectors import (
     INT32,
     INT64,
     Complex,
     Value,
+    any_lane,
     fma,
     lane_numbers,
     maximum,
@@ -35,6 +36,9 @@ from .vectors import (
     select,
     transposed,
 )
+
+# The processor does not foresee a walk down a column, so this many rows ahead are asked for.
+_ROWS_AHEAD = 12
 
 
 class Steps(NamedTuple):
@@ -45,166 +49,201 @@ class Steps(NamedTuple):
     fine: Any  # [e, 2] w^e, which with `coarse` gives w^(f₁·strip·lanes)
     coarse: Any  # [e, 2] w^(e·2^bits)
     bits: Any
-    out: Any  # [matrix, vector, 2, lane]
-    row_step: Any  # from one vector of a strip to the next
-    strip_step: Any  # from one strip to the next
-    scratch: Any  # [thread, row, 2, lane]
+    matrices: Any  # [matrix, strip, row, 2, lane] after the transposition; whole squares of rows
+    scratch: Any  # [thread, strip of an item, row, 2, lane]
     work: Any  # [thread, point, 2, lane]
-    cursor: Any  # [1] the next strip
+    cursor: Any  # [1] the next item
+
+
+class Products(NamedTuple):
+    left: Any  # [member, k, strip, row, 2, lane]
+    right: Any
+    # [matrix, 1 or 2, 2] the places of two members. A second pair is added as i·P, or is −1.
+    pairs: Any
+    # The factor that joins the tail to the head is 1 + the product of these two, unless empty.
+    folding_by_strip: Any  # [strip, 2, lane]
+    folding_by_row: Any  # [row, 2]
 
 
 class Slots(NamedTuple):
-    """The shifts to read from each correlation, as in a Tile."""
+    """What is read from each correlation, and where it goes."""
 
-    offset: Any
-    head: Any
-    tail: Any
-    weight: Any  # empty where there are none
-    padding: Any  # L − N
-    column_bits: Any  # the outputs have 2^column_bits columns
+    numbers: Any  # [σ] one more than the slot of an output, or 0
+    weight: Any  # [slot], or empty
+    heaviest: Any
     scale_a: Any
     scale_b: Any
     magic: Any  # rounds the two coordinates, or 0
     stretch: Any
     unit: Any
+    together: Any  # the pairs in a matrix: 2 if they are its real and its imaginary part
+    peaks: Any  # [thread, pair] in and out
+    powers: Any  # [pair, slot] out, or empty
 
 
-def _first_three_steps(
-    thread: Value, job: Steps, matrix: Value, strip: Value, data: ComplexVectors
+def _items(job: Steps, columns: Value, lanes: int) -> Iterator[tuple[Value, Value, Value]]:
+    """A loop over the matrix, the first strip and the number of strips that this thread claims.
+
+    Neighbouring strips share the cache lines of a matrix that is stored row by row.
+    """
+    strips, most = (columns + (lanes - 1)) // lanes, job.scratch.shape[1]
+    across = (strips + most - 1) // most
+    for item in claimed(job.cursor, job.matrices.shape[0] * across):
+        first = item % across * most
+        yield item // across, first, minimum(most, strips - first)
+
+
+def _vectors(array: Array, lanes: int, *indices: int | Value) -> ComplexVectors:
+    return ComplexVectors(array.at(*indices), lanes)
+
+
+def _transform(thread: Value, job: Steps, plan: Transform, data: ComplexVectors) -> None:
+    transform(plan, data, _vectors(job.work, data.lanes, thread))
+
+
+def _twiddle_and_transpose(
+    thread: Value, job: Steps, matrix: Value, first: Value, count: Value, lanes: int
 ) -> None:
-    lanes = data.lanes
-    transform(job.first, data, 1, 0, ComplexVectors(job.work.at(thread), lanes))
-    by_lane, low_bits = ComplexVectors(job.by_lane.at(), lanes), (job.bits.like(1) << job.bits) - 1
-    for new_strip in loop(0, job.first.entry.shape[0] // lanes):
-        square = []
-        for f in (new_strip * lanes + n for n in range(lanes)):
-            e = f * strip * lanes
-            root = job.fine.at().complex(e & low_bits) * job.coarse.at().complex(e >> job.bits)
-            square.append(data[job.first.place[f]] * (by_lane[f] * root))
-        re, im = transposed([z.re for z in square]), transposed([z.im for z in square])
-        target = ComplexVectors(job.out.at(matrix), lanes) + new_strip * job.strip_step
-        for n in range(lanes):
-            row = job.second.entry[strip * lanes + n].to(INT64)
-            target[row * job.row_step] = Complex(re[n], im[n])
+    by_lane, low_bits = _vectors(job.by_lane, lanes), (job.bits.like(1) << job.bits) - 1
+    for new_strip in loop(0, job.matrices.shape[1]):
+        fs = [minimum(new_strip * lanes + n, job.first.entry.shape[0] - 1) for n in range(lanes)]
+        places = [job.first.place[f] for f in fs]
+        target = _vectors(job.matrices, lanes, matrix, new_strip)
+        for n in loop(0, count):
+            data, column, square = _vectors(job.scratch, lanes, thread, n), (first + n) * lanes, []
+            for f, place in zip(fs, places, strict=True):
+                e = f * column
+                root = job.fine.at().complex(e & low_bits) * job.coarse.at().complex(e >> job.bits)
+                square.append(data[place] * (by_lane[f] * root))
+            re, im = transposed([z.re for z in square]), transposed([z.im for z in square])
+            for row in range(lanes):
+                target[column + row] = Complex(re[row], im[row])
+                (target + (2 * job.matrices.shape[2] + column + row)).start.prefetch()
 
 
 @emitted
 def _emit_rows(thread: Value, entries: Entries, job: Steps, width: tuple[Value, ...]) -> None:
     lanes, N = len(width), entries.members.shape[2]
     height, columns = job.first.entry.shape[0], job.second.entry.shape[0]
-    strips, rows_each = columns // lanes, job.out.shape[0] // entries.places.shape[0]
-    data = ComplexVectors(job.scratch.at(thread), lanes)
-    for item in claimed(job.cursor, job.out.shape[0] * strips):
-        matrix, strip = item // strips, item % strips
+    rows_each = job.matrices.shape[0] // entries.places.shape[0]
+    for matrix, first, count in _items(job, columns, lanes):
         places = [entries.places[matrix // rows_each]] * lanes
         for read in readers(entries, places, matrix % rows_each):
             for row in loop(0, height):
-                t, at = row * columns + strip * lanes, job.first.entry[row]
-                with when(t + lanes <= N):
-                    data[at] = read([t + n for n in range(lanes)])
-                with when(t >= N):
-                    data[at] = zero_of(job.out, lanes)
-                with when((t < N) & (t + lanes > N)):
-                    z = read([minimum(t + n, N - 1) for n in range(lanes)])
-                    inside = lane_numbers(lanes) < (N - t).to(INT32)
-                    data[at] = Complex(select(inside, z.re, 0), select(inside, z.im, 0))
-        _first_three_steps(thread, job, matrix, strip, data)
+                at = job.first.entry[row]
+                later = (row + _ROWS_AHEAD) * columns + first * lanes
+                for t in (later, later + count * lanes - 1):
+                    prefetch_entry(entries, places[0], matrix % rows_each, t)
+                for strip in loop(0, count):
+                    t = row * columns + (first + strip) * lanes
+                    data = _vectors(job.scratch, lanes, thread, strip)
+                    with when(t + lanes <= N):
+                        data[at] = read([t + n for n in range(lanes)])
+                    with when(t >= N):
+                        data[at] = zero_of(job.matrices, lanes)
+                    with when((t < N) & (t + lanes > N)):
+                        z = read([minimum(t + n, N - 1) for n in range(lanes)])
+                        inside = lane_numbers(lanes) < (N - t).to(INT32)
+                        data[at] = Complex(select(inside, z.re, 0), select(inside, z.im, 0))
+        for strip in loop(0, count):
+            _transform(thread, job, job.first, _vectors(job.scratch, lanes, thread, strip))
+        _twiddle_and_transpose(thread, job, matrix, first, count, lanes)
+
+
+def _last_step(thread: Value, job: Steps, strip: ComplexVectors, data: ComplexVectors) -> None:
+    for row in loop(0, job.second.entry.shape[0]):
+        data[job.second.entry[row]] = strip[row]
+    _transform(thread, job, job.second, data)
 
 
 @emitted
-def _emit_products(
-    thread: Value,
-    left: Array,
-    right: Array,
-    pairs: Array,
-    order: Array,
-    job: Steps,
-    width: tuple[Value, ...],
+def _emit_spectra(thread: Value, job: Steps, order: Array, width: tuple[Value, ...]) -> None:
+    lanes = len(width)
+    data = _vectors(job.scratch, lanes, thread)
+    for matrix, first, count in _items(job, job.first.entry.shape[0], lanes):
+        for n in loop(first, first + count):
+            strip = _vectors(job.matrices, lanes, matrix, n)
+            _last_step(thread, job, strip, data)
+            for row in loop(0, order.shape[0]):
+                strip[row] = data[order[row]]
+
+
+def _cross_spectrum(
+    products: Products, matrix: Value, strip: Value, rows: Value, data: ComplexVectors
 ) -> None:
-    lanes, height, (_, K, strips) = len(width), order.shape[0], left.shape[:3]
-    data = ComplexVectors(job.scratch.at(thread), lanes)
-    for item in claimed(job.cursor, pairs.shape[0] * strips):
-        pair, strip = item // strips, item % strips
-        for row in loop(0, height):
-            data[row] = zero_of(job.out, lanes)
-        for k in loop(0, K):
-            x = ComplexVectors(left.at(pairs[pair, 0], k, strip), lanes)
-            y = ComplexVectors(right.at(pairs[pair, 1], k, strip), lanes)
-            for row in loop(0, height):
-                at = order[row]
-                data[at] = plus_product(data[at], x[row], y[row])
-        _first_three_steps(thread, job, pair, strip, data)
+    lanes, pairs, together = data.lanes, products.pairs, products.pairs.shape[1]
 
+    def spectra(n: int | Value, k: int | Value) -> Iterator[ComplexVectors]:
+        for side, block in enumerate((products.left, products.right)):
+            yield _vectors(block, lanes, pairs[matrix, n, side], k, strip)
 
-@emitted
-def _emit_last_step(thread: Value, job: Steps, width: tuple[Value, ...]) -> None:
-    lanes, plan = len(width), job.second
-    rows, strips = plan.entry.shape[0], job.first.entry.shape[0] // lanes
-    data, work = (ComplexVectors(each.at(thread), lanes) for each in (job.scratch, job.work))
-    for item in claimed(job.cursor, job.out.shape[0] * strips):
-        strip = ComplexVectors(job.out.at(item // strips), lanes) + item % strips * job.strip_step
-        with when(job.row_step.equals(1)):
-            transform(plan, strip, 1, 0, work)
-        with when(job.row_step > 1):
+    for k in loop(0, products.left.shape[1]):
+        x, y = spectra(0, k)
+        for is_first in either(k.equals(0)):
             for row in loop(0, rows):
-                data[row] = strip[row * job.row_step]
-            transform(plan, data, 1, 0, work)
-            for row in loop(0, rows):
-                strip[row * job.row_step] = data[plan.place[row]]
+                data[row] = plus_product(x[row].zero() if is_first else data[row], x[row], y[row])
+    with when((together > 1) & (pairs[matrix, together - 1, 0] >= 0)):
+        x, y = spectra(1, 0)
+        for row in loop(0, rows):
+            data[row] -= (x[row] * y[row].conjugate()).times_minus_i()
+    with when(products.folding_by_row.shape[0] > 0):
+        of_strip = _vectors(products.folding_by_strip, lanes)[strip]
+        for row in loop(0, rows):
+            root = of_strip * products.folding_by_row.at().complex(row)
+            data[row] *= Complex(root.re + 1, root.im)
 
 
 @emitted
-def _emit_powers(
-    thread: Value,
-    outputs: Array,
-    slots: Slots,
-    peaks: Array,
-    powers: Array,
-    width: tuple[Value, ...],
-) -> None:
-    lanes, count, threads = len(width), slots.offset.shape[0], peaks.shape[0]
-    for pair in loop(0, outputs.shape[0]):
-        c, peak = ComplexVectors(outputs.at(pair), lanes), Cell(slots.unit.like(0))
+def _emit_products(thread: Value, products: Products, job: Steps, width: tuple[Value, ...]) -> None:
+    lanes = len(width)
+    for matrix, first, count in _items(job, job.second.entry.shape[0], lanes):
+        for n in loop(0, count):
+            data = _vectors(job.scratch, lanes, thread, n)
+            _cross_spectrum(products, matrix, first + n, job.first.entry.shape[0], data)
+            _transform(thread, job, job.first, data)
+        _twiddle_and_transpose(thread, job, matrix, first, count, lanes)
 
-        def output(sigma: Value, c: ComplexVectors = c) -> Complex:
-            spares_before = sigma >> slots.column_bits
-            return c.lane(sigma // lanes + spares_before, sigma % lanes)
 
-        for padded in (False, True):
-            with when(slots.padding > 0 if padded else slots.padding.equals(0)):
-                for slot in loop(count * thread // threads, count * (thread + 1) // threads):
-                    offset = slots.offset[slot].to(INT64)
-                    z = output(offset)
-                    if padded:
-                        head, tail = (
-                            each[slot].to(z.re.element) for each in (slots.head, slots.tail)
-                        )
-                        z = z.scaled(head).plus_scaled(output(offset + slots.padding), tail)
-                    a = fma(z.re, slots.scale_a, slots.magic) - slots.magic
-                    b = fma(z.im, slots.scale_b, slots.magic) - slots.magic
-                    power = Cell(fma(b * slots.stretch, b, a * a) * slots.unit)
-                    with when(slots.weight.shape[0] > 0):
-                        power.value *= slots.weight[slot]
-                    with when(powers.shape[0] > 0):
-                        powers.at(pair, slot)[0] = power.value
-                    peak.value = maximum(power.value, peak.value)
-        peaks.at(thread, pair)[0] = peak.value
+def _note(slots: Slots, pair: Value, sigma: Value, count: Value, power: Value, peak: Cell) -> None:
+    """Takes in the first `count` lanes of the powers of the outputs from σ on."""
+    for lane in range(power.lanes):
+        slot = slots.numbers[sigma + minimum(count - 1, lane)].to(INT64) - 1
+        with when((slot >= 0) & (count > lane)):
+            weighed = Cell(power.lane(lane))
+            with when(slots.weight.shape[0] > 0):
+                weighed.value *= slots.weight[slot]
+            with when(slots.powers.shape[0] > 0):
+                slots.powers.at(pair, slot)[0] = weighed.value
+            peak.value = maximum(weighed.value, peak.value)
 
 
 @emitted
-def _emit_extremes(
-    thread: Value, outputs: Array, extremes: Array, width: tuple[Value, ...]
-) -> None:
-    lanes, threads, (pairs, rows, vectors) = len(width), extremes.shape[0], outputs.shape[:3]
-    for pair in loop(0, pairs):
-        largest = ComplexCell(zero_of(outputs, lanes))
-        for row in loop(rows * thread // threads, rows * (thread + 1) // threads):
-            c = ComplexVectors(outputs.at(pair, row), lanes)
-            for n in loop(0, vectors - 1):  # the last one is the spare
-                z, so_far = c[n], largest.value
-                re, im = maximum(z.re, -z.re), maximum(z.im, -z.im)
-                largest.value = Complex(maximum(re, so_far.re), maximum(im, so_far.im))
-        ComplexVectors(extremes.at(thread, pair), lanes)[0] = largest.value
+def _emit_powers(thread: Value, job: Steps, slots: Slots, width: tuple[Value, ...]) -> None:
+    lanes, columns, together = len(width), job.first.entry.shape[0], slots.together
+    for matrix, first, count in _items(job, columns, lanes):
+        for n in loop(0, count):
+            strip = _vectors(job.matrices, lanes, matrix, first + n)
+            _last_step(thread, job, strip, _vectors(job.scratch, lanes, thread, n))
+        for pair in loop(matrix * together, minimum((matrix + 1) * together, slots.peaks.shape[1])):
+            peak, is_first = Cell(slots.peaks[thread, pair]), pair.equals(matrix * together)
+            scale_a = select(is_first, slots.scale_a, 0)
+            scale_b = select(is_first, slots.scale_b, slots.scale_a)
+            for row in loop(0, job.second.entry.shape[0]):
+                at = job.second.place[row]
+                with when(slots.powers.shape[0] > 0):
+                    later = (row + _ROWS_AHEAD) * columns + first * lanes
+                    for sigma in (later, later + count * lanes // 2, later + count * lanes - 1):
+                        slots.numbers.at(sigma).prefetch()
+                        slots.powers.at(pair, sigma).prefetch()  # as a rule, slot σ is output σ
+                for n in loop(0, count):
+                    z, column = _vectors(job.scratch, lanes, thread, n)[at], (first + n) * lanes
+                    a = fma(z.re, scale_a, slots.magic) - slots.magic
+                    b = fma(z.im, scale_b, slots.magic) - slots.magic
+                    power = power_of(a, b, slots.stretch, slots.unit)
+                    could_lead = any_lane(power * slots.heaviest > peak.value)
+                    with when(could_lead | (slots.powers.shape[0] > 0)):
+                        _note(slots, pair, row * columns + column, columns - column, power, peak)
+            slots.peaks.at(thread, pair)[0] = peak.value
 
 
 @parallel
@@ -214,43 +253,27 @@ def start_rows(thread: int, entries: Entries, job: Steps, width: tuple[int, ...]
 
 
 @parallel
-def start_products(
-    thread: int,
-    left: np.ndarray,
-    right: np.ndarray,
-    pairs: np.ndarray,
-    order: np.ndarray,
-    job: Steps,
-    width: tuple[int, ...],
-) -> None:
-    """Three steps for each pair's P. Row r of a stored spectrum is input order[r]."""
-    _emit_products((thread, left, right, pairs, order, job, width))
+def finish_rows(thread: int, job: Steps, order: np.ndarray, width: tuple[int, ...]) -> None:
+    """The last step, in place. Row r of a spectrum is the output at order[r]."""
+    _emit_spectra((thread, job, order, width))
 
 
 @parallel
-def finish(thread: int, job: Steps, width: tuple[int, ...]) -> None:
-    _emit_last_step((thread, job, width))
+def start_products(thread: int, products: Products, job: Steps, width: tuple[int, ...]) -> None:
+    """Three steps for each pair's P."""
+    _emit_products((thread, products, job, width))
 
 
 @parallel
-def read_powers(
-    thread: int,
-    outputs: np.ndarray,
-    slots: Slots,
-    peaks: np.ndarray,
-    powers: np.ndarray,
-    width: tuple[int, ...],
-) -> None:
-    """Fills peaks[thread, pair] from this thread's share of the slots.
-
-    Unless it is empty, powers[pair, slot] is filled too.
-    """
-    _emit_powers((thread, outputs, slots, peaks, powers, width))
+def finish_products(thread: int, job: Steps, slots: Slots, width: tuple[int, ...]) -> None:
+    """The last step, which leaves the matrices as they are and gives powers."""
+    _emit_powers((thread, job, slots, width))
 
 
 @parallel
-def read_extremes(
-    thread: int, outputs: np.ndarray, extremes: np.ndarray, width: tuple[int, ...]
+def number_slots(
+    thread: int, threads: int, offset: np.ndarray, head: np.ndarray, padding: int, out: np.ndarray
 ) -> None:
-    """extremes[thread, pair, part, lane] is the largest |Re| or |Im| in this thread's rows."""
-    _emit_extremes((thread, outputs, extremes, width))
+    """Fills `Slots.numbers`. A shift without a head is read `padding` outputs further on."""
+    for slot in range(len(offset) * thread // threads, len(offset) * (thread + 1) // threads):
+        out[offset[slot] + (0 if head[slot] else padding)] = slot + 1

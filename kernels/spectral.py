@@ -4,9 +4,10 @@ With X and Y the L-point DFTs of the rows of two members,
 
     c(σ) = (1/L)·Σ_f P(f)·exp(−2πi·f·σ/L),   P(f) = Σ_k X_k(f)·conj(Y_k(f)).
 
-For L = N this is the periodic correlation. For L ≥ 2N − 1 the rows are padded with zeros, c(σ) is
-the head of offset σ and c(L + σ − N) its tail. P is a small GEMM for each frequency, worked in
-register tiles; its transform and maximum follow while it is still in cache.
+For L = N this is the periodic correlation. For L ≥ 2N the rows are padded with zeros, c(σ) is the
+head of offset σ and c(L + σ − N) its tail. A factor 1 ± exp(2πi·f·N/L) of P(f) then adds the tail
+to the head or subtracts it, so that each shift is always one output. P is a small GEMM for each
+frequency, worked in register tiles; its transform and maximum follow while it is still in cache.
 
 A binary member is real, so X(−f) = conj(X(f)), and only one of the two is kept. Each transform then
 does the work of two: it takes rows k and k + 1 of a member as x_k + i·x_(k+1), or the products of
@@ -16,15 +17,29 @@ Spectra are stored as [group, f, k, re or im, lane]. `width` is a tuple as long 
 since the length of a tuple is known at compile time.
 """
 
+from functools import reduce
+from operator import or_
 from typing import Any, NamedTuple
 
-from .emitting import Array, Cell, ComplexCell, ComplexVectors, claimed, emitted, loop, when
+from .emitting import (
+    Array,
+    Cell,
+    ComplexCell,
+    ComplexVectors,
+    claimed,
+    either,
+    emitted,
+    loop,
+    on_stack,
+    when,
+)
 from .entries import Entries, readers
 from .fft import Transform, transform
 from .host import REGISTERS
+from .last_pass import Reading
 from .launching import parallel
-from .tile import Item, RunningPeak, Tile, is_wanted, items
-from .vectors import Complex, Value, constant, fma, maximum, minimum, select
+from .tile import Item, Tile, is_wanted, items, store_peak
+from .vectors import Complex, Value, any_lane, constant, fma, maximum, minimum, select, square_root
 
 REGISTER_TILES = (8, 4, 2, 1) if REGISTERS >= 32 else (4, 2, 1)
 
@@ -49,9 +64,16 @@ class Product(NamedTuple):
     right: Any
     inputs: Any  # Frequencies
     height: Any  # rows in a register tile, or 0 for each member against itself
-    batch: Any  # runs transformed together
-    length: Any  # N
-    rounding: Any  # [3] scales of the two coordinates, and a constant that rounds them, or 0
+    frequencies_at_once: Any  # of one register tile, before the item's next one
+    folding: Any  # [f, 2] the factor that joins the tail to the head, or empty
+    last_routine: Any  # from `last_pass_routine`
+    # The next four are described in a Reading.
+    scales: Any
+    weights: Any
+    slots: Any
+    least_energy: Any
+    # [2] a peak m makes the least energy (√m − margin)²·factor. The factor is 0 to skip nothing.
+    skipping: Any
     scratch: Any  # [thread, run, point, 2, lane]
     work: Any  # [thread, point, 2, lane]
 
@@ -71,7 +93,7 @@ def _load_row(
         for t in loop(0, N):
             out[plan.entry[t]] = read([t] * out.lanes)
     for t in loop(N, plan.entry.shape[0]):
-        out[plan.entry[t]] = zero_of(plan.twiddles, out.lanes)
+        out[plan.entry[t]] = zero_of(plan.factors, out.lanes)
 
 
 @emitted
@@ -91,7 +113,7 @@ def _emit_spectra(
         runs = minimum(most_runs, (K - first + (rows_in_run - 1)) // rows_in_run)
         for run in loop(0, runs):
             _load_row(entries, plan, group, first // rows_in_run + run, data + run * stride)
-            transform(plan, data + run * stride, 1, 0, ComplexVectors(job.work.at(thread), lanes))
+            transform(plan, data + run * stride, ComplexVectors(job.work.at(thread), lanes))
         for f in loop(0, F):
             target = ComplexVectors(job.spectra.at(group, f), lanes)
             for run in loop(0, runs):
@@ -113,14 +135,40 @@ def plus_product(total: Complex, x: Complex, y: Complex) -> Complex:
     )
 
 
-def _store(job: Product, f: Value, run: ComplexVectors, products: list[Complex]) -> None:
-    """Makes one product, or two of real members, the input of a transform at ±f."""
-    first, *second = products
+def _products(x: list[ComplexVectors], y: ComplexVectors, K: Value) -> list[Complex]:
+    """Σ_k x[k]·conj(y[k]) for lane 0 of each x."""
+    conjugate = y[0].conjugate()
+    totals = [ComplexCell(conjugate * row.lane(0, 0)) for row in x]
+    for k in loop(1, K):
+        right = y[k]
+        # The next frequency is fetched while this one is summed.
+        for later in (x[0] + (k + K), y + (k + K)):
+            for offset in range(0, 2 * y.lanes, 64 // y.start.item_bytes):
+                (later.start + offset).prefetch()
+        for row, total in zip(x, totals, strict=True):
+            total.value = plus_product(total.value, row.lane(k, 0), right)
+    return [total.value for total in totals]
+
+
+def _store(
+    job: Product, f: Value, runs: list[ComplexVectors], products: list[Complex], folds: bool
+) -> None:
+    """Makes each product, or each two of real members, the input of a transform at ±f."""
+    together = len(products) // len(runs)
+    at, mirror = f, None  # a whole spectrum is stored in the order of the inputs
     if job.inputs.of_minus_f is not None:
-        turned = second[0].times_minus_i() if second else first.zero()
-        run[job.inputs.of_minus_f[f]] = (first + turned).conjugate()
-        first = first - turned
-    run[job.inputs.of_f[f]] = first
+        at, mirror = job.inputs.of_f[f], job.inputs.of_minus_f[f]
+    factor = job.folding.at().complex(f) if folds else None
+    for n, run in enumerate(runs):
+        first, *second = (
+            each if factor is None else each * factor
+            for each in products[n * together : (n + 1) * together]
+        )
+        if mirror is not None:
+            turned = second[0].times_minus_i() if second else first.zero()
+            run[mirror] = (first + turned).conjugate()
+            first = first - turned
+        run[at] = first
 
 
 def _cross_spectra(
@@ -129,66 +177,67 @@ def _cross_spectra(
     lanes, (_, F, K) = out.lanes, job.right.shape[:3]
     groups = item.group_stop - item.group
     together = 1 if job.inputs.of_minus_f is None else min(height, 2)
-    for f in loop(0, F):
-        ahead = select(f + 1 < F, K, 0)  # the next frequency is fetched while this one is summed
+    for first in loop(0, F, job.frequencies_at_once):
         for row in loop(item.row, item.row_stop, height):
             member = tile.first_row + row
-            x = ComplexVectors(job.left.at(member // lanes, f) + member % lanes, lanes)
-            # A batch is transformed whole, so every run of it must be filled.
-            wanted = select(job.batch > 1, item.group, tile.start[row] // lanes)
-            for group in loop(maximum(item.group, wanted), item.group_stop):
-                y = ComplexVectors(job.right.at(tile.first_group + group, f), lanes)
-                totals = [ComplexCell(zero_of(job.right, lanes)) for _ in range(height)]
-                for k in loop(0, K):
-                    right = y[k]
-                    for later in (x + (k + ahead), y + (k + ahead)):
-                        later.start.prefetch()
-                        (later.start + lanes).prefetch()
-                    for n, total in enumerate(totals):
-                        total.value = plus_product(total.value, x.lane(k, n), right)
-                for n in range(0, height, together):
-                    run = (row - item.row + n) // together * groups + group - item.group
-                    products = [total.value for total in totals[n : n + together]]
-                    _store(job, f, out + run * stride, products)
+            left = job.left.at(member // lanes) + member % lanes
+            for group in loop(maximum(item.group, tile.start[row] // lanes), item.group_stop):
+                y = ComplexVectors(job.right.at(tile.first_group + group), lanes)
+                run = (row - item.row) // together * groups + group - item.group
+                runs = [out + (run + groups * n) * stride for n in range(height // together)]
+                for folds in either(job.folding.shape[0] > 0):
+                    for f in loop(first, minimum(first + job.frequencies_at_once, F)):
+                        x = [ComplexVectors(left + n, lanes) + f * K for n in range(height)]
+                        _store(job, f, runs, _products(x, y + f * K, K), folds)
 
 
 def _own_spectra(tile: Tile, job: Product, item: Item, out: ComplexVectors, stride: Value) -> None:
     _, F, K = job.right.shape[:3]
     for group in loop(item.group, item.group_stop):
-        for f in loop(0, F):
-            y = ComplexVectors(job.right.at(tile.first_group + group, f), out.lanes)
-            total = ComplexCell(zero_of(job.right, out.lanes))
-            for k in loop(0, K):
-                total.value = plus_product(total.value, y[k], y[k])
-            _store(job, f, out + (group - item.group) * stride, [total.value])
+        for folds in either(job.folding.shape[0] > 0):
+            for f in loop(0, F):
+                y = ComplexVectors(job.right.at(tile.first_group + group, f), out.lanes)
+                total = ComplexCell(zero_of(job.right, out.lanes))
+                for k in loop(0, K):
+                    total.value = plus_product(total.value, y[k], y[k])
+                _store(job, f, [out + (group - item.group) * stride], [total.value], folds)
 
 
-def _take_peaks(
-    tile: Tile, job: Product, plan: Transform, c: ComplexVectors, rows: list[Value], group: Value
+def _raise_least_energy(job: Product, peak: Value) -> None:
+    """Threads may overwrite a higher value with a lower one, which only skips less."""
+    margin, factor = job.skipping[0], job.skipping[1]
+    magnitude = maximum(square_root(maximum(peak, 0).to(margin.element)) - margin, 0)
+    energy, least = magnitude * magnitude * factor, job.least_energy.at()
+    with when(any_lane(energy > least.shared_value())):
+        least.share(reduce(maximum, (energy.lane(n) for n in range(energy.lanes))))
+
+
+def _read(
+    tile: Tile,
+    job: Product,
+    plan: Transform,
+    run: ComplexVectors,
+    work: ComplexVectors,
+    rows: list[Value],
+    group: Value,
 ) -> None:
-    """Reads a transformed run. For real members it holds two rows, unless both are the same."""
-    L, N = plan.place.shape[0], job.length
-    scale_a, scale_b, magic = (job.rounding[n] for n in range(3))
-    peaks = [RunningPeak(tile, row, group, c.lanes) for row in rows]
-    for padded in (False, True):
-        with when(L > N if padded else L.equals(N)):
-            for slot in loop(0, tile.offset.shape[0]):
-                offset = tile.offset[slot]
-                z = c[plan.place[offset]]
-                if padded:
-                    head, tail = (part[slot].to(z.re.element) for part in (tile.head, tile.tail))
-                    z = z.scaled(head).plus_scaled(c[plan.place[offset + L - N]], tail)
-                # Adding and removing 1.5·2^precision rounds to the nearest integer.
-                a, b = fma(z.re, scale_a, magic) - magic, fma(z.im, scale_b, magic) - magic
-                if len(rows) == 1:
-                    peaks[0].add(slot, a, b)
-                else:
-                    peaks[1].add(slot, b)  # first, so that a lone row's own power is written last
-                    peaks[0].add(slot, a)
-    peaks[0].store()
+    """Transforms a run into powers. For real members it holds two rows, or one given twice."""
+    zero = constant(0, tile.peaks.element).splat(run.lanes)
+    peaks, keeps_powers = on_stack(zero, zero), tile.powers.shape[0] > 0
+    results = (
+        select(keeps_powers, tile.powers.at(row, group).address, (peaks + n * run.lanes).address)
+        for n, row in enumerate((rows[0], rows[-1]))
+    )
+    tables = job.scales, tile.stretch, job.weights, job.slots, job.least_energy
+    reading = Reading(*(table.at().address for table in tables), *results)
+    transform(plan, run, work, job.last_routine, on_stack(*reading).address)
+    peak = Cell(store_peak(tile, rows[0], group, peaks.vector(run.lanes)))
     if len(rows) == 2:
         with when(rows[1] > rows[0]):
-            peaks[1].store()
+            second = store_peak(tile, rows[1], group, peaks.vector(run.lanes, run.lanes))
+            peak.value = maximum(peak.value, second)
+    with when(any_lane(peak.value > 0)):
+        _raise_least_energy(job, peak.value)
 
 
 @emitted
@@ -205,26 +254,14 @@ def _emit_correlations(
         for height in (height for height in REGISTER_TILES if height <= lanes):
             with when(job.height.equals(height)):
                 _cross_spectra(tile, job, item, height, data, stride)
-        runs = (
-            (item.row_stop - item.row + together - 1) // together * (item.group_stop - item.group)
-        )
-        row, group = Cell(item.row), Cell(item.group)
-        left_in_batch = Cell(constant(0))
-        for run in loop(0, runs):
-            last_row = minimum(row.value + together, item.row_stop) - 1
-            rows = [row.value, last_row] if is_real else [row.value]
-            wanted = is_wanted(tile, rows[0], group.value, lanes)
-            wanted |= is_wanted(tile, rows[-1], group.value, lanes)
-            with when(left_in_batch.value.equals(0)):
-                left_in_batch.value = minimum(job.batch, runs - run)
-                with when((job.batch > 1) | wanted):
-                    transform(plan, data + run * stride, left_in_batch.value, stride, work)
-            left_in_batch.value -= 1
-            with when(wanted):
-                _take_peaks(tile, job, plan, data + run * stride, rows, group.value)
-            group.value += 1
-            with when(group.value.equals(item.group_stop)):
-                row.value, group.value = row.value + together, item.group
+        run = Cell(constant(0))
+        for row in loop(item.row, item.row_stop, together):
+            rows = [row, minimum(row + together, item.row_stop) - 1] if is_real else [row]
+            for group in loop(item.group, item.group_stop):
+                wanted = (is_wanted(tile, each, group, lanes) for each in rows)
+                with when(reduce(or_, wanted)):
+                    _read(tile, job, plan, data + run.value * stride, work, rows, group)
+                run.value += 1
 
 
 @parallel

@@ -10,8 +10,8 @@ Fields are typed Any: they hold NumPy arrays at the call, and emitted arrays ins
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from .emitting import Cell, claimed, when
-from .vectors import INT32, Value, constant, fma, lane_numbers, maximum, minimum, select
+from .emitting import claimed, when
+from .vectors import INT32, Value, fma, lane_numbers, maximum, minimum, select
 
 
 class Tile(NamedTuple):
@@ -58,31 +58,21 @@ def is_wanted(tile: Tile, row: Value, group: Value, lanes: int) -> Value:
     return (tile.start[row] < (group + 1) * lanes) & (tile.stop[row] > group * lanes)
 
 
-class RunningPeak:
-    """The running maximum of one row against one group."""
+def power_of(a: Value, b: Value | None, stretch: Value | None, weight: Value) -> Value:
+    """In the type of the weight."""
+    a = a.to(weight.element)
+    power = a * a
+    if b is not None:
+        b = b.to(weight.element)
+        power = fma(b if stretch is None else b * stretch, b, power)
+    return power * weight
 
-    def __init__(self, tile: Tile, row: Value, group: Value, lanes: int) -> None:
-        self._tile, self._row, self._group, self._lanes = tile, row, group, lanes
-        self._stretch = tile.stretch[0]
-        self._best = Cell(constant(0, tile.peaks.element).splat(lanes))
 
-    def add(self, slot: Value, a: Value, b: Value | None = None) -> None:
-        tile = self._tile
-        a = a.to(tile.peaks.element)
-        power = a * a
-        if b is not None:
-            b = b.to(tile.peaks.element)
-            power = fma(b * self._stretch, b, power)
-        power = power * tile.weight[slot]
-        self._best.value = maximum(power, self._best.value)
-        with when(tile.powers.shape[0] > 0):
-            tile.powers.at(self._row, self._group, slot)[0] = power
-
-    def store(self) -> None:
-        tile, first = self._tile, self._group * self._lanes
-        columns = lane_numbers(self._lanes) + first.to(INT32)
-        start, stop = tile.start[self._row].to(INT32), tile.stop[self._row].to(INT32)
-        at = tile.peaks.at(self._row, first)
-        before = at.vector(self._lanes)
-        wanted = (columns >= start) & (columns < stop)
-        at[0] = select(wanted, maximum(self._best.value, before), before)
+def store_peak(tile: Tile, row: Value, group: Value, peak: Value) -> Value:
+    """Raises the peaks of one row against one group, and gives −1 in the lanes not wanted."""
+    first = group * peak.lanes
+    columns = lane_numbers(peak.lanes) + first.to(INT32)
+    wanted = (columns >= tile.start[row].to(INT32)) & (columns < tile.stop[row].to(INT32))
+    peak, at = select(wanted, peak, -1), tile.peaks.at(row, first)
+    at[0] = maximum(peak, at.vector(peak.lanes))
+    return peak

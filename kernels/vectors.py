@@ -79,13 +79,14 @@ class Value:
         return Value(current_builder.get().extract_element(self.ir, INT32(index)))
 
     def to(self, element: Any) -> "Value":
-        """Converted to another element type: from an integer, or to a wider float."""
+        """Converted to another element type: from an integer, or from one float to another."""
         builder = current_builder.get()
         target = ir.VectorType(element, self.lanes) if self.is_vector else element
         if element == self.element:
             return self
         if self.is_float:
-            return Value(builder.fpext(self.ir, target))
+            resize = builder.fpext if element == FLOATS[64] else builder.fptrunc
+            return Value(resize(self.ir, target))
         if not isinstance(element, ir.IntType):
             return Value(builder.sitofp(self.ir, target))
         resize = builder.sext if element.width > self.element.width else builder.trunc
@@ -140,6 +141,11 @@ def minimum(a: Value, b: Operand) -> Value:
     return select(a < b, a, b)
 
 
+def any_lane(condition: Value) -> Value:
+    bits = current_builder.get().bitcast(condition.ir, ir.IntType(condition.lanes))
+    return ~Value(bits).equals(0)
+
+
 def _llvm_intrinsic(name: str, first: Value, *others: Operand) -> Value:
     builder = current_builder.get()
     operands = [first.ir] + [first.like(other).ir for other in others]
@@ -152,6 +158,10 @@ def _llvm_intrinsic(name: str, first: Value, *others: Operand) -> Value:
 def fma(a: Value, b: Operand, c: Operand) -> Value:
     """a·b + c, fused where the processor can."""
     return _llvm_intrinsic("fmuladd", a, b, c)
+
+
+def square_root(a: Value) -> Value:
+    return _llvm_intrinsic("sqrt", a)
 
 
 def popcount(a: Value) -> Value:

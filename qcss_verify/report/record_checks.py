@@ -77,7 +77,7 @@ _RESULT: dict[str, _Rule] = {
     "notes": _TEXTS,
 }
 _NEWER: dict[str, _Rule] = {
-    "symmetries": _TEXTS,
+    **dict.fromkeys(("symmetries", "assumptions"), _TEXTS),
     **dict.fromkeys(("origin", "best_bound_name", "digest"), _or_null(_TEXT)),
     "best_bound": _BOUND,
     "best_ratio": _or_null(_NUMBER),

@@ -205,12 +205,13 @@ def test_export_passes_no_misprint_silently():
 
 
 def test_check_says_how_it_read_the_file():
-    name = "[bold]:smile:\x1b.txt"
+    # Windows allows neither a colon nor an escape in a name.
+    name = "[bold]:smile:\x1b.txt" if os.name == "posix" else "[bold].txt"
     Path(name).write_text("1c\n2b\n35\n")
     arguments = ("check", name, "--length", 6, "--padding", "start", "--select", "0,2")
     as_read, text = parsed(*arguments)["input"], shown(*arguments)
     assert [as_read[key] for key in ("file", "M", "K", "N", "alphabet")] == [name, 2, 1, 6, 2]
-    assert "[bold]:smile:\\x1b.txt" in text and "Read M = 2, K = 1, N = 6, alphabet 2" in text
+    assert name.replace("\x1b", "\\x1b") in text and "Read M = 2, K = 1, N = 6, alphabet 2" in text
     assert as_read["assumptions"] and all(each in text for each in as_read["assumptions"])
 
 
@@ -255,8 +256,8 @@ def test_interleaving_reports_both_maxima():
     ("name", "start"), [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF"), ("a.svg", b"<?xml")]
 )
 def test_plot_formats(name, start):
-    Path("$\\bad{$.txt").write_text("+++-+--\n++++++-\n")
-    run("check", "$\\bad{$.txt", "--plot", name)
+    Path("$x^^{$.txt").write_text("+++-+--\n++++++-\n")  # no formula that Matplotlib could set
+    run("check", "$x^^{$.txt", "--plot", name)
     assert Path(name).read_bytes().startswith(start)
 
 

@@ -15,7 +15,8 @@ HANG = 60  # seconds; a guard against hanging, not a measure of speed
 RUN = "from qcss_verify.cli.start import start; start()"
 # A background job inherits an ignored SIGINT.
 AS_IN_A_TERMINAL = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or terminals")
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX")
+LINE_END = os.linesep.encode()
 
 
 @contextmanager
@@ -70,7 +71,7 @@ for arguments in (["--help"], ["list"], ["list", "16"], *helps):
     ("mishap", "code", "message"),
     [
         ("signal.raise_signal(signal.SIGINT)", 130, b"Interrupted.\n"),
-        ("raise MemoryError", 3, b"Error: qcss-verify cannot start: MemoryError()\n"),
+        ("raise MemoryError", 3, b"Error: qcss-verify cannot start: MemoryError()" + LINE_END),
     ],
 )
 def test_a_mishap_while_the_first_library_loads(mishap, code, message):
@@ -89,17 +90,19 @@ sys.addaudithook(hook)
 @pytest.mark.parametrize(
     ("body", "code"),
     [
-        ("import ctypes; ctypes.CDLL(None).exit(1)", 3),  # as OpenMP does without threads
-        ("import ctypes; ctypes.CDLL(None).exit(0)", 3),
+        # OpenMP does this when it lacks threads.
+        pytest.param("import ctypes; ctypes.CDLL(None).exit(1)", 3, marks=needs_posix),
+        pytest.param("import ctypes; ctypes.CDLL(None).exit(0)", 3, marks=needs_posix),
         ("sys.exit(1)", 1),
     ],
 )
 def test_only_the_command_chooses_the_exit_code(body, code):
     with process(with_command(f" print('said'); {body}")) as child:
-        assert child.communicate(timeout=HANG) == (b"said\n", b"")
+        assert child.communicate(timeout=HANG) == (b"said" + LINE_END, b"")
         assert child.returncode == code
 
 
+@needs_posix
 def test_a_command_runs_where_no_thread_can_start():
     source = f"import threading; threading.stack_size(2**50); {RUN}"
     with process(source, "list") as child:
@@ -201,6 +204,7 @@ io.FileIO = Pipe
         assert (child.communicate(timeout=HANG), child.returncode) == ((b"", b""), 0)
 
 
+@needs_posix
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
 def test_a_full_disk_is_a_failure():
     with open("/dev/full", "w") as full, process(with_command(LOUD), stdout=full) as child:
@@ -213,7 +217,7 @@ def test_a_full_disk_is_a_failure():
 def test_a_narrow_encoding_gets_symbols_spelled_out(encoding):
     with process(with_command(LOUD), env={"PYTHONIOENCODING": encoding}) as child:
         output, errors = child.communicate(timeout=HANG)
-    assert (child.returncode, errors) == (0, b"Warning: mu\n")
+    assert (child.returncode, errors) == (0, b"Warning: mu" + LINE_END)
     lines = output.decode(encoding).splitlines()
     assert lines[0] == "vartheta_max <= sqrt 61"
     assert lines[-1] == ("tau x 2" if encoding == "ascii" else "tau × 2")

@@ -118,5 +118,5 @@ def test_find_measures_each_set_in_its_own_kind_and_zone():
 @pytest.mark.parametrize("extension", ["npz", "mat", "json", "csv", "tex"])
 def test_a_switch_and_a_list_among_the_parameters_are_exported(tmp_path, extension):
     path = tmp_path / f"pair.{extension}"
-    run(f"export golay m=2 reverse=true signs=1,-1 -o {path}")
+    run(f"export golay m=2 reverse=true signs=1,-1 -o '{path}'")
     assert qv.load(path) == qv.build("golay", m=2, reverse=True, signs=[1, -1])

@@ -376,8 +376,8 @@ def test_a_users_text_stays_text(tmp_path):
     name = r"<b>$\input{x}$ & 5%"
     family = qv.family(**ALLTOP, name=name, source=name)(lambda p: alltop(p))
     qv.sweep(family, p="5..7", db=tmp_path / "results.db")
-    assert "<b>" not in run(f"report {tmp_path}/results.db --format html")
-    assert r"\input{x}" not in run(f"report {tmp_path}/results.db --format latex")
+    assert "<b>" not in run(f"report '{tmp_path}/results.db' --format html")
+    assert r"\input{x}" not in run(f"report '{tmp_path}/results.db' --format latex")
 
 
 def test_two_families_of_one_name_are_not_mixed_up(mine):

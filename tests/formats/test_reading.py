@@ -87,7 +87,8 @@ def test_load_issues_the_warnings(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "message"), [("absent", "No such file"), (".", "directory"), ("a\0b", "null")]
+    ("name", "message"),
+    [("absent", "No such file|not found|cannot find"), (".", "directory"), ("a\0b", "null")],
 )
 def test_paths_that_hold_no_file(tmp_path, name, message):
     with pytest.raises(InputError, match=message):

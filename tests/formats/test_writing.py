@@ -143,6 +143,7 @@ def test_a_failure_leaves_the_old_file_and_nothing_else(tmp_path, failure, seen)
     assert (os.listdir(tmp_path), path.read_text()) == (["set.csv"], "old")
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions")
 def test_permissions_and_links_are_as_for_a_plain_write(tmp_path):
     (plain := tmp_path / "plain").touch()
     save(SMALL, path := tmp_path / "set.csv")

@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import json
+import os
 import pickle
 import shutil
 from itertools import islice
@@ -115,7 +116,9 @@ def test_released_pickles_load_whole():
     assert "4.0" in repr(measurement) and "below" in repr(result)
 
 
-def test_pickles_of_the_second_release_load_whole():
+def test_pickles_of_the_second_release_load_whole(monkeypatch):
+    if os.name != "posix":  # the summary holds a path of the system that wrote it
+        monkeypatch.setattr("pathlib.PosixPath", Path)
     built, measurement, result, folded, values, stored, candidate, summary = pickle.loads(
         (SECOND / "objects.pickle").read_bytes()
     )

@@ -108,6 +108,8 @@ def test_the_extension_chooses_the_format(tmp_path, name, form):
 def test_the_store_is_never_overwritten(tmp_path, link, flag, name):
     store = store_of(tmp_path, [FINE])
     link(store, tmp_path / "link.svg")
+    if not (tmp_path / "link.svg").exists():
+        pytest.skip("this system makes no such links")
     before = store.read_bytes()
     run = report(store, flag, tmp_path / name)
     assert run.exit_code == 2

@@ -72,7 +72,9 @@ class Bitsliced(Lanewise):
             planes[:, plane, : packed.shape[1]] = packed
         return planes.view("<i4").astype(np.int32, copy=False)
 
-    def _launch(self, tile: Tile, left: Block, right: Block, workspace: Workspace) -> None:
+    def _launch(
+        self, tile: Tile, left: Block, right: Block, workspace: Workspace, margin: float | None
+    ) -> None:
         group_bytes = 4 * self._words * self._planes * self.lanes
         words = -(-self._words // self.lanes) * self.lanes
         threads = self._threads(tile, self.fixed_bytes, workspace)

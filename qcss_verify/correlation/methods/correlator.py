@@ -119,7 +119,7 @@ class Correlator(ABC):
         """The largest power of each [row, column], or −1 outside the window.
 
         With a margin, only the pairs whose magnitude is within it of the largest are sure to hold
-        their power. Any other pair may hold 0.
+        their power. Any other pair may hold less, down to 0.
         """
 
     @abstractmethod

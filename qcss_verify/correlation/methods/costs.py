@@ -124,8 +124,8 @@ def _emitted(
 ) -> Iterator[Correlator]:
     # These rest on Numba's internals, so they are imported only once those are seen to be there.
     from .bitsliced import Bitsliced
-    from .fft_plans import LARGEST_RADIX, padded_length, radices_of
     from .four_step import FourStep, four_step_lengths
+    from .radices import LARGEST_RADIX, padded_length, radices_of
     from .screened import Screened
     from .spectral import Spectral
 

@@ -1,13 +1,18 @@
 """How far a kernel's magnitude can be from the truth. docs/error-bounds.md derives these."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from math import inf, sqrt
+from typing import NamedTuple
 
+from ...algebra.integers import factors
 from ...algebra.roots import ROOT_ERROR
+from .radices import axes_of, is_convolved
 
 DOUBLE, SINGLE = 2.0**-53, 2.0**-24  # unit roundoffs
 # Covers every rounding after the sums: scaling, squaring, weighing and the square root.
 _EPILOGUE_ROUNDINGS = 8
+_POWER_OF_TWO_ROUNDINGS = {1: 0, 2: 1, 4: 2, 8: 6}  # in a butterfly of each radix
 
 
 def _gamma(roundings: int, u: float) -> float:
@@ -19,20 +24,77 @@ def _compounded(total: float) -> float:
     return total / (1 - total) if total < 1 else inf
 
 
+class DftError(NamedTuple):
+    """The relative error of a transform, as a sum S that is yet to be compounded."""
+
+    in_norm: float  # of all outputs together, over their own 2-norm
+    each: float  # of any one output, over the sum of the magnitudes of the inputs
+
+
+def _total(errors: Iterable[DftError]) -> DftError:
+    return DftError(*map(sum, zip(DftError(0, 0), *errors, strict=True)))
+
+
+def _root_error(u: float) -> float:
+    return ROOT_ERROR if u == DOUBLE else ROOT_ERROR + u
+
+
+def _twiddle_error(u: float) -> float:
+    return sqrt(2) * _gamma(2, u) + _root_error(u)
+
+
+def _butterfly_error(r: int, u: float) -> DftError:
+    if r in _POWER_OF_TWO_ROUNDINGS:
+        return DftError(*[_gamma(_POWER_OF_TWO_ROUNDINGS[r], u)] * 2)
+    if len(parts := factors(r)) > 1:
+        return _total(_butterfly_error(prime**power, u) for prime, power in parts)
+    term = _gamma(r // 2 + 3, u) + _root_error(u)
+    return DftError(sqrt(r) * term, sqrt(2) * term)
+
+
+def gauss_sum_error(r: int) -> float:
+    """Of Rader's B in float64, over its modulus √r/(r − 1)."""
+    return sqrt(r) * (2 * ROOT_ERROR + sqrt(2) * _gamma(3, DOUBLE)) + _gamma(2, DOUBLE)
+
+
+def _convolution_error(r: int, u: float) -> DftError:
+    inner = dft_error(r - 1, u)
+    middle = gauss_sum_error(r) + sqrt(2) * _gamma(2, u) + 2 * u
+    return DftError(2 * inner.in_norm + middle, sqrt(r) * (2 * inner.each + middle))
+
+
+@lru_cache(maxsize=1024)
+def dft_error(L: int, u: float) -> DftError:
+    errors = []
+    for axis in axes_of(L):
+        of_radix = _convolution_error if is_convolved(axis) else _butterfly_error
+        errors += [of_radix(r, u) for r in axis]
+        errors += [DftError(*[_twiddle_error(u)] * 2)] * (len(axis) - 1)
+    return _total(errors)
+
+
 def spectral_error(
-    K: int, energy: float, radices: Sequence[int], padded: bool, u: float, paired: bool = False
+    K: int, energy: float, sides: Sequence[int], padded: bool, u: float, paired: bool = False
 ) -> float:
-    """`energy` is K·N for roots of unity. `paired` real members share each transform."""
-    root = ROOT_ERROR if u == DOUBLE else ROOT_ERROR + u
-    twiddle = sqrt(2) * _gamma(2, u) + root
-    butterflies = [(r, sqrt(2) * (_gamma(r // 2 + 3, u) + root)) for r in radices]
-    forward = root + sum(sqrt(r) * eta + twiddle for r, eta in butterflies)
+    """For a transform of one length, or a four-step one with two `sides`.
+
+    `energy` is K·N for roots of unity. `paired` real members share each transform.
+    """
+    between = 2 * _twiddle_error(u) * (len(sides) - 1)
+    in_norm, each = _total(dft_error(side, u) for side in sides)
+    forward = _root_error(u) + in_norm + between
     product = sqrt(2) * _gamma(2 * K + 1, u)
-    inverse = sum(eta + twiddle for _, eta in butterflies)
+    inverse = each + between + padded * len(sides) * _twiddle_error(u)
     if paired:
         forward, inverse = forward + u, 2 * (inverse + u)
     total = 2 * forward + product + inverse + _EPILOGUE_ROUNDINGS * u
     return (2 if padded else 1) * energy * _compounded(total)
+
+
+def energy_factor(r: int, u: float) -> float:
+    """No computed |y_q|² of a last butterfly exceeds this times the computed Σ|x_i|²."""
+    outputs = _butterfly_error(r, u).each + _twiddle_error(u) + _EPILOGUE_ROUNDINGS * u
+    return r * (1 + _compounded(2 * outputs + _gamma(2 * r + 4, u)))
 
 
 def fraction_bits(terms: int) -> int:

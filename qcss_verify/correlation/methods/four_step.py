@@ -1,28 +1,28 @@
 """The spectral method for few or very long members: one transform at a time fills the lanes."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from ...algebra.integers import divisors
 from ...algebra.roots import as_pairs, root_factors
 from ...kernels import four_step as kernel
 from ...kernels.host import aligned, lanes_of
 from ...members import NO_ALPHABET, Indices
-from ..plan.shifts import Shifts
-from ..plan.workspace import SCRATCH_SHARE, Workspace
+from ..plan.shifts import Shifts, tail_sign
+from ..plan.workspace import ENTRY_SECONDS, SCRATCH_SHARE, Workspace
 from .correlator import Block
 from .error_bounds import DOUBLE, spectral_error
-from .fft_plans import operations_per_point, padded_length, radices_of
 from .pairwise import Pairwise
+from .radices import operations_per_point, padded_length
 from .spectral import OPERATION_SECONDS, entries_of, plan_for, work_for
 
-_OWN_STRIP = lanes_of(np.float64)
 _SHORTEST = 512  # a shorter member is too little work for a launch
-_BATCH_BYTES = 2**23  # of the correlations that are worked out together
-_SLOT_SECONDS = 2e-9
-_FEW_PAIRS = 6  # for which sharing transforms saves less than it costs
+_MOST_OBLONG = 64  # the most by which one side of the matrix may exceed the other
+_BATCH_BYTES = 2**23  # of the matrices that go through the steps together
+_COLUMNS_AT_ONCE = 16  # whose exponents fill a cache line
 
 
 class _Spectra(NamedTuple):
@@ -30,19 +30,20 @@ class _Spectra(NamedTuple):
     identity: object  # stands for the block, without keeping it in memory
 
 
-def _columns(L: int, strip: int) -> int:
-    """L₂: a power of 2 near √L that leaves L₁ a whole number of strips."""
-    return min(1 << L.bit_length() // 2, (L & -L) // strip)
+@lru_cache(maxsize=1024)
+def _sides(L: int) -> tuple[int, int]:
+    """L₁ and L₂: the cheapest of the few pairs that are nearest to a square."""
+    pairs = sorted(((L // d, d) for d in divisors(L) if d * d <= L), key=lambda pair: pair[0])
+    near = [pair for pair in pairs[:4] if pair[0] <= 2 * pairs[0][0]]
+    return min(near, key=lambda pair: sum(map(operations_per_point, pair)))
 
 
 def four_step_lengths(N: int, unpadded: bool) -> list[int]:
     """The lengths of transform to consider. N itself must make a matrix that is not too narrow."""
     if N < _SHORTEST:
         return []
-    narrowest = max(_OWN_STRIP, (1 << N.bit_length() // 2) // 8)
-    return [N] * (unpadded and _columns(N, _OWN_STRIP) >= narrowest) + [
-        padded_length(N, 4 * narrowest * _OWN_STRIP)
-    ]
+    fits = unpadded and _sides(N)[0] <= _MOST_OBLONG * _sides(N)[1]
+    return [N] * fits + [padded_length(N)]
 
 
 @dataclass(frozen=True)
@@ -50,12 +51,8 @@ class FourStep(Pairwise):
     name = "spectral"
     L: int
     energy: float | None = None  # of the strongest member, for a set without an alphabet
-    # The columns of a strip. L is chosen for it, so a worker with wider vectors must keep it.
-    strip: int = _OWN_STRIP
-
-    @property
-    def _sides(self) -> tuple[int, int]:
-        return self.L // _columns(self.L, self.strip), _columns(self.L, self.strip)
+    # The columns of a strip. The twiddles depend on it, so a worker with wider vectors keeps it.
+    strip: int = lanes_of(np.float64)
 
     @property
     def _rows(self) -> int:
@@ -66,8 +63,7 @@ class FourStep(Pairwise):
     def float_error(self) -> float:
         energy = self.energy if self.alphabet == NO_ALPHABET else self.K * self.N
         assert energy is not None
-        radices = [r for side in self._sides for r in radices_of(side)]
-        return spectral_error(self._rows, energy, radices, self.L > self.N, DOUBLE)
+        return spectral_error(self._rows, energy, _sides(self.L), self.L > self.N, DOUBLE)
 
     @property
     def rounds_exactly(self) -> bool:
@@ -78,8 +74,21 @@ class FourStep(Pairwise):
         return 0.0 if self.rounds_exactly else self.float_error
 
     @property
+    def _together(self) -> int:
+        """Two pairs of real sequences share a transform, if twice the error still rounds away."""
+        return 2 if self.alphabet == 2 and self.K == 1 and 2 * self.float_error < 0.5 else 1
+
+    def _matrix_shape(self, height: int, columns: int) -> tuple[int, ...]:
+        """Once transposed. An odd number of rows keeps the strips in different cache sets."""
+        return -(-height // self.strip), -(-columns // self.strip) * self.strip + 1, 2, self.strip
+
+    @property
     def _matrix_bytes(self) -> int:
-        return 16 * (self.L + self.strip * max(self._sides))
+        return 16 * (_sides(self.L)[0] + self.strip) * (_sides(self.L)[1] + self.strip)
+
+    @property
+    def _thread_bytes(self) -> int:
+        return 16 * _COLUMNS_AT_ONCE * (max(_sides(self.L)) + 1)
 
     @property
     def member_bytes(self) -> int:
@@ -87,31 +96,33 @@ class FourStep(Pairwise):
 
     @property
     def fixed_bytes(self) -> int:
-        matrices = 2 if self.alphabet == 2 and self.K == 1 else 1  # for `_real_peaks`
-        return matrices * self._matrix_bytes + 64 * self.strip * max(self._sides)
+        return self._matrix_bytes + 4 * self.L + 2 * self._thread_bytes
 
     def _seconds(self, operations: float) -> float:
         """For a transform, and this many more vector operations at each point."""
-        in_transform = sum(map(operations_per_point, self._sides)) + 50
-        return self.L / self.strip * (in_transform + operations) * OPERATION_SECONDS
+        in_transform = sum(map(operations_per_point, _sides(self.L))) + 50
+        return (
+            self._matrix_bytes / 16 / self.strip * (in_transform + operations) * OPERATION_SECONDS
+        )
 
     def pack_seconds(self) -> float:
         return self._rows * (self._seconds(60) + self.N * 9e-10)
 
     def pair_seconds(self, shifts: int) -> float:
-        return self._seconds(30 * self._rows) + shifts * _SLOT_SECONDS
+        return (self._seconds(20) + (self._rows - 1) * self.L * 1e-9) / self._together
 
     def pack(self, members: np.ndarray, places: Indices, workspace: Workspace) -> Block:
-        L1, L2 = self._sides
-        spectra = aligned(
-            (len(places), self._rows, L1 // self.strip, L2 + 1, 2, self.strip), np.float64
-        )
-        threads = self._threads(len(places) * self.pack_seconds(), workspace)
-        matrices = spectra.reshape(len(places) * self._rows, -1, 2, self.strip)
-        job = self._steps(L1, L2, matrices, threads, workspace)
+        L1, L2 = _sides(self.L)
+        spectra = aligned((len(places), self._rows, *self._matrix_shape(L1, L2)), np.float64)
+        threads = workspace.threads_for(len(places) * self.pack_seconds(), self._thread_bytes)
+        matrices = spectra.reshape(-1, *spectra.shape[2:])
         entries = entries_of(members, places, self.alphabet, np.float64, workspace)
+        job = self._steps(L1, L2, matrices, threads, workspace)
         kernel.start_rows(threads, entries, job, (0,) * self.strip)
-        kernel.finish(threads, job._replace(cursor=np.zeros(1, np.int64)), (0,) * self.strip)
+        # The rows go in the order in which the transform of a product takes them.
+        order = job.second.place[np.argsort(job.second.entry)]
+        job.cursor[0] = 0
+        kernel.finish_rows(threads, job, order, (0,) * self.strip)
         content = _Spectra(spectra, identity=object())
         return Block(len(places), content, content)
 
@@ -125,51 +136,7 @@ class FourStep(Pairwise):
     def _pair_peaks(
         self, left: Block, right: Block, pairs: Indices, shifts: Shifts, workspace: Workspace
     ) -> np.ndarray:
-        takes_every_output = len(shifts) == (self.N if self.L == self.N else 2 * self.N - 1)
-        # Two columns in one transform have twice the energy, and so at most twice the error.
-        is_real = self.alphabet == 2 and self.K == 1 and 2 * self.float_error < 0.5
-        if is_real and takes_every_output and not self.weighted and len(pairs) > _FEW_PAIRS:
-            return self._real_peaks(left, right, pairs, workspace)
         return self._correlate(left, right, pairs, shifts, np.empty((0, 0)), workspace)
-
-    def _real_peaks(
-        self, left: Block, right: Block, pairs: Indices, workspace: Workspace
-    ) -> np.ndarray:
-        """Against y₁ + i·y₂, a real x gives two correlations as the two parts of the outputs."""
-        rows, (couples, parts) = pairs[:, 0], np.divmod(pairs[:, 1], 2)
-        peaks, spectra = np.empty(len(pairs)), right.left.values
-        both = aligned(spectra[:1].shape, np.float64)
-        for couple in np.unique(couples).tolist():
-            Y1, Y2 = spectra[2 * couple], spectra[min(2 * couple + 1, right.size - 1)]
-            with np.errstate(all="ignore"):  # the spare vectors hold anything
-                np.subtract(Y1[..., 0, :], Y2[..., 1, :], out=both[0, ..., 0, :])
-                np.add(Y1[..., 1, :], Y2[..., 0, :], out=both[0, ..., 1, :])
-            content = _Spectra(both, identity=object())
-            chosen = np.flatnonzero(couples == couple)
-            members, places = np.unique(rows[chosen], return_inverse=True)
-            extremes = self._extremes(left, Block(1, content, content), members, workspace)
-            peaks[chosen] = np.rint(extremes[places, parts[chosen]] / self.L) ** 2
-        return peaks
-
-    def _extremes(
-        self, left: Block, column: Block, rows: Indices, workspace: Workspace
-    ) -> np.ndarray:
-        """[row, part] the largest |Re| and |Im| of all outputs, against a block of one member."""
-        found = []
-        for part in self._batches(len(rows), workspace):
-            pairs = np.column_stack([rows[part], 0 * rows[part]])
-            threads = self._threads(len(pairs) * self.pair_seconds(0), workspace)
-            outputs = self._outputs(left, column, pairs, threads, workspace)
-            by_row = outputs.reshape(len(pairs), self._sides[0], -1, 2, self.strip)
-            shares = np.empty((threads, len(pairs), 2, self.strip))
-            kernel.read_extremes(threads, by_row, shares, (0,) * self.strip)
-            found.append(shares.max(axis=(0, 3)))
-        return np.concatenate(found)
-
-    def _batches(self, pairs: int, workspace: Workspace) -> list[slice]:
-        room = min(_BATCH_BYTES, int(workspace.memory * SCRATCH_SHARE) // 2)
-        size = max(1, room // self._matrix_bytes)
-        return [slice(start, start + size) for start in range(0, pairs, size)]
 
     def _correlate(
         self,
@@ -181,84 +148,103 @@ class FourStep(Pairwise):
         workspace: Workspace,
     ) -> np.ndarray:
         """Returns the peaks, and fills `powers` unless it is empty."""
-        peaks, slots = np.empty(len(pairs)), self._slots(shifts)
-        for part in self._batches(len(pairs), workspace):
+        peaks, slots = np.empty(len(pairs)), self._slots(shifts, workspace)
+        sign = tail_sign(shifts.head, shifts.tail) if self.L > self.N else 0
+        room = min(_BATCH_BYTES, int(workspace.memory * SCRATCH_SHARE) // 2)
+        size = max(1, room // self._matrix_bytes) * self._together
+        for part in (slice(start, start + size) for start in range(0, len(pairs), size)):
             count = len(pairs[part])
-            threads = self._threads(count * self.pair_seconds(len(shifts)), workspace)
-            outputs = self._outputs(left, right, pairs[part], threads, workspace)
-            shares = np.empty((threads, count))
-            kernel.read_powers(threads, outputs, slots, shares, powers[part], (0,) * self.strip)
-            peaks[part] = shares.max(axis=0)
+            threads = workspace.threads_for(count * self.pair_seconds(0), self._thread_bytes)
+            job = self._started(left, right, pairs[part], sign, threads, workspace)
+            slots = slots._replace(peaks=np.zeros((threads, count)), powers=powers[part])
+            job.cursor[0] = 0
+            kernel.finish_products(threads, job, slots, (0,) * self.strip)
+            peaks[part] = slots.peaks.max(axis=0)
         return peaks
 
-    def _outputs(
-        self, left: Block, right: Block, pairs: Indices, threads: int, workspace: Workspace
-    ) -> np.ndarray:
-        """The transforms of these pairs' products, in scratch.
+    def _started(
+        self,
+        left: Block,
+        right: Block,
+        pairs: Indices,
+        sign: int,
+        threads: int,
+        workspace: Workspace,
+    ) -> kernel.Steps:
+        """The first three steps for these pairs' products, in scratch.
 
         The last ones are not made again, since a peak is followed by the search for its shift.
         """
-        last: dict[tuple, np.ndarray] = workspace.table("last outputs", dict)
-        question = left.left.identity, right.left.identity, pairs.tobytes()
-        if question in last:
-            return last[question]
-        last.clear()
-        L1, L2 = self._sides
-        row_step = L2 // self.strip + 1
-        outputs = workspace.scratch(
-            "outputs", (len(pairs), L1 * row_step, 2, self.strip), np.float64
+        L1, L2 = _sides(self.L)
+        count = -(-len(pairs) // self._together)
+        shape = count, *self._matrix_shape(L2, L1)
+        job = self._steps(
+            L2, L1, workspace.scratch("outputs", shape, np.float64), threads, workspace
         )
-        job = self._steps(L2, L1, outputs, threads, workspace)
-        job = job._replace(row_step=row_step, strip_step=1)
-        order = np.empty_like(job.first.entry)
-        order[job.first.place] = job.first.entry
-        spectra = left.left.values, right.left.values
-        kernel.start_products(threads, *spectra, pairs, order, job, (0,) * self.strip)
-        kernel.finish(threads, job._replace(cursor=np.zeros(1, np.int64)), (0,) * self.strip)
-        last[question] = outputs
-        return outputs
+        last: list[tuple] = workspace.table("last products", list)
+        question = left.left.identity, right.left.identity, pairs.tobytes(), sign
+        if last != [question]:
+            last.clear()
+            shared = np.full((count, self._together, 2), -1)
+            shared.reshape(-1, 2)[: len(pairs)] = pairs
+            f1 = np.arange(-(-L1 // self.strip) * self.strip).reshape(-1, self.strip)
+            f2 = np.argsort(job.first.entry)[: L2 * abs(sign)]
+            by_strip, by_row = (self._roots(-f * self.N) for f in (f1, L1 * f2))
+            products = kernel.Products(
+                left.left.values,
+                right.left.values,
+                shared,
+                np.stack([by_strip.real, by_strip.imag], axis=1),
+                as_pairs(sign * by_row, np.float64),
+            )
+            kernel.start_products(threads, products, job, (0,) * self.strip)
+            last.append(question)
+        return job
 
-    def _threads(self, seconds: float, workspace: Workspace) -> int:
-        return workspace.threads_for(seconds, 32 * self.strip * max(self._sides))
-
-    def _slots(self, shifts: Shifts) -> kernel.Slots:
+    def _slots(self, shifts: Shifts, workspace: Workspace) -> kernel.Slots:
+        numbers, padding = np.zeros(self.L, np.int32), self.L - self.N
+        threads = workspace.threads_for(2 * len(shifts) * ENTRY_SECONDS, 0)
+        kernel.number_slots(threads, threads, shifts.offset, shifts.head, padding, numbers)
         x, y, stretch, unit = self._coordinates
         return kernel.Slots(
-            offset=shifts.offset,
-            head=shifts.head,
-            tail=shifts.tail,
+            numbers=numbers,
             weight=np.ascontiguousarray(shifts.weight) if self.weighted else np.empty(0),
-            padding=self.L - self.N,
-            column_bits=_columns(self.L, self.strip).bit_length() - 1,
+            heaviest=float(shifts.weight.max()) if self.weighted else 1.0,
             scale_a=x / self.L,
             scale_b=0.0 if self.alphabet == 2 else y / self.L,
             magic=1.5 * 2.0**52 if self.rounds_exactly else 0.0,
             stretch=float(stretch),
             unit=float(unit),
+            together=self._together,
+            peaks=None,
+            powers=None,
         )
 
+    def _roots(self, exponents: np.ndarray) -> np.ndarray:
+        """exp(−2πi·e/L) for each exponent e."""
+        fine, coarse = root_factors(self.L)
+        high, low = np.divmod(exponents % self.L, len(fine))
+        return (fine[low] * coarse[high]).conj()
+
     def _steps(
-        self, height: int, columns: int, out: np.ndarray, threads: int, workspace: Workspace
+        self, height: int, columns: int, matrices: np.ndarray, threads: int, workspace: Workspace
     ) -> kernel.Steps:
-        """For the transform of matrices of this shape, into strips."""
+        """For the transform of matrices of this shape."""
 
         def tables() -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
-            fine, coarse = (factor.conj() for factor in root_factors(self.L))
-            high, low = np.divmod(np.outer(np.arange(height), np.arange(self.strip)), len(fine))
-            roots = fine[low] * coarse[high]
+            roots = self._roots(np.outer(np.arange(height), np.arange(self.strip)))
+            fine, coarse = (as_pairs(each.conj(), np.float64) for each in root_factors(self.L))
             by_lane = np.stack([roots.real, roots.imag], axis=1)
-            bits = len(fine).bit_length() - 1
-            return by_lane, as_pairs(fine, np.float64), as_pairs(coarse, np.float64), bits
+            return by_lane, fine, coarse, len(fine).bit_length() - 1
 
-        longer = max(height, columns)
+        strips = max(1, _COLUMNS_AT_ONCE // self.strip)
+        scratch = threads, strips, max(height, columns) | 1, 2, self.strip
         return kernel.Steps(
             plan_for(height, np.float64, self.strip, workspace),
             plan_for(columns, np.float64, self.strip, workspace),
             *workspace.table(("four steps", height, columns), tables),
-            out=out,
-            row_step=1,
-            strip_step=columns + 1,
-            scratch=workspace.scratch("points", (threads, longer, 2, self.strip), np.float64),
-            work=work_for(self.L, np.float64, self.strip, threads, workspace),
+            matrices=matrices,
+            scratch=workspace.scratch("points", scratch, np.float64),
+            work=work_for(np.float64, self.strip, threads, workspace),
             cursor=np.zeros(1, np.int64),
         )

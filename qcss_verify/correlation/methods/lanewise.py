@@ -18,7 +18,9 @@ _SINGLE_PEAK_TERMS = 2**11
 @dataclass(frozen=True)
 class Lanewise(Correlator):
     @abstractmethod
-    def _launch(self, tile: Tile, left: Block, right: Block, workspace: Workspace) -> None: ...
+    def _launch(
+        self, tile: Tile, left: Block, right: Block, workspace: Workspace, margin: float | None
+    ) -> None: ...
 
     @property
     def _peak_type(self) -> type:
@@ -36,7 +38,7 @@ class Lanewise(Correlator):
     ) -> np.ndarray:
         peaks = self._blank_peaks(len(window.start), self.groups(right.size))
         for part in self._short_runs(int((window.stop - window.start).sum()), len(shifts)):
-            self._launch(self._tile(window, 0, shifts[part], peaks), left, right, workspace)
+            self._launch(self._tile(window, 0, shifts[part], peaks), left, right, workspace, margin)
         return peaks[:, : right.size]
 
     def own_peaks(
@@ -54,7 +56,7 @@ class Lanewise(Correlator):
         for part in self._short_runs(rows * groups * self.lanes, len(shifts)):
             parts.append(np.empty((rows, groups, len(shifts[part]), self.lanes), peaks.dtype))
             tile = self._tile(window, first_group, shifts[part], peaks)
-            self._launch(tile._replace(powers=parts[-1]), left, right, workspace)
+            self._launch(tile._replace(powers=parts[-1]), left, right, workspace, None)
         return first_group * self.lanes, parts[0] if len(parts) == 1 else np.concatenate(parts, 2)
 
     def _threads(self, tile: Tile, bytes_each: int, workspace: Workspace) -> int:

@@ -21,6 +21,11 @@ _MOST_PASSED = 1 / 4
 _PYTHON_SECONDS, _PAIR_SECONDS = 1e-3, 3e-9  # to look for the pairs that pass
 
 
+def _near_the_top(powers: np.ndarray, reach: float) -> np.ndarray:
+    lowest = max(sqrt(powers.max()) - reach, 0)
+    return powers >= np.float64(lowest * lowest)
+
+
 class _Members:
     """The content of a block, which is packed when it is needed, in one precision at a time."""
 
@@ -122,39 +127,41 @@ class Screened(Correlator):
         workspace: Workspace,
         margin: float | None = None,
     ) -> np.ndarray:
-        def by(method: Spectral) -> np.ndarray:
+        def by(method: Spectral, margin: float | None) -> np.ndarray:
             rows, columns = (block.left.packed(method, workspace) for block in (left, right))
-            return method.peaks(rows, columns, window, shifts, workspace)
+            return method.peaks(rows, columns, window, shifts, workspace, margin)
 
         if margin is None or not (screen := self._screen(right, shifts, workspace)).is_on:
-            return by(self.full)
-        rough = by(self.rough)
-        passed = self._near_the_top(rough, shifts, margin)
-        rows = np.flatnonzero(passed.any(axis=1))
-        columns = np.flatnonzero(passed[rows].any(axis=0))
+            return by(self.full, margin)
+        reach = self._reach(shifts, margin)
+        rough = by(self.rough, reach)
+        rows = np.flatnonzero(_near_the_top(rough.max(axis=1), reach))
+        passed = _near_the_top(rough[rows], reach)
+        columns = np.flatnonzero(passed.any(axis=0))
         if len(rows) + len(columns) > max(self.lanes, _MOST_PASSED * sum(rough.shape)):
             screen.is_on = False
-            return by(self.full)
+            return by(self.full, margin)
         both = [left.left.chosen(window.first_row + rows), right.left.chosen(columns)]
         block = self._packed_in_full(np.concatenate(both), workspace)
         across = Window(0, np.full(len(rows), len(rows)), np.full(len(rows), block.size))
         found = self.full.peaks(block, block, across, shifts, workspace)[:, len(rows) :]
-        peaks = np.where(rough < 0, -1.0, 0.0)
+        peaks = np.minimum(rough, 0, dtype=np.float64)
         crossings = np.ix_(rows, columns)
-        peaks[crossings] = np.where(passed[crossings], found, peaks[crossings])
+        peaks[crossings] = np.where(passed[:, columns], found, peaks[crossings])
         return peaks
 
     def own_peaks(
         self, block: Block, shifts: Shifts, workspace: Workspace, margin: float | None = None
     ) -> np.ndarray:
-        def by(method: Spectral) -> np.ndarray:
-            return method.own_peaks(block.left.packed(method, workspace), shifts, workspace)
+        def by(method: Spectral, margin: float | None) -> np.ndarray:
+            return method.own_peaks(block.left.packed(method, workspace), shifts, workspace, margin)
 
         if margin is None or not self._screen(block, shifts, workspace).is_on:
-            return by(self.full)
-        passed = np.flatnonzero(self._near_the_top(by(self.rough), shifts, margin))
+            return by(self.full, margin)
+        reach = self._reach(shifts, margin)
+        passed = np.flatnonzero(_near_the_top(by(self.rough, reach), reach))
         if len(passed) > max(self.lanes, _MOST_PASSED * block.size):
-            return by(self.full)
+            return by(self.full, margin)
         peaks = np.zeros(block.size)
         chosen = self._packed_in_full(block.left.chosen(passed), workspace)
         peaks[passed] = self.full.own_peaks(chosen, shifts, workspace)
@@ -163,14 +170,13 @@ class Screened(Correlator):
     def _packed_in_full(self, members: np.ndarray, workspace: Workspace) -> Block:
         return self.full.pack(members, np.arange(len(members)), workspace)
 
-    def _near_the_top(self, rough: np.ndarray, shifts: Shifts, margin: float) -> np.ndarray:
-        """Where the float64 magnitude could be within `margin` of the largest one.
+    def _reach(self, shifts: Shifts, margin: float) -> float:
+        """How far under the float32 leader a pair may be that is within `margin` in float64.
 
-        The two precisions differ by at most `gap`, both at such a pair and at the float32 leader.
+        The two precisions differ by at most `gap`, both at such a pair and at that leader.
         """
         gap = (self.rough.float_error + self.full.float_error) * sqrt(shifts.weight.max())
-        lowest = max(sqrt(rough.max()) - 2 * gap - margin, 0)
-        return rough >= np.float64(lowest * lowest)
+        return 2 * gap + margin
 
     def _screen(self, block: Block, shifts: Shifts, workspace: Workspace) -> _Screen:
         """It starts switched off if many pairs tie in a small sample of the block."""
@@ -183,7 +189,7 @@ class Screened(Correlator):
             packed = self._packed_in_full(sample, workspace)
             window = Window(0, np.arange(1, count), np.full(count - 1, count))
             peaks = self.full.peaks(packed, packed, window, shifts, workspace)
-            ties = np.count_nonzero(self._near_the_top(peaks, shifts, 0))
+            ties = np.count_nonzero(_near_the_top(peaks, self._reach(shifts, 0)))
             return _Screen(is_on=bool(ties <= max(1, _MOST_PASSED * np.count_nonzero(peaks >= 0))))
 
         return workspace.table(("screen", self), trial)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -11,14 +10,16 @@ from ...kernels import spectral as kernel
 from ...kernels.entries import Entries
 from ...kernels.fft import Transform
 from ...kernels.host import VECTOR_BYTES, aligned
+from ...kernels.last_pass import Ending, last_pass_routine
 from ...kernels.tile import Tile
 from ...members import NO_ALPHABET, Indices
-from ..plan.shifts import Shifts
+from ..plan.shifts import Shifts, tail_sign
 from ..plan.workspace import SCRATCH_SHARE, Workspace
 from .correlator import Block, Window
-from .error_bounds import DOUBLE, SINGLE, spectral_error
-from .fft_plans import make_transform, operations_per_point, radices_of
+from .error_bounds import DOUBLE, SINGLE, energy_factor, spectral_error
+from .fft_plans import last_form, make_transform
 from .lanewise import Lanewise
+from .radices import LARGEST_RADIX, operations_per_point
 
 _WHOLE_TABLE_LETTERS = 2**16
 _L1_BYTES, _L2_BYTES, _L3_BYTES = 2**15, 2**19, 2**22  # one thread's share
@@ -50,10 +51,9 @@ def plan_for(L: int, real: type, lanes: int, workspace: Workspace) -> Transform:
     return workspace.table((L, real, lanes), lambda: make(L, real, lanes))
 
 
-def work_for(L: int, real: type, lanes: int, threads: int, workspace: Workspace) -> np.ndarray:
-    """Room for one butterfly of each thread."""
-    points = max(radices_of(L), default=1) + 8
-    return workspace.scratch("work", (threads, points, 2, lanes), real)
+def work_for(real: type, lanes: int, threads: int, workspace: Workspace) -> np.ndarray:
+    """Room for one large butterfly of each thread."""
+    return workspace.scratch("work", (threads, LARGEST_RADIX, 2, lanes), real)
 
 
 @dataclass(frozen=True)
@@ -68,14 +68,16 @@ class Spectral(Lanewise):
         """Real members keep half of each spectrum, and go through the transforms two at a time."""
         return self.alphabet == 2
 
+    @property
+    def _roundoff(self) -> float:
+        return SINGLE if self.real is np.float32 else DOUBLE
+
     @cached_property
     def float_error(self) -> float:
-        u = SINGLE if self.real is np.float32 else DOUBLE
         energy = self.energy if self.alphabet == NO_ALPHABET else self.K * self.N
         assert energy is not None
-        return spectral_error(
-            self.K, energy, radices_of(self.L), self.L > self.N, u, self.is_binary
-        )
+        padded = self.L > self.N
+        return spectral_error(self.K, energy, [self.L], padded, self._roundoff, self.is_binary)
 
     @property
     def rounds_exactly(self) -> bool:
@@ -137,7 +139,7 @@ class Spectral(Lanewise):
             spectra=spectra,
             outputs=self._frequencies(workspace)[1],
             scratch=workspace.scratch("points", (threads, runs, stride, 2, self.lanes), self.real),
-            work=work_for(self.L, self.real, self.lanes, threads, workspace),
+            work=work_for(self.real, self.lanes, threads, workspace),
             cursor=np.zeros(1, np.int64),
         )
         kernel.spectra(threads, entries, job, plan, (0,) * self.lanes)
@@ -160,34 +162,29 @@ class Spectral(Lanewise):
 
         return workspace.table(("frequencies", self.L, self.is_binary), make)
 
-    def peaks(
-        self,
-        left: Block,
-        right: Block,
-        window: Window,
-        shifts: Shifts,
-        workspace: Workspace,
-        margin: float | None = None,
-    ) -> np.ndarray:
-        if self.L * self._point_bytes > _L1_BYTES:
-            # A maximum may be taken in any order, and this one reads the outputs in sequence.
-            shifts = shifts[np.argsort(self._plan(workspace).place[shifts.offset])]
-        return super().peaks(left, right, window, shifts, workspace)
-
     def own_peaks(
         self, block: Block, shifts: Shifts, workspace: Workspace, margin: float | None = None
     ) -> np.ndarray:
         peaks = self._blank_peaks(1, self.groups(block.size))
         tile = self._tile(Window(0, np.array([0]), np.array([block.size])), 0, shifts, peaks)
-        self._run(tile, block, block, 0, workspace)
+        self._run(tile, block, block, 0, workspace, margin)
         return peaks[0, : block.size]
 
     def _short_runs(self, pairs: int, shifts: int) -> list[slice]:
         return [slice(None)]  # one transform gives every shift
 
-    def _launch(self, tile: Tile, left: Block, right: Block, workspace: Workspace) -> None:
+    def _launch(
+        self, tile: Tile, left: Block, right: Block, workspace: Workspace, margin: float | None
+    ) -> None:
         height, rows, groups = self._item(tile, workspace)
-        self._run(tile._replace(item_rows=rows, item_groups=groups), left, right, height, workspace)
+        self._run(
+            tile._replace(item_rows=rows, item_groups=groups),
+            left,
+            right,
+            height,
+            workspace,
+            margin,
+        )
 
     def _rows_in_run(self, height: int) -> int:
         return 2 if self.is_binary and height > 1 else 1
@@ -216,23 +213,65 @@ class Spectral(Lanewise):
                 rows *= 2
         return height, rows, groups
 
+    def _folding(self, sign: int, workspace: Workspace) -> np.ndarray:
+        """The factor of each stored frequency that adds the tail to the head with this sign."""
+
+        def make() -> np.ndarray:
+            plan, (inputs, _) = self._plan(workspace), self._frequencies(workspace)
+            f = np.argsort(plan.entry)[inputs.of_f[: self.L * abs(sign)]]
+            return as_pairs(1 + sign * roots_of_unity(self.L)[f * self.N % self.L], self.real)
+
+        return workspace.table(("folding", self, sign), make)
+
+    def _skipping(self, tile: Tile, margin: float | None) -> tuple[float, float]:
+        """The margin and the factor that turn a peak into the least energy worth a butterfly.
+
+        Rounding to the lattice may move a magnitude by one error bound. A second one covers the
+        roundings in applying the margin.
+        """
+        heaviest = float(tile.weight.max()) / self._coordinates.unit
+        if margin is None or heaviest == 0:
+            return 0, 0
+        gain = energy_factor(len(last_form(self.L).roots), self._roundoff) / self.L**2
+        return margin + 2 * self.float_error * heaviest**0.5, 1 / (gain * heaviest)
+
     def _run(
-        self, tile: Tile, left: Block, right: Block, height: int, workspace: Workspace
+        self,
+        tile: Tile,
+        left: Block,
+        right: Block,
+        height: int,
+        workspace: Workspace,
+        margin: float | None,
     ) -> None:
         runs = tile.item_rows * tile.item_groups // self._rows_in_run(height)
         stride = self.L | 1  # an odd one keeps the runs of a register tile in different cache sets
         threads = self._threads(tile, runs * stride * self._point_bytes, workspace)
+        plan, padding, keeps_powers = self._plan(workspace), self.L - self.N, len(tile.powers) > 0
+        points = plan.place[np.where(tile.head, tile.offset, tile.offset + padding)]
+        weights, slots = np.zeros(self.L, tile.weight.dtype), np.full(self.L, -1, np.int32)
+        unscaled = 1 if self.rounds_exactly else self._coordinates.unit * self.L**2
+        weights[points] = tile.weight / unscaled
+        if keeps_powers:
+            slots[points] = np.arange(len(points))
+        bits = np.finfo(self.real).bits, 8 * weights.itemsize
+        ending = Ending(*bits, self.lanes, self.is_binary, self.rounds_exactly, keeps_powers)
         x, y, *_ = self._coordinates
-        magic: Any = 1.5 * 2.0 ** np.finfo(self.real).nmant if self.rounds_exactly else 0
+        magic = 1.5 * 2.0 ** np.finfo(self.real).nmant
         job = kernel.Product(
             left=left.left,
             right=right.right,
             inputs=self._frequencies(workspace)[0],
             height=height,
-            batch=max(1, _L1_BYTES // 2 // (stride * self._point_bytes)),
-            length=self.N,
-            rounding=np.array([x / self.L, y / self.L, magic], self.real),
+            frequencies_at_once=1 if self.K >= _WIDE_FLOCK else self.L,
+            folding=self._folding(tail_sign(tile.head, tile.tail) if padding else 0, workspace),
+            last_routine=last_pass_routine(last_form(self.L), ending),
+            scales=np.array([x / self.L, y / self.L, magic], self.real),
+            weights=weights,
+            slots=slots,
+            least_energy=np.zeros(1, self.real),
+            skipping=np.array(self._skipping(tile, margin), self.real),
             scratch=workspace.scratch("points", (threads, runs, stride, 2, self.lanes), self.real),
-            work=work_for(self.L, self.real, self.lanes, threads, workspace),
+            work=work_for(self.real, self.lanes, threads, workspace),
         )
-        kernel.correlate(threads, tile, job, self._plan(workspace), (0,) * self.lanes)
+        kernel.correlate(threads, tile, job, plan, (0,) * self.lanes)

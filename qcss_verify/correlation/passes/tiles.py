@@ -185,7 +185,7 @@ class PackedTile:
     def cross_peaks(self, margin: float | None = None) -> np.ndarray:
         """The largest power of each [row, column], −1 for a pair that belongs elsewhere.
 
-        With a margin, a pair that is further than that under the largest may be given as 0.
+        With a margin, a pair that is further than that under the largest may be given too low.
         """
         if not len(self._start):
             return np.empty((0, len(self.columns)))

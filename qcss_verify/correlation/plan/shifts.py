@@ -44,3 +44,9 @@ class Shifts:
 def count_shifts(N: int, kind: str, zone: int | None) -> int:
     both_ways = 2 * min(zone or N, N) - 1
     return both_ways if kind == "aperiodic" else min(both_ways, N)
+
+
+def tail_sign(head: np.ndarray, tail: np.ndarray) -> int:
+    """The sign with which shifts of one kind add their tail to their head; 0 if none has both."""
+    # In a kind that adds them, only τ = 0 has no tail, so any two shifts tell.
+    return int(np.sign(head[:2] @ tail[:2]))

@@ -8,8 +8,8 @@ from kernels_support import WholeSet, as_values, true_magnitudes
 from strategies import random_set
 
 from qcss_verify.correlation.methods.direct import Direct
-from qcss_verify.correlation.methods.fft_plans import padded_length
 from qcss_verify.correlation.methods.four_step import FourStep, four_step_lengths
+from qcss_verify.correlation.methods.radices import padded_length
 from qcss_verify.correlation.methods.spectral import Spectral
 from qcss_verify.kernels.host import lanes_of
 

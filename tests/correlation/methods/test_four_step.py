@@ -9,8 +9,8 @@ from strategies import random_set
 
 from qcss_verify.correlation.methods import four_step
 from qcss_verify.correlation.methods.costs import choose
-from qcss_verify.correlation.methods.fft_plans import padded_length
 from qcss_verify.correlation.methods.four_step import FourStep, four_step_lengths
+from qcss_verify.correlation.methods.radices import padded_length
 from qcss_verify.correlation.methods.spectral import Spectral
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.kernels.host import lanes_of

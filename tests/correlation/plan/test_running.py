@@ -90,8 +90,9 @@ from concurrent.futures import ThreadPoolExecutor
 def theta(_):
     return qv.measure(qv.QCSS([[0, 0, 0, 1], [0, 0, 1, 1]], 2), method="direct").theta_max
 assert list(ThreadPoolExecutor(4).map(theta, range(40))) == [4] * 40
-with multiprocessing.get_context("fork").Pool(1) as pool:
-    assert pool.map_async(theta, [0]).get(200) == [4]
+if "fork" in multiprocessing.get_all_start_methods():
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.map_async(theta, [0]).get(200) == [4]
 """)
 
 

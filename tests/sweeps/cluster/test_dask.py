@@ -137,6 +137,8 @@ def impatient(monkeypatch):
 
 @contextmanager
 def frozen(child):
+    if not hasattr(signal, "SIGSTOP"):
+        pytest.skip("needs POSIX signals")
     child.send_signal(signal.SIGSTOP)
     try:
         yield

@@ -1,5 +1,6 @@
 """The store: repeatable writes, and files that must be refused and left alone."""
 
+import os
 import shutil
 import sqlite3
 import subprocess
@@ -189,7 +190,7 @@ def test_missing_files_and_folders(tmp_path):
 
 
 def test_an_empty_file_is_an_empty_store_whatever_its_name(tmp_path):
-    db = tmp_path / "a b?mode=ro#%41ϑ.db"
+    db = tmp_path / ("a b?mode=ro#%41ϑ.db" if os.name == "posix" else "a b#%41ϑ.db")
     db.touch()
     assert read_records(db) == []
     assert db.read_bytes() == b""

@@ -1,0 +1,128 @@
+"""The last pass of a correlation's transform, which gives powers in place of outputs.
+
+The r outputs of a butterfly have Σ|y_q|² = r·Σ|x_i|², whatever its twiddles. So where only the
+largest powers are sought, a butterfly whose inputs have too little energy is left out.
+"""
+
+from collections.abc import Iterator
+from functools import reduce
+from operator import add
+from typing import Any, NamedTuple
+
+from .butterflies import butterfly
+from .emitting import Cell, ComplexVectors, Pointer, loop, when
+from .fft import Form, Pass, block_of, blocks_of, inputs_of, pass_at, routine_for
+from .tile import power_of
+from .vectors import (
+    FLOATS,
+    INT32,
+    INT64,
+    Complex,
+    Value,
+    any_lane,
+    constant,
+    fma,
+    maximum,
+    minimum,
+    popcount,
+    select,
+)
+
+_CHAINS = 4  # of additions that do not wait for each other
+
+
+class Reading(NamedTuple):
+    """The addresses of what the last pass reads and writes."""
+
+    # Where outputs are rounded to a lattice. Otherwise the weights alone scale them.
+    scales: Any  # [3] of the two coordinates, and a constant that rounds them
+    stretch: Any  # [1] as in a Tile
+    weights: Any  # [point] the factor of an output's power, or 0 where it is not wanted
+    slots: Any  # [point] the slot of an output, or −1
+    least_energy: Any  # [1] of the inputs of a butterfly that could give a power that is sought
+    # The results for the real and the imaginary parts of two real pairs, or else the first alone.
+    # Each is [lane] the largest power so far, or [slot, lane] every power.
+    first: Any
+    second: Any
+
+
+class Ending(NamedTuple):
+    """What the code of a last pass is compiled for, beside its Form."""
+
+    bits: int  # of the floats of the data
+    power_bits: int  # and of the powers
+    lanes: int
+    is_real: bool
+    rounds: bool
+    keeps_every_power: bool
+
+
+def _energy(block: ComplexVectors, r: int) -> Value:
+    parts = [block.start.vector(block.lanes, n * block.lanes) for n in range(2 * r)]
+    totals = [part * part for part in parts[:_CHAINS]]
+    for n, part in enumerate(parts[_CHAINS:]):
+        totals[n % _CHAINS] = fma(part, part, totals[n % _CHAINS])
+    return reduce(add, totals)
+
+
+def _blocks_with_energy(
+    step: Pass, data: ComplexVectors, r: int, least: Value
+) -> Iterator[tuple[Value, Value]]:
+    """Marks up to 64 of them in a word before it goes through them, so the test needs no branch."""
+    for first in loop(0, step.count, 64):
+        marks = Cell(constant(0))
+        for n in loop(0, minimum(step.count - first, 64)):
+            is_enough = any_lane(_energy(data + block_of(step, first + n)[0], r) >= least)
+            marks.value |= select(is_enough, constant(1) << n, 0)
+        for _ in loop(0, popcount(marks.value)):
+            lowest = marks.value & -marks.value
+            marks.value ^= lowest
+            yield block_of(step, first + popcount(lowest - 1))
+
+
+def _powers(y: Complex, point: Value, ending: Ending, reading: Reading) -> list[Value]:
+    weight = Pointer.to(FLOATS[ending.power_bits], reading.weights)[point]
+    a, b, stretch = y.re, y.im, None
+    if ending.rounds:  # adding and removing 1.5·2^precision rounds to the nearest integer
+        scales = Pointer.to(FLOATS[ending.bits], reading.scales)
+        a, b = (fma(part, scales[n], scales[2]) - scales[2] for n, part in enumerate((a, b)))
+        stretch = Pointer.to(weight.element, reading.stretch)[0]
+    if ending.is_real:
+        return [power_of(part, None, None, weight) for part in (a, b)]
+    return [power_of(a, b, stretch, weight)]
+
+
+def _last_pass(form: Form, *arguments: Any) -> None:
+    ending, (data_at, _, pass_address, reading_at) = Ending(*arguments[:-4]), arguments[-4:]
+    real, lanes, r = FLOATS[ending.bits], ending.lanes, len(form.roots)
+    step, data = pass_at(pass_address), ComplexVectors(Pointer.to(real, data_at), lanes)
+    reading = Reading(*(Pointer.to(INT64, reading_at)[n] for n in range(len(Reading._fields))))
+    results = [Pointer.to(FLOATS[ending.power_bits], at) for at in reading[-2:]]
+    results = results[: 1 + ending.is_real]
+    least = Pointer.to(real, reading.least_energy).shared_value()
+
+    def powers_of_block(start: Value, row: Value) -> Iterator[tuple[int, list[Value]]]:
+        load = inputs_of(form, data + start, 1, Pointer.to(real, step.factors) + row * 2)
+        for q, y in butterfly(load, form.roots):
+            yield q, _powers(y, start + q, ending, reading)
+
+    if ending.keeps_every_power:
+        for start, row in blocks_of(step):
+            for q, powers in powers_of_block(start, row):
+                slot = Pointer.to(INT32, reading.slots)[start + q]
+                with when(slot >= 0):
+                    # Backwards, because a lone real row is both results, and its own is the first.
+                    for result, power in reversed([*zip(results, powers, strict=True)]):
+                        result[slot.to(INT64) * lanes] = power
+        return
+    peaks = [Cell(result.vector(lanes)) for result in results]
+    for start, row in _blocks_with_energy(step, data, r, least) if r > 1 else blocks_of(step):
+        for _, powers in powers_of_block(start, row):
+            for peak, power in zip(peaks, powers, strict=True):
+                peak.value = maximum(power, peak.value)
+    for result, peak in zip(results, peaks, strict=True):
+        result[0] = peak.value
+
+
+def last_pass_routine(form: Form, ending: Ending) -> int:
+    return routine_for(_last_pass, form, *ending)

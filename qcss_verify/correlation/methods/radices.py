@@ -1,0 +1,81 @@
+"""How a DFT of length L is cut into butterflies, what it costs, and which L to pad to.
+
+For coprime Q with product L, put t = Σ t_Q·L/Q mod L and f_Q = f mod Q. Then f·t/L is Σ f_Q·t_Q/Q
+mod 1, so the DFT is one along each axis Q, with no twiddles between the axes (Good–Thomas). An axis
+is done by one butterfly, by several with twiddles (Cooley–Tukey), or as a convolution (Rader).
+"""
+
+from functools import lru_cache
+from math import prod
+
+from ...algebra.integers import factors
+
+LARGEST_UNROLLED = 15  # a larger butterfly is a loop
+# Beyond this prime a padded length is as fast, and has a smaller error bound.
+LARGEST_RADIX = 601
+# The energy of more outputs than this is seldom under that of one peak: see kernels/last_pass.py.
+_LARGEST_SKIPPED = 11
+
+
+@lru_cache(maxsize=4096)
+def axes_of(L: int) -> list[list[int]]:
+    """The radices of each axis of L, from the outermost axis in."""
+    axes = [_radices(prime, power) for prime, power in factors(L)]
+    # The dearest butterfly that can be skipped comes last.
+    axes.sort(key=lambda axis: -axis[-1] if axis[-1] <= _LARGEST_SKIPPED else axis[-1])
+    last, rest = axes[:1], sorted(axes[1:], key=prod)
+    if len(rest) > 1 and prod(rest[0] + rest[1]) <= LARGEST_UNROLLED:
+        rest[:2] = [[prod(rest[0] + rest[1])]]
+    # A large radix has the arithmetic to hide the wait for data that is not in cache.
+    return sorted(rest, key=max, reverse=True) + last
+
+
+def _radices(prime: int, power: int) -> list[int]:
+    if prime == 2:
+        radices = [[], [2], [4]][power % 3] + [8] * (power // 3)
+        return [4, 4, *radices[2:]] if radices[:2] == [2, 8] else radices
+    return [3] * (power % 2) + [9] * (power // 2) if prime == 3 else [prime] * power
+
+
+def radices_of(L: int) -> tuple[int, ...]:
+    return tuple(r for axis in axes_of(L) for r in axis)
+
+
+def is_convolved(axis: list[int]) -> bool:
+    """Whether this axis is a large prime r that Rader's convolution of length r − 1 does faster."""
+    r = axis[0]
+    if len(axis) > 1 or r <= LARGEST_UNROLLED or max(radices_of(r - 1)) > LARGEST_UNROLLED:
+        return False
+    return _convolution_operations(r) < _pass_operations(r)
+
+
+def _pass_operations(r: int) -> float:
+    unrolled = {2: 6, 3: 6.5, 4: 6.5, 6: 8, 8: 9, 10: 11, 12: 11, 14: 14, 15: 14}
+    return unrolled.get(r, r + (3 if r <= LARGEST_UNROLLED else 10))
+
+
+def _convolution_operations(r: int) -> float:
+    return 2 * operations_per_point(r - 1) + 1
+
+
+@lru_cache(maxsize=4096)
+def operations_per_point(L: int) -> float:
+    """Vector operations, with a load or a store counted as half of one."""
+    return sum(
+        _convolution_operations(axis[0])
+        if is_convolved(axis)
+        else sum(map(_pass_operations, axis)) + 3.5 * (len(axis) - 1)
+        for axis in axes_of(L)
+    )
+
+
+@lru_cache(maxsize=1024)
+def padded_length(N: int) -> int:
+    """The cheapest smooth L ≥ 2N."""
+    least, lengths = 2 * N, [1]
+    for prime in (3, 5, 7):
+        powers = [prime**power for power in range(least.bit_length() + 1)]
+        lengths = [each * power for each in lengths for power in powers if each * power < 2 * least]
+    lengths = [odd << ((least - 1) // odd).bit_length() for odd in lengths]
+    near = sorted(lengths)[:12]
+    return min(near, key=lambda L: L * (operations_per_point(L) + 8))
