@@ -25,7 +25,6 @@ from .spectral import plus_product, zero_of
 from .tile import power_of
 from .vectors import (
     INT32,
-    INT64,
     Complex,
     Value,
     any_lane,
@@ -68,7 +67,7 @@ class Products(NamedTuple):
 class Slots(NamedTuple):
     """What is read from each correlation, and where it goes."""
 
-    numbers: Any  # [σ] one more than the slot of an output, or 0
+    numbers: Any  # [σ] one more than the slot of an output, or 0; and a spare vector
     weight: Any  # [slot], or empty
     heaviest: Any
     scale_a: Any
@@ -77,7 +76,7 @@ class Slots(NamedTuple):
     stretch: Any
     unit: Any
     together: Any  # the pairs in a matrix: 2 if they are its real and its imaginary part
-    peaks: Any  # [thread, pair] in and out
+    peaks: Any  # [thread, pair] in and out, unless `powers` is asked for
     powers: Any  # [pair, slot] out, or empty
 
 
@@ -105,7 +104,10 @@ def _twiddle_and_transpose(
     thread: Value, job: Steps, matrix: Value, first: Value, count: Value, lanes: int
 ) -> None:
     by_lane, low_bits = _vectors(job.by_lane, lanes), (job.bits.like(1) << job.bits) - 1
-    for new_strip in loop(0, job.matrices.shape[1]):
+    strips, threads = job.matrices.shape[1], job.scratch.shape[0]
+    for turn in loop(0, strips):
+        # Threads that began at the same place would wait for the same fresh pages to be cleared.
+        new_strip = (turn + thread * strips // threads) % strips
         fs = [minimum(new_strip * lanes + n, job.first.entry.shape[0] - 1) for n in range(lanes)]
         places = [job.first.place[f] for f in fs]
         target = _vectors(job.matrices, lanes, matrix, new_strip)
@@ -206,15 +208,22 @@ def _emit_products(thread: Value, products: Products, job: Steps, width: tuple[V
 
 def _note(slots: Slots, pair: Value, sigma: Value, count: Value, power: Value, peak: Cell) -> None:
     """Takes in the first `count` lanes of the powers of the outputs from σ on."""
-    for lane in range(power.lanes):
-        slot = slots.numbers[sigma + minimum(count - 1, lane)].to(INT64) - 1
-        with when((slot >= 0) & (count > lane)):
-            weighed = Cell(power.lane(lane))
-            with when(slots.weight.shape[0] > 0):
-                weighed.value *= slots.weight[slot]
-            with when(slots.powers.shape[0] > 0):
-                slots.powers.at(pair, slot)[0] = weighed.value
-            peak.value = maximum(weighed.value, peak.value)
+    lanes, keeps_powers = power.lanes, slots.powers.shape[0] > 0
+    numbers = slots.numbers.at(sigma).vector(lanes)
+    numbers = select(lane_numbers(lanes) < count.to(INT32), numbers, 0)
+    is_run = ~any_lane(~(numbers - lane_numbers(lanes)).equals(numbers.lane(0)))
+    is_run &= (numbers.lane(0) > 0) & keeps_powers & slots.weight.shape[0].equals(0)
+    with when(is_run):
+        slots.powers.at(pair, numbers.lane(0) - 1)[0] = power
+    with when(~is_run & any_lane(numbers > 0)):
+        for lane in range(lanes):
+            slot, weighed = numbers.lane(lane) - 1, Cell(power.lane(lane))
+            with when(slot >= 0):
+                with when(slots.weight.shape[0] > 0):
+                    weighed.value *= slots.weight[slot]
+                with when(keeps_powers):
+                    slots.powers.at(pair, slot)[0] = weighed.value
+                peak.value = maximum(weighed.value, peak.value)
 
 
 @emitted

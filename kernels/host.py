@@ -1,9 +1,12 @@
 """The vector unit of the processor that Numba compiles for."""
 
+from math import prod
+
 import numpy as np
 from numba import config
 from numpy.typing import DTypeLike
 
+_HUGE_PAGE_BYTES = 2**21
 # Names that imply AVX2 when NUMBA_CPU_FEATURES is empty, as it is for NUMBA_CPU_NAME=generic.
 _AVX2_NAMES = ("haswell", "broadwell", "skylake", "znver", "x86-64-v3")
 
@@ -32,10 +35,13 @@ def lanes_of(dtype: DTypeLike) -> int:
 
 
 def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
-    """An uninitialised array that starts on a cache line."""
-    size = np.dtype(dtype).itemsize
-    for extent in shape:
-        size *= extent
-    raw = np.empty(size + 64, np.uint8)
-    start = -raw.ctypes.data % 64
+    """An uninitialised array that starts on a cache line or, if it is large, on a huge page.
+
+    NumPy asks Linux for huge pages, but gets only those that lie wholly within an array. The first
+    touch of all the small pages at its two ends can cost more than the work that fills them.
+    """
+    size = np.dtype(dtype).itemsize * prod(shape)
+    unit = _HUGE_PAGE_BYTES if size >= _HUGE_PAGE_BYTES // 2 else 64
+    raw = np.empty(-(-size // unit) * unit + unit, np.uint8)
+    start = -raw.ctypes.data % unit
     return raw[start : start + size].view(dtype).reshape(shape)

@@ -96,36 +96,52 @@ def _load_row(
         out[plan.entry[t]] = zero_of(plan.factors, out.lanes)
 
 
+def _pack_rows(
+    thread: Value,
+    entries: Entries,
+    job: Packing,
+    plan: Transform,
+    group: Value,
+    first: Value,
+    lanes: int,
+) -> None:
+    """As many rows from `first` on as the scratch has room for."""
+    is_real, (_, F, K) = job.outputs.of_minus_f is not None, job.spectra.shape[:3]
+    most_runs, stride = job.scratch.shape[1:3]
+    data, rows_in_run = ComplexVectors(job.scratch.at(thread), lanes), 1 + is_real
+    runs = minimum(most_runs, (K - first + (rows_in_run - 1)) // rows_in_run)
+    for run in loop(0, runs):
+        _load_row(entries, plan, group, first // rows_in_run + run, data + run * stride)
+        transform(plan, data + run * stride, ComplexVectors(job.work.at(thread), lanes))
+    for f in loop(0, F):
+        target = ComplexVectors(job.spectra.at(group, f), lanes)
+        for run in loop(0, runs):
+            k, outputs = first + run * rows_in_run, data + run * stride
+            z = outputs[job.outputs.of_f[f]]
+            if is_real:
+                mirror = outputs[job.outputs.of_minus_f[f]].conjugate()
+                target[k] = (z + mirror).scaled(0.5)
+                with when(k + 1 < K):
+                    target[k + 1] = (z - mirror).times_minus_i().scaled(0.5)
+            else:
+                target[k] = z
+
+
 @emitted
 def _emit_spectra(
     thread: Value, entries: Entries, job: Packing, plan: Transform, width: tuple[Value, ...]
 ) -> None:
-    lanes, is_real = len(width), job.outputs.of_minus_f is not None
-    groups, F, K = job.spectra.shape[:3]
-    most_runs, stride = job.scratch.shape[1:3]
-    data = ComplexVectors(job.scratch.at(thread), lanes)
-    rows_in_run = 2 if is_real else 1
+    lanes, (groups, _, K) = len(width), job.spectra.shape[:3]
     # An item is several rows, so that it writes a long piece at each frequency.
-    rows_in_item = most_runs * rows_in_run
+    rows_in_item = job.scratch.shape[1] * (1 if job.outputs.of_minus_f is None else 2)
     across = (K + rows_in_item - 1) // rows_in_item
-    for item in claimed(job.cursor, groups * across):
-        group, first = item // across, item % across * rows_in_item
-        runs = minimum(most_runs, (K - first + (rows_in_run - 1)) // rows_in_run)
-        for run in loop(0, runs):
-            _load_row(entries, plan, group, first // rows_in_run + run, data + run * stride)
-            transform(plan, data + run * stride, ComplexVectors(job.work.at(thread), lanes))
-        for f in loop(0, F):
-            target = ComplexVectors(job.spectra.at(group, f), lanes)
-            for run in loop(0, runs):
-                k, outputs = first + run * rows_in_run, data + run * stride
-                z = outputs[job.outputs.of_f[f]]
-                if is_real:
-                    mirror = outputs[job.outputs.of_minus_f[f]].conjugate()
-                    target[k] = (z + mirror).scaled(0.5)
-                    with when(k + 1 < K):
-                        target[k + 1] = (z - mirror).times_minus_i().scaled(0.5)
-                else:
-                    target[k] = z
+    # Neighbouring items would wait for the same fresh pages to be cleared, so the groups are dealt.
+    threads = job.scratch.shape[0]
+    each = (groups + threads - 1) // threads
+    for item in claimed(job.cursor, threads * each * across):
+        group, first = item % threads * each + item // threads // across, item // threads % across
+        with when(group < groups):
+            _pack_rows(thread, entries, job, plan, group, first * rows_in_item, lanes)
 
 
 def plus_product(total: Complex, x: Complex, y: Complex) -> Complex:

@@ -1,5 +1,11 @@
 """Arrays of exponents: checking those that a user gives, and the values that they stand for."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -7,6 +13,7 @@ from ..errors import InputError, shown
 
 # A run of this many entries stays in the cache between being checked and being copied.
 _RUN_ENTRIES = 2**16
+_ENTRIES_WORTH_A_THREAD = 2**20
 _QUARTER_TURNS = np.array([1, 1j, -1, complex(0, -1)])
 _ADVICE = ". For the entries themselves, such as ±1, use QCSS.from_values"
 
@@ -44,9 +51,35 @@ def checked_exponents(array: np.ndarray, alphabet: int) -> NDArray[np.int32]:
     Reducing them mod the alphabet instead would read a ±1 array as all ones, silently.
     """
     copy = np.empty(array.size, np.int32)
+    threads = max(1, min(array.size // _ENTRIES_WORTH_A_THREAD, _cores()))
+    ends = [array.size * n // threads for n in range(threads + 1)]
+    parts = [partial(_copy_exponents, array, alphabet, copy, *span) for span in pairwise(ends)]
+    with ThreadPoolExecutor(threads) as pool:
+        others = []
+        for part in parts[1:]:
+            try:
+                others.append(pool.submit(part).result)
+            except RuntimeError:  # no thread can start
+                others.append(part)
+        for finish in (parts[0], *others):
+            finish()
+    return copy.reshape(array.shape)
+
+
+def _cores() -> int:
+    """As Numba counts them, which is not loaded for this."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    asked = os.environ.get("NUMBA_NUM_THREADS", "")
+    return min(allowed or 1, int(asked)) if asked.isdecimal() else allowed or 1
+
+
+def _copy_exponents(
+    array: np.ndarray, alphabet: int, copy: np.ndarray, start: int, stop: int
+) -> None:
     # Runs in the order of the copy, whatever the array's shape and strides.
-    runs = np.nditer(array, ["external_loop", "buffered"], order="C", buffersize=_RUN_ENTRIES)
-    start = 0
+    flags: Any = ["external_loop", "buffered", "ranged"]
+    runs = np.nditer(array, flags, order="C", buffersize=_RUN_ENTRIES)
+    runs.iterrange = start, stop
     for run in map(np.asarray, runs):
         if not _are_exponents(run, alphabet):
             wide = run.astype(np.promote_types(run.dtype, np.float64))
@@ -58,7 +91,6 @@ def checked_exponents(array: np.ndarray, alphabet: int) -> NDArray[np.int32]:
             )
         copy[start : start + len(run)] = run
         start += len(run)
-    return copy.reshape(array.shape)
 
 
 def _are_exponents(run: np.ndarray, alphabet: int) -> bool:

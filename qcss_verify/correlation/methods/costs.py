@@ -23,7 +23,7 @@ from .direct import Direct
 
 _BITSLICED_ALPHABETS = (2, 4)
 _TILE_SECONDS = 0.6
-_LARGEST_SIDE = 512
+_LARGEST_SIDE = 1024
 _PASSING_BLOCK_BYTES = 24 * 2**20
 _LEAST_PASSING_GROUPS = 4  # so that threads have work to share
 _PEAK_SECONDS = 1e-9  # to store a pair's peak and look at it

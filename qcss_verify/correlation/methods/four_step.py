@@ -16,13 +16,13 @@ from ..plan.workspace import ENTRY_SECONDS, SCRATCH_SHARE, Workspace
 from .correlator import Block
 from .error_bounds import DOUBLE, spectral_error
 from .pairwise import Pairwise
-from .radices import operations_per_point, padded_length
-from .spectral import OPERATION_SECONDS, entries_of, plan_for, work_for
+from .radices import cycles_per_point, padded_length
+from .spectral import CYCLE_SECONDS, entries_of, plan_for, work_for
 
 _SHORTEST = 512  # a shorter member is too little work for a launch
 _MOST_OBLONG = 64  # the most by which one side of the matrix may exceed the other
 _BATCH_BYTES = 2**23  # of the matrices that go through the steps together
-_COLUMNS_AT_ONCE = 16  # whose exponents fill a cache line
+_COLUMNS_AT_ONCE = 8  # with more, the strips of a long transform outgrow the L2 cache
 
 
 class _Spectra(NamedTuple):
@@ -34,8 +34,8 @@ class _Spectra(NamedTuple):
 def _sides(L: int) -> tuple[int, int]:
     """L₁ and L₂: the cheapest of the few pairs that are nearest to a square."""
     pairs = sorted(((L // d, d) for d in divisors(L) if d * d <= L), key=lambda pair: pair[0])
-    near = [pair for pair in pairs[:4] if pair[0] <= 2 * pairs[0][0]]
-    return min(near, key=lambda pair: sum(map(operations_per_point, pair)))
+    near = [pair for pair in pairs[:4] if pair[0] <= 1.5 * pairs[0][0]]
+    return min(near, key=lambda pair: sum(map(cycles_per_point, pair)))
 
 
 def four_step_lengths(N: int, unpadded: bool) -> list[int]:
@@ -98,18 +98,21 @@ class FourStep(Pairwise):
     def fixed_bytes(self) -> int:
         return self._matrix_bytes + 4 * self.L + 2 * self._thread_bytes
 
-    def _seconds(self, operations: float) -> float:
-        """For a transform, and this many more vector operations at each point."""
-        in_transform = sum(map(operations_per_point, _sides(self.L))) + 50
-        return (
-            self._matrix_bytes / 16 / self.strip * (in_transform + operations) * OPERATION_SECONDS
-        )
+    def _seconds(self, cycles: float) -> float:
+        """For so many cycles at each vector of a matrix, beside the waiting for memory."""
+        vectors = self._matrix_bytes / 16 / self.strip
+        return vectors * (cycles + 3 * self.strip) * CYCLE_SECONDS
+
+    @property
+    def _transform_cycles(self) -> float:
+        return sum(map(cycles_per_point, _sides(self.L))) + 25
 
     def pack_seconds(self) -> float:
-        return self._rows * (self._seconds(60) + self.N * 9e-10)
+        return self._rows * (self._seconds(self._transform_cycles + 30) + self.N * 5e-10)
 
     def pair_seconds(self, shifts: int) -> float:
-        return (self._seconds(20) + (self._rows - 1) * self.L * 1e-9) / self._together
+        products = self._rows * self._seconds(3)
+        return (products + self._seconds(self._transform_cycles)) / self._together
 
     def pack(self, members: np.ndarray, places: Indices, workspace: Workspace) -> Block:
         L1, L2 = _sides(self.L)
@@ -129,7 +132,7 @@ class FourStep(Pairwise):
     def _pair_powers(
         self, left: Block, right: Block, pairs: Indices, shifts: Shifts, workspace: Workspace
     ) -> np.ndarray:
-        powers = np.empty((len(pairs), len(shifts)))
+        powers = aligned((len(pairs), len(shifts)), np.float64)
         self._correlate(left, right, pairs, shifts, powers, workspace)
         return powers
 
@@ -147,7 +150,7 @@ class FourStep(Pairwise):
         powers: np.ndarray,
         workspace: Workspace,
     ) -> np.ndarray:
-        """Returns the peaks, and fills `powers` unless it is empty."""
+        """Fills `powers` or, if that is empty, returns the peaks."""
         peaks, slots = np.empty(len(pairs)), self._slots(shifts, workspace)
         sign = tail_sign(shifts.head, shifts.tail) if self.L > self.N else 0
         room = min(_BATCH_BYTES, int(workspace.memory * SCRATCH_SHARE) // 2)
@@ -202,9 +205,10 @@ class FourStep(Pairwise):
         return job
 
     def _slots(self, shifts: Shifts, workspace: Workspace) -> kernel.Slots:
-        numbers, padding = np.zeros(self.L, np.int32), self.L - self.N
+        numbers = workspace.scratch("slots", (self.L + self.strip,), np.int32)
+        numbers.fill(0)
         threads = workspace.threads_for(2 * len(shifts) * ENTRY_SECONDS, 0)
-        kernel.number_slots(threads, threads, shifts.offset, shifts.head, padding, numbers)
+        kernel.number_slots(threads, threads, shifts.offset, shifts.head, self.L - self.N, numbers)
         x, y, stretch, unit = self._coordinates
         return kernel.Slots(
             numbers=numbers,

@@ -10,7 +10,11 @@ from math import prod
 
 from ...algebra.integers import factors
 
-LARGEST_UNROLLED = 15  # a larger butterfly is a loop
+# The cycles for each point of a pass, as measured with AVX2. A larger butterfly is a loop.
+_UNROLLED_CYCLES = {2: 2.1, 3: 2.5, 4: 2.3, 5: 3.6, 6: 2.8, 7: 5.6, 8: 3.9, 9: 7}
+_UNROLLED_CYCLES |= {10: 4.5, 11: 10.4, 12: 4.5, 13: 11.7, 14: 6.8, 15: 6}
+_TWIDDLE_CYCLES = 1.8
+LARGEST_UNROLLED = max(_UNROLLED_CYCLES)
 # Beyond this prime a padded length is as fast, and has a smaller error bound.
 LARGEST_RADIX = 601
 # The energy of more outputs than this is seldom under that of one peak: see kernels/last_pass.py.
@@ -46,25 +50,24 @@ def is_convolved(axis: list[int]) -> bool:
     r = axis[0]
     if len(axis) > 1 or r <= LARGEST_UNROLLED or max(radices_of(r - 1)) > LARGEST_UNROLLED:
         return False
-    return _convolution_operations(r) < _pass_operations(r)
+    return _convolution_cycles(r) < _pass_cycles(r)
 
 
-def _pass_operations(r: int) -> float:
-    unrolled = {2: 6, 3: 6.5, 4: 6.5, 6: 8, 8: 9, 10: 11, 12: 11, 14: 14, 15: 14}
-    return unrolled.get(r, r + (3 if r <= LARGEST_UNROLLED else 10))
+def _pass_cycles(r: int) -> float:
+    return _UNROLLED_CYCLES.get(r, 0.6 * r + 6)
 
 
-def _convolution_operations(r: int) -> float:
-    return 2 * operations_per_point(r - 1) + 1
+def _convolution_cycles(r: int) -> float:
+    return 2 * cycles_per_point(r - 1) + _TWIDDLE_CYCLES
 
 
 @lru_cache(maxsize=4096)
-def operations_per_point(L: int) -> float:
-    """Vector operations, with a load or a store counted as half of one."""
+def cycles_per_point(L: int) -> float:
+    """Of a processor, for each complex vector of a transform that lies in its cache."""
     return sum(
-        _convolution_operations(axis[0])
+        _convolution_cycles(axis[0])
         if is_convolved(axis)
-        else sum(map(_pass_operations, axis)) + 3.5 * (len(axis) - 1)
+        else sum(map(_pass_cycles, axis)) + _TWIDDLE_CYCLES * (len(axis) - 1)
         for axis in axes_of(L)
     )
 
@@ -78,4 +81,4 @@ def padded_length(N: int) -> int:
         lengths = [each * power for each in lengths for power in powers if each * power < 2 * least]
     lengths = [odd << ((least - 1) // odd).bit_length() for odd in lengths]
     near = sorted(lengths)[:12]
-    return min(near, key=lambda L: L * (operations_per_point(L) + 8))
+    return min(near, key=lambda L: L * (cycles_per_point(L) + 6))

@@ -10,6 +10,7 @@ from math import sqrt
 
 import numpy as np
 
+from ...kernels.host import aligned
 from ...members import Indices
 from ..plan.shifts import Shifts
 from ..plan.workspace import Workspace
@@ -145,7 +146,7 @@ class Screened(Correlator):
         block = self._packed_in_full(np.concatenate(both), workspace)
         across = Window(0, np.full(len(rows), len(rows)), np.full(len(rows), block.size))
         found = self.full.peaks(block, block, across, shifts, workspace)[:, len(rows) :]
-        peaks = np.minimum(rough, 0, dtype=np.float64)
+        peaks = np.minimum(rough, 0, out=aligned(rough.shape, np.float64))
         crossings = np.ix_(rows, columns)
         peaks[crossings] = np.where(passed[:, columns], found, peaks[crossings])
         return peaks
@@ -183,7 +184,7 @@ class Screened(Correlator):
 
         def trial() -> _Screen:
             count = min(max(self.lanes, 4), block.size)
-            if count < 2:
+            if block.size <= 4 * count:  # the sample would cost as much as it might save
                 return _Screen(is_on=True)
             sample = block.left.chosen(np.arange(count) * block.size // count)
             packed = self._packed_in_full(sample, workspace)

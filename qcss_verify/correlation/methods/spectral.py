@@ -19,12 +19,12 @@ from .correlator import Block, Window
 from .error_bounds import DOUBLE, SINGLE, energy_factor, spectral_error
 from .fft_plans import last_form, make_transform
 from .lanewise import Lanewise
-from .radices import LARGEST_RADIX, operations_per_point
+from .radices import LARGEST_RADIX, cycles_per_point
 
 _WHOLE_TABLE_LETTERS = 2**16
 _L1_BYTES, _L2_BYTES, _L3_BYTES = 2**15, 2**19, 2**22  # one thread's share
 _WIDE_FLOCK = 16
-OPERATION_SECONDS = 2.5e-10
+CYCLE_SECONDS = 3.5e-10
 # The last few small plans outlive a measurement, since the next set often has the same length.
 _KEPT_POINTS = 2**17
 _kept_transform = lru_cache(maxsize=4)(make_transform)
@@ -107,24 +107,23 @@ class Spectral(Lanewise):
     def fixed_bytes(self) -> int:
         return self.L * (self._point_bytes + 64)
 
-    def _seconds(self, operations: float) -> float:
-        """For one lane's share of this many vector operations at each point."""
+    def _seconds(self, cycles: float) -> float:
+        """For one lane's share of this many cycles at each point."""
         run_bytes = self.L * self._point_bytes
-        spill = 1 if run_bytes <= _L3_BYTES / 2 else 1.3 if run_bytes <= 2 * _L3_BYTES else 2.4
+        waiting = 0 if run_bytes <= _L2_BYTES / 4 else 5 if run_bytes <= _L3_BYTES else 30
         vectors = max(1, self._point_bytes // 2 // VECTOR_BYTES)
-        return (self.L * operations * spill + 30) * vectors * OPERATION_SECONDS / self.lanes
+        return (self.L * (cycles + waiting) + 60) * vectors * CYCLE_SECONDS / self.lanes
 
     def pack_seconds(self) -> float:
         runs = -(-self.K // 2) if self.is_binary else self.K
-        return runs * (self._seconds(operations_per_point(self.L) + 60) + self.N * 9e-10)
+        return runs * (self._seconds(cycles_per_point(self.L) + 30) + self.N * 5e-10)
 
     def pair_seconds(self, shifts: int) -> float:
         share = 0.5 if self.is_binary and self.lanes > 1 else 1
-        transform_and_product = operations_per_point(self.L) + 4.4 * self.K + 4
-        return self._seconds(share * transform_and_product + 6 * shifts / self.L)
+        return share * self._seconds(cycles_per_point(self.L) + 2.4 * self.K + 5)
 
     def own_seconds(self, shifts: int) -> float:
-        return self.pair_seconds(shifts) + self._seconds(24 * self.K)
+        return self.pair_seconds(shifts) + self._seconds(10 * self.K)
 
     def pack(self, members: np.ndarray, places: Indices, workspace: Workspace) -> Block:
         groups, stride = self.groups(len(places)), self.L | 1

@@ -76,19 +76,16 @@ class Maxima(TileStage):
     def _cross_peak(
         self, pairs: np.ndarray, rows: Indices, columns: Indices, index: int
     ) -> tuple[Peak, list[tuple]]:
-        by_row = pairs.max(axis=1)
-        row = int(by_row.argmax())
+        row = int(pairs.max(axis=1).argmax())
         column = int(pairs[row].argmax())
         peak = Peak(float(pairs[row, column]), *sorted((rows[row], columns[column])))
         if self.plan.error == 0:  # exact powers seldom need a second look
             return peak, [(Role.CROWD, peak.power, index, 0, pairs.size)]
         least = self.plan.close_to(peak.power)
-        close_rows = np.flatnonzero(by_row >= least)
-        is_close = pairs[close_rows] >= least
+        is_close = pairs >= least
         if (count := np.count_nonzero(is_close)) > _MOST_LISTED:
             return peak, [(Role.CROWD, peak.power, index, 0, count)]
-        r, c = np.nonzero(is_close)
-        places = zip(close_rows[r], c, strict=True)
+        places = zip(*np.divmod(np.flatnonzero(is_close), pairs.shape[1]), strict=True)
         return peak, [(Role.RIVAL, pairs[r, c], rows[r], columns[c], 1) for r, c in places]
 
     def gathered(self, outcomes: Iterable[np.ndarray]) -> Peaks:

@@ -9,8 +9,8 @@ from ...algebra.cyclotomic import Room, Terms
 from ...algebra.floats import exact_dot
 from ...algebra.magnitudes import Magnitude, RationalSquare
 from ...algebra.root_sums import RootProduct, RootSum
-from ...members import NO_ALPHABET
-from ..plan.workspace import Workspace
+from ...members import NO_ALPHABET, Indices
+from ..plan.workspace import ENTRY_SECONDS, Workspace, in_parallel
 from ..reductions.separable import carriers
 from ..results import Witness
 from .tiles import TilePlan
@@ -40,7 +40,7 @@ def evaluated(witness: Witness, plan: TilePlan, workspace: Workspace) -> ExactWi
     source = workspace.source(plan.first_rows)
     members, (i, j) = source.fetch(np.array([witness.i, witness.j]))
     A, room = source.members.alphabet, workspace.room
-    magnitude = exact_magnitude(members[i], members[j], witness.tau, plan.kind, A, room)
+    magnitude = _exact_magnitude(members[i], members[j], witness.tau, plan.kind, A, workspace)
     if isinstance(magnitude, RootSum) and plan.first_rows:
         D, N = carriers(workspace), plan.correlator.N
         weight = Terms.merged(D * witness.tau % N, np.ones(len(D), np.int64), N)
@@ -52,11 +52,11 @@ def larger(holder: ExactWitness, rival: ExactWitness) -> ExactWitness:
     return rival if rival.magnitude.compare(holder.magnitude) > 0 else holder
 
 
-def exact_magnitude(
-    x: np.ndarray, y: np.ndarray, tau: int, kind: str, alphabet: int, room: Room | None = None
+def _exact_magnitude(
+    x: np.ndarray, y: np.ndarray, tau: int, kind: str, alphabet: int, workspace: Workspace
 ) -> Magnitude:
     """|R(τ)| of two K × N members."""
-    N, room = x.shape[1], room or Room()
+    N, room = x.shape[1], workspace.room
     offset, wrapped = tau % N, _WRAPPED_SIGN[kind]
     head, tail = (1, wrapped) if tau >= 0 else (wrapped, 1)
     parts = [(head, x[:, : N - offset], y[:, offset:]), (tail, x[:, N - offset :], y[:, :offset])]
@@ -64,20 +64,29 @@ def exact_magnitude(
     if alphabet == NO_ALPHABET:
         return RationalSquare(_square_of_values(parts, room))
     if alphabet <= x.size:
-        return RootSum(_counted(parts, alphabet), room)
+        return RootSum(_counted(parts, alphabet, workspace), room)
     return RootSum(_sorted(parts, alphabet), room)
 
 
-def _counted(parts: list[_Part], A: int) -> Terms:
+def _counted(parts: list[_Part], A: int, workspace: Workspace) -> Terms:
     """The differences of the exponents, tallied in a table of the alphabet."""
-    counts, size = np.zeros(A, np.int64), max(_CHUNK_ENTRIES, A)
-    for sign, left, right in parts:
-        K, N = left.shape
-        height = max(1, size // N)
-        for k in range(0, K, height):
-            for t in range(0, N, size):
-                chunk = slice(k, k + height), slice(t, t + size)
-                counts += sign * _tally(left[chunk], right[chunk], A)
+    size = max(_CHUNK_ENTRIES, A)
+    chunks = [
+        (sign, left[k : k + height, t : t + size], right[k : k + height, t : t + size])
+        for sign, left, right in parts
+        for height in [max(1, size // left.shape[1])]
+        for k in range(0, len(left), height)
+        for t in range(0, left.shape[1], size)
+    ]
+
+    def tally(chosen: Indices) -> np.ndarray:
+        counts = np.zeros(A, np.int64)
+        for sign, left, right in (chunks[n] for n in chosen):
+            counts += sign * _tally(left, right, A)
+        return counts
+
+    seconds = (A > 2) * (len(chunks) - len(parts)) * size * ENTRY_SECONDS
+    counts = np.sum(in_parallel(tally, len(chunks), workspace.threads_for(seconds, 40 * size)), 0)
     exponents = np.flatnonzero(counts)
     return Terms(exponents, counts[exponents], A)
 
