@@ -68,6 +68,9 @@ class Slots(NamedTuple):
     """What is read from each correlation, and where it goes."""
 
     numbers: Any  # [σ] one more than the slot of an output, or 0; and a spare vector
+    # Where that is empty, the slots are so many outputs in a row, from the first on.
+    first: Any
+    count: Any
     weight: Any  # [slot], or empty
     heaviest: Any
     scale_a: Any
@@ -209,8 +212,11 @@ def _emit_products(thread: Value, products: Products, job: Steps, width: tuple[V
 def _note(slots: Slots, pair: Value, sigma: Value, count: Value, power: Value, peak: Cell) -> None:
     """Takes in the first `count` lanes of the powers of the outputs from σ on."""
     lanes, keeps_powers = power.lanes, slots.powers.shape[0] > 0
-    numbers = slots.numbers.at(sigma).vector(lanes)
-    numbers = select(lane_numbers(lanes) < count.to(INT32), numbers, 0)
+    in_row = lane_numbers(lanes) + (sigma - slots.first + 1).to(INT32)
+    found = Cell(select(in_row <= slots.count.to(INT32), in_row, 0))
+    with when(slots.numbers.shape[0] > 0):
+        found.value = slots.numbers.at(sigma).vector(lanes)
+    numbers = select(lane_numbers(lanes) < count.to(INT32), found.value, 0)
     is_run = ~any_lane(~(numbers - lane_numbers(lanes)).equals(numbers.lane(0)))
     is_run &= (numbers.lane(0) > 0) & keeps_powers & slots.weight.shape[0].equals(0)
     with when(is_run):
@@ -241,8 +247,8 @@ def _emit_powers(thread: Value, job: Steps, slots: Slots, width: tuple[Value, ..
                 at = job.second.place[row]
                 with when(slots.powers.shape[0] > 0):
                     later = (row + _ROWS_AHEAD) * columns + first * lanes
-                    for sigma in (later, later + count * lanes // 2, later + count * lanes - 1):
-                        slots.numbers.at(sigma).prefetch()
+                    for sigma in (later, later + count * lanes - 1):
+                        slots.numbers.at(minimum(sigma, slots.numbers.shape[0])).prefetch()
                         slots.powers.at(pair, sigma).prefetch()  # as a rule, slot σ is output σ
                 for n in loop(0, count):
                     z, column = _vectors(job.scratch, lanes, thread, n)[at], (first + n) * lanes

@@ -1,7 +1,8 @@
 """The last pass of a correlation's transform, which gives powers in place of outputs.
 
 The r outputs of a butterfly have Σ|y_q|² = r·Σ|x_i|², whatever its twiddles. So where only the
-largest powers are sought, a butterfly whose inputs have too little energy is left out.
+largest powers are sought, a butterfly whose inputs have too little energy is left out. Without
+twiddles, Σ y_q² = r·Σ x_i·x_(−i) as well, which tells the energies of two real pairs apart.
 """
 
 from collections.abc import Iterator
@@ -28,7 +29,7 @@ from .vectors import (
     select,
 )
 
-_CHAINS = 4  # of additions that do not wait for each other
+_CHAINS = 3  # of additions that do not wait for each other
 
 
 class Reading(NamedTuple):
@@ -57,22 +58,34 @@ class Ending(NamedTuple):
     keeps_every_power: bool
 
 
-def _energy(block: ComplexVectors, r: int) -> Value:
-    parts = [block.start.vector(block.lanes, n * block.lanes) for n in range(2 * r)]
-    totals = [part * part for part in parts[:_CHAINS]]
-    for n, part in enumerate(parts[_CHAINS:]):
-        totals[n % _CHAINS] = fma(part, part, totals[n % _CHAINS])
+def _dot(pairs: list[tuple[Value, Value]]) -> Value:
+    totals = [a * b for a, b in pairs[:_CHAINS]]
+    for n, (a, b) in enumerate(pairs[_CHAINS:]):
+        totals[n % _CHAINS] = fma(a, b, totals[n % _CHAINS])
     return reduce(add, totals)
 
 
+def _energy(block: ComplexVectors, r: int, by_parts: bool) -> Value:
+    """Σ|y_q|²/r or, by parts, the larger of Σ(Re y_q)²/r and Σ(Im y_q)²/r."""
+    x = [block[i] for i in range(r)]
+    energy = _dot([(part, part) for each in x for part in (each.re, each.im)])
+    if not by_parts:
+        return energy
+    # Half of Re Σ x_i·x_(−i), in which each product of two different inputs occurs twice.
+    halves = [x[i].scaled(0.5) if 2 * i % r == 0 else x[i] for i in range(r // 2 + 1)]
+    mirrored = [(each, x[-i]) for i, each in enumerate(halves)]
+    excess = _dot([pair for a, b in mirrored for pair in ((a.re, b.re), (-a.im, b.im))])
+    return fma(energy, 0.5, maximum(excess, -excess))
+
+
 def _blocks_with_energy(
-    step: Pass, data: ComplexVectors, r: int, least: Value
+    step: Pass, data: ComplexVectors, r: int, by_parts: bool, least: Value
 ) -> Iterator[tuple[Value, Value]]:
     """Marks up to 64 of them in a word before it goes through them, so the test needs no branch."""
     for first in loop(0, step.count, 64):
         marks = Cell(constant(0))
         for n in loop(0, minimum(step.count - first, 64)):
-            is_enough = any_lane(_energy(data + block_of(step, first + n)[0], r) >= least)
+            is_enough = any_lane(_energy(data + block_of(step, first + n)[0], r, by_parts) >= least)
             marks.value |= select(is_enough, constant(1) << n, 0)
         for _ in loop(0, popcount(marks.value)):
             lowest = marks.value & -marks.value
@@ -116,7 +129,9 @@ def _last_pass(form: Form, *arguments: Any) -> None:
                         result[slot.to(INT64) * lanes] = power
         return
     peaks = [Cell(result.vector(lanes)) for result in results]
-    for start, row in _blocks_with_energy(step, data, r, least) if r > 1 else blocks_of(step):
+    by_parts = ending.is_real and not form.twiddles_before
+    worthwhile = _blocks_with_energy(step, data, r, by_parts, least)
+    for start, row in worthwhile if r > 1 else blocks_of(step):
         for _, powers in powers_of_block(start, row):
             for peak, power in zip(peaks, powers, strict=True):
                 peak.value = maximum(power, peak.value)

@@ -47,18 +47,22 @@ class parallel:
 
     def __init__(self, function: Callable[..., None]) -> None:
         self.dispatcher = compiled(function)
-        self._compiled_for: set[Hashable] = set()
+        self._compiled: dict[Hashable, Callable[..., None]] = {}
 
-    def _compile(self, arguments: tuple[Any, ...]) -> None:
-        """On the calling thread, where Ctrl-C can reach it."""
+    def _code_for(self, arguments: tuple[Any, ...]) -> Callable[..., None]:
+        """Compiled on the calling thread, where Ctrl-C can reach it."""
+        if numba.config.DISABLE_JIT:
+            return self.dispatcher
         key = _type_key(arguments)
-        if key not in self._compiled_for and not numba.config.DISABLE_JIT:
+        if key not in self._compiled:
             with compiling_emitted_code():
-                self.dispatcher.compile(tuple(map(numba.typeof, (0, *arguments))))
-            self._compiled_for.add(key)
+                self._compiled[key] = self.dispatcher.compile(
+                    tuple(map(numba.typeof, (0, *arguments)))
+                )
+        return self._compiled[key]
 
     def __call__(self, threads: int, *arguments: Any) -> None:
-        self._compile(arguments)
+        code = self._code_for(arguments)
         numbers = iter(range(threads))
         finished = threading.Semaphore(0)
         errors: list[Exception] = []
@@ -66,7 +70,7 @@ class parallel:
         def take_turns() -> None:
             for thread in numbers:
                 try:
-                    self.dispatcher(thread, *arguments)
+                    code(thread, *arguments)
                 except Exception as error:
                     errors.append(error)
                 finished.release()

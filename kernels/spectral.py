@@ -41,7 +41,7 @@ from .launching import parallel
 from .tile import Item, Tile, is_wanted, items, store_peak
 from .vectors import Complex, Value, any_lane, constant, fma, maximum, minimum, select, square_root
 
-REGISTER_TILES = (8, 4, 2, 1) if REGISTERS >= 32 else (4, 2, 1)
+REGISTER_TILES = (8, 4, 2, 1) if REGISTERS >= 32 else (6, 4, 2, 1)
 
 
 class Frequencies(NamedTuple):
@@ -195,15 +195,16 @@ def _cross_spectra(
     together = 1 if job.inputs.of_minus_f is None else min(height, 2)
     for first in loop(0, F, job.frequencies_at_once):
         for row in loop(item.row, item.row_stop, height):
-            member = tile.first_row + row
-            left = job.left.at(member // lanes) + member % lanes
+            # Past the item's end, its last row is done again.
+            members = (tile.first_row + minimum(row + n, item.row_stop - 1) for n in range(height))
+            left = [ComplexVectors(job.left.at(m // lanes) + m % lanes, lanes) for m in members]
             for group in loop(maximum(item.group, tile.start[row] // lanes), item.group_stop):
                 y = ComplexVectors(job.right.at(tile.first_group + group), lanes)
                 run = (row - item.row) // together * groups + group - item.group
                 runs = [out + (run + groups * n) * stride for n in range(height // together)]
                 for folds in either(job.folding.shape[0] > 0):
                     for f in loop(first, minimum(first + job.frequencies_at_once, F)):
-                        x = [ComplexVectors(left + n, lanes) + f * K for n in range(height)]
+                        x = [each + f * K for each in left]
                         _store(job, f, runs, _products(x, y + f * K, K), folds)
 
 
@@ -267,7 +268,7 @@ def _emit_correlations(
     for item in items(tile, lanes):
         with when(job.height.equals(0)):
             _own_spectra(tile, job, item, data, stride)
-        for height in (height for height in REGISTER_TILES if height <= lanes):
+        for height in REGISTER_TILES if lanes > 1 else [1]:
             with when(job.height.equals(height)):
                 _cross_spectra(tile, job, item, height, data, stride)
         run = Cell(constant(0))

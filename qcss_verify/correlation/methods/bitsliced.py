@@ -77,7 +77,8 @@ class Bitsliced(Lanewise):
     ) -> None:
         group_bytes = 4 * self._words * self._planes * self.lanes
         words = -(-self._words // self.lanes) * self.lanes
-        threads = self._threads(tile, self.fixed_bytes, workspace)
+        seconds = tile.peaks.size * self.pair_seconds(len(tile.offset))
+        threads = workspace.threads_for(seconds, self.fixed_bytes)
         shape = (threads, kernel.SLOTS_AT_ONCE, 3, words)
         scratch = workspace.scratch("rotated", shape, np.int32)
         kernel.correlate(

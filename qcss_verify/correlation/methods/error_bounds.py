@@ -94,7 +94,7 @@ def spectral_error(
 def energy_factor(r: int, u: float) -> float:
     """No computed |y_q|² of a last butterfly exceeds this times the computed Σ|x_i|²."""
     outputs = _butterfly_error(r, u).each + _twiddle_error(u) + _EPILOGUE_ROUNDINGS * u
-    return r * (1 + _compounded(2 * outputs + _gamma(2 * r + 4, u)))
+    return r * (1 + _compounded(2 * outputs + 2 * _gamma(2 * r + 4, u)))
 
 
 def fraction_bits(terms: int) -> int:

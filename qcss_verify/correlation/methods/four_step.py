@@ -205,13 +205,21 @@ class FourStep(Pairwise):
         return job
 
     def _slots(self, shifts: Shifts, workspace: Workspace) -> kernel.Slots:
-        numbers = workspace.scratch("slots", (self.L + self.strip,), np.int32)
-        numbers.fill(0)
-        threads = workspace.threads_for(2 * len(shifts) * ENTRY_SECONDS, 0)
-        kernel.number_slots(threads, threads, shifts.offset, shifts.head, self.L - self.N, numbers)
+        numbers, first = np.empty(0, np.int32), int(shifts.offset[0])
+        # The shifts that have a head come first, in ascending order.
+        if not (shifts.head[-1] and shifts.offset[-1] - first + 1 == len(shifts)):
+            numbers = workspace.scratch("slots", (self.L + self.strip,), np.int32)
+            numbers.fill(0)
+            threads, padding = (
+                workspace.threads_for(len(shifts) * ENTRY_SECONDS, 0),
+                self.L - self.N,
+            )
+            kernel.number_slots(threads, threads, shifts.offset, shifts.head, padding, numbers)
         x, y, stretch, unit = self._coordinates
         return kernel.Slots(
             numbers=numbers,
+            first=first,
+            count=len(shifts),
             weight=np.ascontiguousarray(shifts.weight) if self.weighted else np.empty(0),
             heaviest=float(shifts.weight.max()) if self.weighted else 1.0,
             scale_a=x / self.L,

@@ -59,10 +59,6 @@ class Lanewise(Correlator):
             self._launch(tile._replace(powers=parts[-1]), left, right, workspace, None)
         return first_group * self.lanes, parts[0] if len(parts) == 1 else np.concatenate(parts, 2)
 
-    def _threads(self, tile: Tile, bytes_each: int, workspace: Workspace) -> int:
-        seconds = tile.peaks.size * self.pair_seconds(len(tile.offset))
-        return workspace.threads_for(seconds, bytes_each)
-
     def _short_runs(self, pairs: int, shifts: int) -> list[slice]:
         """The shifts, cut so that no launch holds up Ctrl-C for long."""
         seconds = max(pairs, self.lanes) * self.pair_seconds(shifts)

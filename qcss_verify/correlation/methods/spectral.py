@@ -196,14 +196,14 @@ class Spectral(Lanewise):
         if self.K < _WIDE_FLOCK:
             most = min(most, _L3_BYTES // run_bytes)
         most = max(1, min(most, all_rows * all_groups // (4 * workspace.threads)))  # runs
+        tallest = all_rows if self.lanes > 1 else 1
         height = next(
             height
             for height in kernel.REGISTER_TILES
-            if height <= min(self.lanes, all_rows, most * self._rows_in_run(height))
-            and tile.first_row % height == 0
+            if height <= min(tallest, most * self._rows_in_run(height))
         )
         # A wide flock's spectra come from far memory, and a square item reads the fewest.
-        wanted = 32 if self.K >= _WIDE_FLOCK else _L1_BYTES // run_bytes
+        wanted = 48 if self.K >= _WIDE_FLOCK else _L1_BYTES // run_bytes
         rows, groups = height, 1
         while 2 * rows * groups <= min(most, wanted) * self._rows_in_run(height):
             if groups < all_groups and (groups * self.lanes <= rows or rows >= all_rows):
@@ -245,7 +245,8 @@ class Spectral(Lanewise):
     ) -> None:
         runs = tile.item_rows * tile.item_groups // self._rows_in_run(height)
         stride = self.L | 1  # an odd one keeps the runs of a register tile in different cache sets
-        threads = self._threads(tile, runs * stride * self._point_bytes, workspace)
+        each = (self.pair_seconds if height else self.own_seconds)(len(tile.offset))
+        threads = workspace.threads_for(tile.peaks.size * each, runs * stride * self._point_bytes)
         plan, padding, keeps_powers = self._plan(workspace), self.L - self.N, len(tile.powers) > 0
         points = plan.place[np.where(tile.head, tile.offset, tile.offset + padding)]
         weights, slots = np.zeros(self.L, tile.weight.dtype), np.full(self.L, -1, np.int32)
