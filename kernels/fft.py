@@ -1,7 +1,7 @@
 """The DFT X(f) = Σ_t x(t)·exp(−2πi·f·t/L) in place, with an independent transform in each lane.
 
 A transform is a list of passes, which `correlation/methods/fft_plans.py` draws up. A pass of radix
-r takes some blocks of the data. In each, and for each column j, it replaces the points
+r takes some blocks of the data. In each, and for each j < span, it replaces the points
 x_i = block[j + i·span] by their butterfly. The plan says where each input goes, and where each
 output ends up.
 """
@@ -31,8 +31,6 @@ class Pass(NamedTuple):
     is_last: Any  # whether it leaves outputs of the whole transform
     radix: Any
     span: Any
-    first_column: Any
-    columns: Any
     count: Any  # of blocks
     # These three are addresses in the tables of the Transform.
     blocks: Any
@@ -91,7 +89,7 @@ def _butterflies(
     work: ComplexVectors,
     holds_constant: bool,
 ) -> None:
-    for j in loop(step.first_column, step.first_column + step.columns):
+    for j in loop(0, step.span):
         points = block + j
         load = inputs_of(form, points, step.span, factors)
 
@@ -141,7 +139,7 @@ def transform(
     data: ComplexVectors,
     work: ComplexVectors,
     last_routine: Value | None = None,
-    reading: Operand = 0,
+    readout: Operand = 0,
 ) -> None:
     """`work` holds as many points as a radix. `last_routine` replaces that of the last pass."""
     for index in loop(0, plan.passes.shape[0]):
@@ -151,4 +149,4 @@ def transform(
         if last_routine is not None:
             code = select(step.is_last > 0, last_routine, code)
         with when(~code.equals(0)):
-            call(code, data.start.address, work.start.address, address, reading)
+            call(code, data.start.address, work.start.address, address, readout)

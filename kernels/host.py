@@ -6,7 +6,6 @@ import numpy as np
 from numba import config
 from numpy.typing import DTypeLike
 
-_HUGE_PAGE_BYTES = 2**21
 # Names that imply AVX2 when NUMBA_CPU_FEATURES is empty, as it is for NUMBA_CPU_NAME=generic.
 _AVX2_NAMES = ("haswell", "broadwell", "skylake", "znver", "x86-64-v3")
 
@@ -34,14 +33,9 @@ def lanes_of(dtype: DTypeLike) -> int:
     return VECTOR_BYTES // np.dtype(dtype).itemsize
 
 
-def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
-    """An uninitialised array that starts on a cache line or, if it is large, on a huge page.
-
-    NumPy asks Linux for huge pages, but gets only those that lie wholly within an array. The first
-    touch of all the small pages at its two ends can cost more than the work that fills them.
-    """
+def aligned(shape: tuple[int, ...], dtype: DTypeLike, unit: int = 64) -> np.ndarray:
+    """An uninitialised array that has whole cache lines, or larger units of bytes, to itself."""
     size = np.dtype(dtype).itemsize * prod(shape)
-    unit = _HUGE_PAGE_BYTES if size >= _HUGE_PAGE_BYTES // 2 else 64
     raw = np.empty(-(-size // unit) * unit + unit, np.uint8)
     start = -raw.ctypes.data % unit
     return raw[start : start + size].view(dtype).reshape(shape)

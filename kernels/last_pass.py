@@ -32,7 +32,7 @@ from .vectors import (
 _CHAINS = 3  # of additions that do not wait for each other
 
 
-class Reading(NamedTuple):
+class Readout(NamedTuple):
     """The addresses of what the last pass reads and writes."""
 
     # Where outputs are rounded to a lattice. Otherwise the weights alone scale them.
@@ -93,36 +93,36 @@ def _blocks_with_energy(
             yield block_of(step, first + popcount(lowest - 1))
 
 
-def _powers(y: Complex, point: Value, ending: Ending, reading: Reading) -> list[Value]:
-    weight = Pointer.to(FLOATS[ending.power_bits], reading.weights)[point]
+def _powers(y: Complex, point: Value, ending: Ending, readout: Readout) -> list[Value]:
+    weight = Pointer.to(FLOATS[ending.power_bits], readout.weights)[point]
     a, b, stretch = y.re, y.im, None
     if ending.rounds:  # adding and removing 1.5·2^precision rounds to the nearest integer
-        scales = Pointer.to(FLOATS[ending.bits], reading.scales)
+        scales = Pointer.to(FLOATS[ending.bits], readout.scales)
         a, b = (fma(part, scales[n], scales[2]) - scales[2] for n, part in enumerate((a, b)))
-        stretch = Pointer.to(weight.element, reading.stretch)[0]
+        stretch = Pointer.to(weight.element, readout.stretch)[0]
     if ending.is_real:
         return [power_of(part, None, None, weight) for part in (a, b)]
     return [power_of(a, b, stretch, weight)]
 
 
 def _last_pass(form: Form, *arguments: Any) -> None:
-    ending, (data_at, _, pass_address, reading_at) = Ending(*arguments[:-4]), arguments[-4:]
+    ending, (data_at, _, pass_address, readout_at) = Ending(*arguments[:-4]), arguments[-4:]
     real, lanes, r = FLOATS[ending.bits], ending.lanes, len(form.roots)
     step, data = pass_at(pass_address), ComplexVectors(Pointer.to(real, data_at), lanes)
-    reading = Reading(*(Pointer.to(INT64, reading_at)[n] for n in range(len(Reading._fields))))
-    results = [Pointer.to(FLOATS[ending.power_bits], at) for at in reading[-2:]]
+    readout = Readout(*(Pointer.to(INT64, readout_at)[n] for n in range(len(Readout._fields))))
+    results = [Pointer.to(FLOATS[ending.power_bits], at) for at in readout[-2:]]
     results = results[: 1 + ending.is_real]
-    least = Pointer.to(real, reading.least_energy).shared_value()
+    least = Pointer.to(real, readout.least_energy).shared_value()
 
     def powers_of_block(start: Value, row: Value) -> Iterator[tuple[int, list[Value]]]:
         load = inputs_of(form, data + start, 1, Pointer.to(real, step.factors) + row * 2)
         for q, y in butterfly(load, form.roots):
-            yield q, _powers(y, start + q, ending, reading)
+            yield q, _powers(y, start + q, ending, readout)
 
     if ending.keeps_every_power:
         for start, row in blocks_of(step):
             for q, powers in powers_of_block(start, row):
-                slot = Pointer.to(INT32, reading.slots)[start + q]
+                slot = Pointer.to(INT32, readout.slots)[start + q]
                 with when(slot >= 0):
                     # Backwards, because a lone real row is both results, and its own is the first.
                     for result, power in reversed([*zip(results, powers, strict=True)]):

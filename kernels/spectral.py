@@ -36,7 +36,7 @@ from .emitting import (
 from .entries import Entries, readers
 from .fft import Transform, transform
 from .host import REGISTERS
-from .last_pass import Reading
+from .last_pass import Readout
 from .launching import parallel
 from .tile import Item, Tile, is_wanted, items, store_peak
 from .vectors import Complex, Value, any_lane, constant, fma, maximum, minimum, select, square_root
@@ -67,7 +67,7 @@ class Product(NamedTuple):
     frequencies_at_once: Any  # of one register tile, before the item's next one
     folding: Any  # [f, 2] the factor that joins the tail to the head, or empty
     last_routine: Any  # from `last_pass_routine`
-    # The next four are described in a Reading.
+    # The next four are described in a Readout.
     scales: Any
     weights: Any
     slots: Any
@@ -246,8 +246,8 @@ def _read(
         for n, row in enumerate((rows[0], rows[-1]))
     )
     tables = job.scales, tile.stretch, job.weights, job.slots, job.least_energy
-    reading = Reading(*(table.at().address for table in tables), *results)
-    transform(plan, run, work, job.last_routine, on_stack(*reading).address)
+    readout = Readout(*(table.at().address for table in tables), *results)
+    transform(plan, run, work, job.last_routine, on_stack(*readout).address)
     peak = Cell(store_peak(tile, rows[0], group, peaks.vector(run.lanes)))
     if len(rows) == 2:
         with when(rows[1] > rows[0]):

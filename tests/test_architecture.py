@@ -15,7 +15,7 @@ PATHS = {
     for path in (ROOT / folder).rglob("*.py")
     if path.stem != "__init__"
 }
-BASE = {"version", "errors", "limits", "spans", "members", "qcss", "bounds", "algebra"}
+BASE = {"version", "errors", "limits", "spans", "threads", "members", "qcss", "bounds", "algebra"}
 FORMULAS = {"formulas", "claim"}
 MAY_IMPORT = {
     "kernels": set(),

@@ -1,15 +1,12 @@
 """Arrays of exponents: checking those that a user gives, and the values that they stand for."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, shown
+from ..threads import cores, in_parallel
 
 # A run of this many entries stays in the cache between being checked and being copied.
 _RUN_ENTRIES = 2**16
@@ -51,26 +48,16 @@ def checked_exponents(array: np.ndarray, alphabet: int) -> NDArray[np.int32]:
     Reducing them mod the alphabet instead would read a ±1 array as all ones, silently.
     """
     copy = np.empty(array.size, np.int32)
-    threads = max(1, min(array.size // _ENTRIES_WORTH_A_THREAD, _cores()))
-    ends = [array.size * n // threads for n in range(threads + 1)]
-    parts = [partial(_copy_exponents, array, alphabet, copy, *span) for span in pairwise(ends)]
-    with ThreadPoolExecutor(threads) as pool:
-        others = []
-        for part in parts[1:]:
-            try:
-                others.append(pool.submit(part).result)
-            except RuntimeError:  # no thread can start
-                others.append(part)
-        for finish in (parts[0], *others):
-            finish()
+
+    def copy_runs(numbers: np.ndarray) -> None:
+        start, stop = (
+            min(int(n) * _RUN_ENTRIES, array.size) for n in (numbers[0], numbers[-1] + 1)
+        )
+        _copy_exponents(array, alphabet, copy, start, stop)
+
+    threads = min(array.size // _ENTRIES_WORTH_A_THREAD, cores())
+    in_parallel(copy_runs, -(-array.size // _RUN_ENTRIES), threads)
     return copy.reshape(array.shape)
-
-
-def _cores() -> int:
-    """As Numba counts them, which is not loaded for this."""
-    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    asked = os.environ.get("NUMBA_NUM_THREADS", "")
-    return min(allowed or 1, int(asked)) if asked.isdecimal() else allowed or 1
 
 
 def _copy_exponents(
@@ -78,7 +65,7 @@ def _copy_exponents(
 ) -> None:
     # Runs in the order of the copy, whatever the array's shape and strides.
     flags: Any = ["external_loop", "buffered", "ranged"]
-    runs = np.nditer(array, flags, order="C", buffersize=_RUN_ENTRIES)
+    runs: Any = np.nditer(array, flags, order="C", buffersize=_RUN_ENTRIES)
     runs.iterrange = start, stop
     for run in map(np.asarray, runs):
         if not _are_exponents(run, alphabet):

@@ -52,3 +52,10 @@ def true_magnitudes(values, taus, kind="periodic"):
 def as_values(exponents, alphabet):
     turn = 8 * np.arctan(np.longdouble(1))
     return np.exp(1j * turn * exponents / alphabet)
+
+
+def assert_keeps_the_top(found, every, margin):
+    """What `Correlator.peaks` promises with a margin."""
+    near = (every >= 0) & (np.sqrt(abs(every)) >= np.sqrt(every.max()) - margin)
+    assert np.array_equal(found[near], every[near])
+    assert np.array_equal(found < 0, every < 0) and (found <= every).all()

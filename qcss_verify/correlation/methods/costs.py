@@ -27,6 +27,7 @@ _LARGEST_SIDE = 1024
 _PASSING_BLOCK_BYTES = 24 * 2**20
 _LEAST_PASSING_GROUPS = 4  # so that threads have work to share
 _PEAK_SECONDS = 1e-9  # to store a pair's peak and look at it
+_PEAK_BYTES = 64  # of working memory for each pair of a tile, whose peak is copied a few times
 _LONG_SECONDS = 10
 # Each method and precision is compiled on first use: not worth it to save less than this.
 _NEGLIGIBLE_SECONDS = 2e-4
@@ -162,8 +163,8 @@ def _setup(correlator: Correlator, M: int, rows: int, shifts: int, memory: int) 
     own = correlator.own_seconds(shifts)
     room = int(memory * BLOCKS_SHARE) // size
     side = min(_LARGEST_SIDE, room // (2 if room >= M else 4), int(_TILE_SECONDS / (pack + own)))
-    pairs_in_time = int(_TILE_SECONDS / pair)
-    side = min(side, max(isqrt(pairs_in_time), pairs_in_time // rows))
+    most_pairs = min(int(_TILE_SECONDS / pair), memory // _PEAK_BYTES)
+    side = min(side, max(isqrt(most_pairs), most_pairs // rows))
     # With few rows each block of columns is used once, and a large one costs fresh pages.
     if rows < M:
         side = min(side, max(_PASSING_BLOCK_BYTES // size, rows, _LEAST_PASSING_GROUPS * lanes))

@@ -52,14 +52,9 @@ def _butterfly_error(r: int, u: float) -> DftError:
     return DftError(sqrt(r) * term, sqrt(2) * term)
 
 
-def gauss_sum_error(r: int) -> float:
-    """Of Rader's B in float64, over its modulus √r/(r − 1)."""
-    return sqrt(r) * (2 * ROOT_ERROR + sqrt(2) * _gamma(3, DOUBLE)) + _gamma(2, DOUBLE)
-
-
 def _convolution_error(r: int, u: float) -> DftError:
     inner = dft_error(r - 1, u)
-    middle = gauss_sum_error(r) + sqrt(2) * _gamma(2, u) + 2 * u
+    middle = _twiddle_error(u) + u
     return DftError(2 * inner.in_norm + middle, sqrt(r) * (2 * inner.each + middle))
 
 

@@ -1,6 +1,6 @@
 """The passes of a DFT, their order and their tables, for the axes that radices.py chooses."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import accumulate
 from math import prod
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...algebra.integers import least_primitive_root
-from ...algebra.roots import as_pairs, roots_of_unity
+from ...algebra.roots import as_pairs, fixed_point_root, roots_of_unity
 from ...kernels.butterflies import OUTPUT_BLOCK
 from ...kernels.fft import Form, Pass, Transform, pass_routine
 from .radices import LARGEST_UNROLLED, axes_of, is_convolved
@@ -19,12 +19,13 @@ _CACHED_POINTS = 384
 
 
 class _Step(NamedTuple):
-    """A pass along one axis. Its positions count the points of that axis."""
+    """A pass whose tables are arrays."""
 
     radix: int
     span: int
     starts: np.ndarray  # of its blocks, each of radix·span points
-    factors: np.ndarray  # [block, n]
+    rows: np.ndarray  # of `factors`, one for each block
+    factors: np.ndarray
     form: Form
 
 
@@ -47,12 +48,13 @@ def _cooley_tukey(radices: list[int]) -> tuple[list[_Step], np.ndarray]:
     w^(c·i·span) come before its butterfly, so that skipping the butterfly saves them too.
     """
     Q = span = prod(radices)
-    roots, steps, c = roots_of_unity(Q).conj(), [], np.zeros(1, np.int64)
+    steps: list[_Step] = []
+    roots, c = roots_of_unity(Q).conj(), np.zeros(1, np.int64)
     for r in radices:
         n, span = span, span // r
         twiddles = roots[np.outer(c * span, np.arange(1, r if steps else 1))]
         form = _form(r, twiddles_before=bool(steps))
-        steps.append(_Step(r, span, np.arange(0, Q, n), twiddles, form))
+        steps.append(_Step(r, span, np.arange(0, Q, n), np.arange(len(c)), twiddles, form))
         c = (c[:, None] + np.arange(r) * (Q // n)).ravel()
     return steps, c
 
@@ -68,19 +70,15 @@ def _rader(r: int) -> tuple[list[_Step], np.ndarray]:
     n, g = r - 1, least_primitive_root(r)
     powers = np.array([pow(g, m, r) for m in range(n)])
     axes, entry, place = _decomposed(n)
-    forward = []
-    for steps, size, stride in axes:
-        for step in steps:
-            columns = np.arange(step.span * stride)
-            starts = np.arange(1, r, size)[:, None, None] + step.starts[:, None] * stride + columns
-            rows = np.broadcast_to(np.arange(len(step.starts))[:, None], starts.shape).ravel()
-            forward.append(
-                _Step(step.radix, len(columns), starts.ravel(), step.factors[rows], step.form)
-            )
-    *outer, middle = forward
-    spectrum = gauss_sums(powers)[np.argsort(place)].reshape(-1, middle.radix)
+    *outer, middle = (
+        _spread(step, np.arange(1, r, size), stride)
+        for steps, size, stride in axes
+        for step in steps
+    )
+    spectrum = _gauss_sums(powers)[np.argsort(place)].reshape(-1, middle.radix)
     form = middle.form._replace(twiddles_after=middle.form.twiddles_before, convolves=True)
-    middle = middle._replace(factors=np.hstack([middle.factors, spectrum]), form=form)
+    factors = np.hstack([middle.factors[middle.rows], spectrum])
+    middle = middle._replace(rows=np.arange(len(factors)), factors=factors, form=form)
     backward = [
         step._replace(form=Form(step.form.roots, twiddles_after=step.form.twiddles_before))
         for step in reversed(outer)
@@ -88,13 +86,24 @@ def _rader(r: int) -> tuple[list[_Step], np.ndarray]:
     return [*outer, middle, *backward], np.append(0, powers[np.argsort(entry)])
 
 
-def gauss_sums(powers: np.ndarray) -> np.ndarray:
-    """Rader's B, from the powers of g. The terms are added as integers, and so exactly."""
-    n = len(powers)
-    terms = roots_of_unity(n)[np.outer(np.arange(n), np.arange(n)) % n]
-    terms *= roots_of_unity(n + 1).conj()[powers]
-    re, im = (np.rint(part * 2.0**52).astype(np.int64).sum(1) for part in (terms.real, terms.imag))
-    return re / (n * 2.0**52) + 1j * (im / (n * 2.0**52))
+def _gauss_sums(powers: np.ndarray) -> np.ndarray:
+    """Rader's B from the powers of g, summed in long integers and then rounded once."""
+    n, bits = len(powers), 128
+
+    def parts(exponents: Iterable[int], order: int) -> np.ndarray:
+        return np.array([fixed_point_root(e, order, bits)[:2] for e in exponents], object).T
+
+    a, b = parts(range(n), n)[:, np.outer(np.arange(n), np.arange(n)) % n]
+    c, d = parts((-powers).tolist(), n + 1)
+    re, im = (np.array(sums / (n << 2 * bits), float) for sums in (a @ c - b @ d, a @ d + b @ c))
+    return re + 1j * im
+
+
+def _spread(step: _Step, starts: np.ndarray, stride: int) -> _Step:
+    """The step along each of several axes with these first points, and this stride."""
+    blocks = (starts[:, None] + step.starts * stride).ravel()
+    rows = np.tile(step.rows, len(starts))
+    return step._replace(span=step.span * stride, starts=blocks, rows=rows)
 
 
 class _Axis(NamedTuple):
@@ -119,10 +128,9 @@ def _decomposed(L: int) -> tuple[list[_Axis], np.ndarray, np.ndarray]:
 
 
 class _Level(NamedTuple):
-    """Passes over all L points, which cut blocks of `size` points into ones of `parts` points."""
+    """Passes over all L points, which leave blocks of `parts` points to be done apart."""
 
-    passes: list[Pass]  # one, or all those of a convolution; with offsets in place of addresses
-    size: int
+    passes: list[Pass]  # one, or all those of a convolution; with the numbers of their tables
     parts: int
 
 
@@ -133,18 +141,17 @@ def make_transform(L: int, real: type, lanes: int) -> Transform:
     blocks, tables, levels = [], [], []
     for steps, size, stride in axes:
         is_rader, passes = any(step.form.convolves for step in steps), []
-        for r, span, starts, rows, form in steps:
-            starts = np.arange(0, L, size)[:, None] + starts * stride
-            offsets = np.broadcast_to(np.arange(len(rows)) * rows.shape[1], starts.shape)
-            blocks.append(np.column_stack([starts.ravel(), offsets.ravel()]))
-            tables += [rows.ravel(), _large_coefficients(r)]
+        for step in steps:
+            r, span, starts, rows, factors, form = _spread(step, np.arange(0, L, size), stride)
+            blocks.append(np.column_stack([starts, rows * factors.shape[1]]))
+            tables += [factors.ravel(), _large_coefficients(r)]
             code = pass_routine(form, np.finfo(real).bits, lanes) if r > 1 else 0
             where = len(blocks) - 1, len(tables) - 2, len(tables) - 1
-            passes.append(Pass(code, False, r, span * stride, 0, 0, starts.size, *where))
+            passes.append(Pass(code, False, r, span, len(starts), *where))
         if is_rader:
-            levels.append(_Level(passes, size, stride))
+            levels.append(_Level(passes, stride))
         else:
-            levels += [_Level([each], each.radix * each.span, each.span) for each in passes]
+            levels += [_Level([each], each.span) for each in passes]
     levels[-1].passes[0] = levels[-1].passes[0]._replace(is_last=True)
     all_blocks, block_addresses = _joined([each.astype(np.int32) for each in blocks])
     all_factors, addresses = _joined([as_pairs(each, real) for each in tables])
@@ -178,12 +185,8 @@ def _depth_first(levels: list[_Level], start: int, stop: int) -> Iterator[tuple[
     """The passes over these points, so ordered that a part that fits the cache stays in it."""
     if not levels:
         return
-    (passes, size, parts), *lower = levels
-    # The several passes of a convolution take a few columns at a time.
-    width = max(1, _CACHED_POINTS * parts // size) if len(passes) > 1 else parts
-    for first in range(0, parts, width):
-        for step in passes:
-            yield step._replace(first_column=first, columns=min(width, parts - first)), start, stop
+    (passes, parts), *lower = levels
+    yield from ((step, start, stop) for step in passes)
     stride = max(1, _CACHED_POINTS // parts) * parts
     for first in range(start, stop, stride):
         yield from _depth_first(lower, first, min(first + stride, stop))

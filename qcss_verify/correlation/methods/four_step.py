@@ -9,7 +9,7 @@ import numpy as np
 from ...algebra.integers import divisors
 from ...algebra.roots import as_pairs, root_factors
 from ...kernels import four_step as kernel
-from ...kernels.host import aligned, lanes_of
+from ...kernels.host import lanes_of
 from ...members import NO_ALPHABET, Indices
 from ..plan.shifts import Shifts, tail_sign
 from ..plan.workspace import ENTRY_SECONDS, SCRATCH_SHARE, Workspace
@@ -116,7 +116,9 @@ class FourStep(Pairwise):
 
     def pack(self, members: np.ndarray, places: Indices, workspace: Workspace) -> Block:
         L1, L2 = _sides(self.L)
-        spectra = aligned((len(places), self._rows, *self._matrix_shape(L1, L2)), np.float64)
+        spectra = workspace.empty(
+            (len(places), self._rows, *self._matrix_shape(L1, L2)), np.float64
+        )
         threads = workspace.threads_for(len(places) * self.pack_seconds(), self._thread_bytes)
         matrices = spectra.reshape(-1, *spectra.shape[2:])
         entries = entries_of(members, places, self.alphabet, np.float64, workspace)
@@ -132,7 +134,7 @@ class FourStep(Pairwise):
     def _pair_powers(
         self, left: Block, right: Block, pairs: Indices, shifts: Shifts, workspace: Workspace
     ) -> np.ndarray:
-        powers = aligned((len(pairs), len(shifts)), np.float64)
+        powers = workspace.empty((len(pairs), len(shifts)), np.float64)
         self._correlate(left, right, pairs, shifts, powers, workspace)
         return powers
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...kernels.host import aligned
 from ...kernels.tile import Tile
 from ..plan.shifts import Shifts
 from ..plan.workspace import Workspace
@@ -36,7 +35,7 @@ class Lanewise(Correlator):
         workspace: Workspace,
         margin: float | None = None,
     ) -> np.ndarray:
-        peaks = self._blank_peaks(len(window.start), self.groups(right.size))
+        peaks = self._blank_peaks(len(window.start), self.groups(right.size), workspace)
         for part in self._short_runs(int((window.stop - window.start).sum()), len(shifts)):
             self._launch(self._tile(window, 0, shifts[part], peaks), left, right, workspace, margin)
         return peaks[:, : right.size]
@@ -52,7 +51,7 @@ class Lanewise(Correlator):
     ) -> tuple[int, np.ndarray]:
         first_group = int(window.start[0]) // self.lanes
         rows, groups = len(window.start), self.groups(int(window.stop[-1])) - first_group
-        peaks, parts = self._blank_peaks(rows, groups), []
+        peaks, parts = self._blank_peaks(rows, groups, workspace), []
         for part in self._short_runs(rows * groups * self.lanes, len(shifts)):
             parts.append(np.empty((rows, groups, len(shifts[part]), self.lanes), peaks.dtype))
             tile = self._tile(window, first_group, shifts[part], peaks)
@@ -65,8 +64,8 @@ class Lanewise(Correlator):
         step = max(1, int(shifts / max(2 * seconds, 1)))
         return [slice(start, start + step) for start in range(0, shifts, step)]
 
-    def _blank_peaks(self, rows: int, groups: int) -> np.ndarray:
-        peaks = aligned((rows, groups * self.lanes), self._peak_type)  # threads share no line
+    def _blank_peaks(self, rows: int, groups: int, workspace: Workspace) -> np.ndarray:
+        peaks = workspace.empty((rows, groups * self.lanes), self._peak_type)
         peaks.fill(-1)
         return peaks
 

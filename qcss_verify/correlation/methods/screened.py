@@ -10,7 +10,6 @@ from math import sqrt
 
 import numpy as np
 
-from ...kernels.host import aligned
 from ...members import Indices
 from ..plan.shifts import Shifts
 from ..plan.workspace import Workspace
@@ -146,7 +145,7 @@ class Screened(Correlator):
         block = self._packed_in_full(np.concatenate(both), workspace)
         across = Window(0, np.full(len(rows), len(rows)), np.full(len(rows), block.size))
         found = self.full.peaks(block, block, across, shifts, workspace)[:, len(rows) :]
-        peaks = np.minimum(rough, 0, out=aligned(rough.shape, np.float64))
+        peaks = np.minimum(rough, 0, out=workspace.empty(rough.shape, np.float64))
         crossings = np.ix_(rows, columns)
         peaks[crossings] = np.where(passed[:, columns], found, peaks[crossings])
         return peaks

@@ -164,7 +164,7 @@ class Spectral(Lanewise):
     def own_peaks(
         self, block: Block, shifts: Shifts, workspace: Workspace, margin: float | None = None
     ) -> np.ndarray:
-        peaks = self._blank_peaks(1, self.groups(block.size))
+        peaks = self._blank_peaks(1, self.groups(block.size), workspace)
         tile = self._tile(Window(0, np.array([0]), np.array([block.size])), 0, shifts, peaks)
         self._run(tile, block, block, 0, workspace, margin)
         return peaks[0, : block.size]

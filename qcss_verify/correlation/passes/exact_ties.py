@@ -12,7 +12,8 @@ from ...algebra.integers import factors
 from ...algebra.surds import Surd
 from ...kernels.cyclotomic import equal_norms
 from ...members import NO_ALPHABET, Indices
-from ..plan.workspace import Workspace, in_parallel
+from ...threads import in_parallel
+from ..plan.workspace import Workspace
 from ..reductions.separable import vanishing_weights, weight_classes
 from ..results import Witness
 from .near_ties import NearTies, Places

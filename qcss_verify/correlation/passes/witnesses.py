@@ -10,7 +10,8 @@ from ...algebra.floats import exact_dot
 from ...algebra.magnitudes import Magnitude, RationalSquare
 from ...algebra.root_sums import RootProduct, RootSum
 from ...members import NO_ALPHABET, Indices
-from ..plan.workspace import ENTRY_SECONDS, Workspace, in_parallel
+from ...threads import in_parallel
+from ..plan.workspace import ENTRY_SECONDS, Workspace
 from ..reductions.separable import carriers
 from ..results import Witness
 from .tiles import TilePlan

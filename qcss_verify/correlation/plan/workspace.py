@@ -2,7 +2,6 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from concurrent.futures import ThreadPoolExecutor
 from math import prod
 from typing import Any, TypeVar
 
@@ -15,6 +14,7 @@ from ...kernels.launching import available_threads
 from ...kernels.relations import multiply
 from ...members import Exponents, Indices, Members, ProductMembers
 from ...qcss import QCSS, members_of
+from ...threads import in_parallel
 
 T = TypeVar("T")
 
@@ -22,20 +22,12 @@ T = TypeVar("T")
 # a block or, when none are, the polynomials of the exact arithmetic.
 ENTRIES_SHARE, BLOCKS_SHARE, SCRATCH_SHARE, EXACT_SHARE = 1 / 4, 3 / 8, 1 / 8, 1 / 4
 _LEAST_EXACT_BYTES = 2**20
+_HUGE_PAGE_BYTES = 2**21
 
 # Waking threads costs about this much where other programs want the cores too.
 _WORTH_THREADS_SECONDS = 1e-3
 _WORTH_A_POOL_SECONDS = 5e-3  # Python's threads take longer to start
 ENTRY_SECONDS = 1e-9  # to build an entry and look at it once
-
-
-def in_parallel(work: Callable[[Indices], T], count: int, threads: int) -> list[T]:
-    """Shares 0..count−1 among threads, for work in NumPy and in kernels that release the GIL."""
-    parts = np.array_split(np.arange(count), max(1, min(threads, count)))
-    if len(parts) == 1:
-        return [work(parts[0])]
-    with ThreadPoolExecutor(len(parts)) as pool:
-        return list(pool.map(work, parts))
 
 
 class MemberCache:
@@ -130,10 +122,22 @@ class Workspace:
             return 1
         return max(1, min(self.threads, int(self.memory * SCRATCH_SHARE) // max(bytes_each, 1)))
 
+    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
+        """An uninitialised array, of a kind of which only a few are alive at once.
+
+        Linux gives huge pages only where they lie wholly within an array, and the first touch of
+        the small pages at its ends can cost more than the work that fills them. So a large array
+        gets whole huge pages, if the working memory will not notice.
+        """
+        is_large = prod(shape) * np.dtype(dtype).itemsize >= _HUGE_PAGE_BYTES // 2
+        if is_large and self.memory >= 128 * _HUGE_PAGE_BYTES:
+            return aligned(shape, dtype, _HUGE_PAGE_BYTES)
+        return aligned(shape, dtype)
+
     def scratch(self, name: str, shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
         """An uninitialised array, valid until the next call with this name."""
         size = prod(shape) * np.dtype(dtype).itemsize
         if name not in self._scratch or len(self._scratch[name]) < size:
             self._scratch.pop(name, None)
-            self._scratch[name] = aligned((size,), np.uint8)
+            self._scratch[name] = self.empty((size,), np.uint8)
         return self._scratch[name][:size].view(dtype).reshape(shape)

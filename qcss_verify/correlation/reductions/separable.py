@@ -18,9 +18,10 @@ from ...algebra.roots import as_pairs, roots_of_unity
 from ...algebra.units import unit_cycles
 from ...kernels.relations import carrier_sums, obeys_pattern
 from ...members import NO_ALPHABET, Indices, Members, ProductMembers
+from ...threads import in_parallel
 from ..methods.error_bounds import fixed_point_error, fraction_bits
 from ..plan.stages import InRuns, Outcomes
-from ..plan.workspace import ENTRY_SECONDS, SCRATCH_SHARE, Workspace, in_parallel
+from ..plan.workspace import ENTRY_SECONDS, SCRATCH_SHARE, Workspace
 
 _CACHED_ENTRIES = 2**18
 _TASK_ENTRIES = 2**26

@@ -7,7 +7,6 @@ import pytest
 from kernels_support import WholeSet
 from strategies import random_set
 
-from qcss_verify.correlation.methods import four_step
 from qcss_verify.correlation.methods.costs import choose
 from qcss_verify.correlation.methods.four_step import FourStep, four_step_lengths
 from qcss_verify.correlation.methods.radices import padded_length
@@ -26,6 +25,8 @@ from qcss_verify.kernels.host import lanes_of
         ((6, 1, 1021), 2),
         ((12, 1, 5003), 4),
         ((2, 2, 64 * 17 * 9), 77),
+        ((3, 2, 3**7), 3),  # neither side is a whole number of strips
+        ((4, 1, 31 * 33), 2),
     ],
 )
 def test_both_kernels_agree_on_any_number_of_threads(shape, A, kind, zone, weighted):
@@ -69,10 +70,8 @@ def test_real_columns_that_share_a_transform_keep_their_own_peaks(kind, tau, sig
 
 
 @pytest.mark.parametrize("strip", [2, 4, 8])
-def test_a_worker_keeps_the_strip_of_the_machine_that_planned(monkeypatch, strip):
-    monkeypatch.setattr(four_step, "_OWN_STRIP", strip)
+def test_a_worker_keeps_the_strip_of_the_machine_that_planned(strip):
     planned = FourStep(2, 1800, 30, False, 1, four_step_lengths(1800, True)[0], strip=strip)
-    monkeypatch.setattr(four_step, "_OWN_STRIP", 16)
     exponents = random_set((3, 2, 1800), 30)
     wide = Spectral(2, 1800, 30, False, lanes_of(np.float64), padded_length(1800), np.float64)
     np.testing.assert_allclose(
@@ -80,3 +79,14 @@ def test_a_worker_keeps_the_strip_of_the_machine_that_planned(monkeypatch, strip
         WholeSet(wide, exponents).magnitudes(),
         atol=1e-8,
     )
+
+
+@pytest.mark.parametrize("kind", ["periodic", "aperiodic", "odd"])
+@pytest.mark.parametrize("chosen", [slice(1), slice(5, 700), slice(1, None, 3), slice(-9, None)])
+def test_any_part_of_the_shifts_is_read_alone(kind, chosen):
+    method = FourStep(1, 1001, 30, False, 1, four_step_lengths(1001, kind == "periodic")[0])
+    whole = WholeSet(method, random_set((3, 1, 1001), 30), kind)
+    expected = whole.magnitudes()[..., chosen]
+    whole.shifts = whole.shifts[chosen]
+    np.testing.assert_allclose(whole.magnitudes(), expected, atol=2 * method.error)
+    assert whole.peaks()[0, 2] == pytest.approx(expected[0, 2].max() ** 2)

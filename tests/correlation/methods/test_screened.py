@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from kernels_support import WholeSet
+from kernels_support import WholeSet, assert_keeps_the_top
 from strategies import random_set
 
 import qcss_verify as qv
@@ -16,13 +16,6 @@ def screened(exponents, alphabet, weights=None, **options):
     _, K, N = exponents.shape
     correlator = Screened(K, N, alphabet, weights is not None, lanes_of(np.float64), N)
     return WholeSet(correlator, exponents, weights=weights, **options)
-
-
-def assert_keeps_the_top(found, every, margin):
-    near = (every >= 0) & (np.sqrt(abs(every)) >= np.sqrt(every.max()) - margin)
-    assert np.array_equal(found[near], every[near])
-    assert np.array_equal(found < 0, every < 0)
-    assert ((found == every) | (found == 0)).all()
 
 
 @pytest.fixture

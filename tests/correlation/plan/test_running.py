@@ -44,7 +44,7 @@ def test_tasks_may_run_elsewhere_backwards_and_twice(row, params):
 
 
 def test_a_missing_or_misplaced_tile_is_an_error():
-    qcss, options = qv.QCSS(random_set((600, 1, 5), 30), 30), Options(symmetry=False)
+    qcss, options = qv.QCSS(random_set((1100, 1, 5), 30), 30), Options(symmetry=False)
 
     def skipping(stage, workspace):
         return ((index, stage.run(index, workspace)) for index in range(1, stage.count))
