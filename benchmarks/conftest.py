@@ -1,6 +1,7 @@
 """Times cases side by side, and ends with their ratios and the tables of docs/performance.md."""
 
 from collections import defaultdict
+from statistics import geometric_mean
 
 import pytest
 
@@ -46,7 +47,8 @@ def _ranges(rows):
         places = [
             f"{row[column]:.3g} at {', '.join(map(str, [*row.values()][:2]))}" for row in ends
         ]
-        yield f"{column}: from {places[0]} to {places[1]}"
+        mean = geometric_mean(row[column] for row in rows)
+        yield f"{column}: from {places[0]} to {places[1]}; geometric mean {mean:.3g}"
 
 
 def pytest_terminal_summary(terminalreporter):

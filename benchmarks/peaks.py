@@ -1,4 +1,4 @@
-"""One core's peak rates, measured with loops that touch no memory."""
+"""One core's peak rate, measured with a loop that touches no memory."""
 
 import time
 
@@ -7,7 +7,7 @@ import numpy as np
 from qcss_verify.kernels.emitting import Cell, emitted, loop
 from qcss_verify.kernels.host import lanes_of
 from qcss_verify.kernels.launching import parallel
-from qcss_verify.kernels.vectors import fma, popcount
+from qcss_verify.kernels.vectors import fma
 
 CHAINS, STEPS = 12, 2_000_000  # enough independent chains to hide the latency
 
@@ -19,8 +19,7 @@ def _emit_chains(data, width):
     factor = data.at(CHAINS).vector(lanes)
     for _ in loop(0, STEPS):
         for cell in cells:
-            value = cell.value
-            cell.value = fma(value, factor, factor) if value.is_float else popcount(value)
+            cell.value = fma(cell.value, factor, factor)
     for chain, cell in enumerate(cells):
         data.at(chain)[0] = cell.value
 
@@ -30,11 +29,11 @@ def _chains(thread, data, width):
     _emit_chains((data, width))
 
 
-def lane_operations_per_second(dtype):
-    """Multiply-adds for a float type, and popcounts for an integer one."""
-    lanes, best = lanes_of(dtype), np.inf
+def multiply_adds_per_second():
+    """In float32."""
+    lanes, best = lanes_of(np.float32), np.inf
     for _ in range(40):
-        data = np.full((CHAINS + 1, lanes), 0.5).astype(dtype)
+        data = np.full((CHAINS + 1, lanes), 0.5, np.float32)
         start = time.perf_counter()
         _chains(1, data, (0,) * lanes)
         best = min(best, time.perf_counter() - start)

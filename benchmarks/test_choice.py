@@ -5,6 +5,7 @@ from functools import partial
 import baseline
 import pytest
 import variants
+from release import COMMIT, measured_by_release
 from workloads import assert_agrees, in_turns, kernel_name, measured, methods_for, random_set
 
 from qcss_verify.correlation.estimate import estimate
@@ -33,6 +34,7 @@ FEW_LONG_OR_WIDE = [
     (1, 256, 2**14),
     (2, 256, 4096),
     (3, 1, 2**20),
+    (4, 4, 3**11),
     (4, 16, 2**16),
     (8, 1, 2**18),
     (8, 256, 1023),
@@ -51,6 +53,7 @@ GRID = MANY_SHORT + [
     for alphabet in (2, 1000)
 ]
 BASELINES = {"periodic": baseline.theta_max, "aperiodic": variants.aperiodic}
+IN_FLOAT32 = {"periodic": variants.in_float32, "aperiodic": variants.aperiodic_in_float32}
 # Under this, a ratio shows little but the fixed cost of a measurement.
 NOTICEABLE_SECONDS = 0.05
 
@@ -69,10 +72,16 @@ def test_choice(timed, table_row, shape, alphabet, kind):
     exponents = random_set(shape, alphabet)
     run = partial(measured, exponents, alphabet, kind=kind)
     chosen = timed(f"choice {shape} A={alphabet} {kind}", "auto", run, rounds=1).method
-    sides = {"baseline": partial(BASELINES[kind], exponents, alphabet), "auto": run}
+    others = {"baseline": BASELINES[kind], "float32": IN_FLOAT32[kind]}
+    others["release"] = partial(measured_by_release, kind=kind)
+    sides = {name: partial(side, exponents, alphabet) for name, side in others.items()}
+    sides["auto"] = run
+    sides["release"]()  # compiles
     sides |= {each: partial(run, method=each) for each in rivals(shape, alphabet, kind, chosen)}
     seconds, results = in_turns(sides, rounds=2, seconds=0.1)
-    theirs, maximum = seconds.pop("baseline"), results.pop("baseline")
+    theirs, single, earlier = (seconds.pop(name) for name in others)
+    maximum = results.pop("baseline")
+    assert results.pop("float32") == pytest.approx(maximum, rel=1e-3)
     for result in results.values():
         assert_agrees(result, maximum)
     cells = {
@@ -81,6 +90,8 @@ def test_choice(timed, table_row, shape, alphabet, kind):
         "Kernel": kernel_name(shape, alphabet, kind=kind),
         "Baseline, s": theirs,
         "Times faster": theirs / seconds["auto"],
+        "Than float32": single / seconds["auto"],
+        f"Than {COMMIT}": earlier / seconds["auto"],
         "Time over the best method's": seconds["auto"] / min(seconds.values()),
     }
     size = "over" if theirs >= NOTICEABLE_SECONDS else "under"

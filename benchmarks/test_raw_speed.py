@@ -1,21 +1,21 @@
 """Random sets, which have no structure to exploit."""
 
+import time
 from functools import partial
 
 import baseline
-import numpy as np
 import pytest
 import variants
-from peaks import lane_operations_per_second
-from workloads import assert_agrees, in_turns, kernel_name, measured, random_set
+from peaks import multiply_adds_per_second
+from release import COMMIT, measured_by_release
+from workloads import assert_agrees, in_turns, kernel_name, measured, on_one_core, random_set
 
 import qcss_verify as qv
-from qcss_verify.correlation.methods.costs import choose
-from qcss_verify.correlation.methods.fft_plans import radices_of, twiddled_radices
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.plan.stages import watched
 from qcss_verify.correlation.plan.workspace import Workspace
 from qcss_verify.correlation.reductions.finding import find_reductions
+from qcss_verify.kernels.launching import parallel
 
 MANY_SHORT = [
     ((1000, 3, 341), 2),
@@ -34,6 +34,8 @@ SHAPED_LIKE = {
     ((2, 1, 1000003), 2): "two long codes",
     ((1, 2, 2**20), 2): "a Golay pair",
 }
+LARGER = [((2000, 3, 341), 4), ((500, 127, 255), 510), ((500, 1, 10230), 2)]
+POWERS_OF_TWO = [((2000, 1, 64), 64), ((512, 1, 1024), 4), ((256, 1, 4096), 4), ((64, 1, 65536), 4)]
 # The direct method would take minutes on the whole sets.
 DIRECT_MEMBERS = 32
 
@@ -45,66 +47,82 @@ def labels(shape, alphabet):
 @pytest.mark.parametrize(("shape", "alphabet"), [*MANY_SHORT, *SHAPED_LIKE], ids=str)
 def test_whole_set(timed, table_row, shape, alphabet):
     sides = {"float64": baseline.theta_max, "float32": variants.in_float32, "auto": measured}
+    sides["release"] = measured_by_release
     sides = {
         name: partial(side, random_set(shape, alphabet), alphabet) for name, side in sides.items()
     }
     timed(f"random {shape} A={alphabet}", "auto", sides["auto"], rounds=3)
-    seconds, results = in_turns(sides, rounds=2, seconds=0.5)
+    sides["release"]()  # compiles
+    seconds, results = in_turns(sides, rounds=4, seconds=0.3)
+    assert results["auto"].theta_max == results["release"].theta_max
     assert_agrees(results["auto"], results["float64"])
     assert results["float32"] == pytest.approx(results["float64"], rel=1e-4)
     cells = {
         "Like": SHAPED_LIKE.get((shape, alphabet), ""),
         "Baseline, s": seconds["float64"],
-        "In float32, s": seconds["float32"],
         "`auto`, s": seconds["auto"],
         "Times faster": seconds["float64"] / seconds["auto"],
         "Than float32": seconds["float32"] / seconds["auto"],
+        f"Than {COMMIT}": seconds["release"] / seconds["auto"],
         "Kernel": kernel_name(shape, alphabet),
     }
     table_row("Raw speed", labels(shape, alphabet) | cells)
 
 
-def multiply_slots_per_point(L):
-    """A transform's multiplications, fused or not, for each complex point."""
-    butterflies = sum({2: 0, 4: 0, 8: 0.5}.get(r, (r - 1) ** 2 / r) for r in radices_of(L))
-    return butterflies + sum(4 * (r - 1) / r for r in twiddled_radices(L))
-
-
-def counted_work(shape, alphabet, method):
-    """The type of the kernel's multiplications or popcounts, and their number."""
-    M, K, N = shape
-    correlator, pairs = choose(shape, alphabet, Options(method), M, False)[0], M * (M + 1) / 2
-    if method == "bitsliced":
-        return np.int32, pairs * N * K * N / 32 * (alphabet // 2)
-    correlator = getattr(correlator, "rough", correlator)
-    L, per_point = correlator.L, multiply_slots_per_point(correlator.L)
-    work = L * (pairs * (4 * K + per_point + 6) + M * K * per_point)
-    return correlator.real, work / 2 if correlator.is_binary else work
-
-
-KERNELS = [(*case, "spectral") for case in MANY_SHORT]
-KERNELS += [(shape, alphabet, "bitsliced") for shape, alphabet in MANY_SHORT if alphabet in (2, 4)]
-
-
-@pytest.mark.parametrize(("shape", "alphabet", "method"), KERNELS, ids=str)
-def test_share_of_one_core(timed, table_row, shape, alphabet, method):
-    run = partial(measured, random_set(shape, alphabet), alphabet, method=method)
-    dtype, work = counted_work(shape, alphabet, method)
-    timed(f"one core {shape} A={alphabet}", method, partial(run, threads=1), rounds=1)
-    before = lane_operations_per_second(dtype)
-    seconds, results = in_turns(
-        {threads: partial(run, threads=threads) for threads in (1, None)}, 4
-    )
-    peak = max(before, lane_operations_per_second(dtype))
-    assert results[1].witness == results[None].witness
+@pytest.mark.parametrize(("shape", "alphabet"), POWERS_OF_TWO, ids=str)
+def test_peer(timed, table_row, shape, alphabet):
+    peer = pytest.importorskip("peer", exc_type=ImportError)
+    sides = {"float64": baseline.theta_max, "peer": peer.theta_max}
+    sides["auto"] = partial(measured, threads=1)
+    exponents = random_set(shape, alphabet)
+    sides = {name: on_one_core(partial(side, exponents, alphabet)) for name, side in sides.items()}
+    timed(f"one core {shape} A={alphabet}", "auto", sides["auto"], rounds=1)
+    seconds, results = in_turns(sides, rounds=4, seconds=0.3)
+    assert_agrees(results["auto"], results["float64"])
+    assert results["peer"] == pytest.approx(results["float64"], rel=1e-4)
     cells = {
-        "Kernel": kernel_name(shape, alphabet, method=method),
-        "One core, s": seconds[1],
-        "Peak, G/s": peak / 1e9,
-        "Share of peak, %": 100 * work / seconds[1] / peak,
-        "Gain from all cores": seconds[1] / seconds[None],
+        "Baseline, s": seconds["float64"],
+        "`matchedfilter`, s": seconds["peer"],
+        "`auto`, s": seconds["auto"],
+        "Times faster than the baseline": seconds["float64"] / seconds["auto"],
+        "Than `matchedfilter`": seconds["peer"] / seconds["auto"],
     }
-    table_row("Share of peak", labels(shape, alphabet) | cells)
+    table_row("The peer, on one core", labels(shape, alphabet) | cells)
+
+
+@pytest.mark.parametrize(("shape", "alphabet"), [*MANY_SHORT, *SHAPED_LIKE, *LARGER], ids=str)
+def test_cores(timed, table_row, monkeypatch, shape, alphabet):
+    """With the time of the launches that several threads share, which tells the rest."""
+    run = partial(measured, random_set(shape, alphabet), alphabet)
+    launch, shared, runs = parallel.__call__, [], []
+
+    def timed_launch(kernel, threads, *arguments):
+        start = time.perf_counter()
+        launch(kernel, threads, *arguments)
+        shared.append((threads > 1) * (time.perf_counter() - start))
+
+    def on_all_cores():
+        shared.clear()
+        start, result = time.perf_counter(), run()
+        runs.append((time.perf_counter() - start, sum(shared)))
+        return result
+
+    timed(f"cores {shape} A={alphabet}", "auto", run, rounds=1)
+    monkeypatch.setattr(parallel, "__call__", timed_launch)
+    before = multiply_adds_per_second()
+    sides = {"one": on_one_core(partial(run, threads=1)), "all": on_all_cores}
+    seconds, results = in_turns(sides, rounds=4, seconds=0.2)
+    assert results["one"].witness == results["all"].witness
+    (M, K, N), (whole, in_kernels) = shape, min(runs)
+    in_flocks = M * (M + 1) / 2 * N * K * (2 if alphabet == 2 else 4)
+    least_seconds = in_flocks / max(before, multiply_adds_per_second())
+    cells = {
+        "One core, s": seconds["one"],
+        "Sums over the flock at the peak rate, %": 100 * least_seconds / seconds["one"],
+        "Gain from all cores": seconds["one"] / seconds["all"],
+        "Outside shared kernels, ms": 1e3 * (whole - in_kernels),
+    }
+    table_row("Cores", labels(shape, alphabet) | cells)
 
 
 @pytest.mark.parametrize(("shape", "alphabet"), MANY_SHORT[:6], ids=str)

@@ -1,10 +1,11 @@
 """Structured sets, given only as shuffled arrays."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import baseline
 import numpy as np
 import pytest
+from release import COMMIT, released
 from workloads import assert_agrees, measured
 
 import qcss_verify as qv
@@ -59,3 +60,13 @@ def test_reduction(timed, row, text, side):
     )
     assert_agrees(result, other_side)
     _maxima[group] = result.theta_max
+
+
+@pytest.mark.parametrize(("row", "params"), [(4, {"q": 81}), (14, {"n": 15, "K": 2})], ids=str)
+def test_overnight_case(timed, row, params):
+    """Whole verifications, in which nearly every pair ties with the maximum."""
+    results = []
+    for name, package in ((COMMIT, released()), ("now", qv)):
+        run = partial(package.verify, row, **params)
+        results.append(timed(f"verify {row} {params}", name, run, rounds=1, warm=False))
+    assert len({(each.theta_max, each.verdict, each.proof) for each in results}) == 1

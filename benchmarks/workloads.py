@@ -1,6 +1,7 @@
 """The sets that the benchmarks share, and the check that both sides agree."""
 
 import math
+import os
 import time
 from functools import lru_cache
 
@@ -27,6 +28,20 @@ def methods_for(alphabet):
 def measured(exponents, alphabet, **options):
     """The whole call, from a plain array: copying, packing, witness and interval included."""
     return qv.measure(qv.QCSS(exponents, alphabet), **options)
+
+
+def on_one_core(function):
+    """The function, held to one core, so that nothing in it can use a second."""
+
+    def held():
+        allowed = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, {min(allowed)})
+        try:
+            return function()
+        finally:
+            os.sched_setaffinity(0, allowed)
+
+    return held
 
 
 def assert_agrees(result, maximum):

@@ -17,7 +17,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .emitting import Array, Cell, ComplexVectors, claimed, either, emitted, loop, when
+from .emitting import (
+    Array,
+    Cell,
+    ComplexVectors,
+    Pointer,
+    claimed,
+    either,
+    emitted,
+    loop,
+    on_stack,
+    when,
+)
 from .entries import Entries, prefetch_entry, readers
 from .fft import Transform, transform
 from .launching import parallel
@@ -27,9 +38,9 @@ from .vectors import (
     INT32,
     Complex,
     Value,
-    any_lane,
     fma,
     lane_numbers,
+    largest_lane,
     maximum,
     minimum,
     select,
@@ -64,23 +75,20 @@ class Products(NamedTuple):
     folding_by_row: Any  # [row, 2]
 
 
-class Slots(NamedTuple):
-    """What is read from each correlation, and where it goes."""
+class Outputs(NamedTuple):
+    """How the outputs c(σ) of a correlation become powers, and where those go."""
 
-    numbers: Any  # [σ] one more than the slot of an output, or 0; and a spare vector
-    # Where that is empty, the slots are so many outputs in a row, from the first on.
-    first: Any
-    count: Any
-    weight: Any  # [slot], or empty
-    heaviest: Any
     scale_a: Any
     scale_b: Any
     magic: Any  # rounds the two coordinates, or 0
     stretch: Any
     unit: Any
     together: Any  # the pairs in a matrix: 2 if they are its real and its imaginary part
-    peaks: Any  # [thread, pair] in and out, unless `powers` is asked for
-    powers: Any  # [pair, slot] out, or empty
+    powers: Any  # [pair, σ] out, or empty
+    # If it is empty, peaks[thread, pair] is raised to the powers from σ = low to high, mod L.
+    peaks: Any
+    low: Any
+    high: Any
 
 
 def _items(job: Steps, columns: Value, lanes: int) -> Iterator[tuple[Value, Value, Value]]:
@@ -209,56 +217,44 @@ def _emit_products(thread: Value, products: Products, job: Steps, width: tuple[V
         _twiddle_and_transpose(thread, job, matrix, first, count, lanes)
 
 
-def _note(slots: Slots, pair: Value, sigma: Value, count: Value, power: Value, peak: Cell) -> None:
-    """Takes in the first `count` lanes of the powers of the outputs from σ on."""
-    lanes, keeps_powers = power.lanes, slots.powers.shape[0] > 0
-    in_row = lane_numbers(lanes) + (sigma - slots.first + 1).to(INT32)
-    found = Cell(select(in_row <= slots.count.to(INT32), in_row, 0))
-    with when(slots.numbers.shape[0] > 0):
-        found.value = slots.numbers.at(sigma).vector(lanes)
-    numbers = select(lane_numbers(lanes) < count.to(INT32), found.value, 0)
-    is_run = ~any_lane(~(numbers - lane_numbers(lanes)).equals(numbers.lane(0)))
-    is_run &= (numbers.lane(0) > 0) & keeps_powers & slots.weight.shape[0].equals(0)
-    with when(is_run):
-        slots.powers.at(pair, numbers.lane(0) - 1)[0] = power
-    with when(~is_run & any_lane(numbers > 0)):
-        for lane in range(lanes):
-            slot, weighed = numbers.lane(lane) - 1, Cell(power.lane(lane))
-            with when(slot >= 0):
-                with when(slots.weight.shape[0] > 0):
-                    weighed.value *= slots.weight[slot]
-                with when(keeps_powers):
-                    slots.powers.at(pair, slot)[0] = weighed.value
-                peak.value = maximum(weighed.value, peak.value)
+def _store_powers(at: Pointer, power: Value, count: Value) -> None:
+    """Its first `count` lanes. The others would overwrite the start of the next row."""
+    with when(count >= power.lanes):
+        at[0] = power
+    with when(count < power.lanes):
+        lanes = on_stack(power)
+        for lane in loop(0, count):
+            at[lane] = lanes[lane]
 
 
 @emitted
-def _emit_powers(thread: Value, job: Steps, slots: Slots, width: tuple[Value, ...]) -> None:
-    lanes, columns, together = len(width), job.first.entry.shape[0], slots.together
+def _emit_powers(thread: Value, job: Steps, out: Outputs, width: tuple[Value, ...]) -> None:
+    lanes, columns, rows = len(width), job.first.entry.shape[0], job.second.entry.shape[0]
+    low, high, wrapped = (each.to(INT32) for each in (out.low, out.high, out.low + rows * columns))
     for matrix, first, count in _items(job, columns, lanes):
         for n in loop(0, count):
             strip = _vectors(job.matrices, lanes, matrix, first + n)
             _last_step(thread, job, strip, _vectors(job.scratch, lanes, thread, n))
-        for pair in loop(matrix * together, minimum((matrix + 1) * together, slots.peaks.shape[1])):
-            peak, is_first = Cell(slots.peaks[thread, pair]), pair.equals(matrix * together)
-            scale_a = select(is_first, slots.scale_a, 0)
-            scale_b = select(is_first, slots.scale_b, slots.scale_a)
-            for row in loop(0, job.second.entry.shape[0]):
-                at = job.second.place[row]
-                with when(slots.powers.shape[0] > 0):
-                    later = (row + _ROWS_AHEAD) * columns + first * lanes
-                    for sigma in (later, later + count * lanes - 1):
-                        slots.numbers.at(minimum(sigma, slots.numbers.shape[0])).prefetch()
-                        slots.powers.at(pair, sigma).prefetch()  # as a rule, slot σ is output σ
+        first_pair = matrix * out.together
+        for pair in loop(first_pair, minimum(first_pair + out.together, out.peaks.shape[1])):
+            peak = Cell(out.peaks[thread, pair].splat(lanes))
+            scale_a = select(pair.equals(first_pair), out.scale_a, 0)
+            scale_b = select(pair.equals(first_pair), out.scale_b, out.scale_a)
+            for row in loop(0, rows):
                 for n in loop(0, count):
-                    z, column = _vectors(job.scratch, lanes, thread, n)[at], (first + n) * lanes
-                    a = fma(z.re, scale_a, slots.magic) - slots.magic
-                    b = fma(z.im, scale_b, slots.magic) - slots.magic
-                    power = power_of(a, b, slots.stretch, slots.unit)
-                    could_lead = any_lane(power * slots.heaviest > peak.value)
-                    with when(could_lead | (slots.powers.shape[0] > 0)):
-                        _note(slots, pair, row * columns + column, columns - column, power, peak)
-            slots.peaks.at(thread, pair)[0] = peak.value
+                    z = _vectors(job.scratch, lanes, thread, n)[job.second.place[row]]
+                    a = fma(z.re, scale_a, out.magic) - out.magic
+                    b = fma(z.im, scale_b, out.magic) - out.magic
+                    power, column = power_of(a, b, out.stretch, out.unit), (first + n) * lanes
+                    with when(out.powers.shape[0] > 0):
+                        at = out.powers.at(pair, row * columns + column)
+                        (at + columns * _ROWS_AHEAD).prefetch()
+                        _store_powers(at, power, columns - column)
+                    sigma = lane_numbers(lanes) + (row * columns + column).to(INT32)
+                    wanted = ((sigma >= low) & (sigma <= high)) | (sigma >= wrapped)
+                    wanted &= lane_numbers(lanes) < (columns - column).to(INT32)
+                    peak.value = maximum(select(wanted, power, 0), peak.value)
+            out.peaks.at(thread, pair)[0] = largest_lane(peak.value)
 
 
 @parallel
@@ -280,15 +276,6 @@ def start_products(thread: int, products: Products, job: Steps, width: tuple[int
 
 
 @parallel
-def finish_products(thread: int, job: Steps, slots: Slots, width: tuple[int, ...]) -> None:
+def finish_products(thread: int, job: Steps, out: Outputs, width: tuple[int, ...]) -> None:
     """The last step, which leaves the matrices as they are and gives powers."""
-    _emit_powers((thread, job, slots, width))
-
-
-@parallel
-def number_slots(
-    thread: int, threads: int, offset: np.ndarray, head: np.ndarray, padding: int, out: np.ndarray
-) -> None:
-    """Fills `Slots.numbers`. A shift without a head is read `padding` outputs further on."""
-    for slot in range(len(offset) * thread // threads, len(offset) * (thread + 1) // threads):
-        out[offset[slot] + (0 if head[slot] else padding)] = slot + 1
+    _emit_powers((thread, job, out, width))

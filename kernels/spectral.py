@@ -17,6 +17,7 @@ Spectra are stored as [group, f, k, re or im, lane]. `width` is a tuple as long 
 since the length of a tuple is known at compile time.
 """
 
+from collections.abc import Callable, Iterator
 from functools import reduce
 from operator import or_
 from typing import Any, NamedTuple
@@ -39,9 +40,21 @@ from .host import REGISTERS
 from .last_pass import Readout
 from .launching import parallel
 from .tile import Item, Tile, is_wanted, items, store_peak
-from .vectors import Complex, Value, any_lane, constant, fma, maximum, minimum, select, square_root
+from .vectors import (
+    Complex,
+    Value,
+    any_lane,
+    constant,
+    fma,
+    largest_lane,
+    maximum,
+    minimum,
+    select,
+    square_root,
+)
 
 REGISTER_TILES = (8, 4, 2, 1) if REGISTERS >= 32 else (6, 4, 2, 1)
+Folding = Callable[[Complex, Value], Complex]
 
 
 class Frequencies(NamedTuple):
@@ -151,10 +164,11 @@ def plus_product(total: Complex, x: Complex, y: Complex) -> Complex:
     )
 
 
-def _products(x: list[ComplexVectors], y: ComplexVectors, K: Value) -> list[Complex]:
-    """Σ_k x[k]·conj(y[k]) for lane 0 of each x."""
-    conjugate = y[0].conjugate()
-    totals = [ComplexCell(conjugate * row.lane(0, 0)) for row in x]
+def _products(
+    x: list[ComplexVectors], y: ComplexVectors, K: Value, first: Complex
+) -> list[Complex]:
+    """Σ_k x[k]·conj(y[k]) for lane 0 of each x, with `first` in place of conj(y[0])."""
+    totals = [ComplexCell(first * row.lane(0, 0)) for row in x]
     for k in loop(1, K):
         right = y[k]
         # The next frequency is fetched while this one is summed.
@@ -166,25 +180,39 @@ def _products(x: list[ComplexVectors], y: ComplexVectors, K: Value) -> list[Comp
     return [total.value for total in totals]
 
 
-def _store(
-    job: Product, f: Value, runs: list[ComplexVectors], products: list[Complex], folds: bool
-) -> None:
+def _store(job: Product, f: Value, runs: list[ComplexVectors], products: list[Complex]) -> None:
     """Makes each product, or each two of real members, the input of a transform at ±f."""
     together = len(products) // len(runs)
     at, mirror = f, None  # a whole spectrum is stored in the order of the inputs
     if job.inputs.of_minus_f is not None:
         at, mirror = job.inputs.of_f[f], job.inputs.of_minus_f[f]
-    factor = job.folding.at().complex(f) if folds else None
     for n, run in enumerate(runs):
-        first, *second = (
-            each if factor is None else each * factor
-            for each in products[n * together : (n + 1) * together]
-        )
+        first, *second = products[n * together : (n + 1) * together]
         if mirror is not None:
             turned = second[0].times_minus_i() if second else first.zero()
             run[mirror] = (first + turned).conjugate()
             first = first - turned
         run[at] = first
+
+
+def _foldings(job: Product, K: Value) -> Iterator[tuple[Folding, Folding]]:
+    """What is done to conj(Y_0(f)) and to P(f). Each case is emitted, and one of them runs.
+
+    Where K = 1 the factor goes into Y, which all rows of a register tile share.
+    """
+
+    def folded(z: Complex, f: Value) -> Complex:
+        return z * job.folding.at().complex(f)
+
+    def kept(z: Complex, f: Value) -> Complex:
+        return z
+
+    for folds in either(job.folding.shape[0] > 0):
+        if not folds:
+            yield kept, kept
+            continue
+        for is_single in either(K.equals(1)):
+            yield (folded, kept) if is_single else (kept, folded)
 
 
 def _cross_spectra(
@@ -202,22 +230,24 @@ def _cross_spectra(
                 y = ComplexVectors(job.right.at(tile.first_group + group), lanes)
                 run = (row - item.row) // together * groups + group - item.group
                 runs = [out + (run + groups * n) * stride for n in range(height // together)]
-                for folds in either(job.folding.shape[0] > 0):
+                for early, late in _foldings(job, K):
                     for f in loop(first, minimum(first + job.frequencies_at_once, F)):
                         x = [each + f * K for each in left]
-                        _store(job, f, runs, _products(x, y + f * K, K), folds)
+                        products = _products(x, y + f * K, K, early(y[f * K].conjugate(), f))
+                        _store(job, f, runs, [late(each, f) for each in products])
 
 
 def _own_spectra(tile: Tile, job: Product, item: Item, out: ComplexVectors, stride: Value) -> None:
     _, F, K = job.right.shape[:3]
     for group in loop(item.group, item.group_stop):
-        for folds in either(job.folding.shape[0] > 0):
-            for f in loop(0, F):
-                y = ComplexVectors(job.right.at(tile.first_group + group, f), out.lanes)
-                total = ComplexCell(zero_of(job.right, out.lanes))
-                for k in loop(0, K):
-                    total.value = plus_product(total.value, y[k], y[k])
-                _store(job, f, [out + (group - item.group) * stride], [total.value], folds)
+        for f in loop(0, F):
+            y = ComplexVectors(job.right.at(tile.first_group + group, f), out.lanes)
+            total = ComplexCell(zero_of(job.right, out.lanes))
+            for k in loop(0, K):
+                total.value = plus_product(total.value, y[k], y[k])
+            with when(job.folding.shape[0] > 0):
+                total.value *= job.folding.at().complex(f)
+            _store(job, f, [out + (group - item.group) * stride], [total.value])
 
 
 def _raise_least_energy(job: Product, peak: Value) -> None:
@@ -226,7 +256,7 @@ def _raise_least_energy(job: Product, peak: Value) -> None:
     magnitude = maximum(square_root(maximum(peak, 0).to(margin.element)) - margin, 0)
     energy, least = magnitude * magnitude * factor, job.least_energy.at()
     with when(any_lane(energy > least.shared_value())):
-        least.share(reduce(maximum, (energy.lane(n) for n in range(energy.lanes))))
+        least.share(largest_lane(energy))
 
 
 def _read(

@@ -7,6 +7,7 @@ carries a fastmath flag, so LLVM may not reassociate anything and the error boun
 
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -139,6 +140,10 @@ def maximum(a: Value, b: Operand) -> Value:
 
 def minimum(a: Value, b: Operand) -> Value:
     return select(a < b, a, b)
+
+
+def largest_lane(a: Value) -> Value:
+    return reduce(maximum, map(a.lane, range(a.lanes)))
 
 
 def any_lane(condition: Value) -> Value:

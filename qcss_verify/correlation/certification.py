@@ -84,9 +84,8 @@ class Certification:
     ) -> None:
         self.options, self.workspace, self.outcomes = options, workspace, outcomes
         self.reductions, self.plan, self._peaks, self._started = reductions, plan, peaks, started
-        # The cross pairs were evaluated last, and a method may still hold their products.
-        self._cross = peaks.cross and self._witness_of(peaks.cross, is_cross=True)
         self._auto = peaks.auto and self._witness_of(peaks.auto, is_cross=False)
+        self._cross = peaks.cross and self._witness_of(peaks.cross, is_cross=True)
         self.best = self._cross or self._auto
         if self._auto and self._cross:
             auto, cross = (part.magnitude.square_between() for part in (self._auto, self._cross))

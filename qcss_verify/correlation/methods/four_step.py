@@ -12,7 +12,7 @@ from ...kernels import four_step as kernel
 from ...kernels.host import lanes_of
 from ...members import NO_ALPHABET, Indices
 from ..plan.shifts import Shifts, tail_sign
-from ..plan.workspace import ENTRY_SECONDS, SCRATCH_SHARE, Workspace
+from ..plan.workspace import SCRATCH_SHARE, Workspace
 from .correlator import Block
 from .error_bounds import DOUBLE, spectral_error
 from .pairwise import Pairwise
@@ -22,6 +22,7 @@ from .spectral import CYCLE_SECONDS, entries_of, plan_for, work_for
 _SHORTEST = 512  # a shorter member is too little work for a launch
 _MOST_OBLONG = 64  # the most by which one side of the matrix may exceed the other
 _BATCH_BYTES = 2**23  # of the matrices that go through the steps together
+_REMEMBERED_PAIRS = 3  # all those of a set of two members
 _COLUMNS_AT_ONCE = 8  # with more, the strips of a long transform outgrow the L2 cache
 
 
@@ -96,7 +97,7 @@ class FourStep(Pairwise):
 
     @property
     def fixed_bytes(self) -> int:
-        return self._matrix_bytes + 4 * self.L + 2 * self._thread_bytes
+        return self._matrix_bytes + 8 * self.L * self._together + 2 * self._thread_bytes
 
     def _seconds(self, cycles: float) -> float:
         """For so many cycles at each vector of a matrix, beside the waiting for memory."""
@@ -134,105 +135,88 @@ class FourStep(Pairwise):
     def _pair_powers(
         self, left: Block, right: Block, pairs: Indices, shifts: Shifts, workspace: Workspace
     ) -> np.ndarray:
-        powers = workspace.empty((len(pairs), len(shifts)), np.float64)
-        self._correlate(left, right, pairs, shifts, powers, workspace)
-        return powers
+        sign = self._sign(shifts)
+        # A peak is followed by the search for its shift, so the last few pairs are remembered.
+        known: dict[tuple, np.ndarray] = workspace.table("last outputs", dict)
+        questions = [(left.left.identity, right.left.identity, *p, sign) for p in pairs.tolist()]
+        if len(questions) == 1 and questions[0] in known:
+            powers = known[questions[0]][None]
+        else:
+            size = 8 * self.L * (len(known) + len(pairs))
+            if (
+                len(known) + len(pairs) > _REMEMBERED_PAIRS
+                or size > workspace.memory * SCRATCH_SHARE
+            ):
+                known.clear()
+            powers = workspace.empty((len(pairs), self.L), np.float64)
+            self._correlate(left, right, pairs, sign, workspace, powers)
+            if len(pairs) <= _REMEMBERED_PAIRS:
+                known.update(zip(questions, powers, strict=True))
+        # Shift τ is output τ mod L. The negative ones come last, and the others ascend.
+        first, last = shifts.tau[[0, -1]]
+        is_run = first >= 0 and last - first + 1 == len(shifts)
+        powers = powers[:, first : last + 1] if is_run else powers.take(shifts.tau, axis=1)
+        return powers * shifts.weight if self.weighted else powers
 
     def _pair_peaks(
         self, left: Block, right: Block, pairs: Indices, shifts: Shifts, workspace: Workspace
     ) -> np.ndarray:
-        return self._correlate(left, right, pairs, shifts, np.empty((0, 0)), workspace)
+        if len(pairs) >= _REMEMBERED_PAIRS and not self.weighted:
+            low, high = int(shifts.tau.min()), int(shifts.tau.max())
+            if high - low + 1 == len(shifts) and high >= 0:
+                sign, no_powers = self._sign(shifts), np.empty((0, 0))
+                return self._correlate(left, right, pairs, sign, workspace, no_powers, (low, high))
+        parts = (pairs[part] for part in self._batches(len(pairs), workspace))
+        return np.concatenate(
+            [self._pair_powers(left, right, part, shifts, workspace).max(axis=1) for part in parts]
+        )
+
+    def _sign(self, shifts: Shifts) -> int:
+        return tail_sign(shifts.head, shifts.tail) if self.L > self.N else 0
+
+    def _batches(self, pairs: int, workspace: Workspace) -> list[slice]:
+        room = min(_BATCH_BYTES, int(workspace.memory * SCRATCH_SHARE) // 4)
+        size = max(1, room // self._matrix_bytes) * self._together
+        return [slice(start, start + size) for start in range(0, pairs, size)]
 
     def _correlate(
         self,
         left: Block,
         right: Block,
         pairs: Indices,
-        shifts: Shifts,
-        powers: np.ndarray,
+        sign: int,
         workspace: Workspace,
+        powers: np.ndarray,
+        ends: tuple[int, int] = (0, 0),
     ) -> np.ndarray:
-        """Fills `powers` or, if that is empty, returns the peaks."""
-        peaks, slots = np.empty(len(pairs)), self._slots(shifts, workspace)
-        sign = tail_sign(shifts.head, shifts.tail) if self.L > self.N else 0
-        room = min(_BATCH_BYTES, int(workspace.memory * SCRATCH_SHARE) // 2)
-        size = max(1, room // self._matrix_bytes) * self._together
-        for part in (slice(start, start + size) for start in range(0, len(pairs), size)):
+        """Fills `powers` unless it is empty, and returns the peaks between these two shifts."""
+        (L1, L2), (x, y, stretch, unit) = _sides(self.L), self._coordinates
+        scales = x / self.L, 0.0 if self.alphabet == 2 else y / self.L
+        rounding = *scales, 1.5 * 2.0**52 * self.rounds_exactly, float(stretch), float(unit)
+        peaks, folding = np.empty(len(pairs)), self._folding(sign, workspace)
+        for part in self._batches(len(pairs), workspace):
             count = len(pairs[part])
+            places = np.full((-(-count // self._together), self._together, 2), -1)
+            places.reshape(-1, 2)[:count] = pairs[part]
+            shape = len(places), *self._matrix_shape(L2, L1)
             threads = workspace.threads_for(count * self.pair_seconds(0), self._thread_bytes)
-            job = self._started(left, right, pairs[part], sign, threads, workspace)
-            slots = slots._replace(peaks=np.zeros((threads, count)), powers=powers[part])
-            job.cursor[0] = 0
-            kernel.finish_products(threads, job, slots, (0,) * self.strip)
-            peaks[part] = slots.peaks.max(axis=0)
+            matrices = workspace.scratch("outputs", shape, np.float64)
+            job = self._steps(L2, L1, matrices, threads, workspace)
+            products = kernel.Products(left.left.values, right.left.values, places, *folding)
+            kernel.start_products(threads, products, job, (0,) * self.strip)
+            shares, job.cursor[0] = np.zeros((threads, count)), 0
+            out = kernel.Outputs(*rounding, self._together, powers[part], shares, *ends)
+            kernel.finish_products(threads, job, out, (0,) * self.strip)
+            peaks[part] = shares.max(axis=0)
         return peaks
 
-    def _started(
-        self,
-        left: Block,
-        right: Block,
-        pairs: Indices,
-        sign: int,
-        threads: int,
-        workspace: Workspace,
-    ) -> kernel.Steps:
-        """The first three steps for these pairs' products, in scratch.
-
-        The last ones are not made again, since a peak is followed by the search for its shift.
-        """
+    def _folding(self, sign: int, workspace: Workspace) -> tuple[np.ndarray, np.ndarray]:
+        """The two factors of sign·exp(2πi·f·N/L), for f = f₁ + L₁·f₂."""
         L1, L2 = _sides(self.L)
-        count = -(-len(pairs) // self._together)
-        shape = count, *self._matrix_shape(L2, L1)
-        job = self._steps(
-            L2, L1, workspace.scratch("outputs", shape, np.float64), threads, workspace
-        )
-        last: list[tuple] = workspace.table("last products", list)
-        question = left.left.identity, right.left.identity, pairs.tobytes(), sign
-        if last != [question]:
-            last.clear()
-            shared = np.full((count, self._together, 2), -1)
-            shared.reshape(-1, 2)[: len(pairs)] = pairs
-            f1 = np.arange(-(-L1 // self.strip) * self.strip).reshape(-1, self.strip)
-            f2 = np.argsort(job.first.entry)[: L2 * abs(sign)]
-            by_strip, by_row = (self._roots(-f * self.N) for f in (f1, L1 * f2))
-            products = kernel.Products(
-                left.left.values,
-                right.left.values,
-                shared,
-                np.stack([by_strip.real, by_strip.imag], axis=1),
-                as_pairs(sign * by_row, np.float64),
-            )
-            kernel.start_products(threads, products, job, (0,) * self.strip)
-            last.append(question)
-        return job
-
-    def _slots(self, shifts: Shifts, workspace: Workspace) -> kernel.Slots:
-        numbers, first = np.empty(0, np.int32), int(shifts.offset[0])
-        # The shifts that have a head come first, in ascending order.
-        if not (shifts.head[-1] and shifts.offset[-1] - first + 1 == len(shifts)):
-            numbers = workspace.scratch("slots", (self.L + self.strip,), np.int32)
-            numbers.fill(0)
-            threads, padding = (
-                workspace.threads_for(len(shifts) * ENTRY_SECONDS, 0),
-                self.L - self.N,
-            )
-            kernel.number_slots(threads, threads, shifts.offset, shifts.head, padding, numbers)
-        x, y, stretch, unit = self._coordinates
-        return kernel.Slots(
-            numbers=numbers,
-            first=first,
-            count=len(shifts),
-            weight=np.ascontiguousarray(shifts.weight) if self.weighted else np.empty(0),
-            heaviest=float(shifts.weight.max()) if self.weighted else 1.0,
-            scale_a=x / self.L,
-            scale_b=0.0 if self.alphabet == 2 else y / self.L,
-            magic=1.5 * 2.0**52 if self.rounds_exactly else 0.0,
-            stretch=float(stretch),
-            unit=float(unit),
-            together=self._together,
-            peaks=None,
-            powers=None,
-        )
+        f1 = np.arange(-(-L1 // self.strip) * self.strip).reshape(-1, self.strip)
+        f2 = np.argsort(plan_for(L2, np.float64, self.strip, workspace).entry)[: L2 * abs(sign)]
+        by_strip, by_row = (self._roots(-f * self.N) for f in (f1, L1 * f2))
+        return np.stack([by_strip.real, by_strip.imag], axis=1), as_pairs(sign * by_row, np.float64)
 
     def _roots(self, exponents: np.ndarray) -> np.ndarray:
         """exp(−2πi·e/L) for each exponent e."""

@@ -201,6 +201,7 @@ class Spectral(Lanewise):
             height
             for height in kernel.REGISTER_TILES
             if height <= min(tallest, most * self._rows_in_run(height))
+            and -all_rows % height <= all_rows / 4  # the spare rows of the last register tile
         )
         # A wide flock's spectra come from far memory, and a square item reads the fewest.
         wanted = 48 if self.K >= _WIDE_FLOCK else _L1_BYTES // run_bytes

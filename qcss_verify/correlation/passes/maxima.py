@@ -76,16 +76,20 @@ class Maxima(TileStage):
     def _cross_peak(
         self, pairs: np.ndarray, rows: Indices, columns: Indices, index: int
     ) -> tuple[Peak, list[tuple]]:
-        row = int(pairs.max(axis=1).argmax())
+        by_row = pairs.max(axis=1)
+        row = int(by_row.argmax())
         column = int(pairs[row].argmax())
         peak = Peak(float(pairs[row, column]), *sorted((rows[row], columns[column])))
         if self.plan.error == 0:  # exact powers seldom need a second look
             return peak, [(Role.CROWD, peak.power, index, 0, pairs.size)]
         least = self.plan.close_to(peak.power)
-        is_close = pairs >= least
+        close_rows = np.flatnonzero(by_row >= least)
+        # Where many rows come close, it is quicker to look at all than to pick those out.
+        is_close = (pairs if len(close_rows) > _MOST_LISTED else pairs[close_rows]) >= least
         if (count := np.count_nonzero(is_close)) > _MOST_LISTED:
             return peak, [(Role.CROWD, peak.power, index, 0, count)]
-        places = zip(*np.divmod(np.flatnonzero(is_close), pairs.shape[1]), strict=True)
+        r, c = np.nonzero(is_close)
+        places = zip(close_rows[r], c, strict=True)
         return peak, [(Role.RIVAL, pairs[r, c], rows[r], columns[c], 1) for r, c in places]
 
     def gathered(self, outcomes: Iterable[np.ndarray]) -> Peaks:

@@ -82,7 +82,9 @@ def test_a_worker_keeps_the_strip_of_the_machine_that_planned(strip):
 
 
 @pytest.mark.parametrize("kind", ["periodic", "aperiodic", "odd"])
-@pytest.mark.parametrize("chosen", [slice(1), slice(5, 700), slice(1, None, 3), slice(-9, None)])
+@pytest.mark.parametrize(
+    "chosen", [slice(1), slice(5, 700), slice(1, None, 3), slice(-9, None), slice(-1, None)]
+)
 def test_any_part_of_the_shifts_is_read_alone(kind, chosen):
     method = FourStep(1, 1001, 30, False, 1, four_step_lengths(1001, kind == "periodic")[0])
     whole = WholeSet(method, random_set((3, 1, 1001), 30), kind)
