@@ -62,11 +62,12 @@ def test_reduction(timed, row, text, side):
     _maxima[group] = result.theta_max
 
 
-@pytest.mark.parametrize(("row", "params"), [(4, {"q": 81}), (14, {"n": 15, "K": 2})], ids=str)
-def test_overnight_case(timed, row, params):
+@pytest.mark.parametrize("name", [COMMIT, "now"])
+@pytest.mark.parametrize(
+    ("row", "params", "theta"), [(4, {"q": 81}, 756), (14, {"n": 15, "K": 2}, 258)], ids=str
+)
+def test_overnight_case(timed, row, params, theta, name):
     """Whole verifications, in which nearly every pair ties with the maximum."""
-    results = []
-    for name, package in ((COMMIT, released()), ("now", qv)):
-        run = partial(package.verify, row, **params)
-        results.append(timed(f"verify {row} {params}", name, run, rounds=1, warm=False))
-    assert len({(each.theta_max, each.verdict, each.proof) for each in results}) == 1
+    run = partial((released() if name == COMMIT else qv).verify, row, **params)
+    result = timed(f"verify {row} {params}", name, run, rounds=1, warm=False)
+    assert (result.theta_max, result.verdict, result.proof) == (theta, "attained", "exact")

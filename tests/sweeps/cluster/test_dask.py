@@ -48,7 +48,7 @@ from contextlib import suppress
 from qcss_verify.correlation.passes.maxima import Maxima
 real = Maxima.run
 def run(stage, index, workspace):
-    with open("tiles", "a") as log:
+    with open(f"tiles/{os.getpid()}", "a") as log:  # Windows loses lines of a shared file
         print(os.getpid(), index, workspace.threads, file=log)
     with suppress(FileNotFoundError):
         os.rename(f"trap-{index}", f"caught-{os.getpid()}")
@@ -65,6 +65,7 @@ class Site:
     def __init__(self, folder, stack):
         self.folder, self._stack = folder, stack
         self.file = folder / "scheduler.json"
+        (folder / "tiles").mkdir()
         self.scheduler = self._start("scheduler", "--port", 0, "--scheduler-file", self.file)
         wait_until(lambda: self.file.exists() and self.file.read_text().endswith("}"))
         self.client = stack.enter_context(Client(scheduler_file=self.file, set_as_default=False))
@@ -91,7 +92,8 @@ class Site:
         wait_until(lambda: len(self.client.nthreads()) == number)
 
     def tiles(self):
-        lines = (self.folder / "tiles").read_text().splitlines()
+        logs = (self.folder / "tiles").iterdir()
+        lines = [line for log in logs for line in log.read_text().splitlines()]
         return [tuple(map(int, line.split())) for line in lines]
 
     def caught(self):
@@ -110,7 +112,8 @@ def shared_site(tmp_path_factory):
 @pytest.fixture
 def site(shared_site):
     shared_site.staff(2)
-    (shared_site.folder / "tiles").write_text("")
+    for log in (shared_site.folder / "tiles").iterdir():
+        log.write_text("")
     return shared_site
 
 
@@ -153,6 +156,8 @@ def in_background(**keywords):
 
 
 def test_every_port_is_on_the_loopback_interface(site):
+    if not psutil.Process().net_connections():  # though this process is the scheduler's client
+        pytest.skip("this system does not list sockets")
     for child in (site.scheduler, *site.workers):
         sockets = psutil.Process(child.pid).net_connections()
         listening = [each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN]
@@ -208,15 +213,13 @@ def test_killing_a_worker_midway_changes_no_result(site, db, local, monkeypatch,
 
 
 def test_a_failure_on_a_worker_is_recorded_and_the_sweep_goes_on(site, db, all_are_long):
-    log = site.folder / "tiles"
-    log.unlink()
-    log.mkdir()  # so that every tile fails to open it
+    logs = (site.folder / "tiles").rename(site.folder / "away")  # so that every tile fails
     try:
         summary = qv.sweep(10, q=[9, 25], K=2, db=db, scheduler=site.client)
     finally:
-        log.rmdir()
+        logs.rename(site.folder / "tiles")
     assert (summary.failed, summary.complete) == (2, True)
-    assert all("IsADirectoryError" in each.failure for each in read_records(db))
+    assert all("FileNotFoundError" in each.failure for each in read_records(db))
 
 
 def test_a_frozen_worker_is_named_and_its_tasks_go_to_another(
