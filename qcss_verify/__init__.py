@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from .api.checking import check
     from .api.figures import plot_result as _plot_result  # noqa: F401
     from .api.tables import results, table
+    from .certificates.writing import write_certificate as _write_certificate  # noqa: F401
     from .correlation.measure import measure
     from .correlation.results import Measurement
     from .errors import InputError
@@ -90,10 +91,11 @@ _HOMES = {
     "sweep": "sweeps.sweep",
     "table": "api.tables",
     "verify": "verification.verifying",
-    # Two methods of low-level types, `QCSS.from_values` and `Result.plot`, do work that belongs
-    # to higher layers. They reach it by these names, and nothing else imports upwards.
+    # Three methods of `QCSS` and `Result` do work that belongs to higher layers. They reach it by
+    # these names, and nothing else imports upwards.
     "_plot_result": "api.figures",
     "_set_of_values": "formats.core.plain_values",
+    "_write_certificate": "certificates.writing",
 }
 
 if not TYPE_CHECKING:

@@ -29,9 +29,10 @@ MAY_IMPORT = {
 }
 MAY_IMPORT["verification"] = BASE | FORMULAS | {"families", "correlation"}
 MAY_IMPORT["sweeps"] = MAY_IMPORT["verification"] | {"verification", "kernels", "formats"}
+MAY_IMPORT["certificates"] = MAY_IMPORT["verification"] | {"verification", "formats"}
 MAY_IMPORT["report"] = MAY_IMPORT["sweeps"] | {"sweeps"}
 MAY_IMPORT["api"] = MAY_IMPORT["report"] | {"report", "search"}
-MAY_IMPORT["cli"] = MAY_IMPORT["api"] | {"api"}
+MAY_IMPORT["cli"] = MAY_IMPORT["api"] | {"api", "certificates"}
 # Within a part, a sub-package imports only those before it.
 SUB_PACKAGES = {
     "correlation": ["plan", "methods", "reductions", "passes"],

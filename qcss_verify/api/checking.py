@@ -15,7 +15,7 @@ from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
 from ..correlation.plan.stages import Progress
 from ..errors import InputError, shown
 from ..qcss import QCSS, members_of, require_set
-from ..verification.result import Result, with_set
+from ..verification.result import Result, amended
 from ..verification.verifying import check_set
 
 # A claim such as (p + np.sqrt(p))/2 takes a few roundings, each of half a unit of the last place.
@@ -80,9 +80,8 @@ def checked(
     """`check`, for arguments that have been read."""
     _require_correlations(qcss, options)
     result = check_set(qcss, options, claim=claim, progress=progress)
-    if claim is not None and (note := _on_rounding(qcss, claim, result)):
-        result = replace(result, notes=[*result.notes, note])
-    return with_set(result, qcss)
+    note = claim and _on_rounding(qcss, claim, result)
+    return amended(result, qcss, notes=[*result.notes, note] if note else result.notes)
 
 
 def _require_correlations(qcss: QCSS, options: Options) -> None:

@@ -9,11 +9,10 @@ from ..correlation.plan.options import Options
 from ..correlation.plan.shifts import Shifts
 from ..correlation.plan.stages import Progress
 from ..errors import InputError
-from ..families.catalogue import FAMILIES
-from ..families.resolve import resolve
 from ..qcss import QCSS, require_set
 from ..report.plots.correlations import Correlations, correlation_figure
 from ..verification.result import Result
+from ..verification.verifying import set_of
 from .arrays import correlate
 from .tables import case_title
 
@@ -26,8 +25,7 @@ _MOST_CELLS = 512  # along each side of the heat map
 def plot_result(result: Result, qcss: QCSS | None) -> "Figure":
     """`Result.plot`. Without a set, that of the result's row is built again."""
     title = "" if result.row is None else case_title(result.row, result.params or {})
-    if qcss is None and result.row in FAMILIES:
-        qcss = resolve(result.row, result.params or {}).build()
+    qcss = set_of(result) if qcss is None else qcss
     if qcss is None:
         raise InputError("a pickled or copied result does not hold its set: call plot(qcss)")
     require_set("plot", qcss)

@@ -19,7 +19,7 @@ from ..verification.matching import compare
 from ..verification.verifying import check_set
 from .against import read_other
 from .common import print_json, progress_bar, warn
-from .measuring import finish, measure_options
+from .measuring import finish, measure_options, require_certifiable
 from .reading_options import reading_options
 
 _INPUT_MAXIMUM_KEYS = ("theta_max", "lower", "upper", "zone")
@@ -53,6 +53,7 @@ def command(
     zone: int | None,
     options: Options,
     plot: str | None,
+    certificate: str | None,
     as_json: bool,
 ) -> None:
     """Measure the set in FILE, or on standard input for -.
@@ -80,6 +81,7 @@ def command(
     qcss = reading.qcss
     if interleave is not None:
         qcss = interleaving.interleave(qcss, interleave, phases)
+    require_certifiable(certificate, qcss.shape, qcss.alphabet)
     if against is not None:
         other = read_other(against, against_flags, reading_flags, qcss)
         _announce(against, other, as_json)
@@ -115,7 +117,7 @@ def command(
             show_sidelobes(figures, options.kind, zone)
         if against is not None:
             show_comparison(comparison, against, None in (qcss.alphabet, other.qcss.alphabet))
-    finish(result, options, plot, Path(file).name, lambda: qcss)
+    finish(result, options, plot, certificate, Path(file).name, lambda: qcss)
 
 
 def _announce(file: str, reading: Reading, as_json: bool) -> None:

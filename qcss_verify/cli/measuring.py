@@ -1,4 +1,4 @@
-"""What `verify` and `check` share: their options, and the plot that follows a result."""
+"""What `verify` and `check` share: their options, and the files that follow a result."""
 
 import sys
 from collections.abc import Callable
@@ -16,7 +16,7 @@ from .common import FAILED, Command, engine_options, exit_code, progress_bar, te
 
 
 def measure_options(command: Command) -> Command:
-    """Add the flags behind a command's `options`, `kind`, `zone`, `plot` and `as_json`.
+    """Add the flags behind a command's `options`, `kind`, `zone`, `plot`, `certificate`, `as_json`.
 
     `kind` and `zone` are None unless given. The command chooses defaults, and puts both in
     `options`.
@@ -30,6 +30,7 @@ def measure_options(command: Command) -> Command:
     @click.option("--zone", type=int, metavar="Z", help="Only shifts smaller than Z in size.")
     @click.option("--distribution", is_flag=True, help="Count how often each magnitude occurs.")
     @click.option("--plot", metavar="FILE", help="Draw the correlations as png, pdf or svg.")
+    @click.option("--certificate", metavar="FILE.zip", help="Write a proof for a referee to check.")
     @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
     @engine_options
     @wraps(command)
@@ -44,18 +45,37 @@ def measure_options(command: Command) -> Command:
     return with_options
 
 
+def require_certifiable(
+    path: str | None, shape: tuple[int, int, int], alphabet: int | None
+) -> None:
+    if path is not None:
+        from ..certificates import writing
+
+        writing.require_certifiable(path, shape, alphabet)
+
+
 def finish(
-    result: Result, options: Options, plot: str | None, title: str, qcss: Callable[[], QCSS]
+    result: Result,
+    options: Options,
+    plot: str | None,
+    certificate: str | None,
+    title: str,
+    qcss: Callable[[], QCSS],
 ) -> NoReturn:
-    """Draw the plot, if any, and exit. The result is printed by now, so it cannot be lost."""
+    """Write the files, if any, and exit. The result is printed by now, so it cannot be lost."""
     code = exit_code([result.verdict])
-    if plot is not None:
+    files: list[tuple[str, str | None, Callable[[str], None]]] = [
+        ("certificate", certificate, result.write_certificate),
+        ("plot", plot, lambda path: _draw(qcss(), result, options, path, title)),
+    ]
+    for name, path, write in files:
         try:
-            _draw(qcss(), result, options, plot, title)
+            if path is not None:
+                write(path)
         except Exception as error:
             if interrupts.requested():
                 raise
-            tell(f"Error: the result stands, but the plot failed: {str(error) or repr(error)}")
+            tell(f"Error: the result stands, but the {name} failed: {str(error) or repr(error)}")
             code = code or FAILED
     sys.exit(code)
 

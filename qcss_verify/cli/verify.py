@@ -11,7 +11,7 @@ from ..families.resolve import resolve
 from ..report.terminal.result import show_case, show_result
 from ..verification.verifying import verify_case
 from .common import print_json, progress_bar
-from .measuring import finish, measure_options
+from .measuring import finish, measure_options, require_certifiable
 
 
 @click.command("verify")
@@ -25,6 +25,7 @@ def command(
     zone: int | None,
     options: Options,
     plot: str | None,
+    certificate: str | None,
     as_json: bool,
 ) -> None:
     """Build one set, measure its correlation and judge its claim.
@@ -40,6 +41,9 @@ def command(
     case = resolve(row, parse_assignments(assignments))
     kind, zone = case.scope(kind, zone)
     options = replace(options, kind=kind, zone=zone)
+    require_certifiable(
+        certificate, case.built_shape if options.reduces else case.shape, case.alphabet
+    )
     with progress_bar() as progress:
         result = verify_case(case, options, progress=progress)
     if as_json:
@@ -47,4 +51,4 @@ def command(
     else:
         show_case(case, result)
         show_result(result)
-    finish(result, options, plot, case_title(case.row, case.params), case.build)
+    finish(result, options, plot, certificate, case_title(case.row, case.params), case.build)

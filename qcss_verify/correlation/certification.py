@@ -26,6 +26,7 @@ from .plan.options import Options
 from .plan.stages import Outcomes, Progress, Runner, watched
 from .plan.workspace import Workspace
 from .reductions.finding import Reductions, find_reductions
+from .reductions.maps import Move
 from .results import Measurement, Witness
 
 _log = logging.getLogger(__name__)
@@ -38,7 +39,7 @@ def certify(
 ) -> "Certification":
     """Measures a set, and makes the result exact where that is asked for or costs little."""
     certification = enclose(qcss, options, runner, progress)
-    so_far = certification.plan.measuring_seconds(certification.reductions.has_cosets)
+    so_far = certification.plan.measuring_seconds(certification.reductions.cosets is not None)
     certification.decide_ties(math.inf if options.exact else max(PROOF_SECONDS, so_far))
     return certification
 
@@ -94,6 +95,7 @@ class Certification:
         self.upper = min(self.upper, float(workspace.members.energy))
         self.is_exact = self._is_pinned_down()
         self._symmetries = reductions.symmetries
+        self.maps: list[tuple[Move, int]] = []  # those of a proof by conjugates
         self._tie_counts: dict[float, list[int]] = {}  # of each task, by floor
 
     def evaluate(self, witness: Witness) -> ExactWitness:
@@ -159,6 +161,7 @@ class Certification:
             return False
         self._adopt(reduce(larger, contenders, self.best))
         self._symmetries += ("conjugates",)
+        self.maps = self._conjugate_proof.maps
         return True
 
     def _near_ties(self) -> NearTies:
@@ -210,6 +213,15 @@ class Certification:
             self._cross = best
         elif best is not self._cross:
             self._auto = best
+
+    @property
+    def level(self) -> float | None:
+        """The witness's |R|² without its weight, if conjugates show the ties near it to be equal.
+
+        On a lattice they do so at once, since each |R|² is its own only conjugate.
+        """
+        is_shown = self.plan.correlator.is_lattice or "conjugates" in self._symmetries
+        return self.best.unweighted.nearest**2 if self.best and is_shown else None
 
     @property
     def covered(self) -> int:

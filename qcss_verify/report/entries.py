@@ -153,7 +153,7 @@ def _entry(
     record: Record, family: Family | None, swept: Mapping[str, tuple[str, ...]], current: bool
 ) -> Entry:
     row = family.row if family and current else record.row
-    result = _with_newer_keys(record.row, record.result) if record.result else {}
+    result = _with_newer_keys(record) if record.result else {}
     kind, zone = result.get("kind", record.kind), result.get("zone")
     provenance = {name: getattr(record, name) for name in PROVENANCE_KEYS}
     paths = swept.get(str(family.row), ()) if family else ()
@@ -162,11 +162,12 @@ def _entry(
     )
 
 
-def _with_newer_keys(row: int | str, result: dict[str, Any]) -> dict[str, Any]:
-    """Older stores lack these keys, but they follow from the row and the shape."""
-    result = dict(result)
+def _with_newer_keys(record: Record) -> dict[str, Any]:
+    """Older stores lack these keys, but they follow from the rest of the record."""
+    row, result = record.row, dict(record.result or {})
     result.setdefault("symmetries", [])
     result.setdefault("digest", None)
+    result.setdefault("version", record.version)
     result.setdefault("assumptions", [])
     if result.get("origin") is None:
         result["origin"] = FAMILIES[row].origin if row in FAMILIES else None

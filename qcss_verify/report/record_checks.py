@@ -78,7 +78,7 @@ _RESULT: dict[str, _Rule] = {
 }
 _NEWER: dict[str, _Rule] = {
     **dict.fromkeys(("symmetries", "assumptions"), _TEXTS),
-    **dict.fromkeys(("origin", "best_bound_name", "digest"), _or_null(_TEXT)),
+    **dict.fromkeys(("origin", "best_bound_name", "digest", "version"), _or_null(_TEXT)),
     "best_bound": _BOUND,
     "best_ratio": _or_null(_NUMBER),
 }

@@ -1,10 +1,12 @@
 """A measurement together with its claim, its verdict and its bound."""
 
-from dataclasses import asdict, dataclass, field
+import os
+from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from ..correlation.results import Measurement
 from ..qcss import QCSS
+from .grounds import Grounds
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,15 +35,16 @@ class Result(Measurement):
     errata           the paper's misprints, each with where, printed, built and reason
     notes            sentences that a reader of the verdict should see
     assumptions      how your file or your values were read, and what was skipped
+    version          of qcss-verify, when it made this result
 
     >>> import qcss_verify as qv
     >>> qv.verify(17, N=3)
     Result(row=17, params={'N': 3}, shape=(6, 3, 3), kind='periodic', theta_max=3.0, ...)
     """
 
-    # The set that `check` measured, for `plot`. As a slot it stays out of the fields, and so out
-    # of JSON, data frames and comparisons.
-    __slots__ = ("_qcss",)
+    # The set that `check` measured, and what the proof rests on. As slots they stay out of the
+    # fields, and so out of JSON, data frames and comparisons.
+    __slots__ = ("_grounds", "_qcss")
 
     row: int | str | None
     params: dict[str, Any] | None
@@ -65,6 +68,7 @@ class Result(Measurement):
     best_ratio: float | None = None
     digest: str | None = None
     assumptions: tuple[str, ...] = field(default=(), compare=False)
+    version: str | None = field(default=None, compare=False)
 
     def to_json(self) -> dict[str, Any]:
         """The result as `--json` prints it: a dict of plain Python values.
@@ -92,7 +96,19 @@ class Result(Measurement):
         """
         from .. import _plot_result  # from a higher layer: see __init__.py
 
-        return _plot_result(self, getattr(self, "_qcss", None) if qcss is None else qcss)
+        return _plot_result(self, qcss)
+
+    def write_certificate(self, path: str | os.PathLike[str]) -> None:
+        """Writes the zip file of `--certificate`, which a referee can check without this program.
+
+        A set of plain values, one too large to write, and an undecided claim raise InputError.
+
+        >>> import qcss_verify as qv
+        >>> qv.verify(17, N=3).write_certificate("row17.zip")
+        """
+        from .. import _write_certificate  # from a higher layer: see __init__.py
+
+        _write_certificate(self, path)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self)  # without the set, which may be huge
@@ -123,7 +139,15 @@ class Result(Measurement):
         ]
 
 
-def with_set(result: Result, qcss: QCSS) -> Result:
-    """The result, which now remembers the set that it is about."""
-    object.__setattr__(result, "_qcss", qcss)
-    return result
+def amended(
+    result: Result, qcss: QCSS | None = None, grounds: Grounds | None = None, **changes: Any
+) -> Result:
+    """A changed copy, which remembers the set and the grounds that it had or is now given."""
+    copy = replace(result, **changes)
+    for name, given in (("_qcss", qcss), ("_grounds", grounds)):
+        object.__setattr__(copy, name, getattr(result, name, None) if given is None else given)
+    return copy
+
+
+def grounds_of(result: Result) -> Grounds | None:
+    return getattr(result, "_grounds", None)

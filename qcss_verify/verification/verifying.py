@@ -1,16 +1,18 @@
 """Measures a set, and sets the result beside its claim, its bound and the paper's figures."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 from ..claim import FALLS_SHORT, Claim
 from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
 from ..correlation.plan.stages import Progress, Runner
 from ..families.building import require_room
-from ..families.catalogue import Row
+from ..families.catalogue import FAMILIES, Row
 from ..families.family import READ_AS_BOUND, TABLE_2
 from ..families.resolve import Case, resolve
 from ..qcss import QCSS, members_of
-from .result import Result, with_set
+from ..version import __version__
+from .grounds import Grounds
+from .result import Result, amended
 
 
 def verify(
@@ -61,8 +63,10 @@ def verify_case(
     if not is_claimed:
         whose = "The paper's claim" if printed and len(case.kinds) == 1 else "The claim"
         notes.append(f"{whose} is about {case.claim.scope_text}: no verdict.")
-    result = replace(
+    return amended(
         result,
+        # A row of the catalogue can be built again, but a user's builder may change.
+        qcss if is_own else None,
         row=case.row,
         params=dict(case.params),
         origin=case.family.origin,
@@ -71,8 +75,14 @@ def verify_case(
         notes=notes,
         digest=case.family.digest,
     )
-    # A row of the catalogue can be built again for a plot, but a user's builder may change.
-    return with_set(result, qcss) if is_own else result
+
+
+def set_of(result: Result) -> QCSS | None:
+    """The set that was measured, unless it is the user's own and the result has been pickled."""
+    qcss = getattr(result, "_qcss", None)
+    if qcss is None and result.row in FAMILIES:
+        return resolve(result.row, result.params or {}).build()
+    return qcss
 
 
 def _on_misprints(case: Case, printed: dict[str, float] | None) -> list[str]:
@@ -117,7 +127,7 @@ def _judged(
         notes.append("There is no nontrivial correlation at these shifts, so nothing was measured.")
     M, K, N = qcss.shape
     theta_opt, best, on_bounds = lower_bounds(qcss, options, measured.theta_auto, progress)
-    return Result(
+    result = Result(
         **vars(measured),
         row=None,
         params=None,
@@ -138,4 +148,6 @@ def _judged(
         errata=[],
         notes=[*notes, *on_bounds],
         assumptions=members_of(qcss).changes.assumptions,
+        version=__version__,
     )
+    return amended(result, grounds=Grounds.of(certification, claim))

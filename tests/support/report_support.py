@@ -26,7 +26,7 @@ NEWER_KEYS = (
     "best_bound_name",
     "best_ratio",
     "digest",
-    "assumptions",
+    "version",
 )
 needs_pdflatex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 _ORIGIN = ("1.2.3", "bench-7", "2026-01-02T03:04:05+00:00")

@@ -19,7 +19,7 @@ from ...algebra.root_sums import RootSum
 from ...algebra.units import coset_count, coset_leaders, unit_cycles
 from ..plan.stages import Outcomes
 from ..plan.workspace import Workspace
-from ..reductions.maps import MOVE_SECONDS, MapFinder
+from ..reductions.maps import MOVE_SECONDS, MapFinder, Move
 from ..reductions.separable import weight_classes
 from .images import Images
 from .levels import Leaders, Levels, are_far_enough_apart
@@ -55,6 +55,7 @@ class ConjugateProof:
         self._alphabet = plan.correlator.alphabet
         self._cycles = unit_cycles(self._alphabet)
         self._has_map = cache(lambda u: finder is not None and finder.has_map(u, keeps_shifts))
+        self._multipliers: list[int] = []  # that generate the H of the latest attempt
         self._failed: set[str] = set()
         self._patience = 0.0
 
@@ -81,6 +82,11 @@ class ConjugateProof:
         found = self._by_levels(best, floor)
         return found if found is not None else self._by_images(best, floor, upper)
 
+    @property
+    def maps(self) -> list[tuple[Move, int]]:
+        """Those on which a proof that has just succeeded rests."""
+        return [self._finder.found[u] for u in self._multipliers] if self._finder else []
+
     def _begins(self, attempt: str, passes: int) -> bool:
         """Whether this attempt is new, and there is time for it. It counts as failed meanwhile."""
         if attempt in self._failed or passes * self._plan.pass_seconds > self._patience:
@@ -100,6 +106,7 @@ class ConjugateProof:
                     generators.append(unit)
                     break
             steps.append(step)
+        self._multipliers = generators
         return _Subgroup(generators, steps, coset_count(self._cycles, steps))
 
     def _other_cosets(self, H: _Subgroup) -> list[int]:

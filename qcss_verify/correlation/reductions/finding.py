@@ -5,16 +5,17 @@ from functools import cache, partial
 
 import numpy as np
 
-from ...members import NO_ALPHABET, ProductMembers
+from ...members import NO_ALPHABET, Indices, ProductMembers
 from ..plan.options import Options
 from ..plan.pairing import Pairing
 from ..plan.stages import Outcomes
 from ..plan.workspace import Workspace
 from .coset_proof import coset_pairing, proven_cosets
+from .coset_search import Cosets
 from .maps import MapFinder
 from .orbits import orbit_pairing
 from .samples import all_samples
-from .separable import separable_weights, weight_classes
+from .separable import carriers, separable_weights, weight_classes
 
 # The search for maps may take this share of the time that they could save, or else this long.
 _SEARCH_SHARE, _SEARCH_SECONDS = 0.01, 1.5e-4
@@ -28,13 +29,14 @@ class Reductions:
 
     pairing: Pairing
     weights: np.ndarray | None = None  # W(τ), where the flocks are separable
-    has_cosets: bool = False
+    carriers: Indices | None = None  # and their d_k
+    cosets: Cosets | None = None
     symmetries: tuple[str, ...] = ()
     finder: MapFinder | None = None  # for the further maps that a proof by conjugates needs
 
     @property
     def name(self) -> str:
-        used = {"separable": self.weights is not None, "coset": self.has_cosets}
+        used = {"separable": self.weights is not None, "coset": self.cosets is not None}
         return "+".join(name for name in used if used[name]) or "none"
 
 
@@ -47,9 +49,10 @@ def find_reductions(
         return Reductions(pairing)
     weights = separable_weights(workspace, outcomes)
     first_rows = weights is not None
+    D = carriers(workspace) if first_rows else None
     symmetries = ["product"] if first_rows and isinstance(members, ProductMembers) else []
     if (samples := all_samples(workspace, first_rows, outcomes)) is None:
-        return Reductions(pairing, weights, False, tuple(symmetries))
+        return Reductions(pairing, weights, D, None, tuple(symmetries))
     index_two = index_two and not options.distribution
     cosets = proven_cosets(workspace, first_rows, samples, index_two, outcomes)
     finder = MapFinder(workspace, first_rows, samples, cosets, outcomes)
@@ -60,7 +63,7 @@ def find_reductions(
     elif (orbits := _orbits(finder, options, weights, members.shape[1])) is not None:
         pairing = orbits
         symmetries.append("maps")
-    return Reductions(pairing, weights, cosets is not None, tuple(symmetries), finder)
+    return Reductions(pairing, weights, D, cosets, tuple(symmetries), finder)
 
 
 def _orbits(

@@ -96,6 +96,8 @@ class MapFinder:
         self._source = workspace.source(first_rows)
         self._samples, self._cosets = samples, cosets
         self.shape, self.alphabet = self._source.members.shape, self._source.members.alphabet
+        # For each u of `has_map`, a map and the partner of member 0.
+        self.found: dict[int, tuple[Move, int]] = {}
 
     @cached_property
     def _by_entries(self) -> HashIndex:
@@ -170,14 +172,19 @@ class MapFinder:
         partners = np.concatenate(found)
         return partners if self._keeps_cosets(partners) else None
 
-    def _common_term(self, move: Move) -> np.ndarray | None:
-        """z, from member 0 and its likeliest partner, if it rises as it must."""
+    def _first_partner(self, move: Move) -> tuple[np.ndarray, Indices]:
+        """The image of member 0, and its likeliest partner."""
         A, first = self.alphabet, np.zeros(1, np.int64)
         image = move.images(self._source, first)
         samples = samples_of(image, first, A)
         partner = self._by_entries.find(hashes_of(samples, A))
         if partner[0] < 0:
             partner = np.maximum(self._by_slopes.find(self._slope_hashes(samples)), 0)
+        return image, partner
+
+    def _common_term(self, move: Move) -> np.ndarray | None:
+        """z, from member 0, if it rises as it must."""
+        A, (image, partner) = self.alphabet, self._first_partner(move)
         (common,) = (image - self._source.members.take(partner)) % np.int32(A)
         steps = (np.roll(common, -1, axis=1) - common) % A
         return common if (steps == steps[0, 0]).all() else None
@@ -199,8 +206,10 @@ class MapFinder:
             searches += [(within_rows, decimations(period)) for within_rows, period in self.forms()]
         for within_rows, moves in searches:
             guesses = zip(range(MOST_FAILURES), self.guesses(u, within_rows, moves), strict=False)
-            if any(self.partners(move) is not None for _, move in guesses):
-                return True
+            for _, move in guesses:
+                if self.partners(move) is not None:
+                    self.found[u] = move, int(self._first_partner(move)[1][0])
+                    return True
         return False
 
 

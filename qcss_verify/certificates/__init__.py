@@ -1,0 +1,1 @@
+"""Certificates: a result, its set and its proof, with a checker that needs nothing else."""

@@ -1,0 +1,140 @@
+"""Writing a certificate: the set, the result with what its proof rests on, and the checker."""
+
+import hashlib
+import io
+import json
+import os
+import zipfile
+from importlib.resources import files
+from math import prod, sqrt
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..algebra.surds import Surd
+from ..claim import Claim
+from ..errors import InputError, TooLargeError, shown
+from ..formats.atomic import atomic_path, require_writable
+from ..formats.core.file_limits import MAX_FILE_ENTRIES
+from ..limits import MAX_ALPHABET, require_at_most
+from ..members import ProductMembers
+from ..qcss import members_of
+from ..verification.grounds import Grounds
+from ..verification.result import Result, grounds_of
+from ..verification.verifying import set_of, verify
+
+CERTIFICATE_VERSION = 1
+
+
+def require_certifiable(
+    path: str | os.PathLike[str], shape: tuple[int, int, int], alphabet: int | None
+) -> None:
+    """Refuses what can be refused before a measurement. `shape` is that of the array to write."""
+    if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() != ".zip":
+        raise InputError(f"a certificate needs a path that ends in .zip, not {shown(path)}")
+    if alphabet is None:
+        raise InputError(
+            "a certificate needs a set of roots of unity, whose relations can be checked in "
+            "integers, but this set is measured by its plain values"
+        )
+    try:
+        require_at_most("the number of entries to write", prod(shape), MAX_FILE_ENTRIES)
+        require_at_most("the alphabet size", alphabet, MAX_ALPHABET)
+    except TooLargeError as error:
+        raise TooLargeError(f"no certificate can hold this set: {error}") from None
+    require_writable(path)
+
+
+def write_certificate(result: Result, path: str | os.PathLike[str]) -> None:
+    """`Result.write_certificate`."""
+    if (qcss := set_of(result)) is None:
+        raise InputError(
+            "a pickled or copied result does not hold its set: check or verify it again, and "
+            "write the certificate of that result"
+        )
+    if (grounds := grounds_of(result)) is None:
+        write_certificate(_verified_again(result), path)
+        return
+    members = members_of(qcss)
+    # Only periodic correlation falls into two factors.
+    is_product = isinstance(members, ProductMembers) and grounds.carriers is not None
+    held = members.sequences if isinstance(members, ProductMembers) and is_product else members
+    require_certifiable(path, held.shape, result.alphabet)
+    if result.witness is None or result.verdict == "undecided":
+        lacks = "no nontrivial correlation" if result.witness is None else "no verdict: try --exact"
+        raise InputError(f"there is nothing to certify, as the result has {lacks}")
+    arrays: dict[str, Any] = {
+        "exponents": held.take(np.arange(result.M)),
+        "alphabet": held.alphabet,
+    }
+    if is_product:
+        arrays["carriers"] = grounds.carriers
+    packed = io.BytesIO()
+    np.savez_compressed(packed, **arrays)
+    certificate = {"certificate_version": CERTIFICATE_VERSION} | result.to_json()
+    certificate["sha256"] = hashlib.sha256(packed.getvalue()).hexdigest()
+    certificate |= _proof(result, grounds)
+    # One line for each key keeps a long list of members from burying the rest.
+    lines = (
+        f"  {json.dumps(name)}: {json.dumps(value, ensure_ascii=False)}"
+        for name, value in certificate.items()
+    )
+    text = "{\n" + ",\n".join(lines) + "\n}\n"
+    with (
+        atomic_path(path) as temporary,
+        zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED) as archive,
+    ):
+        for name in ("README.md", "check.py"):
+            archive.writestr(name, (files(__package__) / name).read_text("utf-8"))
+        archive.writestr("certificate.json", text.encode(errors="backslashreplace"))
+        archive.writestr("set.npz", packed.getvalue(), zipfile.ZIP_STORED)
+
+
+def _verified_again(result: Result) -> Result:
+    """A pickled or copied result has lost its proof, but a row of the catalogue can be built."""
+    assert result.row is not None
+    scope: dict[str, Any] = {"kind": result.kind, "zone": result.zone, **(result.params or {})}
+    again = verify(result.row, exact=result.proof == "exact", **scope)
+    if (again.theta_max, again.verdict) != (result.theta_max, result.verdict):
+        raise InputError(f"this result is not what verify finds now, which is {again}")
+    return again
+
+
+def _proof(result: Result, grounds: Grounds) -> dict[str, Any]:
+    claim, cosets, level = grounds.claim, grounds.cosets, grounds.level
+    carriers = 1 if grounds.carriers is None else len(grounds.carriers)
+    terms = result.K * result.N // carriers
+    # This is at least twice the checker's error bound, which is coarser than the kernels'.
+    slack = carriers * terms * (terms + carriers + 12) * 2.0**-49
+    at_most = result.upper + slack
+    if level is not None and slack / carriers * (sqrt(level) + 1) > 1 / 4:
+        level = None  # the checker's floats could not pin it down, so it compares each tie instead
+    # A claim that the checker cannot tell from the maximum by floats needs the ties as well.
+    is_close = claim is not None and result.lower - slack <= claim.value <= at_most + slack
+    decides = result.proof == "exact" or (is_close and result.verdict != "attained")
+    maps = [
+        {"u": m.u, "v": m.v, "s": m.s, "within_rows": m.within_rows, "partner": partner}
+        for m, partner in grounds.maps
+    ]
+    return {
+        "exact_claim": claim and _exact(claim),
+        "carriers": None if grounds.carriers is None else grounds.carriers.tolist(),
+        "ties": {"level": level, "maps": maps if level is not None else []} if decides else None,
+        "at_most": None if result.proof == "exact" else at_most,
+        "cosets": cosets
+        and {
+            "generators": [int(cosets.table[0, g.below]) for g in cosets.generators],
+            "leftovers": cosets.leftovers(result.M).tolist(),
+            "members": cosets.table.tolist(),
+        },
+    }
+
+
+def _exact(claim: Claim) -> dict[str, Any]:
+    def parts(square: Surd) -> dict[str, Any]:
+        return {"a": str(square.a), "b": str(square.b), "c": square.c}
+
+    least, most = claim.span or (claim.square, claim.square)
+    relation = "=" if claim.equality else "≤"
+    return {"relation": relation, "text": claim.text, "least": parts(least), "most": parts(most)}
