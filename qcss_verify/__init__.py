@@ -25,6 +25,8 @@ if os.path.isfile(os.path.join(_CLONE, "kernels", "emitting.py")):
 if TYPE_CHECKING:
     from .api.arrays import correlate, pair_maxima
     from .api.checking import check
+    from .api.describing import describe
+    from .api.figures import plot_description as _plot_description  # noqa: F401
     from .api.figures import plot_result as _plot_result  # noqa: F401
     from .api.tables import results, table
     from .certificates.writing import write_certificate as _write_certificate  # noqa: F401
@@ -54,6 +56,7 @@ __all__ = [
     "build",
     "check",
     "correlate",
+    "describe",
     "family",
     "field",
     "find",
@@ -78,6 +81,7 @@ _HOMES = {
     "build": "families.resolve",
     "check": "api.checking",
     "correlate": "api.arrays",
+    "describe": "api.describing",
     "family": "families.declaring",
     "field": "families.field_tables",
     "find": "search.find",
@@ -91,8 +95,9 @@ _HOMES = {
     "sweep": "sweeps.sweep",
     "table": "api.tables",
     "verify": "verification.verifying",
-    # Three methods of `QCSS` and `Result` do work that belongs to higher layers. They reach it by
+    # A few methods of low-level types do work that belongs to higher layers. They reach it by
     # these names, and nothing else imports upwards.
+    "_plot_description": "api.figures",
     "_plot_result": "api.figures",
     "_set_of_values": "formats.core.plain_values",
     "_write_certificate": "certificates.writing",

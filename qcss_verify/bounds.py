@@ -34,15 +34,19 @@ def effective_zone(N: int, kind: str, zone: int | None) -> int | None:
     return None if covers_all else zone
 
 
-def welch_bound(shape: _Shape, kind: str = "periodic", zone: int | None = None) -> float | None:
+def welch_bound(
+    shape: _Shape, kind: str = "periodic", zone: int | None = None, doppler: int | None = None
+) -> float | None:
     """ϑ_opt, or None where the bound is not positive (without a zone: where M ≤ K).
 
     For V vectors of squared norm K·N in dimension D, ϑ² ≥ (K·N)²·(V/D − 1)/(V − 1).
+    Each Doppler shift adds as many vectors. Those of one member of roots of unity at one shift are
+    orthogonal, so V − doppler takes the place of V − 1.
 
     >>> welch_bound((18, 9, 9))
     6.3836...
     """
-    square = _welch_square(shape, kind, zone)
+    square = _welch_square(shape, kind, zone, doppler or 1)
     return _root_below(square) if square else None
 
 
@@ -51,6 +55,7 @@ def best_bound(
     kind: str = "periodic",
     zone: int | None = None,
     alphabet: int | None = None,
+    doppler: int | None = None,
     *,
     within_codes: float | None = None,
 ) -> Bound | None:
@@ -64,9 +69,10 @@ def best_bound(
     >>> best_bound((506, 23, 23), "aperiodic")
     Bound(value=20.1064..., name='Levenshtein, sine weights')
     """
-    _, K, N = shape
-    binary = alphabet == 2
-    squares = [(_welch_square(shape, kind, zone), WELCH)]
+    (M, K, N), doppler = shape, doppler or 1
+    binary = alphabet == 2 and doppler == 1
+    squares = [(_welch_square(shape, kind, zone, doppler), WELCH)]
+    shape = M * doppler, K, N  # the Doppler shifts of the members are a set like any other
     squares.append((_second_square(shape, kind, zone, binary), "Levenshtein's second"))
     V, D = codebook(shape, kind, effective_zone(N, kind, zone))
     squares.append(((K * N) ** 2 * _third_square(V, D, binary), "Levenshtein's third"))
@@ -128,10 +134,10 @@ def codebook(shape: tuple[Any, Any, Any], kind: str, Z: Any) -> tuple[Any, Any]:
     return M * Z, K * (N + Z - 1)
 
 
-def _welch_square(shape: _Shape, kind: str, zone: int | None) -> Fraction:
-    _, K, N = shape
-    V, D = codebook(shape, kind, effective_zone(N, kind, zone))
-    return Fraction((K * N) ** 2 * (V - D), D * (V - 1)) if V > D else Fraction(0)
+def _welch_square(shape: _Shape, kind: str, zone: int | None, doppler: int) -> Fraction:
+    M, K, N = shape
+    V, D = codebook((M * doppler, K, N), kind, effective_zone(N, kind, zone))
+    return Fraction((K * N) ** 2 * (V - D), D * (V - doppler)) if V > D else Fraction(0)
 
 
 def _second_square(shape: _Shape, kind: str, zone: int | None, binary: bool) -> Fraction:

@@ -24,6 +24,7 @@ class Claim:
     zone: int | None = None  # it speaks of the shifts with |τ| < zone
     # Of a claim that came as a float: the least and the greatest square that it may stand for.
     span: tuple[Surd, Surd] | None = None
+    doppler: int | None = None  # it speaks of the Doppler shifts with |f| < doppler too
 
     @property
     def value(self) -> float:
@@ -33,6 +34,7 @@ class Claim:
     def scope_text(self) -> str:
         """The correlations that it speaks of: "periodic correlation at every shift"."""
         shifts = "every shift" if self.zone is None else f"the shifts with |τ| < {self.zone}"
+        shifts += f" and the Doppler shifts with |f| < {self.doppler}" if self.doppler else ""
         return f"{' and '.join(self.kinds)} correlation at {shifts}"
 
     @property

@@ -1,10 +1,15 @@
 """Correlations as arrays: `correlate` and `pair_maxima`."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import limits
+from ..algebra.entries import values_of
+from ..correlation.doppler import doppler_shifts
 from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
+from ..correlation.plan.shifts import Shifts
 from ..correlation.profiles import profiles
 from ..errors import InputError, shown, whole_number
 from ..qcss import QCSS, require_set
@@ -40,6 +45,7 @@ def pair_maxima(
     memory: int | str = DEFAULT_MEMORY,
     kind: str = "periodic",
     zone: int | None = None,
+    doppler: int | None = None,
 ) -> NDArray[np.float64]:
     """The symmetric M × M matrix of each pair's largest nontrivial |R_ij(τ)|.
 
@@ -51,8 +57,22 @@ def pair_maxima(
            [2., 4.]])
     """
     require_set("pair_maxima", qcss)
-    options = Options(method, symmetry, threads, bytes_of(memory), kind, zone)
+    options = Options(method, symmetry, threads, bytes_of(memory), kind, zone, doppler=doppler)
     limits.require_at_most("M, for a matrix of all pairs,", len(qcss), _MOST_MATRIX_MEMBERS)
     from ..correlation.passes.arrays import pooled_maxima  # loads Numba
 
     return np.nan_to_num(pooled_maxima(qcss, options, len(qcss)), copy=False)
+
+
+def ambiguity(
+    qcss: QCSS, i: int, j: int, options: Options
+) -> Iterator[tuple[int, np.ndarray, NDArray[np.complex128]]]:
+    """Each Doppler shift f, with the measured τ in ascending order and AF_ij(τ, f) at each."""
+    N = qcss.shape[2]
+    for member in (i, j):
+        if not 0 <= member < len(qcss):
+            raise InputError(f"there is no member {shown(member)}: they are 0..{len(qcss) - 1}")
+    taus, x, y = np.sort(Shifts.of(N, options.kind, options.zone).tau), qcss[i][None], qcss[j][None]
+    for f in doppler_shifts(N, options.doppler).tolist():
+        shifted = x * values_of(f * np.arange(N) % N, N) if f else x
+        yield f, taus, profiles(shifted, y, options.kind)[0, taus]

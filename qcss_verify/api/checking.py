@@ -32,6 +32,7 @@ def check(
     memory: int | str = DEFAULT_MEMORY,
     kind: str = "periodic",
     zone: int | None = None,
+    doppler: int | None = None,
     exact: bool = False,
     distribution: bool = False,
     **reading: Any,
@@ -50,7 +51,9 @@ def check(
     >>> check(barker, claim=1, kind="aperiodic")
     Result(shape=(1, 1, 7), kind='aperiodic', theta_max=1.0, claim='≤ 1', verdict='attained')
     """
-    options = Options(method, symmetry, threads, bytes_of(memory), kind, zone, exact, distribution)
+    options = Options(
+        method, symmetry, threads, bytes_of(memory), kind, zone, exact, distribution, doppler
+    )
     if isinstance(claim, bool) or not isinstance(claim, str | Real | None):
         raise InputError(f'claim must be a number or text such as "sqrt(61)", not {shown(claim)}')
     parsed = None if claim is None else _claim_of(claim)
@@ -87,7 +90,7 @@ def checked(
 def _require_correlations(qcss: QCSS, options: Options) -> None:
     """Any claim holds of no correlations at all, so a verdict would hide a misread set."""
     M, K, N = qcss.shape
-    if M > 1 or (N > 1 and options.zone != 1):
+    if M > 1 or (N > 1 and (options.zone != 1 or (options.doppler or 1) > 1)):
         return
     if N == 1:
         cause = "of length N = 1"

@@ -67,6 +67,17 @@ def cosine(e: int, A: int, bits: int) -> int:
     return total
 
 
+@cache
+def root(e: int, A: int, bits: int) -> tuple[int, int]:
+    return cosine(e, A, bits), cosine(4 * e - A, 4 * A, bits)
+
+
+def quick_cosine(e: int, A: int, bits: int) -> int:
+    """To within 40·bits, by the addition theorem from two short tables."""
+    (a, b), (c, d) = root(e - e % isqrt(A), A, bits), root(e % isqrt(A), A, bits)
+    return a * c - b * d >> bits
+
+
 def times(f: Poly, g: Poly) -> Poly:
     """In Python's integers, unless 64 bits leave room for `reduced` as well."""
     kind = np.int64 if int(abs(f).sum()) * int(abs(g).sum()) < 2**53 else object
@@ -100,11 +111,11 @@ def compare(f: Poly, square: Square) -> int:
     f, B = f.astype(object) * scale, int(b * scale) if c else 0
     f[0] -= int(a * scale)
     size = int(abs(f).sum()) + abs(B) + 1
-    bits = 128 + size.bit_length()
+    bits = 128 * (2 + size.bit_length() // 128)
     while True:
-        value = sum(f[e] * cosine(int(e), len(f), bits) for e in np.flatnonzero(f))
+        value = sum(f[e] * quick_cosine(int(e), len(f), bits) for e in np.flatnonzero(f))
         value -= B * isqrt(c << 2 * bits)
-        if abs(value) > 8 * bits * size:
+        if abs(value) > 40 * bits * size:
             return 1 if value > 0 else -1
         # Now f is far closer to B·√c than to −B·√c, so it is enough to compare the squares.
         difference = times(f, f).astype(object) if B else f.copy()
@@ -112,6 +123,12 @@ def compare(f: Poly, square: Square) -> int:
         if not reduced(difference):
             return 0
         bits *= 2
+
+
+def exceeds(square: Square, number: float) -> bool:
+    """Whether a + b·√c is more than the square of the number."""
+    a, b, c = square
+    return compare(np.zeros(1, np.int64), (a - squared(number)[0], b, c)) < 0
 
 
 def squared(number: float) -> Square:
@@ -127,7 +144,7 @@ def roots(A: int) -> np.ndarray:
     """exp(2πi·e/A) for each e, within 6·U: a product of two that are rounded once each."""
 
     def rounded(exponents: range) -> list[complex]:
-        parts = ((cosine(e, A, 128), cosine(4 * e - A, 4 * A, 128)) for e in exponents)
+        parts = (root(e, A, 128) for e in exponents)
         return [complex(re / 2**128, im / 2**128) for re, im in parts]
 
     step = isqrt(A)
@@ -152,23 +169,35 @@ class SequenceSet:
         self.wrapped = {"periodic": 1, "odd": -1, "aperiodic": 0}[self.kind]
         shifts = range(1 - N, N) if self.kind == "aperiodic" else range(N)
         self.shifts = [t for t in shifts if abs(t) < Z or (self.wrapped and N - t < Z)]
-        self.alphabet, self.D = self.A, np.zeros(1, np.int64)
+        self.alphabet, self.D, self.members = self.A, np.zeros(1, np.int64), self.M
+        self.doppler = 1 if certificate.get("doppler") is None else whole(certificate["doppler"])[0]
+        if self.doppler != 1:  # member i·doppler + g is member i at the Doppler shift g
+            require(1 < self.doppler <= N and "carriers" not in arrays, "doppler does not fit")
+            self.A, self.M = lcm(self.A, N), self.M * self.doppler
+            ramps = np.outer(np.arange(self.doppler), np.arange(N)) % N * (self.A // N)
+            copies = self.C[:, None] * (self.A // self.alphabet) + ramps[:, None]
+            self.C = copies.reshape(-1, self.K, N) % self.A
         if "carriers" in arrays:  # the set is defined as this product
             require(self.K == 1 and self.kind == "periodic", "this is no periodic product")
-            self.D = np.array(whole(*arrays["carriers"].tolist())) % N
+            self.D = np.array([d % N for d in whole(*arrays["carriers"].tolist())])
             require(certificate["carriers"] == self.D.tolist(), "the carriers are not the set's")
             self.K, self.alphabet = len(self.D), lcm(self.A, N)
         elif certificate["carriers"] is not None:
-            self.separate(np.array(whole(*certificate["carriers"])) % N)
+            self.separate(np.array([d % N for d in whole(*certificate["carriers"])]))
         self.n, D = self.C[0].size, self.D
         self.weights = np.array([self.weight(tau) for tau in self.shifts])
         self.r_error = dot_error(self.n)
+        # For |r|·|w|, as |r| ≤ n and |w| ≤ len(D). The 2 covers the product of the errors.
         self.error = self.r_error * len(D) + 2 * dot_error(len(D)) * self.n
 
     def weight(self, tau: int) -> float:
         """The computed |w(τ)|, which is 0 only where that is exact."""
         size = abs(roots(self.N)[self.D * tau % self.N].sum())
-        return size if size > 1e-6 else max(size, U) * bool(reduced(self.exact_w(tau)))
+        return (
+            size
+            if size > dot_error(len(self.D))
+            else max(size, U) * bool(reduced(self.exact_w(tau)))
+        )
 
     def separate(self, D: np.ndarray) -> None:
         """Proves that row k is row 0 times carrier D[k], and keeps row 0 alone (Lemma 3)."""
@@ -196,10 +225,14 @@ class SequenceSet:
         parts = np.array_split(members, -(-len(members) * self.n // BLOCK))
         return np.vstack([abs(table[self.C[part].reshape(-1, self.n)] @ right) for part in parts])
 
-    def exact_r(self, i: int, j: int, tau: int) -> Poly:
+    def terms(self, i: int, j: int, tau: int) -> np.ndarray:
+        """Those of r_ij(τ) in ascending order: ±(e + 1) stands for ±ξ^e, and 0 for none."""
         y, signs = self.shifted(j, [tau])
-        counts = np.zeros(self.A, np.int64)
-        np.add.at(counts, (self.C[i] - y[0]) % self.A, signs[0])
+        return np.sort(((self.C[i] - y[0]) % self.A + 1) * signs[0], axis=None)
+
+    def exact_r(self, i: int, j: int, tau: int) -> Poly:
+        terms, counts = self.terms(i, j, tau), np.zeros(self.A, np.int64)
+        np.add.at(counts, abs(terms) - 1, np.sign(terms))
         return counts
 
     def exact_w(self, tau: int) -> Poly:
@@ -342,14 +375,17 @@ class Level:
 
 
 def survey(S: SequenceSet, rows: list, witness: Place, ties: Any) -> tuple[float, list[Place]]:
-    """A bound on every |R| and, with `ties`, a place for each value that could be ϑ_max."""
-    i, j, tau = witness
-    r = S.computed(np.array([i]), j, [tau])[0, 0]
-    floor = r * S.weights[S.shifts.index(tau)] - 3 * S.error
+    """The largest computed |R| and, with `ties`, a place for each value that could be ϑ_max."""
+    own_r = S.computed(np.array(witness[:1]), witness[1], witness[2:])[0, 0]
+    own_R = own_r * S.weights[S.shifts.index(witness[2])]
+    low, high = (squared(max(own_R + each * S.error, 0)) for each in (-2, 2))
+    exact = S.exact(*witness)
+    require(compare(exact, low) >= 0 >= compare(exact, high), "the two kinds of sum disagree")
+    floor = own_R - 3 * S.error  # one error for the witness, one for its rival, and one to spare
     level = None
     if ties is not None and ties["level"] is not None:
         level = Level(S, ties["level"], ties["maps"])
-        require(level.holds(r), "the witness is not at the level")
+        require(level.holds(own_r), "the witness is not at the level")
     passes = len(level.multipliers) + len(level.ranges) if level else 1
     work = sum(len(members) + 50 for _, members in rows) * (len(S.shifts) + 50) * S.n * passes
     if work > LONG_WORK:
@@ -367,13 +403,12 @@ def survey(S: SequenceSet, rows: list, witness: Place, ties: Any) -> tuple[float
             is_tie &= ~on_level
         for m, n in np.argwhere(is_tie) if ties is not None else []:
             place = int(members[m]), j, int(shifts[n])
-            counts = S.exact_r(*place)
-            letters = np.flatnonzero(counts)
-            others[letters.tobytes(), counts[letters].tobytes(), place[2] * (len(S.D) > 1)] = place
+            # Ties with the same terms and the same weight are equal, and one stands for them.
+            others[S.terms(*place).tobytes(), place[2] if len(S.D) > 1 else None] = place
     # Ties at the level have one |r|, so they differ only as |w| does.
-    at_level = {tau: witness} | at_level if level else {}
+    at_level = {witness[2]: witness} | at_level if level else {}
     by_weight = {reduced(norm(S.exact_w(tau))): place for tau, place in at_level.items()}
-    return float(highest + S.error), [*by_weight.values(), *others.values()]
+    return float(highest), [*by_weight.values(), *others.values()]
 
 
 def ends_of(claim: dict[str, Any]) -> list[Square]:
@@ -381,23 +416,25 @@ def ends_of(claim: dict[str, Any]) -> list[Square]:
     return [(Fraction(end["a"]), Fraction(end["b"]), whole(end["c"])[0]) for end in ends]
 
 
-def verdict_on(claim: dict[str, Any], largest: Poly, upper: float | None) -> str:
-    """ϑ_max² is `largest` or, if there is an upper end, lies from there to upper²."""
+def verdict_on(claim: dict[str, Any], largest: Poly, lower: float, upper: float | None) -> str:
+    """ϑ_max is at least `lower`. Its square is `largest` or, with an upper end, at least that."""
     least, most = ends_of(claim)
-    if compare(largest, most) > 0:
+    if compare(largest, most) > 0 or (lower > 0 and not exceeds(most, lower)):
         return "violated"
     if compare(largest, least) >= 0:
         return "attained"
-    zero, (a, b, c) = np.zeros(1, np.int64), least
-    if upper is None or compare(zero, (a - Fraction(upper) ** 2, b, c)) < 0:
-        return {"=": "violated", "≤": "below"}[claim["relation"]]
+    if upper is None or exceeds(least, upper):
+        return "violated" if claim["relation"] == "=" else "below"
     return "undecided"
 
 
 def largest_correlation(S: SequenceSet, said: dict[str, Any]) -> tuple[Poly, float]:
-    """The greatest |R|² that is known exactly, and a bound on every |R|."""
+    """The greatest |R|² that is known exactly, and the greatest computed |R|."""
     i, j, tau = whole(*(said["witness"][name] for name in ("i", "j", "tau")))
-    is_there = 0 <= i <= j < S.M and tau in S.shifts and (i != j or tau != 0)
+    [f] = whole(said["witness"].get("f", 0))
+    require(abs(f) < S.doppler, "the witness has another Doppler shift")
+    i, j = i * S.doppler + max(f, 0), j * S.doppler + max(-f, 0)
+    is_there = 0 <= min(i, j) <= max(i, j) < S.M and tau in S.shifts and (i != j or tau != 0)
     require(is_there, "the witness is not one of the nontrivial correlations")
     largest, theta = S.exact(i, j, tau), said["theta_max"]
     require(said["lower"] <= theta <= said["upper"], "theta_max is outside its own interval")
@@ -407,28 +444,30 @@ def largest_correlation(S: SequenceSet, said: dict[str, Any]) -> tuple[Poly, flo
 
     is_exact = {"exact": True, "enclosure": False}[said["proof"]]
     require(said["ties"] is not None or not is_exact, "an exact proof must decide the ties")
-    upper, rivals = survey(S, pairs_to_compute(S, said["cosets"]), (i, j, tau), said["ties"])
+    highest, rivals = survey(S, pairs_to_compute(S, said["cosets"]), (i, j, tau), said["ties"])
     for place in rivals:
         rival = S.exact(*place)
         if reduced(rival - largest) and compare(rival - largest, squared(0)) > 0:
             require(not is_exact, f"the correlation at (i, j, tau) = {place} exceeds the witness")
             largest = rival
     is_under = compare(largest, squared(said["upper"])) <= 0
-    require(is_under and upper - 3 * S.error <= said["upper"], "a correlation exceeds `upper`")
-    require(is_exact or upper <= said["at_most"], "a correlation may exceed `at_most`")
-    return largest, upper
+    require(is_under and highest - 2 * S.error <= said["upper"], "a correlation exceeds `upper`")
+    require(is_exact or highest + S.error <= said["at_most"], "a correlation may exceed `at_most`")
+    return largest, highest
 
 
 def claim_in_words(said: dict[str, Any]) -> str:
     """From its exact form, which the certificate's other forms of it must agree with."""
-    claim = said["exact_claim"]
+    claim, value = said["exact_claim"], said["claimed"]
+    relation, (least, most) = {"=": "=", "≤": "<="}[claim["relation"]], ends_of(claim)
     require(said["claim"] == f"{claim['relation']} {claim['text']}", "`claim` is another")
-    for side, (a, b, c) in zip((1, -1), ends_of(claim), strict=True):
-        excess = side * (said["claimed"] ** 2 - a - b * sqrt(c))
-        require(excess >= -1e-12 * (abs(a) + abs(b) * sqrt(c)), "`claimed` is another")
-    relation = "=" if claim["relation"] == "=" else "<="
-    if claim["least"] != claim["most"]:
-        return f"theta_max {relation} {said['claimed']!r}, to its last digits,"
+    is_between = not exceeds(least, value * (1 + 8 * U))
+    is_between &= value == 0 or exceeds(most, value * (1 - 8 * U))
+    require(is_between, "`claimed` is another")
+    a, b, c = most
+    if least != most:  # a float, and the numbers within a few units of its last place
+        require(b == least[1] == 0 and a <= 1.05 * least[0] + 1e-12, "the claim is too vague")
+        return f"theta_max {relation} some number from {sqrt(least[0])!r} to {sqrt(a)!r}"
     return f"theta_max^2 {relation} {a}" + (f" + ({b})*sqrt({c})" if b else "")
 
 
@@ -440,13 +479,17 @@ def check(folder: Any) -> list[str]:
     require(hashlib.sha256(data).hexdigest() == said["sha256"], "set.npz has another digest")
     S = SequenceSet(np.load(io.BytesIO(data), allow_pickle=False), said)
     shape = [said[name] for name in ("M", "K", "N", "alphabet")]
-    require(shape == [S.M, S.K, S.N, S.alphabet], "the set has another shape or alphabet")
-    largest, upper = largest_correlation(S, said)
+    require(shape == [S.members, S.K, S.N, S.alphabet], "the set has another shape or alphabet")
+    largest, highest = largest_correlation(S, said)
+    lower, upper = highest - 2 * S.error, highest + S.error
 
     zone = "" if S.zone is None else f" at the shifts |tau| < {S.zone}"
     witness = "Members {i} and {j} at shift {tau}".format_map(said["witness"])
+    if S.doppler > 1:
+        zone += f" with the Doppler shifts |f| < {S.doppler}"
+        witness += f" and Doppler shift {said['witness'].get('f', 0)}"
     lines = [
-        f"The set has M = {S.M}, K = {S.K}, N = {S.N} and {S.alphabet} letters.",
+        f"The set has M = {S.members}, K = {S.K}, N = {S.N} and {S.alphabet} letters.",
         f"Its file has the SHA-256 digest {said['sha256']}.",
         f"{witness} have {S.kind} correlation of magnitude {said['theta_max']!r}.",
         f"No nontrivial correlation{zone} exceeds that: it is theta_max, exactly."
@@ -455,7 +498,9 @@ def check(folder: Any) -> list[str]:
     ]
     verdict = None
     if said["exact_claim"] is not None:
-        verdict = verdict_on(said["exact_claim"], largest, upper if said["ties"] is None else None)
+        verdict = verdict_on(
+            said["exact_claim"], largest, lower, upper if said["ties"] is None else None
+        )
         is_near = verdict == "attained" and said["proof"] != "exact"
         within = " to within that enclosure" if is_near else ""
         lines.append(f"The verdict on {claim_in_words(said)} is: {verdict}{within}.")

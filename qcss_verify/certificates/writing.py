@@ -59,6 +59,7 @@ def write_certificate(result: Result, path: str | os.PathLike[str]) -> None:
     members = members_of(qcss)
     # Only periodic correlation falls into two factors.
     is_product = isinstance(members, ProductMembers) and grounds.carriers is not None
+    is_product = is_product and (result.doppler or 1) == 1
     held = members.sequences if isinstance(members, ProductMembers) and is_product else members
     require_certifiable(path, held.shape, result.alphabet)
     if result.witness is None or result.verdict == "undecided":
@@ -94,7 +95,8 @@ def write_certificate(result: Result, path: str | os.PathLike[str]) -> None:
 def _verified_again(result: Result) -> Result:
     """A pickled or copied result has lost its proof, but a row of the catalogue can be built."""
     assert result.row is not None
-    scope: dict[str, Any] = {"kind": result.kind, "zone": result.zone, **(result.params or {})}
+    scope: dict[str, Any] = {"kind": result.kind, "zone": result.zone, "doppler": result.doppler}
+    scope |= result.params or {}
     again = verify(result.row, exact=result.proof == "exact", **scope)
     if (again.theta_max, again.verdict) != (result.theta_max, result.verdict):
         raise InputError(f"this result is not what verify finds now, which is {again}")
@@ -110,6 +112,9 @@ def _proof(result: Result, grounds: Grounds) -> dict[str, Any]:
     at_most = result.upper + slack
     if level is not None and slack / carriers * (sqrt(level) + 1) > 1 / 4:
         level = None  # the checker's floats could not pin it down, so it compares each tie instead
+    # In nanoseconds for each correlation: the checker's passes, and comparing it as a tie.
+    if (grounds.passes - 1) * terms * (1 + 50 / result.M) / 5 > 30 * (50_000 + 20 * terms):
+        level = None
     # A claim that the checker cannot tell from the maximum by floats needs the ties as well.
     is_close = claim is not None and result.lower - slack <= claim.value <= at_most + slack
     decides = result.proof == "exact" or (is_close and result.verdict != "attained")
@@ -125,7 +130,7 @@ def _proof(result: Result, grounds: Grounds) -> dict[str, Any]:
         "cosets": cosets
         and {
             "generators": [int(cosets.table[0, g.below]) for g in cosets.generators],
-            "leftovers": cosets.leftovers(result.M).tolist(),
+            "leftovers": cosets.leftovers(result.M * (result.doppler or 1)).tolist(),
             "members": cosets.table.tolist(),
         },
     }

@@ -1,24 +1,29 @@
 """`qcss-verify check`: a set from a file."""
 
+import re
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 
+from ..api.arrays import ambiguity
 from ..api.checking import checked
 from ..claim import parse_claim
 from ..correlation.plan.options import Options
 from ..correlation.sidelobes import sidelobes
-from ..errors import InputError
+from ..errors import InputError, shown
 from ..families.builders import interleaving
 from ..formats.reading import Reading, read
-from ..report.terminal.each_member import show_comparison, show_sidelobes
+from ..qcss import QCSS
+from ..report.terminal.each_member import show_comparison, show_pair, show_sidelobes
 from ..report.terminal.result import show_interleaving, show_reading, show_result
+from ..report.wording import scope_text
 from ..verification.matching import compare
 from ..verification.verifying import check_set
 from .against import read_other
-from .common import print_json, progress_bar, warn
+from .common import echo, print_json, progress_bar, warn
 from .measuring import finish, measure_options, require_certifiable
 from .reading_options import reading_options
 
@@ -37,6 +42,8 @@ _INPUT_MAXIMUM_KEYS = ("theta_max", "lower", "upper", "zone")
 @click.option("--interleave", type=int, metavar="K", help="Interleave each sequence into K rows.")
 @click.option("--phases", type=int, metavar="P", help="Interleave P shifts of each, from 1 to K.")
 @click.option("--members", is_flag=True, help="Give each member's sidelobes and merit factor.")
+@click.option("--pair", metavar="I,J", help="List the correlation of two members at each shift.")
+@click.option("--csv", "as_csv", is_flag=True, help="Print the list of --pair alone, as CSV.")
 @click.option("--against", metavar="OTHER", help="Match the members with those of this file.")
 @click.option("--against-flags", metavar="FLAGS", help='How to read OTHER, as in "--length 63".')
 @measure_options
@@ -47,6 +54,8 @@ def command(
     interleave: int | None,
     phases: int | None,
     members: bool,
+    pair: str | None,
+    as_csv: bool,
     against: str | None,
     against_flags: str | None,
     kind: str | None,
@@ -69,6 +78,14 @@ def command(
         raise InputError("--phases applies only together with --interleave K")
     if against_flags is not None and against is None:
         raise InputError("--against-flags applies only together with --against OTHER")
+    if as_csv and (
+        pair is None or as_json or any((claim_text, members, against, plot, certificate))
+    ):
+        raise InputError(
+            "--csv needs --pair I,J, and prints that list in place of any other result"
+        )
+    if pair is not None and not re.fullmatch(r"\d{1,9},\d{1,9}", pair):
+        raise InputError(f"--pair needs two members, counted from 0, as in 0,1, not {shown(pair)}")
     if file == against == "-":
         raise InputError("standard input can be only one of FILE and --against")
     options = replace(options, kind=kind or "periodic", zone=zone)
@@ -77,10 +94,17 @@ def command(
 
     # Each reading is shown before the work, so that a misread can be stopped.
     reading = read(file, **reading_flags)
-    _announce(file, reading, as_json)
+    _announce(file, reading, as_json or as_csv)
     qcss = reading.qcss
     if interleave is not None:
         qcss = interleaving.interleave(qcss, interleave, phases)
+    if pair is not None:
+        i, j = map(int, pair.split(","))
+        listed = _pair_values(qcss, i, j, options)
+    if as_csv:
+        lines = [listed[0], *(map(str, each.values()) for each in listed)]
+        echo("\n".join(map(",".join, lines)))
+        return
     require_certifiable(certificate, qcss.shape, qcss.alphabet)
     if against is not None:
         other = read_other(against, against_flags, reading_flags, qcss)
@@ -91,7 +115,7 @@ def command(
         if interleave is not None:
             # A shift τ of the matrices is the shift K·τ of the sequences.
             input_zone = zone and min(interleave * zone, reading.qcss.shape[2])
-            plain = replace(options, zone=input_zone, distribution=False)
+            plain = replace(options, zone=input_zone, distribution=False, doppler=None)
             sequences = check_set(reading.qcss, plain, progress=progress)
         if members:
             figures = sidelobes(qcss, options.kind, zone, progress)
@@ -100,7 +124,9 @@ def command(
 
     if as_json:
         record = result.to_json() | {"input": _as_read(file, reading)}
-        record |= dict.fromkeys(("interleave", "members", "against"))
+        record |= dict.fromkeys(("interleave", "members", "against", "pair"))
+        if pair is not None:
+            record["pair"] = {"i": i, "j": j, "values": listed}
         if interleave is not None:
             record["input"] |= {key: getattr(sequences, key) for key in _INPUT_MAXIMUM_KEYS}
             record["interleave"] = {"K": interleave, "phases": phases}
@@ -115,13 +141,29 @@ def command(
         show_result(result)
         if members:
             show_sidelobes(figures, options.kind, zone)
+        if pair is not None:
+            show_pair(i, j, scope_text(options.kind, zone, options.doppler), listed)
         if against is not None:
             show_comparison(comparison, against, None in (qcss.alphabet, other.qcss.alphabet))
     finish(result, options, plot, certificate, Path(file).name, lambda: qcss)
 
 
-def _announce(file: str, reading: Reading, as_json: bool) -> None:
-    if not as_json:
+def _pair_values(qcss: QCSS, i: int, j: int, options: Options) -> list[dict[str, float]]:
+    listed = []
+    for f, taus, R in ambiguity(qcss, i, j, options):
+        # A part that is only rounding noise would give a real correlation a phase.
+        noise = 2.0**-40 * abs(R).max()
+        real, imag = (np.where(abs(part) > noise, part, 0.0) for part in (R.real, R.imag))
+        columns = {"f": 0 * taus + f} if options.doppler else {}
+        columns |= {"tau": taus, "real": real, "imag": imag, "magnitude": np.hypot(real, imag)}
+        columns["phase"] = np.degrees(np.arctan2(imag, real))
+        rows = zip(*(each.tolist() for each in columns.values()), strict=True)
+        listed += [dict(zip(columns, row, strict=True)) for row in rows]
+    return listed
+
+
+def _announce(file: str, reading: Reading, for_a_program: bool) -> None:
+    if not for_a_program:
         show_reading(file, reading)
     for warning in reading.warnings:
         warn(f"{file}: {warning}")

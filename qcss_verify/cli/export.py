@@ -6,10 +6,10 @@ from ..errors import InputError
 from ..families.parameters.spelling import parse_assignments
 from ..families.resolve import resolve
 from ..formats.atomic import require_writable
-from ..formats.writing import FORMATS, export
+from ..formats.writing import FORMATS, export, require_exportable
 from ..report.printable import printable
 from ..report.terminal.console import erratum, shape
-from .common import warn
+from .common import progress_bar, warn
 
 
 @click.command("export")
@@ -21,7 +21,10 @@ from .common import warn
     type=click.Choice(FORMATS, case_sensitive=False),
     help="The format, where FILE's extension does not name it.",
 )
-def command(row: str, assignments: tuple[str, ...], output: str, format: str | None) -> None:
+@click.option("--low-pmepr", is_flag=True, help="Give each row a phase that lowers the peak power.")
+def command(
+    row: str, assignments: tuple[str, ...], output: str, format: str | None, low_pmepr: bool
+) -> None:
     """Write one set as npz, mat, json, csv or tex. `check` reads it back without flags.
 
     \b
@@ -32,7 +35,16 @@ def command(row: str, assignments: tuple[str, ...], output: str, format: str | N
     require_writable(output)
     case = resolve(row, parse_assignments(assignments))
     qcss = case.build()
+    if low_pmepr:
+        from ..correlation.peak_power import with_low_pmepr  # loads SciPy
+
+        require_exportable(qcss, output, format)
+        with progress_bar() as progress:
+            qcss, before, after = with_low_pmepr(qcss, progress)
     export(qcss, output, row=case.row, params=case.params, format=format)
     print(f"Wrote {printable(output)}: {shape(*qcss.shape, qcss.alphabet)}")
+    if low_pmepr:
+        how = "no correlation has changed" if after < before else "no known row phases lower it"
+        print(f"PMEPR {before:.4g} before, {after:.4g} after: {how}.")
     for entry in case.errata:
         warn(erratum(vars(entry)))

@@ -1,8 +1,9 @@
 """`qcss-verify find`: the sets that best fit a system."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from math import inf
 
 import click
 from rich.table import Table
@@ -12,12 +13,15 @@ from ..families.case import Case
 from ..report.printable import printable
 from ..report.terminal.console import VERDICT_STYLES, Terminal, erratum, shape
 from ..report.wording import decimals_apart
-from ..search.best_fits import best_cases
+from ..search.best_fits import best_cases, better_elsewhere
 from ..search.find import DEFAULT_LIMIT, Candidate, described
 from ..search.nearest_fits import nearest_cases
 from ..search.requirements import DEFAULT_FLOCK, DEFAULT_MAX_LENGTH, Requirements
 from ..verification.result import Result
 from .common import echo, engine_options, exit_code, print_json, progress_bar, tell
+
+# The phases of a larger alphabet lie under 0.35° apart.
+_MOST_PHASES = 1024
 
 
 @click.command("find", context_settings={"show_default": True})
@@ -82,7 +86,42 @@ def command(
     if not cases:
         for line in "\n".join([f"No set has {wanted}.", *_advice(requirements)]).split("\n"):
             (tell if as_json else echo)(printable(line))
+    if rows is None:
+        others = better_elsewhere(requirements, found[0].score if found else inf)
+        for line in _on_others(
+            [described(case, kind or "periodic") for case in others], bool(found)
+        ):
+            (tell if as_json else echo)(printable(line))
     sys.exit(exit_code(result.verdict for result in results))
+
+
+def _on_others(others: Sequence[Candidate], has_rivals: bool) -> Iterator[str]:
+    if others:
+        yield ""
+        yield f"Families that were not searched {'do better' if has_rivals else 'have a set'}:"
+    for each in others:
+        sizes = shape(each.M, each.K, each.N, each.alphabet)
+        yield f"  {each.row}: {sizes}, claimed {each.claimed:.2f}, score {each.score:.5f}"
+        yield f"    {each.command}"
+
+
+def _ratio(found: Candidate) -> float | None:
+    bound = found.best_bound if found.kind == "aperiodic" else found.theta_opt
+    return found.claimed / bound if bound else None
+
+
+def _remarks(found: Sequence[Candidate]) -> Iterator[str]:
+    remarks = {
+        "The ratio is above 2 in {}: far from the bound, so a better set may exist.": [
+            (_ratio(each) or 0) > 2 for each in found
+        ],
+        f"The alphabet has over {_MOST_PHASES} phases in {{}}: too fine for most radios. "
+        "--max-alphabet limits it.": [each.alphabet > _MOST_PHASES for each in found],
+    }
+    for text, applies in remarks.items():
+        if any(applies):
+            numbers = ", ".join(f"#{n}" for n, each in enumerate(applies, 1) if each)
+            yield text.format("all of these" if all(applies) and len(found) > 1 else numbers)
 
 
 def _verified(cases: Sequence[Case], kind: str | None, options: Options) -> list[Result]:
@@ -120,6 +159,7 @@ def _show(
         for case in cases
         if case.zone is not None
     ]
+    notes += _remarks(found)
     if notes:
         terminal.print()
         terminal.labelled([("Note", note) for note in dict.fromkeys(notes)], indent=6)
@@ -132,12 +172,12 @@ def _table(terminal: Terminal, candidates: Sequence[Candidate], results: Sequenc
     for heading in headings + (["measured", "verdict"] if results else []):
         table.add_column(terminal.text(heading), justify="right", overflow="fold")
     for index, found in enumerate(candidates):
-        bound = found.best_bound if found.kind == "aperiodic" else found.theta_opt
+        ratio = _ratio(found)
         decimals = decimals_apart(vars(results[index]), 2) if results else 2
         cells = [
             *(str(index + 1), str(found.row), f"{found.M}×{found.K}×{found.N}"),
             *(str(found.alphabet), f"{found.claimed:.{decimals}f}", f"{found.score:.5f}"),
-            f"{found.claimed / bound:.3f}" if bound else "-",
+            "-" if ratio is None else f"{ratio:.3f}",
             *[found.kind] * mixed,
         ]
         texts = [terminal.text(cell) for cell in cells]

@@ -80,6 +80,8 @@ def _description(entry: Family) -> Iterator[tuple[str, str]]:
     yield "kind", " and ".join(entry.kinds)
     if entry.zone:
         yield "zone", f"|τ| < {entry.zone.text}"
+    if entry.doppler:
+        yield "Doppler", f"|f| < {entry.doppler.text}"
     yield from _group("where", list(entry.letters))
     rules = [entry.size.rule, *(clause.text for clause in entry.size_conditions)]
     rules += (choice.rule for choice in entry.choices)

@@ -24,6 +24,7 @@ _COMMANDS = {
     "limit": ("limit", "Derive the limit of a family's claimed ratio from its formulas."),
     "find": ("find", "Search the families for the sets that best fit a system."),
     "check": ("check", "Measure a set from a file."),
+    "describe": ("describe", "Give every kind of correlation and the peak power of one set."),
     "export": ("export", "Write a family's set to a file."),
     "sweep": ("sweep", "Verify many cases into a store that can be resumed."),
     "report": ("report", "Summarise, export or plot a sweep's store."),

@@ -28,14 +28,19 @@ def measure_options(command: Command) -> Command:
         help="The correlation: periodic by default, or a family's own. Odd negates what wraps.",
     )
     @click.option("--zone", type=int, metavar="Z", help="Only shifts smaller than Z in size.")
+    @click.option(
+        "--doppler", type=int, metavar="D", help="Also the Doppler shifts smaller than D."
+    )
     @click.option("--distribution", is_flag=True, help="Count how often each magnitude occurs.")
     @click.option("--plot", metavar="FILE", help="Draw the correlations as png, pdf or svg.")
     @click.option("--certificate", metavar="FILE.zip", help="Write a proof for a referee to check.")
     @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
     @engine_options
     @wraps(command)
-    def with_options(*, options: Options, distribution: bool, **others: Any) -> None:
-        options = replace(options, distribution=distribution)
+    def with_options(
+        *, options: Options, distribution: bool, doppler: int | None, **others: Any
+    ) -> None:
+        options = replace(options, distribution=distribution, doppler=doppler)
         if others["plot"] is not None:
             from ..report.plots.files import require_writable
 

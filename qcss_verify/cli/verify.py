@@ -42,7 +42,9 @@ def command(
     kind, zone = case.scope(kind, zone)
     options = replace(options, kind=kind, zone=zone)
     require_certifiable(
-        certificate, case.built_shape if options.reduces else case.shape, case.alphabet
+        certificate,
+        case.built_shape if options.reduces and not options.doppler else case.shape,
+        case.alphabet,
     )
     with progress_bar() as progress:
         result = verify_case(case, options, progress=progress)

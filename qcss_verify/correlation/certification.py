@@ -12,6 +12,7 @@ import numpy as np
 from ..algebra.cyclotomic import LATTICE_ALPHABETS
 from ..members import NO_ALPHABET
 from ..qcss import QCSS, members_of
+from .doppler import doppler_shifted, doppler_shifts, doppler_witness
 from .estimate import PROOF_SECONDS
 from .methods.costs import require_method_applies
 from .methods.fallback import falling_back
@@ -49,8 +50,8 @@ def enclose(
     qcss: QCSS, options: Options, runner: Runner | None = None, progress: Progress | None = None
 ) -> "Certification":
     """Measures a set, and leaves its near-ties undecided."""
+    started, qcss = time.perf_counter(), doppler_shifted(qcss, options.doppler)
     require_method_applies(options.method, members_of(qcss).alphabet)
-    started = time.perf_counter()
     workspace = Workspace(qcss, options.threads, options.memory)
     outcomes = watched(workspace, runner, progress)
     for index_two in (True, False):
@@ -96,6 +97,7 @@ class Certification:
         self.is_exact = self._is_pinned_down()
         self._symmetries = reductions.symmetries
         self.maps: list[tuple[Move, int]] = []  # those of a proof by conjugates
+        self.passes = 1  # that it takes, one for each coset of the maps' multipliers
         self._tie_counts: dict[float, list[int]] = {}  # of each task, by floor
 
     def evaluate(self, witness: Witness) -> ExactWitness:
@@ -161,7 +163,7 @@ class Certification:
             return False
         self._adopt(reduce(larger, contenders, self.best))
         self._symmetries += ("conjugates",)
-        self.maps = self._conjugate_proof.maps
+        self.maps, self.passes = self._conjugate_proof.maps, self._conjugate_proof.latest.cosets
         return True
 
     def _near_ties(self) -> NearTies:
@@ -226,8 +228,9 @@ class Certification:
     @property
     def covered(self) -> int:
         """The number of nontrivial correlations, over ordered pairs."""
-        M = self.workspace.members.shape[0]
-        return M * M * len(self.plan.shifts) - M
+        (members, _, N), D = self.workspace.members.shape, self.options.doppler
+        M = members // (D or 1)
+        return M * M * len(self.plan.shifts) * len(doppler_shifts(N, D)) - M
 
     def measurement(self) -> Measurement:
         plan, M = self.plan, self.workspace.members.shape[0]
@@ -244,13 +247,15 @@ class Certification:
         theta_auto, theta_cross, theta_max = (
             part.magnitude.nearest if part else 0.0 for part in (self._auto, self._cross, self.best)
         )
+        # Two Doppler shifts of one member are two members to the kernels, which mixes the parts.
+        has_parts = (self.options.doppler or 1) == 1
         return Measurement(
             theta_max=theta_max,
-            theta_auto=theta_auto,
-            theta_cross=theta_cross,
+            theta_auto=theta_auto if has_parts else None,
+            theta_cross=theta_cross if has_parts else None,
             lower=lower,
             upper=upper,
-            witness=self.best.witness if self.best else None,
+            witness=doppler_witness(self.best.witness, self.options.doppler) if self.best else None,
             proof="exact" if self.is_exact else "enclosure",
             kind=self.options.kind,
             zone=self.options.zone,
@@ -261,4 +266,5 @@ class Certification:
             seconds=time.perf_counter() - self._started,
             distribution=distribution,
             symmetries=self._symmetries,
+            doppler=self.options.doppler,
         )

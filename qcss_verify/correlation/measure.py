@@ -14,6 +14,7 @@ def measure(
     memory: int | str = DEFAULT_MEMORY,
     kind: str = "periodic",
     zone: int | None = None,
+    doppler: int | None = None,
     exact: bool = False,
     distribution: bool = False,
 ) -> Measurement:
@@ -26,6 +27,7 @@ def measure(
     memory        the working memory, in bytes or as "512MiB"
     kind          "periodic", "aperiodic" or "odd"
     zone          only the shifts with |τ| < zone
+    doppler       the ambiguity function, at the whole Doppler shifts with |f| < doppler ≤ N
     exact         make `proof` "exact" at any cost; by default that may double the time
     distribution  also count how often each magnitude occurs
 
@@ -36,7 +38,9 @@ def measure(
     (4.0, Witness(i=1, j=1, tau=2), 'exact')
     """
     require_set("measure", qcss)
-    options = Options(method, symmetry, threads, bytes_of(memory), kind, zone, exact, distribution)
+    options = Options(
+        method, symmetry, threads, bytes_of(memory), kind, zone, exact, distribution, doppler
+    )
     from .certification import certify  # loads Numba
 
     return certify(qcss, options).measurement()

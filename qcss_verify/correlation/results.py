@@ -23,6 +23,21 @@ class Witness:
 
 
 @dataclass(frozen=True)
+class DopplerWitness(Witness):
+    """The witness of a measurement with `doppler`, which also has the Doppler shift `f`.
+
+    >>> i, j, tau, f = DopplerWitness(i=0, j=3, tau=2, f=-1)
+    >>> f
+    -1
+    """
+
+    f: int
+
+    def __iter__(self) -> Iterator[int]:
+        return iter((self.i, self.j, self.tau, self.f))
+
+
+@dataclass(frozen=True)
 class Bin:
     """`count` correlations have magnitudes from `low` to `high`; low = high for one value.
 
@@ -42,11 +57,12 @@ class Measurement:
 
     theta_max     the largest |R_ij(τ)|, leaving out the trivial i = j, τ = 0
     theta_auto    the largest with i = j; 0 where there is none, as for N = 1
-    theta_cross   the largest with i ≠ j; 0 for M = 1
+    theta_cross   the largest with i ≠ j; 0 for M = 1. Both are None with Doppler shifts
     lower, upper  an interval that always contains the true maximum
     witness       where the maximum is; None only without any nontrivial correlation
     proof         "exact" where the witness is proven to be the maximum, else "enclosure"
     kind, zone    what was measured
+    doppler       with the Doppler shifts |f| < doppler, unless it is None
     method        the kernel that ran
     reduction     "none", "coset", "separable" or "separable+coset"
     symmetries    further structure that was used: "product", "maps", "index-2", "conjugates"
@@ -61,8 +77,8 @@ class Measurement:
     """
 
     theta_max: float
-    theta_auto: float
-    theta_cross: float
+    theta_auto: float | None
+    theta_cross: float | None
     lower: float
     upper: float
     witness: Witness | None
@@ -76,12 +92,14 @@ class Measurement:
     seconds: float = field(compare=False)
     distribution: tuple[Bin, ...] | None = None
     symmetries: tuple[str, ...] = ()
+    doppler: int | None = None
 
     def _headline(self) -> dict[str, object]:
         """What `repr` shows, unless it is None."""
         return {
             "kind": self.kind,
             "zone": self.zone,
+            "doppler": self.doppler,
             "theta_max": self.theta_max,
             "witness": self.witness and tuple(self.witness),
             "proof": self.proof,

@@ -39,15 +39,17 @@ class Term(NamedTuple):
 def expansion(path: Path) -> dict[str, Any]:
     """The fields of a `Limit` that follow from the formulas."""
     letters = _Letters(path)
-    M, K, N = shape = [letters.certain(formula) for formula in path.family.shape]
+    M, K, N = (letters.certain(formula) for formula in path.family.shape)
+    doppler = letters.certain(path.family.doppler) if path.family.doppler else 1
+    shape = [M * doppler, K, N]  # each Doppler shift of a member counts as another member
     claim = letters.certain(path.family.claim)
     zone = letters.zone(N)
-    V, D = codebook((M, K, N), path.kind, zone)
+    V, D = codebook((M * doppler, K, N), path.kind, zone)
     if letters.sign(V - D) <= 0:
         raise InputError(f"along {path.name} the sets have too few members for any lower bound")
 
     # Welch's bound is (K·N)²·(V/D − 1)/(V − 1). See `_weighted` for the aperiodic kind.
-    square, is_exact = claim**2 * D * (V - 1) / ((K * N) ** 2 * (V - D)), True
+    square, is_exact = claim**2 * D * (V - doppler) / ((K * N) ** 2 * (V - D)), True
     if path.kind == "aperiodic":
         square, is_exact = _weighted(path, letters, shape, claim, zone)
     limit, term = _limit_and_term(letters, square)

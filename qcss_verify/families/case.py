@@ -64,7 +64,10 @@ class Case:
                 f"{family.location or family.title}: cannot use the claim {family.claim.text} at "
                 f"{assignments(self.params)}: {error}"
             ) from None
-        return Claim(square, family.claim.text, self._meets(family.equality), self.kinds, self.zone)
+        is_equality = self._meets(family.equality)
+        return Claim(
+            square, family.claim.text, is_equality, self.kinds, self.zone, None, self.doppler
+        )
 
     @property
     def kinds(self) -> tuple[str, ...]:
@@ -76,15 +79,20 @@ class Case:
         zone = self.family.zone
         return zone.whole(self.values) if zone else None
 
+    @property
+    def doppler(self) -> int | None:
+        doppler = self.family.doppler
+        return doppler.whole(self.values) if doppler else None
+
     def scope(self, kind: str | None = None, zone: int | None = None) -> tuple[str, int | None]:
         """The kind and the zone to measure: those given, and else the family's own."""
         return self.kinds[0] if kind is None else kind, self.zone if zone is None else zone
 
-    def is_claimed(self, kind: str, zone: int | None) -> bool:
-        """Whether this kind and zone are the very correlations that the claim speaks of."""
+    def is_claimed(self, kind: str, zone: int | None, doppler: int | None = None) -> bool:
+        """Whether the claim speaks of this very kind and zone, and of all these Doppler shifts."""
         N = self.shape[2]
         same_shifts = effective_zone(N, kind, zone) == effective_zone(N, kind, self.zone)
-        return kind in self.kinds and same_shifts
+        return kind in self.kinds and same_shifts and (doppler or 1) <= (self.doppler or 1)
 
     @property
     def reconstruction(self) -> bool:

@@ -72,6 +72,7 @@ def case_of(family: Family, v: Values) -> Case:
     try:
         M, K, N = shape = family.shape.at(v)
         alphabet, zone = family.alphabet.whole(v), family.zone.whole(v) if family.zone else 1
+        doppler = family.doppler.whole(v) if family.doppler else 1
     except NoValueError:
         raise _unusable(family, v) from None
     if family.is_quasi_complementary and not (M > K > 1 and N > 1):
@@ -81,7 +82,7 @@ def case_of(family: Family, v: Values) -> Case:
     if N < 2 and not family.is_own:
         length = "period" if family.plain else "length"
         raise SizeError(f"the {length} must be at least 2, but these parameters give {N}")
-    if min(M, K, N, alphabet, zone) < 1:
+    if min(M, K, N, alphabet, zone, doppler) < 1:
         raise _unusable(family, v)
     return Case(family, v, shape, alphabet)
 
@@ -89,6 +90,7 @@ def case_of(family: Family, v: Values) -> Case:
 def _unusable(family: Family, v: Values) -> SizeError:
     """Names the formula that is no positive whole number."""
     formulas = {**family.shape._asdict(), "the alphabet": family.alphabet, "the zone": family.zone}
+    formulas["doppler"] = family.doppler
     for name, formula in formulas.items():
         try:
             if formula is None or (value := formula.whole(v)) > 0:

@@ -24,7 +24,7 @@ _KINDS = ("periodic", "aperiodic", "odd")
 # A parameter is passed by keyword beside these, or is written in formulas beside them.
 _TAKEN_NAMES = (
     *("row", "rows", "kind", "zone", "method", "symmetry", "threads", "memory", "exact", "db"),
-    *("distribution", "plan", "budget", "until", "scheduler", "dry_run", "ρ", *KEYWORDS),
+    *("distribution", "plan", "budget", "until", "scheduler", "dry_run", "doppler", "ρ", *KEYWORDS),
 )
 ATTRIBUTE = "_qcss_family"  # of a decorated function
 
@@ -51,6 +51,7 @@ def family(
     equality: str | None = None,
     kind: str | Sequence[str] = "periodic",
     zone: Text | None = None,
+    doppler: Text | None = None,
     example: Mapping[str, int] | None = None,
     name: str | None = None,
     source: str = "This work",
@@ -64,6 +65,7 @@ def family(
     equality  the cases in which a bound is claimed to be met, as in "n > 1"
     kind      "periodic", "aperiodic" or "odd"; or several, of which the first is the default
     zone      the claim speaks only of the shifts with |τ| < zone
+    doppler   the claim speaks of the ambiguity function, at the Doppler shifts with |f| < doppler
     example   the parameters that `table` measures; by default those of a set of modest size
     name      for reports; by default the function's
     source    for the table of a paper
@@ -83,6 +85,7 @@ def family(
     """
     stated: dict[str, Any] = {"shape": shape, "alphabet": alphabet, "claim": claim, "zone": zone}
     stated |= {
+        "doppler": doppler,
         "where": where,
         "equality": equality,
         "kind": kind,
@@ -206,6 +209,7 @@ def _parsed(
     equality: str | None = None,
     kind: str | Sequence[str] = "periodic",
     zone: Text | None = None,
+    doppler: Text | None = None,
     example: Mapping[str, int] | None = None,
     section: str = OWN,
     source: str,
@@ -274,6 +278,7 @@ def _parsed(
         "equality": is_equality or optional("equality", equality, is_condition=True) or False,
         "kinds": _kinds(kind),
         "zone": optional("zone", zone),
+        "doppler": optional("doppler", doppler),
         "arguments": tuple(parameters),
         "spelt_out": Formula(spelt_out, scope) if isinstance(spelt_out, str) else spelt_out,
         "remarks": {text: Formula(cases, scope) for text, cases in (remarks or {}).items()},

@@ -39,7 +39,7 @@ def digest_of(family: Family) -> tuple[str, dict[str, ModuleType]]:
 
 
 def _formulas(family: Family) -> str:
-    claim = family.claim, family.equality, family.kinds, family.zone
+    claim = family.claim, family.equality, family.kinds, family.zone, family.doppler
     return repr((family.shape, family.alphabet, family.where, claim))
 
 

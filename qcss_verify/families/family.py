@@ -62,6 +62,7 @@ class Family:
     equality: Formula | bool  # where the claim is ϑ_max = …, and not only a bound
     kinds: tuple[str, ...]  # that the claim speaks of; the first is the default
     zone: Formula | None  # the claim speaks of the shifts with |τ| < zone
+    doppler: Formula | None  # and of the Doppler shifts with |f| < doppler
 
     builder: Callable[..., Any] | None  # None for a family that was read from a store
     arguments: tuple[str, ...]  # the builder's
@@ -132,7 +133,7 @@ class Family:
     @cached_property
     def is_quasi_complementary(self) -> bool:
         """Whether its sets must have M > K > 1."""
-        return self.section in (TABLE_1, FURTHER)
+        return self.section in (TABLE_1, FURTHER) and not self.doppler
 
     @property
     def in_paper(self) -> bool:

@@ -112,6 +112,7 @@ def record_of(family: Family) -> dict[str, Any]:
         "where": family.declaration["where"],
         "kind": list(family.kinds),
         "zone": family.zone and family.zone.text,
+        "doppler": family.doppler and family.doppler.text,
     }
 
 
@@ -119,4 +120,6 @@ def from_record(record: Mapping[str, Any]) -> Family:
     """The family without its builder. Its formulas are parsed, and nothing is run."""
     texts = {name: str(record[name]) for name in ("row", "digest", "name", "definition", "origin")}
     names = ("source", "example", "parameters", "shape", "alphabet", "claim", "equality", "where")
-    return declare(None, **texts, **{name: record[name] for name in (*names, "kind", "zone")})
+    return declare(
+        None, **texts, **{name: record[name] for name in (*names, "kind", "zone", "doppler")}
+    )

@@ -108,6 +108,7 @@ class Path:
     def _selects(self, case: Case) -> bool:
         M, K, _ = case.shape
         # The catalogue's paths are climbed for their ratios, and only M > K gives one.
+        M *= case.doppler or 1
         needs_ratio = has_ratio(self.family) and not self.family.is_own
         holds = all(equation.holds(case.values) for equation in self.equations.values())
         return holds and (M > K or not needs_ratio)

@@ -82,6 +82,13 @@ def _plain(name: str, value: object) -> int | list[int]:
 def _write(
     qcss: QCSS, path: str | os.PathLike[str], format: str | None, origin: Origin | None
 ) -> None:
+    name = require_exportable(qcss, path, format)
+    with atomic_path(path) as temporary:
+        _FORMATS[name].write(qcss, temporary, origin)
+
+
+def require_exportable(qcss: QCSS, path: str | os.PathLike[str], format: str | None) -> str:
+    """Refuses what can be refused before any entry is built, and gives the format's name."""
     require_set("save", qcss)
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the path must be a string or a Path, not {shown(path)}")
@@ -96,8 +103,7 @@ def _write(
     except TooLargeError as error:
         advice = ". An npz file would hold the set" if _fits_npz(qcss) else ""
         raise TooLargeError(f"the {name} file could not be read back: {error}{advice}") from None
-    with atomic_path(path) as temporary:
-        _FORMATS[name].write(qcss, temporary, origin)
+    return name
 
 
 def _format_name(path: Path, format: str | None) -> str:

@@ -86,8 +86,8 @@ class Entry:
     @property
     def scope(self) -> str:
         """The kind and zone, or "" for the usual ones: periodic, at every shift."""
-        usual = self.kind == "periodic" and self.zone is None
-        return "" if usual else scope_text(self.kind, self.zone)
+        text = scope_text(self.kind, self.zone, self.result.get("doppler"))
+        return "" if text == "periodic" else text
 
     @property
     def setting(self) -> str:
@@ -167,13 +167,16 @@ def _with_newer_keys(record: Record) -> dict[str, Any]:
     row, result = record.row, dict(record.result or {})
     result.setdefault("symmetries", [])
     result.setdefault("digest", None)
+    result.setdefault("doppler", None)
     result.setdefault("version", record.version)
     result.setdefault("assumptions", [])
     if result.get("origin") is None:
         result["origin"] = FAMILIES[row].origin if row in FAMILIES else None
     if None in map(result.get, ("best_bound", "best_bound_name", "best_ratio")):
         shape = result["M"], result["K"], result["N"]
-        best = best_bound(shape, result["kind"], result["zone"], result["alphabet"])
+        best = best_bound(
+            shape, result["kind"], result["zone"], result["alphabet"], result["doppler"]
+        )
         result["best_bound"], result["best_bound_name"] = best or (None, None)
         result["best_ratio"] = result["theta_max"] / best.value if best else None
     return result

@@ -56,12 +56,12 @@ _RECORD = {
 _RESULT: dict[str, _Rule] = {
     **_CASE,
     **dict.fromkeys(("M", "K", "N", "alphabet"), _SIZE),
-    **dict.fromkeys(("theta_max", "theta_auto", "theta_cross", "lower", "upper"), _NUMBER),
+    **dict.fromkeys(("theta_max", "lower", "upper"), _NUMBER),
     "seconds": _NUMBER,
     "zone": _or_null(_SIZE),
     "theta_opt": _BOUND,
     "perfect": _or_null(("true or false", lambda value: type(value) is bool)),
-    **dict.fromkeys(("claimed", "ratio"), _or_null(_NUMBER)),
+    **dict.fromkeys(("theta_auto", "theta_cross", "claimed", "ratio"), _or_null(_NUMBER)),
     **dict.fromkeys(("proof", "method", "reduction"), _TEXT),
     "claim": _or_null(_TEXT),
     "verdict": _or_null((f"one of {', '.join(VERDICTS)}", lambda value: value in VERDICTS)),
@@ -79,6 +79,7 @@ _RESULT: dict[str, _Rule] = {
 _NEWER: dict[str, _Rule] = {
     **dict.fromkeys(("symmetries", "assumptions"), _TEXTS),
     **dict.fromkeys(("origin", "best_bound_name", "digest", "version"), _or_null(_TEXT)),
+    "doppler": _or_null(_SIZE),
     "best_bound": _BOUND,
     "best_ratio": _or_null(_NUMBER),
 }

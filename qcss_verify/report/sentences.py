@@ -40,6 +40,8 @@ def row_claim(row: RowSummary) -> str:
         zone = row.family and row.family.zone
         text = " or ".join(f"ϑ_max {claim}" for claim in stated)
         text += f" for |τ| < {zone.text}" if zone else ""
+        doppler = row.family and row.family.doppler
+        text += f" at the Doppler shifts |f| < {doppler.text}" if doppler else ""
         where = "; ".join(letters(row.entries))
         parts.append(f"Claim: {text}, where {where}." if where else f"Claim: {text}.")
     if origin := row.family.origin if row.family else row.entries[0].result.get("origin"):

@@ -29,8 +29,8 @@ def falls_short(result: Mapping[str, Any]) -> bool:
     return FALLS_SHORT in result["notes"]
 
 
-def scope_text(kind: str, zone: int | None) -> str:
-    return kind if zone is None else f"{kind}, |τ| < {zone}"
+def scope_text(kind: str, zone: int | None, doppler: int | None = None) -> str:
+    return kind + (f", |τ| < {zone}" if zone else "") + (f", |f| < {doppler}" if doppler else "")
 
 
 def slack(result: Mapping[str, Any]) -> Decimal | None:
@@ -69,7 +69,8 @@ def largest_set_size(result: Mapping[str, Any]) -> int | None:
         return None
     shape = result["M"], result["K"], result["N"]
     roots_of_unity = result["alphabet"] is not None
-    return most_members(shape, result["kind"], result["zone"], roots_of_unity=roots_of_unity)
+    most = most_members(shape, result["kind"], result["zone"], roots_of_unity=roots_of_unity)
+    return most // (result.get("doppler") or 1)
 
 
 def notes_beside_errata(result: Mapping[str, Any]) -> list[str]:

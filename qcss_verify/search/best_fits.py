@@ -6,6 +6,7 @@ alphabet and smallest K. Its other cases of that size would only repeat that sco
 
 from bisect import bisect_left, insort
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from itertools import takewhile
 from math import floor, inf, sqrt
 
@@ -58,6 +59,17 @@ def best_cases(requirements: Requirements, count: int) -> list[Case]:
                 f"most {_MOST_ASKED:,}"
             )
     return [case for _, case in ranked]
+
+
+def better_elsewhere(requirements: Requirements, than: float) -> list[Case]:
+    """The best set of each catalogue family that was not searched, if its score is under this."""
+    kind, searched = requirements.kind or "periodic", {one.row for one in requirements.families}
+    found = []
+    for row, family in FAMILIES.items():
+        # A claim within a zone promises less, and plain sequences have no flock.
+        if row not in searched and kind in family.kinds and not (family.zone or family.plain):
+            found += best_cases(replace(requirements, families=(family,), kind=kind), 1)
+    return sorted((case for case in found if score(case) < than), key=_rank)
 
 
 def any_fits(requirements: Requirements) -> bool:

@@ -92,8 +92,8 @@ def find(
 def described(case: Case, kind: str | None) -> Candidate:
     M, K, N = case.shape
     kind, zone = case.scope(kind)
-    claimed, theta_opt = case.claim.value, welch_bound(case.shape, kind, zone)
-    best = best_bound(case.shape, kind, zone, case.alphabet)
+    claimed, theta_opt = case.claim.value, welch_bound(case.shape, kind, zone, case.doppler)
+    best = best_bound(case.shape, kind, zone, case.alphabet, case.doppler)
     words = f"{shlex.quote(case.family.address)} {assignments(case.params)}"
     return Candidate(
         row=case.row,

@@ -3,7 +3,8 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from math import lcm
 from statistics import median
 from typing import NamedTuple
 
@@ -39,9 +40,10 @@ def job_of(case: Case, options: Options) -> Job:
     from ..correlation.estimate import estimate
 
     require_room(case.family, case.shape, max(options.memory, DEFAULT_MEMORY))
+    (M, K, N), options = case.shape, replace(options, doppler=case.doppler)
     cost = estimate(
-        case.shape,
-        case.alphabet,
+        (M * (case.doppler or 1), K, N),
+        lcm(case.alphabet, N) if case.doppler else case.alphabet,
         options,
         product=case.family.product,
         classes=case.classes,

@@ -17,8 +17,10 @@ class Grounds(NamedTuple):
     cosets: "Cosets | None"
     level: float | None  # the witness's |R|² without its weight, if the ties near it are all equal
     maps: list[tuple["Move", int]]  # that show this, each with the partner of member 0
+    passes: int  # over conjugate sets, which it takes beside those
 
     @classmethod
     def of(cls, certification: "Certification", claim: Claim | None) -> "Grounds":
-        reductions, level = certification.reductions, certification.level
-        return cls(claim, reductions.carriers, reductions.cosets, level, certification.maps)
+        reductions = certification.reductions
+        ties = certification.level, certification.maps, certification.passes
+        return cls(claim, reductions.carriers, reductions.cosets, *ties)

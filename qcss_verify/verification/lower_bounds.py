@@ -24,16 +24,17 @@ class LowerBounds(NamedTuple):
 
 
 def lower_bounds(
-    qcss: QCSS, options: Options, theta_auto: float, progress: Progress | None
+    qcss: QCSS, options: Options, theta_auto: float | None, progress: Progress | None
 ) -> LowerBounds:
     members = members_of(qcss)
-    welch = welch_bound(qcss.shape, options.kind, options.zone)
+    (M, K, N), scope = qcss.shape, (options.kind, options.zone)
     if isinstance(members, ValueMembers):
-        return _of_values(members, welch)
-    within_codes = _within_codes(qcss, options, progress) if theta_auto < _NEARLY_ZERO else None
-    best = best_bound(
-        qcss.shape, options.kind, options.zone, qcss.alphabet, within_codes=within_codes
-    )
+        # Unless all entries have one modulus, the Doppler shifts of a member are not orthogonal.
+        return _of_values(members, welch_bound((M * (options.doppler or 1), K, N), *scope))
+    welch = welch_bound(qcss.shape, *scope, options.doppler)
+    may_be_codes = theta_auto is not None and theta_auto < _NEARLY_ZERO
+    within_codes = _within_codes(qcss, options, progress) if may_be_codes else None
+    best = best_bound(qcss.shape, *scope, qcss.alphabet, options.doppler, within_codes=within_codes)
     return LowerBounds(welch, best)
 
 

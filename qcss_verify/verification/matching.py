@@ -6,7 +6,7 @@ that match always get equal hashes, so no match is missed either.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from math import lcm
 from typing import NamedTuple
@@ -14,9 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..correlation.plan.stages import Progress
+from ..correlation.profiles import energies
 from ..errors import InputError
 from ..members import Indices, chunks
 from ..qcss import QCSS, member_values, members_of
+
+_MOST_NEAR_MATCHES = 10  # each takes a correlation with every member of the other set
 
 
 @dataclass(frozen=True)
@@ -38,11 +41,20 @@ class Match:
         return not (self.shift or self.phase or self.reversed or self.conjugated)
 
 
+@dataclass(frozen=True, kw_only=True)
+class NearMatch(Match):
+    """The `other` that a member without a match correlates with most, and where they differ."""
+
+    differing: int  # entries
+    first_difference: tuple[int, int]  # the row k and the position t, in `member`
+
+
 @dataclass(frozen=True)
 class Comparison:
     matches: list[Match]  # one for each member that has any
     unmatched: list[int]
     unmatched_other: list[int]  # the other set's members that match none of ours
+    nearest: list[NearMatch] = field(default_factory=list)  # for the first few of `unmatched`
 
 
 class _Change(NamedTuple):
@@ -77,6 +89,13 @@ class _Exponents:
         gaps = (x - y) % self.alphabet
         return 360 * int(gaps[0, 0]) / self.alphabet if (gaps == gaps[0, 0]).all() else None
 
+    def differences(self, x: np.ndarray, y: np.ndarray) -> tuple[float, np.ndarray]:
+        """The degrees by which x is ahead of y in most entries, and where it is not."""
+        gaps = (x - y) % self.alphabet
+        values, counts = np.unique(gaps, return_counts=True)
+        usual = int(values[counts.argmax()])
+        return 360 * usual / self.alphabet, gaps != usual
+
 
 class _PlainValues:
     """Compares floats. The phases are 1, i, −1 and −i, as any other would round the entries."""
@@ -95,6 +114,10 @@ class _PlainValues:
 
     def phase(self, x: np.ndarray, y: np.ndarray) -> float | None:
         return 0.0 if np.array_equal(x, y) else None
+
+    def differences(self, x: np.ndarray, y: np.ndarray) -> tuple[float, np.ndarray]:
+        turns = min(range(4), key=lambda n: np.count_nonzero(x != y * 1j**n))
+        return 90.0 * turns, x != y * 1j**turns
 
 
 def require_comparable(ours: QCSS, theirs: QCSS) -> None:
@@ -121,6 +144,7 @@ def compare(ours: QCSS, theirs: QCSS, progress: Progress | None = None) -> Compa
         [found[i] for i in sorted(found)],
         _without(len(ours), found),
         _without(len(theirs), partners),
+        [forwards.nearest(i) for i in _without(len(ours), found)[:_MOST_NEAR_MATCHES]],
     )
 
 
@@ -164,6 +188,28 @@ class _Search:
             if len(found) == len(wanted):
                 break
         return found
+
+    def nearest(self, i: int) -> NearMatch:
+        """Of equally near ones, that under the plainest change, and with the least number."""
+        x, best = np.fft.fft(self._ours[i]).conj(), (-1.0, 0, 0, _Change(False, False))
+        for change, run in product(_Exponents.changes, self._runs(list(range(len(self._theirs))))):
+            y = member_values(self._theirs, run)[..., :: -1 if change.reversed else 1]
+            y = y.conj() if change.conjugated else y
+            R = abs(np.fft.ifft((x * np.fft.fft(y)).sum(axis=1)))
+            R /= np.sqrt(energies(y))[:, None] + np.finfo(float).tiny
+            if R.max() > best[0] * (1 + 1e-9):
+                place, shift = np.argwhere(R.max() * (1 - 1e-10) <= R)[0].tolist()
+                best = R.max(), int(run[place]), shift, change
+        _, j, shift, change = best
+        [x], y = (
+            self._entries.take(s, np.array([m])) for s, m in ((self._ours, i), (self._theirs, j))
+        )
+        [y] = self._entries.changed(y, change)[..., :: -1 if change.reversed else 1]
+        phase, differs = self._entries.differences(x, np.roll(y, -shift, axis=1))
+        k, t = np.argwhere(differs)[0].tolist()
+        return NearMatch(
+            i, j, shift, phase, *change[:2], differing=int(differs.sum()), first_difference=(k, t)
+        )
 
     def _changed_members(
         self, among: list[int]

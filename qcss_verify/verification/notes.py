@@ -6,6 +6,7 @@ import numpy as np
 
 from ..claim import Claim
 from ..correlation.certification import Certification
+from ..correlation.doppler import doppler_witness
 from ..correlation.results import Measurement, Witness
 from ..members import Members
 from .equivalents import equivalent_members, is_full
@@ -18,6 +19,10 @@ def on_equivalents(certification: Certification) -> list[str]:
     best, pairing = certification.best, certification.plan.pairing
     if best is None or not is_full(best, certification.workspace):
         return []
+    if (D := certification.options.doppler or 1) > 1:
+        i, j, tau, f = doppler_witness(best.witness, D)
+        other = "itself" if i == j else f"member {j}"
+        return [f"Member {i} cannot be told from {other} at shift {tau} and Doppler shift {f}."]
     pairs = equivalent_members(certification, _MOST_NAMED)
     notes = [_equivalence(certification, witness) for witness in pairs or [best.witness]]
     if len(pairs) == _MOST_NAMED or (pairs and len(pairing.rows) < len(pairing.order)):

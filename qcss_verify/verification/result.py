@@ -99,7 +99,7 @@ class Result(Measurement):
         return _plot_result(self, qcss)
 
     def write_certificate(self, path: str | os.PathLike[str]) -> None:
-        """Writes the zip file of `--certificate`, which a referee can check without this program.
+        """Writes to `path` the zip file of `--certificate`, which a referee can check alone.
 
         A set of plain values, one too large to write, and an undecided claim raise InputError.
 
@@ -120,6 +120,7 @@ class Result(Measurement):
             "shape": (self.M, self.K, self.N),
             "kind": self.kind,
             "zone": self.zone,
+            "doppler": self.doppler,
             "theta_max": self.theta_max,
             "claim": self.claim,
             "verdict": self.verdict,

@@ -1,6 +1,6 @@
 """Measures a set, and sets the result beside its claim, its bound and the paper's figures."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from ..claim import FALLS_SHORT, Claim
 from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
@@ -24,6 +24,7 @@ def verify(
     memory: int | str = DEFAULT_MEMORY,
     kind: str | None = None,
     zone: int | None = None,
+    doppler: int | None = None,
     exact: bool = False,
     distribution: bool = False,
     **params: object,
@@ -33,7 +34,7 @@ def verify(
     row     1 to 18, "S1" to "S11", a name such as "gold", or your own `family`
     params  the family's parameters, as `build` takes them
     kind    by default the kind of correlation that the family's claim speaks of
-    zone    by default the family's own zone, if it has one
+    zone    by default the family's own zone, if it has one; and so is `doppler`
 
     The other keywords are `measure`'s. A kind or a zone that is not the claim's gets no verdict.
 
@@ -43,7 +44,9 @@ def verify(
     """
     case = resolve(row, params)
     kind, zone = case.scope(kind, zone)
-    options = Options(method, symmetry, threads, bytes_of(memory), kind, zone, exact, distribution)
+    options = Options(
+        method, symmetry, threads, bytes_of(memory), kind, zone, exact, distribution, doppler
+    )
     return verify_case(case, options)
 
 
@@ -51,8 +54,11 @@ def verify_case(
     case: Case, options: Options, *, runner: Runner | None = None, progress: Progress | None = None
 ) -> Result:
     """Measures the kind and the zone of `options`. `case.scope` gives the family's own."""
-    is_claimed = case.is_claimed(options.kind, options.zone)
+    options = replace(options, doppler=options.doppler or case.doppler)
+    is_claimed = case.is_claimed(options.kind, options.zone, options.doppler)
     claim = case.claim if is_claimed else None
+    if claim and (options.doppler or 1) < (case.doppler or 1):  # where only the bound follows
+        claim = replace(claim, equality=False)
     require_room(case.family, case.shape, max(options.memory, DEFAULT_MEMORY))
     qcss, is_own = case.build(), case.family.is_own
     result = _judged(qcss, options, claim, runner, progress, is_own)
@@ -121,7 +127,9 @@ def _judged(
     if claim and claim.equality and verdict == "below":
         verdict, notes = "violated", [FALLS_SHORT]
     measured = certification.measurement()
-    notes += on_verdict(verdict) + on_changes(members_of(qcss), measured, claim, verdict)
+    notes += on_verdict(verdict) + on_changes(
+        certification.workspace.members, measured, claim, verdict
+    )
     notes += on_equivalents(certification)
     if measured.witness is None:
         notes.append("There is no nontrivial correlation at these shifts, so nothing was measured.")

@@ -132,6 +132,7 @@ def put(said, path, change):
         ("cosets", ["claimed"], 17, "`claimed` is another"),
         ("cosets", ["claim"], "≤ 17", "`claim` is another"),
         ("cosets", ["exact_claim", "most", "a"], "255", "`claimed` is another"),
+        ("cosets", ["exact_claim", "least", "a"], "257", "`claimed` is another"),
         ("cosets", ["exact_claim"], None, "no exact form"),
         ("cosets", ["certificate_version"], 2, "of version 1"),
         ("cosets", ["M"], 256, "another shape"),
@@ -253,3 +254,43 @@ def test_after_random_changes_only_true_statements_are_confirmed(made):
         table = oracle.magnitudes(made.arrays["exponents"], A, genuine["kind"], made.said["zone"])
         assert np.nanmax(list(table.values())) == pytest.approx(made.said["theta_max"], 1e-12)
     assert refused > 30
+
+
+def test_carriers_beyond_63_bits_do_not_wrap(tmp_path):
+    made = Certificate(qv.verify(2, p=7), tmp_path)
+    wide = [d + (2**63 // 7 + 1) * 7 for d in made.said["carriers"]]
+    made.arrays["carriers"] = np.array(wide, np.uint64)
+    assert made.opinion()[0] == 0
+
+
+def of_eight(claim, folder):
+    """A set whose ϑ_max is 8, and whose members 0 and 2 correlate to 4 at shift 0."""
+    exponents = np.array([[0] * 8, [0] * 8, [0] * 6 + [1] * 2])
+    return Certificate(qv.check(qv.QCSS(exponents, 2), claim, symmetry=False), folder)
+
+
+def test_an_enclosure_cannot_pass_off_a_lesser_witness(tmp_path):
+    made = of_eight(4, tmp_path)
+    made.said |= {"witness": {"i": 0, "j": 2, "tau": 0}, "theta_max": 4.0, "lower": 4.0}
+    made.said |= {"proof": "enclosure", "ties": None, "at_most": 9, "verdict": "attained"}
+    assert "the verdict is violated" in made.opinion()[1]
+
+
+@pytest.mark.parametrize(
+    ("exact", "others", "complaint"),
+    [
+        ({"most": {"a": "64", "b": "0", "c": 1}}, {"verdict": "attained"}, "too vague"),
+        ({"relation": "≥"}, {"claim": "≥ 3"}, "cannot be read"),
+        ({}, {"claimed": -3.0}, "no magnitude"),
+        (
+            {end: {"a": str(64 - 10**20), "b": str(10**20), "c": 1} for end in ("least", "most")},
+            {"verdict": "attained"},
+            "`claimed` is another",
+        ),
+    ],
+)
+def test_a_claim_cannot_read_otherwise_than_it_is_judged(tmp_path, exact, others, complaint):
+    made = of_eight(3, tmp_path)
+    made.said["exact_claim"] |= exact
+    made.said |= others
+    assert complaint in made.opinion()[1]

@@ -27,6 +27,7 @@ NEWER_KEYS = (
     "best_ratio",
     "digest",
     "version",
+    "doppler",
 )
 needs_pdflatex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 _ORIGIN = ("1.2.3", "bench-7", "2026-01-02T03:04:05+00:00")
@@ -63,6 +64,8 @@ def record(row, params, theta=None, kind=None, **changes):
         "symmetries": [],
         "digest": None,
         "assumptions": [],
+        "version": _ORIGIN[0],
+        "doppler": None,
         "origin": case.family.origin,
         "best_bound": best.value if best else None,
         "best_bound_name": best.name if best else None,

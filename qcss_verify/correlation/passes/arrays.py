@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...qcss import QCSS, members_of
+from ..doppler import doppler_shifted
 from ..methods.costs import require_method_applies
 from ..methods.fallback import falling_back
 from ..plan.options import Options
@@ -21,6 +22,7 @@ def pooled_maxima(
 
     Member m falls in row and column m·cells // M.
     """
+    qcss = doppler_shifted(qcss, options.doppler)
     require_method_applies(options.method, members_of(qcss).alphabet)
     M, weights = len(qcss), None
     workspace = Workspace(qcss, options.threads, options.memory)

@@ -55,7 +55,7 @@ class ConjugateProof:
         self._alphabet = plan.correlator.alphabet
         self._cycles = unit_cycles(self._alphabet)
         self._has_map = cache(lambda u: finder is not None and finder.has_map(u, keeps_shifts))
-        self._multipliers: list[int] = []  # that generate the H of the latest attempt
+        self.latest = _Subgroup([], [], 1)  # the H of the latest attempt
         self._failed: set[str] = set()
         self._patience = 0.0
 
@@ -85,7 +85,7 @@ class ConjugateProof:
     @property
     def maps(self) -> list[tuple[Move, int]]:
         """Those on which a proof that has just succeeded rests."""
-        return [self._finder.found[u] for u in self._multipliers] if self._finder else []
+        return [self._finder.found[u] for u in self.latest.generators] if self._finder else []
 
     def _begins(self, attempt: str, passes: int) -> bool:
         """Whether this attempt is new, and there is time for it. It counts as failed meanwhile."""
@@ -106,8 +106,8 @@ class ConjugateProof:
                     generators.append(unit)
                     break
             steps.append(step)
-        self._multipliers = generators
-        return _Subgroup(generators, steps, coset_count(self._cycles, steps))
+        self.latest = _Subgroup(generators, steps, coset_count(self._cycles, steps))
+        return self.latest
 
     def _other_cosets(self, H: _Subgroup) -> list[int]:
         return list(coset_leaders(self._alphabet, self._cycles, H.steps))[1:]

@@ -24,6 +24,7 @@ class Options:
     zone: int | None = None
     exact: bool = False
     distribution: bool = False
+    doppler: int | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (("method", METHODS), ("kind", KINDS)):
@@ -33,10 +34,12 @@ class Options:
         for name in ("symmetry", "exact", "distribution"):
             if getattr(self, name) not in (True, False):
                 raise InputError(f"{name} must be True or False, not {shown(getattr(self, name))}")
-        for name in ("threads", "zone"):
+        for name in ("threads", "zone", "doppler"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, whole_number(name, getattr(self, name), least=1))
         object.__setattr__(self, "memory", bytes_of(self.memory))
+        if self.distribution and (self.doppler or 1) > 1:
+            raise InputError("a distribution is counted only without Doppler shifts")
 
     @property
     def reduces(self) -> bool:

@@ -261,6 +261,22 @@ def affine_zone(p: int, n: int, Z: int, members: Indices) -> Integers:
     return np.take_along_axis(polynomial(p, n, 1, m), places, axis=2)
 
 
+@_listed(classes=1)
+@family(
+    name="affine maps under Doppler shifts",
+    shape=("q", "q", "q − 1"),
+    alphabet="p",
+    claim="= q",
+    kind=("periodic", "aperiodic"),
+    doppler="q − 1",
+    where="q ≥ 3",
+    example={"p": 13, "n": 1},
+)
+def doppler_affine(p: int, n: int, members: Indices) -> Integers:
+    """C[a, k, t] = Tr(k·(α^t + a)), a and k in GF(q)"""
+    return polynomial(p, n, 1, members * p**n)
+
+
 @_listed("arXiv 2505.11012 uses such rectangles.")
 @family(
     name="quasi-Florentine rectangle",

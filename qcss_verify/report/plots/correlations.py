@@ -1,16 +1,19 @@
 """The figure of --plot: the maximum of every pair, and the worst pair at every shift."""
 
 import io
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ...correlation.doppler import doppler_shifts
+from ...verification.description import Description
 from ...verification.result import Result
 from ..printable import printable
 from ..terminal.console import letter, number, shape
+from ..wording import scope_text
 
 _MOST_POINTS = 2000
 _RED = "#d62728"
@@ -19,7 +22,7 @@ _RED = "#d62728"
 class Correlations(NamedTuple):
     maxima: np.ndarray  # of each pair, or of cells that pool several
     taus: np.ndarray  # the nontrivial shifts of the witness's pair, ascending
-    magnitudes: np.ndarray  # its |R| at each
+    magnitudes: np.ndarray  # its |R| at each or, with Doppler shifts, cells of |AF| by [f, τ]
 
 
 class NotebookFigure(Figure):
@@ -34,14 +37,42 @@ class NotebookFigure(Figure):
 def correlation_figure(title: str, result: Result, correlations: Correlations) -> Figure:
     maxima, taus, magnitudes = correlations
     figure = NotebookFigure(figsize=(11, 4.8), layout="constrained")
-    zone = "" if result.zone is None else f", |τ| < {result.zone}"
     sizes = shape(result.M, result.K, result.N, result.alphabet)
-    heading = f"{printable(title)}\n{sizes}; {result.kind}{zone}"
+    heading = f"{printable(title)}\n{sizes}; {scope_text(result.kind, result.zone, result.doppler)}"
     figure.suptitle(heading.lstrip(), parse_math=False)
     left, right = figure.subplots(1, 2, width_ratios=(1, 1.25), gridspec_kw={"wspace": 0.06})
     _draw_pairs(left, result, maxima)
-    _draw_shifts(right, result, taus, magnitudes)
+    if magnitudes.ndim > 1:  # beside two colour bars, a square would push its labels off the page
+        left.set_aspect("auto")
+    (_draw_shifts if magnitudes.ndim == 1 else _draw_ambiguity)(right, result, taus, magnitudes)
     return figure
+
+
+def description_figure(
+    title: str, description: Description, panels: list[tuple[Result, np.ndarray, np.ndarray]]
+) -> Figure:
+    figure = NotebookFigure(figsize=(1 + 4.4 * max(len(panels), 2), 4.8), layout="constrained")
+    sizes = shape(description.M, description.K, description.N, description.alphabet)
+    power = f"PMEPR {description.pmepr:.4g}, PAPR {description.papr:.4g}"
+    figure.suptitle(f"{printable(title)}\n{sizes}; {power}".lstrip(), parse_math=False)
+    for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
+        _draw_shifts(axes, *panel)
+        axes.set_title(f"{panel[0].kind.capitalize()}. {axes.get_title()}")
+    return figure
+
+
+def _draw_ambiguity(axes: Axes, result: Result, taus: np.ndarray, cells: np.ndarray) -> None:
+    assert result.witness is not None
+    (i, j, tau, f), fs = result.witness, doppler_shifts(result.N, result.doppler)
+    extent = taus[0] - 0.5, taus[-1] + 0.5, fs[0] - 0.5, fs[-1] + 0.5
+    style: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "none"}
+    image = axes.imshow(cells, extent=extent, vmin=0, vmax=result.theta_max or 1, **style)
+    axes.figure.colorbar(image, ax=axes, label="|AF(τ, f)|")
+    tau, f = tau - result.N * (tau > taus[-1]), (f - fs[0]) % result.N + fs[0]
+    axes.plot(tau, f, "o", color=_RED, fillstyle="none", ms=10, clip_on=False)
+    axes.set(title=f"Worst pair: i = {i}, j = {j}", xlabel="delay τ", ylabel="Doppler shift f")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
 
 
 def _draw_pairs(axes: Axes, result: Result, maxima: np.ndarray) -> None:

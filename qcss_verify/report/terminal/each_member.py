@@ -1,12 +1,12 @@
-"""What `check --members` and `check --against` print."""
+"""What `check --members`, `check --pair` and `check --against` print."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 
 import click
 
 from ...correlation.sidelobes import Sidelobes
-from ...verification.matching import Comparison, Match
+from ...verification.matching import Comparison, Match, NearMatch
 from .console import Terminal, number
 
 
@@ -43,6 +43,7 @@ def show_comparison(comparison: Comparison, name: str, exact_floats: bool) -> No
         ("Only here", _spans(comparison.unmatched)),
         ("Only there", _spans(comparison.unmatched_other)),
     ]
+    lines += [("Nearest", _near_match_text(each)) for each in comparison.nearest]
     if exact_floats:
         lines.append(("Note", "Plain values match only if equal, up to a phase of 1, i, −1 or −i."))
     terminal = Terminal()
@@ -51,6 +52,31 @@ def show_comparison(comparison: Comparison, name: str, exact_floats: bool) -> No
     if altered:
         heads = ("member", "is their", "reversed", "conjugated", "shift", "phase (deg)")
         _print_columns(heads, map(_match_cells, altered))
+
+
+def _near_match_text(near: NearMatch) -> str:
+    changes = {
+        "reversed": near.reversed,
+        "conjugated": near.conjugated,
+        f"shifted by {near.shift}": near.shift,
+        f"turned by {number(near.phase)}°": near.phase,
+    }
+    how = "".join(f", {text}," for text in [" and ".join(filter(changes.get, changes))] if text)
+    entries = "1 entry" if near.differing == 1 else f"{near.differing} entries"
+    place = "row {}, position {}".format(*near.first_difference)
+    return f"member {near.member} is their {near.other}{how} but for {entries}, first at {place}"
+
+
+def show_pair(i: int, j: int, scope: str, values: Sequence[Mapping[str, float]]) -> None:
+    """A real correlation is shown with its sign, and any other with its phase."""
+    terminal = Terminal()
+    terminal.print()
+    terminal.labelled([("Pair", f"member {i} against member {j} ({scope})")])
+    heads = {name: name for name in ("f", "tau") if name in values[0]}
+    is_real = not any(each["imag"] for each in values)
+    heads |= {"real": "R"} if is_real else {"magnitude": "|R|", "phase": "phase (deg)"}
+    rows = (tuple("-" * (each[n] < 0) + number(abs(each[n])) for n in heads) for each in values)
+    _print_columns(tuple(heads.values()), rows)
 
 
 def _match_cells(match: Match) -> tuple[str, ...]:

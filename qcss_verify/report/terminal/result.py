@@ -11,6 +11,7 @@ from ...correlation.results import Bin
 from ...families.case import Case
 from ...families.family import PAPER
 from ...formats.reading import Reading
+from ...verification.description import Description
 from ...verification.result import Result
 from .. import wording
 from .console import VERDICT_STYLES, Terminal, erratum, interval, letter, number, shape
@@ -80,17 +81,35 @@ def show_result(result: Result) -> None:
         terminal.print(_distribution(result.distribution, terminal))
 
 
+def show_description(name: str, description: Description) -> None:
+    terminal, sizes = Terminal(), (description.M, description.K, description.N)
+    lines = [("Set", f"{name}: {shape(*sizes, description.alphabet)}")]
+    terminal.labelled(lines + [("Assumed", each) for each in description.assumptions])
+    heads, *rows = description._table()
+    table = Table(box=None, pad_edge=False)
+    for head in heads:
+        table.add_column(terminal.text(head), justify="right" if head else "left")
+    for row in rows:
+        table.add_row(*map(terminal.text, row))
+    for each in ("", table, ""):
+        terminal.print(each)
+    lines = [*description._peak_powers(), *(("Note", note) for note in description.notes)]
+    terminal.labelled(lines + [("Erratum", erratum(each)) for each in description.errata])
+
+
 def _scope(result: Result) -> str:
-    return wording.scope_text(result.kind, result.zone)
+    return wording.scope_text(result.kind, result.zone, result.doppler)
 
 
 def _measured(result: Result) -> Lines:
     theta = number(result.theta_max, wording.decimals_apart(vars(result), 6))
-    parts = f"auto {number(result.theta_auto)}, cross {number(result.theta_cross)}"
-    yield f"{letter(result.row)}_max", f"{theta} ({_scope(result)}; {parts})"
+    parts = f"; auto {number(result.theta_auto)}, cross {number(result.theta_cross)}"
+    parts = "" if result.theta_auto is None else parts
+    yield f"{letter(result.row)}_max", f"{theta} ({_scope(result)}{parts})"
     yield "Interval", interval(result.lower, result.upper)
     if witness := result.witness:
-        yield "Witness", f"i = {witness.i}, j = {witness.j}, τ = {witness.tau} (counted from 0)"
+        place = ", ".join(f"{name} = {n}" for name, n in zip("ijτf", witness, strict=False))
+        yield "Witness", f"{place} (counted from 0)"
     else:
         yield "Witness", "none: there is no nontrivial correlation"
     yield "Proof", _PROOFS[result.proof]
@@ -110,7 +129,9 @@ def _compared(result: Result) -> Lines:
     if wording.beats_welch(vars(result)):
         bound = f"{number(result.best_bound)} ({result.best_bound_name})"
         yield "Best bound", f"{bound}; ratio {result.best_ratio:.4f}"
-    if result.covered and (result.M <= result.K or result.theta_opt is None):
+    if result.covered and (
+        result.M * (result.doppler or 1) <= result.K or result.theta_opt is None
+    ):
         perfect = "perfectly complementary" + ("" if result.zone is None else " within the zone")
         answers = {
             True: f"yes: the set is {perfect}",
@@ -123,7 +144,7 @@ def _compared(result: Result) -> Lines:
 
 
 def _why_no_bound(result: Result) -> str:
-    if welch_bound((result.M, result.K, result.N), result.kind, result.zone) is not None:
+    if welch_bound((result.M, result.K, result.N), result.kind, result.zone, result.doppler):
         return "Welch's bound needs members of equal energy"
     why = "as M ≤ K" if result.M <= result.K else "for this shape and zone"
     return f"Welch's bound is not positive, {why}"

@@ -20,7 +20,7 @@ _CSV_COLUMNS = (
     *("verdict", "theta_opt", "ratio", "errata", "notes", "method", "reduction", "seconds"),
     *("failure", *PROVENANCE_KEYS),
     *("kind", "zone", "best_bound", "best_bound_name", "best_ratio", "symmetries", "within"),
-    *("origin", "reconstruction", "paper", "digest"),
+    *("origin", "reconstruction", "paper", "digest", "doppler", "witness_f"),
 )
 _TABLE_COLUMNS = (
     *("row", "family", "M_formula", "K_formula", "N_formula", "A_formula", "claim", "params"),
@@ -79,7 +79,7 @@ def _csv_values(entry: Entry) -> dict[str, Any]:
     witness = result.get("witness") or {}
     return {
         **result,
-        **{f"witness_{name}": witness.get(name) for name in ("i", "j", "tau")},
+        **{f"witness_{name}": witness.get(name) for name in ("i", "j", "tau", "f")},
         **entry.provenance,
         "row": entry.row,
         "family": family.name if family else None,

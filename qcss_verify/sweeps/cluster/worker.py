@@ -114,6 +114,7 @@ class Tiles:
         return outcomes, time.monotonic() - start
 
     def _workspace(self, case: Case) -> "Workspace":
+        from ...correlation.doppler import doppler_shifted
         from ...correlation.plan.workspace import Workspace
 
         options = _capped(self.options)
@@ -123,7 +124,9 @@ class Tiles:
             # Releases of galois list different Conway polynomials, and so build different sets.
             if (own := case.field_polynomial()) != self.polynomial:
                 raise refusal(_address(), f"the field polynomial {own}", str(self.polynomial))
-            _kept[key] = Workspace(case.build(), options.threads, options.memory)
+            _kept[key] = Workspace(
+                doppler_shifted(case.build(), options.doppler), options.threads, options.memory
+            )
         return _kept[key]
 
 

@@ -48,10 +48,10 @@ def claimed_ratio(case: Case, kind: str) -> float:
     if kind not in case.kinds:
         return inf
     if kind == "aperiodic":
-        best = best_bound(case.shape, kind, case.zone, case.alphabet)
+        best = best_bound(case.shape, kind, case.zone, case.alphabet, case.doppler)
         bound = best.value if best else None
     else:
-        bound = welch_bound(case.shape, kind, case.zone)
+        bound = welch_bound(case.shape, kind, case.zone, case.doppler)
     return case.claim.value / bound if bound else inf
 
 

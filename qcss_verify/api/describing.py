@@ -1,0 +1,145 @@
+"""`describe`: all that a system designer asks of a set, in one call."""
+
+import logging
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import timedelta
+from typing import Any
+
+from ..algebra.cyclotomic import LATTICE_ALPHABETS
+from ..correlation.plan.options import DEFAULT_MEMORY, KINDS, Options, bytes_of
+from ..correlation.plan.stages import Progress
+from ..errors import InputError
+from ..families.case import Case
+from ..families.catalogue import Row
+from ..families.resolve import resolve
+from ..qcss import QCSS, members_of
+from ..verification.description import Description, Figures
+from ..verification.result import Result, amended
+from ..version import __version__
+from .checking import checked
+
+_log = logging.getLogger(__name__)
+_LONG_SECONDS = 10
+
+
+def describe(
+    source: QCSS | Row | os.PathLike[str],
+    *,
+    kind: str | Iterable[str] = KINDS,
+    method: str = "auto",
+    symmetry: bool = True,
+    threads: int | None = None,
+    memory: int | str = DEFAULT_MEMORY,
+    exact: bool = False,
+    **others: Any,
+) -> Description:
+    """The three kinds of correlation, the zero zones, the sidelobe energy and the peak power.
+
+    source  a set; a file, with the keywords of `load`; or a row, with its parameters
+    kind    the kinds to measure, by default all. Only the periodic one has reductions
+
+    The other keywords are `measure`'s.
+
+    >>> found = describe(17, N=5)
+    >>> found.periodic.theta_max, found.aperiodic.zero_zone, found.pmepr
+    (5.0, 0, 5.0)
+    """
+    options = Options(method, symmetry, threads, bytes_of(memory), exact=exact)
+    kinds = [kind] if isinstance(kind, str) or not isinstance(kind, Iterable) else list(kind)
+    if isinstance(source, QCSS):
+        if others:
+            raise InputError(f"describe of a set takes no {', '.join(others)}")
+        return described(source, kinds, options)
+    if isinstance(source, os.PathLike) or (isinstance(source, str) and names_a_file(source)):
+        from ..formats.reading import load  # slow to import, and only a file needs it
+
+        return described(load(source, **others), kinds, options)
+    case = resolve(source, others)
+    return described(case.build(), kinds, options, case)
+
+
+def names_a_file(word: str) -> bool:
+    """A row has no dot in its name, but for a user's family such as mine.py:squares."""
+    return ".py" not in word[-3:] and ".py:" not in word and ("." in word or os.path.isfile(word))
+
+
+def described(
+    qcss: QCSS,
+    kinds: Iterable[str],
+    options: Options,
+    case: Case | None = None,
+    progress: Progress | None = None,
+) -> Description:
+    # These load Numba and SciPy.
+    from ..correlation.peak_power import COLUMNS, ROWS, peak_power
+    from ..correlation.sidelobe_energy import sidelobe_energies
+    from ..verification.zeros import ZeroZones, on_complements
+
+    asked = {replace(options, kind=kind).kind for kind in kinds}
+    # The aperiodic zero zone may follow from the other two, so it comes last.
+    kinds = sorted(asked, reverse=True)
+    members_of(qcss).require_whole_members()
+    _announce_cost(qcss, kinds, options)
+    results = {k: checked(qcss, replace(options, kind=k), None, _of(k, progress)) for k in kinds}
+    imperfect = [kind for kind in kinds if not results[kind].perfect]
+    energies = sidelobe_energies(qcss, imperfect, options, progress)
+    zones, (M, K, N) = ZeroZones(qcss, options, progress), qcss.shape
+    figures = {
+        kind: Figures.of(result, zones.width(kind), energies[kind])
+        if kind in imperfect
+        else Figures.of(result, N, 0.0)
+        for kind, result in results.items()
+    }
+    notes = [note for result in results.values() for note in result.notes]
+    notes += on_complements(qcss, options, progress) or _on_members(qcss, results)
+    named: dict[str, Any] = (
+        {"row": case.row, "params": dict(case.params)} if case else {"row": None, "params": None}
+    )
+    return Description(
+        **named,
+        M=M,
+        K=K,
+        N=N,
+        alphabet=qcss.alphabet,
+        **{kind: figures.get(kind) for kind in KINDS},
+        pmepr=peak_power(qcss, COLUMNS, options.threads, progress),
+        papr=peak_power(qcss, ROWS, options.threads, progress),
+        notes=[*dict.fromkeys(notes), *(case.remarks if case else ())],
+        errata=[vars(each).copy() for each in case.errata] if case else [],
+        assumptions=list(members_of(qcss).changes.assumptions),
+        version=__version__,
+        results=[amended(results[kind], **named) for kind in KINDS if kind in results],
+    )
+
+
+def _of(kind: str, progress: Progress | None) -> Progress | None:
+    return progress and (lambda label, done, total: progress(f"{kind}: {label}", done, total))
+
+
+def _announce_cost(qcss: QCSS, kinds: list[str], options: Options) -> None:
+    from ..correlation.estimate import estimate
+
+    seconds = {
+        kind: estimate(qcss.shape, members_of(qcss).alphabet, replace(options, kind=kind)).seconds
+        for kind in kinds
+        if kind != "periodic"
+    }
+    if sum(seconds.values()) > _LONG_SECONDS:
+        times = (f"{timedelta(seconds=round(each))} for {kind}" for kind, each in seconds.items())
+        _log.info(
+            "Only periodic correlation has reductions. The others take about %s; "
+            "--kind limits the kinds.",
+            " and ".join(times),
+        )
+
+
+def _on_members(qcss: QCSS, results: Mapping[str, Result]) -> list[str]:
+    if (result := results.get("aperiodic")) is None or min(qcss.shape) == 1:
+        return []
+    each = "Each member is a " + ("Golay pair" if result.K == 2 else "complementary set")
+    if result.perfect:
+        return [f"{each}, and any two are orthogonal at every shift."]
+    # Off a lattice, the smaller of the two maxima is not proven to the last digit.
+    return [f"{each}."] * (result.theta_auto == 0 and qcss.alphabet in LATTICE_ALPHABETS)

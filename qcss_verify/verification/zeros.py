@@ -1,0 +1,121 @@
+"""Where a set's correlations vanish: its zero zone, and sequences that are complementary.
+
+Floats only guess where to look. Every zero that is reported has been proven by a measurement.
+"""
+
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from ..algebra.surds import Surd
+from ..correlation.certification import enclose
+from ..correlation.plan.options import Options
+from ..correlation.plan.stages import Progress
+from ..correlation.profiles import energies, profiles
+from ..correlation.results import Witness
+from ..members import StoredMembers, ValueMembers
+from ..qcss import QCSS, member_runs, member_values, members_of, qcss_of
+
+_MOST_PAIRS = 5  # that are proven and named
+
+
+def _nonzero(qcss: QCSS, options: Options, progress: Progress | None) -> Witness | None:
+    """A nontrivial correlation that is not exactly 0, if there is one."""
+    certification = enclose(qcss, options, progress=progress)
+    for is_decided in (False, True):
+        if is_decided:
+            certification.decide_ties()
+        if certification.best and not certification.best.magnitude.has_square(Surd(0)):
+            return certification.best.witness
+    return None
+
+
+class ZeroZones:
+    """The largest Z with ϑ_max = 0 over |τ| < Z, for sets that are not zero at every shift."""
+
+    def __init__(self, qcss: QCSS, options: Options, progress: Progress | None) -> None:
+        self._qcss, self._options, self._progress = qcss, options, progress
+        self._proven: dict[str, int] = {}
+
+    @cached_property
+    def _mixtures(self) -> tuple[np.ndarray, np.ndarray, float]:
+        """Two random sums of the members, and what the mainlobes add to their correlation."""
+        M, K, N = self._qcss.shape
+        a, b = weights = np.random.default_rng(0).uniform(-1, 1, (2, M))
+        sums, mainlobes = np.zeros((2, K * N), np.complex128), 0.0
+        for run in member_runs(self._qcss):
+            values = member_values(self._qcss, run)
+            sums += weights[:, run] @ values.reshape(len(run), -1)
+            mainlobes += float(a[run] * b[run] @ energies(values))
+        return sums[0].reshape(1, K, N), sums[1].reshape(1, K, N), mainlobes
+
+    def _at_most(self, kind: str) -> int:
+        """The least |τ| at which the mixtures correlate, as then some two members must."""
+        (M, K, N), (x, y, mainlobes) = self._qcss.shape, self._mixtures
+        # Each mixture has a norm of at most M·√energy. In units of 2⁻⁵³ of that, its M additions
+        # lose under 2·M + 16, and the sums of products below under 2·K·N + 2000.
+        error = (4 * M + 2 * K * N + 2100) * 2.0**-53 * M * M * members_of(self._qcss).energy
+        if abs(np.vdot(y, x) - mainlobes) > error:  # as in most sets
+            return 0
+        taus = np.flatnonzero(abs(profiles(x, y, kind)[0, 1:]) > error) + 1
+        period = 2 * N - 1 if kind == "aperiodic" else N
+        return int(np.minimum(taus, period - taus).min(initial=N))
+
+    def width(self, kind: str) -> int:
+        N, Z = self._qcss.shape[2], self._at_most(kind)
+        # The kinds agree at τ = 0, and where two vanish, so do their sum and their difference.
+        known = min(1, max(self._proven.values(), default=0))
+        if kind == "aperiodic":
+            known = max(known, min(self._proven.get(each, 0) for each in ("periodic", "odd")))
+        while max(known, len(self._qcss) == 1) < Z:
+            # Only the periodic kind has reductions.
+            options = replace(self._options, kind="periodic" if Z == 1 else kind, zone=Z)
+            if (witness := _nonzero(self._qcss, options, self._progress)) is None:
+                break
+            tau = abs(witness.tau)
+            Z = tau if kind == "aperiodic" else min(tau, N - tau)
+        self._proven[kind] = Z
+        return Z
+
+
+def on_complements(qcss: QCSS, options: Options, progress: Progress | None) -> list[str]:
+    """Sentences on plain sequences, or on the rows of one member, that are complementary."""
+    M, K, N = qcss.shape
+    if min(M, K) > 1 or M * K == 1 or N == 1:
+        return []
+    # Complementary sequences have power spectra that add up to their energies, at any frequency.
+    waves = np.exp(1j * np.outer(np.arange(N), [1.0, 2.5]))
+    parts = (member_values(qcss, run).reshape(-1, N) for run in member_runs(qcss))
+    excess = np.concatenate([abs(x @ waves) ** 2 - energies(x[:, None])[:, None] for x in parts])
+    tolerance = 1e-12 * N * members_of(qcss).energy
+    options = replace(options, kind="aperiodic")
+
+    def are_complementary(chosen: np.ndarray) -> bool:
+        if (abs(excess[chosen].sum(axis=0)) > tolerance * len(chosen)).any():
+            return False
+        members = members_of(qcss)
+        rows = (members.take(chosen) if K == 1 else members.take(np.arange(1))[0, chosen]).reshape(
+            1, -1, N
+        )
+        one = StoredMembers(rows, members.alphabet) if qcss.alphabet else ValueMembers(rows)
+        return _nonzero(qcss_of(one), options, progress) is None
+
+    if M * K == 2:
+        return ["The two sequences form a Golay pair."] * are_complementary(np.arange(2))
+    notes = [f"The {M * K} sequences form a complementary set."] * are_complementary(
+        np.arange(M * K)
+    )
+    order = np.argsort(excess[:, 0])
+    lows, highs = (
+        np.searchsorted(excess[order, 0], each - excess[:, 0]) for each in (-tolerance, tolerance)
+    )
+    candidates = ((i, j) for i in range(M * K) for j in sorted(order[lows[i] : highs[i]]) if i < j)
+    pairs = list(islice((p for p in candidates if are_complementary(np.array(p))), _MOST_PAIRS + 1))
+    if pairs:
+        named = ", ".join(f"{i} and {j}" for i, j in pairs[:_MOST_PAIRS])
+        notes.append(
+            f"Golay pairs among the sequences: {named}{', and more' * (len(pairs) > _MOST_PAIRS)}."
+        )
+    return notes
