@@ -406,7 +406,6 @@ def survey(S: SequenceSet, rows: list, witness: Place, ties: Any) -> tuple[float
             # Ties with the same terms and the same weight are equal, and one stands for them.
             others[S.terms(*place).tobytes(), place[2] if len(S.D) > 1 else None] = place
     # Ties at the level have one |r|, so they differ only as |w| does.
-    at_level = {witness[2]: witness} | at_level if level else {}
     by_weight = {reduced(norm(S.exact_w(tau))): place for tau, place in at_level.items()}
     return float(highest), [*by_weight.values(), *others.values()]
 
