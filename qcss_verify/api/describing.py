@@ -87,9 +87,9 @@ def described(
     energies = sidelobe_energies(qcss, imperfect, options, progress)
     zones, (M, K, N) = ZeroZones(qcss, options, progress), qcss.shape
     figures = {
-        kind: Figures.of(result, zones.width(kind), energies[kind])
+        kind: Figures._of(result, zones.width(kind), energies[kind])
         if kind in imperfect
-        else Figures.of(result, N, 0.0)
+        else Figures._of(result, N, 0.0)
         for kind, result in results.items()
     }
     notes = [note for result in results.values() for note in result.notes]

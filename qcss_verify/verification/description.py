@@ -13,8 +13,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Figures:
-    """One kind of correlation. All but the last two fields are those of its `Result`.
+    """One kind of correlation. It has these fields of its `Result`, and two more:
 
+    theta_max, theta_auto, theta_cross, proof, best_bound, best_bound_name, best_ratio
     zero_zone        the largest Z with ϑ_max = 0 over |τ| < Z, proven; N for a perfect set
     sidelobe_energy  the sum of |R_ij(τ)|² over all ordered pairs and nontrivial shifts
 
@@ -34,7 +35,7 @@ class Figures:
     sidelobe_energy: float
 
     @classmethod
-    def of(cls, result: Result, zero_zone: int, sidelobe_energy: float) -> "Figures":
+    def _of(cls, result: Result, zero_zone: int, sidelobe_energy: float) -> "Figures":
         shared = {each.name: getattr(result, each.name) for each in fields(cls)[:-2]}
         return cls(**shared, zero_zone=zero_zone, sidelobe_energy=sidelobe_energy)
 
@@ -48,11 +49,11 @@ class Description:
     papr                      the same of any row
     results                   the whole `Result` of each kind that was measured
 
-    The other fields are as in a `Result`.
+    As in a `Result`, it has row, params, M, K, N, alphabet, notes, errata, assumptions and version.
 
     >>> import qcss_verify as qv
-    >>> qv.describe(qv.QCSS([[0, 0], [0, 1]], 2)).notes
-    ['Member 0 repeats itself at shift 1.', 'The two sequences form a Golay pair.']
+    >>> qv.describe(qv.QCSS([[0, 0, 0, 1], [0, 0, 1, 0]], 2), kind="aperiodic").notes
+    ['The two sequences form a Golay pair.']
     """
 
     row: int | str | None

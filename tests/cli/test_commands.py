@@ -194,7 +194,7 @@ def test_a_rounded_claim_is_pointed_out():
 def test_check_reads_back_what_export_wrote(extension):
     assert "M = 15, K = 3, N = 5" in shown("export", *ROW_16, "-o", f"set.{extension}")
     checked, verified = parsed("check", f"set.{extension}"), parsed("verify", *ROW_16)
-    assert set(checked) == {*verified, "input", "interleave", "members", "against"}
+    assert set(checked) == {*verified, "input", "interleave", "members", "against", "pair"}
     for key in ("M", "K", "N", "alphabet", "theta_max", "witness", "ratio"):
         assert checked[key] == verified[key]
     assert checked["verdict"] is None

@@ -222,10 +222,11 @@ def test_other_paths_approach_their_limits_against_their_own_bound(row):
     for path in paths:
         *_, case = islice(path.cases(), 400)
         assert path in paths_of(case, path.kind)
-        bound = welch_bound(case.shape, zone=case.zone)
+        bound = welch_bound(case.shape, zone=case.zone, doppler=case.doppler)
         if path.kind == "aperiodic":
             within_codes = 0 if family.of_complete_codes else None
-            bound = best_bound(case.shape, path.kind, case.zone, within_codes=within_codes).value
+            scope = path.kind, case.zone, None, case.doppler
+            bound = best_bound(case.shape, *scope, within_codes=within_codes).value
         assert case.claim.value / bound == pytest.approx(limit_along(path).limit, rel=0.06), path
 
 

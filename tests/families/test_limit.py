@@ -38,9 +38,9 @@ def assert_expands_as_derived(path, least):
     limit = limit_module.limit_along(path)
     case = next(filter(None, map(path.case_at, ascending(path.size, least))))
     if path.kind == "aperiodic":
-        bound = best_bound(case.shape, path.kind, case.zone).value
+        bound = best_bound(case.shape, path.kind, case.zone, doppler=case.doppler).value
     else:
-        bound = welch_bound(case.shape, path.kind, case.zone)
+        bound = welch_bound(case.shape, path.kind, case.zone, doppler=case.doppler)
     difference = case.claim.value / bound - limit.limit
     if limit.coefficient is None:
         assert abs(difference) < 20 / case.values[SIZE] ** -(limit.exponent or -0.5), path

@@ -38,8 +38,8 @@ def record(row, params, theta=None, kind=None, **changes):
     case = resolve(row, params)
     kind, zone = case.scope(kind)
     theta = case.claim.value if theta is None else theta
-    bound = welch_bound(case.shape, kind, zone)
-    best = best_bound(case.shape, kind, zone, case.alphabet)
+    bound = welch_bound(case.shape, kind, zone, case.doppler)
+    best = best_bound(case.shape, kind, zone, case.alphabet, case.doppler)
     result = {
         "row": case.row,
         "params": case.params,
@@ -65,7 +65,7 @@ def record(row, params, theta=None, kind=None, **changes):
         "digest": None,
         "assumptions": [],
         "version": _ORIGIN[0],
-        "doppler": None,
+        "doppler": case.doppler,
         "origin": case.family.origin,
         "best_bound": best.value if best else None,
         "best_bound_name": best.name if best else None,

@@ -29,6 +29,9 @@ def patterned(pattern, shape, A):
 
 def worst_error(correlator, exponents, kind="periodic"):
     """Over about 100 shifts, with the first and the last."""
+    is_double = getattr(correlator, "real", np.float64) is np.float64
+    if is_double and np.finfo(np.longdouble).eps == np.finfo(np.float64).eps:
+        pytest.skip("needs a long double that is wider than a double")
     whole = WholeSet(correlator, exponents, kind)
     slots = np.unique(np.linspace(0, len(whole.shifts) - 1, 101).astype(int))
     truth = true_magnitudes(

@@ -156,8 +156,8 @@ def in_background(**keywords):
 
 
 def test_every_port_is_on_the_loopback_interface(site):
-    if not psutil.Process().net_connections():  # though this process is the scheduler's client
-        pytest.skip("this system does not list sockets")
+    if psutil.WINDOWS and not psutil.Process(site.scheduler.pid).net_connections():
+        pytest.skip("Wine does not list the sockets of another process")
     for child in (site.scheduler, *site.workers):
         sockets = psutil.Process(child.pid).net_connections()
         listening = [each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN]
