@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import timedelta
 from typing import Any
 
@@ -62,7 +62,7 @@ def describe(
 
 def names_a_file(word: str) -> bool:
     """A row has no dot in its name, but for a user's family such as mine.py:squares."""
-    return ".py" not in word[-3:] and ".py:" not in word and ("." in word or os.path.isfile(word))
+    return not word.endswith(".py") and ".py:" not in word and ("." in word or os.path.isfile(word))
 
 
 def described(
@@ -94,6 +94,8 @@ def described(
     }
     notes = [note for result in results.values() for note in result.notes]
     notes += on_complements(qcss, options, progress) or _on_members(qcss, results)
+    if case and (case.zone or case.doppler):
+        notes.append(f"The family is meant for {case.claim.scope_text}, which `verify` measures.")
     named: dict[str, Any] = (
         {"row": case.row, "params": dict(case.params)} if case else {"row": None, "params": None}
     )
@@ -109,7 +111,7 @@ def described(
         pmepr=peak_power(qcss, COLUMNS, options.threads, progress),
         papr=peak_power(qcss, ROWS, options.threads, progress),
         notes=[*dict.fromkeys(notes), *(case.remarks if case else ())],
-        errata=[vars(each).copy() for each in case.errata] if case else [],
+        errata=[asdict(each) for each in case.errata] if case else [],
         assumptions=list(members_of(qcss).changes.assumptions),
         version=__version__,
         results=[amended(results[kind], **named) for kind in KINDS if kind in results],
@@ -144,4 +146,5 @@ def _on_members(qcss: QCSS, results: Mapping[str, Result]) -> list[str]:
     if result.perfect:
         return [f"{each}, and any two are orthogonal at every shift."]
     # Off a lattice, the smaller of the two maxima is not proven to the last digit.
-    return [f"{each}."] * (result.theta_auto == 0 and qcss.alphabet in LATTICE_ALPHABETS)
+    proviso = "" if qcss.alphabet in LATTICE_ALPHABETS else ", to within rounding error"
+    return [f"{each}{proviso}."] if result.theta_auto == 0 else []

@@ -78,12 +78,10 @@ def command(
         raise InputError("--phases applies only together with --interleave K")
     if against_flags is not None and against is None:
         raise InputError("--against-flags applies only together with --against OTHER")
-    if as_csv and (
-        pair is None or as_json or any((claim_text, members, against, plot, certificate))
-    ):
-        raise InputError(
-            "--csv needs --pair I,J, and prints that list in place of any other result"
-        )
+    if as_csv and pair is None:
+        raise InputError("--csv needs --pair I,J, whose list it prints")
+    if as_csv and any((as_json, claim_text, members, against, plot, certificate)):
+        raise InputError("--csv prints the list of --pair alone, so ask for no other result")
     if pair is not None and not re.fullmatch(r"\d{1,9},\d{1,9}", pair):
         raise InputError(f"--pair needs two members, counted from 0, as in 0,1, not {shown(pair)}")
     if file == against == "-":
@@ -140,7 +138,7 @@ def command(
             show_interleaving(sequences, phases, result)
         show_result(result)
         if members:
-            show_sidelobes(figures, options.kind, zone)
+            show_sidelobes(figures, options.kind, zone, options.doppler)
         if pair is not None:
             show_pair(i, j, scope_text(options.kind, zone, options.doppler), listed)
         if against is not None:

@@ -12,7 +12,7 @@ import numpy as np
 from ..algebra.cyclotomic import LATTICE_ALPHABETS
 from ..members import NO_ALPHABET
 from ..qcss import QCSS, members_of
-from .doppler import doppler_shifted, doppler_shifts, doppler_witness
+from .doppler import doppler_rounding, doppler_shifted, doppler_shifts, doppler_witness
 from .estimate import PROOF_SECONDS
 from .methods.costs import require_method_applies
 from .methods.fallback import falling_back
@@ -95,6 +95,7 @@ class Certification:
         self.upper = (math.sqrt(peaks.power) + plan.error) * SLACK
         self.upper = min(self.upper, float(workspace.members.energy))
         self.is_exact = self._is_pinned_down()
+        self.rounding = doppler_rounding(workspace.members, options.doppler)
         self._symmetries = reductions.symmetries
         self.maps: list[tuple[Move, int]] = []  # those of a proof by conjugates
         self.passes = 1  # that it takes, one for each coset of the maps' multipliers
@@ -232,14 +233,21 @@ class Certification:
         M = members // (D or 1)
         return M * M * len(self.plan.shifts) * len(doppler_shifts(N, D)) - M
 
-    def measurement(self) -> Measurement:
-        plan, M = self.plan, self.workspace.members.shape[0]
+    def interval(self) -> tuple[float, float]:
+        """Return two floats between which the true maximum is proven to lie."""
         lower = upper = 0.0
         if self.best:
             self.best.magnitude.sharpen()
             lower, upper = self.best.magnitude.lower, self.best.magnitude.upper
         if not self.is_exact:
             upper = max(upper, self.upper)
+        if self.rounding:
+            return max(lower - self.rounding, 0) / SLACK, (upper + self.rounding) * SLACK
+        return lower, upper
+
+    def measurement(self) -> Measurement:
+        plan, M = self.plan, self.workspace.members.shape[0]
+        lower, upper = self.interval()
         distribution = None
         if self.options.distribution:
             stage = Distribution(plan, upper)
@@ -256,7 +264,7 @@ class Certification:
             lower=lower,
             upper=upper,
             witness=doppler_witness(self.best.witness, self.options.doppler) if self.best else None,
-            proof="exact" if self.is_exact else "enclosure",
+            proof="exact" if self.is_exact and not self.rounding else "enclosure",
             kind=self.options.kind,
             zone=self.options.zone,
             method=plan.correlator.name,

@@ -14,7 +14,7 @@ from ..algebra.entries import values_of
 from ..algebra.roots import ROOT_ERROR
 from ..errors import InputError, TooLargeError
 from ..limits import MAX_RESIDENT_ENTRIES, require_at_most, require_within_limits
-from ..members import Indices, ValueMembers
+from ..members import NO_ALPHABET, Indices, Members, ValueMembers
 from ..qcss import QCSS, members_of, on_demand, qcss_of, with_changes
 from .results import DopplerWitness, Witness
 
@@ -34,11 +34,9 @@ def doppler_shifted(qcss: QCSS, D: int | None) -> QCSS:
     except TooLargeError as error:
         raise TooLargeError(f"with a copy of each member for each Doppler shift, {error}") from None
     if qcss.alphabet is None:
-        values = qcss.values
-        moved = members.changes.moved + 2 * ROOT_ERROR * float(abs(values).max())
-        shifted = values[:, None] * values_of(np.outer(np.arange(D), t) % N, N)[:, None]
+        shifted = qcss.values[:, None] * values_of(np.outer(np.arange(D), t) % N, N)[:, None]
         larger = qcss_of(ValueMembers(shifted.reshape(-1, K, N)))
-        return with_changes(larger, members.changes._replace(moved=moved))
+        return with_changes(larger, members.changes)
 
     def make(indices: Indices) -> np.ndarray:
         i, g = np.divmod(indices, D)
@@ -47,6 +45,16 @@ def doppler_shifted(qcss: QCSS, D: int | None) -> QCSS:
         return (scaled[places] + (np.outer(g, t) % N * (A // N)).astype(np.int32)[:, None]) % A
 
     return with_changes(on_demand((M * D, K, N), A, make), members.changes)
+
+
+def doppler_rounding(members: Members, D: int | None) -> float:
+    """Return how far a correlation of the larger set may be from the ambiguity that it stands for.
+
+    Exponents are shifted exactly, and so are plain values where the roots are 1, i, −1 and −i.
+    Otherwise each entry has a relative error under 2·ROOT_ERROR, and each term has two entries.
+    """
+    is_exact = members.alphabet != NO_ALPHABET or (D or 1) == 1 or 4 % members.shape[2] == 0
+    return 0.0 if is_exact else 5 * ROOT_ERROR * members.energy
 
 
 def doppler_witness(witness: Witness, D: int | None) -> Witness:

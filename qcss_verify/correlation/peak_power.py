@@ -94,7 +94,9 @@ def with_low_pmepr(qcss: QCSS, progress: Progress | None = None) -> tuple[QCSS, 
     choices = np.unique(np.array(list(_row_phases(qcss.shape[1], A))) % A, axis=0)
     sets = [qcss, *(turned(phases) for phases in choices.astype(np.int32) if phases.any())]
     figures = [peak_power(each, COLUMNS, progress=progress) for each in sets]
-    return sets[int(np.argmin(figures))], figures[0], min(figures)
+    # A gain within the accuracy of the figures is no reason to change the set.
+    best = int(np.argmin(figures)) if 1.001 * min(figures) < figures[0] else 0
+    return sets[best], figures[0], figures[best]
 
 
 def _row_phases(K: int, A: int) -> Iterator[np.ndarray]:

@@ -82,7 +82,12 @@ def on_changes(
     return notes
 
 
-def on_verdict(verdict: str | None) -> list[str]:
+def on_verdict(verdict: str | None, certification: Certification) -> list[str]:
+    if certification.rounding:
+        return [
+            "Plain values are rounded when they are given a Doppler shift, which can change a "
+            f"correlation by up to {certification.rounding:.2g}. The interval allows for that."
+        ]
     if verdict == "undecided":
         return ["The claim lies within the enclosure, among many near-ties: --exact decides it."]
     return []

@@ -36,6 +36,11 @@ def _patience(certification: Certification) -> float:
 def _verdict_so_far(claim: Claim, certification: Certification) -> str:
     assert certification.best is not None
     least, most = claim.span or (claim.square, claim.square)
+    if certification.rounding:  # the witness is that of a set with rounded entries
+        low, high = (Fraction(end) ** 2 for end in certification.interval())
+        if most.compare(low) < 0:
+            return "violated"
+        return "below" if least.compare(high) > 0 else "undecided"
     magnitude = certification.best.magnitude
     if (sign := magnitude.compare_square(most)) > 0:
         return "violated"
@@ -50,6 +55,8 @@ def is_perfect(certification: Certification) -> bool | None:
     """Whether every nontrivial correlation is exactly 0; None if undecided, or there is none."""
     if certification.best is None:
         return None
+    if certification.rounding:
+        return False if certification.interval()[0] > 0 else None
     if certification.best.magnitude.has_square(Surd(0)):
         certification.decide_ties(_patience(certification))
     if not certification.best.magnitude.has_square(Surd(0)):

@@ -127,7 +127,7 @@ def _judged(
     if claim and claim.equality and verdict == "below":
         verdict, notes = "violated", [FALLS_SHORT]
     measured = certification.measurement()
-    notes += on_verdict(verdict) + on_changes(
+    notes += on_verdict(verdict, certification) + on_changes(
         certification.workspace.members, measured, claim, verdict
     )
     notes += on_equivalents(certification)

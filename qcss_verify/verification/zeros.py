@@ -9,6 +9,7 @@ from itertools import islice
 
 import numpy as np
 
+from ..algebra.entries import values_of
 from ..algebra.surds import Surd
 from ..correlation.certification import enclose
 from ..correlation.plan.options import Options
@@ -53,11 +54,14 @@ class ZeroZones:
 
     def _at_most(self, kind: str) -> int:
         """The least |τ| at which the mixtures correlate, as then some two members must."""
-        (M, K, N), (x, y, mainlobes) = self._qcss.shape, self._mixtures
+        M, K, N = self._qcss.shape
         # Each mixture has a norm of at most M·√energy. In units of 2⁻⁵³ of that, its M additions
         # lose under 2·M + 16, and the sums of products below under 2·K·N + 2000.
         error = (4 * M + 2 * K * N + 2100) * 2.0**-53 * M * M * members_of(self._qcss).energy
-        if abs(np.vdot(y, x) - mainlobes) > error:  # as in most sets
+        if M > 1 and abs(np.vdot(self._qcss[0], self._qcss[1])) > error:  # as in most sets
+            return 0
+        x, y, mainlobes = self._mixtures
+        if abs(np.vdot(y, x) - mainlobes) > error:
             return 0
         taus = np.flatnonzero(abs(profiles(x, y, kind)[0, 1:]) > error) + 1
         period = 2 * N - 1 if kind == "aperiodic" else N
@@ -86,7 +90,7 @@ def on_complements(qcss: QCSS, options: Options, progress: Progress | None) -> l
     if min(M, K) > 1 or M * K == 1 or N == 1:
         return []
     # Complementary sequences have power spectra that add up to their energies, at any frequency.
-    waves = np.exp(1j * np.outer(np.arange(N), [1.0, 2.5]))
+    waves = values_of(np.outer(np.arange(N), [163, 407]) % 1021, 1021)
     parts = (member_values(qcss, run).reshape(-1, N) for run in member_runs(qcss))
     excess = np.concatenate([abs(x @ waves) ** 2 - energies(x[:, None])[:, None] for x in parts])
     tolerance = 1e-12 * N * members_of(qcss).energy

@@ -17,6 +17,9 @@ from strategies import random_set, sets
 
 import qcss_verify as qv
 from qcss_verify.cli.main import cli
+from qcss_verify.correlation.plan.options import Options
+from qcss_verify.correlation.profiles import profiles
+from qcss_verify.correlation.sidelobe_energy import sidelobe_energies
 
 KINDS = ("periodic", "aperiodic", "odd")
 
@@ -219,3 +222,34 @@ def test_a_peak_between_the_points_of_any_grid(N, between):
     tone = np.exp(2j * np.pi * (1 + between) * np.arange(N) / N)
     found = qv.describe(qv.QCSS.from_values(tone, as_they_are=True), kind="periodic")
     assert found.papr == pytest.approx(N, 1e-3)
+
+
+@pytest.mark.parametrize("shape", [(16, 16, 9), (20, 40, 7), (130, 16, 5), (3, 2, 101), (1, 5, 53)])
+@pytest.mark.parametrize("alphabet", [2, 5])
+@pytest.mark.parametrize("kinds", [KINDS, ["periodic"]])
+def test_the_sidelobe_energy_at_each_length_of_transform_and_precision(
+    shape, alphabet, kinds, monkeypatch
+):
+    monkeypatch.setattr("qcss_verify.correlation.sidelobe_energy._LARGE_SET", 0)
+    qcss = qv.QCSS(np.random.default_rng(0).integers(alphabet, size=shape), alphabet)
+    found = sidelobe_energies(qcss, kinds, Options(memory=2**16))
+    pairs = list(np.ndindex(len(qcss), len(qcss)))
+    for kind in kinds:
+        x, y = qcss.values[np.transpose(pairs)]
+        expected = (abs(profiles(x, y, kind)) ** 2).sum() - len(qcss) * qcss[0].size ** 2
+        is_single = min(shape[:2]) >= 16 and shape[0] < 8 * shape[1]
+        assert found[kind] == pytest.approx(expected, rel=1e-5 if is_single else 1e-11)
+
+
+def test_complementary_members_are_named_in_any_alphabet():
+    assert "Each member is a complementary set, to within" in qv.describe(17, N=5).notes[0]
+
+
+def test_a_family_with_a_zone_says_what_it_is_meant_for():
+    assert any("|τ| < 2" in note for note in qv.describe("affine-zone", q=5, Z=2).notes)
+
+
+def test_row_phases_that_gain_nothing_are_not_applied(tmp_path):
+    arguments = ["export", "2", "p=7", "--low-pmepr", "-o", str(tmp_path / "set.npz")]
+    assert "no known row phases" in CliRunner().invoke(cli, arguments).stdout
+    assert qv.load(tmp_path / "set.npz") == qv.build(2, p=7)

@@ -58,7 +58,22 @@ def test_plain_values_are_measured_with_a_note_on_their_rounding():
     values = np.random.default_rng(0).normal(size=(2, 1, 7))
     result = qv.check(qv.QCSS.from_values(values), doppler=3)
     assert result.theta_max == pytest.approx(np.nanmax(list(ambiguities(values, 3).values())))
-    assert any("Entries were moved" in note for note in result.notes)
+    assert any("rounded when they are given a Doppler shift" in note for note in result.notes)
+    assert result.proof == "enclosure" and result.lower < result.theta_max < result.upper
+
+
+@pytest.mark.parametrize("N", [3, 5, 7, 12])
+@pytest.mark.parametrize("height", [1, 2, 3])
+def test_the_rounding_of_shifted_values_never_decides_a_verdict(N, height):
+    impulse = qv.QCSS.from_values(height * np.eye(N)[1])  # its |AF(0, f)| is exactly height²
+    claims = [height**2 - 1e-9, height**2, f"= {height**2}", height**2 + 1e-9]
+    verdicts = [qv.check(impulse, claim, doppler=3).verdict for claim in claims]
+    assert verdicts == ["violated", "undecided", "undecided", "below"]
+
+
+def test_values_of_length_four_are_shifted_exactly():
+    result = qv.check(qv.QCSS.from_values([0, 2, 0, 0]), claim=4, doppler=3)
+    assert (result.verdict, result.proof) == ("attained", "exact")
 
 
 def test_one_doppler_shift_is_the_plain_correlation():

@@ -55,9 +55,12 @@ def description_figure(
     sizes = shape(description.M, description.K, description.N, description.alphabet)
     power = f"PMEPR {description.pmepr:.4g}, PAPR {description.papr:.4g}"
     figure.suptitle(f"{printable(title)}\n{sizes}; {power}".lstrip(), parse_math=False)
-    for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
+    for axes, panel in zip(
+        figure.subplots(1, len(panels), squeeze=False, sharey=True)[0], panels, strict=True
+    ):
         _draw_shifts(axes, *panel)
         axes.set_title(f"{panel[0].kind.capitalize()}. {axes.get_title()}")
+    axes.set_ylim(0, 1.08 * (max(result.theta_max for result, _, _ in panels) or 1))
     return figure
 
 

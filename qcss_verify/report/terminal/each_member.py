@@ -7,12 +7,15 @@ import click
 
 from ...correlation.sidelobes import Sidelobes
 from ...verification.matching import Comparison, Match, NearMatch
+from ..wording import scope_text
 from .console import Terminal, number
 
 
-def show_sidelobes(members: Sequence[Sidelobes], kind: str, zone: int | None) -> None:
+def show_sidelobes(
+    members: Sequence[Sidelobes], kind: str, zone: int | None, doppler: int | None
+) -> None:
     terminal = Terminal()
-    scope = kind + ("" if zone is None else f", |τ| < {zone}")
+    scope = scope_text(kind, zone) + (", at Doppler shift 0" if doppler else "")
     hint = "" if kind == "aperiodic" else "; the usual merit factor needs --kind aperiodic"
     terminal.print()
     terminal.labelled([("Members", f"each against itself ({scope}){hint}")])

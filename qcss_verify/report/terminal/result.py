@@ -146,7 +146,7 @@ def _compared(result: Result) -> Lines:
 def _why_no_bound(result: Result) -> str:
     if welch_bound((result.M, result.K, result.N), result.kind, result.zone, result.doppler):
         return "Welch's bound needs members of equal energy"
-    why = "as M ≤ K" if result.M <= result.K else "for this shape and zone"
+    why = "as M ≤ K" if result.M <= result.K and not result.doppler else "for this shape and zone"
     return f"Welch's bound is not positive, {why}"
 
 

@@ -255,14 +255,15 @@ def test_a_scheduler_that_cannot_be_reached(db, tmp_path):
             qv.sweep(10, q=9, db=db, scheduler=scheduler)
 
 
-def test_a_frozen_scheduler_is_named_and_the_budget_holds(shared_site, db, impatient, caplog):
+def test_a_frozen_scheduler_is_named_and_the_budget_holds(shared_site, db, monkeypatch, caplog):
+    # With no quiet time, a wait is named before the freeze, and then not again while it lasts.
+    monkeypatch.setattr(waiting, "QUIET_SECONDS", 1)
     site = shared_site
     site.staff(0)
     with ThreadPoolExecutor(1) as pool:
         # The budget must outlast the sweep's start, also on a busy machine.
         sweep = pool.submit(qv.sweep, 10, q=9, db=db, scheduler=site.address, budget=8)
         wait_until(db.exists)
-        caplog.clear()  # before the freeze, since the sweep may name it at once
         with frozen(site.scheduler):
             assert not sweep.result(timeout=20).complete
             assert "Waiting for the Dask scheduler, which does not answer" in caplog.text
