@@ -4,10 +4,9 @@ import time
 
 import numpy as np
 
-from qcss_verify.kernels.emitting import Cell, emitted, loop
+from qcss_verify.kernels.emitting import Cell, emitted, fma, loop
 from qcss_verify.kernels.host import lanes_of
 from qcss_verify.kernels.launching import parallel
-from qcss_verify.kernels.vectors import fma
 
 CHAINS, STEPS = 12, 2_000_000  # enough independent chains to hide the latency
 

@@ -12,7 +12,7 @@ from workloads import assert_agrees, in_turns, kernel_name, measured, on_one_cor
 
 import qcss_verify as qv
 from qcss_verify.correlation.plan.options import Options
-from qcss_verify.correlation.plan.stages import watched
+from qcss_verify.correlation.plan.stages import stage_runner
 from qcss_verify.correlation.plan.workspace import Workspace
 from qcss_verify.correlation.reductions.finding import find_reductions
 from qcss_verify.kernels.launching import parallel
@@ -144,7 +144,7 @@ def test_looking_for_reductions(timed, table_row, shape, alphabet):
 
     def look():
         workspace = Workspace(qcss, None, Options().memory)
-        return find_reductions(workspace, Options(), watched(workspace, None, None))
+        return find_reductions(workspace, Options(), stage_runner(workspace, None, None))
 
     assert timed(f"looking {shape} A={alphabet}", "the search alone", look).name == "none"
     seconds, _ = in_turns({"search": look, "whole": partial(qv.measure, qcss)}, rounds=4)

@@ -12,21 +12,25 @@ Then Re R + Im R = n − 2·popcount(g₁) and Re R − Im R = n − 2·popcount
 from functools import reduce
 from typing import Any, NamedTuple
 
-from .emitting import Cell, Pointer, emitted, loop, when
-from .host import REGISTERS
-from .launching import parallel
-from .tile import Item, Tile, items, power_of, store_peak
-from .vectors import (
+from .emitting import (
     INT32,
+    Cell,
+    Pointer,
     Value,
     constant,
+    emitted,
     funnel_right,
     lane_numbers,
+    loop,
     maximum,
     minimum,
     popcount,
     select,
+    when,
 )
+from .host import REGISTERS
+from .launching import parallel
+from .tile import Item, Tile, items, power_of, store_peak
 
 SLOTS_AT_ONCE = 4
 _ACCUMULATORS = REGISTERS // 2

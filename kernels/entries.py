@@ -3,8 +3,18 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from .emitting import Array, Pointer, when
-from .vectors import INT64, Complex, Value, constant, select, shuffled, vector
+from .emitting import (
+    INT64,
+    Array,
+    Complex,
+    Pointer,
+    Value,
+    constant,
+    select,
+    shuffled,
+    vector,
+    when,
+)
 
 
 class Entries(NamedTuple):

@@ -1,4 +1,10 @@
-"""The DFT X(f) = Σ_t x(t)·exp(−2πi·f·t/L) in place, with an independent transform in each lane.
+"""The FFT.
+
+For odd r, with s_i = x_i + x_(r−i), d_i = x_i − x_(r−i) and h = (r−1)/2,
+
+    y_q, y_(r−q) = (x_0 + Σ s_i·cos(2π·i·q/r)) ∓ i·Σ d_i·sin(2π·i·q/r),   i = 1..h.
+
+The error bound in docs/error-bounds.md counts the operations of exactly these formulas.
 
 A transform is a list of passes, which `correlation/methods/fft_plans.py` draws up. A pass of radix
 r takes some blocks of the data. In each, and for each j < span, it replaces the points
@@ -7,15 +13,138 @@ output ends up.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, partial
+from functools import cache, partial, reduce
+from operator import add
 from typing import Any, NamedTuple
 
-from .butterflies import Load, Outputs, butterfly, large_butterfly
-from .emitting import ComplexVectors, Pointer, call, either, loop, routine, when
-from .vectors import FLOATS, INT32, INT64, Complex, Operand, Value, select
+from .emitting import (
+    FLOATS,
+    INT32,
+    INT64,
+    Complex,
+    ComplexCell,
+    ComplexVectors,
+    Operand,
+    Pointer,
+    Value,
+    call,
+    either,
+    loop,
+    routine,
+    select,
+    when,
+)
+from .host import REGISTERS
+
+# --- The r-point DFT y_q = Σ_i x_i·exp(−2πi·i·q/r) of a few vectors, called a butterfly.
+
+# A large butterfly works out this many q at a time, in four accumulators each.
+OUTPUT_BLOCK = 5 if REGISTERS >= 32 else 3
 
 
-class Form(NamedTuple):
+Load = Callable[[Any], Complex]
+Outputs = Iterator[tuple[int, Complex]]
+
+
+def butterfly(load: Load, roots: Sequence[complex]) -> Outputs:
+    """Each q with its y_q, in straight code for r up to 15. roots[e] is exp(−2πi·e/r).
+
+    An input is loaded only when it is needed, and an output is handed over as soon as it is known,
+    so that few values wait for a register.
+    """
+    r = len(roots)
+    twos = r & -r
+    if r == 1:
+        return iter([(0, load(0))])
+    if r == twos:
+        return _of_power_of_two(load, roots)
+    if twos > 1 or r == 15:
+        return _of_coprime_factors(load, roots, twos if twos > 1 else 3)
+    return _of_odd_radix(load, roots)
+
+
+def _of_odd_radix(load: Load, roots: Sequence[complex]) -> Outputs:
+    r, s, d = len(roots), {}, {}
+    indices = range(1, r // 2 + 1)
+    for i in indices:
+        a, b = load(i), load(r - i)
+        s[i], d[i] = a + b, a - b
+    first = load(0)
+    yield 0, reduce(add, s.values(), first)
+    for q in indices:
+        even, odd = first, d[1].scaled(roots[q].imag)
+        for i in indices:
+            root = roots[i * q % r]
+            even = even.plus_scaled(s[i], root.real)
+            odd = odd.plus_scaled(d[i], root.imag) if i > 1 else odd
+        yield q, even - odd.times_minus_i()
+        yield r - q, even + odd.times_minus_i()
+
+
+def _of_power_of_two(load: Load, roots: Sequence[complex]) -> Outputs:
+    half = len(roots) // 2
+    evens = dict(butterfly(lambda i: load(2 * i), roots[::2]))
+    for q, odd in butterfly(lambda i: load(2 * i + 1), roots[::2]):
+        eighths = 4 * q // half  # of a turn, in the root that multiplies it
+        turned = odd.times_minus_i() if eighths >= 2 else odd
+        if eighths % 2:
+            turned += turned.times_minus_i()
+            yield q, evens[q].plus_scaled(turned, 0.5**0.5)
+            yield q + half, evens[q].plus_scaled(turned, -(0.5**0.5))
+        else:
+            yield q, evens[q] + turned
+            yield q + half, evens[q] - turned
+
+
+def _of_coprime_factors(load: Load, roots: Sequence[complex], a: int) -> Outputs:
+    """For r = a·b with coprime factors, it is an a × b DFT in two dimensions (Good–Thomas)."""
+    r, b = len(roots), len(roots) // a
+
+    def column(j: int) -> dict[int, Complex]:
+        return dict(butterfly(lambda i: load((i * b + j * a) % r), roots[::b]))
+
+    columns = [column(j) for j in range(b)]
+    for i in range(a):
+        for j, y in butterfly([each[i] for each in columns].__getitem__, roots[::a]):
+            yield next(q for q in range(j, r, b) if q % a == i), y
+
+
+def large_butterfly(
+    load: Load,
+    store: Callable[[Operand, Complex], None],
+    r: Value,
+    roots: Pointer,
+    work: ComplexVectors,
+) -> None:
+    """In loops, for any odd r. `roots` is [block of q, i, q in block]."""
+    first = load(0)
+    h = r // 2
+    total = ComplexCell(first)
+    for i in loop(0, h):
+        a, b = load(i + 1), load(r - 1 - i)
+        work[i * 2], work[i * 2 + 1] = a + b, a - b
+        total.value += a + b
+    store(0, total.value)
+    for block in loop(0, h, OUTPUT_BLOCK):
+        evens = [ComplexCell(first) for _ in range(OUTPUT_BLOCK)]
+        odds = [ComplexCell(first.zero()) for _ in range(OUTPUT_BLOCK)]
+        for i in loop(0, h):
+            row = roots + (block * h + i * OUTPUT_BLOCK) * 2
+            for part, totals in enumerate((evens, odds)):
+                term = work[i * 2 + part]
+                for n, so_far in enumerate(totals):
+                    so_far.value = so_far.value.plus_scaled(term, row[2 * n + part])
+        for n, (even, odd) in enumerate(zip(evens, odds, strict=True)):
+            q = block + n + 1
+            with when(q <= h):
+                store(q, even.value - odd.value.times_minus_i())
+                store(r - q, even.value + odd.value.times_minus_i())
+
+
+# --- The DFT X(f) = Σ_t x(t)·exp(−2πi·f·t/L) in place, with an independent transform in each lane.
+
+
+class PassForm(NamedTuple):
     """What the code of a pass is compiled for. Each block has its own row of factors."""
 
     roots: tuple[complex, ...]  # exp(−2πi·e/r) for each e, or none for a large radix
@@ -60,7 +189,7 @@ def blocks_of(step: Pass) -> Iterator[tuple[Value, Value]]:
     return (block_of(step, n) for n in loop(0, step.count))
 
 
-def inputs_of(form: Form, points: ComplexVectors, span: Operand, factors: Pointer) -> Load:
+def inputs_of(form: PassForm, points: ComplexVectors, span: Operand, factors: Pointer) -> Load:
     def load(i: Any) -> Complex:
         x, is_first = points[span * i], isinstance(i, int) and i == 0
         return x * factors.complex(i - 1) if form.twiddles_before and not is_first else x
@@ -69,7 +198,7 @@ def inputs_of(form: Form, points: ComplexVectors, span: Operand, factors: Pointe
 
 
 def _convolved(
-    form: Form, outputs: Outputs, spectrum: Pointer, x_0: ComplexVectors | None
+    form: PassForm, outputs: Outputs, spectrum: Pointer, x_0: ComplexVectors | None
 ) -> Outputs:
     """The constant term of the convolution also takes in x_0, which becomes the sum of all."""
     products = {}
@@ -82,7 +211,7 @@ def _convolved(
 
 
 def _butterflies(
-    form: Form,
+    form: PassForm,
     step: Pass,
     block: ComplexVectors,
     factors: Pointer,
@@ -109,7 +238,7 @@ def _butterflies(
             store(q, y)
 
 
-def _pass(form: Form, bits: int, lanes: int, *addresses: Value) -> None:
+def _pass(form: PassForm, bits: int, lanes: int, *addresses: Value) -> None:
     data, work = (ComplexVectors(Pointer.to(FLOATS[bits], at), lanes) for at in addresses[:2])
     step = pass_at(addresses[2])
     for start, row in blocks_of(step):
@@ -119,7 +248,7 @@ def _pass(form: Form, bits: int, lanes: int, *addresses: Value) -> None:
 
 
 @cache
-def routine_for(emit: Callable[..., None], form: Form, *settings: int) -> int:
+def routine_for(emit: Callable[..., None], form: PassForm, *settings: int) -> int:
     """The address of the code for a pass, which is compiled on first use.
 
     It is called with the addresses of the data, of room for a large butterfly, of its `Pass`, and
@@ -130,7 +259,7 @@ def routine_for(emit: Callable[..., None], form: Form, *settings: int) -> int:
     return routine(name, partial(emit, form, *settings), 4)
 
 
-def pass_routine(form: Form, bits: int, lanes: int) -> int:
+def pass_routine(form: PassForm, bits: int, lanes: int) -> int:
     return routine_for(_pass, form, bits, lanes)
 
 

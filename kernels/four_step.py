@@ -18,15 +18,25 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .emitting import (
+    INT32,
     Array,
     Cell,
+    Complex,
     ComplexVectors,
     Pointer,
-    claimed,
+    Value,
     either,
     emitted,
+    fma,
+    lane_numbers,
+    largest_lane,
     loop,
+    maximum,
+    minimum,
     on_stack,
+    select,
+    shared_loop,
+    transposed,
     when,
 )
 from .entries import Entries, prefetch_entry, readers
@@ -34,18 +44,6 @@ from .fft import Transform, transform
 from .launching import parallel
 from .spectral import plus_product, zero_of
 from .tile import power_of
-from .vectors import (
-    INT32,
-    Complex,
-    Value,
-    fma,
-    lane_numbers,
-    largest_lane,
-    maximum,
-    minimum,
-    select,
-    transposed,
-)
 
 # The processor does not foresee a walk down a column, so this many rows ahead are asked for.
 _ROWS_AHEAD = 12
@@ -98,7 +96,7 @@ def _items(job: Steps, columns: Value, lanes: int) -> Iterator[tuple[Value, Valu
     """
     strips, most = (columns + (lanes - 1)) // lanes, job.scratch.shape[1]
     across = (strips + most - 1) // most
-    for item in claimed(job.cursor, job.matrices.shape[0] * across):
+    for item in shared_loop(job.cursor, job.matrices.shape[0] * across):
         first = item % across * most
         yield item // across, first, minimum(most, strips - first)
 

@@ -10,24 +10,27 @@ from functools import reduce
 from operator import add
 from typing import Any, NamedTuple
 
-from .butterflies import butterfly
-from .emitting import Cell, ComplexVectors, Pointer, loop, when
-from .fft import Form, Pass, block_of, blocks_of, inputs_of, pass_at, routine_for
-from .tile import power_of
-from .vectors import (
+from .emitting import (
     FLOATS,
     INT32,
     INT64,
+    Cell,
     Complex,
+    ComplexVectors,
+    Pointer,
     Value,
     any_lane,
     constant,
     fma,
+    loop,
     maximum,
     minimum,
     popcount,
     select,
+    when,
 )
+from .fft import Pass, PassForm, block_of, blocks_of, butterfly, inputs_of, pass_at, routine_for
+from .tile import power_of
 
 _CHAINS = 3  # of additions that do not wait for each other
 
@@ -47,7 +50,7 @@ class Readout(NamedTuple):
     second: Any
 
 
-class Ending(NamedTuple):
+class LastPassSettings(NamedTuple):
     """What the code of a last pass is compiled for, beside its Form."""
 
     bits: int  # of the floats of the data
@@ -93,7 +96,7 @@ def _blocks_with_energy(
             yield block_of(step, first + popcount(lowest - 1))
 
 
-def _powers(y: Complex, point: Value, ending: Ending, readout: Readout) -> list[Value]:
+def _powers(y: Complex, point: Value, ending: LastPassSettings, readout: Readout) -> list[Value]:
     weight = Pointer.to(FLOATS[ending.power_bits], readout.weights)[point]
     a, b, stretch = y.re, y.im, None
     if ending.rounds:  # adding and removing 1.5·2^precision rounds to the nearest integer
@@ -105,8 +108,11 @@ def _powers(y: Complex, point: Value, ending: Ending, readout: Readout) -> list[
     return [power_of(a, b, stretch, weight)]
 
 
-def _last_pass(form: Form, *arguments: Any) -> None:
-    ending, (data_at, _, pass_address, readout_at) = Ending(*arguments[:-4]), arguments[-4:]
+def _last_pass(form: PassForm, *arguments: Any) -> None:
+    ending, (data_at, _, pass_address, readout_at) = (
+        LastPassSettings(*arguments[:-4]),
+        arguments[-4:],
+    )
     real, lanes, r = FLOATS[ending.bits], ending.lanes, len(form.roots)
     step, data = pass_at(pass_address), ComplexVectors(Pointer.to(real, data_at), lanes)
     readout = Readout(*(Pointer.to(INT64, readout_at)[n] for n in range(len(Readout._fields))))
@@ -139,5 +145,5 @@ def _last_pass(form: Form, *arguments: Any) -> None:
         result[0] = peak.value
 
 
-def last_pass_routine(form: Form, ending: Ending) -> int:
+def last_pass_routine(form: PassForm, ending: LastPassSettings) -> int:
     return routine_for(_last_pass, form, *ending)

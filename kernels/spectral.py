@@ -25,13 +25,23 @@ from typing import Any, NamedTuple
 from .emitting import (
     Array,
     Cell,
+    Complex,
     ComplexCell,
     ComplexVectors,
-    claimed,
+    Value,
+    any_lane,
+    constant,
     either,
     emitted,
+    fma,
+    largest_lane,
     loop,
+    maximum,
+    minimum,
     on_stack,
+    select,
+    shared_loop,
+    square_root,
     when,
 )
 from .entries import Entries, readers
@@ -40,18 +50,6 @@ from .host import REGISTERS
 from .last_pass import Readout
 from .launching import parallel
 from .tile import Item, Tile, is_wanted, items, store_peak
-from .vectors import (
-    Complex,
-    Value,
-    any_lane,
-    constant,
-    fma,
-    largest_lane,
-    maximum,
-    minimum,
-    select,
-    square_root,
-)
 
 REGISTER_TILES = (8, 4, 2, 1) if REGISTERS >= 32 else (6, 4, 2, 1)
 Folding = Callable[[Complex, Value], Complex]
@@ -151,7 +149,7 @@ def _emit_spectra(
     # Neighbouring items would wait for the same fresh pages to be cleared, so the groups are dealt.
     threads = job.scratch.shape[0]
     each = (groups + threads - 1) // threads
-    for item in claimed(job.cursor, threads * each * across):
+    for item in shared_loop(job.cursor, threads * each * across):
         group, first = item % threads * each + item // threads // across, item // threads % across
         with when(group < groups):
             _pack_rows(thread, entries, job, plan, group, first * rows_in_item, lanes)

@@ -10,8 +10,7 @@ Fields are typed Any: they hold NumPy arrays at the call, and emitted arrays ins
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from .emitting import claimed, when
-from .vectors import INT32, Value, fma, lane_numbers, maximum, minimum, select
+from .emitting import INT32, Value, fma, lane_numbers, maximum, minimum, select, shared_loop, when
 
 
 class Tile(NamedTuple):
@@ -43,7 +42,7 @@ def items(tile: Tile, lanes: int) -> Iterator[Item]:
     rows, groups = tile.peaks.shape[0], tile.peaks.shape[1] // lanes
     down = (rows + tile.item_rows - 1) // tile.item_rows
     across = (groups + tile.item_groups - 1) // tile.item_groups
-    for index in claimed(tile.cursor, down * across):
+    for index in shared_loop(tile.cursor, down * across):
         row, group = index % down * tile.item_rows, index // down * tile.item_groups
         row_stop = minimum(row + tile.item_rows, rows)
         group_stop = minimum(

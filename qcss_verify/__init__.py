@@ -33,12 +33,12 @@ if TYPE_CHECKING:
     from .correlation.measure import measure
     from .correlation.results import Measurement
     from .errors import InputError
-    from .families.builders.interleaving import interleave
     from .families.declaring import family
     from .families.field_tables import field
     from .families.limit import limit
     from .families.resolve import build
-    from .formats.core.plain_values import set_of_values as _set_of_values  # noqa: F401
+    from .families.sequences import interleave
+    from .formats.core.exponents import set_of_values as _set_of_values  # noqa: F401
     from .formats.reading import load
     from .formats.writing import save
     from .qcss import QCSS
@@ -85,7 +85,7 @@ _HOMES = {
     "family": "families.declaring",
     "field": "families.field_tables",
     "find": "search.find",
-    "interleave": "families.builders.interleaving",
+    "interleave": "families.sequences",
     "limit": "families.limit",
     "load": "formats.reading",
     "measure": "correlation.measure",
@@ -99,7 +99,7 @@ _HOMES = {
     # these names, and nothing else imports upwards.
     "_plot_description": "api.figures",
     "_plot_result": "api.figures",
-    "_set_of_values": "formats.core.plain_values",
+    "_set_of_values": "formats.core.exponents",
     "_write_certificate": "certificates.writing",
 }
 

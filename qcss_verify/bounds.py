@@ -1,7 +1,7 @@
 """Lower bounds on the largest correlation of any set of a shape. docs/families.md derives them."""
 
 import cmath
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from math import ceil, isqrt, ldexp, pi, tan
 from typing import Any, NamedTuple
@@ -88,6 +88,15 @@ def best_bound(
         if whole**2 > square:
             return Bound(float(whole), f"{name}, rounded up for a binary set")
     return Bound(_root_below(square), name)
+
+
+def reference_bound(record: Mapping[str, Any]) -> float | None:
+    """Return the bound by which a result or a candidate, given as a dict, is judged optimal.
+
+    That is Welch's, except for aperiodic correlation. There no large set comes near Welch's bound,
+    so the best bound takes its place.
+    """
+    return record.get("best_bound" if record.get("kind") == "aperiodic" else "theta_opt")
 
 
 def _root_below(square: Fraction) -> float:

@@ -4,9 +4,8 @@ import re
 from dataclasses import dataclass
 from math import sqrt
 
-from .algebra.radicals import as_surd, bit_length
-from .algebra.surds import Surd
-from .errors import InputError, shown
+from .algebra.surds import Surd, as_surd, bit_length
+from .errors import InputError, excerpt
 from .formulas.formula import Formula, Letters, require_bits
 
 # The note of a result whose equality is violated from below, by which the reports know it.
@@ -84,4 +83,4 @@ def parse_claim(text: str) -> Claim:
             raise InputError("it must be a number, not a comparison")
         return Claim(square_of(formula, {}), " ".join(number.split()), equality)
     except InputError as error:
-        raise InputError(f"cannot use the claim {shown(text)}: {error}") from None
+        raise InputError(f"cannot use the claim {excerpt(text)}: {error}") from None

@@ -20,7 +20,7 @@ class TooLargeError(InputError):
     """Well-formed input beyond a documented limit or the memory allowed."""
 
 
-def shown(value: object) -> str:
+def excerpt(value: object) -> str:
     """A value as a message quotes it: short, whatever its size."""
     if isinstance(value, int) and abs(value) >= 10**30:
         return f"a number of about {int(log10(abs(value))) + 1} digits"
@@ -31,8 +31,8 @@ def shown(value: object) -> str:
 def whole_number(name: str, value: object, least: int | None = None) -> int:
     """The value as an int, or an error that names it."""
     if isinstance(value, bool) or not isinstance(value, Integral):
-        raise InputError(f"{name} must be a whole number, not {shown(value)}")
+        raise InputError(f"{name} must be a whole number, not {excerpt(value)}")
     number = int(value)
     if least is not None and number < least:
-        raise InputError(f"{name} must be at least {least}, not {shown(number)}")
+        raise InputError(f"{name} must be at least {least}, not {excerpt(number)}")
     return number

@@ -1,6 +1,6 @@
 """The sizes beyond which a set is refused. docs/reference.md lists them."""
 
-from .errors import TooLargeError, shown
+from .errors import TooLargeError, excerpt
 
 MAX_MEMBERS = 2**24
 MAX_MEMBER_ENTRIES = 2**24  # keeps 4·|R|² exact in a float64
@@ -12,7 +12,7 @@ MAX_RESIDENT_ENTRIES = 2**31
 def require_at_most(name: str, value: int, limit: int) -> None:
     if value > limit:
         raise TooLargeError(
-            f"too large: {name} is {shown(value)}, and the limit is "
+            f"too large: {name} is {excerpt(value)}, and the limit is "
             f"2^{limit.bit_length() - 1} = {limit}"
         )
 

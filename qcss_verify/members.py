@@ -32,7 +32,7 @@ def chunks(count: int, entries_each: int) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, count, step))
 
 
-class Changes(NamedTuple):
+class InputChanges(NamedTuple):
     """What was done to a user's data on its way into a set. A result repeats it."""
 
     assumptions: tuple[str, ...] = ()
@@ -48,7 +48,7 @@ class Members(ABC):
     shape: tuple[int, int, int]
     alphabet: int
     resident: np.ndarray | None = None  # every member, where they are held in memory
-    changes = Changes()
+    changes = InputChanges()
 
     def take(self, indices: Indices) -> np.ndarray:
         """A new array of these members."""

@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import limits
 from .algebra.entries import checked_exponents, exponent_array, values_of
-from .errors import InputError, shown, whole_number
+from .errors import InputError, excerpt, whole_number
 from .members import (
     NO_ALPHABET,
     BuiltMembers,
-    Changes,
     Exponents,
     Indices,
+    InputChanges,
     MemberMaker,
     Members,
     StoredMembers,
@@ -69,7 +69,7 @@ class QCSS:
         limits.require_within_limits(M, K, N, alphabet)
         self._members: Members = StoredMembers(checked_exponents(array, alphabet), alphabet)
         if array.dtype.kind in "iu" and array.itemsize <= 2:  # `exponents` itself gives int32
-            self._members.changes = Changes(narrow_type=array.dtype.name)
+            self._members.changes = InputChanges(narrow_type=array.dtype.name)
 
     @staticmethod
     def from_values(values: ArrayLike, *, as_they_are: bool = False) -> "QCSS":
@@ -131,7 +131,7 @@ class QCSS:
         """
         self._require_room(limits.MAX_RESIDENT_ENTRIES // 4)  # a value is 4 exponents wide
         values = np.empty(self.shape, np.complex128)
-        for indices in member_runs(self):
+        for indices in member_chunks(self):
             values[indices] = member_values(self, indices)
         return values
 
@@ -172,15 +172,15 @@ class QCSS:
             raise IndexError("a set is indexed by member alone: write s[m][k, t]")
         if isinstance(chosen, Integral) and not isinstance(chosen, bool):
             if not -len(self) <= int(chosen) < len(self):
-                raise IndexError(f"there is no member {shown(int(chosen))}, as M = {len(self)}")
+                raise IndexError(f"there is no member {excerpt(int(chosen))}, as M = {len(self)}")
             return member_values(self, np.array([int(chosen) % len(self)]))[0]
         indices = np.arange(len(self))[chosen]
         if indices.ndim != 1 or len(indices) == 0:
-            raise IndexError(f"{shown(chosen)} does not choose a list of one or more members")
+            raise IndexError(f"{excerpt(chosen)} does not choose a list of one or more members")
         return with_changes(_subset(self, indices), self._members.changes)
 
     def __iter__(self) -> Iterator[NDArray[np.complex128]]:
-        for indices in member_runs(self):
+        for indices in member_chunks(self):
             yield from member_values(self, indices)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
@@ -197,7 +197,7 @@ class QCSS:
             return True
         return all(
             np.array_equal(self._comparable(indices), other._comparable(indices))
-            for indices in member_runs(self)
+            for indices in member_chunks(self)
         )
 
     def __hash__(self) -> int:
@@ -228,7 +228,7 @@ class QCSS:
     def __setstate__(self, state: dict[str, Any]) -> None:
         """The first release's pickles hold the attributes themselves."""
         if "changes" in state:
-            self._members.changes = Changes(**state["changes"])
+            self._members.changes = InputChanges(**state["changes"])
         else:
             vars(self).update(state)
 
@@ -251,7 +251,7 @@ def qcss_of(members: Members) -> QCSS:
     return qcss
 
 
-def with_changes(qcss: QCSS, changes: Changes) -> QCSS:
+def with_changes(qcss: QCSS, changes: InputChanges) -> QCSS:
     """The set, which now knows what was done to the data that it was made from."""
     qcss._members.changes = changes
     return qcss
@@ -277,7 +277,7 @@ def require_set(function: str, qcss: object) -> None:
         )
 
 
-def member_runs(qcss: QCSS) -> Iterator[Indices]:
+def member_chunks(qcss: QCSS) -> Iterator[Indices]:
     """The numbers of all members, in runs that are small enough for the cache."""
     M, K, N = qcss.shape
     return (np.arange(*part.indices(M)) for part in chunks(M, K * N))

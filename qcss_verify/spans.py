@@ -2,7 +2,7 @@
 
 import re
 
-from .errors import InputError, TooLargeError, shown
+from .errors import InputError, TooLargeError, excerpt
 
 # cmd.exe drops a ^ that is not quoted, so a power has a second spelling.
 NUMBER = r"[0-9]+(?:(?:\^|\*\*)[0-9]+)?"
@@ -22,7 +22,7 @@ def spans_of(name: str, text: str) -> list[range]:
         if not match:
             raise InputError(
                 f"{name} takes whole numbers and inclusive ranges, as in 2,4,8..12, "
-                f"not {shown(text)}"
+                f"not {excerpt(text)}"
             )
         first, last = (number_of(name, end) for end in match.groups(match[1]))
         if first > last:

@@ -15,7 +15,18 @@ PATHS = {
     for path in (ROOT / folder).rglob("*.py")
     if path.stem != "__init__"
 }
-BASE = {"version", "errors", "limits", "spans", "threads", "members", "qcss", "bounds", "algebra"}
+BASE = {
+    "timings",
+    "version",
+    "errors",
+    "limits",
+    "spans",
+    "threads",
+    "members",
+    "qcss",
+    "bounds",
+    "algebra",
+}
 FORMULAS = {"formulas", "claim"}
 MAY_IMPORT = {
     "kernels": set(),
@@ -36,7 +47,7 @@ MAY_IMPORT["cli"] = MAY_IMPORT["api"] | {"api", "certificates"}
 # Within a part, a sub-package imports only those before it.
 SUB_PACKAGES = {
     "correlation": ["plan", "methods", "reductions", "passes"],
-    "families": ["parameters", "builders", "tables"],
+    "families": ["parameters", "tables"],
     "formats": ["core", "text", "binary"],
     "sweeps": ["plan", "storage", "cluster"],
     "report": ["terminal", "plots", "writers"],

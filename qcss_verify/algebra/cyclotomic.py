@@ -15,6 +15,7 @@ import numpy as np
 from flint import fmpz_poly
 
 from ..errors import TooLargeError
+from ..timings import FLINT_SECONDS, PRODUCT_SECONDS, SLICE_SECONDS
 from .integers import divisors, factors
 
 # For these alphabets a sum of roots lies on a lattice, and its squared magnitude is an integer.
@@ -24,15 +25,14 @@ LATTICE_ALPHABETS = (1, 2, 3, 4, 6)
 FLINT_BYTES, _ARRAY_BYTES = 128, 48
 _CHUNK_TERMS = 2**14
 _MOST_LISTED_TERMS = 2**21  # sorting more would hold up Ctrl-C
-_PRODUCT_SECONDS, _FLINT_SECONDS, _SLICE_SECONDS = 2e-8, 1e-6, 1e-4
 _LONGEST_SECONDS = 3600
 
 
-class Room(NamedTuple):
+class Resources(NamedTuple):
     """The bytes that exact arithmetic may use, and a call that lets a long step be stopped."""
 
     memory: int = 2**30
-    pulse: Callable[[], None] = lambda: None
+    poll: Callable[[], None] = lambda: None
 
     def require(self, size: int) -> None:
         if size > self.memory:
@@ -121,40 +121,40 @@ def _listed(products: Products) -> Terms:
     return Terms.merged(np.concatenate(exponents), np.concatenate(counts), A)
 
 
-def _can_be_listed(terms: int, A: int, room: Room) -> bool:
-    return terms <= min(max(A, 2**10), room.memory // FLINT_BYTES, _MOST_LISTED_TERMS)
+def _can_be_listed(terms: int, A: int, resources: Resources) -> bool:
+    return terms <= min(max(A, 2**10), resources.memory // FLINT_BYTES, _MOST_LISTED_TERMS)
 
 
-def product_of(f: Terms, g: Terms, room: Room) -> Terms:
+def product_of(f: Terms, g: Terms, resources: Resources) -> Terms:
     products = _in_one_root([(f, g)])
     A = products[0][0].order
-    if _can_be_listed(_term_count(products), A, room):
+    if _can_be_listed(_term_count(products), A, resources):
         return _listed(products)
-    room.require(FLINT_BYTES * A)
-    coefficients = _slice(products, 0, 1, room)
+    resources.require(FLINT_BYTES * A)
+    coefficients = _slice(products, 0, 1, resources)
     exponents = np.flatnonzero(coefficients)
     return Terms(exponents, coefficients[exponents], A)
 
 
-def vanishes(products: Products, room: Room) -> bool:
+def vanishes(products: Products, resources: Resources) -> bool:
     """Whether Σ f·g, over the pairs (f, g), is exactly 0."""
     products = _in_one_root(products)
     A = products[0][0].order
     steps = [A // prime for prime, _ in factors(A)]
-    if _can_be_listed(_term_count(products) << len(steps), A, room):
+    if _can_be_listed(_term_count(products) << len(steps), A, resources):
         f = _listed(products)
         for step in steps:
             f = _listed([(f, Terms(np.array([0, step]), np.array([-1, 1]), A))])
         return not len(f.counts)
     # The coefficients are cut into n slices by their exponents mod n. A factor x^step − 1 works
     # within each slice if n divides the step, and otherwise takes the difference of two slices.
-    n = _slice_count(products, steps, room)
+    n = _slice_count(products, steps, resources)
     across = [step for step in steps if step % n]
     for start in range(n):
-        total = _slice(products, start, n, room)
+        total = _slice(products, start, n, resources)
         for size in range(1, len(across) + 1):
             for chosen in combinations(across, size):
-                total += (-1) ** size * _slice(products, start - sum(chosen), n, room)
+                total += (-1) ** size * _slice(products, start - sum(chosen), n, resources)
         for step in set(steps) - set(across):
             total -= np.roll(total, step // n)
         if total.any():
@@ -162,48 +162,48 @@ def vanishes(products: Products, room: Room) -> bool:
     return True
 
 
-def _slice_count(products: Products, steps: list[int], room: Room) -> int:
+def _slice_count(products: Products, steps: list[int], resources: Resources) -> int:
     """The divisor of A that makes the zero test quickest within its memory."""
     A = products[0][0].order
-    if room.memory >= FLINT_BYTES * A:
+    if resources.memory >= FLINT_BYTES * A:
         return 1
     longest = max(len(f.counts) for f, _ in products)
 
     def seconds(n: int) -> float:
-        each = _SLICE_SECONDS + 2 * longest * _PRODUCT_SECONDS
+        each = SLICE_SECONDS + 2 * longest * PRODUCT_SECONDS
         slices_read = 2 ** sum(step % n != 0 for step in steps)
-        return slices_read * (_term_count(products) * _PRODUCT_SECONDS + n * each)
+        return slices_read * (_term_count(products) * PRODUCT_SECONDS + n * each)
 
-    n = min((n for n in divisors(A) if _ARRAY_BYTES * A // n <= room.memory), key=seconds)
+    n = min((n for n in divisors(A) if _ARRAY_BYTES * A // n <= resources.memory), key=seconds)
     if seconds(n) > _LONGEST_SECONDS:
-        room.require(FLINT_BYTES * A)
+        resources.require(FLINT_BYTES * A)
     return n
 
 
-def _slice(products: Products, start: int, n: int, room: Room) -> np.ndarray:
+def _slice(products: Products, start: int, n: int, resources: Resources) -> np.ndarray:
     """The coefficients of Σ f·g mod x^A − 1 at the exponents start, start + n, start + 2n, …"""
     A = products[0][0].order
     total = np.zeros(A // n, products[0][0].counts.dtype)
     for f, g in products:
-        is_dense = _term_count([(f, g)]) * _PRODUCT_SECONDS > A * _FLINT_SECONDS
-        if n == 1 and is_dense and room.memory >= FLINT_BYTES * A:
-            _add_in_flint(total, f, g, room)
+        is_dense = _term_count([(f, g)]) * PRODUCT_SECONDS > A * FLINT_SECONDS
+        if n == 1 and is_dense and resources.memory >= FLINT_BYTES * A:
+            _add_in_flint(total, f, g, resources)
         else:
-            _add_by_terms(total, f._replace(exponents=(f.exponents - start) % A), g, room)
+            _add_by_terms(total, f._replace(exponents=(f.exponents - start) % A), g, resources)
     return total
 
 
-def _add_in_flint(total: np.ndarray, f: Terms, g: Terms, room: Room) -> None:
+def _add_in_flint(total: np.ndarray, f: Terms, g: Terms, resources: Resources) -> None:
     A = f.order
     product = fmpz_poly(f.dense().tolist()) * fmpz_poly(g.dense().tolist())
     product = product.truncate(A) + product.right_shift(A)
     for first in range(0, A, _CHUNK_TERMS):
-        room.pulse()
+        resources.poll()
         exponents = range(first, min(first + _CHUNK_TERMS, A))
         total[first : exponents.stop] += np.array([int(product[e]) for e in exponents], total.dtype)
 
 
-def _add_by_terms(total: np.ndarray, f: Terms, g: Terms, room: Room) -> None:
+def _add_by_terms(total: np.ndarray, f: Terms, g: Terms, resources: Resources) -> None:
     """Adds to total[j] the coefficient of x^(n·j) in f·g, where n = A/len(total)."""
     A = f.order
     n = A // len(total)
@@ -213,7 +213,7 @@ def _add_by_terms(total: np.ndarray, f: Terms, g: Terms, room: Room) -> None:
     partners = np.searchsorted(residues, wanted, "right") - first
     step = max(1, _CHUNK_TERMS // max(1, partners.max(initial=0)))
     for top in range(0, len(wanted), step):
-        room.pulse()
+        resources.poll()
         many = partners[top : top + step]
         of_f = np.repeat(np.arange(top, top + len(many)), many)
         rank = np.arange(len(of_f)) - np.repeat(np.cumsum(many) - many, many)
@@ -239,8 +239,8 @@ def discriminant_within(c: int, order: int) -> tuple[int, Fraction] | None:
     return (D, scale) if d * s * s == c and order % D == 0 else None
 
 
-def twice_square_root(D: int, room: Room) -> Terms:
+def twice_square_root(D: int, resources: Resources) -> Terms:
     """2·√D, which is twice the real part of the Gauss sum Σ ξ^(t²) of a discriminant D."""
-    room.require(FLINT_BYTES * D)
+    resources.require(FLINT_BYTES * D)
     squares = np.arange(D) ** 2 % D
     return Terms.merged(np.concatenate([squares, -squares % D]), np.ones(2 * D, np.int64), D)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import InputError, shown
+from ..errors import InputError, excerpt
 from ..threads import cores, in_parallel
 
 # A run of this many entries stays in the cache between being checked and being copied.
@@ -74,7 +74,8 @@ def _copy_exponents(
             m, k, t = np.unravel_index(start + place, array.shape)
             raise InputError(
                 f"exponents must be whole numbers in 0..{alphabet - 1}, but member {m}, row {k}, "
-                f"position {t} is {shown(run[place].item())}" + (_ADVICE if wide[place] < 0 else "")
+                f"position {t} is {excerpt(run[place].item())}"
+                + (_ADVICE if wide[place] < 0 else "")
             )
         copy[start : start + len(run)] = run
         start += len(run)

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from .. import limits
 from ..algebra.entries import values_of
 from ..correlation.doppler import doppler_shifts
-from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
+from ..correlation.plan.options import DEFAULT_MEMORY, Options
 from ..correlation.plan.shifts import Shifts
 from ..correlation.profiles import profiles
-from ..errors import InputError, shown, whole_number
+from ..errors import InputError, excerpt, whole_number
 from ..qcss import QCSS, require_set
 
 _MOST_MATRIX_MEMBERS = 2**14  # whose matrix takes 2 GiB
@@ -32,7 +32,7 @@ def correlate(qcss: QCSS, i: int, j: int, kind: str = "periodic") -> NDArray[np.
     require_set("correlate", qcss)
     for name, member in (("i", i), ("j", j)):
         if not -len(qcss) <= whole_number(name, member) < len(qcss):
-            raise InputError(f"{name} must be a member, 0..{len(qcss) - 1}, not {shown(member)}")
+            raise InputError(f"{name} must be a member, 0..{len(qcss) - 1}, not {excerpt(member)}")
     return profiles(qcss[i][None], qcss[j][None], Options(kind=kind).kind)[0]
 
 
@@ -57,9 +57,9 @@ def pair_maxima(
            [2., 4.]])
     """
     require_set("pair_maxima", qcss)
-    options = Options(method, symmetry, threads, bytes_of(memory), kind, zone, doppler=doppler)
+    options = Options(method, symmetry, threads, memory, kind, zone, doppler=doppler)
     limits.require_at_most("M, for a matrix of all pairs,", len(qcss), _MOST_MATRIX_MEMBERS)
-    from ..correlation.passes.arrays import pooled_maxima  # loads Numba
+    from ..correlation.passes.maxima import pooled_maxima  # loads Numba
 
     return np.nan_to_num(pooled_maxima(qcss, options, len(qcss)), copy=False)
 
@@ -71,7 +71,7 @@ def ambiguity(
     N = qcss.shape[2]
     for member in (i, j):
         if not 0 <= member < len(qcss):
-            raise InputError(f"there is no member {shown(member)}: they are 0..{len(qcss) - 1}")
+            raise InputError(f"there is no member {excerpt(member)}: they are 0..{len(qcss) - 1}")
     taus, x, y = np.sort(Shifts.of(N, options.kind, options.zone).tau), qcss[i][None], qcss[j][None]
     for f in doppler_shifts(N, options.doppler).tolist():
         shifted = x * values_of(f * np.arange(N) % N, N) if f else x

@@ -11,11 +11,11 @@ import numpy as np
 
 from ..algebra.surds import Surd
 from ..claim import Claim, parse_claim
-from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
+from ..correlation.plan.options import DEFAULT_MEMORY, Options
 from ..correlation.plan.stages import Progress
-from ..errors import InputError, shown
+from ..errors import InputError, excerpt
 from ..qcss import QCSS, members_of, require_set
-from ..verification.result import Result, amended
+from ..verification.result import Result, copy_with
 from ..verification.verifying import check_set
 
 # A claim such as (p + np.sqrt(p))/2 takes a few roundings, each of half a unit of the last place.
@@ -51,20 +51,18 @@ def check(
     >>> check(barker, claim=1, kind="aperiodic")
     Result(shape=(1, 1, 7), kind='aperiodic', theta_max=1.0, claim='≤ 1', verdict='attained')
     """
-    options = Options(
-        method, symmetry, threads, bytes_of(memory), kind, zone, exact, distribution, doppler
-    )
+    options = Options(method, symmetry, threads, memory, kind, zone, exact, distribution, doppler)
     if isinstance(claim, bool) or not isinstance(claim, str | Real | None):
-        raise InputError(f'claim must be a number or text such as "sqrt(61)", not {shown(claim)}')
+        raise InputError(f'claim must be a number or text such as "sqrt(61)", not {excerpt(claim)}')
     parsed = None if claim is None else _claim_of(claim)
     if isinstance(source, str | os.PathLike):
         from ..formats.reading import load  # slow to import, and only a file needs it
 
-        return checked(load(source, **reading), options, parsed)
+        return check_parsed(load(source, **reading), options, parsed)
     require_set("check", source)
     if reading:
         raise InputError(f"check of a set, unlike that of a file, takes no {', '.join(reading)}")
-    return checked(source, options, parsed)
+    return check_parsed(source, options, parsed)
 
 
 def _claim_of(claim: object) -> Claim:
@@ -77,14 +75,14 @@ def _claim_of(claim: object) -> Claim:
     )
 
 
-def checked(
+def check_parsed(
     qcss: QCSS, options: Options, claim: Claim | None, progress: Progress | None = None
 ) -> Result:
     """`check`, for arguments that have been read."""
     _require_correlations(qcss, options)
     result = check_set(qcss, options, claim=claim, progress=progress)
     note = claim and _on_rounding(qcss, claim, result)
-    return amended(result, qcss, notes=[*result.notes, note] if note else result.notes)
+    return copy_with(result, qcss, notes=[*result.notes, note] if note else result.notes)
 
 
 def _require_correlations(qcss: QCSS, options: Options) -> None:

@@ -8,17 +8,17 @@ from datetime import timedelta
 from typing import Any
 
 from ..algebra.cyclotomic import LATTICE_ALPHABETS
-from ..correlation.plan.options import DEFAULT_MEMORY, KINDS, Options, bytes_of
-from ..correlation.plan.stages import Progress
+from ..correlation.plan.options import DEFAULT_MEMORY, KINDS, Options
+from ..correlation.plan.stages import Progress, prefixed
 from ..errors import InputError
 from ..families.case import Case
 from ..families.catalogue import Row
 from ..families.resolve import resolve
 from ..qcss import QCSS, members_of
 from ..verification.description import Description, Figures
-from ..verification.result import Result, amended
+from ..verification.result import Result, copy_with
 from ..version import __version__
-from .checking import checked
+from .checking import check_parsed
 
 _log = logging.getLogger(__name__)
 _LONG_SECONDS = 10
@@ -46,18 +46,18 @@ def describe(
     >>> found.periodic.theta_max, found.aperiodic.zero_zone, found.pmepr
     (5.0, 0, 5.0)
     """
-    options = Options(method, symmetry, threads, bytes_of(memory), exact=exact)
+    options = Options(method, symmetry, threads, memory, exact=exact)
     kinds = [kind] if isinstance(kind, str) or not isinstance(kind, Iterable) else list(kind)
     if isinstance(source, QCSS):
         if others:
             raise InputError(f"describe of a set takes no {', '.join(others)}")
-        return described(source, kinds, options)
+        return describe_set(source, kinds, options)
     if isinstance(source, os.PathLike) or (isinstance(source, str) and names_a_file(source)):
         from ..formats.reading import load  # slow to import, and only a file needs it
 
-        return described(load(source, **others), kinds, options)
+        return describe_set(load(source, **others), kinds, options)
     case = resolve(source, others)
-    return described(case.build(), kinds, options, case)
+    return describe_set(case.build(), kinds, options, case)
 
 
 def names_a_file(word: str) -> bool:
@@ -65,7 +65,7 @@ def names_a_file(word: str) -> bool:
     return not word.endswith(".py") and ".py:" not in word and ("." in word or os.path.isfile(word))
 
 
-def described(
+def describe_set(
     qcss: QCSS,
     kinds: Iterable[str],
     options: Options,
@@ -82,7 +82,9 @@ def described(
     kinds = sorted(asked, reverse=True)
     members_of(qcss).require_whole_members()
     _announce_cost(qcss, kinds, options)
-    results = {k: checked(qcss, replace(options, kind=k), None, _of(k, progress)) for k in kinds}
+    results = {
+        k: check_parsed(qcss, replace(options, kind=k), None, prefixed(k, progress)) for k in kinds
+    }
     imperfect = [kind for kind in kinds if not results[kind].perfect]
     energies = sidelobe_energies(qcss, imperfect, options, progress)
     zones, (M, K, N) = ZeroZones(qcss, options, progress), qcss.shape
@@ -114,12 +116,8 @@ def described(
         errata=[asdict(each) for each in case.errata] if case else [],
         assumptions=list(members_of(qcss).changes.assumptions),
         version=__version__,
-        results=[amended(results[kind], **named) for kind in KINDS if kind in results],
+        results=[copy_with(results[kind], **named) for kind in KINDS if kind in results],
     )
-
-
-def _of(kind: str, progress: Progress | None) -> Progress | None:
-    return progress and (lambda label, done, total: progress(f"{kind}: {label}", done, total))
 
 
 def _announce_cost(qcss: QCSS, kinds: list[str], options: Options) -> None:

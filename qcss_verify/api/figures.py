@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..correlation.doppler import doppler_shifts
-from ..correlation.passes.arrays import pooled_maxima
+from ..correlation.passes.maxima import pooled_maxima
 from ..correlation.plan.options import Options
 from ..correlation.plan.stages import Progress
 from ..errors import InputError

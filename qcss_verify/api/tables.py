@@ -1,20 +1,18 @@
 """Many results at once: `table`, and `results` from a sweep's store."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
-from ..correlation.plan.stages import Progress
-from ..errors import InputError, shown
+from ..correlation.plan.options import DEFAULT_MEMORY, Options
+from ..correlation.plan.stages import Progress, prefixed
+from ..errors import InputError, excerpt
 from ..families.catalogue import Rows, default_rows, families_named, sequence_rows
 from ..families.parameters.spelling import assignments
-from ..families.resolve import Case
-from ..families.suggestions import example_case
+from ..families.resolve import Case, example_case
 from ..report.wording import row_title
 from ..verification.result import Result
-from ..verification.verifying import verify_case
+from ..verification.verifying import options_for, verify_case
 
 
 def table(
@@ -38,8 +36,8 @@ def table(
     >>> [(result.row, result.verdict) for result in table([17, 18])]
     [(17, 'attained'), (18, 'attained')]
     """
-    options = Options(method, symmetry, threads, bytes_of(memory), exact=exact)
-    return verified(table_cases(rows, sequences), options)
+    options = Options(method, symmetry, threads, memory, exact=exact)
+    return verify_cases(table_cases(rows, sequences), options)
 
 
 def table_cases(rows: Rows | None, sequences: bool) -> list[Case]:
@@ -55,21 +53,21 @@ def case_title(row: int | str, params: Mapping[str, object]) -> str:
     return f"{row_title(row)} {assignments(params)}"
 
 
-def verified(cases: list[Case], options: Options, progress: Progress | None = None) -> list[Result]:
-    """The result of each case, for the kind and zone of its own claim."""
-    return [_verified(case, options, progress) for case in cases]
-
-
-def _verified(case: Case, options: Options, progress: Progress | None) -> Result:
-    def of_row(label: str, done: int, total: int) -> None:
-        if progress:
-            progress(f"{row_title(case.row)}: {label}", done, total)
-
-    kind, zone = case.scope(None, None)
-    try:
-        return verify_case(case, replace(options, kind=kind, zone=zone), progress=of_row)
-    except InputError as error:
-        raise type(error)(f"{case.family.title} {assignments(case.params)}: {error}") from None
+def verify_cases(
+    cases: Sequence[Case],
+    options: Options,
+    progress: Progress | None = None,
+    kind: str | None = None,
+) -> list[Result]:
+    """Verify each case for this kind, or else for the kind and zone of its own claim."""
+    verified = []
+    for case in cases:
+        of_row = prefixed(row_title(case.row), progress)
+        try:
+            verified.append(verify_case(case, options_for(case, options, kind), progress=of_row))
+        except InputError as error:
+            raise type(error)(f"{case.family.title} {assignments(case.params)}: {error}") from None
+    return verified
 
 
 def results(db: str | os.PathLike[str] = "results.db") -> list[dict[str, Any]]:
@@ -85,8 +83,8 @@ def results(db: str | os.PathLike[str] = "results.db") -> list[dict[str, Any]]:
     [(3, 'attained'), (5, 'attained')]
     """
     if not isinstance(db, str | os.PathLike):
-        raise InputError(f"db must be a string or a Path, not {shown(db)}")
+        raise InputError(f"db must be a string or a Path, not {excerpt(db)}")
     # Imported late, as `table` has no need of them.
-    from ..report.entries import read_entries
+    from ..report.cases import read_cases
 
-    return [entry.result for entry in read_entries(db) if entry.result and entry.is_current]
+    return [entry.result for entry in read_cases(db) if entry.result and entry.is_current]

@@ -14,14 +14,13 @@ import numpy as np
 
 from ..algebra.surds import Surd
 from ..claim import Claim
-from ..errors import InputError, TooLargeError, shown
+from ..errors import InputError, TooLargeError, excerpt
 from ..formats.atomic import atomic_path, require_writable
 from ..formats.core.file_limits import MAX_FILE_ENTRIES
 from ..limits import MAX_ALPHABET, require_at_most
 from ..members import ProductMembers
 from ..qcss import members_of
-from ..verification.grounds import Grounds
-from ..verification.result import Result, grounds_of
+from ..verification.result import ProofData, Result, proof_data_of
 from ..verification.verifying import set_of, verify
 
 CERTIFICATE_VERSION = 1
@@ -32,7 +31,7 @@ def require_certifiable(
 ) -> None:
     """Refuses what can be refused before a measurement. `shape` is that of the array to write."""
     if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() != ".zip":
-        raise InputError(f"a certificate needs a path that ends in .zip, not {shown(path)}")
+        raise InputError(f"a certificate needs a path that ends in .zip, not {excerpt(path)}")
     if alphabet is None:
         raise InputError(
             "a certificate needs a set of roots of unity, whose relations can be checked in "
@@ -53,12 +52,12 @@ def write_certificate(result: Result, path: str | os.PathLike[str]) -> None:
             "a pickled or copied result does not hold its set: check or verify it again, and "
             "write the certificate of that result"
         )
-    if (grounds := grounds_of(result)) is None:
+    if (proof_data := proof_data_of(result)) is None:
         write_certificate(_verified_again(result), path)
         return
     members = members_of(qcss)
     # Only periodic correlation falls into two factors.
-    is_product = isinstance(members, ProductMembers) and grounds.carriers is not None
+    is_product = isinstance(members, ProductMembers) and proof_data.carriers is not None
     is_product = is_product and (result.doppler or 1) == 1
     held = members.sequences if isinstance(members, ProductMembers) and is_product else members
     require_certifiable(path, held.shape, result.alphabet)
@@ -70,12 +69,12 @@ def write_certificate(result: Result, path: str | os.PathLike[str]) -> None:
         "alphabet": held.alphabet,
     }
     if is_product:
-        arrays["carriers"] = grounds.carriers
+        arrays["carriers"] = proof_data.carriers
     packed = io.BytesIO()
     np.savez_compressed(packed, **arrays)
     certificate = {"certificate_version": CERTIFICATE_VERSION} | result.to_json()
     certificate["sha256"] = hashlib.sha256(packed.getvalue()).hexdigest()
-    certificate |= _proof(result, grounds)
+    certificate |= _proof(result, proof_data)
     # One line for each key keeps a long list of members from burying the rest.
     lines = (
         f"  {json.dumps(name)}: {json.dumps(value, ensure_ascii=False)}"
@@ -103,9 +102,9 @@ def _verified_again(result: Result) -> Result:
     return again
 
 
-def _proof(result: Result, grounds: Grounds) -> dict[str, Any]:
-    claim, cosets, level = grounds.claim, grounds.cosets, grounds.level
-    carriers = 1 if grounds.carriers is None else len(grounds.carriers)
+def _proof(result: Result, proof_data: ProofData) -> dict[str, Any]:
+    claim, cosets, level = proof_data.claim, proof_data.cosets, proof_data.level
+    carriers = 1 if proof_data.carriers is None else len(proof_data.carriers)
     terms = result.K * result.N // carriers
     # This is at least twice the checker's error bound, which is coarser than the kernels'.
     slack = carriers * terms * (terms + carriers + 12) * 2.0**-49
@@ -113,18 +112,18 @@ def _proof(result: Result, grounds: Grounds) -> dict[str, Any]:
     if level is not None and slack / carriers * (sqrt(level) + 1) > 1 / 4:
         level = None  # the checker's floats could not pin it down, so it compares each tie instead
     # In nanoseconds for each correlation: the checker's passes, and comparing it as a tie.
-    if (grounds.passes - 1) * terms * (1 + 50 / result.M) / 5 > 30 * (50_000 + 20 * terms):
+    if (proof_data.passes - 1) * terms * (1 + 50 / result.M) / 5 > 30 * (50_000 + 20 * terms):
         level = None
     # A claim that the checker cannot tell from the maximum by floats needs the ties as well.
     is_close = claim is not None and result.lower - slack <= claim.value <= at_most + slack
     decides = result.proof == "exact" or (is_close and result.verdict != "attained")
     maps = [
         {"u": m.u, "v": m.v, "s": m.s, "within_rows": m.within_rows, "partner": partner}
-        for m, partner in grounds.maps
+        for m, partner in proof_data.maps
     ]
     return {
         "exact_claim": claim and _exact(claim),
-        "carriers": None if grounds.carriers is None else grounds.carriers.tolist(),
+        "carriers": None if proof_data.carriers is None else proof_data.carriers.tolist(),
         "ties": {"level": level, "maps": maps if level is not None else []} if decides else None,
         "at_most": None if result.proof == "exact" else at_most,
         "cosets": cosets

@@ -1,6 +1,7 @@
-"""`qcss-verify check`: a set from a file."""
+"""`qcss-verify check`: measure a set from a file."""
 
 import re
+import shlex
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -9,23 +10,24 @@ import click
 import numpy as np
 
 from ..api.arrays import ambiguity
-from ..api.checking import checked
+from ..api.checking import check_parsed
 from ..claim import parse_claim
 from ..correlation.plan.options import Options
-from ..correlation.sidelobes import sidelobes
-from ..errors import InputError, shown
-from ..families.builders import interleaving
+from ..correlation.profiles import sidelobes
+from ..errors import InputError, excerpt
+from ..families.sequences import interleave as interleave_sequences
 from ..formats.reading import Reading, read
 from ..qcss import QCSS
 from ..report.terminal.each_member import show_comparison, show_pair, show_sidelobes
 from ..report.terminal.result import show_interleaving, show_reading, show_result
 from ..report.wording import scope_text
-from ..verification.matching import compare
+from ..verification.matching import compare, require_comparable
 from ..verification.verifying import check_set
-from .against import read_other
 from .common import echo, print_json, progress_bar, warn
 from .measuring import finish, measure_options, require_certifiable
 from .reading_options import reading_options
+
+# --- `qcss-verify check`: a set from a file.
 
 _INPUT_MAXIMUM_KEYS = ("theta_max", "lower", "upper", "zone")
 
@@ -83,7 +85,9 @@ def command(
     if as_csv and any((as_json, claim_text, members, against, plot, certificate)):
         raise InputError("--csv prints the list of --pair alone, so ask for no other result")
     if pair is not None and not re.fullmatch(r"\d{1,9},\d{1,9}", pair):
-        raise InputError(f"--pair needs two members, counted from 0, as in 0,1, not {shown(pair)}")
+        raise InputError(
+            f"--pair needs two members, counted from 0, as in 0,1, not {excerpt(pair)}"
+        )
     if file == against == "-":
         raise InputError("standard input can be only one of FILE and --against")
     options = replace(options, kind=kind or "periodic", zone=zone)
@@ -95,7 +99,7 @@ def command(
     _announce(file, reading, as_json or as_csv)
     qcss = reading.qcss
     if interleave is not None:
-        qcss = interleaving.interleave(qcss, interleave, phases)
+        qcss = interleave_sequences(qcss, interleave, phases)
     if pair is not None:
         i, j = map(int, pair.split(","))
         listed = _pair_values(qcss, i, j, options)
@@ -109,7 +113,7 @@ def command(
         _announce(against, other, as_json)
 
     with progress_bar() as progress:
-        result = checked(qcss, options, claim, progress)
+        result = check_parsed(qcss, options, claim, progress)
         if interleave is not None:
             # A shift τ of the matrices is the shift K·τ of the sequences.
             input_zone = zone and min(interleave * zone, reading.qcss.shape[2])
@@ -176,3 +180,55 @@ def _as_read(file: str, reading: Reading) -> dict[str, Any]:
         "assumptions": reading.assumptions,
         "warnings": reading.warnings,
     }
+
+
+# --- Reads the second file of `check --against`.
+
+
+@click.command("--against-flags", add_help_option=False)
+@reading_options
+def _flags_of(reading_flags: dict[str, Any]) -> dict[str, Any]:
+    return reading_flags
+
+
+def read_other(other: str, typed: str | None, first_flags: dict[str, Any], qcss: QCSS) -> Reading:
+    """The set in `other`, whose members must have the shape of those of `qcss`.
+
+    It is read with the flags that were `typed` for it. Without those, it is read as the first
+    file was, but whole; and where that fails, with no flags, as a file of another format needs.
+    """
+    if typed is not None:
+        return _comparable(other, _parsed(typed), qcss)
+    inherited = first_flags | {"select": None}
+    attempts = [inherited]
+    if other != "-" and inherited != _parsed(""):  # standard input can be read only once
+        attempts.append({})
+    reasons = []
+    for flags in attempts:
+        try:
+            return _comparable(other, flags, qcss)
+        except InputError as error:
+            reasons.append(str(error))
+    causes = ". Without the first file's flags: ".join(dict.fromkeys(reasons))
+    raise InputError(f'{causes}. Flags for that file go in --against-flags "..."')
+
+
+def _comparable(other: str, flags: dict[str, Any], qcss: QCSS) -> Reading:
+    reading = read(other, **flags)
+    try:
+        require_comparable(qcss, reading.qcss)
+    except InputError as error:
+        raise InputError(f"{other}: {error}") from None
+    return reading
+
+
+def _parsed(typed: str) -> dict[str, Any]:
+    try:
+        words = shlex.split(typed)
+    except ValueError as error:  # a quote that is not closed
+        raise InputError(f"--against-flags: {error}") from None
+    try:
+        with _flags_of.make_context(_flags_of.name, words) as context:
+            return _flags_of.invoke(context)
+    except click.UsageError as error:
+        raise InputError(f"--against-flags: {error.format_message()}") from None

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from ..correlation.plan.options import METHODS, Options, bytes_of
+from ..correlation.plan.options import METHODS, Options
 from ..correlation.plan.stages import Progress
 from ..report.printable import printable
 from . import interrupts
@@ -53,7 +53,7 @@ def engine_options(command: Command) -> Command:
             method=method,
             symmetry=not no_symmetry,
             threads=threads,
-            memory=bytes_of(memory),
+            memory=memory,
             exact=exact,
         )
         return command(*arguments, options=options, **others)
@@ -99,7 +99,7 @@ def progress_bar() -> Iterator[Progress]:
     Ctrl-C inside the block ends the process at once, unless the command has installed a handler
     of its own. So write files, and print results, after it.
     """
-    with interrupts.abandonable():
+    with interrupts.exit_at_once():
         if not sys.stderr.isatty():
             yield lambda label, done, total: None
             return

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from ..api.describing import described, names_a_file
+from ..api.describing import describe_set, names_a_file
 from ..correlation.plan.options import KINDS, Options
 from ..errors import InputError
 from ..families.parameters.spelling import parse_assignments
@@ -63,7 +63,7 @@ def command(
         case = resolve(source, parse_assignments(assignments))
         qcss = case.build()
     with progress_bar() as progress:
-        description = described(qcss, kinds.split(","), options, case, progress)
+        description = describe_set(qcss, kinds.split(","), options, case, progress)
     if as_json:
         print_json(description.to_json())
     else:

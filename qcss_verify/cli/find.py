@@ -2,20 +2,19 @@
 
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from math import inf
 
 import click
 from rich.table import Table
 
+from ..bounds import reference_bound
 from ..correlation.plan.options import Options
 from ..families.case import Case
 from ..report.printable import printable
 from ..report.terminal.console import VERDICT_STYLES, Terminal, erratum, shape
 from ..report.wording import decimals_apart
-from ..search.best_fits import best_cases, better_elsewhere
-from ..search.find import DEFAULT_LIMIT, Candidate, described
-from ..search.nearest_fits import nearest_cases
+from ..search.best_fits import best_cases, better_elsewhere, nearest_cases
+from ..search.find import DEFAULT_LIMIT, Candidate, candidate_of
 from ..search.requirements import DEFAULT_FLOCK, DEFAULT_MAX_LENGTH, Requirements
 from ..verification.result import Result
 from .common import echo, engine_options, exit_code, print_json, progress_bar, tell
@@ -68,7 +67,7 @@ def command(
       qcss-verify find --kind aperiodic --users 100 --flock 8..16
     """
     flock = DEFAULT_FLOCK if flock is None else flock
-    requirements = Requirements.checked(users, flock, max_length, max_alphabet, kind, rows)
+    requirements = Requirements.from_arguments(users, flock, max_length, max_alphabet, kind, rows)
     if flock is DEFAULT_FLOCK:
         flock = f"{requirements.flock[0]}..{requirements.flock[-1]}"
     wanted = f"M ≥ {users}, K in {flock}, N ≤ {max_length}"
@@ -76,7 +75,7 @@ def command(
     wanted += "" if kind is None else f", {kind} correlation"
     wanted += "" if rows is None else f", among {rows}"
     cases = best_cases(requirements, limit)
-    found = [described(case, kind) for case in cases]
+    found = [candidate_of(case, kind) for case in cases]
     results = _verified(cases, kind, options) if verify and cases else []
     if as_json:
         measured = [result.to_json() for result in results] or [{}] * len(cases)
@@ -89,7 +88,7 @@ def command(
     if rows is None:
         others = better_elsewhere(requirements, found[0].score if found else inf)
         for line in _on_others(
-            [described(case, kind or "periodic") for case in others], bool(found)
+            [candidate_of(case, kind or "periodic") for case in others], bool(found)
         ):
             (tell if as_json else echo)(printable(line))
     sys.exit(exit_code(result.verdict for result in results))
@@ -106,7 +105,7 @@ def _on_others(others: Sequence[Candidate], has_rivals: bool) -> Iterator[str]:
 
 
 def _ratio(found: Candidate) -> float | None:
-    bound = found.best_bound if found.kind == "aperiodic" else found.theta_opt
+    bound = reference_bound(vars(found))
     return found.claimed / bound if bound else None
 
 
@@ -125,15 +124,10 @@ def _remarks(found: Sequence[Candidate]) -> Iterator[str]:
 
 
 def _verified(cases: Sequence[Case], kind: str | None, options: Options) -> list[Result]:
-    from ..verification.verifying import verify_case
+    from ..api.tables import verify_cases
 
-    results = []
     with progress_bar() as progress:
-        for case in cases:
-            own_kind, zone = case.scope(kind)
-            own = replace(options, kind=own_kind, zone=zone)
-            results.append(verify_case(case, own, progress=progress))
-    return results
+        return verify_cases(cases, options, progress, kind)
 
 
 def _show(
@@ -198,5 +192,5 @@ def _advice(requirements: Requirements) -> list[str]:
             f"--{n.replace('_', '-')} {values[n]}" for n in requirements.unmet_by(case)
         )
         lines.append(f"\nRelax to {flags} for {shape(M, K, N, case.alphabet)}:")
-        lines.append(f"  {described(case, requirements.kind).command}")
+        lines.append(f"  {candidate_of(case, requirements.kind).command}")
     return lines

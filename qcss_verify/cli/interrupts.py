@@ -22,7 +22,7 @@ INTERRUPTED = 130
 _REPEAT_SECONDS = 0.25
 
 _requested = threading.Event()
-_abandonable = threading.Event()
+_may_exit_at_once = threading.Event()
 _leaving = threading.Lock()
 
 
@@ -31,17 +31,17 @@ def requested() -> bool:
 
 
 @contextmanager
-def abandonable() -> Iterator[None]:
+def exit_at_once() -> Iterator[None]:
     """Work that leaves nothing to clean up, so that Ctrl-C may end the process on the spot."""
-    _abandonable.set()
+    _may_exit_at_once.set()
     try:
         yield
     finally:
-        _abandonable.clear()
+        _may_exit_at_once.clear()
 
 
 @contextmanager
-def watched() -> Iterator[None]:
+def handling_ctrl_c() -> Iterator[None]:
     """Watch for Ctrl-C during the block, which must be the last thing that the process does."""
     if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:  # a shell's background job
         yield
@@ -65,8 +65,8 @@ def watched() -> Iterator[None]:
 
 def _on_signal(number: int, frame: FrameType | None) -> None:
     _requested.set()
-    if _abandonable.is_set():
-        _abandon()
+    if _may_exit_at_once.is_set():
+        _exit_now()
     # A second exception would cut the cleaning up short.
     error = sys.exception()
     while error is not None and not isinstance(error, KeyboardInterrupt | SystemExit):
@@ -79,10 +79,10 @@ def _watch(hearing: socket.socket) -> None:
     while signals := hearing.recv(64):
         if signal.SIGINT in signals and signal.getsignal(signal.SIGINT) is _on_signal:
             _requested.set()
-            while not _abandonable.is_set():
+            while not _may_exit_at_once.is_set():
                 time.sleep(_REPEAT_SECONDS)
                 _interrupt_again()
-            _abandon()
+            _exit_now()
 
 
 def _interrupt_again() -> None:
@@ -94,7 +94,7 @@ def _interrupt_again() -> None:
         _thread.interrupt_main()
 
 
-def _abandon() -> NoReturn:
+def _exit_now() -> NoReturn:
     # Whoever comes second must not block: it may be the handler interrupting itself.
     if _leaving.acquire(blocking=False):
         with suppress(OSError):

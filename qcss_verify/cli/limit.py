@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..families.catalogue import Family, default_rows, families_named
 from ..families.limit import Limit, limit_of
 from ..families.parameters.spelling import parse_assignments
-from ..report.explanations import PROVEN
+from ..report.sentences import PROVEN
 from ..report.tables import limits_table
 from ..report.terminal.console import Terminal
 from ..report.writers.latex import as_latex

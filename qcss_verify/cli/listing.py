@@ -13,7 +13,7 @@ from ..families.family import PAPER, READ_AS_BOUND, SECTIONS, TABLE_2
 from ..families.limit import limit_along
 from ..families.parameters.spelling import assignments
 from ..families.paths import listed_paths
-from ..families.suggestions import example_case, first_cases
+from ..families.resolve import example_case, first_cases
 from ..report.terminal.console import Terminal, erratum, shape
 
 _EXAMPLES = 4
@@ -27,28 +27,28 @@ def command(row: str | None) -> None:
     if row is None:
         _summarise(terminal)
         return
-    for index, entry in enumerate(families_named(row)):
+    for index, family in enumerate(families_named(row)):
         if index:
             terminal.print()
-        title = f"{entry.title.replace('row ', 'Row ')}: {entry.name}"
+        title = f"{family.title.replace('row ', 'Row ')}: {family.name}"
         terminal.print(terminal.text(title, "bold"))
-        terminal.labelled(_description(entry))
+        terminal.labelled(_description(family))
 
 
 def _summarise(terminal: Terminal) -> None:
     for section in SECTIONS:
         table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 0))
-        entries = [entry for entry in FAMILIES.values() if entry.section == section]
+        families = [family for family in FAMILIES.values() if family.section == section]
         # A row that goes by name needs no second one, and its kinds take that room.
-        in_paper = entries[0].in_paper
+        in_paper = families[0].in_paper
         for heading in ("row", "family" if in_paper else "kind", "(M, K, N)", "claim"):
             table.add_column(heading, no_wrap=heading != "family", overflow="fold")
-        for entry in entries:
-            mark = "*" if entry.misprints else ""
-            kind = entry.kinds[0] + "+" * (len(entry.kinds) > 1)
-            zone = f", Z = {entry.zone.text}" if entry.zone else ""
-            cells = (entry.name if in_paper else kind, entry.shape_text, _claim(entry) + zone)
-            table.add_row(*map(terminal.text, (f"{entry.row}{mark}", *cells)))
+        for family in families:
+            mark = "*" if family.misprints else ""
+            kind = family.kinds[0] + "+" * (len(family.kinds) > 1)
+            zone = f", Z = {family.zone.text}" if family.zone else ""
+            cells = (family.name if in_paper else kind, family.shape_text, _claim(family) + zone)
+            table.add_row(*map(terminal.text, (f"{family.row}{mark}", *cells)))
         terminal.print(terminal.text(section, "bold"))
         terminal.print(table)
         terminal.print()
@@ -63,45 +63,45 @@ def _summarise(terminal: Terminal) -> None:
     terminal.print(terminal.text(legend, "dim"))
 
 
-def _description(entry: Family) -> Iterator[tuple[str, str]]:
-    theta = "θ" if entry.plain else "ϑ"
-    if entry.definition:
-        yield "formula", entry.definition
-    yield "origin", entry.origin
-    if entry.in_paper:
+def _description(family: Family) -> Iterator[tuple[str, str]]:
+    theta = "θ" if family.is_sequence_set else "ϑ"
+    if family.definition:
+        yield "formula", family.definition
+    yield "origin", family.origin
+    if family.in_paper:
         yield "paper", PAPER
-    if entry.digest:
-        yield "digest", entry.digest
-    yield "(M, K, N)", entry.shape_text
-    yield "alphabet", entry.alphabet.text
-    yield "claim", f"{theta}_max {_claim(entry)}"
-    if not isinstance(entry.equality, bool):
-        yield "equality", f"where {entry.equality.text}"
-    yield "kind", " and ".join(entry.kinds)
-    if entry.zone:
-        yield "zone", f"|τ| < {entry.zone.text}"
-    if entry.doppler:
-        yield "Doppler", f"|f| < {entry.doppler.text}"
-    yield from _group("where", list(entry.letters))
-    rules = [entry.size.rule, *(clause.text for clause in entry.size_conditions)]
-    rules += (choice.rule for choice in entry.choices)
-    if entry.is_quasi_complementary:
+    if family.digest:
+        yield "digest", family.digest
+    yield "(M, K, N)", family.shape_text
+    yield "alphabet", family.alphabet.text
+    yield "claim", f"{theta}_max {_claim(family)}"
+    if not isinstance(family.equality, bool):
+        yield "equality", f"where {family.equality.text}"
+    yield "kind", " and ".join(family.kinds)
+    if family.zone:
+        yield "zone", f"|τ| < {family.zone.text}"
+    if family.doppler:
+        yield "Doppler", f"|f| < {family.doppler.text}"
+    yield from _group("where", list(family.letters))
+    rules = [family.size.rule, *(clause.text for clause in family.size_conditions)]
+    rules += (choice.rule for choice in family.choices)
+    if family.is_quasi_complementary:
         rules.append("M > K > 1 and N > 1")
     yield from _group("constraints", rules)
     examples = [
         f"{assignments(case.params)}: {shape(*case.shape, case.alphabet)}"
-        for case in islice(first_cases(entry), _EXAMPLES)
+        for case in islice(first_cases(family), _EXAMPLES)
     ]
     yield from _group("first sets", examples)
-    yield from _group("limits", list(_limits(entry, theta)))
-    yield from _group("errata", [erratum(vars(each.erratum)) for each in entry.misprints])
-    yield from _group("remarks", [*entry.remarks, *[READ_AS_BOUND] * (entry.section == TABLE_2)])
+    yield from _group("limits", list(_limits(family, theta)))
+    yield from _group("errata", [erratum(vars(each.erratum)) for each in family.misprints])
+    yield from _group("remarks", [*family.remarks, *[READ_AS_BOUND] * (family.section == TABLE_2)])
 
 
-def _limits(entry: Family, theta: str) -> Iterator[str]:
-    for kind in entry.kinds:
+def _limits(family: Family, theta: str) -> Iterator[str]:
+    for kind in family.kinds:
         bound = "the weighted aperiodic bound" if kind == "aperiodic" else f"{theta}_opt"
-        for path in listed_paths(entry, kind):
+        for path in listed_paths(family, kind):
             with suppress(InputError):  # there may be no bound
                 limit = limit_along(path)
                 end = (
@@ -112,9 +112,9 @@ def _limits(entry: Family, theta: str) -> Iterator[str]:
                 yield f"claimed/{bound} {end} along {path.name}"
 
 
-def _claim(entry: Family) -> str:
+def _claim(family: Family) -> str:
     """The relation at the row's usual size. Errata and remarks name the exceptions."""
-    return example_case(entry).claim.statement
+    return example_case(family).claim.statement
 
 
 def _group(label: str, lines: list[str]) -> Iterator[tuple[str, str]]:

@@ -137,6 +137,6 @@ def cli() -> None:
 
 def run() -> None:
     """Unlike `cli`, this takes over the process's signals and streams."""
-    streams.harden()
-    with interrupts.watched():
+    streams.make_robust()
+    with interrupts.handling_ctrl_c():
         cli(prog_name="qcss-verify")

@@ -12,10 +12,9 @@ from ..errors import InputError
 from ..families.catalogue import families_named, words_of
 from ..families.own import ADDRESS
 from ..formats.atomic import atomic_path, require_writable
-from ..report.entries import Entry, read_entries
-from ..report.explanations import rows_text
+from ..report.cases import ReportedCase, read_cases
 from ..report.outline import full_outline, paper_outline
-from ..report.sentences import superseded, totals
+from ..report.sentences import rows_text, superseded, totals
 from ..report.summary import StoreSummary
 from ..report.writers.latex import as_latex
 from ..report.writers.markdown import as_markdown
@@ -86,7 +85,7 @@ def print_document(text: str) -> None:
 
 
 def _summary(store: str, rows: str | None) -> StoreSummary:
-    stored = read_entries(store)
+    stored = read_cases(store)
     entries = [entry for entry in stored if entry.is_current]
     if rows is None:
         earlier = [entry for entry in stored if not entry.is_current]
@@ -155,7 +154,7 @@ def _written(summary: StoreSummary, form: str, encoding: str) -> str:
     return as_latex(paper_outline(summary)) if form == "latex" else as_text(summary, encoding)
 
 
-def _ending(entries: Sequence[Entry], form: str, seen: bool) -> int:
+def _ending(entries: Sequence[ReportedCase], form: str, seen: bool) -> int:
     """The exit code, explained on standard error unless the summary has been seen."""
     verdicts = {entry.verdict for entry in entries}
     code = exit_code(verdicts) or (FAILED if "failed" in verdicts else 0)

@@ -14,7 +14,7 @@ class OutputError(Exception):
     """Standard output could not be written, as on a full disk."""
 
 
-class _Outlet(io.FileIO):
+class _ForgivingFile(io.FileIO):
     """Drops everything from its first failure on, so that `| head` changes no exit code."""
 
     _failed = False
@@ -35,12 +35,12 @@ def is_closed_pipe(error: OSError) -> bool:
     return isinstance(error, BrokenPipeError) or error.errno == errno.EINVAL
 
 
-def harden() -> None:
+def make_robust() -> None:
     codecs.register_error("qcss-spell", _spell)
-    sys.stdout, sys.stderr = _hardened(sys.stdout), _hardened(sys.stderr)
+    sys.stdout, sys.stderr = _robust(sys.stdout), _robust(sys.stderr)
 
 
-def _hardened(stream: TextIO | None) -> TextIO:
+def _robust(stream: TextIO | None) -> TextIO:
     if stream is None:  # the descriptor is closed
         return open(os.devnull, "w", encoding="utf-8", errors="qcss-spell")
     if not isinstance(stream, io.TextIOWrapper):
@@ -48,7 +48,7 @@ def _hardened(stream: TextIO | None) -> TextIO:
     if stream.isatty():
         stream.reconfigure(errors="qcss-spell")
         return stream
-    outlet = io.BufferedWriter(_Outlet(stream.fileno(), "w", closefd=False))
+    outlet = io.BufferedWriter(_ForgivingFile(stream.fileno(), "w", closefd=False))
     return io.TextIOWrapper(outlet, stream.encoding, "qcss-spell", line_buffering=True)
 
 

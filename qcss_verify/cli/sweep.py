@@ -1,24 +1,36 @@
-"""`qcss-verify sweep`: many cases into a store that can be resumed."""
+"""`qcss-verify sweep`: verify many cases into a store that can be resumed."""
 
 import logging
+import shlex
 import signal
+import subprocess
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from types import FrameType
+from typing import Any
 
 import click
+from rich import progress
+from rich.console import Console
+from rich.table import Column
 
 from ..correlation.plan.options import KINDS, Options
-from ..sweeps.plan.plan_file import plan_of
-from ..sweeps.plan.plans import split_words
-from ..sweeps.stop_reasons import Breakdown
-from ..sweeps.summary import Summary
+from ..families.parameters.spelling import assignments
+from ..report.printable import printable
+from ..report.terminal.console import number
+from ..report.wording import decimals_apart, falls_short, slack, to_within
+from ..sweeps.plan.durations import duration_text
+from ..sweeps.plan.plans import SweepPlan, plan_of, split_words
+from ..sweeps.storage.store import Record
+from ..sweeps.summary import Observer, Status, Summary, verdict_of
 from ..sweeps.sweep import list_plan, run_plan
-from .common import FAILED, engine_options, exit_code, tell
-from .sweep_display import Display, show_planned, show_summary
+from ..sweeps.waiting import SweepFailure
+from .common import FAILED, echo, engine_options, exit_code, tell
+
+# --- `qcss-verify sweep`: many cases into a store that can be resumed.
 
 
 @click.command("sweep")
@@ -70,7 +82,7 @@ def command(
     try:
         with closing(Display()) as display, _stopping_on_signals(display):
             run_plan(chosen, options, scheduler, summary, display)
-    except Breakdown as error:
+    except SweepFailure as error:
         tell(f"Error: {error}")
         ending, broken = "Stopped", True
     except (KeyboardInterrupt, SystemExit):
@@ -91,23 +103,184 @@ def _quieten_dask() -> None:
 
 
 @contextmanager
-def _stopping_on_signals(display: Display) -> Iterator[None]:
+def _stopping_on_signals(display: "Display") -> Iterator[None]:
     """Make SIGTERM and a closed terminal end the sweep as Ctrl-C does: with its tiles saved."""
 
-    def stop(number: int, frame: FrameType | None) -> None:
+    def stop(received: int, frame: FrameType | None) -> None:
         if display.stop is None:
             # The display raises it again, in case a callback of the compiler swallows this one.
-            display.stop = SystemExit(128 + number)
+            display.stop = SystemExit(128 + received)
             raise display.stop
 
     names = ("SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
     numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
     # nohup ignores SIGHUP, and so must we.
-    taken = [number for number in numbers if signal.getsignal(number) is signal.SIG_DFL]
-    for number in taken:
-        signal.signal(number, stop)
+    taken = [each for each in numbers if signal.getsignal(each) is signal.SIG_DFL]
+    for each in taken:
+        signal.signal(each, stop)
     try:
         yield
     finally:
-        for number in taken:
-            signal.signal(number, signal.SIG_DFL)
+        for each in taken:
+            signal.signal(each, signal.SIG_DFL)
+
+
+# --- What `qcss-verify sweep` prints: a line for each case, progress, and the counts at the end.
+
+_QUIET_SECONDS = 1.0
+_LINE_INTERVAL = 60.0  # between lines of progress where there is no terminal
+_MAX_REFUSED_SHOWN = 20
+
+
+class Display(Observer):
+    """Results go to standard output, and progress to standard error."""
+
+    def __init__(self) -> None:
+        self.stop: BaseException | None = None
+        self._bar = _bar() if sys.stderr.isatty() else None
+        self._next_line = _LINE_INTERVAL
+        self._refused = 0
+
+    def recorded(self, record: Record) -> None:
+        if record.result is None:
+            self._print(f"{'failed':<9} {_label(vars(record))}: {record.failure}")
+        else:
+            self._print(_line(record.result), alarm=record.result["verdict"] == "violated")
+
+    def refused(self, record: Record) -> None:
+        self._refused += 1
+        if self._refused <= _MAX_REFUSED_SHOWN:
+            self.recorded(record)
+        elif self._refused == _MAX_REFUSED_SHOWN + 1:
+            self._print("Further cases that cannot start go to the store without a line here.")
+
+    def violated_before(self, result: dict[str, Any]) -> None:
+        self._print(f"{_line(result)} (from an earlier run)", alarm=True)
+
+    def status(self, status: Status) -> None:
+        if self.stop is not None:
+            raise self.stop
+        count = f"{status.done:,}" + ("" if status.total is None else f" of {status.total:,}")
+        left = (
+            "time left unknown"
+            if status.left is None
+            else f"{duration_text(max(status.left, 1))} left"
+        )
+        if self._bar is not None:
+            self._bar.update(
+                self._bar.task_ids[0],
+                description=status.activity,
+                completed=status.elapsed,
+                total=None if status.left is None else status.elapsed + max(status.left, 1),
+                counts=f"{count} cases, {left}",
+            )
+            if status.elapsed >= _QUIET_SECONDS:
+                self._bar.start()
+        elif status.elapsed >= self._next_line:
+            self._next_line = status.elapsed + _LINE_INTERVAL
+            line = (
+                f"After {duration_text(status.elapsed)}: {count} cases, {left}; {status.activity}"
+            )
+            tell(line)
+
+    def close(self) -> None:
+        if self._bar is not None and self._bar.live.is_started:
+            self._bar.stop()
+
+    def _print(self, line: str, alarm: bool = False) -> None:
+        line = printable(line)
+        if self._bar is not None and self._bar.live.is_started:
+            if sys.stdout.isatty() or alarm:  # above the bar; a violation even when redirected
+                self._bar.console.out(line, style="bold red" if alarm else None, highlight=False)
+            if sys.stdout.isatty():
+                return
+        echo(click.style(line, fg="red", bold=True) if alarm else line)
+
+
+def _bar() -> progress.Progress:
+    activity = Column(ratio=1, no_wrap=True, overflow="crop")
+    bar = progress.Progress(
+        progress.BarColumn(bar_width=12),
+        progress.TextColumn("{task.fields[counts]}"),
+        progress.TextColumn("{task.description}", "dim", markup=False, table_column=activity),
+        console=Console(stderr=True),
+        expand=True,
+        transient=True,
+        redirect_stdout=False,
+        refresh_per_second=4,
+    )
+    bar.add_task("", counts="")
+    return bar
+
+
+def show_summary(summary: Summary, plan: SweepPlan, ending: str) -> None:
+    verdicts = ", ".join(f"{count:,} {name}" for name, count in sorted(summary.verdicts.items()))
+    echo(f"{ending}: {_counts(summary, f'{summary.measured:,} measured')}.")
+    if verdicts:
+        echo(f"Verdicts: {verdicts}.")
+    if plan.until is not None:
+        rows = [path.family.row for path in plan.climbing]
+        short = ", ".join(str(row) for row in rows if row not in summary.reached)
+        count = f"{len(summary.reached)} of {len(plan.climbing)} rows"
+        echo(f"Ratio {plan.until} reached by {count}{f'; not by {short}' if short else ''}.")
+    if not summary.complete:
+        echo("The same command resumes the sweep.")
+    elif summary.failed:
+        echo("The same command retries the failed cases.")
+    echo(printable(f"Report: qcss-verify report {_quoted(str(summary.db))}"))
+
+
+def _quoted(word: str) -> str:
+    """cmd.exe knows only double quotes."""
+    return subprocess.list2cmdline([word]) if sys.platform == "win32" else shlex.quote(word)
+
+
+def show_planned(summary: Summary) -> None:
+    echo(f"{'case':<28} {'M×K×N':>20} {'alphabet':>9} {'time':>9} {'memory':>10}")
+    for case in summary.planned:
+        echo(
+            f"{_label(case):<28} {'{M}×{K}×{N}'.format(**case):>20} "
+            f"{case['alphabet']:>9} {duration_text(case['seconds']):>9} "
+            f"{max(1, round(case['bytes'] / 2**20)):>6} MiB"
+        )
+    seconds = sum(case["seconds"] for case in summary.planned)
+    to_run = f"{len(summary.planned):,} to run in roughly {duration_text(seconds)}"
+    echo(f"Dry run: {_counts(summary, to_run if summary.planned else '0 to run')}.")
+    if not summary.complete:
+        echo("More cases follow these.")
+
+
+def _counts(summary: Summary, first: str) -> str:
+    others = (
+        (summary.stored, "already stored"),
+        (summary.failed, "failed or too large"),
+        (summary.skipped, "skipped as inadmissible"),
+    )
+    return ", ".join([first, *(f"{count:,} {what}" for count, what in others if count)])
+
+
+def _line(result: Mapping[str, Any]) -> str:
+    violated = result["verdict"] == "violated"
+    verdict = "VIOLATED" if violated else verdict_of(result)
+    decimals = decimals_apart(result, 6)
+    measured, claimed = (number(result[name], decimals) for name in ("theta_max", "claimed"))
+    ratio = "-" if result["ratio"] is None else f"{result['ratio']:.4f}"
+    line = (
+        f"{verdict:<9} {_label(result):<24} measured {measured:<11} "
+        f"claimed {claimed:<11} ratio {ratio:<7} {duration_text(result['seconds']):>7}"
+    )
+    if result["kind"] == "aperiodic" and result["best_ratio"] is not None:
+        line += f"  best ratio {result['best_ratio']:.4f}"
+    if (amount := slack(result)) is not None:
+        line += f"  {to_within(amount)}"
+    if violated and falls_short(result):
+        line += "  below the claimed equality"
+    elif violated:
+        line += "  witness i={i} j={j} tau={tau}".format(**result["witness"])
+    return line
+
+
+def _label(case: Mapping[str, Any]) -> str:
+    """For a result, a record's fields or a planned case."""
+    kind = "" if case["kind"] == "periodic" else f" {case['kind']}"
+    return f"{str(case['row']).partition('@')[0]} {assignments(case['params'])}{kind}"

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import click
 
-from ..api.tables import table_cases, verified
+from ..api.tables import table_cases, verify_cases
 from ..correlation.plan.options import Options
 from ..errors import InputError
-from ..report.entries import Entry
+from ..report.cases import ReportedCase
 from ..report.formula_table import formula_table
 from ..report.terminal.table import show_table
 from ..report.writers.latex import as_latex
@@ -42,13 +42,15 @@ def command(
         raise InputError(f"--json and --format {form} ask for different outputs: give one")
     cases = table_cases(rows or None, sequences)
     with progress_bar() as progress:
-        results = verified(cases, options, progress)
-    entries = [Entry.of(result, case.family) for result, case in zip(results, cases, strict=True)]
+        results = verify_cases(cases, options, progress)
+    entries = [
+        ReportedCase.of(result, case.family) for result, case in zip(results, cases, strict=True)
+    ]
     _print(entries, "json" if as_json else form or "text")
     sys.exit(exit_code(result.verdict for result in results))
 
 
-def _print(entries: Sequence[Entry], form: str) -> None:
+def _print(entries: Sequence[ReportedCase], form: str) -> None:
     if form == "text":
         show_table(entries)
     elif form == "json":

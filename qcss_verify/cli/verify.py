@@ -1,7 +1,5 @@
 """`qcss-verify verify`: one family at given parameters."""
 
-from dataclasses import replace
-
 import click
 
 from ..api.tables import case_title
@@ -9,7 +7,7 @@ from ..correlation.plan.options import Options
 from ..families.parameters.spelling import parse_assignments
 from ..families.resolve import resolve
 from ..report.terminal.result import show_case, show_result
-from ..verification.verifying import verify_case
+from ..verification.verifying import options_for, verify_case
 from .common import print_json, progress_bar
 from .measuring import finish, measure_options, require_certifiable
 
@@ -39,8 +37,7 @@ def command(
       qcss-verify verify 15 p=13 "K=(p-1)/2"
     """
     case = resolve(row, parse_assignments(assignments))
-    kind, zone = case.scope(kind, zone)
-    options = replace(options, kind=kind, zone=zone)
+    options = options_for(case, options, kind, zone)
     require_certifiable(
         certificate,
         case.built_shape if options.reduces and not options.doppler else case.shape,

@@ -18,16 +18,15 @@ from .methods.costs import require_method_applies
 from .methods.fallback import falling_back
 from .passes.conjugates import ConjugateProof
 from .passes.distribution import Distribution
-from .passes.exact_ties import ExactTies, Narrowing, TieReview
 from .passes.maxima import Maxima, Peak, Peaks, locate
-from .passes.near_ties import NearTies
+from .passes.ties import ExactTies, Narrowing, NearTies, TieReview
 from .passes.tiles import SLACK, TilePlan
-from .passes.witnesses import ExactWitness, evaluated, larger
+from .passes.witnesses import ExactWitness, exact_witness, larger
 from .plan.options import Options
-from .plan.stages import Outcomes, Progress, Runner, watched
+from .plan.stages import Progress, Runner, StageRunner, stage_runner
 from .plan.workspace import Workspace
 from .reductions.finding import Reductions, find_reductions
-from .reductions.maps import Move
+from .reductions.maps import AffineMap
 from .results import Measurement, Witness
 
 _log = logging.getLogger(__name__)
@@ -53,24 +52,24 @@ def enclose(
     started, qcss = time.perf_counter(), doppler_shifted(qcss, options.doppler)
     require_method_applies(options.method, members_of(qcss).alphabet)
     workspace = Workspace(qcss, options.threads, options.memory)
-    outcomes = watched(workspace, runner, progress)
+    run_stage = stage_runner(workspace, runner, progress)
     for index_two in (True, False):
-        reductions = find_reductions(workspace, options, outcomes, index_two)
+        reductions = find_reductions(workspace, options, run_stage, index_two)
         plan = TilePlan.of(workspace, options, reductions.pairing, reductions.weights)
         stage = Maxima(plan)
-        peaks = stage.gathered(outcomes(stage))
+        peaks = stage.gathered(run_stage(stage))
         # Under index 2 an autocorrelation may stand for a cross pair, and it is not known which.
         # That matters to the cross maximum only if an autocorrelation exceeds it.
         is_cross_highest = peaks.cross and peaks.cross.power == peaks.power
         if is_cross_highest or "index-2" not in reductions.symmetries:
             break
-    return Certification(options, workspace, outcomes, reductions, plan, peaks, started)
+    return Certification(options, workspace, run_stage, reductions, plan, peaks, started)
 
 
 class Certification:
     """The best witness of a set, and a bound `upper` on all its correlations.
 
-    `narrow` and `decide_ties` bring the two together. Their `patience` is in modelled seconds of
+    `narrow` and `decide_ties` bring the two together. Their `time_limit` is in modelled seconds of
     one core, never read from a clock, so that a result can be repeated.
     """
 
@@ -78,31 +77,31 @@ class Certification:
         self,
         options: Options,
         workspace: Workspace,
-        outcomes: Outcomes,
+        run_stage: StageRunner,
         reductions: Reductions,
         plan: TilePlan,
         peaks: Peaks,
         started: float,
     ) -> None:
-        self.options, self.workspace, self.outcomes = options, workspace, outcomes
+        self.options, self.workspace, self.run_stage = options, workspace, run_stage
         self.reductions, self.plan, self._peaks, self._started = reductions, plan, peaks, started
         self._auto = peaks.auto and self._witness_of(peaks.auto, is_cross=False)
         self._cross = peaks.cross and self._witness_of(peaks.cross, is_cross=True)
         self.best = self._cross or self._auto
         if self._auto and self._cross:
-            auto, cross = (part.magnitude.square_between() for part in (self._auto, self._cross))
+            auto, cross = (part.magnitude.square_interval() for part in (self._auto, self._cross))
             self.best = self._auto if auto.low > cross.high else self._cross
         self.upper = (math.sqrt(peaks.power) + plan.error) * SLACK
         self.upper = min(self.upper, float(workspace.members.energy))
         self.is_exact = self._is_pinned_down()
         self.rounding = doppler_rounding(workspace.members, options.doppler)
         self._symmetries = reductions.symmetries
-        self.maps: list[tuple[Move, int]] = []  # those of a proof by conjugates
+        self.maps: list[tuple[AffineMap, int]] = []  # those of a proof by conjugates
         self.passes = 1  # that it takes, one for each coset of the maps' multipliers
         self._tie_counts: dict[float, list[int]] = {}  # of each task, by floor
 
     def evaluate(self, witness: Witness) -> ExactWitness:
-        return evaluated(witness, self.plan, self.workspace)
+        return exact_witness(witness, self.plan, self.workspace)
 
     def _witness_of(self, peak: Peak, is_cross: bool) -> ExactWitness:
         """The exact correlation at a peak, which must agree with the kernel."""
@@ -121,7 +120,7 @@ class Certification:
         """Whether nothing but the witness's magnitude fits under the upper end."""
         if self.best is None:
             return True
-        square, room = self.best.magnitude.square_between().low, Fraction(self.upper) ** 2
+        square, room = self.best.magnitude.square_interval().low, Fraction(self.upper) ** 2
         if self.workspace.members.alphabet in LATTICE_ALPHABETS:  # every |R|² is whole
             return square + 1 > room
         return square >= room
@@ -130,36 +129,36 @@ class Certification:
         """No correlation of at least this magnitude has a smaller power."""
         return max(magnitude / SLACK - self.plan.error * SLACK, 0) ** 2 / SLACK
 
-    def narrow(self, patience: float) -> None:
+    def narrow(self, time_limit: float) -> None:
         """Brings the upper end down to the last digits, where that is cheaper than deciding."""
         costs = [each.seconds_each(self.plan, self.workspace) for each in (Narrowing, ExactTies)]
         if not self.is_exact and costs[0] < costs[1]:
-            self._review(Narrowing, patience)
+            self._review(Narrowing, time_limit)
 
-    def decide_ties(self, patience: float = math.inf) -> None:
+    def decide_ties(self, time_limit: float = math.inf) -> None:
         """Makes the result exact, in the quicker of the two ways, unless both take too long."""
         if self.is_exact:
             return
         one_by_one = self._likely_seconds(ExactTies)
         # Each way is tried only while it is the quicker; a failed proof is not tried twice.
         self.is_exact = (
-            self._by_conjugates(min(patience, one_by_one))
-            or (one_by_one <= patience and self._review(ExactTies, patience))
-            or self._by_conjugates(patience)
+            self._by_conjugates(min(time_limit, one_by_one))
+            or (one_by_one <= time_limit and self._review(ExactTies, time_limit))
+            or self._by_conjugates(time_limit)
         )
 
     @cached_property
     def _conjugate_proof(self) -> ConjugateProof:
         keeps_shifts = not self.options.covers_all_shifts(self.plan.correlator.N)
         finder = self.reductions.finder
-        return ConjugateProof(self.plan, finder, keeps_shifts, self.workspace, self.outcomes)
+        return ConjugateProof(self.plan, finder, keeps_shifts, self.workspace, self.run_stage)
 
-    def _by_conjugates(self, patience: float) -> bool:
+    def _by_conjugates(self, time_limit: float) -> bool:
         assert self.best is not None
-        if self.workspace.members.alphabet == NO_ALPHABET or self.plan.pass_seconds > patience:
+        if self.workspace.members.alphabet == NO_ALPHABET or self.plan.pass_seconds > time_limit:
             return False
         floor = self.floor_under(self.best.magnitude.lower)
-        contenders = self._conjugate_proof.contenders(self.best, floor, self.upper, patience)
+        contenders = self._conjugate_proof.contenders(self.best, floor, self.upper, time_limit)
         if contenders is None:
             return False
         self._adopt(reduce(larger, contenders, self.best))
@@ -182,27 +181,27 @@ class Certification:
         others = max(ties.pair_count * in_pair - 1, 0)
         return 2 * ties.seconds + others * review.seconds_each(self.plan, self.workspace)
 
-    def _review(self, review: type[TieReview], patience: float) -> bool:
+    def _review(self, review: type[TieReview], time_limit: float) -> bool:
         """Looks at every near-tie, if there is time. Then `best` is the largest that was seen."""
         assert self.best is not None
         ties = self._near_ties()
         if ties.floor not in self._tie_counts:
-            if ties.seconds > patience:
+            if ties.seconds > time_limit:
                 return False
-            self._tie_counts[ties.floor] = [int(count) for (count,) in self.outcomes(ties)]
+            self._tie_counts[ties.floor] = [int(count) for (count,) in self.run_stage(ties)]
         counts = self._tie_counts[ties.floor]
         each = review.seconds_each(self.plan, self.workspace)
         if sum(counts) == 1:  # the witness itself
             self.is_exact = True
             return True
-        if sum(counts) * each > patience:
+        if sum(counts) * each > time_limit:
             return False
         seconds = sum(counts) * each / self.workspace.threads
-        if patience == math.inf and seconds > _TASK_SECONDS:
+        if time_limit == math.inf and seconds > _TASK_SECONDS:
             duration = timedelta(seconds=round(seconds))
             _log.info("Deciding %d near-ties exactly takes about %s.", sum(counts), duration)
         parts = max(1, math.ceil(max(counts, default=0) * each / _TASK_SECONDS))
-        outcomes = np.concatenate(list(self.outcomes(review(ties, self.best.witness, parts))))
+        outcomes = np.concatenate(list(self.run_stage(review(ties, self.best.witness, parts))))
         if not 0 < outcomes["seen"].sum() == sum(counts):  # the witness is one of them
             raise RuntimeError(f"{outcomes['seen'].sum()} near-ties were seen, of {sum(counts)}")
         self.upper = min(self.upper, float(outcomes["upper"].max()))
@@ -251,7 +250,7 @@ class Certification:
         distribution = None
         if self.options.distribution:
             stage = Distribution(plan, upper)
-            distribution = stage.gathered(self.outcomes(stage), self.covered)
+            distribution = stage.gathered(self.run_stage(stage), self.covered)
         theta_auto, theta_cross, theta_max = (
             part.magnitude.nearest if part else 0.0 for part in (self._auto, self._cross, self.best)
         )

@@ -4,16 +4,14 @@ from typing import NamedTuple
 
 from ..algebra.cyclotomic import LATTICE_ALPHABETS
 from ..kernels.launching import available_threads
+from ..timings import ENTRY_SECONDS, POWER_SECONDS, SETUP_SECONDS, interval_seconds
 from .methods.costs import choose
-from .passes.exact_ties import interval_seconds
-from .passes.tiles import POWER_SECONDS
 from .plan.options import Options
 from .plan.shifts import count_shifts
-from .plan.workspace import BLOCKS_SHARE, ENTRIES_SHARE, ENTRY_SECONDS, SCRATCH_SHARE
+from .plan.workspace import BLOCKS_SHARE, ENTRIES_SHARE, SCRATCH_SHARE
 
 # By default a result is made exact in this long, or in the time that it took to measure.
 PROOF_SECONDS = 1.0
-_FIXED_SECONDS = 5e-3
 _SAMPLE_BYTES = 2**10  # of each member, while symmetries are looked for
 _CHUNK_BYTES = 2**24  # of the powers and the members that are looked at in one go
 
@@ -48,7 +46,7 @@ def estimate(
     is_kept = 4 * M * terms <= options.memory * ENTRIES_SHARE
     readings = 2 if is_kept else 4
     shared = kernel_seconds + (readings * M * terms + product * K * N) * ENTRY_SECONDS
-    alone = _FIXED_SECONDS + 2 * interval_seconds(terms, alphabet)
+    alone = SETUP_SECONDS + 2 * interval_seconds(terms, alphabet)
     if has_cosets and alphabet not in LATTICE_ALPHABETS:  # one more pass settles the ties
         shared += 0.8 * kernel_seconds
         alone += M * (rows + 1) / 2 * N * POWER_SECONDS

@@ -1,7 +1,7 @@
 """`measure`: the largest nontrivial correlation of any set."""
 
 from ..qcss import QCSS, require_set
-from .plan.options import DEFAULT_MEMORY, Options, bytes_of
+from .plan.options import DEFAULT_MEMORY, Options
 from .results import Measurement
 
 
@@ -38,9 +38,7 @@ def measure(
     (4.0, Witness(i=1, j=1, tau=2), 'exact')
     """
     require_set("measure", qcss)
-    options = Options(
-        method, symmetry, threads, bytes_of(memory), kind, zone, exact, distribution, doppler
-    )
+    options = Options(method, symmetry, threads, memory, kind, zone, exact, distribution, doppler)
     from .certification import certify  # loads Numba
 
     return certify(qcss, options).measurement()

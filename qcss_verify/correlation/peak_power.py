@@ -13,7 +13,7 @@ from scipy import fft
 from ..algebra.entries import values_of
 from ..algebra.integers import factors
 from ..members import Indices, chunks
-from ..qcss import QCSS, member_runs, members_of, on_demand
+from ..qcss import QCSS, member_chunks, members_of, on_demand
 from .plan.stages import Progress
 
 COLUMNS, ROWS = 1, 2  # the axes of a set along which a vector runs
@@ -33,7 +33,7 @@ def peak_power(
     n, best = qcss.shape[axis], 1.0
     L, seen = fft.next_fast_len(2 * n), set[bytes]()
     between, loss = _interpolation(n, L), cos(pi * (n - 1) / (2 * L)) ** 2
-    for run in member_runs(qcss):
+    for run in member_chunks(qcss):
         if best * _CLOSE_ENOUGH >= n:  # nothing exceeds n
             break
         vectors = _unit_vectors(qcss, run, axis)

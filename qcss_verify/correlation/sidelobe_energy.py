@@ -22,7 +22,7 @@ from scipy import fft
 from ..algebra.cyclotomic import LATTICE_ALPHABETS
 from ..algebra.entries import values_of
 from ..members import Indices, ValueMembers, chunks
-from ..qcss import QCSS, member_runs, members_of
+from ..qcss import QCSS, member_chunks, members_of
 from ..threads import cores, in_parallel
 from .plan.options import Options
 from .plan.stages import Progress
@@ -76,7 +76,7 @@ def _squared_norms(
     is_real, n = A == 2, min(M, K)
     norms = np.empty(L // 2 + 1 if is_real else L)
     width = max(1, options.memory // 4 // (np.dtype(complex_).itemsize * M * K))
-    runs, threads = list(member_runs(qcss)), min(options.threads or cores(), cores())
+    runs, threads = list(member_chunks(qcss)), min(options.threads or cores(), cores())
 
     def transform(first: int, spectra: np.ndarray, numbers: Indices) -> None:
         for number in numbers:
@@ -108,4 +108,5 @@ def _gram_norms(parts: np.ndarray, mean: float) -> np.ndarray:
     gram = parts.swapaxes(1, 2) @ parts
     re, im = gram[:, ::2, ::2] + gram[:, 1::2, 1::2], gram[:, ::2, 1::2] - gram[:, 1::2, ::2]
     np.einsum("fkk->fk", re)[...] -= mean
-    return sum(np.einsum("fkl,fkl->fk", x, x).sum(axis=1, dtype=np.float64) for x in (re, im))
+    by_row = np.einsum("fkl,fkl->fk", re, re) + np.einsum("fkl,fkl->fk", im, im)
+    return by_row.sum(axis=1, dtype=np.float64)

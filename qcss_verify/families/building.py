@@ -17,13 +17,12 @@ import numpy as np
 from .. import limits
 from ..algebra.entries import whole_array
 from ..errors import InputError, TooLargeError
-from ..members import BuiltMembers, Changes, Exponents, Indices, Members, StoredMembers
+from ..members import BuiltMembers, Exponents, Indices, InputChanges, Members, StoredMembers
 from ..qcss import QCSS, members_of, qcss_of
-from .builders.interleaving import interleaved
-from .builders.sequences import Sequences
 from .family import Family
 from .parameters.sizes import Shape, Values
 from .parameters.spelling import assignments
+from .sequences import Sequences, interleaved
 
 # The engine asks for members from several threads, which a user's code need not be ready for.
 _one_at_a_time = threading.RLock()
@@ -34,7 +33,7 @@ def built_set(family: Family, v: Values, shape: Shape, alphabet: int) -> QCSS:
     """The set at these values, which the formulas give this shape and alphabet."""
     call = _Call(family, v, shape, alphabet)
     if "members" not in family.arguments:
-        require_room(family, shape, 8 * limits.MAX_RESIDENT_ENTRIES)
+        require_builder_fits(family, shape, 8 * limits.MAX_RESIDENT_ENTRIES)
         return qcss_of(call.members())
     members = BuiltMembers(shape, alphabet, lambda some: call.members(some).take(_all(len(some))))
     if family.is_own:
@@ -53,7 +52,7 @@ def built_set(family: Family, v: Values, shape: Shape, alphabet: int) -> QCSS:
     return qcss_of(members)
 
 
-def require_room(family: Family, shape: Shape, memory: int) -> None:
+def require_builder_fits(family: Family, shape: Shape, memory: int) -> None:
     """Refuses to call a user's builder whose whole array of int64 would not fit."""
     if family.is_own and "members" not in family.arguments and 8 * prod(shape) > memory:
         raise TooLargeError(
@@ -161,7 +160,7 @@ class _Call:
         # A galois array has a narrow type too, but its sums are the field's, and do not wrap.
         is_in_field = getattr(type(returned), "order", None) == self._alphabet
         if array.dtype.kind in "iu" and array.itemsize < 8 and not is_in_field:
-            members.changes = Changes(narrow_type=array.dtype.name)
+            members.changes = InputChanges(narrow_type=array.dtype.name)
         return members
 
     def _reduced(self, array: np.ndarray) -> Exponents:

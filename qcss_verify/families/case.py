@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ..algebra.polynomials import field_polynomial
+from ..algebra.fields import conway_polynomial, polynomial_text
 from ..bounds import effective_zone
 from ..claim import Claim, square_of
 from ..errors import InputError
@@ -145,7 +145,7 @@ class Case:
     def field_polynomial(self) -> str | None:
         """The polynomial whose root is α, or None for a set that uses no α."""
         v, extension = self.values, self.family.field_extension
-        return str(field_polynomial(v["p"], extension * v["n"])) if extension else None
+        return polynomial_text(conway_polynomial(v["p"], extension * v["n"])) if extension else None
 
     def build(self) -> QCSS:
         qcss = built_set(self.family, self.values, self.shape, self.alphabet)

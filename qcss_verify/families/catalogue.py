@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from numbers import Integral
 from typing import Any
 
-from ..errors import InputError, shown
+from ..errors import InputError, excerpt
 from .declaring import declared_by
 from .family import SECTIONS, TABLE_1, TABLE_2, Family
 from .own import ADDRESS, families_at, own_family
@@ -23,9 +23,9 @@ def _collected() -> dict[int | str, Family]:
     values = (
         each for table in (table1, table2, further, classical) for each in vars(table).values()
     )
-    entries = list(dict.fromkeys(filter(None, map(declared_by, values))))
-    entries.sort(key=lambda e: (SECTIONS.index(e.section), e.row if isinstance(e.row, int) else 0))
-    return {entry.row: entry for entry in entries}
+    families = list(dict.fromkeys(filter(None, map(declared_by, values))))
+    families.sort(key=lambda e: (SECTIONS.index(e.section), e.row if isinstance(e.row, int) else 0))
+    return {family.row: family for family in families}
 
 
 FAMILIES = _collected()
@@ -33,12 +33,12 @@ FAMILIES = _collected()
 
 def default_rows() -> list[int | str]:
     """The rows of Table 1, which `table`, `find` and `sweep all` take unless others are named."""
-    return [row for row, entry in FAMILIES.items() if entry.section == TABLE_1]
+    return [row for row, family in FAMILIES.items() if family.section == TABLE_1]
 
 
 def sequence_rows() -> list[int | str]:
     """The rows of Table 2."""
-    return [row for row, entry in FAMILIES.items() if entry.section == TABLE_2]
+    return [row for row, family in FAMILIES.items() if family.section == TABLE_2]
 
 
 def family_of(row: object) -> Family:
@@ -64,14 +64,14 @@ def family_of(row: object) -> Family:
         return FAMILIES[int(row)]
     if isinstance(row, str):
         text = row.strip().lstrip("0").lower()
-        for key, entry in FAMILIES.items():
+        for key, family in FAMILIES.items():
             if str(key).lower() == text:
-                return entry
+                return family
     numbered, sequences = default_rows(), sequence_rows()
-    named = ", ".join(str(key) for key, entry in FAMILIES.items() if not entry.in_paper)
+    named = ", ".join(str(key) for key, family in FAMILIES.items() if not family.in_paper)
     raise InputError(
         f"the row must be one of {numbered[0]}..{numbered[-1]}, or {sequences[0]}..{sequences[-1]} "
-        f"for a sequence set, not {shown(row)}. The other families go by name: {named}. "
+        f"for a sequence set, not {excerpt(row)}. The other families go by name: {named}. "
         "Your own goes by its file and function, as in mine.py:squares."
     )
 
@@ -84,7 +84,7 @@ def families_named(rows: object) -> list[Family]:
     """
     found = list(dict.fromkeys(each for word in words_of(rows) for each in _families(word)))
     if not found:
-        raise InputError(f"name at least one row, as in 10..12,S3, not {shown(rows)}")
+        raise InputError(f"name at least one row, as in 10..12,S3, not {excerpt(rows)}")
     return found
 
 
@@ -113,7 +113,7 @@ def _families(word: object) -> list[Family]:
     first, dots, last = word.partition("..")
     every, ends = list(FAMILIES.values()), (first, last if dots else first)
     if any(map(ADDRESS.fullmatch, ends)):
-        raise InputError(f"a range of rows cannot end at a file, as {shown(word)} does")
+        raise InputError(f"a range of rows cannot end at a file, as {excerpt(word)} does")
     start, end = (every.index(family_of(each)) for each in ends)
     if start > end:
         raise InputError(f"the range of rows {word} is empty: write {last}..{first}")

@@ -10,7 +10,7 @@ from types import FunctionType
 from typing import Any, NamedTuple, TypeVar, cast
 
 from ..claim import split_relation
-from ..errors import InputError, shown, whole_number
+from ..errors import InputError, excerpt, whole_number
 from ..formulas.formula import Formula, Scope
 from ..formulas.syntax import KEYWORDS
 from .family import OWN, Family, ShapeFormulas
@@ -105,7 +105,7 @@ def family(
         home = PurePath(file).name if file else "notebook"
         try:
             if not callable(builder):
-                raise InputError(f"`family` decorates a function, not {shown(builder)}")
+                raise InputError(f"`family` decorates a function, not {excerpt(builder)}")
             title = getattr(builder, "__name__", "builder").strip("<>")
             declared = declare(
                 builder,
@@ -139,7 +139,7 @@ def _line_of(keyword: str | None, file: str, first: int) -> int:
     return first
 
 
-def entry(row: int | str, name: str, **keywords: Any) -> Callable[[Builder], Builder]:
+def catalogue_family(row: int | str, name: str, **keywords: Any) -> Callable[[Builder], Builder]:
     """`family` for the catalogue, whose entries also have the further keywords of `declare`."""
     return lambda builder: _decorated(builder, declare(builder, row=row, name=name, **keywords))
 
@@ -236,7 +236,7 @@ def _parsed(
         scope = {**scope, letter: None if text is None else Formula(text, scope)}
 
     if not isinstance(shape, list | tuple) or len(shape) != 3:
-        raise InputError(f'shape must be M, K and N, as in ("p", 1, "p-1"), not {shown(shape)}')
+        raise InputError(f'shape must be M, K and N, as in ("p", 1, "p-1"), not {excerpt(shape)}')
     sides = ShapeFormulas(*(_formula("shape", text, scope) for text in shape))
     letter_count = _formula("alphabet", alphabet, scope)
     # A parameter that is called K or N keeps its own meaning.
@@ -310,7 +310,7 @@ def _formula(keyword: str, text: object, scope: Scope, is_condition: bool = Fals
         if formula.tree.is_condition != is_condition:
             raise InputError(f"it must be {'a comparison' if is_condition else 'a number'}")
     except InputError as cause:
-        error = InputError(f"cannot use {shown(text)} in {keyword}: {cause}")
+        error = InputError(f"cannot use {excerpt(text)} in {keyword}: {cause}")
         error.keyword = keyword  # type: ignore[attr-defined]
         raise error from None
     return formula
@@ -319,7 +319,7 @@ def _formula(keyword: str, text: object, scope: Scope, is_condition: bool = Fals
 def _kinds(kind: object) -> tuple[str, ...]:
     kinds = tuple(kind) if isinstance(kind, list | tuple) else (kind,)
     if not kinds or not all(isinstance(each, str) and each in _KINDS for each in kinds):
-        raise InputError(f"kind must be among {', '.join(_KINDS)}, not {shown(kind)}")
+        raise InputError(f"kind must be among {', '.join(_KINDS)}, not {excerpt(kind)}")
     return kinds
 
 
@@ -327,5 +327,5 @@ def _example(example: object) -> dict[str, int] | None:
     if example is None:
         return None
     if not isinstance(example, Mapping):
-        raise InputError(f'example must be parameters, as in {{"p": 31}}, not {shown(example)}')
+        raise InputError(f'example must be parameters, as in {{"p": 31}}, not {excerpt(example)}')
     return {str(name): whole_number(f"{name} of example", n) for name, n in example.items()}

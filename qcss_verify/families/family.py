@@ -126,7 +126,7 @@ class Family:
         return tuple(bool(side.parameters & names) for side in self.shape[1:])
 
     @cached_property
-    def plain(self) -> bool:
+    def is_sequence_set(self) -> bool:
         """Whether its members are single sequences: K = 1."""
         return self.shape.K.text == "1"
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..algebra import fields
-from ..algebra.galois_ring import ring_traces
+from ..algebra.fields import ring_traces
 from ..errors import InputError, whole_number
 from .parameters.sizes import FieldSize
 

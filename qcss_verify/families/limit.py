@@ -10,15 +10,13 @@ from itertools import islice
 from typing import Any, overload
 
 from ..bounds import WELCH
-from ..errors import InputError, TooLargeError, shown, whole_number
+from ..errors import InputError, TooLargeError, excerpt, whole_number
 from .catalogue import FAMILIES, Row, default_rows, family_of
-from .completion import case_with, size_in
 from .family import Family
 from .parameters.sizes import MAX_SIZE, SIZE, ascending, descending
 from .parameters.spelling import canonical_name, is_formula
 from .paths import Path, climbing_path, has_ratio, path_of
-from .resolve import formula_for
-from .suggestions import MOST_FRUITLESS
+from .resolve import MOST_FRUITLESS, case_with, formula_for, size_in
 
 PATIENCE = 5.0  # seconds that SymPy may take for one limit
 UNDECIDED = "undecided"
@@ -107,7 +105,7 @@ def limit(
 def limit_of(family: Family, params: Mapping[str, object], kind: str | None = None) -> Limit:
     if kind is not None and kind not in family.kinds:
         kinds = " and ".join(family.kinds)
-        raise InputError(f"{family.title} claims {kinds} correlation, not {shown(kind)}")
+        raise InputError(f"{family.title} claims {kinds} correlation, not {excerpt(kind)}")
     if not has_ratio(family):
         raise InputError(f"{family.title} claims ϑ_max = 0, and so has no ratio")
     fixed = [_equation(family, name, value) for name, value in params.items()]
@@ -126,7 +124,7 @@ def _equation(family: Family, spelling: str, value: object) -> str:
     letters = [*family.size.names, *letters, *(each for each in "pnμ" if each in family.scope)]
     if name not in letters:
         listed = ", ".join(dict.fromkeys(letters))
-        raise InputError(f"a path of {family.title} can fix {listed}, not {shown(spelling)}")
+        raise InputError(f"a path of {family.title} can fix {listed}, not {excerpt(spelling)}")
     if is_formula(value):
         return f"{name} = {formula_for(family, name, str(value)).text}"
     return f"{name} = {whole_number(name, value, least=0)}"

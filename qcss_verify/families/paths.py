@@ -13,13 +13,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from .. import limits
-from ..errors import InputError, TooLargeError, shown
+from ..errors import InputError, TooLargeError, excerpt
 from ..formulas.formula import Formula
 from .case import Case
-from .completion import simplest
 from .family import Family
 from .parameters.sizes import FieldSize, Size, Values, ascending
-from .suggestions import MOST_FRUITLESS, example_case
+from .resolve import MOST_FRUITLESS, example_case, simplest
 
 
 @dataclass(frozen=True)
@@ -121,7 +120,7 @@ def has_ratio(family: Family) -> bool:
 def _equations_in(text: str, family: Family) -> dict[str, Formula]:
     clauses = Formula(text, family.scope).clauses() if text else []
     if any(clause.tree.operator != "=" for clause in clauses):
-        raise InputError(f"a path is made of equations, unlike {shown(text)}")
+        raise InputError(f"a path is made of equations, unlike {excerpt(text)}")
     return {clause.sides[0].text: clause for clause in clauses}
 
 

@@ -1,21 +1,239 @@
-"""From a row and a user's parameters to cases, or to the reason why there is none."""
+"""From a row and a user's parameters to a case, or to the reason why there is none."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
+from math import prod
 from typing import Any
 
-from ..errors import InputError, TooLargeError, shown
-from ..formulas.formula import Formula
+from .. import limits
+from ..errors import InputError, TooLargeError, excerpt, whole_number
+from ..formulas.formula import Formula, NoValueError
 from ..qcss import QCSS
 from .case import Case, Printed
 from .catalogue import Row, family_of
-from .completion import case_with, completions, size_in, within_limits
 from .errata import Erratum
 from .family import Family
-from .parameters.choices import NumberError
-from .parameters.sizes import SizeError
+from .parameters.choices import Choice, Given, NumberError
+from .parameters.sizes import SIZE, Size, SizeError, Values, ascending, descending
 from .parameters.spelling import assignments, canonical_name, is_formula
-from .suggestions import example_case, first_cases, nearby_cases
+
+# --- From a family and one of its sizes to cases: the choices, the conditions and the limits.
+
+_MOST_TRIED = 64  # values of a choice, in the search for one case of a size
+
+
+def size_in(family: Family, given: Given) -> Values:
+    """The values of the size's letters. A formula among them may use the given numbers."""
+    for name in family.size.names:
+        if isinstance(given.get(name), Formula):
+            given = {**given, name: _evaluated(name, given, {})}
+    size = family.size.read(given)
+    require_size_conditions(family, size)
+    return size
+
+
+def require_size_conditions(family: Family, size: Values) -> None:
+    for clause in family.size_conditions:
+        if not clause.holds(size):
+            found = ", ".join(f"{name} = {size[name]}" for name in sorted(clause.parameters))
+            raise SizeError(f"{clause.text} must hold" + (f", but {found}" if found else ""))
+
+
+def chosen(choice: Choice, v: Values, given: Given) -> Values:
+    """`v` with this choice settled. It may be given as a formula in the other parameters."""
+    if isinstance(given.get(choice.name), Formula):
+        given = {**given, choice.name: _evaluated(choice.name, given, v)}
+    return choice.choose(v, given)
+
+
+def _evaluated(name: str, given: Given, settled: Values) -> int:
+    formula = given[name]
+    assert isinstance(formula, Formula)
+    others = {key: value for key, value in given.items() if key != name}  # so that a circle ends
+    letters = dict(settled)
+    for needed in sorted(formula.parameters - settled.keys()):
+        if needed not in others:
+            raise InputError(f"{name} = {formula.text} needs a number for {needed}")
+        is_formula = isinstance(others[needed], Formula)
+        letters[needed] = (
+            _evaluated(needed, others, settled)
+            if is_formula
+            else whole_number(needed, others[needed])
+        )
+    try:
+        return formula.whole(letters)
+    except NoValueError as error:
+        raise SizeError(f"{name} = {formula.text} cannot be used here: {error}") from None
+
+
+def case_with(family: Family, size: Values, given: Given) -> Case:
+    """The case with the given choices, of any size."""
+    v = size
+    for choice in family.choices:
+        v = chosen(choice, v, given)
+    return case_of(family, v)
+
+
+def case_of(family: Family, v: Values) -> Case:
+    """The case at values that satisfy the family's conditions, if its shape can be built."""
+    try:
+        M, K, N = shape = family.shape.at(v)
+        alphabet, zone = family.alphabet.whole(v), family.zone.whole(v) if family.zone else 1
+        doppler = family.doppler.whole(v) if family.doppler else 1
+    except NoValueError:
+        raise _unusable(family, v) from None
+    if family.is_quasi_complementary and not (M > K > 1 and N > 1):
+        raise SizeError(
+            f"a QCSS needs M > K > 1 and N > 1, but these parameters give M = {M}, K = {K}, N = {N}"
+        )
+    if N < 2 and not family.is_own:
+        length = "period" if family.is_sequence_set else "length"
+        raise SizeError(f"the {length} must be at least 2, but these parameters give {N}")
+    if min(M, K, N, alphabet, zone, doppler) < 1:
+        raise _unusable(family, v)
+    return Case(family, v, shape, alphabet)
+
+
+def _unusable(family: Family, v: Values) -> SizeError:
+    """Names the formula that is no positive whole number."""
+    formulas = {**family.shape._asdict(), "the alphabet": family.alphabet, "the zone": family.zone}
+    formulas["doppler"] = family.doppler
+    for name, formula in formulas.items():
+        try:
+            if formula is None or (value := formula.whole(v)) > 0:
+                continue
+            cause = f"it must be at least 1, but is {excerpt(value)}"
+        except NoValueError as error:
+            cause = str(error)
+        assert formula is not None
+        place = f" ({family.location})" if family.location else ""
+        return SizeError(f"{name} = {formula.text}{place} cannot be used here: {cause}")
+    raise AssertionError("every formula is usable")
+
+
+def within_limits(case: Case) -> Case:
+    limits.require_within_limits(*case.built_shape, case.alphabet)
+    return case
+
+
+def completions(
+    family: Family, v: Values, given: Given, choices: Sequence[Choice] | None = None
+) -> Iterator[dict[str, object]]:
+    """`given` with each admissible value of every omitted choice that a sweep runs through."""
+    choices = family.choices if choices is None else choices
+    if not any(choice.is_swept and choice.name not in given for choice in choices):
+        yield dict(given)
+        return
+    choice, *later = choices
+    if choice.is_swept and choice.name not in given:
+        for option in choice.options(v, _MOST_TRIED):
+            yield from completions(family, v, {**given, choice.name: option}, choices)
+    else:
+        yield from completions(family, chosen(choice, v, given), given, later)
+
+
+def simplest(family: Family, size: Values, given: Given) -> Case | None:
+    """The case with the given choices, defaults, and else the least values; None if there is none.
+
+    A formula that outgrows all bounds raises a TooLargeError.
+    """
+    is_open = any(choice.required and choice.name not in given for choice in family.choices)
+    try:
+        require_size_conditions(family, size)
+        for each in islice(completions(family, size, given), _MOST_TRIED) if is_open else [given]:
+            with suppress(SizeError):
+                return case_with(family, size, each)
+    except TooLargeError:
+        raise
+    except InputError:
+        pass
+    return None
+
+
+# --- Admissible parameters to offer: a family's first ones, an example, or some near given ones.
+
+_ATTEMPTS = 300
+MOST_FRUITLESS = 20_000  # sizes in a row without a case, after which there is taken to be no more
+_EXAMPLE_WORK = 2**26  # M²·K·N of an example that the family does not name: well under a second
+_EXAMPLE_ENTRIES = 2**21
+
+
+def first_cases(family: Family) -> Iterator[Case]:
+    """The simplest case of each size, from the smallest up."""
+    fruitless = 0
+    with suppress(TooLargeError):
+        for size in ascending(family.size):
+            if case := simplest(family, size, {}):
+                fruitless = 0
+                yield case
+            elif (fruitless := fruitless + 1) > MOST_FRUITLESS:
+                return
+
+
+def example_case(family: Family, first: bool = False) -> Case:
+    """The case that the family names, or else its `first` one, or its last of a modest size."""
+    if family.example is not None:
+        given = {**family.size_defaults, **family.example}
+        try:
+            if unknown := [name for name in given if name not in family.parameters]:
+                raise InputError(f"there is no parameter {unknown[0]}")
+            if missing := family.size.missing(given):
+                raise InputError(f"it lacks {missing[0]}")
+            return within_limits(case_with(family, size_in(family, given), given))
+        except InputError as error:
+            raise InputError(f"{family.location}: cannot use the example: {error}") from None
+    found = None
+    for case in islice(first_cases(family), 1 if first else _ATTEMPTS):
+        entries = prod(case.shape)
+        if found and (entries * case.shape[0] > _EXAMPLE_WORK or entries > _EXAMPLE_ENTRIES):
+            break
+        found = case
+    if found is None:
+        raise InputError(
+            f"{family.location}: {family.name} has no admissible parameters: `where` must hold, "
+            f"and {family.shape_text} and {family.alphabet.text} must be positive whole numbers"
+        )
+    return found
+
+
+def nearby_cases(family: Family, params: Mapping[str, object]) -> list[Case]:
+    """Cases of nearby sizes, which keep as much of `params` as they can."""
+    if any(isinstance(params.get(name), Formula) for name in family.size.names):
+        return []
+    target, neighbourhoods = family.size.neighbourhoods(params)
+    kept = {name: value for name, value in params.items() if isinstance(value, int | Formula)}
+    for sizes in (neighbourhoods, [family.size]):
+        for given in (kept, {}):
+            found = [
+                _closest(family, size, target, given, below)
+                for size in sizes
+                for below in (True, False)
+            ]
+            if any(found):
+                return sorted(dict.fromkeys(filter(None, found)), key=lambda c: c.values[SIZE])
+    return []
+
+
+def _closest(
+    family: Family, size: Size, target: int, given: Mapping[str, object], below: bool
+) -> Case | None:
+    sizes = descending(size, target) if below else ascending(size, target + 1)
+    for _ in range(_ATTEMPTS):
+        if (v := next(sizes, None)) is None:
+            break
+        try:
+            if case := simplest(family, v, given):
+                return within_limits(case)
+        except TooLargeError:
+            if not below:
+                break
+            sizes = descending(size, v[SIZE] * 7 // 8)
+    return None
+
+
+# --- From a row and a user's parameters to cases, or to the reason why there is none.
 
 __all__ = ["Case", "Erratum", "Printed", "Rejection", "admissible", "resolve"]
 
@@ -111,7 +329,7 @@ def known(family: Family, params: Mapping[str, Any]) -> dict[str, Any]:
         name = canonical_name(spelling)
         if name not in family.parameters:
             raise InputError(
-                f"{family.title} has no parameter {shown(spelling)}; it takes "
+                f"{family.title} has no parameter {excerpt(spelling)}; it takes "
                 f"{', '.join(family.parameters)}. {_example(family)}"
             )
         if name in found:
@@ -133,7 +351,7 @@ def formula_for(family: Family, name: str, text: str) -> Formula:
             raise InputError(f"it depends on {name} itself")
     except InputError as error:
         raise InputError(
-            f"{name} must be a whole number or a formula, not {shown(text)}: {error}"
+            f"{name} must be a whole number or a formula, not {excerpt(text)}: {error}"
         ) from None
     return formula
 

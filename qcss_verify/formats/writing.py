@@ -5,14 +5,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import InputError, TooLargeError, shown, whole_number
+from ..errors import InputError, TooLargeError, excerpt, whole_number
 from ..limits import require_at_most
 from ..qcss import QCSS, members_of, require_set
 from .atomic import atomic_path
 from .binary.matlab import write_mat
 from .binary.numpy_file import write_npz
 from .core import file_limits
-from .core.declaration import Origin
+from .core.table import Origin
 from .text.delimited import write_csv
 from .text.json_file import write_json
 from .text.latex import write_latex
@@ -91,7 +91,7 @@ def require_exportable(qcss: QCSS, path: str | os.PathLike[str], format: str | N
     """Refuses what can be refused before any entry is built, and gives the format's name."""
     require_set("save", qcss)
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"the path must be a string or a Path, not {shown(path)}")
+        raise InputError(f"the path must be a string or a Path, not {excerpt(path)}")
     if qcss.alphabet is None:
         raise InputError(
             "these formats hold exponents, and this set has no alphabet: save its values with "
@@ -115,7 +115,7 @@ def _format_name(path: Path, format: str | None) -> str:
             )
         return suffix
     if not isinstance(format, str) or format.lower() not in FORMATS:
-        raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {shown(format)}")
+        raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {excerpt(format)}")
     name = format.lower().replace("latex", "tex")
     if suffix != name and suffix in (*_FORMATS, "npy"):
         raise InputError(f"the format {format} contradicts the extension of {path}")

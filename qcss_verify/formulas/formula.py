@@ -10,8 +10,8 @@ from math import floor, gcd
 from typing import Any
 
 from ..algebra.integers import floor_root, least_factor
-from ..algebra.radicals import Exact, Radical, Tower, bit_length, divide, square_root
-from ..errors import InputError, TooLargeError, shown
+from ..algebra.surds import Exact, Radical, Tower, bit_length, divide, square_root
+from ..errors import InputError, TooLargeError, excerpt
 from .syntax import Node, parse, written
 
 MAX_ROOTS = 4
@@ -46,7 +46,7 @@ class Formula:
         for letter in self.tree.letters:
             if letter not in scope:
                 known = f" or one of {', '.join(scope)}" if scope else ""
-                raise InputError(f"expected a number{known}, not {shown(letter)}")
+                raise InputError(f"expected a number{known}, not {excerpt(letter)}")
 
     @cached_property
     def text(self) -> str:

@@ -8,7 +8,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..errors import InputError, shown
+from ..errors import InputError, excerpt
 
 MAX_LENGTH = 400
 MAX_NESTING = 20
@@ -74,7 +74,7 @@ def _joined(operator: str, *operands: Node) -> Node:
     for operand in operands:
         if operand.is_condition != takes_conditions:
             wanted = "a comparison" if takes_conditions else "a number"
-            raise InputError(f"expected {wanted}, not {shown(written(operand))}")
+            raise InputError(f"expected {wanted}, not {excerpt(written(operand))}")
     return Node(operator, operands)
 
 
@@ -113,7 +113,7 @@ class _Parser:
             "&": "join conditions with `and`",
         }.get(found, _SYNTAX)
         return InputError(
-            f"expected {wanted}, not {shown(found) if found else 'the end'}; {advice}"
+            f"expected {wanted}, not {excerpt(found) if found else 'the end'}; {advice}"
         )
 
     def _either(self, depth: int) -> Node:

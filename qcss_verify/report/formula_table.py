@@ -9,10 +9,9 @@ from ..errors import InputError
 from ..families.catalogue import default_rows, sequence_rows
 from ..families.limit import limit_of
 from ..version import __version__
-from . import explanations, sentences
-from .blocks import Table
-from .entries import Entry
-from .tables import ERRATUM_MARK, Line, label_of, result_lines, table_of
+from . import sentences
+from .cases import ReportedCase
+from .tables import ERRATUM_MARK, Line, Table, label_of, result_lines, table_of
 from .wording import row_title
 
 _TITLES = (
@@ -21,7 +20,7 @@ _TITLES = (
 )
 
 
-def formulas_of(entry: Entry) -> dict[str, str]:
+def formulas_of(entry: ReportedCase) -> dict[str, str]:
     """The catalogue's formulas for M, K, N and A."""
     assert entry.family is not None
     M, K, N = entry.family.shape_texts
@@ -29,7 +28,7 @@ def formulas_of(entry: Entry) -> dict[str, str]:
 
 
 @lru_cache(maxsize=256)
-def conditions_of(entry: Entry) -> list[str]:
+def conditions_of(entry: ReportedCase) -> list[str]:
     """What the parameters must satisfy and, as in the paper, what the limit asks of them."""
     family = entry.family
     assert family is not None
@@ -42,12 +41,12 @@ def conditions_of(entry: Entry) -> list[str]:
     return family.conditions
 
 
-def source_of(entry: Entry) -> str:
+def source_of(entry: ReportedCase) -> str:
     assert entry.family is not None
     return entry.family.source
 
 
-def formula_table(entries: Sequence[Entry], stacked: bool) -> Table:
+def formula_table(entries: Sequence[ReportedCase], stacked: bool) -> Table:
     """`stacked` puts each value under its formula, which halves the width for a printed page."""
     # The notes give every best ratio. It has a column where Welch's ratio alone would mislead.
     with_best_ratios = any(entry.kind == "aperiodic" for entry in entries)
@@ -78,7 +77,7 @@ def _one_line(formulas: Line, values: Line) -> Line:
     return line
 
 
-def _two_lines(entry: Entry, formulas: Line, values: Line) -> list[Line]:
+def _two_lines(entry: ReportedCase, formulas: Line, values: Line) -> list[Line]:
     upper = dict.fromkeys(values, "") | formulas | {"Row": values["Row"]}
     lower = values | {"Row": ""}
     # The widest texts are spread over both lines.
@@ -110,11 +109,11 @@ def _label(rows: list[int | str]) -> str:
     return label_of(name, rows if name == "table" else ())
 
 
-def _notes(entries: Sequence[Entry]) -> list[str]:
-    where = "; ".join(["A is the alphabet size", *explanations.letters(entries)])
+def _notes(entries: Sequence[ReportedCase]) -> list[str]:
+    where = "; ".join(["A is the alphabet size", *sentences.letters(entries)])
     notes = [
-        f"Here {where}. {explanations.legend(entries)} Measured by qcss-verify {__version__}.",
-        explanations.source(entries),
+        f"Here {where}. {sentences.legend(entries)} Measured by qcss-verify {__version__}.",
+        sentences.source(entries),
     ]
     remarks = []
     for entry in entries:

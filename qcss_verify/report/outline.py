@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from . import explanations, sentences, tables
-from .blocks import Block, Heading, Items, OverviewPlot, Paragraph, RowPlot
+from . import sentences, tables
 from .summary import RowSummary, StoreSummary
+from .tables import Block, Heading, Items, OverviewPlot, Paragraph, RowPlot
 from .wording import row_title
 
 _PROBLEMS = {
@@ -21,10 +21,10 @@ def brief_outline(summary: StoreSummary) -> Iterator[Block]:
     yield from _opening(summary, most=_BRIEF)
     for row in summary.rows:
         yield from _row_opening(row)
-        shown, rest = row.series[:_BRIEF], row.series[_BRIEF:]
-        if shown:
-            yield tables.series_table(shown)
-        remarks = sentences.not_tending_to_one(shown)
+        listed_series, rest = row.series[:_BRIEF], row.series[_BRIEF:]
+        if listed_series:
+            yield tables.series_table(listed_series)
+        remarks = sentences.not_tending_to_one(listed_series)
         if rest:
             others = sum(series.misses_one for series in rest)
             limits = f", {others} with a limit other than 1" if others else ""
@@ -58,7 +58,7 @@ def paper_outline(summary: StoreSummary) -> Iterator[Block]:
     yield from _opening(summary)
     if not summary.entries:
         return
-    remarks = explanations.origins(summary.rows)
+    remarks = sentences.origins(summary.rows)
     remarks += [f"{row_title(row.row)}. {text}" for row in summary.rows for text in _remarks(row)]
     if remarks:
         yield Heading("Origins, errata and notes")
@@ -66,8 +66,8 @@ def paper_outline(summary: StoreSummary) -> Iterator[Block]:
     yield from _closing(summary)
 
     # A float may be read, or copied, without the text around it.
-    source = explanations.source(summary.entries)
-    where = "; ".join(explanations.letters(summary.entries))
+    source = sentences.source(summary.entries)
+    where = "; ".join(sentences.letters(summary.entries))
     overview = tables.overview_table(summary.rows, narrow=True)
     series = [one for row in summary.rows for one in row.series]
     floats = {
@@ -84,12 +84,12 @@ def paper_outline(summary: StoreSummary) -> Iterator[Block]:
 def _opening(summary: StoreSummary, most: int | None = None) -> Iterator[Block]:
     totals = sentences.totals(summary.entries)
     if summary.is_cut:
-        shown = explanations.rows_text(row.row for row in summary.rows)
-        totals += f" Only these rows of the store are shown: {shown}."
+        listed_series = sentences.rows_text(row.row for row in summary.rows)
+        totals += f" Only these rows of the store are shown: {listed_series}."
     yield Paragraph(totals)
     yield from _items(sentences.superseded(summary.superseded))
     if summary.entries:
-        yield Paragraph(explanations.source(summary.entries))
+        yield Paragraph(sentences.source(summary.entries))
     for verdict, title in _PROBLEMS.items():
         if texts := [sentences.problem(one) for one in summary.entries if one.verdict == verdict]:
             yield Heading(f"{title}: {len(texts)}", tone=verdict)
@@ -107,9 +107,9 @@ def _row_opening(row: RowSummary) -> Iterator[Block]:
 def _closing(summary: StoreSummary) -> Iterator[Block]:
     if summary.entries:
         yield Heading("About this report")
-        evidence = [explanations.EVIDENCE] if any(row.series for row in summary.rows) else []
-        yield Items(explanations.definitions(summary.entries) + evidence)
-        yield Paragraph(explanations.provenance(summary.entries))
+        evidence = [sentences.EVIDENCE] if any(row.series for row in summary.rows) else []
+        yield Items(sentences.definitions(summary.entries) + evidence)
+        yield Paragraph(sentences.provenance(summary.entries))
 
 
 def _remarks(row: RowSummary) -> list[str]:

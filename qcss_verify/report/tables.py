@@ -1,17 +1,15 @@
-"""The tables of a report, and the figures in their cells."""
+"""The parts that a report is made of, and its tables."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import floor, log10
 
 from ..families.family import Family
 from ..families.limit import Limit
-from .blocks import Column, Table
-from .entries import Entry
-from .series import MeasuredSeries, with_least_ratio
-from .summary import RECONSTRUCTION_MARK, RowSummary
+from .cases import ReportedCase
+from .summary import RECONSTRUCTION_MARK, MeasuredSeries, RowSummary, with_least_ratio
 from .wording import (
     UNJUDGED,
     beats_welch,
@@ -21,6 +19,57 @@ from .wording import (
     to_within,
     verdict_text,
 )
+
+# --- The parts of a report, free of any format. All their text is plain: each writer escapes it.
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    tone: str = ""  # a verdict, for formats that have colour
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Items:
+    texts: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    numeric: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    columns: Sequence[Column]
+    lines: Sequence[Sequence[str]]
+    label: str = ""  # for LaTeX's \ref
+    tones: Sequence[str] = ()  # each line's verdict, for formats that have colour
+    notes: Sequence[str] = ()  # that stay with the table wherever it is pasted
+    lines_per_case: int = 1
+
+
+@dataclass(frozen=True)
+class RowPlot:
+    row: RowSummary
+
+
+@dataclass(frozen=True)
+class OverviewPlot:
+    rows: Sequence[RowSummary]
+
+
+Block = Heading | Paragraph | Items | Table | RowPlot | OverviewPlot
+
+
+# --- The tables of a report, and the figures in their cells.
 
 MISSING = "–"
 ERRATUM_MARK = "†"
@@ -52,7 +101,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def verdict_counts(entries: Sequence[Entry]) -> str:
+def verdict_counts(entries: Sequence[ReportedCase]) -> str:
     """Such as "1 violated, 9 attained (2 to within 3e-12)", with the largest of those slacks."""
     counts = Counter(entry.verdict for entry in entries)
     words = {name: name for name in _GRAVEST_FIRST}
@@ -163,7 +212,7 @@ def limits_table(limits: Sequence[Limit], families: Sequence[Family]) -> Table:
     return replace(table_of(caption, titles, lines), label=label_of("limits", rows))
 
 
-def results_table(entries: Sequence[Entry], with_rows: bool = False) -> Table:
+def results_table(entries: Sequence[ReportedCase], with_rows: bool = False) -> Table:
     sizes = ("M", "Most M", "K", "N", "A")
     figures = ("ϑ_max", "Claimed", "Ratio", "Best bound", "Best ratio")
     titles = ("Parameters", "Kind", *sizes, *figures, "Verdict")
@@ -175,7 +224,7 @@ def results_table(entries: Sequence[Entry], with_rows: bool = False) -> Table:
     return replace(table, tones=[entry.verdict for entry in entries])
 
 
-def result_lines(entries: Sequence[Entry]) -> list[Line]:
+def result_lines(entries: Sequence[ReportedCase]) -> list[Line]:
     lines = [*map(_result_line, entries)]
     if any(entry.scope for entry in entries):
         for line, entry in zip(lines, entries, strict=True):
@@ -183,7 +232,7 @@ def result_lines(entries: Sequence[Entry]) -> list[Line]:
     return lines
 
 
-def _result_line(entry: Entry) -> Line:
+def _result_line(entry: ReportedCase) -> Line:
     line = {
         "Row": f"{entry.row}{RECONSTRUCTION_MARK if entry.reconstruction else ''}",
         "Parameters": ", ".join(entry.equations()),

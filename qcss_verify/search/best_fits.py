@@ -1,4 +1,4 @@
-"""The cases that meet a system's needs, from the catalogue's formulas alone.
+"""The cases that meet a system's needs or, where none does, those that come nearest.
 
 A row offers one case for each size: the one of best score, then of fewest phases, smallest
 alphabet and smallest K. Its other cases of that size would only repeat that score, or a worse one.
@@ -16,12 +16,13 @@ from ..claim import square_of
 from ..errors import InputError, TooLargeError
 from ..families.case import Case
 from ..families.catalogue import FAMILIES
-from ..families.completion import case_of, case_with, require_size_conditions
 from ..families.family import Family
-from ..families.parameters.choices import Given
-from ..families.parameters.sizes import Shape, Strand, Values
-from ..families.parameters.table1_choices import InterleavedFlock, SubsetSize
-from .requirements import Requirements
+from ..families.parameters.choices import Given, InterleavedFlock, SubsetSize
+from ..families.parameters.sizes import Shape, SizeRange, Values
+from ..families.resolve import case_of, case_with, require_size_conditions
+from .requirements import MAX_FLOCK, Requirements
+
+# --- The cases that meet a system's needs, from the catalogue's formulas alone.
 
 Threshold = Callable[[], float]
 _WORTH_FACTORING = 200  # trial divisions that cost about as much as listing the divisors
@@ -67,7 +68,11 @@ def better_elsewhere(requirements: Requirements, than: float) -> list[Case]:
     found = []
     for row, family in FAMILIES.items():
         # A claim within a zone promises less, and plain sequences have no flock.
-        if row not in searched and kind in family.kinds and not (family.zone or family.plain):
+        if (
+            row not in searched
+            and kind in family.kinds
+            and not (family.zone or family.is_sequence_set)
+        ):
             found += best_cases(replace(requirements, families=(family,), kind=kind), 1)
     return sorted((case for case in found if score(case) < than), key=_rank)
 
@@ -84,17 +89,17 @@ def _fitting(requirements: Requirements, worst_wanted: Threshold) -> Iterator[Ca
     for family in requirements.families:
         flock = family.choice("K")
         # The short strands of high degree come first, and let the long one of primes stop early.
-        for strand in reversed(family.size.strands(0, most)):
+        for size_range in reversed(family.size.size_ranges(0, most)):
             if isinstance(flock, InterleavedFlock):
-                yield from _interleaved(family, flock, strand, requirements, worst_wanted)
+                yield from _interleaved(family, flock, size_range, requirements, worst_wanted)
             elif isinstance(flock, SubsetSize):
-                yield from _subsets(family, strand, requirements, worst_wanted)
+                yield from _subsets(family, size_range, requirements, worst_wanted)
             else:
-                yield from _enumerated(family, strand, requirements, worst_wanted)
+                yield from _enumerated(family, size_range, requirements, worst_wanted)
 
 
 def _enumerated(
-    family: Family, strand: Strand, requirements: Requirements, worst_wanted: Threshold
+    family: Family, size_range: SizeRange, requirements: Requirements, worst_wanted: Threshold
 ) -> Iterator[Case]:
     """Any family: tries every option of every choice, at each size that is not too large."""
     # In the catalogue the score falls as the sets grow. So where no choice can mend a size that is
@@ -102,13 +107,15 @@ def _enumerated(
     goes_down = not family.is_own and not any(choice.is_searched for choice in family.choices)
     if goes_down:
         fitting = bisect_left(
-            strand.bases, True, key=lambda base: _outgrows(family, strand.at(base), requirements)
+            size_range.bases,
+            True,
+            key=lambda base: _outgrows(family, size_range.at(base), requirements),
         )
-        strand = strand._replace(bases=strand.bases[:fitting])
+        size_range = size_range._replace(bases=size_range.bases[:fitting])
     # A size whose only K is a large one can be followed by sizes that have smaller ones.
     patience = _PATIENCE if any(choice.required for choice in family.choices) else 1
     misses = 0
-    for size in strand.sizes(backwards=goes_down):
+    for size in size_range.sizes(backwards=goes_down):
         found = list(_small_enough(family, size, 0, requirements))
         cases = [case for case in found if case and _is_within_limits(case)]
         misses = 0 if cases else misses + bool(found)
@@ -185,12 +192,14 @@ def _too_large(family: Family, shape: Shape, alphabet: int, requirements: Requir
 
 
 def _subsets(
-    family: Family, strand: Strand, requirements: Requirements, worst_wanted: Threshold
+    family: Family, size_range: SizeRange, requirements: Requirements, worst_wanted: Threshold
 ) -> Iterator[Case]:
     """Row 9, whose score falls with K until K = q/2 and then stays. Below q/2 it rises with q."""
     # M is q and N is q − 1, and a set with fewer members than users is of no use.
-    enough = bisect_left(strand.bases, requirements.users, key=lambda base: strand.at(base)["q"])
-    for size in strand._replace(bases=strand.bases[enough:]).sizes():
+    enough = bisect_left(
+        size_range.bases, requirements.users, key=lambda base: size_range.at(base)["q"]
+    )
+    for size in size_range._replace(bases=size_range.bases[enough:]).sizes():
         M, K, N = family.shape.at(size | {"K": requirements.flock[0]})
         if _too_large(family, (M, K, N), family.alphabet.whole(size), requirements):
             return
@@ -210,7 +219,7 @@ def _subsets(
 def _interleaved(
     family: Family,
     flock: InterleavedFlock,
-    strand: Strand,
+    size_range: SizeRange,
     requirements: Requirements,
     worst_wanted: Threshold,
 ) -> Iterator[Case]:
@@ -220,7 +229,7 @@ def _interleaved(
     fewest_sequences = max(2, -(-requirements.users // widest))
 
     def too_large(base: int) -> bool:
-        v = strand.at(base) | {"r": fewest_sequences}
+        v = size_range.at(base) | {"r": fewest_sequences}
         M, _, period = flock.sequence_shape(v)
         return (
             period > longest
@@ -228,7 +237,9 @@ def _interleaved(
             or family.alphabet.whole(v) > requirements.max_alphabet
         )
 
-    fitting = strand._replace(bases=strand.bases[: bisect_left(strand.bases, True, key=too_large)])
+    fitting = size_range._replace(
+        bases=size_range.bases[: bisect_left(size_range.bases, True, key=too_large)]
+    )
     for size in fitting.sizes(backwards=True):
         v = size | {"r": size["q"] - 1}
         M, _, period = flock.sequence_shape(v)
@@ -292,3 +303,65 @@ def _is_within_limits(case: Case) -> bool:
     except TooLargeError:
         return False
     return True
+
+
+# --- Where no set fits: the least that each need must give way, and the set that then fits.
+
+# A flock or a length that must grow further than this is no longer near.
+_REACH = 256
+
+Loosening = Callable[[int], Requirements]
+
+
+def nearest_cases(requirements: Requirements) -> list[Case]:
+    """A case for each need that suffices to give way alone; failing that, one for several."""
+    alone = [_first_fit(loosen, most) for loosen, most in _loosenings(requirements)]
+    if any(alone):
+        return list(filter(None, alone))
+    together = _first_fit(lambda step: _all_loosened(requirements, step), limits.MAX_MEMBERS)
+    return [together] if together else []
+
+
+def _loosenings(requirements: Requirements) -> Iterator[tuple[Loosening, int]]:
+    """Each need as a function of how far it gives way, and the furthest that is tried."""
+    yield lambda d: replace(requirements, users=requirements.users - d), requirements.users - 1
+    yield (
+        lambda d: replace(requirements, flock=_widened(requirements, d)),
+        _REACH * requirements.flock[-1],
+    )
+    yield (
+        lambda d: replace(requirements, max_length=requirements.max_length + d),
+        _REACH * requirements.max_length,
+    )
+    yield (
+        lambda d: replace(requirements, max_alphabet=requirements.max_alphabet + d),
+        limits.MAX_ALPHABET - requirements.max_alphabet,
+    )
+
+
+def _widened(requirements: Requirements, distance: int) -> range:
+    """At distance 1, the gaps of a listed flock close as well."""
+    least, most = requirements.flock[0] - distance, requirements.flock[-1] + distance
+    return range(max(least, requirements.least_flock), min(most, MAX_FLOCK) + 1)
+
+
+def _all_loosened(requirements: Requirements, step: int) -> Requirements:
+    factor = step + 1
+    return replace(
+        requirements,
+        users=max(requirements.users // factor, 1),
+        flock=range(
+            max(requirements.flock[0] // factor, requirements.least_flock),
+            min(requirements.flock[-1] * factor, MAX_FLOCK) + 1,
+        ),
+        max_length=requirements.max_length * factor,
+        max_alphabet=min(requirements.max_alphabet * factor, limits.MAX_ALPHABET),
+    )
+
+
+def _first_fit(loosen: Loosening, most: int) -> Case | None:
+    """The best case at the least distance in 1..most at which any fits."""
+    if most < 1 or not any_fits(loosen(most)):
+        return None
+    distance = bisect_left(range(most), True, lo=1, key=lambda d: any_fits(loosen(d)))
+    return best_cases(loosen(distance), 1)[0]

@@ -84,12 +84,12 @@ def find(
     >>> best.row, best.params
     (11, {'n': 8, 'K': 15, 'phases': 13})
     """
-    requirements = Requirements.checked(users, flock, max_length, max_alphabet, kind, rows)
+    requirements = Requirements.from_arguments(users, flock, max_length, max_alphabet, kind, rows)
     cases = best_cases(requirements, whole_number("limit", limit, least=1))
-    return [described(case, kind) for case in cases]
+    return [candidate_of(case, kind) for case in cases]
 
 
-def described(case: Case, kind: str | None) -> Candidate:
+def candidate_of(case: Case, kind: str | None) -> Candidate:
     M, K, N = case.shape
     kind, zone = case.scope(kind)
     claimed, theta_opt = case.claim.value, welch_bound(case.shape, kind, zone, case.doppler)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from .. import limits
-from ..errors import InputError, shown, whole_number
+from ..errors import InputError, excerpt, whole_number
 from ..families.case import Case
 from ..families.catalogue import FAMILIES, Family, default_rows, families_named
 from ..spans import spans_of
@@ -31,7 +31,7 @@ class Requirements:
     kind: str | None  # None for each family's own
 
     @classmethod
-    def checked(
+    def from_arguments(
         cls,
         users: object,
         flock: object,
@@ -87,12 +87,12 @@ def _families(kind: str | None, rows: object) -> tuple[Family, ...]:
     claiming = tuple(family for family in families if kind is None or kind in family.kinds)
     if not claiming:
         kinds = " or ".join(dict.fromkeys(each for family in families for each in family.kinds))
-        raise InputError(f"the kind must be {kinds}, which these rows claim, not {shown(kind)}")
+        raise InputError(f"the kind must be {kinds}, which these rows claim, not {excerpt(kind)}")
     return claiming
 
 
 def _least_flock(families: Sequence[Family]) -> int:
-    return 1 if any(family.plain or family.is_own for family in families) else 2
+    return 1 if any(family.is_sequence_set or family.is_own for family in families) else 2
 
 
 def _flock_sizes(flock: object, least: int) -> Sequence[int]:
@@ -102,7 +102,7 @@ def _flock_sizes(flock: object, least: int) -> Sequence[int]:
         parts = [flock if flock.step > 0 else flock[::-1]]
     elif isinstance(flock, tuple) and len(flock) == 2:
         raise InputError(
-            f"flock={shown(flock)} could be two sizes or their range: give a list, or a range"
+            f"flock={excerpt(flock)} could be two sizes or their range: give a list, or a range"
         )
     else:
         listed = flock if isinstance(flock, Iterable) else [flock]
@@ -112,7 +112,7 @@ def _flock_sizes(flock: object, least: int) -> Sequence[int]:
     usable = parts[0] if len(parts) == 1 else sorted(set().union(*parts))
     if not usable:
         raise InputError(
-            f"the flock must include a size K in {least}..{MAX_FLOCK}, but it is {shown(flock)}"
+            f"the flock must include a size K in {least}..{MAX_FLOCK}, but it is {excerpt(flock)}"
         )
     return usable
 

@@ -1,6 +1,13 @@
-"""One case in, one record out, whatever goes wrong with the case."""
+"""Measuring one case into a record, which names the software and the machine."""
 
+import hashlib
+import os
+import platform
+from collections.abc import Iterator
 from datetime import UTC, datetime
+from functools import cache
+from importlib.resources import files
+from importlib.resources.abc import Traversable
 from typing import Any
 
 from ..correlation.plan.options import Options
@@ -9,9 +16,39 @@ from ..errors import InputError
 from ..families.resolve import Case
 from ..formulas.formula import Formula
 from ..version import __version__
-from .provenance import machine
-from .stop_reasons import Halt
-from .storage.records import Record
+from .storage.store import Record
+from .waiting import SweepStop
+
+# --- Which software, on which machine, made a result.
+
+# A change in these parts cannot change a result, and so leaves checkpoints valid.
+_NOT_COMPUTING = ("cli", "formats", "report", "search")
+
+
+def _sources(folder: Traversable) -> Iterator[str]:
+    """The text of every module in a folder, at any depth."""
+    for each in folder.iterdir():
+        if each.is_dir() and each.name not in _NOT_COMPUTING:
+            yield from _sources(each)
+        elif each.name.endswith(".py"):
+            yield each.read_text(encoding="utf-8")
+
+
+@cache
+def code_version() -> str:
+    """The version and a digest of the code that computes, since checkouts share a version."""
+    # In a checkout the kernels lie outside the package's folder.
+    folders = {files("qcss_verify"), files("qcss_verify.kernels")}
+    text = "".join(sorted({source for folder in folders for source in _sources(folder)}))
+    return f"{__version__} (code {hashlib.sha256(text.encode()).hexdigest()[:12]})"
+
+
+@cache
+def machine() -> str:
+    return f"{platform.node()} ({platform.system()} {platform.machine()}, {os.cpu_count()} cores)"
+
+
+# --- One case in, one record out, whatever goes wrong with the case.
 
 
 def attempt(
@@ -22,7 +59,7 @@ def attempt(
     try:
         result = verify_case(case, options, runner=runner, progress=progress).to_json()
         polynomial = case.field_polynomial()
-    except Halt:
+    except SweepStop:
         raise
     except Exception as error:
         return failed(case.family.key, case.params, options.kind, reason(error))

@@ -7,16 +7,14 @@ from math import inf
 from typing import NamedTuple
 
 from ..correlation.plan.options import Options
-from .job_queue import Job, JobQueue
-from .pending_jobs import PendingJobs
-from .plan.plans import Plan
+from .jobs import Job, JobQueue, PendingJobs
+from .plan.plans import SweepPlan
 from .run_case import attempt
-from .stop_reasons import Breakdown, Deadline
 from .storage.checkpoints import Checkpoints, Compute
-from .storage.records import Record
 from .storage.shared_store import SharedStore
+from .storage.store import Record
 from .summary import Observer, Status, Summary, verdict_of
-from .waiting import POLL_SECONDS, Wait
+from .waiting import POLL_SECONDS, Deadline, SweepFailure, Wait
 
 _STATUS_INTERVAL = 0.1
 _GRACE_SECONDS = 2.0
@@ -34,7 +32,7 @@ class Session:
 
     def __init__(
         self,
-        plan: Plan,
+        plan: SweepPlan,
         options: Options,
         deadline: Deadline,
         store: SharedStore,
@@ -48,7 +46,7 @@ class Session:
         self._summary = summary
         self._observer = observer
         self._pending = PendingJobs(plan, options, store, summary, observer)
-        self._queue = JobQueue(self._pending.streams(), self._pending.correction, self.pulse)
+        self._queue = JobQueue(self._pending.streams(), self._pending.correction, self.poll)
         self._open: dict[int, Job] = {}  # taken and not yet recorded, by id()
         self._elsewhere: list[Job] = []  # reserved by other sweeps
         self._next_retry = 0.0
@@ -73,7 +71,7 @@ class Session:
             what = f"another sweep on this store to finish {self._elsewhere[0].case.label}"
             wait = wait or Wait(what)
             wait.go_on()
-            self.pulse(f"waiting for {what}")
+            self.poll(f"waiting for {what}")
             time.sleep(POLL_SECONDS)
             self._next_retry = 0.0
 
@@ -124,15 +122,15 @@ class Session:
         """Run a case from its checkpoints, and leave new ones unless it gives a result."""
 
         def progress(stage: str, done: int, total: int) -> None:
-            self.pulse(f"{job.case.label}: {stage} {done / max(total, 1):.0%}")
+            self.poll(f"{job.case.label}: {stage} {done / max(total, 1):.0%}")
 
         checkpoints = Checkpoints(self._store, job.case, job.id, compute)
         self._current = _Measuring(job, checkpoints, since=time.monotonic())
         try:
-            self.pulse(job.case.label)
+            self.poll(job.case.label)
             record = attempt(job.case, job.options, checkpoints, progress)
         except BaseException:
-            with suppress(Breakdown):
+            with suppress(SweepFailure):
                 checkpoints.save()
             raise
         finally:
@@ -164,7 +162,7 @@ class Session:
             for record in records:
                 self._observer.refused(record)
 
-    def pulse(self, activity: str | None = None) -> None:
+    def poll(self, activity: str | None = None) -> None:
         """To be called often, whatever the sweep is doing or waiting for."""
         self._activity = activity or self._activity
         self._deadline.check()

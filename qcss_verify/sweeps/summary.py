@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .storage.records import Record, is_current
-from .storage.store import read_context, read_records
+from .storage.store import Record, is_current, read_context, read_records
 
 NO_VERDICT = "unjudged"  # measured for a kind that the claim does not speak of
 

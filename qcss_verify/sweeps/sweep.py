@@ -8,20 +8,18 @@ from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
-from ..errors import InputError, shown
+from ..correlation.plan.options import DEFAULT_MEMORY, Options
+from ..errors import InputError, excerpt
 from ..families.catalogue import Rows
 from ..families.own import record_of
-from .job_queue import JobQueue
-from .pending_jobs import PendingJobs, require_cases
-from .plan.plan_file import plan_of
-from .plan.plans import Plan
+from .jobs import JobQueue, PendingJobs, require_cases
+from .plan.plans import SweepPlan, plan_of
 from .session import Session
-from .stop_reasons import Deadline, OutOfTime
 from .storage.checkpoints import compute_here
-from .storage.records import CURRENT, FORMULAS, PATH, Context
 from .storage.shared_store import SharedStore
+from .storage.store import CURRENT, FORMULAS, PATH, Context
 from .summary import Observer, Summary
+from .waiting import Deadline, OutOfTime
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -71,11 +69,9 @@ def sweep(
     >>> summary.measured, summary.skipped, dict(summary.verdicts)
     (6, 4, {'attained': 6})
     """
-    options = Options(
-        method=method, symmetry=symmetry, threads=threads, memory=bytes_of(memory), exact=exact
-    )
+    options = Options(method=method, symmetry=symmetry, threads=threads, memory=memory, exact=exact)
     if not isinstance(db, str | os.PathLike):
-        raise InputError(f"db must be a file name, not {shown(db)}")
+        raise InputError(f"db must be a file name, not {excerpt(db)}")
     chosen = plan_of(rows, values, plan, budget=budget, until=until, kind=kind)
     summary = Summary(Path(db).absolute())
     if dry_run:
@@ -86,7 +82,7 @@ def sweep(
 
 
 def run_plan(
-    plan: Plan, options: Options, scheduler: object, summary: Summary, observer: Observer
+    plan: SweepPlan, options: Options, scheduler: object, summary: Summary, observer: Observer
 ) -> None:
     """Fills in `summary` as it goes, so that its counts outlive an interruption."""
     deadline = Deadline(plan.budget)
@@ -114,7 +110,7 @@ def run_plan(
         session.save_refused()
 
 
-def _context_of(plan: Plan) -> Context:
+def _context_of(plan: SweepPlan) -> Context:
     """What a report of these cases will need: users' formulas, and the paths that are swept."""
     context: Context = {}
     for selection in plan.selections:
@@ -128,7 +124,7 @@ def _context_of(plan: Plan) -> Context:
     return context
 
 
-def list_plan(plan: Plan, options: Options, summary: Summary) -> None:
+def list_plan(plan: SweepPlan, options: Options, summary: Summary) -> None:
     """Put into `summary.planned` the cases that would run. Nothing is written."""
     options = replace(options, exact=options.exact or plan.exact)
     require_cases(plan, Deadline(None))
@@ -139,7 +135,7 @@ def list_plan(plan: Plan, options: Options, summary: Summary) -> None:
                 closing(SharedStore(summary.db, Deadline(None), create=False))
             )
         pending = PendingJobs(plan, options, store, summary, Observer())
-        job_queue = JobQueue(pending.streams(), pending.correction, pulse=lambda: None)
+        job_queue = JobQueue(pending.streams(), pending.correction, poll=lambda: None)
         total = 0.0
         while job := job_queue.take():
             case, seconds = job.case, pending.correction.expected(job)

@@ -1,11 +1,44 @@
-"""Waiting for something outside the sweep: never in silence, and never past the budget."""
+"""How a sweep waits for something outside it, and what makes it stop."""
 
 import logging
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from math import inf
 from typing import TypeVar
+
+# --- What ends a whole sweep, as opposed to one case.
+
+
+class SweepStop(Exception):
+    """Passes through a measurement without being recorded as that case's failure."""
+
+
+class OutOfTime(SweepStop):
+    pass
+
+
+class SweepFailure(SweepStop, OSError):
+    """The store or the cluster cannot be used any more. The same sweep resumes later."""
+
+
+class Deadline:
+    """A moment `seconds` from now, or never."""
+
+    def __init__(self, seconds: float | None) -> None:
+        self._moment = time.monotonic() + (inf if seconds is None else seconds)
+
+    @property
+    def left(self) -> float:
+        return max(0.0, self._moment - time.monotonic())
+
+    def check(self) -> None:
+        if not self.left:
+            raise OutOfTime
+
+
+# --- Waiting for something outside the sweep: never in silence, and never past the budget.
 
 QUIET_SECONDS = 3.0  # a wait that lasts longer is named
 POLL_SECONDS = 0.1
@@ -48,10 +81,10 @@ def in_background(call: Callable[[], T]) -> "Future[T]":
     return future
 
 
-def awaited(future: "Future[T]", what: str, pulse: Callable[[], None]) -> T:
-    """The future's result. Meanwhile `pulse` is called often, and may raise to end the wait."""
+def awaited(future: "Future[T]", what: str, poll: Callable[[], None]) -> T:
+    """The future's result. Meanwhile `poll` is called often, and may raise to end the wait."""
     spell = Wait(what)
     while not wait([future], timeout=POLL_SECONDS).done:
         spell.go_on()
-        pulse()
+        poll()
     return future.result()

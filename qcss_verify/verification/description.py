@@ -1,6 +1,6 @@
 """What `describe` returns."""
 
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -80,7 +80,9 @@ class Description:
         >>> qv.describe(17, N=3).to_json()["odd"]["theta_max"]
         3.0
         """
-        return {name: value for name, value in asdict(self).items() if name != "results"}
+        values = asdict(replace(self, results=[]))
+        del values["results"]
+        return values
 
     def plot(self) -> "Figure":
         """The figure of `describe --plot`: the worst pair of each kind, at every shift.

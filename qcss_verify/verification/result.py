@@ -1,15 +1,40 @@
-"""A measurement together with its claim, its verdict and its bound."""
+"""A measurement together with its claim, its verdict and its lower bound."""
 
 import os
 from dataclasses import asdict, dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..claim import Claim
 from ..correlation.results import Measurement
+from ..members import Indices
 from ..qcss import QCSS
-from .grounds import Grounds
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from ..correlation.certification import Certification
+    from ..correlation.reductions.cosets import Cosets
+    from ..correlation.reductions.maps import AffineMap
+
+# --- What the proof of a result rests on, which is kept in case a certificate is asked for.
+
+
+class ProofData(NamedTuple):
+    claim: Claim | None
+    carriers: Indices | None  # of separable flocks
+    cosets: "Cosets | None"
+    level: float | None  # the witness's |R|² without its weight, if the ties near it are all equal
+    maps: list[tuple["AffineMap", int]]  # that show this, each with the partner of member 0
+    passes: int  # over conjugate sets, which it takes beside those
+
+    @classmethod
+    def of(cls, certification: "Certification", claim: Claim | None) -> "ProofData":
+        reductions = certification.reductions
+        ties = certification.level, certification.maps, certification.passes
+        return cls(claim, reductions.carriers, reductions.cosets, *ties)
+
+
+# --- A measurement together with its claim, its verdict and its bound.
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -44,7 +69,7 @@ class Result(Measurement):
 
     # The set that `check` measured, and what the proof rests on. As slots they stay out of the
     # fields, and so out of JSON, data frames and comparisons.
-    __slots__ = ("_grounds", "_qcss")
+    __slots__ = ("_proof_data", "_qcss")
 
     row: int | str | None
     params: dict[str, Any] | None
@@ -140,15 +165,15 @@ class Result(Measurement):
         ]
 
 
-def amended(
-    result: Result, qcss: QCSS | None = None, grounds: Grounds | None = None, **changes: Any
+def copy_with(
+    result: Result, qcss: QCSS | None = None, proof_data: ProofData | None = None, **changes: Any
 ) -> Result:
     """A changed copy, which remembers the set and the grounds that it had or is now given."""
     copy = replace(result, **changes)
-    for name, given in (("_qcss", qcss), ("_grounds", grounds)):
+    for name, given in (("_qcss", qcss), ("_proof_data", proof_data)):
         object.__setattr__(copy, name, getattr(result, name, None) if given is None else given)
     return copy
 
 
-def grounds_of(result: Result) -> Grounds | None:
-    return getattr(result, "_grounds", None)
+def proof_data_of(result: Result) -> ProofData | None:
+    return getattr(result, "_proof_data", None)

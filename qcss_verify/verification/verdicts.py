@@ -1,16 +1,30 @@
-"""The verdict on a claim. Every comparison here is exact."""
+"""The verdict on a claim, and the notes that a reader should see beside it."""
 
+from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
+from math import sqrt
+
+import numpy as np
 
 from ..algebra.surds import Surd
 from ..claim import Claim
 from ..correlation.certification import Certification
+from ..correlation.doppler import doppler_witness
+from ..correlation.passes.maxima import Peak, locate
+from ..correlation.passes.tiles import PackedTile, TileStage
+from ..correlation.passes.witnesses import ExactWitness
+from ..correlation.plan.workspace import Workspace
+from ..correlation.results import Measurement, Witness
+from ..members import NO_ALPHABET, Members
+
+# --- The verdict on a claim. Every comparison here is exact.
 
 # Seconds of one core that near-ties may take when the user has not asked for an exact result.
-PATIENCE = 60.0
+TIE_SECONDS = 60.0
 # A user's own set may miss its claim by a hair, so there "attained" is worth this long as well.
-OWN_SET_PATIENCE = 10.0
-_PATIENCE_ENTRIES = 10**10  # a larger set, which took longer itself, gets more in proportion
+OWN_SET_TIE_SECONDS = 10.0
+_TIE_SECONDS_ENTRIES = 10**10  # a larger set, which took longer itself, gets more in proportion
 
 
 def verdict_on(claim: Claim, certification: Certification, is_own_set: bool) -> str | None:
@@ -20,17 +34,17 @@ def verdict_on(claim: Claim, certification: Certification, is_own_set: bool) -> 
     verdict = _verdict_so_far(claim, certification)
     for look_closer in (certification.narrow, certification.decide_ties):
         if verdict == "undecided":
-            look_closer(_patience(certification))
+            look_closer(_time_limit(certification))
             verdict = _verdict_so_far(claim, certification)
     if verdict == "attained" and is_own_set:
-        certification.decide_ties(OWN_SET_PATIENCE)
+        certification.decide_ties(OWN_SET_TIE_SECONDS)
         verdict = _verdict_so_far(claim, certification)
     return verdict
 
 
-def _patience(certification: Certification) -> float:
+def _time_limit(certification: Certification) -> float:
     entries = len(certification.plan.pairing.order) * certification.plan.terms
-    return PATIENCE * max(1, entries / _PATIENCE_ENTRIES)
+    return TIE_SECONDS * max(1, entries / _TIE_SECONDS_ENTRIES)
 
 
 def _verdict_so_far(claim: Claim, certification: Certification) -> str:
@@ -58,7 +72,128 @@ def is_perfect(certification: Certification) -> bool | None:
     if certification.rounding:
         return False if certification.interval()[0] > 0 else None
     if certification.best.magnitude.has_square(Surd(0)):
-        certification.decide_ties(_patience(certification))
+        certification.decide_ties(_time_limit(certification))
     if not certification.best.magnitude.has_square(Surd(0)):
         return False
     return True if certification.is_exact else None
+
+
+# --- Members that are the same up to a shift and a constant phase: their correlation is K·N.
+
+
+@dataclass(frozen=True, eq=False)
+class FullPeaks(TileStage):
+    """A task gives the first pairs (i, j) with a power of at least `floor`."""
+
+    label = "naming equivalent members"
+    floor: float
+    most: int
+
+    def run(self, index: int, workspace: Workspace) -> np.ndarray:
+        tile, order = PackedTile(self.plan, index, workspace), self.plan.pairing.order
+        rows, columns = np.nonzero(tile.cross_peaks() >= np.float64(self.floor))
+        pairs = np.column_stack([order[tile.rows[rows]], order[tile.columns[columns]]])
+        return np.sort(pairs[: self.most], axis=1)
+
+
+def is_full(found: ExactWitness | None, workspace: Workspace) -> bool:
+    """Whether a correlation of roots of unity is exactly K·N."""
+    _, K, N = workspace.members.shape
+    has_alphabet = workspace.members.alphabet != NO_ALPHABET
+    return has_alphabet and found is not None and found.magnitude.has_square(Surd((K * N) ** 2))
+
+
+def equivalent_members(certification: Certification, most: int) -> list[Witness]:
+    """Some pairs of different members whose correlation is exactly K·N."""
+    plan, workspace = certification.plan, certification.workspace
+    _, K, N = workspace.members.shape
+    stage = FullPeaks(plan, certification.floor_under(K * N), most)
+    outcomes = certification.run_stage(stage, in_order=True)
+    pairs = sorted(islice((pair for outcome in outcomes for pair in outcome.tolist()), most))
+    outcomes.close()
+    witnesses = (locate(plan, Peak(0, i, j), True, workspace) for i, j in pairs)
+    return [each for each in witnesses if is_full(certification.evaluate(each), workspace)]
+
+
+# --- Sentences that a reader of a verdict should see.
+
+_MOST_NAMED = 10
+
+
+def on_equivalents(certification: Certification) -> list[str]:
+    """Names the members that make the maximum K·N."""
+    best, pairing = certification.best, certification.plan.pairing
+    if best is None or not is_full(best, certification.workspace):
+        return []
+    if (D := certification.options.doppler or 1) > 1:
+        i, j, tau, f = doppler_witness(best.witness, D)
+        other = "itself" if i == j else f"member {j}"
+        return [f"Member {i} cannot be told from {other} at shift {tau} and Doppler shift {f}."]
+    pairs = equivalent_members(certification, _MOST_NAMED)
+    notes = [_equivalence(certification, witness) for witness in pairs or [best.witness]]
+    if len(pairs) == _MOST_NAMED or (pairs and len(pairing.rows) < len(pairing.order)):
+        notes.append("There may be more such pairs.")
+    return notes
+
+
+def _equivalence(certification: Certification, witness: Witness) -> str:
+    i, j, tau = witness.i, witness.j, witness.tau
+    x, y = certification.workspace.members.take(np.array([i, j]))
+    if i != j and np.array_equal(x, y):
+        return f"Members {i} and {j} are duplicates."
+    same = certification.options.kind == "periodic" and np.array_equal(x, np.roll(y, -tau, axis=1))
+    phase = "" if same else ", up to a constant phase"
+    if i == j:
+        return f"Member {i} repeats itself at shift {tau}{phase}."
+    if tau == 0:
+        return f"Members {i} and {j} are duplicates{phase}."
+    return f"Members {i} and {j} are shift-equivalent, at shift {tau}{phase}."
+
+
+def on_changes(
+    members: Members, measured: Measurement, claim: Claim | None, verdict: str | None
+) -> list[str]:
+    """What was done to the user's data on its way in, and whether the verdict could rest on it."""
+    changes, (_, K, N) = members.changes, members.shape
+    notes = [f"On reading: {warning}." for warning in changes.warnings]
+    if changes.scale != 1:
+        factor = changes.scale**2
+        notes.append(
+            f"The entries' common modulus {changes.scale:.9g} was divided out. The result and any "
+            f"verdict are about unit entries; the data's own ϑ_max is {factor:.9g} times as large."
+        )
+    if changes.moved:
+        # By Cauchy and Schwarz, for errors of norm at most √(K·N)·moved in each of two members.
+        effect = 2 * changes.moved * sqrt(K * N * members.energy) + K * N * changes.moved**2
+        target = "roots of unity" if members.alphabet else "floats"
+        note = (
+            f"Entries were moved by up to {changes.moved:.2g} to the nearest {target}, which are "
+            f"what is measured. That can change a correlation by up to {effect:.2g}"
+        )
+        if claim and verdict:
+            is_near = measured.lower - effect <= claim.value <= measured.upper + effect
+            note += (
+                ", and so could overturn this verdict"
+                if is_near
+                else ", too little to change the verdict"
+            )
+        if members.alphabet:
+            note += ". --notation values, or as_they_are=True, measures the entries as given"
+        notes.append(f"{note}.")
+    if verdict == "violated" and changes.narrow_type:
+        notes.append(
+            f"The exponents came as {changes.narrow_type}, whose arithmetic may have wrapped round "
+            "in silence. Compute them in int64, as the tables of qv.field are."
+        )
+    return notes
+
+
+def on_verdict(verdict: str | None, certification: Certification) -> list[str]:
+    if certification.rounding:
+        return [
+            "Plain values are rounded when they are given a Doppler shift, which can change a "
+            f"correlation by up to {certification.rounding:.2g}. The interval allows for that."
+        ]
+    if verdict == "undecided":
+        return ["The claim lies within the enclosure, among many near-ties: --exact decides it."]
+    return []

@@ -3,16 +3,15 @@
 from dataclasses import asdict, replace
 
 from ..claim import FALLS_SHORT, Claim
-from ..correlation.plan.options import DEFAULT_MEMORY, Options, bytes_of
+from ..correlation.plan.options import DEFAULT_MEMORY, Options
 from ..correlation.plan.stages import Progress, Runner
-from ..families.building import require_room
+from ..families.building import require_builder_fits
 from ..families.catalogue import FAMILIES, Row
 from ..families.family import READ_AS_BOUND, TABLE_2
 from ..families.resolve import Case, resolve
 from ..qcss import QCSS, members_of
 from ..version import __version__
-from .grounds import Grounds
-from .result import Result, amended
+from .result import ProofData, Result, copy_with
 
 
 def verify(
@@ -43,23 +42,29 @@ def verify(
     (4.0, 'attained')
     """
     case = resolve(row, params)
-    kind, zone = case.scope(kind, zone)
     options = Options(
-        method, symmetry, threads, bytes_of(memory), kind, zone, exact, distribution, doppler
+        method, symmetry, threads, memory, exact=exact, distribution=distribution, doppler=doppler
     )
-    return verify_case(case, options)
+    return verify_case(case, options_for(case, options, kind, zone))
+
+
+def options_for(
+    case: Case, options: Options, kind: str | None = None, zone: int | None = None
+) -> Options:
+    """Return the options with this kind and zone, or else with those of the family's claim."""
+    kind, zone = case.scope(kind, zone)
+    return replace(options, kind=kind, zone=zone, doppler=options.doppler or case.doppler)
 
 
 def verify_case(
     case: Case, options: Options, *, runner: Runner | None = None, progress: Progress | None = None
 ) -> Result:
-    """Measures the kind and the zone of `options`. `case.scope` gives the family's own."""
-    options = replace(options, doppler=options.doppler or case.doppler)
+    """Build and measure a case, and judge its claim. The options come from `options_for`."""
     is_claimed = case.is_claimed(options.kind, options.zone, options.doppler)
     claim = case.claim if is_claimed else None
     if claim and (options.doppler or 1) < (case.doppler or 1):  # where only the bound follows
         claim = replace(claim, equality=False)
-    require_room(case.family, case.shape, max(options.memory, DEFAULT_MEMORY))
+    require_builder_fits(case.family, case.shape, max(options.memory, DEFAULT_MEMORY))
     qcss, is_own = case.build(), case.family.is_own
     result = _judged(qcss, options, claim, runner, progress, is_own)
     printed = asdict(case.printed) if case.family.in_paper else None
@@ -69,7 +74,7 @@ def verify_case(
     if not is_claimed:
         whose = "The paper's claim" if printed and len(case.kinds) == 1 else "The claim"
         notes.append(f"{whose} is about {case.claim.scope_text}: no verdict.")
-    return amended(
+    return copy_with(
         result,
         # A row of the catalogue can be built again, but a user's builder may change.
         qcss if is_own else None,
@@ -117,8 +122,7 @@ def _judged(
     # These load Numba.
     from ..correlation.certification import certify
     from .lower_bounds import lower_bounds
-    from .notes import on_changes, on_equivalents, on_verdict
-    from .verdicts import is_perfect, verdict_on
+    from .verdicts import is_perfect, on_changes, on_equivalents, on_verdict, verdict_on
 
     certification = certify(qcss, options, runner, progress)
     perfect = is_perfect(certification)
@@ -158,4 +162,4 @@ def _judged(
         assumptions=members_of(qcss).changes.assumptions,
         version=__version__,
     )
-    return amended(result, grounds=Grounds.of(certification, claim))
+    return copy_with(result, proof_data=ProofData.of(certification, claim))

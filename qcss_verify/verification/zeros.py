@@ -17,7 +17,7 @@ from ..correlation.plan.stages import Progress
 from ..correlation.profiles import energies, profiles
 from ..correlation.results import Witness
 from ..members import StoredMembers, ValueMembers
-from ..qcss import QCSS, member_runs, member_values, members_of, qcss_of
+from ..qcss import QCSS, member_chunks, member_values, members_of, qcss_of
 
 _MOST_PAIRS = 5  # that are proven and named
 
@@ -46,7 +46,7 @@ class ZeroZones:
         M, K, N = self._qcss.shape
         a, b = weights = np.random.default_rng(0).uniform(-1, 1, (2, M))
         sums, mainlobes = np.zeros((2, K * N), np.complex128), 0.0
-        for run in member_runs(self._qcss):
+        for run in member_chunks(self._qcss):
             values = member_values(self._qcss, run)
             sums += weights[:, run] @ values.reshape(len(run), -1)
             mainlobes += float(a[run] * b[run] @ energies(values))
@@ -91,7 +91,7 @@ def on_complements(qcss: QCSS, options: Options, progress: Progress | None) -> l
         return []
     # Complementary sequences have power spectra that add up to their energies, at any frequency.
     waves = values_of(np.outer(np.arange(N), [163, 407]) % 1021, 1021)
-    parts = (member_values(qcss, run).reshape(-1, N) for run in member_runs(qcss))
+    parts = (member_values(qcss, run).reshape(-1, N) for run in member_chunks(qcss))
     excess = np.concatenate([abs(x @ waves) ** 2 - energies(x[:, None])[:, None] for x in parts])
     tolerance = 1e-12 * N * members_of(qcss).energy
     options = replace(options, kind="aperiodic")

@@ -9,13 +9,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qcss_verify.algebra import polynomials
-from qcss_verify.algebra.fields import Field
-from qcss_verify.algebra.galois_ring import hensel_lift, ring_traces
+from qcss_verify.algebra.fields import (
+    Field,
+    conway_polynomial,
+    hensel_lift,
+    polynomial_text,
+    recurring,
+    ring_traces,
+)
 from qcss_verify.algebra.integers import divisors, is_prime, least_primitive_root
-from qcss_verify.algebra.polynomials import field_polynomial
-from qcss_verify.algebra.recurrences import recurring
 from qcss_verify.algebra.residues import narrowed, outer_mod, ramps, sum_mod
+from qcss_verify.families.parameters.sizes import MAX_SIZE
 
 # Each side of every change of integer type, for sums and for products.
 MODULI = st.sampled_from([2, 3, 15, 16, 17, 127, 128, 129, 255, 256, 257]) | st.sampled_from(
@@ -39,7 +43,7 @@ def test_tables_agree_with_galois(p, n):
     assert ours.logs[0] == 0
     assert ours.logs[ours.powers].tolist() == list(range(p**n - 1))
     assert ours.add(ours.powers, ours.powers[::-1]).tolist() == (powers + powers[::-1]).tolist()
-    assert str(field_polynomial(p, n)) == str(GF.irreducible_poly)
+    assert polynomial_text(conway_polynomial(p, n)) == str(GF.irreducible_poly)
     if n % 2 == 0:
         subfield = powers[:: p ** (n // 2) + 1]
         traces = sum((subfield ** (p**i) for i in range(n // 2)), GF(0))
@@ -61,19 +65,14 @@ def test_number_theory_agrees_with_galois():
     assert all(list(divisors(k)) == galois.divisors(k) for k in range(1, 200))
 
 
-@pytest.mark.parametrize(
-    ("p", "n", "text"), [(2, 6, "x^6 + x + 1"), (3, 2, "x^2 + x + 2"), (5, 3, "x^3 + 3x + 2")]
-)
-def test_without_a_conway_polynomial_the_least_primitive_one_is_recorded(monkeypatch, p, n, text):
-    monkeypatch.setattr(polynomials, "_conway", lambda p, n: None)
-    assert str(field_polynomial.__wrapped__(p, n)) == f"{text} (no Conway polynomial is listed)"
-
-
-def test_galois_itself_is_asked_if_its_table_has_moved(monkeypatch):
-    read = polynomials._conway(2, 8), polynomials._conway(2, 5000)
-    monkeypatch.setattr(polynomials, "find_spec", lambda name: None)
-    assert (polynomials._conway(2, 8), polynomials._conway(2, 5000)) == read
-    assert read == ((1, 0, 1, 1, 1, 0, 0, 0, 1), None)
+def test_every_extension_field_within_the_limits_has_the_conway_polynomial_of_galois():
+    # The table is read directly, since `galois.conway_poly` would compile each of 564 prime fields.
+    table = galois._databases.ConwayPolyDatabase()
+    fields = [(p, n) for p in galois.primes(2**12) for n in range(2, 25) if p**n <= MAX_SIZE]
+    assert len(fields) == 684
+    for p, n in fields:
+        listed = dict(zip(*table.fetch(p, n), strict=True))
+        assert conway_polynomial(p, n) == tuple(listed.get(degree, 0) for degree in range(n + 1))
 
 
 def test_building_leaves_galois_and_its_fields_alone():

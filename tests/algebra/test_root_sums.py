@@ -11,10 +11,21 @@ from hypothesis import strategies as st
 from near_misses import hair
 
 from qcss_verify.algebra import cyclotomic
-from qcss_verify.algebra.cyclotomic import Room, Terms, discriminant_within, product_of, vanishes
-from qcss_verify.algebra.floats import exact_dot
+from qcss_verify.algebra.cyclotomic import (
+    Resources,
+    Terms,
+    discriminant_within,
+    product_of,
+    vanishes,
+)
 from qcss_verify.algebra.integers import factors
-from qcss_verify.algebra.root_sums import RootProduct, RootSum, has_square, have_one_magnitude
+from qcss_verify.algebra.magnitudes import (
+    RootProduct,
+    RootSum,
+    exact_dot,
+    has_square,
+    have_one_magnitude,
+)
 from qcss_verify.algebra.surds import Surd
 from qcss_verify.errors import TooLargeError
 
@@ -28,7 +39,7 @@ def terms(exponents, order, counts=None):
 
 
 def magnitude(exponents, order, counts=None):
-    return RootSum(terms(exponents, order, counts), Room())
+    return RootSum(terms(exponents, order, counts), Resources())
 
 
 def gauss(p):
@@ -44,8 +55,8 @@ def random_terms(rng, order, count):
 )
 def test_the_interval_holds_the_square_and_the_floats_hold_the_root(order, count, seed, bits):
     R = random_terms(np.random.default_rng(seed), order, count)
-    found = RootSum(R, Room())
-    low, high = found.square_between(bits)
+    found = RootSum(R, Resources())
+    low, high = found.square_interval(bits)
     assert Fraction(found.lower) ** 2 <= low <= high <= Fraction(found.upper) ** 2
     assert high - low < 2.0 ** (40 - bits)
     with ctx.workprec(800):
@@ -68,14 +79,14 @@ def test_every_route_of_the_zero_test_agrees_with_division(route, order, seed, s
     product = fmpz_poly(f.dense().tolist()) * fmpz_poly(g.dense().tolist())
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(cyclotomic, "_can_be_listed", lambda *_: route == "listed")
-        patch.setattr(cyclotomic, "_FLINT_SECONDS", 0 if route == "in FLINT" else 1)
-        room = Room(48 + 6 * order) if route == "in slices" else Room()
+        patch.setattr(cyclotomic, "FLINT_SECONDS", 0 if route == "in FLINT" else 1)
+        room = Resources(48 + 6 * order) if route == "in slices" else Resources()
         assert vanishes([(f, g)], room) == (product % fmpz_poly.cyclotomic(order) == 0)
 
 
 def test_counts_that_would_wrap_round_to_zero_do_not():
     big = terms([0], 5, [2**32])
-    assert not vanishes([(big, big)], Room())
+    assert not vanishes([(big, big)], Resources())
 
 
 def test_the_zero_test_keeps_to_its_memory_and_can_be_stopped():
@@ -84,13 +95,13 @@ def test_the_zero_test_keeps_to_its_memory_and_can_be_stopped():
     R = terms(powers * (p - 1) + p * np.arange(p - 1), p * (p - 1))  # a Gauss sum
     tracemalloc.start()
     try:
-        assert has_square(R, Surd(p), Room(2**20, lambda: pulses.append(1)))
+        assert has_square(R, Surd(p), Resources(2**20, lambda: pulses.append(1)))
         assert tracemalloc.get_traced_memory()[1] < 2**20 < 8 * R.order
     finally:
         tracemalloc.stop()
     assert len(pulses) > 100
     with pytest.raises(TooLargeError, match="raise --memory"):
-        product_of(R, R, Room(2**20))
+        product_of(R, R, Resources(2**20))
 
 
 @pytest.mark.parametrize("p", [5, 7, 101, 1009])
@@ -126,9 +137,9 @@ def test_magnitudes_that_no_interval_of_the_first_precision_tells_apart():
 
 def test_sums_with_the_same_exponents_or_the_same_counts_may_differ():
     R = terms([0, 1], 5)
-    assert have_one_magnitude(R, terms([3, 2], 5), Room())
+    assert have_one_magnitude(R, terms([3, 2], 5), Resources())
     for other in (terms([0, 2], 5), terms([0, 1], 5, [1, 2]), terms([0, 1], 7)):
-        assert not have_one_magnitude(R, other, Room())
+        assert not have_one_magnitude(R, other, Resources())
 
 
 def test_a_vanishing_sum_that_is_no_single_polygon():

@@ -5,8 +5,7 @@ from math import gcd, prod
 
 import pytest
 
-from qcss_verify.algebra.integers import divisors
-from qcss_verify.algebra.units import coset_count, coset_leaders, unit_cycles
+from qcss_verify.algebra.integers import coset_count, coset_leaders, divisors, unit_cycles
 
 
 def generated(A, generators, exponents):

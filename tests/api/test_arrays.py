@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from strategies import KINDS, ZONES, random_set, sets
 
 import qcss_verify as qv
-from qcss_verify.correlation.sidelobes import sidelobes
+from qcss_verify.correlation.profiles import sidelobes
 
 
 def by_definition(x, y, tau, kind):

@@ -165,7 +165,7 @@ def test_the_distribution_adds_up():
     ],
 )
 def test_bad_input_is_refused_before_any_work(monkeypatch, arguments, cause):
-    for name in ("verify.verify_case", "check.checked"):
+    for name in ("verify.verify_case", "check.check_parsed"):
         monkeypatch.setattr(f"qcss_verify.cli.{name}", None)
     outcome = run(*(EXAMPLE if word == "EXAMPLE" else word for word in arguments.split()), code=2)
     assert outcome.stdout == "" and list(Path().iterdir()) == []

@@ -86,7 +86,7 @@ def test_the_reference_names_every_flag(name):
 
 
 def test_the_reference_names_every_json_key():
-    from qcss_verify.correlation.sidelobes import Sidelobes
+    from qcss_verify.correlation.profiles import Sidelobes
     from qcss_verify.verification.matching import Comparison, Match
     from qcss_verify.verification.result import Result
 

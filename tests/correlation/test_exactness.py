@@ -18,8 +18,8 @@ from qcss_verify.algebra.surds import Surd
 from qcss_verify.bounds import welch_bound
 from qcss_verify.correlation.certification import Certification, enclose
 from qcss_verify.correlation.methods.error_bounds import DOUBLE, fixed_point_error
-from qcss_verify.correlation.passes.exact_ties import ExactTies, Narrowing
-from qcss_verify.correlation.passes.maxima import Maxima, Role
+from qcss_verify.correlation.passes.maxima import Maxima, RecordKind
+from qcss_verify.correlation.passes.ties import ExactTies, Narrowing
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.results import Witness
 
@@ -124,7 +124,7 @@ def test_the_error_of_separable_flocks_is_that_of_a_product():
 
 
 @pytest.mark.parametrize("factor", [1 + 1e-9, 1 - 1e-9])
-@pytest.mark.parametrize("role", [Role.AUTO, Role.CROSS])
+@pytest.mark.parametrize("role", [RecordKind.AUTO, RecordKind.CROSS])
 def test_a_peak_that_disagrees_with_its_witness_is_an_error(factor, role):
     def tampering(stage, workspace):
         for index in range(stage.count):
@@ -199,7 +199,7 @@ def test_autocorrelations_that_tie_but_round_apart_are_all_kept():
     assert [(i, j) for i, j, _ in near_ties_of(certification)] == [(m, m) for m in range(12)]
 
 
-@pytest.mark.parametrize("role", [Role.AUTO, Role.CROSS])
+@pytest.mark.parametrize("role", [RecordKind.AUTO, RecordKind.CROSS])
 def test_a_member_or_a_pair_that_was_not_evaluated_is_an_error(role):
     def short(stage, workspace):
         for index in range(stage.count):

@@ -10,9 +10,9 @@ from qcss_verify import QCSS
 from qcss_verify.algebra.fields import field
 from qcss_verify.bounds import welch_bound
 from qcss_verify.errors import InputError
-from qcss_verify.families.builders.interleaving import interleave
 from qcss_verify.families.catalogue import FAMILIES
 from qcss_verify.families.resolve import build
+from qcss_verify.families.sequences import interleave
 from qcss_verify.qcss import members_of
 
 

@@ -15,10 +15,10 @@ from hypothesis import strategies as st
 
 from qcss_verify import QCSS, save
 from qcss_verify.errors import InputError, TooLargeError
-from qcss_verify.formats import detection
+from qcss_verify.formats import reading as detection
 from qcss_verify.formats.core import file_limits
 from qcss_verify.formats.reading import load, read
-from qcss_verify.formats.text.packed import BITS_PER_DIGIT
+from qcss_verify.formats.text.words import BITS_PER_DIGIT
 
 ROWS = "0 0 1\n0 1 0\n1 0 0\n1 1 1\n"
 

@@ -8,7 +8,8 @@ from agreement import assert_matches_oracle
 from processes import run_python
 from strategies import random_set
 
-from qcss_verify.kernels import launching, numba_threads
+from qcss_verify.kernels import launching
+from qcss_verify.kernels import launching as numba_threads
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="forks, or limits the address space")
 

@@ -13,7 +13,7 @@ import pytest
 from report_support import NEWER_KEYS, failed, flowing, record, report, store_of, summary_of
 
 from qcss_verify.families.catalogue import FAMILIES
-from qcss_verify.report import explanations
+from qcss_verify.report import sentences
 
 FOR_PEOPLE = ("text", "markdown", "latex", "html")
 ENCLOSED = record(17, {"N": 9}, proof="enclosure", upper=9 + 3.11e-9)
@@ -58,10 +58,8 @@ def test_a_report_explains_itself(tmp_path, form, claim, within, mark):
 
 def test_only_the_cases_that_the_paper_spells_out_go_unmarked():
     spelt_out, rebuilt = (record(16, {"q": 16, "r": r, "K": 3}) for r in (15, 5))
-    assert "Reconstructions" not in explanations.source(summary_of([spelt_out]).entries)
-    assert ": some cases of row 16." in explanations.source(
-        summary_of([spelt_out, rebuilt]).entries
-    )
+    assert "Reconstructions" not in sentences.source(summary_of([spelt_out]).entries)
+    assert ": some cases of row 16." in sentences.source(summary_of([spelt_out, rebuilt]).entries)
 
 
 def test_the_page_opens_with_one_figure_and_sets_its_formulas(tmp_path):

@@ -21,8 +21,7 @@ from report_support import (
 )
 
 from qcss_verify.report.outline import full_outline, paper_outline
-from qcss_verify.report.writers.latex import as_latex
-from qcss_verify.report.writers.latex_text import latex_text
+from qcss_verify.report.writers.latex import as_latex, latex_text
 from qcss_verify.report.writers.markdown import as_markdown
 from qcss_verify.report.writers.records import as_csv
 

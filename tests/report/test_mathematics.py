@@ -10,7 +10,7 @@ from qcss_verify.families.limit import limit_along
 from qcss_verify.families.paths import listed_paths
 from qcss_verify.report.mathematics import pieces
 from qcss_verify.report.writers.html_page import html_text
-from qcss_verify.report.writers.latex_text import latex_text
+from qcss_verify.report.writers.latex import latex_text
 
 
 def formulas_of(family):

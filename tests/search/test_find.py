@@ -13,8 +13,8 @@ from qcss_verify.families.catalogue import FAMILIES
 from qcss_verify.families.parameters.sizes import SIZE
 from qcss_verify.families.resolve import Case, admissible, resolve
 from qcss_verify.search import best_fits
+from qcss_verify.search.best_fits import nearest_cases
 from qcss_verify.search.find import find
-from qcss_verify.search.nearest_fits import nearest_cases
 from qcss_verify.search.requirements import Requirements
 
 WIDEST, LONGEST = 9, 24
@@ -109,8 +109,8 @@ def test_bad_needs_are_refused(requirements):
 def test_each_need_gives_way_by_the_least_that_helps():
     requirements = {"users": 60, "flock": [2, 3], "max_length": 5, "max_alphabet": 4}
     assert not brute_force(**requirements)
-    checked = Requirements.checked(**requirements)
-    nearest = {tuple(checked.unmet_by(case)): case for case in nearest_cases(checked)}
+    from_arguments = Requirements.from_arguments(**requirements)
+    nearest = {tuple(from_arguments.unmet_by(case)): case for case in nearest_cases(from_arguments)}
 
     def first(name, values):
         return next(value for value in values if brute_force(**requirements | {name: value}))
@@ -124,7 +124,7 @@ def test_each_need_gives_way_by_the_least_that_helps():
 
 
 def test_several_needs_give_way_where_no_single_one_helps():
-    requirements = Requirements.checked(users=10, flock=3, max_length=1, max_alphabet=1)
+    requirements = Requirements.from_arguments(users=10, flock=3, max_length=1, max_alphabet=1)
     (case,) = nearest_cases(requirements)
     assert {"max_length", "max_alphabet"} <= set(requirements.unmet_by(case))
 

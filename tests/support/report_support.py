@@ -12,10 +12,9 @@ from qcss_verify.bounds import best_bound, welch_bound
 from qcss_verify.cli.main import cli
 from qcss_verify.correlation.results import Witness
 from qcss_verify.families.resolve import resolve
-from qcss_verify.report.entries import entries_of
+from qcss_verify.report.cases import cases_of
 from qcss_verify.report.summary import StoreSummary
-from qcss_verify.sweeps.storage.records import Record
-from qcss_verify.sweeps.storage.store import Store
+from qcss_verify.sweeps.storage.store import Record, Store
 from qcss_verify.verification.result import Result
 
 NEWER_KEYS = (
@@ -98,7 +97,7 @@ def saying(text):
 
 
 def summary_of(records):
-    return StoreSummary("results.db", entries_of(records, "results.db"))
+    return StoreSummary("results.db", cases_of(records, "results.db"))
 
 
 def store_of(folder, records):

@@ -13,13 +13,13 @@ from sweep_support import SMALL, TILED, answers, count, sweep_command
 import qcss_verify as qv
 from qcss_verify.algebra.surds import Surd
 from qcss_verify.claim import Claim
-from qcss_verify.cli import sweep_display
-from qcss_verify.cli.sweep_display import Display
+from qcss_verify.cli import sweep as sweep_display
+from qcss_verify.cli.sweep import Display
 from qcss_verify.correlation.passes.maxima import Maxima
 from qcss_verify.families.catalogue import FAMILIES
 from qcss_verify.families.paths import climbing_path
 from qcss_verify.families.resolve import Case
-from qcss_verify.sweeps import session, stop_reasons
+from qcss_verify.sweeps import session, waiting
 from qcss_verify.sweeps.plan.ladder import rungs
 from qcss_verify.sweeps.storage import checkpoints
 from qcss_verify.sweeps.storage.store import Store, read_records
@@ -214,7 +214,7 @@ def test_a_case_resumes_after_every_single_task_of_every_stage(db, tmp_path, mon
     def one_task(stage, workspace, tasks):
         for task in tasks:
             if next(allowance, None) is None:
-                raise stop_reasons.OutOfTime
+                raise waiting.OutOfTime
             labels.add(stage.label)
             yield task, stage.run(task, workspace)
 
@@ -233,12 +233,12 @@ def test_a_case_resumes_after_every_single_task_of_every_stage(db, tmp_path, mon
 
 @pytest.mark.parametrize("change", ["memory", "software"])
 def test_checkpoints_of_other_tiles_or_other_software_are_not_used(db, tiles, monkeypatch, change):
-    tiles.trouble[3] = stop_reasons.OutOfTime()
+    tiles.trouble[3] = waiting.OutOfTime()
     result = sweep_command(db, *TILED)
     assert (result.exit_code, count(db, "checkpoints"), count(db, "records")) == (0, 3, 0)
     tiles.clear()
     if change == "software":
-        monkeypatch.setattr(checkpoints, "edition", lambda: "9.9")
+        monkeypatch.setattr(checkpoints, "code_version", lambda: "9.9")
     sweep_command(db, *TILED, *(["--memory", "4MiB"] if change == "memory" else []))
     assert tiles[:3] == [0, 1, 2]
     assert count(db, "checkpoints") == 0
@@ -261,7 +261,7 @@ def test_a_short_case_writes_no_checkpoint(db, monkeypatch):
 
 def test_a_budget_stops_a_climb_and_the_next_run_goes_on(db, tiles, monkeypatch):
     # The clock is the number of tiles.
-    monkeypatch.setattr(stop_reasons, "time", type("Clock", (), {"monotonic": lambda: len(tiles)}))
+    monkeypatch.setattr(waiting, "time", type("Clock", (), {"monotonic": lambda: len(tiles)}))
     ladder = qv.sweep(["S5", 10], budget="1s", db=db, dry_run=True).planned
     result = sweep_command(db, "S5", 10, "--budget", "6s")
     assert (result.exit_code, len(tiles)) == (0, 6)

@@ -51,7 +51,7 @@ def no_default_proof(monkeypatch):
 
 
 def test_too_many_near_ties_leave_a_close_claim_undecided(monkeypatch, no_default_proof):
-    monkeypatch.setattr(verdicts, "PATIENCE", 0)
+    monkeypatch.setattr(verdicts, "TIE_SECONDS", 0)
     qcss = qv.build(16, q=16, K=3)
     result = judged(qcss, 4 + TINY)
     assert (result.verdict, result.proof) == ("undecided", "enclosure")
@@ -140,7 +140,7 @@ def test_a_set_without_nontrivial_correlations_gets_no_verdict():
 
 
 def test_a_zero_witness_among_undecided_ties_is_not_called_perfect(monkeypatch, no_default_proof):
-    monkeypatch.setattr(verdicts, "PATIENCE", 0)
+    monkeypatch.setattr(verdicts, "TIE_SECONDS", 0)
     k, t = np.ogrid[:7, :7]
     result = check_set(qv.QCSS((k * t % 7)[None], 7), Options())
     assert (result.theta_max, result.perfect) == (0, None)

@@ -8,16 +8,17 @@ from ...kernels import bitsliced as kernel
 from ...kernels.host import VECTOR_POPCOUNT, aligned
 from ...kernels.tile import Tile
 from ...members import Exponents, Indices
+from ...timings import NATIVE_WORD_SECONDS, PACKING_SECONDS, WORD_SECONDS
 from ..plan.workspace import Workspace
 from .correlator import Block, Coordinates
-from .lanewise import Lanewise
+from .tile_correlator import TileCorrelator
 
 _L1_BYTES = 2**15
-_WORD_SECONDS = 4.4e-10 if VECTOR_POPCOUNT else 1.2e-9
+_WORD_SECONDS = NATIVE_WORD_SECONDS if VECTOR_POPCOUNT else WORD_SECONDS
 
 
 @dataclass(frozen=True)
-class Bitsliced(Lanewise):
+class Bitsliced(TileCorrelator):
     name = "bitsliced"
 
     @property
@@ -46,7 +47,7 @@ class Bitsliced(Lanewise):
         return 4 * kernel.SLOTS_AT_ONCE * 3 * (self._words + self.lanes)
 
     def pack_seconds(self) -> float:
-        return self.K * self.N * 3e-9
+        return self.K * self.N * PACKING_SECONDS
 
     def pair_seconds(self, shifts: int) -> float:
         shift = self._words * _WORD_SECONDS + 1.6e-9

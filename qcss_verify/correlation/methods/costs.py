@@ -14,6 +14,7 @@ import numpy as np
 from ...errors import InputError, TooLargeError
 from ...kernels.host import lanes_of
 from ...members import NO_ALPHABET
+from ...timings import PEAK_SECONDS
 from ..plan.options import Options
 from ..plan.shifts import count_shifts
 from ..plan.workspace import BLOCKS_SHARE, ENTRIES_SHARE, SCRATCH_SHARE
@@ -26,7 +27,6 @@ _TILE_SECONDS = 0.6
 _LARGEST_SIDE = 1024
 _PASSING_BLOCK_BYTES = 24 * 2**20
 _LEAST_PASSING_GROUPS = 4  # so that threads have work to share
-_PEAK_SECONDS = 1e-9  # to store a pair's peak and look at it
 _PEAK_BYTES = 64  # of working memory for each pair of a tile, whose peak is copied a few times
 _LONG_SECONDS = 10
 # Each method and precision is compiled on first use: not worth it to save less than this.
@@ -139,8 +139,8 @@ def _emitted(
         yield Spectral(*common, lanes_of(np.float64), L, np.float64, energy)
     for L in lengths if alphabet != NO_ALPHABET else []:  # values may lie beyond a float32
         screened = Screened(*common, lanes_of(np.float64), L)
-        if screened.rough.rounds_exactly:
-            yield screened.rough
+        if screened.single.rounds_exactly:
+            yield screened.single
         elif screened.is_selective:
             yield screened
     for L in four_step_lengths(N, unpadded):
@@ -159,7 +159,7 @@ def _needs(correlator: Correlator) -> int:
 
 def _setup(correlator: Correlator, M: int, rows: int, shifts: int, memory: int) -> Setup:
     lanes, size = correlator.lanes, correlator.member_bytes
-    pack, pair = correlator.pack_seconds(), correlator.pair_seconds(shifts) + _PEAK_SECONDS
+    pack, pair = correlator.pack_seconds(), correlator.pair_seconds(shifts) + PEAK_SECONDS
     own = correlator.own_seconds(shifts)
     room = int(memory * BLOCKS_SHARE) // size
     side = min(_LARGEST_SIDE, room // (2 if room >= M else 4), int(_TILE_SECONDS / (pack + own)))

@@ -7,15 +7,14 @@ import numpy as np
 
 from ...algebra.roots import as_pairs, roots_of_unity
 from ...kernels import direct as kernel
-from ...kernels.numba_threads import numba_threads
+from ...kernels.launching import numba_threads
 from ...members import Indices
+from ...timings import DIRECT_SHIFT_SECONDS, DIRECT_TERM_SECONDS, PACKING_SECONDS
 from ..plan.shifts import Shifts
 from ..plan.workspace import Workspace
-from .correlator import Block, Coordinates
+from .correlator import Block, Coordinates, PairCorrelator
 from .error_bounds import fixed_point_error, fraction_bits
-from .pairwise import Pairwise
 
-_TERM_SECONDS, _SHIFT_SECONDS = 6e-10, 2e-8
 # One launch holds up Ctrl-C for no longer than this, and gives no more powers than this.
 _LAUNCH_SECONDS, _LAUNCH_POWERS = 0.5, 2**17
 
@@ -28,7 +27,7 @@ def _integer_roots(alphabet: int, x: float, y: float) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Direct(Pairwise):
+class Direct(PairCorrelator):
     name = "direct"
 
     @property
@@ -51,10 +50,10 @@ class Direct(Pairwise):
         return 64 * self.alphabet
 
     def pack_seconds(self) -> float:
-        return self.K * self.N * 3e-9
+        return self.K * self.N * PACKING_SECONDS
 
     def pair_seconds(self, shifts: int) -> float:
-        return shifts * (self.K * self.N * _TERM_SECONDS + _SHIFT_SECONDS)
+        return shifts * (self.K * self.N * DIRECT_TERM_SECONDS + DIRECT_SHIFT_SECONDS)
 
     def pack(self, members: np.ndarray, places: Indices, workspace: Workspace) -> Block:
         flat = self._by_columns(members, places, np.int32)

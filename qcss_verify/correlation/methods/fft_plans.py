@@ -10,8 +10,7 @@ import numpy as np
 
 from ...algebra.integers import least_primitive_root
 from ...algebra.roots import as_pairs, fixed_point_root, roots_of_unity
-from ...kernels.butterflies import OUTPUT_BLOCK
-from ...kernels.fft import Form, Pass, Transform, pass_routine
+from ...kernels.fft import OUTPUT_BLOCK, Pass, PassForm, Transform, pass_routine
 from .radices import LARGEST_UNROLLED, axes_of, is_convolved
 
 # A block of this many points, and everything under it, is finished while it is in the L1 cache.
@@ -26,16 +25,16 @@ class _Step(NamedTuple):
     starts: np.ndarray  # of its blocks, each of radix·span points
     rows: np.ndarray  # of `factors`, one for each block
     factors: np.ndarray
-    form: Form
+    form: PassForm
 
 
-def _form(r: int, **uses: bool) -> Form:
+def _form(r: int, **uses: bool) -> PassForm:
     roots = roots_of_unity(r).conj().tolist() if r <= LARGEST_UNROLLED else []
-    return Form(tuple(roots), **uses)
+    return PassForm(tuple(roots), **uses)
 
 
 @lru_cache(maxsize=64)
-def last_form(L: int) -> Form:
+def last_form(L: int) -> PassForm:
     """That of the pass whose outputs are read. It is of radix 1 after a large butterfly."""
     *earlier, r = (axes_of(L) or [[1]])[-1]
     return _form(r, twiddles_before=bool(earlier)) if r <= LARGEST_UNROLLED else _form(1)
@@ -80,7 +79,7 @@ def _rader(r: int) -> tuple[list[_Step], np.ndarray]:
     factors = np.hstack([middle.factors[middle.rows], spectrum])
     middle = middle._replace(rows=np.arange(len(factors)), factors=factors, form=form)
     backward = [
-        step._replace(form=Form(step.form.roots, twiddles_after=step.form.twiddles_before))
+        step._replace(form=PassForm(step.form.roots, twiddles_after=step.form.twiddles_before))
         for step in reversed(outer)
     ]
     return [*outer, middle, *backward], np.append(0, powers[np.argsort(entry)])

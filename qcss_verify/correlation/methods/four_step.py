@@ -11,13 +11,13 @@ from ...algebra.roots import as_pairs, root_factors
 from ...kernels import four_step as kernel
 from ...kernels.host import lanes_of
 from ...members import NO_ALPHABET, Indices
+from ...timings import CYCLE_SECONDS, LOOKUP_SECONDS
 from ..plan.shifts import Shifts, tail_sign
 from ..plan.workspace import SCRATCH_SHARE, Workspace
-from .correlator import Block
+from .correlator import Block, PairCorrelator
 from .error_bounds import DOUBLE, spectral_error
-from .pairwise import Pairwise
 from .radices import cycles_per_point, padded_length
-from .spectral import CYCLE_SECONDS, entries_of, plan_for, work_for
+from .spectral import entries_of, plan_for, work_for
 
 _SHORTEST = 512  # a shorter member is too little work for a launch
 _MOST_OBLONG = 64  # the most by which one side of the matrix may exceed the other
@@ -48,7 +48,7 @@ def four_step_lengths(N: int, unpadded: bool) -> list[int]:
 
 
 @dataclass(frozen=True)
-class FourStep(Pairwise):
+class FourStep(PairCorrelator):
     name = "spectral"
     L: int
     energy: float | None = None  # of the strongest member, for a set without an alphabet
@@ -109,7 +109,7 @@ class FourStep(Pairwise):
         return sum(map(cycles_per_point, _sides(self.L))) + 25
 
     def pack_seconds(self) -> float:
-        return self._rows * (self._seconds(self._transform_cycles + 30) + self.N * 5e-10)
+        return self._rows * (self._seconds(self._transform_cycles + 30) + self.N * LOOKUP_SECONDS)
 
     def pair_seconds(self, shifts: int) -> float:
         products = self._rows * self._seconds(3)

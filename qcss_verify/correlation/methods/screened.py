@@ -11,6 +11,7 @@ from math import sqrt
 import numpy as np
 
 from ...members import Indices
+from ...timings import SCREEN_PAIR_SECONDS, SCREEN_TILE_SECONDS
 from ..plan.shifts import Shifts
 from ..plan.workspace import Workspace
 from .correlator import Block, Correlator, Window
@@ -18,7 +19,6 @@ from .spectral import Spectral
 
 # The screen is given up where it lets through more than this part of the work.
 _MOST_PASSED = 1 / 4
-_PYTHON_SECONDS, _PAIR_SECONDS = 1e-3, 3e-9  # to look for the pairs that pass
 
 
 def _near_the_top(powers: np.ndarray, reach: float) -> np.ndarray:
@@ -54,13 +54,13 @@ class Screened(Correlator):
     L: int
 
     @cached_property
-    def full(self) -> Spectral:
+    def double(self) -> Spectral:
         return Spectral(
             self.K, self.N, self.alphabet, self.weighted, self.lanes, self.L, np.float64
         )
 
     @cached_property
-    def rough(self) -> Spectral:
+    def single(self) -> Spectral:
         lanes = 2 * self.lanes
         return Spectral(self.K, self.N, self.alphabet, self.weighted, lanes, self.L, np.float32)
 
@@ -71,42 +71,42 @@ class Screened(Correlator):
         Its top peaks lie about √(K·N)/10 apart. With weights, the error at the heaviest shift
         would hide the differences at all the others.
         """
-        return not self.weighted and self.rough.error < sqrt(self.K * self.N) / 10
+        return not self.weighted and self.single.error < sqrt(self.K * self.N) / 10
 
     @property
     def error(self) -> float:
-        return self.full.error
+        return self.double.error
 
     @property
     def member_bytes(self) -> int:
-        return self.full.member_bytes + 4 * self.K * self.N
+        return self.double.member_bytes + 4 * self.K * self.N
 
     @property
     def fixed_bytes(self) -> int:
-        return self.full.fixed_bytes + 32 * self.L
+        return self.double.fixed_bytes + 32 * self.L
 
     def pack_seconds(self) -> float:
-        return self.rough.pack_seconds()
+        return self.single.pack_seconds()
 
     def pair_seconds(self, shifts: int) -> float:
-        return self.rough.pair_seconds(shifts) + _PAIR_SECONDS
+        return self.single.pair_seconds(shifts) + SCREEN_PAIR_SECONDS
 
     def own_seconds(self, shifts: int) -> float:
-        return self.rough.own_seconds(shifts)
+        return self.single.own_seconds(shifts)
 
     @property
     def unscreened(self) -> Correlator:
-        return self.full
+        return self.double
 
     @property
     def busy_lanes(self) -> int:
-        return self.rough.lanes
+        return self.single.lanes
 
     @property
     def tile_seconds(self) -> float:
         """One group in float64 for the trial, one for the pairs, and one for the members."""
-        each = self.full.pack_seconds() + 2 * self.full.pair_seconds(self.N)
-        return 3 * self.lanes * each + _PYTHON_SECONDS
+        each = self.double.pack_seconds() + 2 * self.double.pair_seconds(self.N)
+        return 3 * self.lanes * each + SCREEN_TILE_SECONDS
 
     def pack(self, members: np.ndarray, places: Indices, workspace: Workspace) -> Block:
         content = _Members(members, places)
@@ -115,8 +115,8 @@ class Screened(Correlator):
     def powers(
         self, left: Block, right: Block, window: Window, shifts: Shifts, workspace: Workspace
     ) -> tuple[int, np.ndarray]:
-        rows, columns = (block.left.packed(self.full, workspace) for block in (left, right))
-        return self.full.powers(rows, columns, window, shifts, workspace)
+        rows, columns = (block.left.packed(self.double, workspace) for block in (left, right))
+        return self.double.powers(rows, columns, window, shifts, workspace)
 
     def peaks(
         self,
@@ -132,20 +132,20 @@ class Screened(Correlator):
             return method.peaks(rows, columns, window, shifts, workspace, margin)
 
         if margin is None or not (screen := self._screen(right, shifts, workspace)).is_on:
-            return by(self.full, margin)
+            return by(self.double, margin)
         reach = self._reach(shifts, margin)
-        rough = by(self.rough, reach)
-        rows = np.flatnonzero(_near_the_top(rough.max(axis=1), reach))
-        passed = _near_the_top(rough[rows], reach)
+        single = by(self.single, reach)
+        rows = np.flatnonzero(_near_the_top(single.max(axis=1), reach))
+        passed = _near_the_top(single[rows], reach)
         columns = np.flatnonzero(passed.any(axis=0))
-        if len(rows) + len(columns) > max(self.lanes, _MOST_PASSED * sum(rough.shape)):
+        if len(rows) + len(columns) > max(self.lanes, _MOST_PASSED * sum(single.shape)):
             screen.is_on = False
-            return by(self.full, margin)
+            return by(self.double, margin)
         both = [left.left.chosen(window.first_row + rows), right.left.chosen(columns)]
-        block = self._packed_in_full(np.concatenate(both), workspace)
+        block = self._packed_in_double(np.concatenate(both), workspace)
         across = Window(0, np.full(len(rows), len(rows)), np.full(len(rows), block.size))
-        found = self.full.peaks(block, block, across, shifts, workspace)[:, len(rows) :]
-        peaks = np.minimum(rough, 0, out=workspace.empty(rough.shape, np.float64))
+        found = self.double.peaks(block, block, across, shifts, workspace)[:, len(rows) :]
+        peaks = np.minimum(single, 0, out=workspace.empty(single.shape, np.float64))
         crossings = np.ix_(rows, columns)
         peaks[crossings] = np.where(passed[:, columns], found, peaks[crossings])
         return peaks
@@ -157,25 +157,25 @@ class Screened(Correlator):
             return method.own_peaks(block.left.packed(method, workspace), shifts, workspace, margin)
 
         if margin is None or not self._screen(block, shifts, workspace).is_on:
-            return by(self.full, margin)
+            return by(self.double, margin)
         reach = self._reach(shifts, margin)
-        passed = np.flatnonzero(_near_the_top(by(self.rough, reach), reach))
+        passed = np.flatnonzero(_near_the_top(by(self.single, reach), reach))
         if len(passed) > max(self.lanes, _MOST_PASSED * block.size):
-            return by(self.full, margin)
+            return by(self.double, margin)
         peaks = np.zeros(block.size)
-        chosen = self._packed_in_full(block.left.chosen(passed), workspace)
-        peaks[passed] = self.full.own_peaks(chosen, shifts, workspace)
+        chosen = self._packed_in_double(block.left.chosen(passed), workspace)
+        peaks[passed] = self.double.own_peaks(chosen, shifts, workspace)
         return peaks
 
-    def _packed_in_full(self, members: np.ndarray, workspace: Workspace) -> Block:
-        return self.full.pack(members, np.arange(len(members)), workspace)
+    def _packed_in_double(self, members: np.ndarray, workspace: Workspace) -> Block:
+        return self.double.pack(members, np.arange(len(members)), workspace)
 
     def _reach(self, shifts: Shifts, margin: float) -> float:
         """How far under the float32 leader a pair may be that is within `margin` in float64.
 
         The two precisions differ by at most `gap`, both at such a pair and at that leader.
         """
-        gap = (self.rough.float_error + self.full.float_error) * sqrt(shifts.weight.max())
+        gap = (self.single.float_error + self.double.float_error) * sqrt(shifts.weight.max())
         return 2 * gap + margin
 
     def _screen(self, block: Block, shifts: Shifts, workspace: Workspace) -> _Screen:
@@ -186,9 +186,9 @@ class Screened(Correlator):
             if block.size <= 4 * count:  # the sample would cost as much as it might save
                 return _Screen(is_on=True)
             sample = block.left.chosen(np.arange(count) * block.size // count)
-            packed = self._packed_in_full(sample, workspace)
+            packed = self._packed_in_double(sample, workspace)
             window = Window(0, np.arange(1, count), np.full(count - 1, count))
-            peaks = self.full.peaks(packed, packed, window, shifts, workspace)
+            peaks = self.double.peaks(packed, packed, window, shifts, workspace)
             ties = np.count_nonzero(_near_the_top(peaks, self._reach(shifts, 0)))
             return _Screen(is_on=bool(ties <= max(1, _MOST_PASSED * np.count_nonzero(peaks >= 0))))
 

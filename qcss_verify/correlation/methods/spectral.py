@@ -10,21 +10,21 @@ from ...kernels import spectral as kernel
 from ...kernels.entries import Entries
 from ...kernels.fft import Transform
 from ...kernels.host import VECTOR_BYTES, aligned
-from ...kernels.last_pass import Ending, last_pass_routine
+from ...kernels.last_pass import LastPassSettings, last_pass_routine
 from ...kernels.tile import Tile
 from ...members import NO_ALPHABET, Indices
+from ...timings import CYCLE_SECONDS, LOOKUP_SECONDS
 from ..plan.shifts import Shifts, tail_sign
 from ..plan.workspace import SCRATCH_SHARE, Workspace
 from .correlator import Block, Window
 from .error_bounds import DOUBLE, SINGLE, energy_factor, spectral_error
 from .fft_plans import last_form, make_transform
-from .lanewise import Lanewise
 from .radices import LARGEST_RADIX, cycles_per_point
+from .tile_correlator import TileCorrelator
 
 _WHOLE_TABLE_LETTERS = 2**16
 _L1_BYTES, _L2_BYTES, _L3_BYTES = 2**15, 2**19, 2**22  # one thread's share
 _WIDE_FLOCK = 16
-CYCLE_SECONDS = 3.5e-10
 # The last few small plans outlive a measurement, since the next set often has the same length.
 _KEPT_POINTS = 2**17
 _kept_transform = lru_cache(maxsize=4)(make_transform)
@@ -57,7 +57,7 @@ def work_for(real: type, lanes: int, threads: int, workspace: Workspace) -> np.n
 
 
 @dataclass(frozen=True)
-class Spectral(Lanewise):
+class Spectral(TileCorrelator):
     name = "spectral"
     L: int
     real: type  # np.float32 or np.float64
@@ -116,7 +116,7 @@ class Spectral(Lanewise):
 
     def pack_seconds(self) -> float:
         runs = -(-self.K // 2) if self.is_binary else self.K
-        return runs * (self._seconds(cycles_per_point(self.L) + 30) + self.N * 5e-10)
+        return runs * (self._seconds(cycles_per_point(self.L) + 30) + self.N * LOOKUP_SECONDS)
 
     def pair_seconds(self, shifts: int) -> float:
         share = 0.5 if self.is_binary and self.lanes > 1 else 1
@@ -250,13 +250,18 @@ class Spectral(Lanewise):
         threads = workspace.threads_for(tile.peaks.size * each, runs * stride * self._point_bytes)
         plan, padding, keeps_powers = self._plan(workspace), self.L - self.N, len(tile.powers) > 0
         points = plan.place[np.where(tile.head, tile.offset, tile.offset + padding)]
-        weights, slots = np.zeros(self.L, tile.weight.dtype), np.full(self.L, -1, np.int32)
+        weights, slots = (
+            np.zeros(self.L, tile.weight.dtype),
+            np.full(self.L * keeps_powers, -1, np.int32),
+        )
         unscaled = 1 if self.rounds_exactly else self._coordinates.unit * self.L**2
         weights[points] = tile.weight / unscaled
         if keeps_powers:
             slots[points] = np.arange(len(points))
         bits = np.finfo(self.real).bits, 8 * weights.itemsize
-        ending = Ending(*bits, self.lanes, self.is_binary, self.rounds_exactly, keeps_powers)
+        ending = LastPassSettings(
+            *bits, self.lanes, self.is_binary, self.rounds_exactly, keeps_powers
+        )
         x, y, *_ = self._coordinates
         magic = 1.5 * 2.0 ** np.finfo(self.real).nmant
         job = kernel.Product(

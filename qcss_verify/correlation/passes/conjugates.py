@@ -1,34 +1,187 @@
-"""Settles any number of ties from floats alone. docs/certification.md has the argument in full.
+"""The proof by conjugates.
+
+A level is a whole number that computed powers lie at, as closely as the error bound can tell.
+
+The image of |R_ij(τ)|² is the same correlation of the set whose exponents are multiplied by u, so
+the ordinary kernels compute it.
 
 Each |R|² is an algebraic integer, and one whose conjugates are all under 1 in size is 0. A map of
 the set onto itself shows that a conjugate of a correlation is another of its correlations, so most
 conjugates have been computed already. Separable flocks are treated without their weights.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ...algebra.integers import divisors
-from ...algebra.root_sums import RootSum
-from ...algebra.units import coset_count, coset_leaders, unit_cycles
-from ..plan.stages import Outcomes
+from ...algebra.integers import coset_count, coset_leaders, divisors, unit_cycles
+from ...algebra.magnitudes import RootSum
+from ...kernels.ties import first_off_level, note_leaders
+from ...members import Indices
+from ...timings import MAP_ENTRY_SECONDS, MAP_GUESS_SECONDS, MAP_SECONDS
+from ..plan.stages import StageRunner
 from ..plan.workspace import Workspace
-from ..reductions.maps import MOVE_SECONDS, MapFinder, Move
+from ..reductions.maps import AffineMap, MapFinder
 from ..reductions.separable import weight_classes
-from .images import Images
-from .levels import Leaders, Levels, are_far_enough_apart
-from .tiles import TilePlan
-from .witnesses import ExactWitness, evaluated
+from .tiles import PackedTile, TilePlan, TileStage
+from .witnesses import ExactWitness, exact_witness
+
+_MOST_LEVELS = 6
+_NO_LEVEL = -1
+
+
+class Leaders(NamedTuple):
+    """For each shift the highest power and its pair (i, j), and the levels that were met."""
+
+    highest: np.ndarray
+    pairs: np.ndarray
+    at_zero: set[int]  # of τ = 0
+    elsewhere: set[int]
+
+
+def reach(level: float, error: float) -> float:
+    """How far from a true value its computed power may be."""
+    return 2 * level**0.5 * error + error**2
+
+
+@dataclass(frozen=True, eq=False)
+class Levels(TileStage):
+    """A task gives one record for its tile. It ends early at a power that is on no level."""
+
+    label = "sorting the correlations into levels"
+    seeks_levels: bool
+    by_shift: bool  # or else only the leader of all shifts is kept
+
+    def run(self, index: int, workspace: Workspace) -> np.ndarray:
+        count = len(self.plan.shifts)
+        highest, pairs = np.full(count, -1.0), np.zeros((count, 2), np.int64)
+        at_zero: list[int] = []
+        elsewhere: list[int] = []
+        seen, is_on_levels = 0, True
+        for chunk in PackedTile(self.plan, index, workspace).powers():
+            powers = np.ascontiguousarray(chunk.values, np.float64)
+            first = count - len(chunk.shifts)  # autocorrelations leave out τ = 0
+            note_leaders(powers, chunk.i, chunk.j, highest[first:], pairs[first:])
+            seen += powers.size
+            if self.seeks_levels:
+                zero_shift = np.ascontiguousarray(powers[:, : 1 - first])
+                is_on_levels = self._note(at_zero, zero_shift, 0)
+                is_on_levels = is_on_levels and self._note(elsewhere, powers, 1 - first)
+            if not is_on_levels:
+                break
+        levels = [
+            (found + [_NO_LEVEL] * _MOST_LEVELS)[:_MOST_LEVELS] for found in (at_zero, elsewhere)
+        ]
+        slots = np.arange(count) if self.by_shift else np.array([highest.argmax()])
+        record = [
+            ("seen", "i8"),
+            ("is_on_levels", "?"),
+            ("levels", "i8", (2, _MOST_LEVELS)),
+            ("slots", "i4", (len(slots),)),
+            ("highest", "f8", (len(slots),)),
+            ("pairs", "i4", (len(slots), 2)),
+        ]
+        return np.array([(seen, is_on_levels, levels, slots, highest[slots], pairs[slots])], record)
+
+    def _note(self, levels: list[int], powers: np.ndarray, first: int) -> bool:
+        """Adds the levels of the powers from column `first` on; False if that cannot be done."""
+        while True:
+            centres = np.array(levels, np.float64)
+            reaches = np.array([reach(level, self.plan.error) for level in levels])
+            stray = first_off_level(powers, first, centres - reaches, centres + reaches)
+            if stray < 0:
+                return True
+            # A stray that is not at its nearest whole number comes up a second time.
+            level = round(stray)
+            if level in levels or len(levels) == _MOST_LEVELS:
+                return False
+            levels.append(level)
+
+    def gathered(self, outcomes: Iterable[np.ndarray]) -> Leaders | None:
+        """From the outcomes in their order. None where a power is on no level."""
+        count, seen = len(self.plan.shifts), 0
+        leaders = Leaders(np.full(count, -1.0), np.zeros((count, 2), np.int64), set(), set())
+        for (outcome,) in outcomes:
+            if not outcome["is_on_levels"]:
+                return None
+            seen += int(outcome["seen"])
+            rises = outcome["highest"] > leaders.highest[outcome["slots"]]
+            leaders.highest[outcome["slots"][rises]] = outcome["highest"][rises]
+            leaders.pairs[outcome["slots"][rises]] = outcome["pairs"][rises]
+            at_zero, elsewhere = outcome["levels"].tolist()
+            leaders.at_zero.update(set(at_zero) - {_NO_LEVEL})
+            leaders.elsewhere.update(set(elsewhere) - {_NO_LEVEL})
+        self.plan.require_all_powers(seen)
+        return leaders
+
+
+def are_far_enough_apart(levels: Sequence[int], error: float) -> bool:
+    """Whether an algebraic integer with every conjugate at these levels c_k must be one of them.
+
+    It must, if there are weights a_k > 0 for which Π|x − c_k|^(a_k) < 1 wherever a conjugate may
+    lie. Otherwise the product over the conjugates, which is made of nonzero norms, is at least 1.
+    """
+    if not levels:
+        return True
+    c = np.array(levels, np.float64)
+    # A computed power is within one reach of its level, and the truth within about one more.
+    radii = 2.5 * np.array([reach(level, error) + error**2 for level in levels])
+    # logs[k, l] bounds log|x − c_l| for an x at level k.
+    logs = np.log(np.abs(c[:, None] - c) + radii[:, None])
+    weights = np.linalg.lstsq(logs, -np.ones(len(c)))[0]
+    # The margin of a half is far more than the rounding of these few small numbers.
+    return bool((weights > 0).all() and weights.max() < 1e6 and (logs @ weights < -1 / 2).all())
+
+
+# --- A pass that follows some correlations through automorphisms ξ → ξ^u.
+
+_RANGE = np.dtype([("seen", "i8"), ("least", "f8"), ("most", "f8")])
+
+
+@dataclass(frozen=True, eq=False)
+class Images(TileStage):
+    """For each unit, a task gives the range of the images of the powers from `least` to `most`."""
+
+    label = "following the ties to their conjugates"
+    least: float
+    most: float
+    units: Indices
+
+    def run(self, index: int, workspace: Workspace) -> np.ndarray:
+        masks = [
+            np.packbits((chunk.values >= self.least) & (chunk.values <= self.most))
+            for chunk in PackedTile(self.plan, index, workspace).powers()
+        ]
+        ranges = []
+        for unit in self.units.tolist():
+            seen, least, most = 0, np.inf, -np.inf
+            chunks = PackedTile(replace(self.plan, multiplier=unit), index, workspace).powers()
+            for mask, chunk in zip(masks, chunks, strict=True):
+                is_chosen = np.unpackbits(mask, count=chunk.values.size).view(bool)
+                images = chunk.values.ravel()[is_chosen]
+                seen += chunk.values.size
+                least = images.min(initial=least)
+                most = images.max(initial=most)
+            ranges.append((seen, least, most))
+        return np.array(ranges, _RANGE)
+
+    def gathered(self, outcomes: Iterable[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        """For each unit, the least and the greatest computed magnitude of an image."""
+        ranges = np.array(list(outcomes))
+        for seen in ranges["seen"].sum(axis=0).tolist():
+            self.plan.require_all_powers(seen)
+        return np.sqrt(ranges["least"].min(axis=0)), np.sqrt(ranges["most"].max(axis=0))
+
+
+# --- Settles any number of ties from floats alone. docs/certification.md has the argument in full.
 
 # Where a generator has no map, its powers up to this one are tried.
 _LARGEST_STEP = 6
-_MAP_SECONDS, _MAP_ENTRY_SECONDS = 2e-3, 5e-9
 
 
 class _Subgroup(NamedTuple):
@@ -48,48 +201,48 @@ class ConjugateProof:
         finder: MapFinder | None,
         keeps_shifts: bool,
         workspace: Workspace,
-        outcomes: Outcomes,
+        run_stage: StageRunner,
     ) -> None:
         self._weighted, self._plan = plan, replace(plan, weights=None)
-        self._finder, self._workspace, self._outcomes = finder, workspace, outcomes
+        self._finder, self._workspace, self._run_stage = finder, workspace, run_stage
         self._alphabet = plan.correlator.alphabet
         self._cycles = unit_cycles(self._alphabet)
         self._has_map = cache(lambda u: finder is not None and finder.has_map(u, keeps_shifts))
         self.latest = _Subgroup([], [], 1)  # the H of the latest attempt
         self._failed: set[str] = set()
-        self._patience = 0.0
+        self._time_limit = 0.0
 
     @property
     def least_seconds(self) -> float:
         """The modelled time of one pass, and of finding a map for each generator."""
         if self._finder is None or self._plan.correlator.is_lattice:
             return self._plan.pass_seconds
-        entries = len(self._finder.spanning) * _MAP_ENTRY_SECONDS + MOVE_SECONDS
-        each = _MAP_SECONDS + entries * self._plan.terms
+        entries = len(self._finder.spanning) * MAP_ENTRY_SECONDS + MAP_GUESS_SECONDS
+        each = MAP_SECONDS + entries * self._plan.terms
         return self._plan.pass_seconds + len(self._cycles) * each
 
     def contenders(
-        self, best: ExactWitness, floor: float, upper: float, patience: float
+        self, best: ExactWitness, floor: float, upper: float, time_limit: float
     ) -> list[ExactWitness] | None:
         """Correlations such that none of the set's exceeds both them and `best`.
 
-        None where the proof fails, or would take more seconds of one core than `patience`. No
+        None where the proof fails, or would take more seconds of one core than `time_limit`. No
         correlation that reaches `best` has a power under `floor`, and none is over `upper`.
         """
-        if self.least_seconds > patience:
+        if self.least_seconds > time_limit:
             return None
-        self._patience = patience - (self.least_seconds - self._plan.pass_seconds)
+        self._time_limit = time_limit - (self.least_seconds - self._plan.pass_seconds)
         found = self._by_levels(best, floor)
         return found if found is not None else self._by_images(best, floor, upper)
 
     @property
-    def maps(self) -> list[tuple[Move, int]]:
+    def maps(self) -> list[tuple[AffineMap, int]]:
         """Those on which a proof that has just succeeded rests."""
         return [self._finder.found[u] for u in self.latest.generators] if self._finder else []
 
     def _begins(self, attempt: str, passes: int) -> bool:
         """Whether this attempt is new, and there is time for it. It counts as failed meanwhile."""
-        if attempt in self._failed or passes * self._plan.pass_seconds > self._patience:
+        if attempt in self._failed or passes * self._plan.pass_seconds > self._time_limit:
             return False
         self._failed.add(attempt)
         return True
@@ -115,13 +268,13 @@ class ConjugateProof:
     def _leaders(self, seeks_levels: bool, multiplier: int = 1) -> Leaders | None:
         by_shift = self._weighted.weights is not None and multiplier == 1
         stage = Levels(replace(self._plan, multiplier=multiplier), seeks_levels, by_shift)
-        with closing(self._outcomes(stage, in_order=True)) as outcomes:
+        with closing(self._run_stage(stage, in_order=True)) as outcomes:
             return stage.gathered(outcomes)
 
     def _by_levels(self, best: ExactWitness, floor: float) -> list[ExactWitness] | None:
         """Shows that every |R|² is one of a few whole numbers, as it is on a lattice."""
         error, level = self._plan.error, round(best.unweighted.nearest**2)
-        low, high = best.unweighted.square_between()
+        low, high = best.unweighted.square_interval()
         if not low <= level <= high:
             return None
         H = self._subgroup(self._has_map)
@@ -129,7 +282,7 @@ class ConjugateProof:
             return None
         if (leaders := self._leaders(seeks_levels=error > 0)) is None:
             return None
-        self._patience -= H.cosets * self._plan.pass_seconds
+        self._time_limit -= H.cosets * self._plan.pass_seconds
         for unit in self._other_cosets(H):
             if (others := self._leaders(seeks_levels=True, multiplier=unit)) is None:
                 return None
@@ -149,7 +302,7 @@ class ConjugateProof:
         E, R = self._plan.error, best.unweighted
 
         def seems_to_keep_witness(unit: int) -> bool:
-            return abs(RootSum(R.terms.conjugate(unit), R.room).upper - R.upper) <= E
+            return abs(RootSum(R.terms.conjugate(unit), R.resources).upper - R.upper) <= E
 
         H = self._subgroup(lambda unit: seems_to_keep_witness(unit) and self._has_map(unit))
         is_weighted = self._weighted.weights is not None
@@ -167,13 +320,13 @@ class ConjugateProof:
         if _spread(low, high, E) >= 1 / 2:
             return None
         stage = Images(self._plan, max(low - 2 * E, 0) ** 2, (high + 2 * E) ** 2, units)
-        least, most = stage.gathered(self._outcomes(stage))
+        least, most = stage.gathered(self._run_stage(stage))
         in_H = np.arange(len(units)) < len(H.generators)
         stays_inside = (least - 1.5 * E >= low) & (most + 1.5 * E <= high)
         if not np.where(in_H, stays_inside, _spread(least, most, E) < 1 / 2).all():
             return None
         if H.cosets == 1:  # it equals all its conjugates
-            R.known_square = Fraction(round(R.square_between().low))
+            R.known_square = Fraction(round(R.square_interval().low))
         return [] if leaders is None else self._rivals(best, leaders, floor, None)
 
     def _contending(self, leaders: Leaders, floor: float) -> np.ndarray:
@@ -198,7 +351,7 @@ class ConjugateProof:
             if (known, classes[tau]) not in seen:
                 seen.add((known, classes[tau]))
                 i, j = leaders.pairs[slot].tolist()
-                rivals.append(evaluated(plan.witness(i, j, tau), plan, self._workspace))
+                rivals.append(exact_witness(plan.witness(i, j, tau), plan, self._workspace))
                 rivals[-1].unweighted.known_square = known
         return rivals
 

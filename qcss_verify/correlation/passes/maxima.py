@@ -1,4 +1,4 @@
-"""The largest auto- and cross-correlation, as far as the kernels can tell, and their rivals."""
+"""Maxima."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,10 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ...members import Indices
+from ...qcss import QCSS, members_of
+from ..doppler import doppler_shifted
+from ..methods.costs import require_method_applies
+from ..methods.fallback import falling_back
+from ..plan.options import Options
+from ..plan.pairing import Pairing
 from ..plan.shifts import Shifts
+from ..plan.stages import Progress, stage_runner
 from ..plan.workspace import Workspace
+from ..reductions.separable import separable_weights
 from ..results import Witness
 from .tiles import PackedTile, TilePlan, TileStage
+
+# --- The largest auto- and cross-correlation, as far as the kernels can tell, and their rivals.
 
 _MOST_LISTED = 64  # of a tile's pairs; with more, it is quicker to go through the tile again
 
@@ -24,13 +34,13 @@ class Peak(NamedTuple):
     j: int
 
 
-class Role(IntEnum):
+class RecordKind(IntEnum):
     """What a record of a task's outcome says."""
 
-    AUTO = 0  # the tile's auto peak; `count` members were evaluated
-    CROSS = 1  # its cross peak; `count` pairs were evaluated
-    RIVAL = 2  # a pair, or a member against itself, that comes close to one of those
-    CROWD = 3  # tile number `i` has `count` such pairs, which are not listed
+    AUTO = 0  # the tile's auto peak; `count` members were exact_witness
+    CROSS = 1  # its cross peak; `count` pairs were exact_witness
+    CLOSE_PAIR = 2  # a pair, or a member against itself, that comes close to one of those
+    UNLISTED_PAIRS = 3  # tile number `i` has `count` such pairs, which are not listed
 
 
 _RECORD = np.dtype([("role", "i8"), ("power", "f8"), ("i", "i8"), ("j", "i8"), ("count", "i8")])
@@ -66,10 +76,10 @@ class Maxima(TileStage):
             firsts = np.where(tile.rows >= pairing.leftovers, tile.row_peaks(moving), -1)
             cross = _highest([cross, _own_peak(firsts, rows)])
         for place in np.flatnonzero(own >= self.plan.close_to(auto.power)):
-            rivals.append((Role.RIVAL, own[place], columns[place], columns[place], 1))
+            rivals.append((RecordKind.CLOSE_PAIR, own[place], columns[place], columns[place], 1))
         records = [
-            (Role.AUTO, *auto, np.count_nonzero(own >= 0)),
-            (Role.CROSS, *cross, np.count_nonzero(pairs >= 0)),
+            (RecordKind.AUTO, *auto, np.count_nonzero(own >= 0)),
+            (RecordKind.CROSS, *cross, np.count_nonzero(pairs >= 0)),
         ]
         return np.array(records + rivals, _RECORD)
 
@@ -81,34 +91,38 @@ class Maxima(TileStage):
         column = int(pairs[row].argmax())
         peak = Peak(float(pairs[row, column]), *sorted((rows[row], columns[column])))
         if self.plan.error == 0:  # exact powers seldom need a second look
-            return peak, [(Role.CROWD, peak.power, index, 0, pairs.size)]
+            return peak, [(RecordKind.UNLISTED_PAIRS, peak.power, index, 0, pairs.size)]
         least = self.plan.close_to(peak.power)
         close_rows = np.flatnonzero(by_row >= least)
         # Where many rows come close, it is quicker to look at all than to pick those out.
         is_close = (pairs if len(close_rows) > _MOST_LISTED else pairs[close_rows]) >= least
         if (count := np.count_nonzero(is_close)) > _MOST_LISTED:
-            return peak, [(Role.CROWD, peak.power, index, 0, count)]
+            return peak, [(RecordKind.UNLISTED_PAIRS, peak.power, index, 0, count)]
         r, c = np.nonzero(is_close)
         places = zip(close_rows[r], c, strict=True)
-        return peak, [(Role.RIVAL, pairs[r, c], rows[r], columns[c], 1) for r, c in places]
+        return peak, [
+            (RecordKind.CLOSE_PAIR, pairs[r, c], rows[r], columns[c], 1) for r, c in places
+        ]
 
     def gathered(self, outcomes: Iterable[np.ndarray]) -> Peaks:
         """The peaks of the set, once the outcomes are seen to cover every member and pair."""
-        best = dict.fromkeys((Role.AUTO, Role.CROSS), _NO_PEAK)
+        best = dict.fromkeys((RecordKind.AUTO, RecordKind.CROSS), _NO_PEAK)
         seen = dict.fromkeys(best, 0)
         rivals, least = [], 0.0
         for outcome in outcomes:
-            for role, power, i, j, count in outcome[outcome["role"] <= Role.CROSS].tolist():
+            for role, power, i, j, count in outcome[outcome["role"] <= RecordKind.CROSS].tolist():
                 best[role] = _highest([best[role], Peak(power, i, j)])
                 seen[role] += count
                 least = max(least, self.plan.close_to(power))
-            rivals.append(outcome[(outcome["role"] > Role.CROSS) & (outcome["power"] >= least)])
+            rivals.append(
+                outcome[(outcome["role"] > RecordKind.CROSS) & (outcome["power"] >= least)]
+            )
         pairing = self.plan.pairing
         members = len(pairing.order) if len(self.plan.shifts) > 1 else 0
-        if seen != {Role.AUTO: members, Role.CROSS: pairing.pairs}:
+        if seen != {RecordKind.AUTO: members, RecordKind.CROSS: pairing.pairs}:
             raise RuntimeError(
-                f"the tiles covered {seen[Role.AUTO]} members and {seen[Role.CROSS]} pairs, "
-                f"not {members} and {pairing.pairs}"
+                f"the tiles covered {seen[RecordKind.AUTO]} members and "
+                f"{seen[RecordKind.CROSS]} pairs, not {members} and {pairing.pairs}"
             )
         auto, cross = (peak if peak.power >= 0 else None for peak in best.values())
         # Tasks finish in any order, and the later stages must not depend on it.
@@ -139,3 +153,36 @@ def locate(plan: TilePlan, peak: Peak, is_cross: bool, workspace: Workspace) -> 
     elif peak.i == peak.j:
         powers, tau = powers[1:], tau[1:]
     return Witness(peak.i, peak.j, int(tau[powers.argmax()]))
+
+
+# --- The maximum of every pair of members, as a matrix.
+
+
+@falling_back
+def pooled_maxima(
+    qcss: QCSS, options: Options, cells: int, progress: Progress | None = None
+) -> np.ndarray:
+    """A symmetric cells × cells matrix of the largest nontrivial |R|, NaN where there is none.
+
+    Member m falls in row and column m·cells // M.
+    """
+    qcss = doppler_shifted(qcss, options.doppler)
+    require_method_applies(options.method, members_of(qcss).alphabet)
+    M, weights = len(qcss), None
+    workspace = Workspace(qcss, options.threads, options.memory)
+    run_stage = stage_runner(workspace, None, progress)
+    if options.reduces:
+        weights = separable_weights(workspace, run_stage)
+    plan = TilePlan.of(workspace, options, Pairing.of_all(M), weights)
+    pooled = np.full((cells, cells), -1.0)
+    for index in range(plan.tiling.count):
+        tile = PackedTile(plan, index, workspace)
+        rows, columns = tile.rows * cells // M, tile.columns * cells // M
+        own, pairs = tile.column_peaks(), tile.cross_peaks()
+        np.maximum.at(pooled, (columns[: len(own)],) * 2, own)
+        np.maximum.at(pooled, (rows[: len(pairs), None], columns), pairs)
+        if progress:
+            progress("mapping the pairs", index + 1, plan.tiling.count)
+    np.maximum(pooled, pooled.T, out=pooled)
+    pooled[pooled < 0] = np.nan
+    return np.sqrt(pooled, out=pooled)

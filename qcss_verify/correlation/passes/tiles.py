@@ -9,21 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ...members import Indices
+from ...timings import ENTRY_SECONDS, LAUNCH_SECONDS, POWER_SECONDS
 from ..methods.correlator import Block, Correlator, Window
 from ..methods.costs import choose, memory_to_go_faster
 from ..methods.error_bounds import weighted_error
 from ..plan.options import Options
 from ..plan.pairing import Pairing, Tiling
 from ..plan.shifts import Shifts
-from ..plan.workspace import ENTRY_SECONDS, Workspace
+from ..plan.workspace import Workspace
 from ..results import Witness
 
 _log = logging.getLogger(__name__)
 _CHUNK_POWERS = 2**19
 # Widens a bound by more than the few roundings made in applying it.
 SLACK = 1 + 2.0**-49
-LAUNCH_SECONDS = 1e-4  # to call a kernel from Python
-POWER_SECONDS = 2e-9  # to hand a power to Python and look at it
 
 
 class Powers(NamedTuple):
@@ -38,7 +37,7 @@ class Powers(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TilePlan:
-    """Which pairs and shifts are evaluated, by which method, and in which tiles."""
+    """Which pairs and shifts are exact_witness, by which method, and in which tiles."""
 
     tiling: Tiling
     correlator: Correlator
@@ -234,7 +233,7 @@ class PackedTile:
                 yield self._powers(self._right, self.columns, window, self.plan.shifts)
 
     def _powers(self, right: Block, columns: Indices, window: Window, shifts: Shifts) -> Powers:
-        self._workspace.pulse()
+        self._workspace.poll()
         correlator, pairing = self.plan.correlator, self.plan.pairing
         first, powers = correlator.powers(self._left, right, window, shifts, self._workspace)
         every = np.arange(first, window.stop[-1])

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...algebra.cyclotomic import Room, Terms
-from ...algebra.floats import exact_dot
-from ...algebra.magnitudes import Magnitude, RationalSquare
-from ...algebra.root_sums import RootProduct, RootSum
+from ...algebra.cyclotomic import Resources, Terms
+from ...algebra.magnitudes import Magnitude, RationalSquare, RootProduct, RootSum, exact_dot
 from ...members import NO_ALPHABET, Indices
 from ...threads import in_parallel
-from ..plan.workspace import ENTRY_SECONDS, Workspace
+from ...timings import ENTRY_SECONDS
+from ..plan.workspace import Workspace
 from ..reductions.separable import carriers
 from ..results import Witness
 from .tiles import TilePlan
@@ -36,16 +35,16 @@ class ExactWitness(NamedTuple):
         return magnitude
 
 
-def evaluated(witness: Witness, plan: TilePlan, workspace: Workspace) -> ExactWitness:
+def exact_witness(witness: Witness, plan: TilePlan, workspace: Workspace) -> ExactWitness:
     """Factor by factor, where the flocks are separable."""
     source = workspace.source(plan.first_rows)
     members, (i, j) = source.fetch(np.array([witness.i, witness.j]))
-    A, room = source.members.alphabet, workspace.room
+    A, resources = source.members.alphabet, workspace.resources
     magnitude = _exact_magnitude(members[i], members[j], witness.tau, plan.kind, A, workspace)
     if isinstance(magnitude, RootSum) and plan.first_rows:
         D, N = carriers(workspace), plan.correlator.N
         weight = Terms.merged(D * witness.tau % N, np.ones(len(D), np.int64), N)
-        magnitude = RootProduct(magnitude, RootSum(weight, room))
+        magnitude = RootProduct(magnitude, RootSum(weight, resources))
     return ExactWitness(witness, magnitude)
 
 
@@ -57,16 +56,16 @@ def _exact_magnitude(
     x: np.ndarray, y: np.ndarray, tau: int, kind: str, alphabet: int, workspace: Workspace
 ) -> Magnitude:
     """|R(τ)| of two K × N members."""
-    N, room = x.shape[1], workspace.room
+    N, resources = x.shape[1], workspace.resources
     offset, wrapped = tau % N, _WRAPPED_SIGN[kind]
     head, tail = (1, wrapped) if tau >= 0 else (wrapped, 1)
     parts = [(head, x[:, : N - offset], y[:, offset:]), (tail, x[:, N - offset :], y[:, :offset])]
     parts = [(sign, left, right) for sign, left, right in parts if sign and left.size]
     if alphabet == NO_ALPHABET:
-        return RationalSquare(_square_of_values(parts, room))
+        return RationalSquare(_square_of_values(parts, resources))
     if alphabet <= x.size:
-        return RootSum(_counted(parts, alphabet, workspace), room)
-    return RootSum(_sorted(parts, alphabet), room)
+        return RootSum(_counted(parts, alphabet, workspace), resources)
+    return RootSum(_sorted(parts, alphabet), resources)
 
 
 def _counted(parts: list[_Part], A: int, workspace: Workspace) -> Terms:
@@ -107,11 +106,11 @@ def _sorted(parts: list[_Part], A: int) -> Terms:
     return Terms.merged(differences, signs, A)
 
 
-def _square_of_values(parts: list[_Part], room: Room) -> Fraction:
+def _square_of_values(parts: list[_Part], resources: Resources) -> Fraction:
     re = im = Fraction(0)
     for sign, left, right in parts:
         # As pairs of floats, Re(x·conj y) is the dot product of x and y, and Im that of x and i·y.
         x, y, turned = (each.ravel().view(np.float64) for each in (left, right, right * 1j))
-        re += sign * exact_dot(x, y, room.pulse)
-        im += sign * exact_dot(x, turned, room.pulse)
+        re += sign * exact_dot(x, y, resources.poll)
+        im += sign * exact_dot(x, turned, resources.poll)
     return re**2 + im**2

@@ -3,9 +3,10 @@
 import re
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 from ...bounds import effective_zone
-from ...errors import InputError, shown, whole_number
+from ...errors import InputError, excerpt, whole_number
 
 METHODS = ("auto", "direct", "spectral", "bitsliced")
 KINDS = ("periodic", "aperiodic", "odd")
@@ -19,7 +20,7 @@ class Options:
     method: str = "auto"
     symmetry: bool = True
     threads: int | None = None
-    memory: int = DEFAULT_MEMORY
+    memory: Any = DEFAULT_MEMORY  # may be given as text such as "512MiB", and is held as bytes
     kind: str = "periodic"
     zone: int | None = None
     exact: bool = False
@@ -30,10 +31,14 @@ class Options:
         for name, choices in (("method", METHODS), ("kind", KINDS)):
             value = getattr(self, name)
             if not isinstance(value, str) or value not in choices:
-                raise InputError(f"{name} must be one of {', '.join(choices)}, not {shown(value)}")
+                raise InputError(
+                    f"{name} must be one of {', '.join(choices)}, not {excerpt(value)}"
+                )
         for name in ("symmetry", "exact", "distribution"):
             if getattr(self, name) not in (True, False):
-                raise InputError(f"{name} must be True or False, not {shown(getattr(self, name))}")
+                raise InputError(
+                    f"{name} must be True or False, not {excerpt(getattr(self, name))}"
+                )
         for name in ("threads", "zone", "doppler"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, whole_number(name, getattr(self, name), least=1))
@@ -58,6 +63,6 @@ def bytes_of(memory: int | str) -> int:
             r"(\d{1,20}(?:\.\d{1,20})?) *(?:([kmgt])i?)?b?", memory.strip().lower()
         )
         if not match:
-            raise InputError(f"memory must be a size such as 512MiB or 2GiB, not {shown(memory)}")
+            raise InputError(f"memory must be a size such as 512MiB or 2GiB, not {excerpt(memory)}")
         memory = int(Decimal(match[1]) * 1024 ** " kmgt".index(match[2] or " "))
     return whole_number("memory in bytes", memory, least=1)

@@ -30,7 +30,7 @@ class Stage(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class InRuns:
+class ChunkedStage:
     """A stage whose tasks take the numbers 0..total−1, `each` at a time."""
 
     total: int
@@ -51,11 +51,16 @@ Runner = Callable[[Stage, "Workspace"], Iterator[tuple[int, np.ndarray]]]
 Progress = Callable[[str, int, int], None]
 
 
+def prefixed(name: str, progress: Progress | None) -> Progress | None:
+    """Return a Progress that puts this name, such as a row's, before each label."""
+    return progress and (lambda label, done, total: progress(f"{name}: {label}", done, total))
+
+
 def run_here(stage: Stage, workspace: "Workspace") -> Iterator[tuple[int, np.ndarray]]:
     return ((index, stage.run(index, workspace)) for index in range(stage.count))
 
 
-class Outcomes(Protocol):
+class StageRunner(Protocol):
     """Runs a stage, and yields the outcome of each task once."""
 
     def __call__(
@@ -63,7 +68,9 @@ class Outcomes(Protocol):
     ) -> Generator[np.ndarray, None, None]: ...
 
 
-def watched(workspace: "Workspace", runner: Runner | None, progress: Progress | None) -> Outcomes:
+def stage_runner(
+    workspace: "Workspace", runner: Runner | None, progress: Progress | None
+) -> StageRunner:
     """Runs stages with `runner`, and checks that each task came back.
 
     The workspace's pulse repeats the latest report, which lets `progress` stop a long task.
@@ -71,10 +78,10 @@ def watched(workspace: "Workspace", runner: Runner | None, progress: Progress | 
 
     def report(label: str, done: int, count: int) -> None:
         if progress:
-            workspace.pulse = partial(progress, label, done, count)
-            workspace.pulse()
+            workspace.poll = partial(progress, label, done, count)
+            workspace.poll()
 
-    def outcomes(stage: Stage, in_order: bool = False) -> Generator[np.ndarray, None, None]:
+    def run_stage(stage: Stage, in_order: bool = False) -> Generator[np.ndarray, None, None]:
         report(stage.label, 0, stage.count)
         results = (runner or run_here)(stage, workspace)
         first_missing, ahead = 0, {}
@@ -96,7 +103,7 @@ def watched(workspace: "Workspace", runner: Runner | None, progress: Progress | 
         if first_missing != stage.count or ahead:
             raise RuntimeError(f"{stage.label}: task {first_missing} of {stage.count} is missing")
 
-    return outcomes
+    return run_stage
 
 
 def fingerprint(stage: Stage) -> str:

@@ -8,13 +8,14 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ...algebra.cyclotomic import Room
+from ...algebra.cyclotomic import Resources
 from ...kernels.host import aligned
 from ...kernels.launching import available_threads
 from ...kernels.relations import multiply
 from ...members import Exponents, Indices, Members, ProductMembers
 from ...qcss import QCSS, members_of
 from ...threads import in_parallel
+from ...timings import ENTRY_SECONDS
 
 T = TypeVar("T")
 
@@ -27,7 +28,6 @@ _HUGE_PAGE_BYTES = 2**21
 # Waking threads costs about this much where other programs want the cores too.
 _WORTH_THREADS_SECONDS = 1e-3
 _WORTH_A_POOL_SECONDS = 5e-3  # Python's threads take longer to start
-ENTRY_SECONDS = 1e-9  # to build an entry and look at it once
 
 
 class MemberCache:
@@ -69,12 +69,12 @@ class MemberCache:
 
 
 class Workspace:
-    """What one process keeps of a set. `pulse` is to be called often within a long task."""
+    """What one process keeps of a set. `poll` is to be called often within a long task."""
 
     def __init__(self, qcss: QCSS, threads: int | None, memory: int) -> None:
         self.members, self.memory = members_of(qcss), memory
         self.threads = min(threads or available_threads(), available_threads())
-        self.pulse: Callable[[], None] = lambda: None
+        self.poll: Callable[[], None] = lambda: None
         self._sources: dict[bool, MemberCache] = {}
         self._blocks: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._block_bytes = 0
@@ -82,9 +82,11 @@ class Workspace:
         self._scratch: dict[str, np.ndarray] = {}
 
     @property
-    def room(self) -> Room:
+    def resources(self) -> Resources:
         """What the exact arithmetic may use."""
-        return Room(max(int(self.memory * EXACT_SHARE), _LEAST_EXACT_BYTES), lambda: self.pulse())
+        return Resources(
+            max(int(self.memory * EXACT_SHARE), _LEAST_EXACT_BYTES), lambda: self.poll()
+        )
 
     def source(self, first_rows: bool) -> MemberCache:
         """The whole members, or the sequences that stand for them where flocks are separable."""

@@ -6,21 +6,18 @@ from functools import cache, partial
 import numpy as np
 
 from ...members import NO_ALPHABET, Indices, ProductMembers
+from ...timings import POINT_SECONDS
 from ..plan.options import Options
 from ..plan.pairing import Pairing
-from ..plan.stages import Outcomes
+from ..plan.stages import StageRunner
 from ..plan.workspace import Workspace
-from .coset_proof import coset_pairing, proven_cosets
-from .coset_search import Cosets
-from .maps import MapFinder
-from .orbits import orbit_pairing
+from .cosets import Cosets, coset_pairing, proven_cosets
+from .maps import MapFinder, orbit_pairing
 from .samples import all_samples
 from .separable import carriers, separable_weights, weight_classes
 
 # The search for maps may take this share of the time that they could save, or else this long.
 _SEARCH_SHARE, _SEARCH_SECONDS = 0.01, 1.5e-4
-# About the least that a pair costs at one shift, for each row; its transform is worth 8 rows.
-_POINT_SECONDS = 6e-11
 
 
 @dataclass(frozen=True)
@@ -41,21 +38,21 @@ class Reductions:
 
 
 def find_reductions(
-    workspace: Workspace, options: Options, outcomes: Outcomes, index_two: bool = True
+    workspace: Workspace, options: Options, run_stage: StageRunner, index_two: bool = True
 ) -> Reductions:
     members = workspace.members
     pairing = Pairing.of_all(members.shape[0])
     if not options.reduces or members.alphabet == NO_ALPHABET:
         return Reductions(pairing)
-    weights = separable_weights(workspace, outcomes)
+    weights = separable_weights(workspace, run_stage)
     first_rows = weights is not None
     D = carriers(workspace) if first_rows else None
     symmetries = ["product"] if first_rows and isinstance(members, ProductMembers) else []
-    if (samples := all_samples(workspace, first_rows, outcomes)) is None:
+    if (samples := all_samples(workspace, first_rows, run_stage)) is None:
         return Reductions(pairing, weights, D, None, tuple(symmetries))
     index_two = index_two and not options.distribution
-    cosets = proven_cosets(workspace, first_rows, samples, index_two, outcomes)
-    finder = MapFinder(workspace, first_rows, samples, cosets, outcomes)
+    cosets = proven_cosets(workspace, first_rows, samples, index_two, run_stage)
+    finder = MapFinder(workspace, first_rows, samples, cosets, run_stage)
     if cosets is not None:
         pairing = coset_pairing(cosets, workspace.source(first_rows))
         if not cosets.is_kept_by_shifts:
@@ -78,7 +75,7 @@ def _orbits(
         keeps_weights = classes is None or (classes()[np.arange(N) * v % N] == classes()).all()
         return options.covers_all_shifts(N) and bool(keeps_weights)
 
-    unreduced = M * M / 2 * N * (rows + 8) * _POINT_SECONDS
+    unreduced = M * M / 2 * N * (rows + 8) * POINT_SECONDS
     seconds = max(_SEARCH_SHARE * unreduced, _SEARCH_SECONDS)
     pairing = orbit_pairing(finder, may_multiply_shifts, seconds)
     return pairing if pairing is not None and len(pairing.rows) < M else None

@@ -1,4 +1,4 @@
-"""Maps of a set onto itself: found from samples, and then proven on every entry.
+"""Maps of a set onto itself, and the orbits into which they sort its members.
 
 For units u mod A and v, a map says that every member x has a partner π(x) with
 
@@ -6,24 +6,29 @@ For units u mod A and v, a map says that every member x has a partner π(x) with
 
 where z is common to all members and rises by one step from each column to the next. Then the
 automorphism ξ → ξ^u takes |R_xy(v·τ)|² to |R_π(x)π(y)(τ)|².
+
+Such maps permute the members and the shifts. So one member of each orbit stands for all of it,
+provided that the shifts that are measured, and their weights, are permuted too.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ...algebra.integers import factors
+from ...algebra.integers import factors, totient
 from ...kernels.relations import differ_by_step, slope_hashes
 from ...members import Indices
-from ..plan.stages import InRuns, Outcomes
+from ...timings import MAP_GUESS_SECONDS
+from ..plan.pairing import Pairing
+from ..plan.stages import ChunkedStage, StageRunner
 from ..plan.workspace import MemberCache, Workspace
-from .coset_search import Cosets
+from .cosets import Cosets
 from .samples import (
-    PLAIN,
     SHIFTED,
+    UNSHIFTED,
     HashIndex,
     hashes_of,
     members_per_task,
@@ -32,13 +37,14 @@ from .samples import (
     samples_of,
 )
 
-MOVE_SECONDS = 4e-7  # to try one (v, s) on the samples
+# --- Maps of a set onto itself: found from samples, and then proven on every entry.
+
 MOST_FAILURES = 8  # of guesses of one form, after which the samples are taken to mislead
 _MOVES_AT_ONCE = 2**16
 
 
 @dataclass(frozen=True)
-class Move:
+class AffineMap:
     """x → u·x(v·t + s). Here t runs along each row, or along the member read column by column."""
 
     u: int
@@ -57,12 +63,12 @@ class Move:
 
 
 @dataclass(frozen=True, eq=False)
-class MapProof(InRuns):
+class MapProof(ChunkedStage):
     """A task gives the partner of each of its members, or −1 where no member fits every entry."""
 
     label = "proving a map"
     first_rows: bool
-    move: Move
+    move: AffineMap
     common: np.ndarray  # z
     index: HashIndex
     members: Indices
@@ -90,14 +96,14 @@ class MapFinder:
         first_rows: bool,
         samples: np.ndarray,
         cosets: Cosets | None,
-        outcomes: Outcomes,
+        run_stage: StageRunner,
     ) -> None:
-        self._workspace, self._first_rows, self._outcomes = workspace, first_rows, outcomes
+        self._workspace, self._first_rows, self._run_stage = workspace, first_rows, run_stage
         self._source = workspace.source(first_rows)
         self._samples, self._cosets = samples, cosets
         self.shape, self.alphabet = self._source.members.shape, self._source.members.alphabet
         # For each u of `has_map`, a map and the partner of member 0.
-        self.found: dict[int, tuple[Move, int]] = {}
+        self.found: dict[int, tuple[AffineMap, int]] = {}
 
     @cached_property
     def _by_entries(self) -> HashIndex:
@@ -109,7 +115,7 @@ class MapFinder:
 
     def _slope_hashes(self, samples: np.ndarray) -> np.ndarray:
         """Equal for members that differ by a z."""
-        slopes = samples[:, [SHIFTED]] - samples[:, [PLAIN]]
+        slopes = samples[:, [SHIFTED]] - samples[:, [UNSHIFTED]]
         slopes += (slopes < 0) * np.int32(self.alphabet)
         return hashes_of(slopes, self.alphabet)
 
@@ -132,24 +138,24 @@ class MapFinder:
         if K > 1:
             yield True, N
 
-    def guesses(self, u: int, within_rows: bool, moves: np.ndarray) -> Iterator[Move]:
+    def guesses(self, u: int, within_rows: bool, moves: np.ndarray) -> Iterator[AffineMap]:
         """Those of the moves (v, s) that seem to send member 0 to a member."""
         (_, K, N), A = self.shape, self.alphabet
         (member,) = self._source.multiplied(np.zeros(1, np.int64), u)
-        k, t = np.divmod(sampled_positions(K, N)[PLAIN], N)
+        k, t = np.divmod(sampled_positions(K, N)[UNSHIFTED], N)
         if within_rows:
             strings, ends = member, np.column_stack([k, t, t + 1])
         else:
             strings = np.ascontiguousarray(member.T).reshape(1, -1)
             ends = np.column_stack([0 * k, K * t + k, K * (t + 1) + k])
         for start in range(0, len(moves), _MOVES_AT_ONCE):
-            self._workspace.pulse()
+            self._workspace.poll()
             part = moves[start : start + _MOVES_AT_ONCE]
             hashes = slope_hashes(strings, ends, part, A, random_words())
             for v, s in part[self._by_slopes.find(hashes) >= 0].tolist():
-                yield Move(u, v, s, within_rows)
+                yield AffineMap(u, v, s, within_rows)
 
-    def partners(self, move: Move) -> Indices | None:
+    def partners(self, move: AffineMap) -> Indices | None:
         """π of each spanning member, if the move is a map of the set."""
         if (common := self._common_term(move)) is None:
             return None
@@ -164,7 +170,7 @@ class MapFinder:
         if proof(self.spanning[-1:]).run(0, self._workspace)[0] < 0:
             return None
         found = []
-        with closing(self._outcomes(proof(self.spanning), in_order=True)) as outcomes:
+        with closing(self._run_stage(proof(self.spanning), in_order=True)) as outcomes:
             for outcome in outcomes:
                 if (outcome < 0).any():
                     return None
@@ -172,7 +178,7 @@ class MapFinder:
         partners = np.concatenate(found)
         return partners if self._keeps_cosets(partners) else None
 
-    def _first_partner(self, move: Move) -> tuple[np.ndarray, Indices]:
+    def _first_partner(self, move: AffineMap) -> tuple[np.ndarray, Indices]:
         """The image of member 0, and its likeliest partner."""
         A, first = self.alphabet, np.zeros(1, np.int64)
         image = move.images(self._source, first)
@@ -182,7 +188,7 @@ class MapFinder:
             partner = np.maximum(self._by_slopes.find(self._slope_hashes(samples)), 0)
         return image, partner
 
-    def _common_term(self, move: Move) -> np.ndarray | None:
+    def _common_term(self, move: AffineMap) -> np.ndarray | None:
         """z, from member 0, if it rises as it must."""
         A, (image, partner) = self.alphabet, self._first_partner(move)
         (common,) = (image - self._source.members.take(partner)) % np.int32(A)
@@ -220,3 +226,57 @@ def decimations(period: int) -> np.ndarray:
         is_unit[::prime] = False
     units = np.flatnonzero(is_unit[1:]) + 1
     return np.column_stack([units, 0 * units])
+
+
+# --- The reduction by maps with u = ±1, which leave every magnitude as it is.
+
+
+def orbit_pairing(
+    finder: MapFinder, may_multiply_shifts: Callable[[int], bool], seconds: float
+) -> Pairing | None:
+    """The orbits under the maps that a search of about this many seconds finds, if any."""
+    signs = [1, -1] if finder.alphabet > 2 else [1]
+    permutations = []
+    for within_rows, period in finder.forms():
+        is_quick = totient(period) * len(signs) * MAP_GUESS_SECONDS <= seconds
+        if within_rows and not is_quick:  # with v = 1 both forms are the same
+            break
+        moves = decimations(period if is_quick else 1)
+        # A guess that differs from a tried one by a proven map would fare just as that one did.
+        generated = {(1, 1 % period)}
+        refuted: set[tuple[int, int]] = set()
+        for move in (move for u in signs for move in finder.guesses(u, within_rows, moves)):
+            alike = {(move.u * u, move.v * v % period) for u, v in generated}
+            if alike & (generated | refuted) or not may_multiply_shifts(move.v):
+                continue
+            partners = finder.partners(move)
+            if partners is not None and len(np.unique(partners)) == len(partners):
+                permutations.append(partners)
+                generated = _closure(generated, move.u, move.v, period)
+            else:
+                refuted.add((move.u, move.v % period))
+            if len(refuted) == MOST_FAILURES:
+                break
+    return _pairing(permutations) if permutations else None
+
+
+def _closure(group: set[tuple[int, int]], u: int, v: int, period: int) -> set[tuple[int, int]]:
+    """The group of pairs (u, v) with one more generator."""
+    larger, coset = set(group), group
+    while not (coset := {(a * u, b * v % period) for a, b in coset}) <= larger:
+        larger |= coset
+    return larger
+
+
+def _pairing(permutations: list[Indices]) -> Pairing:
+    """Each member takes the least number in its orbit, which then leads the class."""
+    M = len(permutations[0])
+    least, before = np.arange(M), None
+    while before is None or (least != before).any():
+        before = least
+        for step in permutations:
+            for _ in range(M.bit_length()):
+                least = np.minimum(least, least[step])
+                step = step[step]
+    order = np.argsort(least, kind="stable")
+    return Pairing(order, np.flatnonzero(least[order] == order))

@@ -7,11 +7,11 @@ import numpy as np
 
 from ...kernels.relations import difference_hashes, sample
 from ...members import Indices
-from ..plan.stages import InRuns, Outcomes
+from ..plan.stages import ChunkedStage, StageRunner
 from ..plan.workspace import SCRATCH_SHARE, Workspace
 
 SAMPLED_POSITIONS = 64
-PLAIN, SHIFTED = 0, 1  # the sampled positions, and those one column on
+UNSHIFTED, SHIFTED = 0, 1  # the sampled positions, and those one column on
 _TASK_ENTRIES = 2**23
 _BYTES_PER_MEMBER = 2 * 8 * SAMPLED_POSITIONS
 
@@ -40,7 +40,7 @@ def samples_of(members: np.ndarray, places: Indices, A: int) -> np.ndarray:
 
 def hashes_of(samples: np.ndarray, A: int) -> np.ndarray:
     """Equal for members that differ by a constant."""
-    return difference_hashes(samples, PLAIN, np.zeros_like(samples[0, 0]), A, random_words())
+    return difference_hashes(samples, UNSHIFTED, np.zeros_like(samples[0, 0]), A, random_words())
 
 
 def members_per_task(workspace: Workspace, first_rows: bool) -> int:
@@ -51,7 +51,7 @@ def members_per_task(workspace: Workspace, first_rows: bool) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Sampling(InRuns):
+class Sampling(ChunkedStage):
     """A task gives the samples of its members."""
 
     label = "looking for symmetries"
@@ -63,13 +63,15 @@ class Sampling(InRuns):
         return samples_of(*source.fetch(indices), source.members.alphabet)
 
 
-def all_samples(workspace: Workspace, first_rows: bool, outcomes: Outcomes) -> np.ndarray | None:
+def all_samples(
+    workspace: Workspace, first_rows: bool, run_stage: StageRunner
+) -> np.ndarray | None:
     """None where there are too few members to search, or too little memory."""
     M = workspace.members.shape[0]
     if M < 3 or workspace.memory / 2 < M * _BYTES_PER_MEMBER:
         return None
     stage = Sampling(M, members_per_task(workspace, first_rows), first_rows)
-    return np.concatenate(list(outcomes(stage, in_order=True)))
+    return np.concatenate(list(run_stage(stage, in_order=True)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,14 +14,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...algebra.integers import unit_cycles
 from ...algebra.roots import as_pairs, roots_of_unity
-from ...algebra.units import unit_cycles
 from ...kernels.relations import carrier_sums, obeys_pattern
 from ...members import NO_ALPHABET, Indices, Members, ProductMembers
 from ...threads import in_parallel
+from ...timings import ENTRY_SECONDS
 from ..methods.error_bounds import fixed_point_error, fraction_bits
-from ..plan.stages import InRuns, Outcomes
-from ..plan.workspace import ENTRY_SECONDS, SCRATCH_SHARE, Workspace
+from ..plan.stages import ChunkedStage, StageRunner
+from ..plan.workspace import SCRATCH_SHARE, Workspace
 
 _CACHED_ENTRIES = 2**18
 _TASK_ENTRIES = 2**26
@@ -29,7 +30,7 @@ _FIRST_COLUMNS = 64
 
 
 @dataclass(frozen=True, eq=False)
-class SeparableProof(InRuns):
+class SeparableProof(ChunkedStage):
     """A task tells whether every entry of its members obeys the pattern of member 0."""
 
     label = "proving flocks separable"
@@ -53,7 +54,7 @@ class SeparableProof(InRuns):
 
 
 @dataclass(frozen=True, eq=False)
-class Weights(InRuns):
+class Weights(ChunkedStage):
     """A task gives W(τ) for its shifts. The roots are summed in fixed point, as `direct` sums."""
 
     label = "weighing the shifts"
@@ -96,18 +97,18 @@ def carriers(workspace: Workspace) -> Indices:
     return slopes * N // A
 
 
-def separable_weights(workspace: Workspace, outcomes: Outcomes) -> np.ndarray | None:
+def separable_weights(workspace: Workspace, run_stage: StageRunner) -> np.ndarray | None:
     """W(τ) for each τ, if the flocks are separable."""
     members = workspace.members
     _, K, N = members.shape
     if K == 1 or members.alphabet == NO_ALPHABET:
         return None
-    if not (isinstance(members, ProductMembers) or _is_proven_separable(workspace, outcomes)):
+    if not (isinstance(members, ProductMembers) or _is_proven_separable(workspace, run_stage)):
         return None
-    return np.concatenate(list(outcomes(Weights(N, max(1, _TASK_ENTRIES // K)), in_order=True)))
+    return np.concatenate(list(run_stage(Weights(N, max(1, _TASK_ENTRIES // K)), in_order=True)))
 
 
-def _is_proven_separable(workspace: Workspace, outcomes: Outcomes) -> bool:
+def _is_proven_separable(workspace: Workspace, run_stage: StageRunner) -> bool:
     (M, K, N), A = workspace.members.shape, workspace.members.alphabet
     # Most sets fail within a few columns, which spares long members the full check.
     if (np.diff(_pattern(workspace.members, 0, _FIRST_COLUMNS), n=2) % A).any():
@@ -118,7 +119,7 @@ def _is_proven_separable(workspace: Workspace, outcomes: Outcomes) -> bool:
     if (steps != steps[:, :1]).any():
         return False
     each = min(_TASK_ENTRIES // (K * N), int(workspace.memory * SCRATCH_SHARE) // (4 * N))
-    with closing(outcomes(SeparableProof(M, max(1, each)))) as results:
+    with closing(run_stage(SeparableProof(M, max(1, each)))) as results:
         return all(result[0] for result in results)
 
 

@@ -1,7 +1,8 @@
-"""Parameters that are chosen once the size is known: a number, a list of numbers, or a switch."""
+"""The parameters that are chosen once a family's size is known, such as K."""
 
 from abc import ABC, abstractmethod
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,9 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...algebra.integers import divisors
-from ...errors import InputError, shown, whole_number
+from ...errors import InputError, excerpt, whole_number
 from ...formulas.formula import Formula, NoValueError
-from .sizes import MAX_SIZE, SizeError, Values
+from .sizes import MAX_SIZE, Shape, SizeError, Values
+
+# --- Parameters that are chosen once the size is known: a number, a list of numbers, or a switch.
 
 Given = Mapping[str, object]
 
@@ -155,7 +158,7 @@ class Number(Choice):
             raise InputError(f"{self.name} is missing: {self.rule}.{self._nearby(v, 0)}")
         chosen = v | {self.name: value}
         if not self._allows(chosen):
-            message = f"{self.rule}, but {self.name} = {shown(value)}"
+            message = f"{self.rule}, but {self.name} = {excerpt(value)}"
             raise NumberError(message, lambda: self._nearby(v, value))
         return chosen
 
@@ -214,7 +217,7 @@ class NumberList(Choice):
         seen = set()
         for entry in entries:
             if not self.allows(v, entry):
-                return f"contains {shown(entry)}"
+                return f"contains {excerpt(entry)}"
             if entry in seen and not self.may_repeat:
                 return f"repeats {entry}"
             seen.add(entry)
@@ -234,7 +237,7 @@ class Switch(Choice):
     def choose(self, v: Values, given: Given) -> Values:
         value = given.get(self.name, False)
         if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
-            raise InputError(f"{self.name} must be true or false, not {shown(value)}")
+            raise InputError(f"{self.name} must be true or false, not {excerpt(value)}")
         return v | {self.name: bool(value)}
 
     def is_spelt(self, v: Values) -> bool:
@@ -253,5 +256,135 @@ def listed(name: str, value: object, in_order: bool = True) -> list[int]:
     unordered = isinstance(value, Mapping) or (in_order and isinstance(value, Set))
     scalar = isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
     if unordered or scalar or not isinstance(value, Iterable):
-        raise InputError(f"{name} must be a list of whole numbers, not {shown(value)}")
+        raise InputError(f"{name} must be a list of whole numbers, not {excerpt(value)}")
     return [whole_number(f"each entry of {name}", entry) for entry in value]
+
+
+# --- The paper's parameters that have rules of their own: K, subset and ρ.
+
+_MOST_OFFERED = 32  # entries of a list that a message spells out
+
+
+@dataclass(frozen=True)
+class InterleavedFlock(Choice):
+    sequence_shape: Callable[[Values], Shape]
+    condition: str
+    name, rule = "K", "K divides the period of the sequences"
+    required = is_number = is_listable = is_swept = True
+
+    def options(self, v: Values, most: int = MAX_SIZE) -> Sequence[int]:
+        M, _, period = self.sequence_shape(v)
+        return [K for K in divisors(period)[1:-1] if v["phases"] <= K < v["phases"] * M]
+
+    def choose(self, v: Values, given: Given) -> Values:
+        K = whole_number("K", given.get("K", 0))
+        broken = self._broken_rule(v, K)
+        if broken is None:
+            return v | {"K": K}
+        message = (
+            f"{broken}, but K = {excerpt(K)}" if "K" in given else f"K is missing: {self.rule}"
+        )
+        if options := self.options(v):
+            raise InputError(f"{message}.{nearby_text(K, options)}")
+        raise SizeError(f"{message}, and no K fits these parameters")
+
+    def _broken_rule(self, v: Values, K: int) -> str | None:
+        M, _, period = self.sequence_shape(v)
+        if K < 2:
+            return "K must be at least 2"
+        if period % K:
+            return f"K must divide the period {period}"
+        if period == K:
+            return f"K must be less than the period {period}, so that N > 1"
+        if v["phases"] > K:
+            return f"K must be at least phases = {excerpt(v['phases'])}"
+        if v["phases"] * M <= K:
+            remedy = f" (phases={K // M + 1} would give enough members)" if M > 1 else ""
+            return f"K must be less than the set size M = {v['phases'] * M}{remedy}"
+        return None
+
+
+class SubsetSize(Choice):
+    name, rule = "K", "K is in 2..q − 1 (default ⌊q/2⌋, or the size of the subset)"
+    condition = "1 < K < q"
+    is_number = is_listable = is_swept = True
+
+    def options(self, v: Values, most: int = MAX_SIZE) -> Sequence[int]:
+        return range(2, v["q"])
+
+    def choose(self, v: Values, given: Given) -> Values:
+        default = (
+            len(listed("subset", given["subset"], in_order=False))
+            if "subset" in given
+            else v["q"] // 2
+        )
+        K = whole_number("K", given.get("K", default))
+        if not 1 < K < v["q"]:
+            message = f"K must be at least 2 and less than M = q = {v['q']}, but K = {excerpt(K)}"
+            message += "" if "K" in given else " by default"
+            if options := self.options(v):
+                raise InputError(f"{message}.{nearby_text(K, options)}")
+            raise SizeError(message)
+        return v | {"K": K}
+
+
+class Subset(Choice):
+    name, rule = "subset", "subset lists K elements of GF(q) as integers (default 0..K − 1)"
+    is_list = True
+
+    def choose(self, v: Values, given: Given) -> Values:
+        if "subset" not in given:
+            return v | {"subset": ()}
+        rule = f"subset must list K = {v['K']} different numbers in 0..{v['q'] - 1}"
+        subset = sorted(
+            _distinct(listed("subset", given["subset"], in_order=False), v["K"], v["q"], rule)
+        )
+        return v | {"subset": () if subset[-1] == v["K"] - 1 else tuple(subset)}
+
+    def is_spelt(self, v: Values) -> bool:
+        return bool(v["subset"])
+
+
+class Permutation(Choice):
+    name, rule = "rho", "rho (ρ) is a permutation of 0..N − 1 (default the identity)"
+    is_list = True
+
+    def choose(self, v: Values, given: Given) -> Values:
+        if "rho" not in given:
+            return v | {"rho": ()}
+        rule = f"rho must be a permutation of 0..{v['N'] - 1}"
+        rho = _distinct(listed("rho", given["rho"]), v["N"], v["N"], rule)
+        return v | {"rho": () if rho == sorted(rho) else tuple(rho)}
+
+    def is_spelt(self, v: Values) -> bool:
+        return bool(v["rho"])
+
+
+def _distinct(entries: list[int], count: int, bound: int, rule: str) -> list[int]:
+    def refusal(fault: str) -> InputError:
+        return InputError(f"{rule}, but it {fault}.{_mended_text(entries, count, bound)}")
+
+    if len(entries) != count:
+        raise refusal(f"has {len(entries)} entries instead of {count}")
+    for entry, times in Counter(entries).items():
+        if not 0 <= entry < bound:
+            raise refusal(f"contains {excerpt(entry)}")
+        if times > 1:
+            raise refusal(f"repeats {entry}")
+    return entries
+
+
+def _mended_text(entries: list[int], count: int, bound: int) -> str:
+    """A sentence that offers the list with its faulty entries replaced, or the unused numbers."""
+    if len(entries) == count and sorted(entries) == list(range(1, bound + 1)):
+        return " Entries count from 0: subtract 1 from each."
+    unseen = {entry for entry in entries[:count] if 0 <= entry < bound}
+    used = frozenset(unseen)
+    unused = (number for number in range(bound) if number not in used)
+    if count > _MOST_OFFERED:
+        return "" if len(used) == count else f" The least number that it lacks is {next(unused)}."
+    mended = []
+    for entry in [*entries, *[-1] * count][:count]:
+        mended.append(entry if entry in unseen else next(unused))
+        unseen.discard(entry)
+    return f" A nearby admissible list: {','.join(map(str, mended))}."

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from ... import limits
 from ...algebra.integers import factors, floor_root, is_prime
-from ...errors import InputError, TooLargeError, shown, whole_number
+from ...errors import InputError, TooLargeError, excerpt, whole_number
 from ...formulas.formula import Formula
 
 Shape = tuple[int, int, int]
@@ -24,7 +24,7 @@ class SizeError(InputError):
     """No set of the family has this size."""
 
 
-class Strand(NamedTuple):
+class SizeRange(NamedTuple):
     """Sizes that differ in p alone (or in N), so that K, N and the alphabet grow along them."""
 
     bases: range
@@ -98,17 +98,17 @@ class FieldSize:
                 if given.get(name, value) != value:
                     raise InputError(
                         f"q = {given['q']} means p = {p} and n = {n}, but {name} = "
-                        f"{shown(given[name])}. Give either q, or p and n."
+                        f"{excerpt(given[name])}. Give either q, or p and n."
                     )
         else:
             p, n, origin = given.get("p", self.only_p or 0), given.get("n", self.only_n or 1), ""
         _require_small("p", p)
         if not self._allows_p(p):
-            raise SizeError(f"p must be {self._p_rule}, but p = {shown(p)}{origin}")
+            raise SizeError(f"p must be {self._p_rule}, but p = {excerpt(p)}{origin}")
         if not self._allows_n(n):
-            raise SizeError(f"n must be {self._n_rule}, but n = {shown(n)}{origin}")
+            raise SizeError(f"n must be {self._n_rule}, but n = {excerpt(n)}{origin}")
         if n > MAX_DEGREE or p**n > MAX_SIZE:
-            raise _too_large(f"q = p^n with p = {p} and n = {shown(n)}")
+            raise _too_large(f"q = p^n with p = {p} and n = {excerpt(n)}")
         if p**n < self.least_q:
             raise SizeError(f"q must be at least {self.least_q}, but q = {p**n}")
         return field_values(p, n)
@@ -121,11 +121,11 @@ class FieldSize:
             return False
         return n >= self.least_n and self.only_n in (None, n) and not (self.even_n and n % 2)
 
-    def strands(self, least: int, most: int) -> list[Strand]:
-        def of_degree(n: int) -> Strand:
+    def size_ranges(self, least: int, most: int) -> list[SizeRange]:
+        def of_degree(n: int) -> SizeRange:
             low = max(floor_root(max(least, self.least_q) - 1, n) + 1, self.only_p or self.least_p)
             high = min(floor_root(min(most, MAX_SIZE), n), self.only_p or MAX_SIZE)
-            return Strand(range(low, high + 1), lambda p: field_values(p, n), self._allows_p)
+            return SizeRange(range(low, high + 1), lambda p: field_values(p, n), self._allows_p)
 
         return [of_degree(n) for n in range(1, MAX_DEGREE + 1) if self._allows_n(n)]
 
@@ -172,7 +172,7 @@ class WholeSize:
 
     def read(self, params: Mapping[str, object]) -> Values:
         size = whole_number(self.name, params[self.name])
-        found = f"{self.name} = {shown(size)}"
+        found = f"{self.name} = {excerpt(size)}"
         if size < self.least or (size - self.least) % self.step:
             raise SizeError(f"{self.name} must be {self._condition}, but {found}")
         if size > self.most:
@@ -182,12 +182,12 @@ class WholeSize:
     def _at(self, size: int) -> Values:
         return {self.name: size, SIZE: size}
 
-    def strands(self, least: int, most: int) -> list[Strand]:
+    def size_ranges(self, least: int, most: int) -> list[SizeRange]:
         """Odd and even sizes go apart, since a family's alphabet may depend on the parity."""
         start = max(least, self.least)
         firsts = [first for first in (start, start + 1) if (first - self.least) % self.step == 0]
         stop = min(most, self.most) + 1
-        return [Strand(range(first, stop, 2), self._at, lambda size: True) for first in firsts]
+        return [SizeRange(range(first, stop, 2), self._at, lambda size: True) for first in firsts]
 
     def neighbourhoods(self, params: Mapping[str, object]) -> tuple[int, list["Size"]]:
         return _clamped(params[self.name], self.most), [self]
@@ -244,25 +244,25 @@ def size_of(
 
 
 def ascending(size: Size, least: int = 0) -> Iterator[Values]:
-    strands = size.strands(least, MAX_SIZE)
-    return merge(*(strand.sizes() for strand in strands), key=lambda v: v[SIZE])
+    size_ranges = size.size_ranges(least, MAX_SIZE)
+    return merge(*(size_range.sizes() for size_range in size_ranges), key=lambda v: v[SIZE])
 
 
 def descending(size: Size, most: int) -> Iterator[Values]:
-    sizes = (strand.sizes(backwards=True) for strand in size.strands(0, most))
+    sizes = (size_range.sizes(backwards=True) for size_range in size.size_ranges(0, most))
     return merge(*sizes, key=lambda v: -v[SIZE])
 
 
 def _prime_power(q: int) -> tuple[int, int]:
     _require_small("q", q)
     if q < 2 or len(found := factors(q)) > 1:
-        raise SizeError(f"q must be a power of a prime, but q = {shown(q)}")
+        raise SizeError(f"q must be a power of a prime, but q = {excerpt(q)}")
     return found[0]
 
 
 def _require_small(name: str, value: int) -> None:
     if value > MAX_SIZE:
-        raise _too_large(f"{name} = {shown(value)}")
+        raise _too_large(f"{name} = {excerpt(value)}")
 
 
 def _too_large(what: str) -> TooLargeError:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from ...errors import InputError, shown
+from ...errors import InputError, excerpt
 from ...spans import NUMBER, number_of
 
 _SPELLINGS = {"ρ": "rho"}
@@ -25,13 +25,13 @@ def parse_assignments(words: Sequence[str]) -> dict[str, object]:
         name, equals, text = (part.strip() for part in word.partition("="))
         if not (equals and name.isidentifier() and text):
             raise InputError(
-                f"a parameter is written name=value, without spaces, as in p=2; not {shown(word)}"
+                f"a parameter is written name=value, without spaces, as in p=2; not {excerpt(word)}"
             )
         name = canonical_name(name)
         if name in params:
             raise InputError(f"{name} is given twice")
         if "=" in text:
-            raise InputError(f"parameters are parted by spaces, as in p=2 n=4; not {shown(word)}")
+            raise InputError(f"parameters are parted by spaces, as in p=2 n=4; not {excerpt(word)}")
         bracketed = text[0] + text[-1] in ("[]", "()", "{}")
         if text.lower() in ("true", "false"):
             params[name] = text.lower() == "true"
@@ -70,5 +70,5 @@ def _spelt(value: object) -> str:
 def _number(name: str, text: str) -> int:
     if not re.fullmatch(rf"[+-]?[0-9]+|{NUMBER}", text):
         advice = "; only `sweep` takes ranges" if ".." in text else ""
-        raise InputError(f"{name} must be a whole number, not {shown(text)}{advice}")
+        raise InputError(f"{name} must be a whole number, not {excerpt(text)}{advice}")
     return number_of(name, text, _MAX_DIGITS)

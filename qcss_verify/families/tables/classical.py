@@ -12,11 +12,11 @@ from ...algebra.integers import divisors, least_factor
 from ...algebra.residues import Residues, narrowed, outer_mod, reduced, sum_mod
 from ...members import Indices
 from ...qcss import QCSS, members_of, on_demand
-from ..builders.sequences import Sequences, trace_terms
-from ..declaring import MU, Letter, entry
+from ..declaring import MU, Letter, catalogue_family
 from ..family import CLASSICAL
 from ..parameters.choices import Default, NumberList, Switch
 from ..parameters.sizes import MAX_DEGREE, Values
+from ..sequences import Sequences, trace_terms
 
 BOTH_KINDS = ("aperiodic", "periodic")
 DIGIT_TERMS = "Σ_(i<d) k_i·t_i + Σ_(i<d−1) b_i·t_i + b_(d−1)·t_(m−1) + Σ_(d−1≤i<m−1) t_i·t_(i+1)"
@@ -30,7 +30,7 @@ _GOLAY_KERNELS = {
     26: ("++++-++--+-+-+--+-+++--+++", "++++-++--+-+++++-+---++---"),
 }
 
-_classical = partial(entry, section=CLASSICAL, source="Classical")
+_classical = partial(catalogue_family, section=CLASSICAL, source="Classical")
 
 
 def digit_codes(A: int, m: int, d: int, v: int = 0, multipliers: int = 1) -> QCSS:

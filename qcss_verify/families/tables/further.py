@@ -16,7 +16,7 @@ from ...algebra.integers import least_factor
 from ...algebra.residues import Residues, outer_mod, ramps, sum_mod
 from ...members import Indices
 from ...qcss import QCSS, on_demand
-from ..declaring import Builder, Letter, catalogued, entry, family
+from ..declaring import Builder, Letter, catalogue_family, catalogued, family
 from ..family import FURTHER
 from ..field_tables import Integers, field
 from ..parameters.choices import Default
@@ -25,7 +25,7 @@ from .classical import BOTH_KINDS, DIGIT_DEFAULTS, DIGIT_TERMS, DIGITS, digit_co
 _DERIVED = "Derived here, and not taken from a paper."
 _SOURCE = "qcss-verify"
 
-_further = partial(entry, section=FURTHER, source=_SOURCE, origin=_DERIVED)
+_further = partial(catalogue_family, section=FURTHER, source=_SOURCE, origin=_DERIVED)
 
 
 def _product_traces(F: fields.Field) -> Residues:

@@ -11,17 +11,15 @@ from ...algebra.residues import Residues, ramps, sum_mod
 from ...members import BuiltMembers, Indices, ProductMembers
 from ...qcss import QCSS, on_demand, qcss_of
 from .. import errata
-from ..builders.interleaving import interleaved
-from ..builders.sequences import Sequences, multiples, trace_terms
-from ..declaring import Letter, declared_by, entry
+from ..declaring import Letter, catalogue_family, declared_by
 from ..family import RECONSTRUCTED, TABLE_1
-from ..parameters.choices import Default
-from ..parameters.table1_choices import InterleavedFlock, Permutation, Subset, SubsetSize
+from ..parameters.choices import Default, InterleavedFlock, Permutation, Subset, SubsetSize
+from ..sequences import Sequences, interleaved, multiples, trace_terms
 from . import table2
 
 _PAPERS_OWN = "Luo et al."
 _row = partial(
-    entry, section=TABLE_1, origin=RECONSTRUCTED, source=table2.LISTED, field_extension=1
+    catalogue_family, section=TABLE_1, origin=RECONSTRUCTED, source=table2.LISTED, field_extension=1
 )
 
 # Rows 1 to 8: a sequence set modulated by a difference set, or an almost difference set, D.
@@ -254,7 +252,7 @@ def _interleaving(
         "classes": f"phases·{source.classes.text}",
     }
 
-    @entry(**{**source.declaration, **changes})
+    @catalogue_family(**{**source.declaration, **changes})
     def build(K: int, phases: int, **letters: int) -> QCSS:
         return interleaved(sequences(**letters), K, phases)
 

@@ -5,16 +5,15 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ...algebra.fields import field
-from ...algebra.galois_ring import ring_traces
+from ...algebra.fields import field, ring_traces
 from ...algebra.integers import least_factor
 from ...algebra.residues import narrowed, outer_mod, sum_mod
 from ...members import Indices
 from .. import errata
-from ..builders.sequences import Sequences, multiples, tilted, trace_terms
-from ..declaring import MU, entry
+from ..declaring import MU, catalogue_family
 from ..family import RECONSTRUCTED, TABLE_2
 from ..parameters.choices import Default
+from ..sequences import Sequences, multiples, tilted, trace_terms
 
 LISTED = "Listed by Luo et al."
 # Rows 17 and 18 and the chirps, where M/K tends to μ − 1.
@@ -27,7 +26,7 @@ BY_LEAST_FACTOR = {
 }
 
 _sequence_set = partial(
-    entry, section=TABLE_2, origin=RECONSTRUCTED, source=LISTED, field_extension=1
+    catalogue_family, section=TABLE_2, origin=RECONSTRUCTED, source=LISTED, field_extension=1
 )
 _kasami_set = partial(
     _sequence_set,

@@ -12,10 +12,9 @@ import numpy as np
 from ...errors import InputError
 from ...limits import require_at_most
 from ...qcss import QCSS
-from ..core.declaration import Origin
 from ..core.file_limits import require_array_fits
-from ..core.request import Request
-from ..core.table import RawTable
+from ..core.request import ReadRequest
+from ..core.table import Origin, RawTable
 from ..core.variables import Variable, damage_reported, numeric, table_of_variables
 
 
@@ -24,7 +23,7 @@ def read_npy(file: IO[bytes]) -> RawTable:
         return RawTable(numeric(_array(file, "the array"), "the array"), "NumPy .npy")
 
 
-def read_npz(archive: zipfile.ZipFile, request: Request) -> RawTable:
+def read_npz(archive: zipfile.ZipFile, request: ReadRequest) -> RawTable:
     with damage_reported("npz"):
         names = [name for name in archive.namelist() if name.endswith(".npy")]
         if not names:

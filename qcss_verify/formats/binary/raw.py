@@ -6,11 +6,11 @@ import numpy as np
 
 from ...errors import InputError
 from ..core.file_limits import require_array_fits
-from ..core.request import Request
+from ..core.request import ReadRequest
 from ..core.table import RawTable
 
 
-def read_raw(file: IO[bytes], size: int, type_name: str, request: Request) -> RawTable:
+def read_raw(file: IO[bytes], size: int, type_name: str, request: ReadRequest) -> RawTable:
     dtype = np.dtype(type_name).newbyteorder("<")
     require_array_fits([size // dtype.itemsize])
     N = request.length

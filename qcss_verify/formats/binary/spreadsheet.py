@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...limits import require_at_most
 from ..core import file_limits
 from ..core.file_limits import Budget
-from ..core.request import Request
+from ..core.request import ReadRequest
 from ..core.table import RawTable
 from ..core.variables import chosen_table, damage_reported
 from ..text.decoding import decode
@@ -24,10 +24,10 @@ _STREAMED = re.compile(rb"<(?:\w+:)?(?:c|v|f|t|is|si|row)[ />]|</")
 _ZEROS = re.compile(r"""0[0 \\"]*(?:;.*)?""")  # a number format such as 000000 or 0000\ 0000
 
 
-def read_xlsx(file: IO[bytes], archive: zipfile.ZipFile, request: Request) -> RawTable:
+def read_xlsx(file: IO[bytes], archive: zipfile.ZipFile, request: ReadRequest) -> RawTable:
     import openpyxl
 
-    def load(name: str, request: Request) -> RawTable:
+    def load(name: str, request: ReadRequest) -> RawTable:
         with damage_reported("xlsx"):
             text = _sheet_text(computed[name], typed[name], request.budget)
         table = read_text(decode(text.encode(), "utf-8", request.budget), ".xlsx", request)

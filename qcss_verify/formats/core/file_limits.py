@@ -1,12 +1,16 @@
-"""The sizes beyond which a file is refused, and the budget of a read. docs/formats.md has both."""
+"""The sizes beyond which a file is refused, and the work that reading one may take."""
 
 import math
+import os
+import zipfile
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
-from ...errors import TooLargeError
+from ...errors import InputError, TooLargeError
 from ...limits import require_at_most
+
+# --- The sizes beyond which a file is refused, and the budget of a read. docs/formats.md has both.
 
 MAX_BINARY_BYTES = 2**30  # on disk, and again when unpacked
 MAX_TEXT_BYTES = 2**27
@@ -75,3 +79,28 @@ def require_array_fits(shape: Sequence[int], itemsize: int = 1) -> None:
 def require_shallow(depth: int, most: int = MAX_NESTING) -> None:
     if depth > most:
         raise TooLargeError(f"nested too deeply: the limit is {most} levels")
+
+
+# --- Zip archives, which npz and xlsx files are, opened within the budget of a read.
+
+_END_MARK = b"PK\x05\x06"
+_END_BYTES = 2**16 + 22  # the end record, with the longest comment
+_USUAL_ENTRY_BYTES = 128  # of one member in the directory
+
+
+def opened_zip(file: IO[bytes], budget: Budget) -> zipfile.ZipFile:
+    # `zipfile` reads the whole directory as it opens, so the directory's size is looked at first.
+    file.seek(max(file.seek(0, os.SEEK_END) - _END_BYTES, 0))
+    _, mark, end = file.read().rpartition(_END_MARK)
+    expected = int.from_bytes(end[8:12], "little") // _USUAL_ENTRY_BYTES if mark else 0
+    budget.spend(expected, PARTS)
+    archive = zipfile.ZipFile(file)
+    budget.spend(max(len(archive.infolist()) - expected, 0), PARTS)
+    for member in archive.infolist():
+        # `zipfile` bounds the output of deflate alone. Neither NumPy nor Excel writes any other.
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise InputError(
+                "the zip archive is packed by another method than deflate, whose output cannot be "
+                "bounded: unpack it, or save it again with NumPy or Excel"
+            )
+    return archive

@@ -11,7 +11,7 @@ from ...algebra.entries import values_of
 from ...algebra.integers import divisors
 from ...bounds import welch_bound
 from ...errors import InputError, TooLargeError
-from .request import Request
+from .request import ReadRequest
 from .table import RawTable
 
 Unit = TypeVar("Unit")
@@ -33,7 +33,10 @@ def require_set_like(shape: tuple[int, ...]) -> None:
 
 
 def table_of_chosen(
-    build: Callable[[list[Unit]], RawTable], units: list[Unit], per_member: int, request: Request
+    build: Callable[[list[Unit]], RawTable],
+    units: list[Unit],
+    per_member: int,
+    request: ReadRequest,
 ) -> RawTable:
     """The table of all the rows or lists. If they make none, that of those which --select keeps."""
     try:
@@ -52,7 +55,7 @@ def table_of_chosen(
     return table
 
 
-def paired(table: RawTable, request: Request) -> RawTable:
+def paired(table: RawTable, request: ReadRequest) -> RawTable:
     """The table with each two numbers in a row as one complex entry."""
     parts = np.atleast_1d(table.values)
     if parts.ndim == 2 and parts.shape[1] == 1:
@@ -71,7 +74,7 @@ def paired(table: RawTable, request: Request) -> RawTable:
     return replace(table, values=values)
 
 
-def arrange(array: np.ndarray, table: RawTable, request: Request) -> np.ndarray:
+def arrange(array: np.ndarray, table: RawTable, request: ReadRequest) -> np.ndarray:
     if array.ndim == 3 and not _is_wrapped_matrix(array, table, request):
         members = _oriented_members(array, table, request)
     else:
@@ -87,7 +90,7 @@ def arrange(array: np.ndarray, table: RawTable, request: Request) -> np.ndarray:
 
 
 def note_better_orientation(
-    members: np.ndarray, alphabet: int | None, table: RawTable, request: Request
+    members: np.ndarray, alphabet: int | None, table: RawTable, request: ReadRequest
 ) -> None:
     """Warns if the matrix, read the other way, is a designed set and far nearer Welch's bound."""
     M, K, N = members.shape
@@ -123,14 +126,14 @@ def times(shape: tuple[int, ...]) -> str:
     return " × ".join(map(str, shape))
 
 
-def _is_wrapped_matrix(array: np.ndarray, table: RawTable, request: Request) -> bool:
+def _is_wrapped_matrix(array: np.ndarray, table: RawTable, request: ReadRequest) -> bool:
     """Whether --flock regroups the rows of a 3-D array: a lone matrix, or matrices of one row."""
     M, K, _ = array.shape
     is_free = not (table.shape_is_declared or request.transpose)
     return is_free and request.flock not in (None, K) and 1 in (M, K)
 
 
-def _oriented_members(array: np.ndarray, table: RawTable, request: Request) -> np.ndarray:
+def _oriented_members(array: np.ndarray, table: RawTable, request: ReadRequest) -> np.ndarray:
     shape = times(array.shape)
     if table.shape_is_declared:
         if request.transpose:
@@ -159,7 +162,7 @@ def _oriented_members(array: np.ndarray, table: RawTable, request: Request) -> n
     return array
 
 
-def _sequences(matrix: np.ndarray, request: Request) -> np.ndarray:
+def _sequences(matrix: np.ndarray, request: ReadRequest) -> np.ndarray:
     """The matrix with a sequence in each row."""
     rows = matrix.T if request.transpose else matrix
     count, width = rows.shape
@@ -181,7 +184,7 @@ def _sequences(matrix: np.ndarray, request: Request) -> np.ndarray:
     return rows
 
 
-def _grouped_rows(rows: np.ndarray, request: Request) -> np.ndarray:
+def _grouped_rows(rows: np.ndarray, request: ReadRequest) -> np.ndarray:
     line = "column" if request.transpose else "row"
     count, N = rows.shape
     K = request.flock or 1

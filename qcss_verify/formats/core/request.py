@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ... import limits
-from ...errors import InputError, shown, whole_number
-from ...members import Changes, Indices
+from ...errors import InputError, excerpt, whole_number
+from ...members import Indices, InputChanges
 from ...spans import spans_of
 from .file_limits import Budget
 
@@ -35,12 +35,12 @@ class IndexList:
             some = itertools.islice(given, limits.MAX_MEMBERS + 1)
             spans = [(whole_number(f"a {noun} in {flag}", m, least=0),) * 2 for m in some]
         else:
-            raise InputError(f'{flag} must be like "0,3,5..9" or a list, not {shown(given)}')
+            raise InputError(f'{flag} must be like "0,3,5..9" or a list, not {excerpt(given)}')
         if not spans:
             raise InputError(f"{flag} names no {noun}")
         for (_, last), (first, _) in itertools.pairwise(sorted(spans)):
             if first <= last:
-                raise InputError(f"{flag} names {noun} {shown(first)} twice")
+                raise InputError(f"{flag} names {noun} {excerpt(first)} twice")
         return cls(flag, noun, tuple(spans))
 
     def indices(self, count: int, holder: str = "the file") -> Indices:
@@ -48,14 +48,14 @@ class IndexList:
         largest = max(last for _, last in self.spans)
         if largest >= count:
             raise InputError(
-                f"{self.flag} names {self.noun} {shown(largest)}, but {holder} has only "
+                f"{self.flag} names {self.noun} {excerpt(largest)}, but {holder} has only "
                 f"{self.noun}s 0..{count - 1}"
             )
         return np.concatenate([np.arange(first, last + 1) for first, last in self.spans])
 
 
 @dataclass
-class Request:
+class ReadRequest:
     """The keywords of `load`, which documents them."""
 
     alphabet: int | None = None
@@ -74,7 +74,7 @@ class Request:
     # The options that a reader has applied itself. The others are applied last, or refused.
     applied: set[str] = field(default_factory=set)
     budget: Budget = field(default_factory=Budget)
-    moved: float = 0.0  # this and the scale are as in `Changes`
+    moved: float = 0.0  # this and the scale are as in `InputChanges`
     scale: float = 1.0
 
     def __post_init__(self) -> None:
@@ -87,13 +87,13 @@ class Request:
         for name, choices in (("padding", PADDINGS), ("notation", NOTATIONS), ("raw", RAW_TYPES)):
             if (value := getattr(self, name)) not in (None, *choices):
                 raise InputError(
-                    f"--{name} must be one of {', '.join(choices)}, not {shown(value)}"
+                    f"--{name} must be one of {', '.join(choices)}, not {excerpt(value)}"
                 )
         for name in ("transpose", "iq"):
             if (value := getattr(self, name)) not in (True, False):
-                raise InputError(f"--{name} must be True or False, not {shown(value)}")
+                raise InputError(f"--{name} must be True or False, not {excerpt(value)}")
         if not isinstance(self.variable, str | None):
-            raise InputError(f"--variable must be a name, not {shown(self.variable)}")
+            raise InputError(f"--variable must be a name, not {excerpt(self.variable)}")
         if self.notation == "values" and self.alphabet:
             raise InputError("--notation values takes entries as they are, with no --alphabet")
         if self.iq and self.notation not in (None, "values"):
@@ -112,10 +112,10 @@ class Request:
         return chosen
 
     @property
-    def changes(self) -> Changes:
-        return Changes(tuple(self.assumptions), tuple(self.warnings), self.moved, self.scale)
+    def changes(self) -> InputChanges:
+        return InputChanges(tuple(self.assumptions), tuple(self.warnings), self.moved, self.scale)
 
-    def take_notes(self, other: "Request") -> None:
+    def take_notes(self, other: "ReadRequest") -> None:
         self.applied |= other.applied
         self.assumptions += [note for note in other.assumptions if note not in self.assumptions]
         self.warnings += [note for note in other.warnings if note not in self.warnings]

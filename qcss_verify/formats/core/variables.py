@@ -10,10 +10,10 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from ... import limits
-from ...errors import InputError, shown
+from ...errors import InputError, excerpt
 from .file_limits import require_array_fits
 from .layout import times
-from .request import Request, listed
+from .request import ReadRequest, listed
 from .table import RawTable
 
 _NOT_THE_SET = ("alphabet", "shape", "row", "params")
@@ -45,8 +45,8 @@ def damage_reported(format: str) -> Iterator[None]:
 def chosen_table(
     names: list[str],
     candidates: list[str],
-    load: Callable[[str, Request], RawTable],
-    request: Request,
+    load: Callable[[str, ReadRequest], RawTable],
+    request: ReadRequest,
     noun: str = "variable",
 ) -> RawTable:
     """The table of what --variable names, or else of the one among `candidates` that is the set."""
@@ -58,7 +58,7 @@ def chosen_table(
     return _stacked(chosen, (load(name, replace(request, select=None)) for name in chosen), request)
 
 
-def named(names: list[str], candidates: list[str], request: Request) -> list[str]:
+def named(names: list[str], candidates: list[str], request: ReadRequest) -> list[str]:
     """The names in --variable. A pattern gives the candidates that match it: c2 before c10."""
     if request.variable is None or request.variable in names:
         return [] if request.variable is None else [request.variable]
@@ -67,12 +67,12 @@ def named(names: list[str], candidates: list[str], request: Request) -> list[str
         matching = sorted((each for each in candidates if fnmatchcase(each, word)), key=_by_numbers)
         if not (matching or word in known):
             raise InputError(
-                f"--variable {shown(word)} is not in the file, which has "
+                f"--variable {excerpt(word)} is not in the file, which has "
                 f"{listed(names, most=_MOST_NAMED) or 'no variables'}"
             )
         chosen += [word] if word in known else matching
     if len(set(chosen)) < len(chosen):
-        raise InputError(f"--variable {shown(request.variable)} names a variable twice")
+        raise InputError(f"--variable {excerpt(request.variable)} names a variable twice")
     return chosen
 
 
@@ -81,7 +81,7 @@ def _by_numbers(name: str) -> list[tuple[int, str]]:
     return [(len(part.lstrip("0")), part.lstrip("0")) if i % 2 else (0, part) for i, part in parts]
 
 
-def _only(names: list[str], candidates: list[str], request: Request, noun: str) -> str:
+def _only(names: list[str], candidates: list[str], request: ReadRequest, noun: str) -> str:
     if "exponents" in names:
         others = [name for name in candidates if not _is_record(name) and name != "exponents"]
         if others:
@@ -99,7 +99,7 @@ def _only(names: list[str], candidates: list[str], request: Request, noun: str) 
     return candidates[0]
 
 
-def _stacked(names: Sequence[str], tables: Iterable[RawTable], request: Request) -> RawTable:
+def _stacked(names: Sequence[str], tables: Iterable[RawTable], request: ReadRequest) -> RawTable:
     """The variables of --variable a,b as one table: a vector is a row, and a matrix a member."""
     parts: list[RawTable] = []
     for name, table in zip(names, tables, strict=True):
@@ -140,15 +140,15 @@ def declared_alphabet(value: object) -> int:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, int) or value < 1:
-        raise InputError(f"the file's alphabet must be a whole number from 1, not {shown(value)}")
+        raise InputError(f"the file's alphabet must be a whole number from 1, not {excerpt(value)}")
     limits.require_at_most("the alphabet size", value, limits.MAX_ALPHABET)
     return value
 
 
 def table_of_variables(
-    variables: Mapping[str, Variable], format: str, request: Request
+    variables: Mapping[str, Variable], format: str, request: ReadRequest
 ) -> RawTable:
-    def load(name: str, request: Request) -> RawTable:
+    def load(name: str, request: ReadRequest) -> RawTable:
         table = RawTable(numeric(variables[name].load(), name), format)
         table.are_exponents = name == beside(name, "exponents")
         if alphabet := variables.get(beside(name, "alphabet")):

@@ -1,31 +1,238 @@
-"""Text and CSV: a sequence a line, with members parted by blank lines."""
+"""Text and CSV files, which have a sequence on each line and blank lines between members."""
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
+import string
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, excerpt
 from ...qcss import QCSS
-from ..core.declaration import Declaration, Origin, declaration_of
 from ..core.layout import paired, table_of_chosen, times
-from ..core.request import Request
-from ..core.table import RawTable
-from .cells import separator_of, split_cells
-from .columns import (
-    drop_numbering,
-    is_numbering,
-    picked_columns,
-    without_text_columns,
-    word_columns,
+from ..core.request import ReadRequest, listed
+from ..core.table import Declaration, Origin, RawTable, declaration_of
+from .lines import (
+    DataLines,
+    compare_headings,
+    counts_up,
+    data_lines,
+    group_members,
+    iq_columns,
+    is_label,
+    names_index_column,
+    separator_of,
+    split_cells,
 )
-from .headings import compare_headings, iq_columns, names_index_column
-from .lines import DataLines, data_lines, group_members
 from .numerals import note_loose_signs, number_table
-from .strings import DIGITS_FORMAT, SIGNS_FORMAT, may_hold_words, word_table
+from .words import (
+    BITS_PER_DIGIT,
+    DIGITS,
+    DIGITS_FORMAT,
+    HEX_WORD,
+    SIGN_STRING,
+    SIGNS_FORMAT,
+    is_plainly_hex,
+    may_hold_words,
+    word_table,
+)
+
+# --- Find the columns of a text table that hold the data, among labels, numbers and remarks.
+
+Rows = Iterator[list[str]]
+Columns = list[tuple[str, ...]]
+_MOST_SKIPPED = 4  # more columns of short words are more likely the entries
+_NUMBERING = "the first column only numbers the rows, and is skipped"
+
+
+def picked_columns(rows: Rows, columns: Sequence[int], numbers: Sequence[int]) -> Rows:
+    last = max(columns)
+    for number, row in zip(numbers, rows, strict=True):
+        if len(row) <= last:
+            raise InputError(f"line {number} has only the columns 0..{len(row) - 1}, not {last}")
+        yield [row[column] for column in columns]
+
+
+def without_text_columns(
+    rows: Rows, numbers: Sequence[int], has_header: bool, request: ReadRequest
+) -> Rows:
+    """Drop the columns of words before and after the data, as in "s0,1,-1,Gold"."""
+    leading = list(itertools.islice(rows, 2))
+    rows = itertools.chain(leading, rows)
+    # One word alone, with no second row to confirm it, may be a mistyped entry.
+    if len(leading) < 2:
+        return rows
+
+    first, second = leading
+    # A label such as C1 is also hex, but not if the cells after it make up --length.
+    are_entries = not request.notation and 2 < len(first) - 1 == request.length
+
+    def is_text(cell: str) -> bool:
+        return is_label(cell.strip()) and (
+            are_entries or not _is_packed_word(cell.strip(), request)
+        )
+
+    def texts_in(cells: Iterable[str]) -> int:
+        return sum(1 for _ in itertools.takewhile(is_text, cells))
+
+    is_numbered = all(len(row) > 2 and is_text(row[1]) for row in leading) and _rises(
+        [first[0].strip(), second[0].strip()]
+    )
+    before = is_numbered + min(texts_in(row[is_numbered:]) for row in leading)
+    after = min(texts_in(reversed(row)) for row in leading)
+    if not 0 < before + after < min(map(len, leading)):
+        return rows
+    if before:
+        label = excerpt(" ".join(first[:before]).strip())
+        request.assume(f"each row starts with a label, such as {label}, which is skipped")
+        if first[:before] == second[:before]:
+            request.warn(
+                f"the label {label} repeats. If rows that share a label are a member, give "
+                "--flock; if it is an entry, write it as a number"
+            )
+    if after:
+        note = f"each row ends in text, such as {excerpt(first[-1].strip())}, which is skipped"
+        if has_header:
+            request.assume(note)
+        else:
+            request.warn(f"{note}. --columns confirms which cells are entries")
+
+    def data_of(number: int, row: list[str]) -> list[str]:
+        end = len(row) - after
+        if end <= before or not all(map(is_text, row[is_numbered:before] + row[end:])):
+            raise InputError(
+                f"line {number} lacks the label or text that the lines above have. --columns says "
+                "which cells are entries"
+            )
+        has_sign = before and row[before] in ("=", ":") and end > before + 1
+        return row[before + bool(has_sign) : end]
+
+    return itertools.starmap(data_of, zip(numbers, rows, strict=True))
+
+
+def word_columns(rows: list[list[str]], request: ReadRequest) -> list[list[str]]:
+    """Keep the columns of whole sequences, where much shorter cells stand beside them."""
+    width = len(rows[0])
+    if width == 1 or any(len(row) != width for row in rows):
+        return rows
+    if len(rows) == 1 and not (width == 2 and rows[0][0].isdigit()):
+        return rows
+    columns = list(zip(*rows, strict=True))
+    is_packed = request.notation in BITS_PER_DIGIT or (
+        request.may_be_packed
+        and not request.notation
+        and any(is_plainly_hex(cell) for row in rows for cell in row)
+    )
+    kept = _packed_columns(columns, request) if is_packed else _string_columns(columns, request)
+    if not kept or len(kept) == width:
+        return rows
+    skipped = sorted(set(range(width)) - set(kept))
+    request.assume(
+        f"beside the sequences, columns are skipped: {listed(skipped)} (counted from 0), such as "
+        f"{excerpt(rows[0][skipped[0]])}. --columns chooses others"
+    )
+    return [[row[column] for column in kept] for row in rows]
+
+
+def _packed_columns(columns: Columns, request: ReadRequest) -> list[int]:
+    first = int(is_numbering(columns[0]))
+    kept, widest = _widest_columns(columns[first:], lambda cell: _is_packed_word(cell, request))
+    is_whole = widest * BITS_PER_DIGIT[request.notation or "hex"] >= (request.length or 0)
+    if is_whole and len(columns) - len(kept) <= _MOST_SKIPPED:
+        return [first + index for index in kept]
+    # Short words are parts of a sequence, so none but a numbering may go.
+    return list(range(first, len(columns)))
+
+
+def _string_columns(columns: Columns, request: ReadRequest) -> list[int]:
+    if (request.alphabet or 2) > 10 or request.notation:
+        return []
+    digits = string.digits[: request.alphabet or 2]
+    kept, _ = _widest_columns(columns, re.compile(rf"[+-]{{2,}}|[{digits}]{{4,}}").fullmatch)
+    symbols = "+-" if kept and SIGN_STRING.match(columns[kept[0]][0]) else digits + "+-."
+    for index, column in enumerate(columns):
+        # Cells of the sequences' own symbols may be their entries, parted by a stray separator.
+        may_be_data = not "".join(column).strip(symbols)
+        if index not in kept and may_be_data and not (index == 0 and _rises(column)):
+            return []
+    return kept
+
+
+def _widest_columns(
+    columns: Columns, is_sequence: Callable[[str], object]
+) -> tuple[list[int], int]:
+    """The columns with a sequence over half as wide as the widest, and that width.
+
+    One good cell is enough to keep a column, so that a typo in another is then reported.
+    """
+    widths = [max(map(len, filter(is_sequence, column)), default=0) for column in columns]
+    widest = max(widths, default=0)
+    return [index for index, width in enumerate(widths) if 2 * width > widest], widest
+
+
+def _is_packed_word(cell: str, request: ReadRequest) -> bool:
+    if request.notation in ("base64", "runs"):
+        return not cell.strip(DIGITS[request.notation] + "=")
+    return request.may_be_packed and bool(HEX_WORD.fullmatch(cell.removeprefix("0o")))
+
+
+def _rises(cells: Sequence[str]) -> bool:
+    are_whole = all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells)
+    return are_whole and all(int(a) < int(b) for a, b in itertools.pairwise(cells))
+
+
+def is_numbering(cells: Sequence[str]) -> bool:
+    """Whether the cells are exactly 0, 1, 2, … or 1, 2, 3, …"""
+    return len(cells) > 1 and any(
+        all(cell.strip() == str(number) for number, cell in enumerate(cells, start))
+        for start in (0, 1)
+    )
+
+
+def drop_numbering(table: RawTable, index_is_named: bool, request: ReadRequest) -> None:
+    """Drop a first row or column of 0, 1, 2, … or 1, 2, 3, … where it cannot be data."""
+    assert table.lines is not None
+    values = table.values
+    if _is_spare_numbering(values[0], values[1:, 1:], f"line {table.lines[0]}", request):
+        table.values, table.lines = values[1:], table.lines[1:]
+    column, rest = table.values[:, 0], table.values[:, 1:]
+    if index_is_named and rest.size and counts_up(column):
+        request.assume(_NUMBERING)
+        table.values = rest
+    elif _is_spare_numbering(column, rest, "the first column", request):
+        table.values = rest
+    elif index_is_named and rest.size and not counts_up(column):
+        request.warn("the header suggests an index, but the first column is read as data")
+
+
+def _is_spare_numbering(
+    edge: np.ndarray, rest: np.ndarray, name: str, request: ReadRequest
+) -> bool:
+    if len(edge) < 3 or rest.size == 0 or not counts_up(edge):
+        return False
+    doubt = f"{name} counts upwards and is read as data: remove a numbering, or give --columns"
+    if request.notation:  # which allows any number as an entry
+        request.warn(doubt)
+        return False
+    alphabet = request.alphabet or 2
+    # 0, 1, 2, … is also a common sequence, and just past the alphabet it suggests a wrong one.
+    if (
+        rest.dtype.kind == "c"
+        or rest.min() < 0
+        or (0 < rest.max() < alphabet and edge[-1] >= 2 * alphabet)
+    ):
+        request.assume(f"{name} only numbers the entries, and is skipped")
+        return True
+    if request.alphabet and rest.max() < alphabet <= edge[-1]:
+        request.warn(f"{name} is skipped as a numbering. If it is data, check --alphabet")
+        return True
+    request.warn(doubt)
+    return False
+
+
+# --- Text and CSV: a sequence a line, with members parted by blank lines.
 
 _THOUSANDS = re.compile(r"[.,]000(?![0-9])")
 
@@ -43,7 +250,7 @@ class _Layout:
 
 
 def read_delimited(
-    lines: Sequence[str | None], declaration: Declaration | None, request: Request
+    lines: Sequence[str | None], declaration: Declaration | None, request: ReadRequest
 ) -> RawTable:
     """Read lines in which None stands for a comment."""
     data = data_lines(lines, request)
@@ -90,7 +297,7 @@ def _named_iq_columns(layout: _Layout) -> list[int]:
     return []
 
 
-def _selected_table(rows: Iterator[list[str]], layout: _Layout, request: Request) -> RawTable:
+def _selected_table(rows: Iterator[list[str]], layout: _Layout, request: ReadRequest) -> RawTable:
     numbers = layout.lines.numbers
     if not request.select:
         return _table(rows, numbers, layout, request)
@@ -116,7 +323,7 @@ def _selected_table(rows: Iterator[list[str]], layout: _Layout, request: Request
 
 
 def _table(
-    rows: Iterable[list[str]], numbers: list[int], layout: _Layout, request: Request
+    rows: Iterable[list[str]], numbers: list[int], layout: _Layout, request: ReadRequest
 ) -> RawTable:
     table = None
     if layout.holds_words:
@@ -139,7 +346,7 @@ def _table(
 
 
 def _entries(
-    rows: Iterable[list[str]], numbers: list[int], layout: _Layout, request: Request
+    rows: Iterable[list[str]], numbers: list[int], layout: _Layout, request: ReadRequest
 ) -> RawTable:
     """The table whose cells are single entries."""
     texts, headings, separator = layout.lines.texts, layout.lines.headings, layout.separator

@@ -6,14 +6,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError, shown
+from ...errors import InputError, excerpt
 from ...qcss import QCSS
-from ..core.declaration import Origin
 from ..core.file_limits import LETTERS, LISTS, MAX_NESTING, Budget, require_shallow
-from ..core.request import Request, listed
-from ..core.table import RawTable
+from ..core.request import ReadRequest, listed
+from ..core.table import Origin, RawTable
 from ..core.variables import beside, chosen_table, declared_alphabet
-from .nested import Leaf, Node, nested_table
+from .brackets import Leaf, Node, nested_table
 
 _WHOLE_OBJECT = "the whole object"
 _MAX_NUMBER_CHARACTERS = 400
@@ -28,7 +27,7 @@ class _Number(str):
         return str(self)
 
 
-def read_json(text: str, request: Request) -> RawTable:
+def read_json(text: str, request: ReadRequest) -> RawTable:
     request.budget.spend(text.count("[") + text.count("{"), LISTS)
     fields = dict(_flattened(_parse(text), request.budget))
     numbered = {name: value for name, value in fields.items() if isinstance(value, dict)}
@@ -41,13 +40,13 @@ def read_json(text: str, request: Request) -> RawTable:
     return chosen_table(list(fields), lists, functools.partial(_field_table, fields), request)
 
 
-def _field_table(fields: dict[str, Any], name: str, request: Request) -> RawTable:
+def _field_table(fields: dict[str, Any], name: str, request: ReadRequest) -> RawTable:
     if isinstance(numbered := fields[name], dict):
         keys = sorted(numbered, key=float)
         request.assume(f"its values are read in the order of their keys: {listed(keys)}")
         fields[name] = [numbered[key] for key in keys]
     if not isinstance(fields[name], list):
-        raise InputError(f"{name} must be a list, not {shown(fields[name])}")
+        raise InputError(f"{name} must be a list, not {excerpt(fields[name])}")
     alphabet = fields.get(beside(name, "alphabet"))
     if alphabet is not None:
         alphabet = declared_alphabet(float(alphabet) if isinstance(alphabet, _Number) else alphabet)
@@ -99,7 +98,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     for key, value in pairs:
         if key in fields:
-            raise InputError(f"the JSON key {shown(key)} appears twice")
+            raise InputError(f"the JSON key {excerpt(key)} appears twice")
         fields[key] = value
     return fields
 

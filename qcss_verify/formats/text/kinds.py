@@ -4,19 +4,18 @@ import re
 from dataclasses import replace
 
 from ...errors import InputError, TooLargeError
-from ..core.declaration import Declaration, find_declarations
 from ..core.file_limits import MAX_SOURCE_BYTES, PARTS
-from ..core.request import Request, listed
-from ..core.table import RawTable
+from ..core.request import ReadRequest, listed
+from ..core.table import Declaration, RawTable, find_declarations
 from ..core.variables import chosen_table
 from .brackets import find_brackets, read_brackets
 from .delimited import read_delimited
-from .headings import counts_up
 from .json_file import read_json
 from .latex import read_latex
+from .lines import counts_up
+from .literals import LANGUAGES
 from .numerals import close_up_numbers, parse_number
 from .source import read_source
-from .tokens import LANGUAGES
 
 # A spreadsheet's #N/A or #VALUE! is a bad entry, not a comment that hides the rest of a row. Nor is
 # the # of a label "Gold #1" or the % of "duty 50 %", so a label before a row is matched first.
@@ -38,7 +37,7 @@ _ASSIGNED_LIST = re.compile(r"""=[^=\[{("']{0,200}[\[{("']|std::""")
 _LATEX = re.compile(r"\\begin\s*\{")
 
 
-def read_text(text: str, suffix: str, request: Request) -> RawTable:
+def read_text(text: str, suffix: str, request: ReadRequest) -> RawTable:
     may_be_code = len(text) <= MAX_SOURCE_BYTES and _ASSIGNED_LIST.search(text)
     if suffix in LANGUAGES and len(text) > MAX_SOURCE_BYTES:
         request.warn("the file is too large to be read as code, so it is read as plain lists")
@@ -76,7 +75,7 @@ def read_text(text: str, suffix: str, request: Request) -> RawTable:
 
 
 def _read_data(
-    text: str, suffix: str, declaration: Declaration | None, request: Request
+    text: str, suffix: str, declaration: Declaration | None, request: ReadRequest
 ) -> RawTable:
     # A cell of a sheet has no comment in it, but a row of one cell may be one.
     marks = _SHEET_COMMENT if suffix == ".xlsx" else _COMMENT
@@ -113,14 +112,14 @@ def _may_be_row(comment: str, N: int) -> bool:
     return any(string.fullmatch(cell) and len(set(cell)) > 1 for cell in cells)
 
 
-def _read_octave(text: str, request: Request) -> RawTable:
+def _read_octave(text: str, request: ReadRequest) -> RawTable:
     """Octave's default `save`: each variable is a few comments, and then its rows."""
     heads = list(_OCTAVE_NAME.finditer(text))
     request.budget.spend(len(heads), PARTS)
     ends = [*(head.start() for head in heads[1:]), len(text)]
     variables = {head[1]: (head, end) for head, end in zip(heads, ends, strict=True)}
 
-    def load(name: str, request: Request) -> RawTable:
+    def load(name: str, request: ReadRequest) -> RawTable:
         head, end = variables[name]
         body = text[head.start() : end]
         if not head[2].endswith("matrix") or re.search("# ndims: [^2]|# nnz", body):

@@ -1,26 +1,221 @@
-"""The lines of a text table: which are data, and how the gaps between them part members."""
+"""The lines of a text table: their cells, which of them are data, and how they are grouped.
 
+Whatever is left out is quoted to the user, and a line that could be damaged data is kept, so
+that it fails with its line number.
+"""
+
+import csv
 import itertools
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...errors import InputError
-from ..core.request import Request
+from ...errors import InputError, excerpt
+from ..core.request import ReadRequest, listed
 from ..core.table import RawTable
-from .headings import (
-    is_heading,
-    loose_cells,
-    may_be_damaged_row,
-    note_headings,
-    with_label_closed_up,
-)
-from .packed import DIGITS
+from .numerals import parse_number
+from .words import DIGITS, HEX_WORD
+
+# --- Split lines of text into cells, whichever separator and decimal sign they use.
 
 _SAMPLE_LINES = 50
+_SAMPLE_CHARACTERS = 2000
+_NOT_A_DECIMAL_COMMA = re.compile(r",[ \t+-]|[^\W\d_],|,[0-9]+,")
+
+
+def separator_of(lines: Sequence[str]) -> str:
+    """The separator of some data lines; a space stands for any white space."""
+    sample = "\n".join(
+        line[:_SAMPLE_CHARACTERS].strip().rstrip(",;\t ") for line in lines[:_SAMPLE_LINES]
+    )
+    sample = re.sub(r'"[^"\n]*"', "0", sample)
+    if ";" in sample:
+        return ";"
+    if "|" in sample:
+        return "|"
+    if _NOT_A_DECIMAL_COMMA.search(sample):
+        return ","
+    # In "1,0 -1,0" white space parts the cells, and the commas are decimal.
+    if "," in sample and not re.search(r"[^\s,:=][ \t]+[^\s,:=]", sample):
+        return ","
+    # Between tabs a cell can be empty, which must not close up.
+    return "\t" if "\t" in sample and not re.search(r"\S +\S", sample) else " "
+
+
+def split_cells(
+    lines: Sequence[str], numbers: Sequence[int], separator: str
+) -> Iterator[list[str]]:
+    """The cells of each line, without empty cells at its end or a margin that all lines share."""
+    margin = min(len(line) - len(line.lstrip(separator)) for line in lines)
+    for number, line in zip(numbers, lines, strict=True):
+        line = line[margin:].rstrip(separator + ",; \t")
+        if "'" in line:
+            line = line.replace("'", '"')
+        if '"' in line:
+            yield _quoted_cells(line, number, separator)
+        else:
+            yield line.split() if separator == " " else line.split(separator)
+
+
+def _quoted_cells(line: str, number: int, separator: str) -> list[str]:
+    if line.count('"') % 2:
+        raise InputError(f"line {number} has a quotation mark that is not closed")
+    if separator == " ":
+        return line.replace('"', " ").split() or [""]
+    if len(line) > csv.field_size_limit() and separator != ",":
+        return line.replace('"', "").split(separator)
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error as error:
+        raise InputError(f"line {number} is not valid CSV: {error}") from None
+    while len(cells) > 1 and not cells[-1].strip():
+        cells.pop()
+    return cells
+
+
+# --- Tell titles and column headings from data.
+
+_CELL = re.compile(r"""[^\s,;|"'=:]+""")
+_MISSING = {"na", "n/a", "null", "none", "missing"}
+_INDEX_NAME = re.compile(
+    r"""["']?(id|index|idx|prn|no\.?|nr\.?|member|user|code|seq|sequence)?["']? *[,;\t|]""", re.I
+)
+_NUMBERED_LABEL = re.compile(r"\s*([^\W\d]+) +#?([0-9]+) *[:=] *(?=\S)")
+_ODD_LABEL = re.compile(r"[#(\[] *[0-9]|[0-9][0-9.]* *[^\W\d](?!.*\?)")
+_I_NAME = re.compile(r"(?:i|re|real|in-?phase)[ _]?([0-9]*|part)", re.I)
+_Q_NAME = re.compile(r"(?:q|im|imag|imaginary|quadrature)[ _]?([0-9]*|part)", re.I)
+_SURE_STRING = re.compile(r"[01]{4,}|[+-]{4,}|[0-9]{8,}")
+
+
+def loose_cells(line: str) -> list[str]:
+    """The first cells of a line, whatever separates them."""
+    return _CELL.findall(line, 0, _SAMPLE_CHARACTERS)
+
+
+def is_word(cell: str) -> bool:
+    """Whether a cell is text, rather than a number, a mistyped number or a missing one."""
+    return (
+        bool(re.match(r"[^\w+.-]*[^\W\d]", cell))
+        and cell.lower() not in _MISSING
+        and not cell.startswith("#")  # a spreadsheet's #DIV/0!
+        and parse_number(cell) is None
+    )
+
+
+def is_label(cell: str) -> bool:
+    """Whether a cell beside the entries is text, which may be "5G NR", "[12]" or "#2"."""
+    return is_word(cell) or (bool(_ODD_LABEL.match(cell)) and parse_number(cell) is None)
+
+
+def is_heading(line: str, sample: Sequence[str] = (), packing: str | None = None) -> bool:
+    """Whether a line is a title or header, given the cells of a typical line of the file.
+
+    `packing` is the notation in which the flags allow letters to be data.
+    """
+    cells = loose_cells(line)
+    if iq_columns(cells):
+        return True
+    if packing == "base64":
+        if (
+            0 < len(cells) == len(sample)
+            and len(max(cells, key=len)) >= len(max(sample, key=len)) - 1
+        ):
+            return False
+    elif any(_resembles_sequence(cell, sample, packing is not None) for cell in cells):
+        return False
+    words = sum(map(is_word, cells))
+    numbers = sum(parse_number(cell) is not None for cell in cells if cell not in "+-")
+    signs = sum(cell in "+-" for cell in cells)
+    if words > numbers + signs // 2 or (words and words == numbers + signs and is_word(cells[0])):
+        return True
+    # A data frame numbers its columns, after a cell for the index.
+    if len(cells) < 2 or not names_index_column(line) or (words and line[0] in ",;\t"):
+        return False
+    return counts_up(cells[words:-1] or cells[words:])
+
+
+def iq_columns(names: Sequence[str]) -> list[int]:
+    """The columns that a header names as real and imaginary parts, in pairs."""
+    columns: list[int] = []
+    for index in range(len(names) - 1):
+        for i, q in ((index, index + 1), (index + 1, index)):
+            real, imaginary = (
+                _I_NAME.fullmatch(names[i].strip()),
+                _Q_NAME.fullmatch(names[q].strip()),
+            )
+            if real and imaginary and real[1] == imaginary[1] and index not in columns[-2:]:
+                columns += [i, q]
+    return columns
+
+
+def may_be_damaged_row(heading: str, sample: Sequence[str]) -> bool:
+    """Whether a heading is as wide as a row, and holds a value that the rows hold too."""
+    cells = loose_cells(heading)
+    if len(cells) != len(sample) or len(cells) < 3 or names_index_column(heading):
+        return False
+    return any(parse_number(cell) is not None for cell in set(cells) & set(sample))
+
+
+def names_index_column(heading: str) -> bool:
+    return bool(_INDEX_NAME.match(heading.removeprefix("|").lstrip(" ")))
+
+
+def note_headings(headings: Sequence[tuple[int, str]], request: ReadRequest) -> None:
+    if headings:
+        quoted = (f"line {number} {excerpt(line.strip())}" for number, line in headings)
+        request.assume(f"skipped as a title or header: {listed(quoted, most=3)}")
+
+
+def compare_headings(
+    headings: Sequence[tuple[int, str]], separator: str, width: int, request: ReadRequest
+) -> None:
+    """Hold the headings against rows of `width` entries, which have no index or label."""
+    for number, line in headings:
+        cells = line.rstrip(separator + " ").split(separator)
+        if len(cells) == width and not cells[0] and not any(map(is_word, loose_cells(line))):
+            raise InputError(f"line {number}, entry 1 is empty")
+        if len(list(filter(None, cells))) > width:
+            request.warn(f"line {number} has more headings than the {width} entries of a row")
+
+
+def with_label_closed_up(line: str) -> str:
+    """Make the label of "PRN 7: 0110" one cell, with the row's own separator after it."""
+    match = _NUMBERED_LABEL.match(line)
+    if not match or not is_word(match[1]):
+        return line
+    row = line[match.end() :]
+    return f"{match[1]}{match[2]}:{separator_of([row])}{row}"
+
+
+def counts_up(items: Sequence[str] | np.ndarray) -> bool:
+    if not isinstance(items, np.ndarray):
+        items = np.array([parse_number(item) for item in items])
+    return any(np.array_equal(items, np.arange(len(items)) + start) for start in (0, 1))
+
+
+def _resembles_sequence(cell: str, sample: Sequence[str], expect_hex: bool) -> bool:
+    """Whether a cell is a whole sequence like those of the sample, perhaps with a typo."""
+    strings = list(filter((HEX_WORD if expect_hex else _SURE_STRING).fullmatch, sample))
+    if not strings and len(sample) not in (1, 2):
+        return False
+    model = max(strings, key=len, default=sample[-1])
+    if expect_hex and HEX_WORD.fullmatch(cell) and len(cell) == len(model) > 1:
+        return True
+    if cell.lower() in ("code", "codes"):  # mostly hex digits, by chance
+        return False
+    if len(model) < 3 or len(cell) < min(len(model) - 1, 16):
+        return False
+    is_hex = expect_hex or (HEX_WORD.fullmatch(model) and not model.isdigit())
+    symbols = "0123456789abcdef" if is_hex else "0123456789+-"
+    body = cell.lower().removeprefix("0x")
+    return sum(map(body.count, symbols)) > 0.65 * len(body)
+
+
+# --- The lines of a text table: which are data, and how the gaps between them part members.
+
 _BLANK = re.compile(r"""[\s,;"']*""")
 _UNDERLINE = re.compile(r"-{3,}|={3,}|(?=.*\|)(?=.*---)[-|: ]+")
 _COLUMNS = re.compile(r"\s*Columns? ([0-9]{1,9})(?: (?:through|to|and) [0-9]+)?:?\s*")
@@ -37,7 +232,7 @@ class DataLines:
     headings: list[tuple[int, str]] = field(default_factory=list)
 
 
-def data_lines(lines: Sequence[str | None], request: Request) -> DataLines:
+def data_lines(lines: Sequence[str | None], request: ReadRequest) -> DataLines:
     """Sort lines in which None stands for a comment."""
     lines = _unwrapped(lines, request)
     packing = (request.notation or "hex") if request.may_be_packed else None
@@ -113,7 +308,7 @@ def _matches_signs(line: str, sample: Sequence[str]) -> bool:
     return [len(line.strip())] == [len(cell) for cell in sample] and not sample[0].strip("+-")
 
 
-def _unwrapped(lines: Sequence[str | None], request: Request) -> Sequence[str | None]:
+def _unwrapped(lines: Sequence[str | None], request: ReadRequest) -> Sequence[str | None]:
     """Rejoin a matrix that MATLAB printed in parts, under "Columns 1 through 8" and so on."""
     joined = list(lines)
     first_part: list[int] = []
@@ -139,7 +334,7 @@ def _unwrapped(lines: Sequence[str | None], request: Request) -> Sequence[str | 
     return joined
 
 
-def group_members(table: RawTable, data: DataLines, request: Request) -> None:
+def group_members(table: RawTable, data: DataLines, request: ReadRequest) -> None:
     """Group the rows of a table into members, by the blank lines between them or by --flock."""
     assert table.lines is not None
     starts, sizes = _groups(table.lines, data.after_blank)
@@ -176,7 +371,7 @@ def _groups(lines: np.ndarray, openers: set[int]) -> tuple[list[int], list[int]]
     return starts.tolist(), np.diff(starts, append=len(lines)).tolist()
 
 
-def _warn_of_comments(lines: np.ndarray, after_comment: set[int], request: Request) -> None:
+def _warn_of_comments(lines: np.ndarray, after_comment: set[int], request: ReadRequest) -> None:
     _, sizes = _groups(lines, after_comment)
     if request.flock is None and len(sizes) > 1 and len(set(sizes)) == 1 and sizes[0] > 1:
         request.warn(

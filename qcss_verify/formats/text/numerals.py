@@ -8,8 +8,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from ...errors import InputError, shown
-from ..core.request import Request
+from ...errors import InputError, excerpt
+from ..core.request import ReadRequest
 from ..core.table import RawTable, require_equal_lengths
 
 _UNSIGNED = r"(?:[0-9]{1,400}(?:\.[0-9]{0,400})?|\.[0-9]{1,400})(?:e[+-]?[0-9]{1,3})?"
@@ -42,11 +42,11 @@ def close_up_numbers(text: str) -> str:
     return text
 
 
-def note_loose_signs(lines: Iterable[str], request: Request) -> None:
+def note_loose_signs(lines: Iterable[str], request: ReadRequest) -> None:
     """Text copied from a PDF has "1 - 1" for 1, −1, while Hadamard tables mean 1, −1, 1 by it."""
     if match := next(filter(None, map(_LOOSE_SIGN.search, lines)), None):
         request.warn(
-            f"{shown(match[0])} is read as two entries, the sign standing for ±1. If it is one "
+            f"{excerpt(match[0])} is read as two entries, the sign standing for ±1. If it is one "
             "number, remove the space"
         )
 
@@ -109,9 +109,9 @@ def _fault(word: str) -> str:
     if word == "-":
         return "is '-', which beside -1 means a missing value"
     if re.fullmatch(r"[+-]+", word):
-        return f"is {shown(word)}, a string among single entries: --columns picks the data"
+        return f"is {excerpt(word)}, a string among single entries: --columns picks the data"
     is_hex = re.fullmatch(r"(?:0x)?[0-9a-f]{2,}", word, re.IGNORECASE)
-    return f"is {shown(word)}, which is not a number" + (
+    return f"is {excerpt(word)}, which is not a number" + (
         " (hex needs --length)" if is_hex else ". If it is a label, --columns picks the entries"
     )
 

@@ -11,12 +11,11 @@ from dataclasses import dataclass, replace
 
 from ...errors import InputError
 from ..core.layout import times
-from ..core.request import Request, listed
+from ..core.request import ReadRequest, listed
 from ..core.table import RawTable
 from ..core.variables import chosen_table
-from .literals import Literal
-from .nested import Node, nested_table, shape_of
-from .tokens import Language, Token, language_of, leaves, token_tree
+from .brackets import Node, nested_table, shape_of
+from .literals import Language, Literal, Token, language_of, leaves, token_tree
 
 _MUTATION = re.compile(r"(.+)\.(?:append|extend|insert|pop|push|remove|reverse|sort|update)")
 _BLOCK_WORDS = ("if", "elif", "else", "for", "while", "with", "try", "except", "case")
@@ -39,7 +38,7 @@ class _Binding:
 _Writes = list[tuple[int, _Binding | None]]  # the lines that write to a name, and their bindings
 
 
-def read_source(text: str, suffix: str, request: Request) -> RawTable | None:
+def read_source(text: str, suffix: str, request: ReadRequest) -> RawTable | None:
     """The chosen table, or None if the code names none."""
     language = language_of(text, suffix)
     scan = _Scan(language)
@@ -63,7 +62,7 @@ def read_source(text: str, suffix: str, request: Request) -> RawTable | None:
         if each.name in asked:
             tables.setdefault(each.name, [each])
 
-    def load(name: str, request: Request) -> RawTable:
+    def load(name: str, request: ReadRequest) -> RawTable:
         parts = tables[name]
         root, transpose = _root(parts, language, request)
         lines = f"line{'s' * (len(parts) > 1)} {listed(part.line for part in parts)}"
@@ -195,7 +194,7 @@ def _starts_with_data(token: Token) -> bool:
 
 
 def _tables(
-    bindings: list[_Binding], language: Language, request: Request
+    bindings: list[_Binding], language: Language, request: ReadRequest
 ) -> dict[str, list[_Binding]]:
     """The bindings that make each table. A name's later tables are called NAME@LINE."""
     tables: dict[str, list[_Binding]] = {}
@@ -217,7 +216,7 @@ def _tables(
     return tables
 
 
-def _root(parts: list[_Binding], language: Language, request: Request) -> tuple[Node, str]:
+def _root(parts: list[_Binding], language: Language, request: ReadRequest) -> tuple[Node, str]:
     """The nested lists of a table, and the sign of its final transpose if it has one."""
     literals = [Literal(part.value, part.left, language, request) for part in parts]
     nodes = [each.node(part.name, part.line) for each, part in zip(literals, parts, strict=True)]
@@ -229,7 +228,7 @@ def _root(parts: list[_Binding], language: Language, request: Request) -> tuple[
     return [node[0] if isinstance(node, list) and len(node) == 1 else node for node in nodes], ""
 
 
-def _described(name: str, parts: list[_Binding], language: Language, request: Request) -> str:
+def _described(name: str, parts: list[_Binding], language: Language, request: ReadRequest) -> str:
     try:
         root, _ = _root(parts, language, replace(request, assumptions=[], warnings=[]))
     except InputError:
@@ -237,7 +236,7 @@ def _described(name: str, parts: list[_Binding], language: Language, request: Re
     return f"{name} ({times(shape_of(root))}, line {parts[0].line})"
 
 
-def _transposed(table: RawTable, name: str, sign: str, request: Request) -> RawTable:
+def _transposed(table: RawTable, name: str, sign: str, request: ReadRequest) -> RawTable:
     """The value that the code gives the name. A column is one sequence, just as a row is."""
     if sign == "'":  # which in MATLAB and Julia also conjugates
         table.values = table.values.conj()
@@ -254,7 +253,7 @@ def _transposed(table: RawTable, name: str, sign: str, request: Request) -> RawT
 
 
 def _note_changes(
-    parts: list[_Binding], writes: _Writes, tables: dict[str, list[_Binding]], request: Request
+    parts: list[_Binding], writes: _Writes, tables: dict[str, list[_Binding]], request: ReadRequest
 ) -> None:
     name, first_line, read = parts[0].name, parts[0].line, set(map(id, parts))
     # A table that is assigned row by row may also have rows before the first one read.
@@ -277,7 +276,7 @@ def _note_changes(
         )
 
 
-def _note_declared_shape(binding: _Binding, root: Node, request: Request) -> None:
+def _note_declared_shape(binding: _Binding, root: Node, request: ReadRequest) -> None:
     """C fills a short initialiser with zeros, and takes a flat one for any shape."""
     declared = ["".join(each.text for each in group.items) for group in binding.index]
     written = shape_of(root)

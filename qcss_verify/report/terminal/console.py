@@ -87,4 +87,4 @@ def erratum(entry: Mapping[str, str]) -> str:
 
 def letter(row: int | str | None) -> str:
     """The paper writes θ for sets of sequences, and ϑ for sets of matrices."""
-    return "θ" if row in FAMILIES and FAMILIES[row].plain else "ϑ"
+    return "θ" if row in FAMILIES and FAMILIES[row].is_sequence_set else "ϑ"

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import click
 
-from ...correlation.sidelobes import Sidelobes
+from ...correlation.profiles import Sidelobes
 from ...verification.matching import Comparison, Match, NearMatch
 from ..wording import scope_text
 from .console import Terminal, number

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from rich.table import Table
 
-from .. import explanations, sentences, wording
-from ..entries import Entry
+from .. import sentences, wording
+from ..cases import ReportedCase
 from .console import VERDICT_STYLES, Terminal, erratum, letter
 
 
-def show_table(entries: Sequence[Entry]) -> None:
+def show_table(entries: Sequence[ReportedCase]) -> None:
     terminal = Terminal()
     theta = "θ" if all(letter(entry.row) == "θ" for entry in entries) else "ϑ"
     table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 0))
@@ -37,14 +37,14 @@ def show_table(entries: Sequence[Entry]) -> None:
         table.add_row(*map(terminal.text, cells), verdict)
     terminal.print(table)
     terminal.print()
-    legend = f"A: alphabet. {explanations.legend(entries, theta)}"
+    legend = f"A: alphabet. {sentences.legend(entries, theta)}"
     terminal.print(terminal.text(legend, "dim"))
-    terminal.print(terminal.text(explanations.source(entries, marked=False)))
+    terminal.print(terminal.text(sentences.source(entries, marked=False)))
     if footnotes:
         terminal.labelled(footnotes, indent=max(len(mark) for mark, _ in footnotes) + 2)
 
 
-def _remarks(entry: Entry) -> list[str]:
+def _remarks(entry: ReportedCase) -> list[str]:
     """What the line has no room for, and then each erratum."""
     result, parts = entry.result, []
     if wording.slack(result) is not None:

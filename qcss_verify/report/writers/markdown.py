@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from ..blocks import Block, Heading, Items, Paragraph, Table
 from ..printable import printable
+from ..tables import Block, Heading, Items, Paragraph, Table
 
 _MARKUP = re.compile(
     r"""[\\`*\[\]|~$#@]

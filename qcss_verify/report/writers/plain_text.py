@@ -8,10 +8,10 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from ..blocks import Block, Heading, Items, Paragraph, Table
 from ..outline import brief_outline
 from ..printable import printable, spelled_out
 from ..summary import StoreSummary
+from ..tables import Block, Heading, Items, Paragraph, Table
 
 _WIDTH = 80
 _COLOURS = {"violated": "red", "undecided": "yellow", "failed": "yellow"}

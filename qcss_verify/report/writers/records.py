@@ -8,7 +8,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...families.family import PAPER
-from ..entries import PROVENANCE_KEYS, Entry
+from ..cases import PROVENANCE_KEYS, ReportedCase
 from ..formula_table import conditions_of, formulas_of, source_of
 from ..printable import printable
 from ..wording import slack
@@ -32,25 +32,25 @@ _TABLE_COLUMNS = (
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
-def as_json(entries: Sequence[Entry]) -> str:
+def as_json(entries: Sequence[ReportedCase]) -> str:
     """A list of results, one a line. A failed case has none."""
     lines = ",\n".join(_json_line(entry) for entry in entries if entry.result)
     return f"[\n{lines}\n]\n" if lines else "[]\n"
 
 
-def _json_line(entry: Entry) -> str:
+def _json_line(entry: ReportedCase) -> str:
     try:
         return json.dumps(entry.result | {"provenance": entry.provenance}, allow_nan=False)
     except ValueError:
         raise InputError(f"{entry.label}: its result holds a number that is not finite") from None
 
 
-def as_csv(entries: Sequence[Entry]) -> str:
+def as_csv(entries: Sequence[ReportedCase]) -> str:
     """A line for each case, failed ones too."""
     return _csv(_CSV_COLUMNS, map(_csv_values, entries))
 
 
-def table_as_csv(entries: Sequence[Entry]) -> str:
+def table_as_csv(entries: Sequence[ReportedCase]) -> str:
     """A line for each family, with its formulas."""
     lines = (
         _csv_values(entry)
@@ -70,7 +70,7 @@ def _csv(columns: Sequence[str], lines: Iterable[dict[str, Any]]) -> str:
     return text.getvalue()
 
 
-def _csv_values(entry: Entry) -> dict[str, Any]:
+def _csv_values(entry: ReportedCase) -> dict[str, Any]:
     result, family = entry.result, entry.family
     errata = (
         "{where}: printed {printed}; built {built}".format_map(erratum)

@@ -11,10 +11,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...errors import InputError, shown
-from ..provenance import edition
-from ..stop_reasons import Deadline, OutOfTime
-from ..waiting import POLL_SECONDS, awaited, in_background
+from ...errors import InputError, excerpt
+from ..run_case import code_version
+from ..waiting import POLL_SECONDS, Deadline, OutOfTime, awaited, in_background
 from .worker import lacking, refusal
 
 if TYPE_CHECKING:
@@ -87,21 +86,21 @@ def _address_of(scheduler: object, deadline: Deadline) -> str:
         return scheduler.rstrip("/")
     raise InputError(
         "the scheduler must be an address such as tcp://node1:8786, an existing scheduler file "
-        f"or a Client, not {shown(scheduler)}"
+        f"or a Client, not {excerpt(scheduler)}"
     )
 
 
 def _check_workers(client: "Client", deadline: Deadline) -> None:
     """An early refusal. Every task checks again, so a worker that is slow to answer is let be."""
     patience = Deadline(min(_CHECK_SECONDS, deadline.left))
-    asking = in_background(lambda: client.run(edition, on_error="return"))
+    asking = in_background(lambda: client.run(code_version, on_error="return"))
     try:
         answers = awaited(asking, "the Dask workers to name their version", patience.check)
     except (OutOfTime, OSError):
         return
     for worker, answer in sorted(answers.items()):
-        if isinstance(answer, str) and answer != edition():
-            raise refusal(worker, f"qcss-verify {answer}", edition())
+        if isinstance(answer, str) and answer != code_version():
+            raise refusal(worker, f"qcss-verify {answer}", code_version())
         # A worker that has just been lost is no reason to stop.
         if isinstance(answer, Exception) and not isinstance(answer, OSError):
             raise lacking(f"{worker} {answer}")

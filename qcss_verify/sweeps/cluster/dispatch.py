@@ -1,38 +1,133 @@
-"""A sweep on Dask workers: short cases go whole, and a long one is spread tile by tile."""
+"""Running a sweep on Dask workers. Short cases are sent whole, and long ones tile by tile."""
 
+import logging
 import pickle
 import threading
+import time
 from collections.abc import Collection, Iterable
+from concurrent import futures
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from distributed import Client, Future, KilledWorker
 
 from ...correlation.plan.stages import Stage
-from ..job_queue import Job
-from ..provenance import edition
-from ..run_case import failed, reason
+from ..jobs import Job
+from ..run_case import code_version, failed, reason
 from ..session import Session
-from ..stop_reasons import Halt
 from ..storage.checkpoints import NumberedOutcomes
-from ..storage.records import Record
-from ..waiting import Wait
-from .roster import Roster, lost
-from .worker import Tiles, WholeCases, lacking, portable, portable_entry
+from ..storage.store import Record
+from ..waiting import SweepFailure, SweepStop, Wait, in_background
+from .worker import Tiles, WholeCases, lacking, memory_within, portable, portable_entry
 
 if TYPE_CHECKING:
     from ...correlation.plan.workspace import Workspace
 
+# --- Which workers a scheduler has, and which of them can work. It never blocks the sweep.
+
+CENSUS_INTERVAL = 1.0
+SILENCE = 10.0  # seconds without a heartbeat, after which a worker counts as frozen
+
+_log = logging.getLogger(__name__)
+
+
+class _WorkerStates(NamedTuple):
+    workers: dict[str, dict[str, Any]]  # what the scheduler says of each address
+    tasks: dict[str, list[str]]  # the keys that each has been given
+
+
+def lost() -> SweepFailure:
+    return SweepFailure("the Dask scheduler was lost, or the sweep's tasks were cancelled there")
+
+
+class WorkerList:
+    """Workers come, go, pause and freeze. The attributes are as of the latest census."""
+
+    def __init__(self, client: Client, memory: int) -> None:
+        self.able: list[str] = []
+        self.has_stalled = False  # whether a worker is paused or frozen
+        self.stranded: set[str] = set()  # the keys of such workers' tasks
+        self.memory = memory  # the most that every able worker has room for
+        self._client = client
+        self._wanted_memory = memory
+        self._census: futures.Future[_WorkerStates] | None = None
+        self._next_census = 0.0
+        self._heartbeats: dict[str, tuple[float, float]] = {}  # by the scheduler's clock and ours
+        self._waits: dict[str, Wait] = {}
+
+    def refresh(self) -> None:
+        """To be called often. It names whatever holds the sweep up."""
+        if self._client.status != "running":
+            raise lost()
+        if self._census is None and time.monotonic() >= self._next_census:
+            self._census = in_background(self._count)
+            self._answer = Wait("the Dask scheduler, which does not answer")
+        if self._census is None:
+            return
+        if not self._census.done():
+            self._answer.go_on()
+            return
+        try:
+            census = self._census.result()
+        except (OSError, CancelledError):
+            raise lost() from None
+        self._census = None
+        self._next_census = time.monotonic() + CENSUS_INTERVAL
+        self._read(census)
+
+    def _count(self) -> _WorkerStates:
+        workers = self._client.scheduler_info(n_workers=-1).get("workers", {})
+        return _WorkerStates(workers, self._client.processing())
+
+    def _read(self, census: _WorkerStates) -> None:
+        troubles = {
+            address: trouble
+            for address, worker in census.workers.items()
+            if (trouble := self._trouble(address, worker))
+        }
+        self.able = [address for address in census.workers if address not in troubles]
+        self.has_stalled = bool(troubles)
+        self.stranded = {key for address in troubles for key in census.tasks.get(address, ())}
+        awaited = [f"the worker at {address}, which {why}" for address, why in troubles.items()]
+        if not census.workers:
+            awaited.append("Dask workers to join")
+        self._waits = {what: self._waits.get(what) or Wait(what) for what in awaited}
+        for wait in self._waits.values():
+            wait.go_on()
+        if self.able:
+            self._fit_memory([census.workers[address]["memory_limit"] for address in self.able])
+
+    def _trouble(self, address: str, worker: dict[str, Any]) -> str | None:
+        now = time.monotonic()
+        heartbeat, heard = self._heartbeats.get(address, (None, now))
+        if heartbeat != worker["last_seen"]:
+            self._heartbeats[address] = worker["last_seen"], now
+        elif now - heard >= SILENCE:
+            return "does not answer"
+        if worker["status"] == "paused":
+            limit = (worker["memory_limit"] or 0) // 2**20
+            return f"Dask has paused near its memory limit of {limit} MiB"
+        return None
+
+    def _fit_memory(self, limits: list[int | None]) -> None:
+        memory = min(memory_within(limit, self._wanted_memory) for limit in limits)
+        if memory < self.memory:
+            _log.warning("A worker's memory limit lowers --memory to %d MiB.", memory // 2**20)
+        self.memory = memory
+
+
+# --- A sweep on Dask workers: short cases go whole, and a long one is spread tile by tile.
+
 WHOLE_SECONDS = 10.0  # the longest expected time of a case that is sent whole
 PATIENCE = 40.0  # after so long a whole case is given back, since it has no checkpoints
 RUN_SECONDS = 1.0  # the time that one run of tiles should take
-_PARCEL_CASES, _PARCEL_SECONDS = 25, 0.25
+_BATCH_CASES, _BATCH_SECONDS = 25, 0.25
 _POLL = 0.2
 _FETCH_SECONDS = 2.0  # for a finished task's value to arrive
 _DEPTH = 3  # tasks under way for each worker
-_LULL_SECONDS = 15.0  # without any answer, after which the wait is named
+_SILENCE_SECONDS = 15.0  # without any answer, after which the wait is named
 
 _PENDING = object()
 
@@ -51,11 +146,11 @@ class Cluster:
     def __init__(self, client: Client, session: Session) -> None:
         self._client = client
         self._session = session
-        self._roster = Roster(client, session.options.memory)
+        self._workers = WorkerList(client, session.options.memory)
         self._whole: dict[_Task, list[Job]] = {}
         self._long: list[Job] = []
         self._news = threading.Event()  # set when a task ends
-        self._lull: Wait | None = None
+        self._silence: Wait | None = None
 
     def run(self) -> None:
         try:
@@ -68,38 +163,38 @@ class Cluster:
     def _await_workers(self) -> None:
         """Their number and their memory decide how the work is cut."""
         self._capacity()
-        while not self._roster.able:
-            self._session.pulse("waiting for Dask workers")
+        while not self._workers.able:
+            self._session.poll("waiting for Dask workers")
             self._wait([], seconds=_POLL / 10)
 
     def _hand_out(self) -> None:
         """Run the cases that are known now."""
-        parcel: list[Job] = []
+        batch: list[Job] = []
         while job := self._session.take():
             self._await_workers()
             if self._session.expected(job) > WHOLE_SECONDS or self._session.is_begun(job):
                 self._long.append(job)
             else:
-                parcel.append(job)
-            if self._long or self._is_worth_sending(parcel):
-                self._send(parcel)
-                parcel = []
+                batch.append(job)
+            if self._long or self._is_worth_sending(batch):
+                self._send(batch)
+                batch = []
                 self._catch_up(most=self._capacity() - 1)
-        self._send(parcel)
+        self._send(batch)
         self._catch_up(most=0)
 
-    def _is_worth_sending(self, parcel: list[Job]) -> bool:
+    def _is_worth_sending(self, batch: list[Job]) -> bool:
         """A task costs Dask more than a small case costs a worker, so those travel together."""
         return (
             len(self._whole) < self._session.workers
-            or len(parcel) >= _PARCEL_CASES
-            or sum(map(self._session.expected, parcel)) >= _PARCEL_SECONDS
+            or len(batch) >= _BATCH_CASES
+            or sum(map(self._session.expected, batch)) >= _BATCH_SECONDS
         )
 
-    def _send(self, parcel: list[Job]) -> None:
-        if parcel:
-            cases = [(portable(job.case.family), job.case.params, job.options) for job in parcel]
-            self._whole[self._submit(WholeCases(cases, PATIENCE))] = parcel
+    def _send(self, batch: list[Job]) -> None:
+        if batch:
+            cases = [(portable(job.case.family), job.case.params, job.options) for job in batch]
+            self._whole[self._submit(WholeCases(cases, PATIENCE))] = batch
 
     def _catch_up(self, most: int) -> None:
         """Until the long cases are done, and at most so many parcels are under way."""
@@ -107,13 +202,13 @@ class Cluster:
             if self._long:
                 self._spread(self._long.pop(0))
             else:
-                self._session.pulse(f"{sum(map(len, self._whole.values()))} cases on the workers")
+                self._session.poll(f"{sum(map(len, self._whole.values()))} cases on the workers")
                 self._wait([])
 
     def _spread(self, job: Job) -> None:
         self._await_workers()
         # The tiles are planned here, and must fit the smallest worker.
-        fitted = replace(job, options=replace(job.options, memory=self._roster.memory))
+        fitted = replace(job, options=replace(job.options, memory=self._workers.memory))
         record = self._session.measure(fitted, partial(self._tiles, fitted))
         record = replace(record, machine=f"{record.machine} with Dask workers")
         self._session.record([(job, record)], shared_by=self._session.workers)
@@ -144,12 +239,12 @@ class Cluster:
 
     def _wait(self, tiles: Collection[_Task], seconds: float = _POLL) -> list[_Task]:
         """The runs of tiles that are done after a short wait. It records whole cases too."""
-        if self._news.wait(seconds) or not self._roster.able:  # the roster names the latter
-            self._lull = None
+        if self._news.wait(seconds) or not self._workers.able:  # the roster names the latter
+            self._silence = None
         else:
-            what = f"the Dask workers, which have returned nothing for {_LULL_SECONDS:.0f} s"
-            self._lull = self._lull or Wait(what, quiet=_LULL_SECONDS)
-            self._lull.go_on()
+            what = f"the Dask workers, which have returned nothing for {_SILENCE_SECONDS:.0f} s"
+            self._silence = self._silence or Wait(what, quiet=_SILENCE_SECONDS)
+            self._silence.go_on()
         self._news.clear()
         finished: list[tuple[Job, Record]] = []
         try:
@@ -158,7 +253,7 @@ class Cluster:
         finally:
             if finished:
                 self._session.record(finished)
-        self._session.pulse()
+        self._session.poll()
         self._capacity()  # notices a lost scheduler
         self._rescue([*self._whole, *tiles])
         return [task for task in tiles if task.future.done()]
@@ -166,26 +261,26 @@ class Cluster:
     def _rescue(self, tasks: list[_Task]) -> None:
         """Dask leaves tasks with a worker that is paused or frozen, even while others are idle."""
         for task in tasks:
-            is_stranded = task.future.key in self._roster.stranded and not task.future.done()
-            if is_stranded and self._roster.able:
+            is_stranded = task.future.key in self._workers.stranded and not task.future.done()
+            if is_stranded and self._workers.able:
                 task.future.release()
                 task.future = self._start(task.job)
 
     def _collect(self, task: _Task, finished: list[tuple[Job, Record]]) -> None:
-        parcel = self._whole[task]
+        batch = self._whole[task]
         try:
             records = self._answer(task.future)
-        except Halt:
+        except SweepStop:
             raise
         except Exception as error:
             records = [
                 failed(job.case.family.key, job.case.params, job.options.kind, reason(error))
-                for job in parcel
+                for job in batch
             ]
         if records is _PENDING:
             return
         del self._whole[task]
-        for job, record in zip(parcel, records, strict=True):
+        for job, record in zip(batch, records, strict=True):
             if record is None:
                 self._long.append(job)
             else:
@@ -202,8 +297,8 @@ class Cluster:
         except OSError:
             if future.status == "error":
                 raise
-            self._session.pulse()
-            self._roster.refresh()
+            self._session.poll()
+            self._workers.refresh()
             return _PENDING
         if isinstance(answer, str):
             raise lacking(answer)
@@ -217,10 +312,10 @@ class Cluster:
     def _start(self, job: bytes) -> Future:
         if self._client.status != "running":
             raise lost()
-        preferred = self._roster.able if self._roster.has_stalled else []
+        preferred = self._workers.able if self._workers.has_stalled else []
         future = self._client.submit(
             portable_entry(),
-            edition(),
+            code_version(),
             job,
             pure=False,
             workers=preferred or None,
@@ -231,8 +326,8 @@ class Cluster:
 
     def _capacity(self) -> int:
         """How many tasks to keep under way. Workers may come and go."""
-        self._roster.refresh()
-        self._session.workers = max(1, len(self._roster.able))
+        self._workers.refresh()
+        self._session.workers = max(1, len(self._workers.able))
         return _DEPTH * self._session.workers
 
     def _cancel(self, tasks: Iterable[_Task]) -> None:

@@ -18,10 +18,9 @@ from ...correlation.plan.stages import Stage
 from ...errors import InputError
 from ...families.family import Family
 from ...families.resolve import Case, resolve
-from ..provenance import edition
-from ..run_case import attempt
-from ..stop_reasons import Deadline, Halt, OutOfTime
-from ..storage.records import Record
+from ..run_case import attempt, code_version
+from ..storage.store import Record
+from ..waiting import Deadline, OutOfTime, SweepStop
 
 if TYPE_CHECKING:
     from ...correlation.plan.workspace import Workspace
@@ -37,7 +36,7 @@ _turn = threading.Lock()
 _kept: dict[str, "Workspace"] = {}  # that of the last set, with its cached blocks
 
 
-class Refused(Halt, InputError):
+class Refused(SweepStop, InputError):
     """A worker whose results could not stand for the driver's."""
 
 
@@ -121,7 +120,7 @@ class Tiles:
         key = f"{case.label} {case.family.digest} {self.polynomial} {options}"
         if key not in _kept:
             _kept.clear()
-            # Releases of galois list different Conway polynomials, and so build different sets.
+            # Another release of FLINT might list another polynomial, and so build another set.
             if (own := case.field_polynomial()) != self.polynomial:
                 raise refusal(_address(), f"the field polynomial {own}", str(self.polynomial))
             _kept[key] = Workspace(
@@ -153,13 +152,13 @@ def portable_entry() -> Callable[[str, bytes], object]:
 def lacking(answer: str) -> Refused:
     """From the text that `portable_entry` returns in place of an outcome."""
     worker, _, error = answer.partition(" ")
-    return refusal(worker, f"no qcss-verify that can sweep ({error})", edition())
+    return refusal(worker, f"no qcss-verify that can sweep ({error})", code_version())
 
 
 def perform(expected: str, job: bytes) -> object:
     """Run a pickled job. A worker may join at any time, so each job checks its edition."""
-    if edition() != expected:
-        raise refusal(_address(), f"qcss-verify {edition()}", expected)
+    if code_version() != expected:
+        raise refusal(_address(), f"qcss-verify {code_version()}", expected)
     with _turn:
         try:
             return pickle.loads(job).run()

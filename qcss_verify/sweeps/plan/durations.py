@@ -4,7 +4,7 @@ import re
 from datetime import timedelta
 from numbers import Real
 
-from ...errors import InputError, shown
+from ...errors import InputError, excerpt
 
 _UNITS = {
     spelling: seconds
@@ -37,14 +37,14 @@ def seconds_of(budget: object) -> float:
     if not seconds > 0:
         raise InputError(
             f"the budget must be a positive time with its unit, such as 90s, 10m, 8h or 1h30m, "
-            f"not {shown(budget)}"
+            f"not {excerpt(budget)}"
         )
     return seconds
 
 
-def spoken(seconds: float) -> str:
+def duration_text(seconds: float) -> str:
     """
-    >>> spoken(0.0042), spoken(75), spoken(9000)
+    >>> duration_text(0.0042), duration_text(75), duration_text(9000)
     ('4 ms', '75 s', '2.5 h')
     """
     if seconds < 0.9995:

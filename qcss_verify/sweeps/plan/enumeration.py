@@ -9,10 +9,9 @@ from typing import Any
 
 from ...errors import InputError, TooLargeError
 from ...families.catalogue import Family
-from ...families.completion import size_in
 from ...families.parameters.sizes import FieldSize
 from ...families.parameters.spelling import assignments
-from ...families.resolve import Case, admissible
+from ...families.resolve import Case, admissible, size_in
 from ...formulas.formula import Formula
 from .plans import Selection
 from .ranges import Axis, ValueRanges

@@ -11,8 +11,8 @@ from math import inf, prod, sqrt
 from numbers import Real
 from typing import Any, NamedTuple
 
-from ...bounds import best_bound, welch_bound
-from ...errors import InputError, TooLargeError, shown
+from ...bounds import best_bound, reference_bound, welch_bound
+from ...errors import InputError, TooLargeError, excerpt
 from ...families.parameters.sizes import MAX_DEGREE, ascending
 from ...families.paths import Path
 from ...families.resolve import Case
@@ -36,15 +36,12 @@ def target_of(until: object) -> float:
     if isinstance(until, str) and re.fullmatch(r"[0-9]{1,9}(\.[0-9]{1,20})?", until.strip()):
         until = float(until)
     if not isinstance(until, Real) or not 1 < until < 1e9:  # type: ignore[operator]
-        raise InputError(f"until must be a ratio above 1, such as 1.01, not {shown(until)}")
+        raise InputError(f"until must be a ratio above 1, such as 1.01, not {excerpt(until)}")
     return float(until)
 
 
 def claimed_ratio(case: Case, kind: str) -> float:
-    """Infinite where there is no claim or no bound.
-
-    Welch's aperiodic bound is too weak for any set to near it, so there the best bound stands in.
-    """
+    """Return the claim over the bound of `reference_bound`, or infinity if either is lacking."""
     if kind not in case.kinds:
         return inf
     if kind == "aperiodic":
@@ -71,7 +68,7 @@ def can_reach(path: Path, until: float) -> bool:
 
 def has_reached(result: Mapping[str, Any], until: float) -> bool:
     """Whether a result's measured and claimed ratios are both at most `until`."""
-    bound = result["best_bound" if result["kind"] == "aperiodic" else "theta_opt"]
+    bound = reference_bound(result)
     if not bound or result["claimed"] is None:
         return False
     return max(result["theta_max"], result["claimed"]) / bound <= until

@@ -1,19 +1,30 @@
-"""What a sweep is asked to do: rows, the values of their parameters, and a budget."""
+"""What a sweep is asked to do, as a command line, Python or a TOML file gives it."""
 
 import logging
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
-from ...errors import InputError, shown
+from ...correlation.plan.options import Options
+from ...errors import InputError, excerpt
 from ...families.catalogue import Family, families_named, words_of
 from ...families.limit import limit_along
+from ...families.own import ADDRESS
 from ...families.parameters.spelling import canonical_name, is_formula
 from ...families.paths import Path, climbing_path, has_ratio, path_of
 from ...families.resolve import admissible, formula_for
+from ...formats.core.file_limits import MAX_NESTING, Budget, require_shallow
+from ...formats.text.decoding import decode, encoding_of
 from ...formulas.formula import Formula
-from .ladder import can_reach
+from .durations import seconds_of
+from .ladder import can_reach, target_of
 from .ranges import Axis, FormulaValue, ValueRanges, axis_of
+
+# --- What a sweep is asked to do: rows, the values of their parameters, and a budget.
 
 _log = logging.getLogger(__name__)
 
@@ -40,7 +51,7 @@ class Selection:
 
 
 @dataclass(frozen=True)
-class Plan:
+class SweepPlan:
     """A whole sweep, from a command line, from Python or from a file."""
 
     selections: tuple[Selection, ...]
@@ -93,7 +104,7 @@ def split_words(words: Sequence[str]) -> tuple[tuple[str, ...], dict[str, str]]:
         elif not (equals and name.isidentifier() and text):
             raise InputError(
                 "the rows come first, then parameters as name=values without spaces, "
-                f"as in 10 12 p=3..31 K=2,4; not {shown(word)}"
+                f"as in 10 12 p=3..31 K=2,4; not {excerpt(word)}"
             )
         elif name in values:
             raise InputError(f"{name} is given twice: join its values, as in {name}=2,4,8..12")
@@ -112,7 +123,7 @@ def selections_of(rows: object, given: Mapping[str, object]) -> tuple[Selection,
         if not any(name in each.parameters for each in named):
             takes = dict.fromkeys(other for each in named for other in each.parameters)
             who = "these rows take" if len(named) > 1 else f"{next(iter(named)).title} takes"
-            raise InputError(f"there is no parameter {shown(name)}; {who} {', '.join(takes)}")
+            raise InputError(f"there is no parameter {excerpt(name)}; {who} {', '.join(takes)}")
     if len(values) < len(given):
         raise InputError("a parameter is given twice, in two spellings")
     selections = []
@@ -155,3 +166,115 @@ def _families(rows: object) -> dict[Family, bool]:
     for word in words_of(rows):
         families |= dict.fromkeys(families_named(word), str(word).lower() != "all")
     return families
+
+
+# --- Plans as TOML files.
+
+MAX_PLAN_BYTES = 2**20
+_DEEP_KEY = re.compile(
+    rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}"""
+)
+_SETTINGS = ("budget", "until", "kind", "exact")
+_LAYOUT = (
+    f"a plan has {', '.join(_SETTINGS)} at the top, then [[sweep]] tables of rows and parameters"
+)
+
+
+def plan_of(
+    rows: object, values: Mapping[str, object], file: object, **settings: object
+) -> SweepPlan:
+    """From rows and values, or else from a file. A setting given here replaces the file's."""
+    if file is None:
+        plan = SweepPlan(selections_of(rows, values))
+    elif rows != () or values:
+        raise InputError("give either a plan file or rows and parameters, not both")
+    elif isinstance(file, str | os.PathLike):
+        plan = read_plan(file)
+    else:
+        raise InputError(f"plan must be a file name, not {excerpt(file)}")
+    return _with_settings(plan, **settings)
+
+
+def _with_settings(plan: SweepPlan, budget: object, until: object, kind: object) -> SweepPlan:
+    if budget is not None:
+        plan = replace(plan, budget=seconds_of(budget))
+    if until is not None:
+        plan = replace(plan, until=target_of(until))
+    if kind is not None:
+        plan = replace(plan, kind=Options(kind=kind).kind)  # type: ignore[arg-type]
+    return plan
+
+
+def read_plan(path: str | os.PathLike[str]) -> SweepPlan:
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MAX_PLAN_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read the plan {path}: {error.strerror}") from None
+    try:
+        return _plan(_document(data), os.path.dirname(path))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _document(data: bytes) -> dict[str, Any]:
+    encoding = encoding_of(data[:4096])
+    if encoding is None or len(data) > MAX_PLAN_BYTES:
+        raise InputError("a plan must be a text file of at most 1 MiB")
+    try:
+        text = decode(data, encoding, Budget())
+        if _DEEP_KEY.search(text):  # on which tomllib's memory grows with the square of the depth
+            require_shallow(MAX_NESTING + 1)
+        return tomllib.loads(text)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f'not valid TOML: {error}. Ranges and times need quotes, as in p = "3..31"'
+        ) from None
+
+
+def _plan(document: dict[str, Any], folder: str) -> SweepPlan:
+    for key in document:
+        if key not in (*_SETTINGS, "sweep"):
+            raise InputError(f"unknown key {excerpt(key)}: {_LAYOUT}")
+    tables = document.get("sweep")
+    if isinstance(tables, dict):  # [sweep] for [[sweep]]
+        tables = [tables]
+    if not isinstance(tables, list) or not tables or not all(isinstance(t, dict) for t in tables):
+        raise InputError(f"there is no [[sweep]] table: {_LAYOUT}")
+    exact = document.get("exact", False)
+    if not isinstance(exact, bool):
+        raise InputError(f"exact must be true or false, not {excerpt(exact)}")
+    selections: list[Selection] = []
+    for number, table in enumerate(tables, start=1):
+        try:
+            selections += _selections(table, folder)
+        except InputError as error:
+            raise InputError(f"[[sweep]] number {number}: {error}") from None
+    # As text, a bare number is refused: it might mean hours as well as seconds.
+    budget = str(document["budget"]) if "budget" in document else None
+    plan = SweepPlan(tuple(selections), exact=exact)
+    return _with_settings(plan, budget, document.get("until"), document.get("kind"))
+
+
+def _selections(table: dict[str, Any], folder: str) -> tuple[Selection, ...]:
+    if "rows" not in table:
+        raise InputError('rows is missing, as in rows = [10, 12] or rows = "all"')
+    for key in _SETTINGS:
+        if key in table:
+            raise InputError(f"{key} must stand above the first [[sweep]]")
+    rows = list(_from_folder(table["rows"], folder))
+    return selections_of(rows, {key: table[key] for key in table if key != "rows"})
+
+
+def _from_folder(rows: object, folder: str) -> Iterator[object]:
+    """The rows, with each family's file looked for beside the plan first."""
+
+    def beside(word: object) -> str | None:
+        address = ADDRESS.fullmatch(word) if isinstance(word, str) else None
+        is_there = address and os.path.exists(os.path.join(folder, address[1]))
+        return os.path.join(folder, str(word)) if is_there else None
+
+    for each in rows if isinstance(rows, list) else [rows]:
+        yield from (beside(word) or word for word in words_of(beside(each) or each))

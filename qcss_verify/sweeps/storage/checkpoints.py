@@ -12,7 +12,7 @@ import numpy as np
 
 from ...correlation.plan.stages import Stage, fingerprint
 from ...families.resolve import Case
-from ..provenance import edition
+from ..run_case import code_version
 from .shared_store import SharedStore
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ class Checkpoints:
 
     def __call__(self, stage: Stage, workspace: "Workspace") -> Iterator[tuple[int, np.ndarray]]:
         # A fingerprint speaks of one set, and other software might build another.
-        origin = f"{edition()} {self._case.field_polynomial()} {fingerprint(stage)}"
+        origin = f"{code_version()} {self._case.field_polynomial()} {fingerprint(stage)}"
         name = hashlib.sha256(origin.encode()).hexdigest()[:32]
         replayed = set()
         if self._resuming:

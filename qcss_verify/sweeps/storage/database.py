@@ -14,8 +14,7 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from ...errors import InputError
-from ..stop_reasons import Breakdown, Deadline
-from ..waiting import Wait
+from ..waiting import Deadline, SweepFailure, Wait
 from .locks import require_locks
 
 APPLICATION_ID = int.from_bytes(b"QCSS")
@@ -125,12 +124,12 @@ def damaged(path: Path, finding: object) -> InputError:
     )
 
 
-def explain(path: Path, error: Exception) -> InputError | Breakdown:
+def explain(path: Path, error: Exception) -> InputError | SweepFailure:
     """Why a store could not be opened."""
     if _code(error) == sqlite3.SQLITE_IOERR:
         require_locks(path)
     if _code(error) in (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_FULL):  # the machine's fault
-        return Breakdown(f"cannot open {path}: {cause(error)}")
+        return SweepFailure(f"cannot open {path}: {cause(error)}")
     if _code(error) in (None, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
         return damaged(path, error)
     return InputError(f"cannot open {path}: {cause(error)}")

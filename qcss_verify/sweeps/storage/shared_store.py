@@ -13,12 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
-from ..stop_reasons import Breakdown, Deadline
-from ..waiting import POLL_SECONDS, Wait
+from ..waiting import POLL_SECONDS, Deadline, SweepFailure, Wait
 from .database import Locked
 from .locks import Reservations, require_locks
-from .records import Context, Record
-from .store import Store, beside, open_overflow, overflow_of
+from .store import Context, Record, Store, beside, open_overflow, overflow_of
 
 WRITE_PATIENCE = 2.0  # seconds for which a write waits before it goes to the overflow
 RETRY_INTERVAL = 5.0  # seconds between attempts to return to the store
@@ -56,7 +54,7 @@ class SharedStore:
         with closing(self._main):
             try:
                 if self._create:
-                    with suppress(Breakdown, InputError):
+                    with suppress(SweepFailure, InputError):
                         self._write_to_main(lambda store: None)
             finally:
                 self.reservations.leave(self._remove_overflow)
@@ -145,5 +143,5 @@ class SharedStore:
             try:
                 self._overflow = Store(overflow_of(self._path))
             except InputError as error:
-                raise Breakdown(str(error)) from None
+                raise SweepFailure(str(error)) from None
         write(self._overflow)

@@ -1,20 +1,63 @@
 """Results and checkpoints in one SQLite file. Every write can be repeated without harm."""
 
+import hashlib
 import json
 import os
 import sqlite3
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from ...correlation.plan.options import KINDS
 from ...errors import InputError
-from ..stop_reasons import Breakdown, Deadline
+from ..waiting import Deadline, SweepFailure
 from .database import CONTEXT_TABLE, Database, cause, damaged, explain
-from .records import Context, Record, case_id
+
+# --- What a store holds about one case.
+
+
+@dataclass(frozen=True)
+class Record:
+    """A finished case with its result, or a failed one with its reason."""
+
+    row: int | str  # the family's key, which for a user's own ends in its digest
+    params: dict[str, Any]
+    result: dict[str, Any] | None  # Result.to_json()
+    failure: str | None
+    polynomial: str | None
+    version: str
+    machine: str
+    finished: str  # ISO 8601, UTC
+    kind: str = "periodic"
+
+
+def case_id(row: int | str, params: Mapping[str, Any], exact: bool, kind: str = "periodic") -> str:
+    """Names the question asked, not the means used. Stores hold it, so it must never change."""
+    # The first release knew only the periodic kind. The zone follows from the row and parameters.
+    other_kind = [] if kind == "periodic" else [kind]
+    question = json.dumps([str(row), params, exact, *other_kind], sort_keys=True)
+    return hashlib.sha256(question.encode()).hexdigest()[:32]
+
+
+# What a report needs beside the records, by row and subject:
+#   (key, FORMULAS)    a user's family, as `own.record_of` gives it
+#   (row, CURRENT)     the key of the version of that family that was swept last
+#   (row, PATH + text) a path that was swept, with its equations as the value
+Context = dict[tuple[str, str], Any]
+FORMULAS, CURRENT, PATH = "formulas", "current", "path "
+
+
+def is_current(row: int | str, context: Context) -> bool:
+    """False for the key of a builder that has been edited, and swept again, since."""
+    name = context.get((str(row), FORMULAS), {}).get("row")
+    return name is None or context.get((name, CURRENT)) == row
+
+
+# --- Results and checkpoints in one SQLite file. Every write can be repeated without harm.
 
 _COLUMNS = "id, row, params, exact, result, failure, polynomial, version, machine, finished"
 # A result is never replaced, and a failure only by a result or by another reason.
@@ -246,7 +289,7 @@ class Store:
         try:
             yield
         except sqlite3.Error as error:
-            raise Breakdown(f"cannot use {self.path}: {cause(error)}") from None
+            raise SweepFailure(f"cannot use {self.path}: {cause(error)}") from None
 
 
 def _record_of(values: Sequence[Any]) -> tuple[Record, bool]:

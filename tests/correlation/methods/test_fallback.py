@@ -17,10 +17,10 @@ for alphabet, method in [(30, "auto"), (2, "bitsliced")]:
 with pytest.raises(InputError, match="needs the spectral kernel"):
     choose((4, 2, 9), 0, Options(), 4, False, 18.0)
 """
-NO_IMPORT = "import sys\nsys.modules['qcss_verify.kernels.vectors'] = None"
+NO_IMPORT = "import sys\nsys.modules['qcss_verify.kernels.emitting'] = None"
 NO_COMPILATION = """
-from qcss_verify.kernels import compiling, vectors
-vectors.Value.splat = None
+from qcss_verify.kernels import compiling, emitting
+emitting.Value.splat = None
 load = compiling._DiskCache.load_overload
 def miss_emitted_code(cache, *key):
     is_emitted = any(name in cache._name for name in ("spectral", "bitsliced"))

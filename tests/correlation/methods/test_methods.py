@@ -13,7 +13,7 @@ from strategies import KINDS, ZONES, method_and_set, random_set
 
 import qcss_verify as qv
 from qcss_verify.correlation.methods.costs import choose
-from qcss_verify.correlation.passes.arrays import pooled_maxima
+from qcss_verify.correlation.passes.maxima import pooled_maxima
 from qcss_verify.correlation.passes.tiles import TilePlan
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.plan.pairing import Pairing

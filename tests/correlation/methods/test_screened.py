@@ -23,11 +23,11 @@ def precisions(monkeypatch):
     """The precision and the size of each block that is packed."""
     seen, pack = [], Spectral.pack
 
-    def watched(method, members, places, workspace):
+    def stage_runner(method, members, places, workspace):
         seen.append((method.real, len(places)))
         return pack(method, members, places, workspace)
 
-    monkeypatch.setattr(Spectral, "pack", watched)
+    monkeypatch.setattr(Spectral, "pack", stage_runner)
     return seen
 
 
@@ -64,7 +64,7 @@ def test_the_leader_passes_under_the_worst_errors_that_the_bound_allows(monkeypa
 
     monkeypatch.setattr(Spectral, "peaks", perverse)
     monkeypatch.setattr("qcss_verify.correlation.methods.screened._MOST_PASSED", np.inf)
-    vars(whole.correlator.rough)["float_error"] = bound / weight**0.5
+    vars(whole.correlator.single)["float_error"] = bound / weight**0.5
     found = whole.peaks(0)
     assert found.max() == every.max()
 

@@ -15,9 +15,8 @@ import qcss_verify as qv
 from qcss_verify.correlation import certification as certifying
 from qcss_verify.correlation.certification import enclose
 from qcss_verify.correlation.passes import conjugates
-from qcss_verify.correlation.passes.exact_ties import ExactTies
-from qcss_verify.correlation.passes.images import Images
-from qcss_verify.correlation.passes.levels import Levels, are_far_enough_apart
+from qcss_verify.correlation.passes.conjugates import Images, Levels, are_far_enough_apart
+from qcss_verify.correlation.passes.ties import ExactTies
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.results import Witness
 from qcss_verify.members import ProductMembers, StoredMembers
@@ -43,7 +42,7 @@ def by_exact_pass(qcss, **options):
 
 
 def assert_same(found, expected):
-    (low, high), (least, most) = found.square_between(512), expected.square_between(512)
+    (low, high), (least, most) = found.square_interval(512), expected.square_interval(512)
     assert low <= most and least <= high
 
 
@@ -223,7 +222,7 @@ def test_an_image_that_may_lie_outside_the_interval_spoils_the_proof(route, end,
 def test_both_passes_agree_with_the_definition_over_many_tiles():
     exponents = random_set((40, 2, 9), 7)
     certification = enclose(qv.QCSS(exponents, 7), Options("spectral", False, memory=60_000))
-    plan, outcomes = certification.plan, certification.outcomes
+    plan, outcomes = certification.plan, certification.run_stage
     assert plan.tiling.count > 2
     table, tripled = (oracle.magnitudes(u * exponents, 7) for u in (1, 3))
     stage = Levels(plan, seeks_levels=False, by_shift=True)

@@ -12,8 +12,8 @@ from strategies import ZONES, random_set
 import qcss_verify as qv
 from qcss_verify.correlation.certification import enclose
 from qcss_verify.correlation.plan.options import Options
-from qcss_verify.correlation.reductions import orbits
-from qcss_verify.correlation.reductions.maps import Move, decimations
+from qcss_verify.correlation.reductions import maps
+from qcss_verify.correlation.reductions.maps import AffineMap, decimations
 from qcss_verify.kernels.relations import multiply
 
 
@@ -107,7 +107,7 @@ def test_a_common_term_must_rise_evenly_and_alike_in_every_row(N, rows, is_map):
     halves = random_set((3, 2, N), 5)
     finder = finder_of(np.concatenate([halves, np.array(rows(np.arange(N))) - halves]) % 5, 5)
     finder._by_slopes = SimpleNamespace(find=lambda _: np.array([3]))  # as if the samples misled
-    assert (finder.partners(Move(-1, 1, 0, True)) is not None) == is_map
+    assert (finder.partners(AffineMap(-1, 1, 0, True)) is not None) == is_map
 
 
 def test_only_units_decimate():
@@ -116,7 +116,7 @@ def test_only_units_decimate():
 
 def test_permutations_that_do_not_commute_give_whole_orbits():
     swaps = [np.array([0, 1, 2, 4, 3]), np.array([0, 1, 3, 2, 4]), np.array([2, 1, 0, 3, 4])]
-    pairing = orbits._pairing(swaps)
+    pairing = maps._pairing(swaps)
     assert (pairing.order.tolist(), pairing.rows.tolist()) == ([0, 2, 3, 4, 1], [0, 4])
 
 

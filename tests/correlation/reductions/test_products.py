@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from strategies import ZONES, random_set
 
 import qcss_verify as qv
-from qcss_verify.algebra.cyclotomic import Room, Terms
-from qcss_verify.algebra.root_sums import RootSum
+from qcss_verify.algebra.cyclotomic import Resources, Terms
+from qcss_verify.algebra.magnitudes import RootSum
 from qcss_verify.correlation.certification import enclose
-from qcss_verify.correlation.passes.exact_ties import ExactTies
+from qcss_verify.correlation.passes.ties import ExactTies
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.reductions.separable import weight_classes
 from qcss_verify.correlation.results import Witness
@@ -66,7 +66,9 @@ def test_whole_members_beyond_the_limits_are_refused(options):
 def test_shifts_share_a_class_exactly_where_their_weights_are_equal(N, K, seed):
     D = random_set(K, N, seed)
     classes = weight_classes(weights_of(D, N), K)
-    exact = [RootSum(Terms.merged(D * tau % N, np.ones(K, int), N), Room()) for tau in range(N)]
+    exact = [
+        RootSum(Terms.merged(D * tau % N, np.ones(K, int), N), Resources()) for tau in range(N)
+    ]
     for tau in (1, 2, 3):
         assert (classes == classes[tau]).tolist() == [each.equals(exact[tau]) for each in exact]
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from strategies import SMALL_ROWS, ZONES, random_set
 
 import qcss_verify as qv
-from qcss_verify.correlation.passes import exact_ties
-from qcss_verify.correlation.reductions.coset_search import Cosets, CosetSearch, Generator
+from qcss_verify.correlation.passes import ties
+from qcss_verify.correlation.reductions.cosets import Cosets, CosetSearch, Generator
 from qcss_verify.correlation.reductions.separable import vanishing_weights
 
 REDUCTION = dict.fromkeys(range(1, 9), "separable+coset") | dict.fromkeys(range(9, 19), "coset")
@@ -23,7 +23,7 @@ def test_each_row_is_reduced_even_shuffled_and_with_new_phases(row):
     exponents = rng.permutation((built.exponents + phases) % built.alphabet)
     reduced, plain = assert_same_with_and_without(exponents, built.alphabet, distribution=True)
     assert reduced.reduction == REDUCTION[row]
-    assert reduced.evaluated < plain.evaluated
+    assert reduced.evaluated < plain.exact_witness
     assert ("maps" in reduced.symmetries) == (row in (3, 4))
     if plain.distribution[0].low == plain.distribution[0].high:
         assert [each.count for each in reduced.distribution] == [
@@ -145,7 +145,7 @@ def test_no_coset_escapes_the_proof(member):
     exponents = (random_set((3, 1, 1, 4000), 2) + np.array([[0 * g], [g]])).reshape(6, 1, -1) % 2
     whole = qv.measure(qv.QCSS(exponents, 2))
     exponents[member, 0, 1234] ^= 1
-    assert qv.measure(qv.QCSS(exponents, 2)).evaluated > whole.evaluated
+    assert qv.measure(qv.QCSS(exponents, 2)).evaluated > whole.exact_witness
 
 
 @pytest.mark.parametrize(
@@ -159,7 +159,7 @@ def test_no_coset_escapes_the_proof(member):
 )
 def test_a_malformed_guess_is_not_used_even_if_its_relations_hold(monkeypatch, guess):
     monkeypatch.setattr(CosetSearch, "kept_by_shifts", lambda self: guess)
-    monkeypatch.setattr("qcss_verify.correlation.reductions.coset_proof._hold", all_hold)
+    monkeypatch.setattr("qcss_verify.correlation.reductions.cosets._hold", all_hold)
     assert qv.measure(qv.QCSS(random_set((6, 1, 8), 4), 4)).reduction == "none"
 
 
@@ -174,7 +174,7 @@ def test_a_weight_vanishes_only_with_all_its_conjugates():
 
 
 def test_the_zero_ties_of_a_separable_flock_are_decided_in_the_kernel(monkeypatch):
-    calls, one_by_one = [], exact_ties.evaluated
-    monkeypatch.setattr(exact_ties, "evaluated", lambda *a: calls.append(a) or one_by_one(*a))
+    calls, one_by_one = [], ties.exact_witness
+    monkeypatch.setattr(ties, "exact_witness", lambda *a: calls.append(a) or one_by_one(*a))
     result = qv.verify("ccc", A=5, m=4, d=1, kind="periodic", exact=True)
     assert (result.upper, result.verdict) == (0, "attained") and 0 < len(calls) < 50

@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 from qcss_verify.errors import InputError, TooLargeError
 
 BITS = np.array([[0, 1, 1], [1, 1, 0]])
-PLAIN = BITS[:, None].tolist()
+UNSHIFTED = BITS[:, None].tolist()
 CUBE = np.arange(24).reshape(2, 3, 4)
 
 
@@ -87,13 +87,13 @@ matlab = pytest.mark.parametrize("pack", [mat, mat73])
 
 @pytest.mark.parametrize("dtype", [bool, np.uint8, ">i4", np.uint64, np.float16, float])
 def test_npy_of_any_real_type(dtype):
-    assert entries(npy(np.asfortranarray(BITS.astype(dtype)))) == PLAIN
+    assert entries(npy(np.asfortranarray(BITS.astype(dtype)))) == UNSHIFTED
 
 
 @containers
 def test_the_only_array_is_the_set(pack):
     reading = read_content(pack(codes=BITS, N=3))
-    assert reading.qcss.exponents.tolist() == PLAIN
+    assert reading.qcss.exponents.tolist() == UNSHIFTED
     assert mentions(reading.assumptions, "variable codes")
 
 
@@ -101,7 +101,7 @@ def test_the_only_array_is_the_set(pack):
 def test_several_arrays_need_variable(pack):
     content = pack(a=1 - BITS, b=BITS)
     assert "a, b: choose one with --variable" in refusal(content)
-    assert entries(content, variable="b") == PLAIN
+    assert entries(content, variable="b") == UNSHIFTED
     assert "has a, b" in refusal(content, variable="c")
 
 
@@ -134,9 +134,9 @@ def test_the_axes_of_a_matlab_cube_are_flagged(pack):
 @matlab
 def test_cells_structs_and_column_vectors(pack):
     assert entries(pack(C=cell_array(*CUBE)), alphabet=24) == CUBE.tolist()
-    assert entries(pack(C=cell_array(*BITS[:, :, None]))) == PLAIN
-    assert entries(pack(s={"codes": BITS, "other": 1 - BITS}), variable="s.codes") == PLAIN
-    assert entries(pack(v=BITS[:1].T)) == PLAIN[:1]
+    assert entries(pack(C=cell_array(*BITS[:, :, None]))) == UNSHIFTED
+    assert entries(pack(s={"codes": BITS, "other": 1 - BITS}), variable="s.codes") == UNSHIFTED
+    assert entries(pack(v=BITS[:1].T)) == UNSHIFTED[:1]
     assert "C{2} is 3 × 2" in refusal(pack(C=cell_array(BITS, BITS.T)))
 
 
@@ -148,18 +148,18 @@ def test_shape_restores_the_dimension_that_matlab_drops(pack):
 
 def test_matlab_v4():
     content = written(lambda file: scipy.io.savemat(file, {"a": 1.0 * BITS}, format="4"))
-    assert entries(content, "set.mat") == PLAIN
+    assert entries(content, "set.mat") == UNSHIFTED
 
 
 def test_text_beside_the_set_is_passed_over():
-    assert entries(mat(note="words", names=cell_array("a", "b"), empty=[], a=BITS)) == PLAIN
+    assert entries(mat(note="words", names=cell_array("a", "b"), empty=[], a=BITS)) == UNSHIFTED
 
 
 def test_raw_int8():
     content = (1 - 2 * BITS).astype(np.int8).tobytes()
-    assert entries(content, "set.bin", length=3) == PLAIN
-    assert entries(BITS.astype(np.int8).tobytes(), "set.dat", length=3) == PLAIN
-    assert entries(BITS.T.astype(np.int8).tobytes(), length=3, transpose=True) == PLAIN
+    assert entries(content, "set.bin", length=3) == UNSHIFTED
+    assert entries(BITS.astype(np.int8).tobytes(), "set.dat", length=3) == UNSHIFTED
+    assert entries(BITS.T.astype(np.int8).tobytes(), length=3, transpose=True) == UNSHIFTED
     assert entries(b"01", "set.bin", length=2, alphabet=64) == [[[48, 49]]]
     assert "--length" in refusal(content, "set.bin")
     assert "2 are left" in refusal(content, "set.bin", length=4)
@@ -245,7 +245,7 @@ def test_a_changed_byte_in_a_checksummed_file_never_changes_the_set(content, dat
         outcome = entries(bytes(damaged), "set.mat")
     except InputError:
         outcome = "refused"
-    assert outcome in (PLAIN, "refused")
+    assert outcome in (UNSHIFTED, "refused")
 
 
 def test_a_type_code_that_would_crash_scipy_is_refused():
@@ -263,7 +263,7 @@ def test_a_raw_length_that_may_be_the_set_size_is_flagged():
 @containers
 def test_variable_may_name_several(pack):
     content = pack(a=BITS[0], b=BITS[1], c=BITS, d=1 - BITS)
-    assert entries(content, variable="a,b") == PLAIN
+    assert entries(content, variable="a,b") == UNSHIFTED
     assert entries(content, variable="d, c", select="1") == [BITS.tolist()]
     assert "differ in shape" in refusal(content, variable="a,c")
     assert "twice" in refusal(content, variable="a,a")
@@ -299,7 +299,7 @@ def test_octaves_short_texts_are_passed_over(is_nested):
     stream = zlib.compress(with_overstated_size(text, 8 if is_nested else 4))
     content = compressed_mat(a=BITS) + compressed_variable(stream)
     assert set(scipy.io.loadmat(io.BytesIO(content))) >= {"a", "x"}
-    assert entries(content) == PLAIN
+    assert entries(content) == UNSHIFTED
 
 
 @pytest.mark.parametrize("is_flushed", [False, True])
@@ -308,7 +308,7 @@ def test_a_zlib_stream_may_lack_its_end_mark(is_flushed):
     stream = packer.compress(whole[128:])
     stream += packer.flush(zlib.Z_SYNC_FLUSH) if is_flushed else packer.flush()[:-4]
     reading = read_content(whole[:128] + compressed_variable(stream))
-    assert reading.qcss.exponents.tolist() == PLAIN
+    assert reading.qcss.exponents.tolist() == UNSHIFTED
     assert mentions(reading.warnings, "checksum")
     assert "damaged" in refusal(whole[:128] + compressed_variable(stream[:-12]))
 
@@ -324,10 +324,10 @@ def xlsx(**sheets):
 
 def test_a_sheet_is_read_as_its_csv_file():
     rows = [["Gold codes; short"], [], [None, "a", 0, 1, 1], [None, "b", 1, 1.0, "0"]]
-    assert entries(xlsx(notes=[["Read me"]], codes=rows)) == PLAIN
+    assert entries(xlsx(notes=[["Read me"]], codes=rows)) == UNSHIFTED
     two = xlsx(codes=rows, strings=[["011"], ["110"]])
     assert "codes, strings: choose one" in refusal(two)
-    assert entries(two, variable="strings") == PLAIN
+    assert entries(two, variable="strings") == UNSHIFTED
 
 
 @pytest.mark.parametrize(

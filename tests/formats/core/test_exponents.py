@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qcss_verify import QCSS
-from qcss_verify.formats.core.plain_values import set_of_values
+from qcss_verify.formats.core.exponents import set_of_values
 
 
 def npy(array):

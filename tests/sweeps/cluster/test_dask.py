@@ -26,9 +26,9 @@ from sweep_support import (
 
 import qcss_verify as qv
 from qcss_verify.sweeps import waiting
-from qcss_verify.sweeps.cluster import connection, dispatch, roster
-from qcss_verify.sweeps.stop_reasons import Deadline
+from qcss_verify.sweeps.cluster import connection, dispatch
 from qcss_verify.sweeps.storage.store import read_records
+from qcss_verify.sweeps.waiting import Deadline
 
 LOCAL = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
 LAUNCH = """
@@ -135,7 +135,7 @@ def all_are_long(monkeypatch):
 @pytest.fixture
 def impatient(monkeypatch):
     monkeypatch.setattr(waiting, "QUIET_SECONDS", 0)
-    monkeypatch.setattr(roster, "CENSUS_INTERVAL", 0.05)
+    monkeypatch.setattr(dispatch, "CENSUS_INTERVAL", 0.05)
 
 
 @contextmanager
@@ -225,7 +225,7 @@ def test_a_failure_on_a_worker_is_recorded_and_the_sweep_goes_on(site, db, all_a
 def test_a_frozen_worker_is_named_and_its_tasks_go_to_another(
     site, db, local, impatient, monkeypatch, caplog
 ):
-    monkeypatch.setattr(roster, "SILENCE", 1.5)
+    monkeypatch.setattr(dispatch, "SILENCE", 1.5)
     monkeypatch.setattr(connection, "_CHECK_SECONDS", 0)
     with frozen(site.workers[0]):
         assert qv.sweep(10, q="5..50", K="2..4", db=db, scheduler=site.client, budget=60).complete
@@ -234,7 +234,7 @@ def test_a_frozen_worker_is_named_and_its_tasks_go_to_another(
 
 
 def test_workers_that_return_nothing_are_named(site, db, monkeypatch, caplog):
-    monkeypatch.setattr(dispatch, "_LULL_SECONDS", 0)
+    monkeypatch.setattr(dispatch, "_SILENCE_SECONDS", 0)
     (site.folder / "trap-30").touch()
     with in_background(**TILED_IN_PYTHON, db=db, scheduler=site.client) as sweep:
         worker = site.caught()

@@ -12,12 +12,11 @@ from hypothesis import strategies as st
 import qcss_verify as qv
 from qcss_verify.errors import InputError
 from qcss_verify.families.resolve import Case, resolve
-from qcss_verify.sweeps import job_queue, sweep
+from qcss_verify.sweeps import jobs, sweep
 from qcss_verify.sweeps.plan import enumeration
 from qcss_verify.sweeps.plan.durations import seconds_of
 from qcss_verify.sweeps.plan.enumeration import Cut, Skipped, TooLarge, findings
-from qcss_verify.sweeps.plan.plan_file import read_plan
-from qcss_verify.sweeps.plan.plans import selections_of, split_words
+from qcss_verify.sweeps.plan.plans import read_plan, selections_of, split_words
 from qcss_verify.sweeps.plan.ranges import values_of
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "plan.toml"
@@ -155,7 +154,7 @@ def test_a_range_that_has_stopped_giving_cases_is_cut_short(row, values, cases, 
 
 
 def test_a_huge_range_starts_with_its_cheapest_cases(tmp_path, monkeypatch):
-    monkeypatch.setattr(job_queue, "FIRST_LOOK", 1000)
+    monkeypatch.setattr(jobs, "FIRST_LOOK", 1000)
     monkeypatch.setattr(sweep, "MAX_PLANNED", 30)
     huge, small = (
         qv.sweep(10, p=f"3..{last}", n="1..2", K=2, dry_run=True, db=tmp_path / "r.db")
@@ -175,16 +174,14 @@ def test_a_budget_is_shared_between_all_rows(tmp_path):
 
 def test_a_row_that_proves_slower_than_its_estimates_waits_its_turn():
     def job(row, seconds):
-        return job_queue.Job(resolve(row, {"q": 9}), seconds, 0)
+        return jobs.Job(resolve(row, {"q": 9}), seconds, 0)
 
-    correction = job_queue.TimeCorrection()
-    streams = [
-        job_queue.JobStream(row, iter([job(row, 10 + row)]), climbs=True) for row in (3, 4, 5)
-    ]
+    correction = jobs.TimeCorrection()
+    streams = [jobs.JobStream(row, iter([job(row, 10 + row)]), climbs=True) for row in (3, 4, 5)]
     correction.learn(job(4, 1), 100)  # once only: it had to compile
     correction.learn(job(3, 1), 4)
     correction.learn(job(3, 2), 8)
-    order = job_queue.JobQueue(streams, correction, lambda: None)
+    order = jobs.JobQueue(streams, correction, lambda: None)
     assert [each.case.row for each in iter(order.take, None)] == [4, 5, 3]
 
 

@@ -14,9 +14,9 @@ import pytest
 from sweep_support import SMALL, TILED, answers, count, plain_answers, sweep_command
 
 import qcss_verify as qv
-from qcss_verify.cli import sweep_display
+from qcss_verify.cli import sweep as sweep_display
 from qcss_verify.correlation.passes.maxima import Maxima
-from qcss_verify.sweeps import stop_reasons, waiting
+from qcss_verify.sweeps import waiting
 from qcss_verify.sweeps.storage import database, locks, shared_store
 from qcss_verify.sweeps.storage.store import read_records
 
@@ -80,7 +80,7 @@ def test_a_reader_costs_no_tile(db, monkeypatch):
     def run(stage, index, workspace):
         done.append(index)
         if len(done) in (6, 12):
-            raise stop_reasons.OutOfTime
+            raise waiting.OutOfTime
         return real(stage, index, workspace)
 
     monkeypatch.setattr(Maxima, "run", run)

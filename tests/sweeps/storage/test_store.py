@@ -12,10 +12,9 @@ from pathlib import Path, PureWindowsPath
 import pytest
 
 from qcss_verify.errors import InputError
-from qcss_verify.sweeps.stop_reasons import Breakdown
 from qcss_verify.sweeps.storage import database
-from qcss_verify.sweeps.storage.records import Record, case_id
-from qcss_verify.sweeps.storage.store import Store, read_records
+from qcss_verify.sweeps.storage.store import Record, Store, case_id, read_records
+from qcss_verify.sweeps.waiting import SweepFailure
 
 VERSION_1 = Path(__file__).with_name("store-v1.db")
 RESULT = Record(10, {"p": 3, "n": 2, "K": 2}, {"verdict": "below"}, None, "x", "1", "m", "early")
@@ -250,7 +249,7 @@ def test_a_lock_that_is_never_released_ends_in_a_clear_error(store, db, monkeypa
     monkeypatch.setattr(database, "LOCK_PATIENCE", 0)
     with closing(sqlite3.connect(db, isolation_level=None)) as other:
         other.execute("BEGIN EXCLUSIVE")
-        with pytest.raises(Breakdown, match=r"locked.*another program"):
+        with pytest.raises(SweepFailure, match=r"locked.*another program"):
             store.save([RESULT], exact=False)
     store.save([RESULT], exact=False)
     assert read_records(db) == [RESULT]

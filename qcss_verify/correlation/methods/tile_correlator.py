@@ -1,4 +1,4 @@
-"""Methods whose kernel fills a tile, with a different pair in each lane of a vector."""
+"""x"""
 
 from abc import abstractmethod
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ _SINGLE_PEAK_TERMS = 2**11
 
 
 @dataclass(frozen=True)
-class Lanewise(Correlator):
+class TileCorrelator(Correlator):
     @abstractmethod
     def _launch(
         self, tile: Tile, left: Block, right: Block, workspace: Workspace, margin: float | None

@@ -1,4 +1,4 @@
-"""Two closer looks at each near-tie: with narrow intervals, and exactly."""
+"""Near-ties."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -10,39 +10,122 @@ import numpy as np
 from ...algebra.cyclotomic import FLINT_BYTES, product_of
 from ...algebra.integers import factors
 from ...algebra.surds import Surd
-from ...kernels.cyclotomic import equal_norms
+from ...kernels.ties import equal_norms
 from ...members import NO_ALPHABET, Indices
 from ...threads import in_parallel
+from ...timings import (
+    LAUNCH_SECONDS,
+    compiled_zero_test_seconds,
+    interval_seconds,
+    zero_test_seconds,
+)
+from ..plan.shifts import Shifts
 from ..plan.workspace import Workspace
 from ..reductions.separable import vanishing_weights, weight_classes
 from ..results import Witness
-from .near_ties import NearTies, Places
-from .tiles import TilePlan
-from .witnesses import ExactWitness, evaluated, larger
+from .maxima import Peaks, RecordKind
+from .tiles import PackedTile, Powers, TilePlan
+from .witnesses import ExactWitness, exact_witness, larger
+
+# --- The correlations that might reach the witness, as far as the kernels can tell.
+
+_TASK_SECONDS = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class TiePositions:
+    """Correlation n is that of members i[n] and j[n] at shifts[n]."""
+
+    i: Indices
+    j: Indices
+    shifts: Shifts
+
+    def __len__(self) -> int:
+        return len(self.i)
+
+    def __getitem__(self, chosen: slice | np.ndarray) -> "TiePositions":
+        return TiePositions(self.i[chosen], self.j[chosen], self.shifts[chosen])
+
+
+@dataclass(frozen=True, eq=False)
+class NearTies:
+    """The correlations with a power of at least `floor`. As a stage, each task counts some.
+
+    They lie in the listed `pairs`, or among the cross pairs of the whole `tiles`.
+    """
+
+    label = "counting near-ties"
+    plan: TilePlan
+    floor: float
+    tiles: Indices
+    pairs: np.ndarray
+    pair_count: int  # of both kinds
+
+    @classmethod
+    def of(cls, plan: TilePlan, peaks: Peaks, floor: float) -> "NearTies":
+        if floor < peaks.complete_from:  # not after the witness has agreed with its peak
+            M, tiles = len(plan.pairing.order), np.arange(plan.tiling.count)
+            return cls(plan, floor, tiles, np.arange(M).repeat(2).reshape(M, 2), plan.pairing.pairs)
+        rivals = peaks.rivals[peaks.rivals["power"] >= floor]
+        crowds, listed = (
+            rivals[rivals["role"] == role]
+            for role in (RecordKind.UNLISTED_PAIRS, RecordKind.CLOSE_PAIR)
+        )
+        pairs = np.sort(np.column_stack([listed["i"], listed["j"]]), axis=1)
+        return cls(plan, floor, np.sort(crowds["i"]), pairs, int(rivals["count"].sum()))
+
+    @property
+    def _pair_seconds(self) -> float:
+        correlator = self.plan.correlator.unscreened
+        one_lane = correlator.pack_seconds() + correlator.pair_seconds(len(self.plan.shifts))
+        return 2 * LAUNCH_SECONDS + correlator.lanes * one_lane
+
+    @property
+    def _pairs_each(self) -> int:
+        return max(1, int(_TASK_SECONDS / self._pair_seconds))
+
+    @property
+    def count(self) -> int:
+        return len(self.tiles) + -(-len(self.pairs) // self._pairs_each)
+
+    @property
+    def seconds(self) -> float:
+        """The modelled time of one core to find them all once."""
+        share = len(self.tiles) / self.plan.tiling.count
+        # The witness's own pair has been evaluated already.
+        return share * self.plan.pass_seconds + max(len(self.pairs) - 1, 0) * self._pair_seconds
+
+    def run(self, index: int, workspace: Workspace) -> np.ndarray:
+        return np.array([sum(map(len, self.places(index, workspace)))])
+
+    def places(self, index: int, workspace: Workspace) -> Iterator[TiePositions]:
+        """Those of one task, pair by pair."""
+        N = self.plan.correlator.N
+        for chunk in self._powers(index, workspace):
+            found = np.flatnonzero(chunk.values >= np.float64(self.floor))
+            pair, slot = np.divmod(found, len(chunk.shifts))
+            places = TiePositions(chunk.i[pair], chunk.j[pair], chunk.shifts[slot])
+            # An autocorrelation has one magnitude at τ and at −τ, and is trivial at 0.
+            tau = places.shifts.tau
+            is_ahead = (tau > 0) & ((2 * tau <= N) | (self.plan.kind == "aperiodic"))
+            yield places[(places.i != places.j) | is_ahead]
+
+    def _powers(self, index: int, workspace: Workspace) -> Iterator[Powers]:
+        if index < len(self.tiles):
+            yield from PackedTile(self.plan, int(self.tiles[index]), workspace).cross_powers()
+            return
+        first = (index - len(self.tiles)) * self._pairs_each
+        for i, j in self.pairs[first : first + self._pairs_each, :, None]:
+            values = self.plan.pair_powers(int(i[0]), int(j[0]), workspace)
+            yield Powers(i, j, np.ones(1, np.int64), self.plan.shifts, values[None])
+
+
+# --- Two closer looks at each near-tie: with narrow intervals, and exactly.
 
 _BATCH_SECONDS = 0.2
 _MOST_IN_BATCH = 2**16
 # A task's outcome: how many near-ties it saw, the largest of them, and a bound on them all.
 _REVIEW = np.dtype([("seen", "i8"), ("i", "i8"), ("j", "i8"), ("tau", "i8"), ("upper", "f8")])
-
-
-def interval_seconds(terms: int, A: int) -> float:
-    """The modelled time to evaluate a correlation of this many terms as an interval."""
-    if A == NO_ALPHABET:
-        return 2e-4 + 1e-6 * terms
-    letters = min(A, terms)
-    return 2e-4 + (3e-9 if terms >= A else 4e-8) * terms + 6e-8 * letters + 3e-6 * letters**0.5
-
-
-def zero_test_seconds(terms: int, A: int) -> float:
-    """The modelled time to show that two such correlations have one magnitude."""
-    return 3e-4 + min(2e-6 * A, 1e-7 * terms**2)
-
-
-def _kernel_seconds(terms: int, A: int) -> float:
-    """The same in the kernel, which is quadratic in the letters."""
-    letters = min(A, terms)
-    return 2e-7 + 1.5e-9 * terms + 6e-9 * A + letters * min(1.5e-10 * A, 1e-9 * letters)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +154,7 @@ class TieReview(ABC):
     def contenders(outcomes: np.ndarray) -> list[Witness]:
         """The tasks' leaders that are worth comparing exactly."""
 
-    def _batches(self, index: int, workspace: Workspace) -> Iterator[Places]:
+    def _batches(self, index: int, workspace: Workspace) -> Iterator[TiePositions]:
         """This task's near-ties, in batches that are quick and whose members fit in memory."""
         task, part = divmod(index, self.parts)
         plan = self.ties.plan
@@ -82,17 +165,17 @@ class TieReview(ABC):
             mine = places[(part - seen) % self.parts :: self.parts]
             seen += len(places)
             while len(mine):
-                workspace.pulse()
+                workspace.poll()
                 batch = mine[:size]
                 starts_pair = np.diff(batch.i, prepend=-1) | np.diff(batch.j, prepend=-1) != 0
                 stop = np.count_nonzero(np.cumsum(starts_pair) <= most_pairs)
                 yield mine[:stop]
                 mine = mine[stop:]
 
-    def _evaluated(self, places: Places, workspace: Workspace) -> Iterator[ExactWitness]:
+    def _evaluated(self, places: TiePositions, workspace: Workspace) -> Iterator[ExactWitness]:
         plan = self.ties.plan
         for i, j, tau in np.column_stack([places.i, places.j, places.shifts.tau]).tolist():
-            yield evaluated(plan.witness(i, j, tau), plan, workspace)
+            yield exact_witness(plan.witness(i, j, tau), plan, workspace)
 
 
 class Narrowing(TieReview):
@@ -133,12 +216,12 @@ class ExactTies(TieReview):
     @staticmethod
     def seconds_each(plan: TilePlan, workspace: Workspace) -> float:
         A, in_python = plan.correlator.alphabet, ExactTies._seconds_in_python(plan, workspace)
-        fits = A != NO_ALPHABET and workspace.room.memory >= FLINT_BYTES * A
-        return min(in_python, _kernel_seconds(plan.terms, A)) if fits else in_python
+        fits = A != NO_ALPHABET and workspace.resources.memory >= FLINT_BYTES * A
+        return min(in_python, compiled_zero_test_seconds(plan.terms, A)) if fits else in_python
 
     def run(self, index: int, workspace: Workspace) -> np.ndarray:
         plan = self.ties.plan
-        first = evaluated(self.witness, plan, workspace)
+        first = exact_witness(self.witness, plan, workspace)
         in_kernel = self.seconds_each(plan, workspace) < self._seconds_in_python(plan, workspace)
         best, seen = first, 0
         for batch in self._batches(index, workspace):
@@ -149,12 +232,14 @@ class ExactTies(TieReview):
                 best = larger(best, rival)
         return np.array([(seen, *best.witness, best.magnitude.upper)], _REVIEW)
 
-    def _are_equal(self, batch: Places, first: ExactWitness, workspace: Workspace) -> np.ndarray:
+    def _are_equal(
+        self, batch: TiePositions, first: ExactWitness, workspace: Workspace
+    ) -> np.ndarray:
         """Which near-ties equal the witness in each factor."""
         plan, R, shifts = self.ties.plan, first.unweighted.terms, batch.shifts
         norm = workspace.table(
             ("norm", plan.first_rows, plan.kind, self.witness),
-            lambda: product_of(R, R.conjugate(), workspace.room).dense(),
+            lambda: product_of(R, R.conjugate(), workspace.resources).dense(),
         )
         indices = np.column_stack([batch.i, batch.j]).ravel()
         members, places = workspace.source(plan.first_rows).fetch(indices)

@@ -1,1 +1,0 @@
-"""What several builders share: sets of sequences, and interleaving."""
