@@ -1,4 +1,4 @@
-"""Correlation by counting bits, for alphabets 2 and 4.
+"""Computes |R_xy(σ)|² for alphabets 2 and 4 by counting the bits in which x and y differ.
 
 A member is read column by column as one string of n = K·N entries, 32 to a word, so that the
 offset σ rotates it by σ·K. For alphabet 2, R = n − 2·popcount(x xor y). For alphabet 4 an exponent
@@ -37,6 +37,8 @@ _ACCUMULATORS = REGISTERS // 2
 
 
 class Bits(NamedTuple):
+    """The packed members that one call of the kernel correlates, and its scratch memory."""
+
     left: Any  # [member, plane, word] high first; each string twice, and a spare vector
     right: Any  # [group, word, plane, lane]
     flock: Any  # K
@@ -45,7 +47,7 @@ class Bits(NamedTuple):
 
 
 def _bits_below(limit: Value, word: Value, lanes: int) -> Value:
-    """For a vector of words from `word` on, a mask of the bits numbered under `limit`."""
+    """Return masks for a vector of words from `word` on, with the bits under `limit` set."""
     first = (lane_numbers(lanes) + word.to(INT32)) * 32
     count = minimum(maximum(first.like(limit.to(INT32)) - first, 0), 32)
     return select(count < 32, (first.like(1) << (count & 31)) - 1, -1)
@@ -54,7 +56,7 @@ def _bits_below(limit: Value, word: Value, lanes: int) -> Value:
 def _rotate(
     tile: Tile, job: Bits, row: Value, slot: Value, out: list[Pointer], lanes: int
 ) -> Value:
-    """Lines the left member up for one slot, and returns the number of terms."""
+    """Write the left member to `out`, rotated for one shift, and return the number of terms."""
     n, shift, tail = job.entries, tile.offset[slot] * job.flock, tile.tail[slot]
     low = select(tail.equals(0), shift, 0)
     high = select(tile.head[slot].equals(0), shift, n)
@@ -72,6 +74,7 @@ def _rotate(
 
 
 def _gray_bits(x: list[Value], y: list[Value]) -> list[Value]:
+    """Return the Gray-code bits of x − y: one for alphabet 2, and two for alphabet 4."""
     high = y[0] ^ x[0]
     return [high] if len(x) == 1 else [high ^ (y[1] & ~x[1]), high ^ (~y[1] & x[1])]
 
@@ -79,7 +82,7 @@ def _gray_bits(x: list[Value], y: list[Value]) -> list[Value]:
 def _count(
     job: Bits, rotated: list[list[Pointer]], groups: list[Value], masked: bool, lanes: int
 ) -> list[list[list[Cell]]]:
-    """The popcounts of a register tile, as [group][slot][plane]."""
+    """Count the differing bits of a few shifts against a few groups, as [group][shift][plane]."""
     planes = range(len(rotated[0]) - 1)
     zero = constant(0, INT32).splat(lanes)
     totals = [[[Cell(zero) for _ in planes] for _ in rotated] for _ in groups]
@@ -97,7 +100,10 @@ def _count(
 def _keep(
     tile: Tile, row: Value, group: Value, counts: list[tuple[Value, Value, list[Cell]]]
 ) -> None:
-    """Stores the powers of some slots, each of which comes with its terms and its popcounts."""
+    """Turn the counts of a few shifts into powers, and raise the pair's peak.
+
+    Each shift comes with its number of terms.
+    """
     powers, stretch = [], tile.stretch[0]
     for slot, terms, cells in counts:
         a, *b = (cell.value * -2 + terms for cell in cells)
@@ -110,6 +116,7 @@ def _keep(
 def _correlate_row(
     thread: Value, tile: Tile, job: Bits, item: Item, row: Value, planes: int, lanes: int
 ) -> None:
+    """Correlate one left member with the item's groups of right members, at every shift."""
     last_slot, across = tile.offset.shape[0] - 1, _ACCUMULATORS // (SLOTS_AT_ONCE * planes)
     first_group = maximum(item.group, tile.start[row] // lanes)
     group_stop = minimum(item.group_stop, (tile.stop[row] + lanes - 1) // lanes)
@@ -149,4 +156,8 @@ def _emit_correlations(
 def correlate(
     thread: int, tile: Tile, job: Bits, planes: tuple[int, ...], width: tuple[int, ...]
 ) -> None:
+    """Fill the tile.
+
+    The lengths of `planes` and `width` give the bit planes and the lanes at compile time.
+    """
     _emit_correlations((thread, tile, job, planes, width))

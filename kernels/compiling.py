@@ -1,4 +1,9 @@
-"""Compiling kernels, and keeping them in a disk cache. No setting of Numba's is changed."""
+"""Compiles each kernel once for each signature and processor, and keeps the code on disk.
+
+    key of the cached code = hash(all kernel sources, Python, Numba, processor, options, signature)
+
+No setting of Numba's is changed.
+"""
 
 import hashlib
 import inspect
@@ -23,6 +28,7 @@ _CHECKSUM_BYTES = 32
 
 @cache
 def _source_digest() -> str:
+    """Return a hash of every kernel's source, which names the cache folder."""
     digest = hashlib.sha256()
     for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
@@ -31,7 +37,7 @@ def _source_digest() -> str:
 
 @cache
 def _cache_folder() -> Path | None:
-    """A writable folder named after all kernel sources, or None.
+    """Return a writable folder that is named after all kernel sources, or None.
 
     Numba's own cache watches only the file of the cached function, and would serve stale code
     after a change to one that it calls.
@@ -107,7 +113,7 @@ class _DiskCache:
 
 
 def cached(dispatcher: Any) -> Any:
-    """Keeps the code of an `njit` function on disk, if this Numba still has the means."""
+    """Make an `njit` function keep its code on disk, unless Numba's internals have changed."""
     with suppress(AttributeError, ValueError):
         # A Numba that calls its cache in another way gets none.
         for method in ("load_overload", "save_overload"):
@@ -117,7 +123,7 @@ def cached(dispatcher: Any) -> Any:
 
 
 def renamed(function: Any, name: str) -> Callable[..., Any]:
-    """A copy of a function's source to compile anew. Cached code is told apart by its name."""
+    """Return a copy of a function under a new name, so that it is compiled and cached apart."""
     source = inspect.unwrap(function)
     copy = FunctionType(source.__code__, source.__globals__, name, None, source.__closure__)
     copy.__qualname__ = name
@@ -125,7 +131,7 @@ def renamed(function: Any, name: str) -> Callable[..., Any]:
 
 
 def compiled(function: Callable[..., Any]) -> Any:
-    """A serial `njit` function that releases the GIL, and is kept on disk."""
+    """Compile a function as a serial kernel that releases the GIL and is kept on disk."""
     if numba.config.DISABLE_JIT:
         return np.errstate(over="ignore")(function)  # integers wrap in silence, as in compiled code
     return cached(numba.njit(function, nogil=True, error_model="numpy"))
@@ -137,6 +143,7 @@ class CompileError(RuntimeError):
 
 @contextmanager
 def compiling_emitted_code() -> Iterator[None]:
+    """Turn any failure inside the block into a CompileError, so that the caller can fall back."""
     try:
         yield
     except (MemoryError, CompileError):

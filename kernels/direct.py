@@ -1,4 +1,4 @@
-"""Correlation by its definition, in plain Numba: exponent differences, look-ups and integer sums.
+"""Computes R_xy(σ) = Σ_t ξ^(x[t] − y[t + σ·K]) by its definition, in plain Numba and integer sums.
 
 A member is read column by column as one sequence of n = K·N exponents, so that the offset σ moves
 it by σ·K. `roots` holds two integer coordinates for each ξ^e, so every sum is exact. It lists the
@@ -14,7 +14,7 @@ from .compiling import cached, renamed
 @cached
 @njit(nogil=True)
 def sum_of_roots(x: np.ndarray, y: np.ndarray, roots: np.ndarray) -> tuple[int, int]:
-    """The coordinates of Σ_t ξ^(x[t] − y[t])."""
+    """Return the two integer coordinates of Σ_t ξ^(x[t] − y[t])."""
     A = len(roots) // 2
     a = b = 0
     for t in range(len(x)):

@@ -1,12 +1,12 @@
-"""The emitter.
+"""The emitter: Python operators that write LLVM instructions, so that a·b + c becomes vector code.
 
-The inner loops are written with these, inside functions marked `@emitted` (see emitting.py),
-because Numba's auto-vectoriser cannot keep a tile of accumulators in registers. No instruction
-carries a fastmath flag, so LLVM may not reassociate anything and the error bounds hold.
+The inner loops are written with it, because Numba's auto-vectoriser cannot keep a tile of sums in
+registers. No instruction carries a fastmath flag, so LLVM may not reorder a sum, and the error
+bounds hold. docs/kernels.md works through a small kernel.
 
-An `@emitted` function runs once, at compile time. Python loops in it are unrolled; `loop`, `when`
-and `shared_loop` become loops and branches of the machine code. A value that changes across those
-lives in a `Cell`, which LLVM turns into a register.
+A function that is marked `@emitted` runs once, at compile time, and its Python loops are unrolled.
+`loop`, `shared_loop` and `when` become the loops and branches of the machine code. A value that
+changes across those lives in a `Cell`, which LLVM turns into a register.
 """
 
 from collections.abc import Callable, Iterator
@@ -77,12 +77,13 @@ class Value:
         raise TypeError("an emitted value is not known yet: use `when` or `select`")
 
     def like(self, other: "Operand") -> "Value":
-        """A constant or a scalar, in this value's type."""
+        """Return a constant or a scalar in this value's type, broadcast if this is a vector."""
         if not isinstance(other, Value):
             other = constant(other, self.element)
         return other.splat(self.lanes) if self.is_vector and not other.is_vector else other
 
     def splat(self, lanes: int) -> "Value":
+        """Return a vector that has this scalar in every lane."""
         builder = current_builder.get()
         blank = ir.Constant(ir.VectorType(self.element, lanes), ir.Undefined)
         one = builder.insert_element(blank, self.ir, INT32(0))
@@ -92,7 +93,7 @@ class Value:
         return Value(current_builder.get().extract_element(self.ir, INT32(index)))
 
     def to(self, element: Any) -> "Value":
-        """Converted to another element type: from an integer, or from one float to another."""
+        """Convert to another element type: from an integer, or from one float to another."""
         builder = current_builder.get()
         target = ir.VectorType(element, self.lanes) if self.is_vector else element
         if element == self.element:
@@ -125,13 +126,13 @@ def lane_numbers(lanes: int) -> Value:
 
 
 def shuffled(a: Value, b: Value, lanes: list[int]) -> Value:
-    """These lanes of a followed by b."""
+    """Return the listed lanes of the vector that is a followed by b."""
     mask = ir.VectorType(INT32, len(lanes))([INT32(lane) for lane in lanes])
     return Value(current_builder.get().shuffle_vector(a.ir, b.ir, mask))
 
 
 def transposed(rows: list[Value]) -> list[Value]:
-    """A square matrix whose side is a power of 2, by that many rounds of perfect shuffles."""
+    """Transpose a square matrix whose side is a power of 2, by rounds of perfect shuffles."""
     n, half = len(rows), len(rows) // 2
     low = [lane // 2 + n * (lane % 2) for lane in range(n)]
     high = [lane + half for lane in low]
@@ -173,7 +174,7 @@ def _llvm_intrinsic(name: str, first: Value, *others: Operand) -> Value:
 
 
 def fma(a: Value, b: Operand, c: Operand) -> Value:
-    """a·b + c, fused where the processor can."""
+    """Return a·b + c, as one fused operation where the processor has it."""
     return _llvm_intrinsic("fmuladd", a, b, c)
 
 
@@ -186,12 +187,14 @@ def popcount(a: Value) -> Value:
 
 
 def funnel_right(high: Value, low: Value, bits: Value) -> Value:
-    """The low word of (high : low) >> bits."""
+    """Shift the double word (high : low) right by `bits`, and return its low word."""
     return _llvm_intrinsic("fshr", high, low, bits)
 
 
 @dataclass(frozen=True)
 class Complex:
+    """A complex number, or a vector of them, held as separate real and imaginary parts."""
+
     re: Value
     im: Value
 
@@ -268,7 +271,7 @@ class Pointer:
         return Value(builder.load(builder.bitcast((self + offset)._address, target), align=1))
 
     def complex(self, index: Operand) -> Complex:
-        """One number from an array of (re, im) pairs."""
+        """Load one number from an array of (re, im) pairs."""
         pair = self + _index(index) * 2
         return Complex(pair[0], pair[1])
 
@@ -282,7 +285,7 @@ class Pointer:
         builder.call(function, [address, to_read, second_level, as_data])
 
     def shared_value(self) -> Value:
-        """The number at this address, which other threads may `share` at any time."""
+        """Load the number at this address, which other threads may overwrite with `share`."""
         return Value(current_builder.get().load_atomic(self._address, "monotonic", self.item_bytes))
 
     def share(self, value: Value) -> None:
@@ -293,7 +296,7 @@ class Pointer:
 
 
 def on_stack(*values: Value) -> Pointer:
-    """Numbers or vectors of one type, stored in a row for a routine to read or change."""
+    """Store numbers or vectors of one type in a row on the stack, and return their address."""
     builder, lanes = current_builder.get(), values[0].lanes
     room = cgutils.alloca_once(builder, ir.ArrayType(values[0].ir.type, len(values)))
     start = Pointer(builder.bitcast(room, values[0].element.as_pointer()), values[0].element)
@@ -342,6 +345,8 @@ class Array:
 
 
 class Cell:
+    """A variable of the machine code, which can be changed inside an emitted loop or branch."""
+
     def __init__(self, initial: Value) -> None:
         self._slot = cgutils.alloca_once(current_builder.get(), initial.ir.type)
         self.value = initial
@@ -395,22 +400,30 @@ def loop(start: Operand, stop: Operand, step: Operand = 1) -> Iterator[Value]:
 
 
 def shared_loop(cursor: Array, count: Operand) -> Iterator[Value]:
-    """A loop over 0..count−1 that threads share: each takes the next item when it is free."""
+    """Emit a loop over 0..count−1 that the threads share.
+
+    Each takes the next number when it is free.
+    """
     return _while(cursor.at().fetch_and_increment, count)
 
 
 def when(condition: Value) -> AbstractContextManager[Any]:
+    """Emit the body of a `with` block so that it runs only if the condition holds."""
     return current_builder.get().if_then(condition.ir)
 
 
 def either(condition: Value) -> Iterator[bool]:
-    """`for is_so in either(...)` emits its body for True and for False, and one of the two runs."""
+    """Emit the body of `for is_so in either(...)` twice, for True and for False.
+
+    One of the two runs.
+    """
     for is_so in (True, False):
         with when(condition if is_so else ~condition):
             yield is_so
 
 
 def _wrapped(context: Any, numba_type: Any, value: Any) -> Any:
+    """Wrap an argument of Numba's as an Array, a Value or a tuple of those."""
     builder = current_builder.get()
     if numba_type == types.none:
         return None
@@ -448,7 +461,7 @@ def emitted(function: Callable[..., None]) -> Any:
 
 
 def routine(name: str, function: Callable[..., None], arguments: int) -> int:
-    """Compiles `function` of so many integers apart, and returns an address for `call`.
+    """Compile a function of so many integers by itself, and return its address for `call`.
 
     Kernels that share a routine do not each compile it again. The name must tell it from any other.
     """

@@ -1,4 +1,8 @@
-"""The entries of members as complex numbers: looked up from exponents, or given as values."""
+"""Turns exponents into complex entries: ξ^e = fine[e mod 2^bits]·coarse[e div 2^bits].
+
+A small alphabet needs only the first table, and a binary entry is 1 − 2e. The entries of a set of
+plain values are read as they are.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -30,7 +34,10 @@ def _pair(table: Array, index: Value) -> Pointer:
 
 
 def _gathered(pairs: list[Pointer]) -> Complex:
-    """Each number is loaded whole, which halves the loads."""
+    """Load one complex number into each lane.
+
+    Both parts come in one load, which halves the loads.
+    """
     parts = [pair.vector(2) for pair in pairs]
     while len(parts) > 2:
         both = list(range(2 * parts[0].lanes))
@@ -46,7 +53,7 @@ def prefetch_entry(entries: Entries, place: Value, row: Value, t: Value) -> None
 def readers(
     entries: Entries, places: list[Value], row: Value
 ) -> Iterator[Callable[[list[Value]], Complex]]:
-    """`for read in readers(...)` emits its body for each way to read a row, and one of them runs.
+    """Emit the body of `for read in readers(...)` once for each way to read a row. One runs.
 
     `read(ts)` is a vector with entry ts[n] of member places[n] in lane n. A binary member is read
     as half as many complex rows: row r is x_2r + i·x_(2r+1), with 0 after the last.

@@ -1,4 +1,6 @@
-"""The FFT.
+"""Computes X(f) = Σ_t x(t)·exp(−2πi·f·t/L) in place, with an independent transform in each lane.
+
+The butterfly of radix r is the r-point DFT y_q = Σ_i x_i·exp(−2πi·i·q/r) of a few vectors.
 
 For odd r, with s_i = x_i + x_(r−i), d_i = x_i − x_(r−i) and h = (r−1)/2,
 
@@ -47,7 +49,7 @@ Outputs = Iterator[tuple[int, Complex]]
 
 
 def butterfly(load: Load, roots: Sequence[complex]) -> Outputs:
-    """Each q with its y_q, in straight code for r up to 15. roots[e] is exp(−2πi·e/r).
+    """Yield each (q, y_q) in unrolled code, for r up to 15. roots[e] is exp(−2πi·e/r).
 
     An input is loaded only when it is needed, and an output is handed over as soon as it is known,
     so that few values wait for a register.
@@ -97,7 +99,7 @@ def _of_power_of_two(load: Load, roots: Sequence[complex]) -> Outputs:
 
 
 def _of_coprime_factors(load: Load, roots: Sequence[complex], a: int) -> Outputs:
-    """For r = a·b with coprime factors, it is an a × b DFT in two dimensions (Good–Thomas)."""
+    """Compute the butterfly of r = a·b, for coprime a and b, as an a × b DFT (Good–Thomas)."""
     r, b = len(roots), len(roots) // a
 
     def column(j: int) -> dict[int, Complex]:
@@ -116,7 +118,10 @@ def large_butterfly(
     roots: Pointer,
     work: ComplexVectors,
 ) -> None:
-    """In loops, for any odd r. `roots` is [block of q, i, q in block]."""
+    """Compute the butterfly of any odd r in loops.
+
+    `roots` is indexed [block of q, i, q within the block].
+    """
     first = load(0)
     h = r // 2
     total = ComplexCell(first)
@@ -145,7 +150,10 @@ def large_butterfly(
 
 
 class PassForm(NamedTuple):
-    """What the code of a pass is compiled for. Each block has its own row of factors."""
+    """The properties of a pass that its code is compiled for.
+
+    Each block of the pass has its own row of factors.
+    """
 
     roots: tuple[complex, ...]  # exp(−2πi·e/r) for each e, or none for a large radix
     twiddles_before: bool = False  # x_1..x_(r−1) are multiplied by the first r − 1 factors
@@ -156,6 +164,8 @@ class PassForm(NamedTuple):
 
 
 class Pass(NamedTuple):
+    """One sweep of butterflies over the data, as a row of the table `Transform.passes`."""
+
     routine: Any  # from `pass_routine`, or 0 where there is nothing to do but to read the outputs
     is_last: Any  # whether it leaves outputs of the whole transform
     radix: Any
@@ -168,6 +178,8 @@ class Pass(NamedTuple):
 
 
 class Transform(NamedTuple):
+    """The passes and the tables of a DFT of one length."""
+
     passes: Any  # [pass, field of Pass]
     blocks: Any  # [n, 2] a block's first point, and where its row starts among the pass's factors
     factors: Any  # [n, 2]
@@ -180,7 +192,7 @@ def pass_at(address: Value) -> Pass:
 
 
 def block_of(step: Pass, n: Value) -> tuple[Value, Value]:
-    """The first point of a block, and the start of its row of factors."""
+    """Return the first point of block n of a pass, and the start of its row of factors."""
     table = Pointer.to(INT32, step.blocks) + n * 2
     return table[0].to(INT64), table[1].to(INT64)
 
@@ -190,6 +202,8 @@ def blocks_of(step: Pass) -> Iterator[tuple[Value, Value]]:
 
 
 def inputs_of(form: PassForm, points: ComplexVectors, span: Operand, factors: Pointer) -> Load:
+    """Return a function that loads input i of a butterfly, times its twiddle if it has one."""
+
     def load(i: Any) -> Complex:
         x, is_first = points[span * i], isinstance(i, int) and i == 0
         return x * factors.complex(i - 1) if form.twiddles_before and not is_first else x
@@ -200,7 +214,10 @@ def inputs_of(form: PassForm, points: ComplexVectors, span: Operand, factors: Po
 def _convolved(
     form: PassForm, outputs: Outputs, spectrum: Pointer, x_0: ComplexVectors | None
 ) -> Outputs:
-    """The constant term of the convolution also takes in x_0, which becomes the sum of all."""
+    """Multiply the outputs by Rader's spectrum, and send them through the butterfly again.
+
+    The constant term of the convolution also takes in x_0, and x_0 becomes the sum of all inputs.
+    """
     products = {}
     for q, y in outputs:
         products[q] = y * spectrum.complex(q)
@@ -249,7 +266,7 @@ def _pass(form: PassForm, bits: int, lanes: int, *addresses: Value) -> None:
 
 @cache
 def routine_for(emit: Callable[..., None], form: PassForm, *settings: int) -> int:
-    """The address of the code for a pass, which is compiled on first use.
+    """Return the address of the code for a pass, which is compiled on first use.
 
     It is called with the addresses of the data, of room for a large butterfly, of its `Pass`, and
     of whatever the last pass of a transform needs beside those.
@@ -270,7 +287,11 @@ def transform(
     last_routine: Value | None = None,
     readout: Operand = 0,
 ) -> None:
-    """`work` holds as many points as a radix. `last_routine` replaces that of the last pass."""
+    """Transform `data` in place.
+
+    `work` has room for the points of one butterfly. If `last_routine` is given, it runs in place of
+    the last pass, and is handed the address `readout`.
+    """
     for index in loop(0, plan.passes.shape[0]):
         address = plan.passes.at(index).address
         step = pass_at(address)

@@ -1,4 +1,4 @@
-"""Correlation through one long DFT at a time, with neighbouring columns of it in the lanes.
+"""Computes R = DFT(Σ_k X_k·conj(Y_k))/L for a few long members, by one four-step DFT at a time.
 
 Write the L = L₁·L₂ points as an L₁ × L₂ matrix, t = t₁·L₂ + t₂, and let w = exp(−2πi/L). Then
 
@@ -50,6 +50,8 @@ _ROWS_AHEAD = 12
 
 
 class Steps(NamedTuple):
+    """The tables and the memory of a four-step transform."""
+
     first: Any  # the Transform of a column
     second: Any  # and of a column after the transposition
     # With t₂ = strip·lanes + lane, w^(f₁·t₂) is the product of these two:
@@ -64,6 +66,8 @@ class Steps(NamedTuple):
 
 
 class Products(NamedTuple):
+    """The spectra to multiply, and the pairs of members whose cross-spectrum P is wanted."""
+
     left: Any  # [member, k, strip, row, 2, lane]
     right: Any
     # [matrix, 1 or 2, 2] the places of two members. A second pair is added as i·P, or is −1.
@@ -90,7 +94,7 @@ class Outputs(NamedTuple):
 
 
 def _items(job: Steps, columns: Value, lanes: int) -> Iterator[tuple[Value, Value, Value]]:
-    """A loop over the matrix, the first strip and the number of strips that this thread claims.
+    """Yield the matrix, the first strip and the number of strips of each of this thread's items.
 
     Neighbouring strips share the cache lines of a matrix that is stored row by row.
     """
@@ -112,6 +116,7 @@ def _transform(thread: Value, job: Steps, plan: Transform, data: ComplexVectors)
 def _twiddle_and_transpose(
     thread: Value, job: Steps, matrix: Value, first: Value, count: Value, lanes: int
 ) -> None:
+    """Do steps two and three: multiply some strips by w^(f₁·t₂), and store them transposed."""
     by_lane, low_bits = _vectors(job.by_lane, lanes), (job.bits.like(1) << job.bits) - 1
     strips, threads = job.matrices.shape[1], job.scratch.shape[0]
     for turn in loop(0, strips):
@@ -182,6 +187,7 @@ def _emit_spectra(thread: Value, job: Steps, order: Array, width: tuple[Value, .
 def _cross_spectrum(
     products: Products, matrix: Value, strip: Value, rows: Value, data: ComplexVectors
 ) -> None:
+    """Write one strip of P(f) = Σ_k X_k(f)·conj(Y_k(f)) to `data`."""
     lanes, pairs, together = data.lanes, products.pairs, products.pairs.shape[1]
 
     def spectra(n: int | Value, k: int | Value) -> Iterator[ComplexVectors]:
@@ -216,7 +222,10 @@ def _emit_products(thread: Value, products: Products, job: Steps, width: tuple[V
 
 
 def _store_powers(at: Pointer, power: Value, count: Value) -> None:
-    """Its first `count` lanes. The others would overwrite the start of the next row."""
+    """Store the first `count` lanes of `power`.
+
+    The others would overwrite the start of the next row.
+    """
     with when(count >= power.lanes):
         at[0] = power
     with when(count < power.lanes):
@@ -257,23 +266,23 @@ def _emit_powers(thread: Value, job: Steps, out: Outputs, width: tuple[Value, ..
 
 @parallel
 def start_rows(thread: int, entries: Entries, job: Steps, width: tuple[int, ...]) -> None:
-    """Three steps of the transform of every row of the members."""
+    """Do the first three steps of the transform of every row of the members."""
     _emit_rows((thread, entries, job, width))
 
 
 @parallel
 def finish_rows(thread: int, job: Steps, order: np.ndarray, width: tuple[int, ...]) -> None:
-    """The last step, in place. Row r of a spectrum is the output at order[r]."""
+    """Do the last step in place, so that row r of a spectrum holds the output at order[r]."""
     _emit_spectra((thread, job, order, width))
 
 
 @parallel
 def start_products(thread: int, products: Products, job: Steps, width: tuple[int, ...]) -> None:
-    """Three steps for each pair's P."""
+    """Form each pair's cross-spectrum P, and do the first three steps of its transform."""
     _emit_products((thread, products, job, width))
 
 
 @parallel
 def finish_products(thread: int, job: Steps, out: Outputs, width: tuple[int, ...]) -> None:
-    """The last step, which leaves the matrices as they are and gives powers."""
+    """Do the last step, and turn its outputs into powers. The matrices are left as they are."""
     _emit_powers((thread, job, out, width))

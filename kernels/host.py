@@ -1,4 +1,4 @@
-"""The vector unit of the processor that Numba compiles for."""
+"""Finds the vector unit that Numba compiles for: lanes = VECTOR_BYTES/(bytes of one element)."""
 
 from math import prod
 
@@ -11,6 +11,7 @@ _AVX2_NAMES = ("haswell", "broadwell", "skylake", "znver", "x86-64-v3")
 
 
 def _vector_unit() -> tuple[int, int, bool]:
+    """Return the bytes in a vector, the number of registers, and whether they can count bits."""
     try:
         from numba.core.codegen import get_host_cpu_features
 
@@ -34,7 +35,10 @@ def lanes_of(dtype: DTypeLike) -> int:
 
 
 def aligned(shape: tuple[int, ...], dtype: DTypeLike, unit: int = 64) -> np.ndarray:
-    """An uninitialised array that has whole cache lines, or larger units of bytes, to itself."""
+    """Return an uninitialised array that starts at a multiple of `unit` bytes.
+
+    By default, that gives it whole cache lines to itself.
+    """
     size = np.dtype(dtype).itemsize * prod(shape)
     raw = np.empty(-(-size // unit) * unit + unit, np.uint8)
     start = -raw.ctypes.data % unit

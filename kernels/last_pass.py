@@ -1,4 +1,4 @@
-"""The last pass of a correlation's transform, which gives powers in place of outputs.
+"""Computes the powers |y_q|² in the last pass of a correlation's transform, without storing y_q.
 
 The r outputs of a butterfly have Σ|y_q|² = r·Σ|x_i|², whatever its twiddles. So where only the
 largest powers are sought, a butterfly whose inputs have too little energy is left out. Without
@@ -51,7 +51,7 @@ class Readout(NamedTuple):
 
 
 class LastPassSettings(NamedTuple):
-    """What the code of a last pass is compiled for, beside its Form."""
+    """The properties of a last pass that its code is compiled for, beside its PassForm."""
 
     bits: int  # of the floats of the data
     power_bits: int  # and of the powers
@@ -69,7 +69,7 @@ def _dot(pairs: list[tuple[Value, Value]]) -> Value:
 
 
 def _energy(block: ComplexVectors, r: int, by_parts: bool) -> Value:
-    """Σ|y_q|²/r or, by parts, the larger of Σ(Re y_q)²/r and Σ(Im y_q)²/r."""
+    """Return Σ|y_q|²/r or, `by_parts`, the larger of Σ(Re y_q)²/r and Σ(Im y_q)²/r."""
     x = [block[i] for i in range(r)]
     energy = _dot([(part, part) for each in x for part in (each.re, each.im)])
     if not by_parts:
@@ -84,7 +84,10 @@ def _energy(block: ComplexVectors, r: int, by_parts: bool) -> Value:
 def _blocks_with_energy(
     step: Pass, data: ComplexVectors, r: int, by_parts: bool, least: Value
 ) -> Iterator[tuple[Value, Value]]:
-    """Marks up to 64 of them in a word before it goes through them, so the test needs no branch."""
+    """Yield the blocks whose energy is at least `least`.
+
+    Up to 64 are marked in one word first, so that the test needs no branch.
+    """
     for first in loop(0, step.count, 64):
         marks = Cell(constant(0))
         for n in loop(0, minimum(step.count - first, 64)):
@@ -97,6 +100,7 @@ def _blocks_with_energy(
 
 
 def _powers(y: Complex, point: Value, ending: LastPassSettings, readout: Readout) -> list[Value]:
+    """Return the weighted power of an output, or two powers if it holds two real correlations."""
     weight = Pointer.to(FLOATS[ending.power_bits], readout.weights)[point]
     a, b, stretch = y.re, y.im, None
     if ending.rounds:  # adding and removing 1.5·2^precision rounds to the nearest integer

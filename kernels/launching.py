@@ -1,4 +1,4 @@
-"""Running a kernel on several threads at once.
+"""Runs f(0, …), …, f(threads − 1, …) at the same time, for a kernel f.
 
 A kernel is a serial function that releases the GIL, and whose first argument is the number of its
 thread. The threads are Python's. Unlike OpenMP's they leave a later fork safe, and one that cannot
@@ -35,12 +35,18 @@ def available_threads() -> int:
 
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
-    """One for each process, since a forked child inherits the pool but not its threads."""
+    """Return this process's pool of threads.
+
+    A forked child inherits its parent's pool but not the threads.
+    """
     return ThreadPoolExecutor(available_threads(), "qcss-verify")
 
 
 def _type_key(value: Any) -> Hashable:
-    """Differs where Numba's types do, and takes a fiftieth of the time of `numba.typeof`."""
+    """Return a key that differs wherever Numba's types do.
+
+    It takes a fiftieth of the time of `numba.typeof`.
+    """
     if isinstance(value, tuple):
         return tuple(map(_type_key, value))
     if isinstance(value, np.ndarray):
@@ -60,7 +66,10 @@ class parallel:
         self._compiled: dict[Hashable, Callable[..., None]] = {}
 
     def _code_for(self, arguments: tuple[Any, ...]) -> Callable[..., None]:
-        """Compiled on the calling thread, where Ctrl-C can reach it."""
+        """Return the compiled code for these arguments.
+
+        It is compiled on the calling thread, where Ctrl-C can reach it.
+        """
         if numba.config.DISABLE_JIT:
             return self.dispatcher
         key = _type_key(arguments)
@@ -105,7 +114,10 @@ _started = threading.local()  # OpenMP keeps a team for each thread that calls i
 
 
 def _is_forked() -> bool:
-    """Linux can tell even of a fork that came before this module was imported."""
+    """Tell whether this process is a forked child.
+
+    On Linux that includes a fork before this module was imported.
+    """
     if os.getpid() != _IMPORTED_BY:
         return True
     if sys.platform != "linux":
@@ -119,14 +131,17 @@ def _is_forked() -> bool:
 
 
 def _openmp_stack_bytes() -> int:
-    """The stack that the environment asks for each of OpenMP's threads, or 0."""
+    """Return the stack size that the environment asks for each of OpenMP's threads, or 0."""
     asked = os.environ.get("OMP_STACKSIZE") or os.environ.get("GOMP_STACKSIZE", "")
     match = re.fullmatch(r"\s*(\d+)\s*([bkmg]?)\s*", asked.lower())
     return int(match[1]) * 1024 ** "bkmg".index(match[2] or "k") if match else 0
 
 
 def _can_start(threads: int) -> bool:
-    """Tries with Python's threads, whose failure is only an exception."""
+    """Tell whether so many threads can start.
+
+    It tries with Python's threads, whose failure is only an exception.
+    """
     if getattr(_started, "threads", 1) == threads:
         return True
     release = threading.Event()
@@ -147,7 +162,7 @@ def _can_start(threads: int) -> bool:
 
 @contextmanager
 def numba_threads(threads: int) -> Iterator[bool]:
-    """Whether a `prange` may run in this block. If so, it has this many threads."""
+    """Yield whether a `prange` may run inside this block. If so, it has this many threads."""
     if threads == 1 or numba.config.DISABLE_JIT or _is_forked() or not _can_start(threads):
         yield False
         return

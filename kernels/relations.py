@@ -1,4 +1,7 @@
-"""Linear relations between exponent arrays: what the reductions look for and prove."""
+"""Tests relations such as x − y − z ≡ c (mod A) on arrays of exponents, and hashes their samples.
+
+The reductions guess a relation from the hashes, and then prove it on every entry.
+"""
 
 import numpy as np
 
@@ -7,7 +10,7 @@ from .compiling import compiled
 
 @compiled
 def _differs_from(x: np.ndarray, y: np.ndarray, step: np.ndarray, c: int, alphabet: int) -> bool:
-    """Whether x − y − step is anywhere other than c mod A."""
+    """Tell whether x − y − step differs from c mod A anywhere."""
     # Numba widens to 64 bits at every operation; narrowing again doubles the lanes.
     same, once, twice = np.int32(c), np.int32(c - alphabet), np.int32(c - 2 * alphabet)
     differs = False
@@ -21,7 +24,10 @@ def _differs_from(x: np.ndarray, y: np.ndarray, step: np.ndarray, c: int, alphab
 def differ_by_step(
     left: np.ndarray, right: np.ndarray, pairs: np.ndarray, step: np.ndarray, alphabet: int
 ) -> np.ndarray:
-    """For each pair (i, j), whether left[i] − right[j] − step is constant mod A. All are flat."""
+    """Tell for each pair (i, j) whether left[i] − right[j] − step is constant mod A.
+
+    The members are flattened.
+    """
     out = np.empty(len(pairs), np.bool_)
     for n in range(len(pairs)):
         x, y = left[pairs[n, 0]], right[pairs[n, 1]]
@@ -33,7 +39,7 @@ def differ_by_step(
 def obeys_pattern(
     members: np.ndarray, firsts: np.ndarray, places: np.ndarray, pattern: np.ndarray, alphabet: int
 ) -> bool:
-    """Whether members[m, k] = firsts[places[m], 0] + pattern[k] mod A throughout."""
+    """Tell whether members[m, k] = firsts[places[m], 0] + pattern[k] mod A for every m and k."""
     for m in range(len(members)):
         for k in range(len(pattern)):
             if _differs_from(members[m, k], firsts[places[m], 0], pattern[k], 0, alphabet):
@@ -45,7 +51,7 @@ def obeys_pattern(
 def sample(
     entries: np.ndarray, rows: np.ndarray, positions: np.ndarray, alphabet: int, out: np.ndarray
 ) -> None:
-    """out[m, s, n] is entry positions[s, n] of a member, less entry positions[s, 0], mod A."""
+    """Set out[m, s, n] to member m's entry at positions[s, n] minus that at positions[s, 0]."""
     for m in range(len(rows)):
         member = entries[rows[m]]
         for s in range(positions.shape[0]):
@@ -59,7 +65,7 @@ def sample(
 def difference_hashes(
     samples: np.ndarray, side: int, origin: np.ndarray, alphabet: int, multipliers: np.ndarray
 ) -> np.ndarray:
-    """A hash of samples[m, side] − origin mod A for each m. A zero difference hashes to 0."""
+    """Hash (samples[m, side] − origin) mod A for each m. A zero difference hashes to 0."""
     hashes = np.empty(len(samples), np.uint64)
     for m in range(len(samples)):
         total = np.uint64(0)
@@ -89,7 +95,7 @@ def multiply(members: np.ndarray, places: np.ndarray, u: int, A: int, out: np.nd
 def slope_hashes(
     strings: np.ndarray, ends: np.ndarray, moves: np.ndarray, A: int, multipliers: np.ndarray
 ) -> np.ndarray:
-    """For each move (v, s), a hash of some differences x(t′) − x(t) of x(t) = string(v·t + s).
+    """For each map (v, s), hash some differences x(t′) − x(t) of x(t) = string(v·t + s).
 
     Difference n is taken in strings[ends[n, 0]], from t = ends[n, 1] to t′ = ends[n, 2]. The first
     difference is subtracted from all, so that the hash is blind to a slope.

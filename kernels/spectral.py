@@ -1,4 +1,4 @@
-"""Correlation through the DFT, with a different pair of members in each lane.
+"""Computes correlations as c = DFT(Σ_k X_k·conj(Y_k))/L, with a different pair in each lane.
 
 With X and Y the L-point DFTs of the rows of two members,
 
@@ -63,6 +63,8 @@ class Frequencies(NamedTuple):
 
 
 class Packing(NamedTuple):
+    """Where the kernel `spectra` writes the spectra of a block, and its scratch memory."""
+
     spectra: Any
     outputs: Any  # Frequencies
     scratch: Any  # [thread, run, point, 2, lane]
@@ -71,6 +73,8 @@ class Packing(NamedTuple):
 
 
 class Product(NamedTuple):
+    """The spectra that the kernel `correlate` multiplies, and how it turns them into powers."""
+
     left: Any
     right: Any
     inputs: Any  # Frequencies
@@ -97,6 +101,7 @@ def zero_of(array: Array, lanes: int) -> Complex:
 def _load_row(
     entries: Entries, plan: Transform, group: Value, row: Value, out: ComplexVectors
 ) -> None:
+    """Load one row of each member of a group as the input of a transform, padded with zeros."""
     N, last = entries.members.shape[2], entries.places.shape[0] - 1
     # Spare lanes repeat the last member.
     places = [entries.places[minimum(group * out.lanes + n, last)] for n in range(out.lanes)]
@@ -116,7 +121,7 @@ def _pack_rows(
     first: Value,
     lanes: int,
 ) -> None:
-    """As many rows from `first` on as the scratch has room for."""
+    """Transform and store a group's rows from `first` on, as many as the scratch memory holds."""
     is_real, (_, F, K) = job.outputs.of_minus_f is not None, job.spectra.shape[:3]
     most_runs, stride = job.scratch.shape[1:3]
     data, rows_in_run = ComplexVectors(job.scratch.at(thread), lanes), 1 + is_real
@@ -156,7 +161,7 @@ def _emit_spectra(
 
 
 def plus_product(total: Complex, x: Complex, y: Complex) -> Complex:
-    """total + x·conj(y), where x may be a scalar."""
+    """Return total + x·conj(y), where x may be a scalar."""
     return Complex(
         fma(y.im, x.im, fma(y.re, x.re, total.re)), fma(-y.im, x.re, fma(y.re, x.im, total.im))
     )
@@ -165,7 +170,7 @@ def plus_product(total: Complex, x: Complex, y: Complex) -> Complex:
 def _products(
     x: list[ComplexVectors], y: ComplexVectors, K: Value, first: Complex
 ) -> list[Complex]:
-    """Σ_k x[k]·conj(y[k]) for lane 0 of each x, with `first` in place of conj(y[0])."""
+    """Return Σ_k x[k]·conj(y[k]) for lane 0 of each x, with `first` in place of conj(y[0])."""
     totals = [ComplexCell(first * row.lane(0, 0)) for row in x]
     for k in loop(1, K):
         right = y[k]
@@ -179,7 +184,10 @@ def _products(
 
 
 def _store(job: Product, f: Value, runs: list[ComplexVectors], products: list[Complex]) -> None:
-    """Makes each product, or each two of real members, the input of a transform at ±f."""
+    """Store each product as the input of a transform at f.
+
+    Two products of real members share one transform, at f and −f.
+    """
     together = len(products) // len(runs)
     at, mirror = f, None  # a whole spectrum is stored in the order of the inputs
     if job.inputs.of_minus_f is not None:
@@ -194,7 +202,9 @@ def _store(job: Product, f: Value, runs: list[ComplexVectors], products: list[Co
 
 
 def _foldings(job: Product, K: Value) -> Iterator[tuple[Folding, Folding]]:
-    """What is done to conj(Y_0(f)) and to P(f). Each case is emitted, and one of them runs.
+    """Yield the functions that fold conj(Y_0(f)) and P(f).
+
+    Code is emitted for each case, and one of them runs.
 
     Where K = 1 the factor goes into Y, which all rows of a register tile share.
     """
@@ -216,6 +226,7 @@ def _foldings(job: Product, K: Value) -> Iterator[tuple[Folding, Folding]]:
 def _cross_spectra(
     tile: Tile, job: Product, item: Item, height: int, out: ComplexVectors, stride: Value
 ) -> None:
+    """Compute P(f) for every pair of an item, `height` left members at a time."""
     lanes, (_, F, K) = out.lanes, job.right.shape[:3]
     groups = item.group_stop - item.group
     together = 1 if job.inputs.of_minus_f is None else min(height, 2)
@@ -236,6 +247,7 @@ def _cross_spectra(
 
 
 def _own_spectra(tile: Tile, job: Product, item: Item, out: ComplexVectors, stride: Value) -> None:
+    """Compute P(f) for each member of an item against itself."""
     _, F, K = job.right.shape[:3]
     for group in loop(item.group, item.group_stop):
         for f in loop(0, F):
@@ -249,7 +261,10 @@ def _own_spectra(tile: Tile, job: Product, item: Item, out: ComplexVectors, stri
 
 
 def _raise_least_energy(job: Product, peak: Value) -> None:
-    """Threads may overwrite a higher value with a lower one, which only skips less."""
+    """Raise the energy under which a last butterfly is skipped, now that this peak is known.
+
+    Threads may overwrite a higher value with a lower one, which only skips less.
+    """
     margin, factor = job.skipping[0], job.skipping[1]
     magnitude = maximum(square_root(maximum(peak, 0).to(margin.element)) - margin, 0)
     energy, least = magnitude * magnitude * factor, job.least_energy.at()
@@ -266,7 +281,10 @@ def _read(
     rows: list[Value],
     group: Value,
 ) -> None:
-    """Transforms a run into powers. For real members it holds two rows, or one given twice."""
+    """Transform one cross-spectrum, and record its powers.
+
+    For real members it holds two rows of the tile, or one row twice.
+    """
     zero = constant(0, tile.peaks.element).splat(run.lanes)
     peaks, keeps_powers = on_stack(zero, zero), tile.powers.shape[0] > 0
     results = (
@@ -313,6 +331,7 @@ def _emit_correlations(
 def spectra(
     thread: int, entries: Entries, job: Packing, plan: Transform, width: tuple[int, ...]
 ) -> None:
+    """Transform every row of the members, and store the spectra group by group."""
     _emit_spectra((thread, entries, job, plan, width))
 
 
@@ -320,4 +339,5 @@ def spectra(
 def correlate(
     thread: int, tile: Tile, job: Product, plan: Transform, width: tuple[int, ...]
 ) -> None:
+    """Fill the tile with the powers of its pairs."""
     _emit_correlations((thread, tile, job, plan, width))

@@ -1,8 +1,11 @@
-"""Ties.
+"""Loops that decide whether two correlations tie exactly: |R|² − |R′|² = 0.
 
-R = Σ c_e·ξ^e, where c counts the exponent differences, and |R|² = Σ_d (Σ_e c_(e+d)·c_e)·ξ^d.
-An integer polynomial f has f(ξ) = 0 exactly when f·Π(x^(A/ℓ) − 1), over the primes ℓ dividing A,
-is 0 mod x^A − 1. With K·N ≤ 2^24 and at most 8 primes, no coefficient passes 2^58.
+`equal_norms` decides that in integers. R = Σ c_e·ξ^e, where c counts the exponent differences, and
+|R|² = Σ_d (Σ_e c_(e+d)·c_e)·ξ^d. An integer polynomial f has f(ξ) = 0 exactly when
+f·Π(x^(A/ℓ) − 1), over the primes ℓ dividing A, is 0 mod x^A − 1. With K·N ≤ 2^24 and at most 8
+primes, no coefficient passes 2^58.
+
+The other two loops serve the proof by conjugates, which reads every computed |R|² once.
 """
 
 import numpy as np
@@ -20,7 +23,7 @@ def equal_norms(
     target: tuple[np.ndarray, np.ndarray],
     primes: np.ndarray,
 ) -> np.ndarray:
-    """For each pair of members, at its shift, whether |R| is that of the target.
+    """Tell for each pair of members whether |R| at its shift is exactly that of the target.
 
     `shifts` gives each one's offset, and the factors of its head and its tail. `target` gives the
     coefficients of an R and of its |R|².
@@ -86,7 +89,7 @@ def equal_norms(
 def note_leaders(
     powers: np.ndarray, i: np.ndarray, j: np.ndarray, highest: np.ndarray, pairs: np.ndarray
 ) -> None:
-    """For each shift s, raises highest[s] to the largest powers[n, s], and notes its pair."""
+    """For each shift s, raise highest[s] to the largest powers[n, s], and record its pair."""
     for n in range(len(powers)):
         row, rises = powers[n], False
         for s in range(len(highest)):
@@ -101,7 +104,10 @@ def note_leaders(
 
 @compiled
 def first_off_level(powers: np.ndarray, first: int, low: np.ndarray, high: np.ndarray) -> float:
-    """A power, from column `first` on, that lies in no interval low[k]..high[k]; else −1."""
+    """Return a power, from column `first` on, that is in no interval low[k]..high[k].
+
+    Return −1 if there is none.
+    """
     for n in range(len(powers)):
         row, inside = powers[n, first:], 0
         # The intervals are disjoint, so the counts add up to the length only if none is missed.

@@ -1,4 +1,4 @@
-"""The tile that every correlation kernel fills: which pairs, which shifts, and where results go.
+"""The tile that a kernel fills: peaks[i, j] = the largest weight·|R_ij(σ)|² over its shifts.
 
 Rows are members of the left block and columns members of the right block, `lanes` columns to a
 group. The correlation at offset σ has two parts: the head, t < N − σ, and the tail, which wraps
@@ -14,6 +14,11 @@ from .emitting import INT32, Value, fma, lane_numbers, maximum, minimum, select,
 
 
 class Tile(NamedTuple):
+    """The pairs and the shifts of one call of a kernel, and the arrays for its results.
+
+    A slot is one of the shifts.
+    """
+
     first_row: Any  # where the tile starts in the left block
     first_group: Any  # and in the right block
     start: Any  # [row] the first column wanted; never decreases
@@ -31,6 +36,8 @@ class Tile(NamedTuple):
 
 
 class Item(NamedTuple):
+    """A rectangle of the tile, which one thread works through at a time."""
+
     row: Value
     row_stop: Value
     group: Value
@@ -38,7 +45,7 @@ class Item(NamedTuple):
 
 
 def items(tile: Tile, lanes: int) -> Iterator[Item]:
-    """A loop over the rectangles that this thread claims, trimmed to the columns wanted."""
+    """Yield the rectangles that this thread takes, trimmed to the columns that are wanted."""
     rows, groups = tile.peaks.shape[0], tile.peaks.shape[1] // lanes
     down = (rows + tile.item_rows - 1) // tile.item_rows
     across = (groups + tile.item_groups - 1) // tile.item_groups
@@ -58,7 +65,7 @@ def is_wanted(tile: Tile, row: Value, group: Value, lanes: int) -> Value:
 
 
 def power_of(a: Value, b: Value | None, stretch: Value | None, weight: Value) -> Value:
-    """In the type of the weight."""
+    """Return (a² + stretch·b²)·weight, in the type of the weight."""
     a = a.to(weight.element)
     power = a * a
     if b is not None:
@@ -68,7 +75,10 @@ def power_of(a: Value, b: Value | None, stretch: Value | None, weight: Value) ->
 
 
 def store_peak(tile: Tile, row: Value, group: Value, peak: Value) -> Value:
-    """Raises the peaks of one row against one group, and gives −1 in the lanes not wanted."""
+    """Raise the peaks of one row against one group.
+
+    Return the new peaks, with −1 in the lanes that are not wanted.
+    """
     first = group * peak.lanes
     columns = lane_numbers(peak.lanes) + first.to(INT32)
     wanted = (columns >= tile.start[row].to(INT32)) & (columns < tile.stop[row].to(INT32))

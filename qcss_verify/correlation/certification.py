@@ -1,4 +1,8 @@
-"""One measurement from start to end: reductions, tiles, the exact witness, and near-ties."""
+"""Runs one measurement, which ends with lower = |R(witness)| ≤ ϑ_max ≤ upper.
+
+The steps are: find and prove reductions, evaluate the tiles in floating point, evaluate the best
+(i, j, τ) exactly, and decide the near-ties. After the last step, lower = ϑ_max is proven.
+"""
 
 import logging
 import math
@@ -37,7 +41,7 @@ _TASK_SECONDS = 5
 def certify(
     qcss: QCSS, options: Options, runner: Runner | None = None, progress: Progress | None = None
 ) -> "Certification":
-    """Measures a set, and makes the result exact where that is asked for or costs little."""
+    """Measure a set, and make the result exact if that is asked for or at most doubles the time."""
     certification = enclose(qcss, options, runner, progress)
     so_far = certification.plan.measuring_seconds(certification.reductions.cosets is not None)
     certification.decide_ties(math.inf if options.exact else max(PROOF_SECONDS, so_far))
@@ -48,7 +52,7 @@ def certify(
 def enclose(
     qcss: QCSS, options: Options, runner: Runner | None = None, progress: Progress | None = None
 ) -> "Certification":
-    """Measures a set, and leaves its near-ties undecided."""
+    """Measure a set, and leave its near-ties undecided."""
     started, qcss = time.perf_counter(), doppler_shifted(qcss, options.doppler)
     require_method_applies(options.method, members_of(qcss).alphabet)
     workspace = Workspace(qcss, options.threads, options.memory)
@@ -67,10 +71,10 @@ def enclose(
 
 
 class Certification:
-    """The best witness of a set, and a bound `upper` on all its correlations.
+    """A measurement in progress: the best witness so far, and a bound `upper` on every |R|.
 
-    `narrow` and `decide_ties` bring the two together. Their `time_limit` is in modelled seconds of
-    one core, never read from a clock, so that a result can be repeated.
+    `narrow` and `decide_ties` bring the two together. Their `time_limit` is in seconds of one core
+    as the cost model estimates them. No clock is read, so a result can be repeated.
     """
 
     def __init__(
@@ -101,10 +105,14 @@ class Certification:
         self._tie_counts: dict[float, list[int]] = {}  # of each task, by floor
 
     def evaluate(self, witness: Witness) -> ExactWitness:
+        """Evaluate one correlation of this set exactly."""
         return exact_witness(witness, self.plan, self.workspace)
 
     def _witness_of(self, peak: Peak, is_cross: bool) -> ExactWitness:
-        """The exact correlation at a peak, which must agree with the kernel."""
+        """Find the shift of a peak and evaluate it exactly.
+
+        Raise if the value disagrees with the kernel's.
+        """
         found = self.evaluate(locate(self.plan, peak, is_cross, self.workspace))
         # The shift was found in a second evaluation, which may rank two close ones otherwise.
         computed, error = math.sqrt(peak.power), 3 * self.plan.error
@@ -117,7 +125,7 @@ class Certification:
         return found
 
     def _is_pinned_down(self) -> bool:
-        """Whether nothing but the witness's magnitude fits under the upper end."""
+        """Tell whether the witness's magnitude is the only one that is possible up to `upper`."""
         if self.best is None:
             return True
         square, room = self.best.magnitude.square_interval().low, Fraction(self.upper) ** 2
@@ -126,17 +134,17 @@ class Certification:
         return square >= room
 
     def floor_under(self, magnitude: float) -> float:
-        """No correlation of at least this magnitude has a smaller power."""
+        """Return the least power that the kernel can compute for at least this true magnitude."""
         return max(magnitude / SLACK - self.plan.error * SLACK, 0) ** 2 / SLACK
 
     def narrow(self, time_limit: float) -> None:
-        """Brings the upper end down to the last digits, where that is cheaper than deciding."""
+        """Lower `upper` to the last digits of a float, if that is cheaper than deciding ties."""
         costs = [each.seconds_each(self.plan, self.workspace) for each in (Narrowing, ExactTies)]
         if not self.is_exact and costs[0] < costs[1]:
             self._review(Narrowing, time_limit)
 
     def decide_ties(self, time_limit: float = math.inf) -> None:
-        """Makes the result exact, in the quicker of the two ways, unless both take too long."""
+        """Prove which is the maximum, by conjugates or tie by tie, unless both take too long."""
         if self.is_exact:
             return
         one_by_one = self._likely_seconds(ExactTies)
@@ -154,6 +162,7 @@ class Certification:
         return ConjugateProof(self.plan, finder, keeps_shifts, self.workspace, self.run_stage)
 
     def _by_conjugates(self, time_limit: float) -> bool:
+        """Try the proof by conjugates within the time limit, and tell whether it succeeded."""
         assert self.best is not None
         if self.workspace.members.alphabet == NO_ALPHABET or self.plan.pass_seconds > time_limit:
             return False
@@ -171,7 +180,10 @@ class Certification:
         return NearTies.of(self.plan, self._peaks, self.floor_under(self.best.magnitude.lower))
 
     def _likely_seconds(self, review: type[TieReview]) -> float:
-        """If each pair that has near-ties has as many as the witness's pair."""
+        """Estimate the time to review all near-ties.
+
+        It assumes that each tied pair has as many as the witness's pair.
+        """
         assert self.best is not None
         ties, (i, j, _) = self._near_ties(), self.best.witness
         powers = self.plan.pair_powers(i, j, self.workspace)
@@ -182,7 +194,10 @@ class Certification:
         return 2 * ties.seconds + others * review.seconds_each(self.plan, self.workspace)
 
     def _review(self, review: type[TieReview], time_limit: float) -> bool:
-        """Looks at every near-tie, if there is time. Then `best` is the largest that was seen."""
+        """Review every near-tie and keep the largest as `best`.
+
+        Return False, without reviewing any, if that would take too long.
+        """
         assert self.best is not None
         ties = self._near_ties()
         if ties.floor not in self._tie_counts:
@@ -210,6 +225,7 @@ class Certification:
         return True
 
     def _adopt(self, best: ExactWitness) -> None:
+        """Make this the best witness, and the best auto- or cross-correlation as the case is."""
         self.best = best
         if best.witness.i != best.witness.j:
             self._cross = best
@@ -218,7 +234,7 @@ class Certification:
 
     @property
     def level(self) -> float | None:
-        """The witness's |R|² without its weight, if conjugates show the ties near it to be equal.
+        """The witness's |R|² without its weight, if conjugates show its ties to be equal.
 
         On a lattice they do so at once, since each |R|² is its own only conjugate.
         """
@@ -245,6 +261,7 @@ class Certification:
         return lower, upper
 
     def measurement(self) -> Measurement:
+        """Return the result as it stands, and count the distribution if that was asked for."""
         plan, M = self.plan, self.workspace.members.shape[0]
         lower, upper = self.interval()
         distribution = None

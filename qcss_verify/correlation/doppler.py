@@ -20,7 +20,7 @@ from .results import DopplerWitness, Witness
 
 
 def doppler_shifted(qcss: QCSS, D: int | None) -> QCSS:
-    """The larger set; without Doppler shifts, the set itself."""
+    """Return the larger set of M·D members, or the set itself if there are no Doppler shifts."""
     (M, K, N), members = qcss.shape, members_of(qcss)
     if D is None or D == 1:
         return qcss
@@ -58,7 +58,7 @@ def doppler_rounding(members: Members, D: int | None) -> float:
 
 
 def doppler_witness(witness: Witness, D: int | None) -> Witness:
-    """A witness of the larger set, in terms of the given one."""
+    """Translate a witness of the larger set into members and a Doppler shift of the given one."""
     if D is None:
         return witness
     (i, g), (j, h) = divmod(witness.i, D), divmod(witness.j, D)
@@ -66,6 +66,9 @@ def doppler_witness(witness: Witness, D: int | None) -> Witness:
 
 
 def doppler_shifts(N: int, D: int | None) -> np.ndarray:
-    """The f with |f| < D, in ascending order, and only one of f and f + N."""
+    """List the f with |f| < D in ascending order.
+
+    Since f and f + N are one shift, at most N are listed.
+    """
     count = min(2 * (D or 1) - 1, N)
     return np.arange(count) - (count - 1) // 2

@@ -1,4 +1,7 @@
-"""What a whole measurement will cost, before the set is built."""
+"""Estimates a measurement before its set is built: seconds = shared work/threads + serial work.
+
+A sweep orders its cases by these estimates, and `--dry-run` prints them.
+"""
 
 from typing import NamedTuple
 
@@ -30,7 +33,11 @@ def estimate(
     classes: int | None = None,
     orbit: int = 1,
 ) -> Estimate:
-    """For a set that may be a product, and whose members may fall into classes or orbits."""
+    """Estimate the time and the memory to measure a set of this shape.
+
+    The keywords say which reductions to expect: whether the set is a `product`, how many `classes`
+    its members form, and how many members there are in an `orbit` under its maps.
+    """
     M, K, N = shape
     product = product and options.reduces
     rows = -(-(classes or M) // orbit) if options.reduces else M

@@ -1,4 +1,4 @@
-"""`measure`: the largest nontrivial correlation of any set."""
+"""`measure`: ϑ_max = max |R_ij(τ)| over all nontrivial (i, j, τ), for any set."""
 
 from ..qcss import QCSS, require_set
 from .plan.options import DEFAULT_MEMORY, Options

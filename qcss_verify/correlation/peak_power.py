@@ -29,7 +29,7 @@ _MOST_REMEMBERED_BYTES = 2**22
 def peak_power(
     qcss: QCSS, axis: int, threads: int | None = None, progress: Progress | None = None
 ) -> float:
-    """The largest of any column (the PMEPR) or of any row (the PAPR), to within 0.1%."""
+    """Return the largest peak-to-mean power of any column (PMEPR) or row (PAPR), to 0.1%."""
     n, best = qcss.shape[axis], 1.0
     L, seen = fft.next_fast_len(2 * n), set[bytes]()
     between, loss = _interpolation(n, L), cos(pi * (n - 1) / (2 * L)) ** 2
@@ -52,7 +52,7 @@ def peak_power(
 
 
 def _interpolation(n: int, L: int) -> np.ndarray:
-    """[neighbour, offset] Lagrange's weights, for the sum with its frequencies centred on 0."""
+    """Return Lagrange's weights as [neighbour, offset], for frequencies that are centred on 0."""
     gaps = _NEIGHBOURS[:, None] - _NEIGHBOURS
     ratios = (_OFFSETS[:, None, None] - _NEIGHBOURS) / np.where(gaps, gaps, 1)
     weights = np.where(gaps, ratios, 1).prod(axis=2).T
@@ -60,7 +60,10 @@ def _interpolation(n: int, L: int) -> np.ndarray:
 
 
 def _unit_vectors(qcss: QCSS, run: Indices, axis: int) -> np.ndarray:
-    """Each with energy 1, or 0. Single precision is a thousand times as fine as is needed."""
+    """Return the columns or rows of some members, scaled to energy 1.
+
+    Single precision is a thousand times as fine as is needed.
+    """
     n, A = qcss.shape[axis], qcss.alphabet
     entries = np.moveaxis(members_of(qcss).take(run), axis, -1).reshape(-1, n)
     if A is None:
@@ -72,7 +75,10 @@ def _unit_vectors(qcss: QCSS, run: Indices, axis: int) -> np.ndarray:
 
 
 def _unseen(vectors: np.ndarray, places: Indices, seen: set[bytes]) -> list[int]:
-    """Many designs repeat a few vectors, and one close look at each is enough."""
+    """Return the places of the vectors that have not been met before.
+
+    Many designs repeat a few vectors.
+    """
     distinct = {vectors[place].tobytes(): place for place in places.tolist()}
     fresh = [place for data, place in distinct.items() if data not in seen]
     if len(seen) * (vectors[0].nbytes + 100) < _MOST_REMEMBERED_BYTES:
@@ -81,7 +87,7 @@ def _unseen(vectors: np.ndarray, places: Indices, seen: set[bytes]) -> list[int]
 
 
 def with_low_pmepr(qcss: QCSS, progress: Progress | None = None) -> tuple[QCSS, float, float]:
-    """The set under the best of the known row phases, and its PMEPR before and after.
+    """Return the set under the best of the known row phases, and its PMEPR before and after.
 
     A phase for each row that is the same in every member cancels in every correlation.
     """
@@ -100,7 +106,7 @@ def with_low_pmepr(qcss: QCSS, progress: Progress | None = None) -> tuple[QCSS, 
 
 
 def _row_phases(K: int, A: int) -> Iterator[np.ndarray]:
-    """Exponents for the K rows, from sequences whose spectrum is nearly flat."""
+    """Yield candidate exponents for the K rows, from sequences whose spectrum is nearly flat."""
     k = np.arange(K)
     for slope in (0, 1):  # Zadoff and Chu's chirps, at the nearest letters
         yield (k * (k + slope) % (2 * K) * A + K) // (2 * K)

@@ -1,4 +1,7 @@
-"""Profiles."""
+"""Computes R(τ) = Σ_k Σ_t x[k, t]·conj(y[k, t + τ]) at every shift, by NumPy's FFT.
+
+These values serve plots, `correlate` and each member's sidelobes. No verdict rests on them.
+"""
 
 from dataclasses import dataclass
 from math import log10
@@ -49,7 +52,7 @@ def profiles(x: Values, y: Values, kind: str) -> Values:
 
 
 def energies(members: Values) -> NDArray[np.float64]:
-    """Σ|entry|² of each member, which is its R(0)."""
+    """Return Σ|entry|² for each member, which is its R(0)."""
     return (members.real**2 + members.imag**2).sum(axis=(1, 2))
 
 
@@ -58,7 +61,10 @@ def energies(members: Values) -> NDArray[np.float64]:
 
 @dataclass(frozen=True)
 class Sidelobes:
-    """Of one member, over the measured shifts τ ≠ 0. A figure that is not finite is None."""
+    """The autocorrelation of one member over the measured shifts τ ≠ 0.
+
+    A figure that is not finite is None.
+    """
 
     member: int
     peak_sidelobe: float  # the largest |R(τ)|
@@ -70,7 +76,7 @@ class Sidelobes:
 def sidelobes(
     qcss: QCSS, kind: str, zone: int | None, progress: Progress | None = None
 ) -> list[Sidelobes]:
-    """The figures of every member.
+    """Return the peak sidelobe, the sidelobe energy and the merit factor of every member.
 
     >>> barker = QCSS([[0, 0, 0, 0, 0, 1, 1, 0, 0, 1, 0, 1, 0]], alphabet=2)
     >>> sidelobes(barker, "aperiodic", None)[0].merit_factor

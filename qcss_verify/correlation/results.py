@@ -1,4 +1,7 @@
-"""What a measurement returns."""
+"""What a measurement returns: ϑ_max = |R_ij(τ)| at its witness, with lower ≤ ϑ_max ≤ upper.
+
+Users' pickles name this module, so it keeps its name.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field

@@ -1,4 +1,7 @@
-"""The bit-sliced method: members of 2 or 4 letters are packed as planes of bits."""
+"""The bit-sliced method, for alphabets 2 and 4. For a binary set, R = K·N − 2·popcount(x xor y).
+
+This module packs the exponents as planes of bits for kernels/bitsliced.py. The sums are exact.
+"""
 
 from dataclasses import dataclass
 
@@ -66,7 +69,7 @@ class Bitsliced(TileCorrelator):
         return Block(len(places), left, right)
 
     def _bit_planes(self, flat: np.ndarray, words: int) -> np.ndarray:
-        """[member, plane, word], the high plane first."""
+        """Pack exponents as [member, bit plane, word], with the high plane first."""
         planes = np.zeros((len(flat), self._planes, 4 * words), np.uint8)
         for plane, bit in enumerate((2, 1)[-self._planes :]):
             packed = np.packbits(flat & bit, axis=1, bitorder="little")

@@ -1,4 +1,8 @@
-"""What the methods share."""
+"""The interface of a method, which computes power[i, j, τ] = weight(τ)·|R_ij(τ)|².
+
+A `Correlator` packs members into blocks in the form that its kernel reads, and correlates one block
+with another. It also states a bound on its error, and estimates its time and memory for costs.py.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -15,7 +19,7 @@ from ..plan.workspace import Workspace
 
 
 class Block(NamedTuple):
-    """Packed members. Only the method that packed them looks beyond `size`."""
+    """Some members, packed for one method's kernel. Other code reads only `size`."""
 
     size: int
     left: Any  # the members as rows of a tile
@@ -23,7 +27,10 @@ class Block(NamedTuple):
 
 
 class Window(NamedTuple):
-    """Row first_row + r of one block against columns start[r]..stop[r]−1 of another."""
+    """The pairs to correlate.
+
+    Member first_row + r of one block meets members start[r]..stop[r]−1 of another.
+    """
 
     first_row: int
     start: np.ndarray
@@ -31,7 +38,10 @@ class Window(NamedTuple):
 
 
 class Coordinates(NamedTuple):
-    """A kernel finds a = x·Re R and b = y·Im R, up to a rotation; |R|² = unit·(a² + stretch·b²)."""
+    """The scales of a kernel's two sums.
+
+    It finds a = x·Re R and b = y·Im R, up to a rotation, and |R|² = unit·(a² + stretch·b²).
+    """
 
     x: float
     y: float
@@ -41,7 +51,7 @@ class Coordinates(NamedTuple):
 
 @dataclass(frozen=True)
 class Correlator(ABC):
-    """A method, set up for members of one shape. A power is a computed |R|², times its weight."""
+    """A method, set up for members of one shape and alphabet."""
 
     name: ClassVar[str]
     K: int
@@ -53,59 +63,65 @@ class Correlator(ABC):
     @property
     @abstractmethod
     def error(self) -> float:
-        """A bound on the error of an unweighted magnitude; 0 where powers are exact."""
+        """A bound on the error of a computed |R| before any weight; 0 if the powers are exact."""
 
     @property
     @abstractmethod
     def member_bytes(self) -> int:
-        """The size of a member in a block."""
+        """The memory that one member takes in a block."""
 
     @property
     @abstractmethod
     def fixed_bytes(self) -> int:
-        """The size of the tables, and of the least scratch that one thread needs."""
+        """The memory of the tables, and of the least scratch space that one thread needs."""
 
     @abstractmethod
     def pack_seconds(self) -> float:
-        """The modelled time of one core to pack a member."""
+        """Estimate the time of one core to pack one member."""
 
     @abstractmethod
     def pair_seconds(self, shifts: int) -> float:
-        """The modelled time of one core to correlate a pair."""
+        """Estimate the time of one core to correlate one pair at this many shifts."""
 
     @property
     def unscreened(self) -> "Correlator":
-        """The method that gives `powers`, and the peaks of a set in which most pairs tie."""
+        """This method without its float32 screen.
+
+        That gives `powers`, and the peaks of a set in which most pairs tie.
+        """
         return self
 
     @property
     def busy_lanes(self) -> int:
-        """The columns that are worked on together, and so cost as much as one."""
+        """The number of right members that are correlated together, and so cost as much as one."""
         return self.lanes
 
     @property
     def tile_seconds(self) -> float:
-        """What each tile costs beside its members and pairs."""
+        """The estimated time of each tile, apart from packing members and correlating pairs."""
         return 0.0
 
     def own_seconds(self, shifts: int) -> float:
+        """Estimate the time of one core to correlate one member with itself."""
         return self.lanes * self.pair_seconds(shifts)
 
     @abstractmethod
     def pack(self, members: np.ndarray, places: Indices, workspace: Workspace) -> Block:
-        """The block of members[places], which are exponents or, without an alphabet, values."""
+        """Pack members[places], which are exponents or else complex values, into a block."""
 
     @property
     def is_lattice(self) -> bool:
+        """Whether every R lies on a lattice, so that each |R|² is a whole number."""
         return self.alphabet in LATTICE_ALPHABETS
 
     @property
     def _coordinates(self) -> Coordinates:
-        """Those in which a lattice alphabet's R is a pair of integers."""
+        """The coordinates in which the R of a lattice alphabet is a pair of integers."""
         hexagonal = self.alphabet in (3, 6)
         return Coordinates(2, 2 / 3**0.5, 3, 1 / 4) if hexagonal else Coordinates(1, 1, 1, 1)
 
     def groups(self, members: int) -> int:
+        """Return the number of vectors that this many members fill."""
         return -(-members // self.lanes)
 
     @abstractmethod
@@ -118,7 +134,7 @@ class Correlator(ABC):
         workspace: Workspace,
         margin: float | None = None,
     ) -> np.ndarray:
-        """The largest power of each [row, column], or −1 outside the window.
+        """Return the largest power of each pair as [row, column], with −1 outside the window.
 
         With a margin, only the pairs whose magnitude is within it of the largest are sure to hold
         their power. Any other pair may hold less, down to 0.
@@ -128,19 +144,19 @@ class Correlator(ABC):
     def own_peaks(
         self, block: Block, shifts: Shifts, workspace: Workspace, margin: float | None = None
     ) -> np.ndarray:
-        """The largest power of each member against itself, with a margin as in `peaks`."""
+        """Return the largest power of each member against itself, with a margin as in `peaks`."""
 
     @abstractmethod
     def powers(
         self, left: Block, right: Block, window: Window, shifts: Shifts, workspace: Workspace
     ) -> tuple[int, np.ndarray]:
-        """A first column, and every power as [row, group, shift, lane] from that column on.
+        """Return a first column, and every power from there on as [row, group, shift, lane].
 
         Entries outside the window mean nothing.
         """
 
     def _by_columns(self, members: Exponents, places: Indices, dtype: Any) -> np.ndarray:
-        """Each member read column by column, and blank members to fill the last group."""
+        """Flatten each member column by column, and add members of zeros to fill the last group."""
         flat = np.zeros((self.groups(len(places)) * self.lanes, self.N, self.K), dtype)
         chosen = members[places]
         if self.K < self.N:
@@ -155,7 +171,7 @@ class Correlator(ABC):
 
 
 def _pairs_in(window: Window) -> Indices:
-    """[pair, 2] the places of the two members in their blocks."""
+    """List the pairs of a window as [pair, 2], by the places of the two members in their blocks."""
     columns = np.arange(window.stop[-1])
     pairs = np.argwhere((columns >= window.start[:, None]) & (columns < window.stop[:, None]))
     return np.ascontiguousarray(pairs + np.array([window.first_row, 0]))
@@ -163,19 +179,19 @@ def _pairs_in(window: Window) -> Indices:
 
 @dataclass(frozen=True)
 class PairCorrelator(Correlator):
-    """A group is one column: `lanes` is 1."""
+    """A method whose kernel works through a list of pairs one by one. Its `lanes` is 1."""
 
     @abstractmethod
     def _pair_powers(
         self, left: Block, right: Block, pairs: Indices, shifts: Shifts, workspace: Workspace
     ) -> np.ndarray:
-        """[pair, shift]"""
+        """Return the power of each pair at each shift, as [pair, shift]."""
 
     @abstractmethod
     def _pair_peaks(
         self, left: Block, right: Block, pairs: Indices, shifts: Shifts, workspace: Workspace
     ) -> np.ndarray:
-        """The largest of each pair's powers."""
+        """Return the largest power of each pair."""
 
     def peaks(
         self,

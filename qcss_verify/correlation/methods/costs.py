@@ -1,4 +1,4 @@
-"""A model of time and memory, which chooses the method and the size of the tiles.
+"""Chooses the method and the tile size that minimise M·pack + pairs·pair_seconds within the memory.
 
 It looks at shapes alone, never at a clock or the number of threads, so that a measurement can be
 repeated bit for bit.
@@ -29,11 +29,16 @@ _PASSING_BLOCK_BYTES = 24 * 2**20
 _LEAST_PASSING_GROUPS = 4  # so that threads have work to share
 _PEAK_BYTES = 64  # of working memory for each pair of a tile, whose peak is copied a few times
 _LONG_SECONDS = 10
-# Each method and precision is compiled on first use: not worth it to save less than this.
+# Each method and precision is compiled on first use, which is not worth a saving under this.
 _NEGLIGIBLE_SECONDS = 2e-4
 
 
 class Setup(NamedTuple):
+    """A method with its tiling.
+
+    A tile has `side` members each way, and `band` blocks of rows are kept in memory together.
+    """
+
     correlator: Correlator
     side: int
     band: int
@@ -48,7 +53,7 @@ def choose(
     weighted: bool,
     energy: float | None = None,
 ) -> Setup:
-    """The fastest way, within the memory allowed, to correlate `rows` members with the others.
+    """Return the fastest setup that correlates `rows` members with the others within the memory.
 
     A set without an alphabet gives `Members.energy`, on which its error bound rests.
     """
@@ -78,7 +83,7 @@ def choose(
 def memory_to_go_faster(
     shape: tuple[int, int, int], options: Options, rows: int, chosen: Setup
 ) -> int | None:
-    """The memory that a far faster method lacks, where the chosen one takes long."""
+    """Return the memory that a method twenty times as fast needs, if the chosen one takes long."""
     if chosen.seconds < _LONG_SECONDS:
         return None
     alphabet, weighted = chosen.correlator.alphabet, chosen.correlator.weighted
@@ -104,7 +109,7 @@ def require_method_applies(method: str, alphabet: int) -> None:
 def _candidates(
     K: int, N: int, alphabet: int, options: Options, weighted: bool, energy: float | None
 ) -> list[Correlator]:
-    """Those that the options allow, the most widely useful first."""
+    """List the methods that the options allow, with the most widely useful first."""
     direct: list[Correlator] = [Direct(K, N, alphabet, weighted, 1)]
     if options.method == "direct":
         return direct
@@ -123,6 +128,7 @@ def _candidates(
 def _emitted(
     K: int, N: int, alphabet: int, kind: str, weighted: bool, energy: float | None
 ) -> Iterator[Correlator]:
+    """Yield every setting of the spectral and the bit-sliced method that suits this shape."""
     # These rest on Numba's internals, so they are imported only once those are seen to be there.
     from .bitsliced import Bitsliced
     from .four_step import FourStep, four_step_lengths
@@ -150,14 +156,15 @@ def _emitted(
 
 
 def _needs(correlator: Correlator) -> int:
-    """The least working memory: two blocks of one group, tables and scratch."""
+    """Return the least memory of a method: two blocks of one group, tables and scratch space."""
     blocks = 2 * correlator.lanes * correlator.member_bytes
-    # Members that go one at a time leave the tables the room of those on their way to a block.
+    # With one lane, the tables may also use the memory that is reserved for packing.
     share = SCRATCH_SHARE if correlator.lanes > 1 else 1 - ENTRIES_SHARE - BLOCKS_SHARE
     return int(max(blocks / BLOCKS_SHARE, correlator.fixed_bytes / share)) + 1
 
 
 def _setup(correlator: Correlator, M: int, rows: int, shifts: int, memory: int) -> Setup:
+    """Choose the tile size for one method, and estimate its time."""
     lanes, size = correlator.lanes, correlator.member_bytes
     pack, pair = correlator.pack_seconds(), correlator.pair_seconds(shifts) + PEAK_SECONDS
     own = correlator.own_seconds(shifts)
@@ -165,7 +172,8 @@ def _setup(correlator: Correlator, M: int, rows: int, shifts: int, memory: int) 
     side = min(_LARGEST_SIDE, room // (2 if room >= M else 4), int(_TILE_SECONDS / (pack + own)))
     most_pairs = min(int(_TILE_SECONDS / pair), memory // _PEAK_BYTES)
     side = min(side, max(isqrt(most_pairs), most_pairs // rows))
-    # With few rows each block of columns is used once, and a large one costs fresh pages.
+    # With few rows, each block of columns is used only once. A large one would cost more in page
+    # faults than it saves.
     if rows < M:
         side = min(side, max(_PASSING_BLOCK_BYTES // size, rows, _LEAST_PASSING_GROUPS * lanes))
     # Blocks of equal size leave no sliver at the end.

@@ -1,4 +1,7 @@
-"""The direct method: members are packed as their exponents."""
+"""The direct method, which sums R(τ) = Σ_k Σ_t ξ^(x[k, t] − y[k, t + τ]) term by term.
+
+The roots are looked up as pairs of integers, so the sums are exact. See kernels/direct.py.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,7 +23,7 @@ _LAUNCH_SECONDS, _LAUNCH_POWERS = 0.5, 2**17
 
 
 def _integer_roots(alphabet: int, x: float, y: float) -> np.ndarray:
-    """The roots of unity as pairs (x·Re, y·Im), rounded to integers, twice over."""
+    """Tabulate the roots of unity as pairs (x·Re, y·Im), rounded to integers, twice in a row."""
     pairs = as_pairs(roots_of_unity(alphabet), np.float64)
     pairs *= (x, y)
     return np.tile(np.rint(pairs, out=pairs).astype(np.int64), (2, 1))
@@ -79,7 +82,7 @@ class Direct(PairCorrelator):
     def _launches(
         self, pairs: int, shifts: int, workspace: Workspace
     ) -> Iterator[tuple[slice, slice]]:
-        """The pairs and the shifts of each launch."""
+        """Cut the pairs and the shifts into slices, one of each for each call of the kernel."""
         in_time = int(_LAUNCH_SECONDS / self.pair_seconds(1))
         most = max(1, min(in_time, _LAUNCH_POWERS, workspace.memory // 128))
         height = max(1, most // shifts)

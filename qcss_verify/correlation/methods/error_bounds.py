@@ -1,4 +1,4 @@
-"""How far a kernel's magnitude can be from the truth. docs/error-bounds.md derives these."""
+"""Bounds E with |computed |R| − true |R|| ≤ E, for each kernel. docs/error-bounds.md derives them."""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
@@ -16,16 +16,17 @@ _POWER_OF_TWO_ROUNDINGS = {1: 0, 2: 1, 4: 2, 8: 6}  # in a butterfly of each rad
 
 
 def _gamma(roundings: int, u: float) -> float:
+    """Return γ_n = n·u/(1 − n·u), which bounds the relative error of n roundings."""
     return roundings * u / (1 - roundings * u) if roundings * u < 1 else inf
 
 
 def _compounded(total: float) -> float:
-    """Π(1 + ε_i) − 1 ≤ S/(1 − S), for S = Σ ε_i < 1."""
+    """Bound Π(1 + ε_i) − 1 by S/(1 − S), where S = Σ ε_i < 1 is `total`."""
     return total / (1 - total) if total < 1 else inf
 
 
 class DftError(NamedTuple):
-    """The relative error of a transform, as a sum S that is yet to be compounded."""
+    """The relative error of a transform in two senses, each as a sum of ε_i to be compounded."""
 
     in_norm: float  # of all outputs together, over their own 2-norm
     each: float  # of any one output, over the sum of the magnitudes of the inputs
@@ -71,7 +72,9 @@ def dft_error(L: int, u: float) -> DftError:
 def spectral_error(
     K: int, energy: float, sides: Sequence[int], padded: bool, u: float, paired: bool = False
 ) -> float:
-    """For a transform of one length, or a four-step one with two `sides`.
+    """Bound the error of |R| by the spectral method.
+
+    `sides` has the transform's length, or its two sides in the four-step form.
 
     `energy` is K·N for roots of unity. `paired` real members share each transform.
     """
@@ -87,22 +90,23 @@ def spectral_error(
 
 
 def energy_factor(r: int, u: float) -> float:
-    """No computed |y_q|² of a last butterfly exceeds this times the computed Σ|x_i|²."""
+    """Return c such that no computed |y_q|² of a last butterfly exceeds c·(computed Σ|x_i|²)."""
     outputs = _butterfly_error(r, u).each + _twiddle_error(u) + _EPILOGUE_ROUNDINGS * u
     return r * (1 + _compounded(2 * outputs + 2 * _gamma(2 * r + 4, u)))
 
 
 def fraction_bits(terms: int) -> int:
-    """The binary places that a sum of this many roots can keep in 64-bit integers."""
+    """Return the binary places that a sum of this many roots can keep in 64-bit integers."""
     return 62 - terms.bit_length()
 
 
 def fixed_point_error(terms: int) -> float:
+    """Bound the error of a sum of this many roots that was taken in fixed point."""
     table = ROOT_ERROR + 2.0 ** -fraction_bits(terms)
     return terms * _compounded(table + _EPILOGUE_ROUNDINGS * DOUBLE)
 
 
 def weighted_error(row_error: float, K: int, N: int) -> float:
-    """For the product of a row's |R| ≤ N and a weight ≤ K that was summed in fixed point."""
+    """Bound the error of a row's |R| ≤ N times a weight ≤ K that was summed in fixed point."""
     weight_error = fixed_point_error(K)
     return (K + weight_error) * row_error + N * weight_error + _EPILOGUE_ROUNDINGS * DOUBLE * K * N

@@ -1,4 +1,4 @@
-"""Going on with the plain `direct` kernel where the emitted ones cannot run."""
+"""Falls back on the direct kernel, which gives the same R_ij(τ), where the emitted ones cannot run."""
 
 import logging
 from collections.abc import Callable
@@ -47,12 +47,12 @@ def _can_be_imported() -> bool:
 
 
 def emitter_works() -> bool:
-    """As far as this process has seen."""
+    """Tell whether the emitted kernels can be imported, and none has yet failed to compile."""
     return _can_be_imported() and not _failed
 
 
 def falling_back(measuring: Callable[P, T]) -> Callable[P, T]:
-    """Decorates a function that chooses a method and runs it.
+    """Decorate a function that chooses a method and runs it.
 
     If a kernel fails to compile the function starts again, and is then given `direct`.
     """

@@ -1,4 +1,7 @@
-"""The passes of a DFT, their order and their tables, for the axes that radices.py chooses."""
+"""Plans the DFT X(f) = Σ_t x(t)·exp(−2πi·f·t/L): its passes, their order and their twiddle factors.
+
+radices.py chooses the factors of L, and kernels/fft.py runs the plan.
+"""
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
@@ -18,7 +21,7 @@ _CACHED_POINTS = 384
 
 
 class _Step(NamedTuple):
-    """A pass whose tables are arrays."""
+    """A pass while it is being planned, with arrays where a `Pass` has addresses."""
 
     radix: int
     span: int
@@ -35,13 +38,16 @@ def _form(r: int, **uses: bool) -> PassForm:
 
 @lru_cache(maxsize=64)
 def last_form(L: int) -> PassForm:
-    """That of the pass whose outputs are read. It is of radix 1 after a large butterfly."""
+    """Return the form of the last pass, whose outputs are read.
+
+    After a large butterfly, that is an extra pass of radix 1.
+    """
     *earlier, r = (axes_of(L) or [[1]])[-1]
     return _form(r, twiddles_before=bool(earlier)) if r <= LARGEST_UNROLLED else _form(1)
 
 
 def _cooley_tukey(radices: list[int]) -> tuple[list[_Step], np.ndarray]:
-    """The steps of an axis, and the frequency that ends at each position.
+    """Return the steps of an axis with these radices, and the frequency at each final position.
 
     With w = exp(−2πi/Q), a block of n points gives the frequencies f ≡ c mod Q/n. Its twiddles
     w^(c·i·span) come before its butterfly, so that skipping the butterfly saves them too.
@@ -60,7 +66,7 @@ def _cooley_tukey(radices: list[int]) -> tuple[list[_Step], np.ndarray]:
 
 @lru_cache(maxsize=16)
 def _rader(r: int) -> tuple[list[_Step], np.ndarray]:
-    """The steps of a prime axis, and the index that starts and ends at each position.
+    """Return the steps of a prime axis, and the index that starts and ends at each position.
 
     For a primitive root g and n = r − 1, let A be the n-point DFT of x(g^m). Then y(g^k) − x(0) is
     that of A·B, where B(f) = (1/n)·Σ_j exp(2πi·(f·j/n − g^j/r)). The DFT is symmetric, so the
@@ -86,7 +92,7 @@ def _rader(r: int) -> tuple[list[_Step], np.ndarray]:
 
 
 def _gauss_sums(powers: np.ndarray) -> np.ndarray:
-    """Rader's B from the powers of g, summed in long integers and then rounded once."""
+    """Compute Rader's B from the powers of g. It is summed in long integers and rounded once."""
     n, bits = len(powers), 128
 
     def parts(exponents: Iterable[int], order: int) -> np.ndarray:
@@ -99,7 +105,7 @@ def _gauss_sums(powers: np.ndarray) -> np.ndarray:
 
 
 def _spread(step: _Step, starts: np.ndarray, stride: int) -> _Step:
-    """The step along each of several axes with these first points, and this stride."""
+    """Repeat a step along several axes that have these first points and this stride."""
     blocks = (starts[:, None] + step.starts * stride).ravel()
     rows = np.tile(step.rows, len(starts))
     return step._replace(span=step.span * stride, starts=blocks, rows=rows)
@@ -112,7 +118,7 @@ class _Axis(NamedTuple):
 
 
 def _decomposed(L: int) -> tuple[list[_Axis], np.ndarray, np.ndarray]:
-    """The axes, where each input goes, and where each output ends up."""
+    """Return the axes of L, the position of each input, and the final position of each output."""
     axes, size, index = [], L, np.arange(L)
     entry, place = np.zeros(L, np.int32), np.zeros(L, np.int32)
     for radices in axes_of(L):
@@ -127,13 +133,14 @@ def _decomposed(L: int) -> tuple[list[_Axis], np.ndarray, np.ndarray]:
 
 
 class _Level(NamedTuple):
-    """Passes over all L points, which leave blocks of `parts` points to be done apart."""
+    """Passes over all L points, after which each block of `parts` points can be finished alone."""
 
     passes: list[Pass]  # one, or all those of a convolution; with the numbers of their tables
     parts: int
 
 
 def make_transform(L: int, real: type, lanes: int) -> Transform:
+    """Plan the DFT of length L for this precision and number of lanes, and compile its passes."""
     axes, entry, place = _decomposed(L)
     if len(last_form(L).roots) == 1:
         axes.append(_Axis(_cooley_tukey([1])[0], 1, 1))
@@ -156,7 +163,7 @@ def make_transform(L: int, real: type, lanes: int) -> Transform:
     all_factors, addresses = _joined([as_pairs(each, real) for each in tables])
 
     def located(step: Pass, start: int, stop: int) -> Pass:
-        """The part of a pass that lies between two points."""
+        """Return the part of a pass between two points, with the addresses of its tables."""
         return step._replace(
             count=step.count * (stop - start) // L,
             blocks=block_addresses[step.blocks] + step.count * start // L * all_blocks.strides[0],
@@ -169,7 +176,7 @@ def make_transform(L: int, real: type, lanes: int) -> Transform:
 
 
 def _joined(tables: list[np.ndarray]) -> tuple[np.ndarray, list[int]]:
-    """One array of them all, and the address of each in it."""
+    """Concatenate the tables, and return the result with the address of each table in it."""
     whole = np.concatenate(tables)
     return whole, list(accumulate((each.nbytes for each in tables), initial=whole.ctypes.data))
 
@@ -181,7 +188,7 @@ def _large_coefficients(r: int) -> np.ndarray:
 
 
 def _depth_first(levels: list[_Level], start: int, stop: int) -> Iterator[tuple[Pass, int, int]]:
-    """The passes over these points, so ordered that a part that fits the cache stays in it."""
+    """Yield the passes over these points so that each part is finished while it is in the cache."""
     if not levels:
         return
     (passes, parts), *lower = levels

@@ -1,4 +1,8 @@
-"""The spectral method for few or very long members: one transform at a time fills the lanes."""
+"""The spectral method, R = DFT(Σ_k X_k·conj(Y_k))/L, for a few or very long members.
+
+Too few pairs would leave lanes empty. So each transform of L = L₁·L₂ points is done as a matrix,
+whose neighbouring columns fill the lanes. See kernels/four_step.py.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -33,14 +37,17 @@ class _Spectra(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def _sides(L: int) -> tuple[int, int]:
-    """L₁ and L₂: the cheapest of the few pairs that are nearest to a square."""
+    """Factor L as L₁·L₂, taking the cheapest of the few ways that are nearest to a square."""
     pairs = sorted(((L // d, d) for d in divisors(L) if d * d <= L), key=lambda pair: pair[0])
     near = [pair for pair in pairs[:4] if pair[0] <= 1.5 * pairs[0][0]]
     return min(near, key=lambda pair: sum(map(cycles_per_point, pair)))
 
 
 def four_step_lengths(N: int, unpadded: bool) -> list[int]:
-    """The lengths of transform to consider. N itself must make a matrix that is not too narrow."""
+    """List the transform lengths to consider.
+
+    N itself is one only if its matrix is not too narrow.
+    """
     if N < _SHORTEST:
         return []
     fits = unpadded and _sides(N)[0] <= _MOST_OBLONG * _sides(N)[1]
@@ -57,7 +64,10 @@ class FourStep(PairCorrelator):
 
     @property
     def _rows(self) -> int:
-        """Two rows of a binary member are one complex row, and R is the real part of the result."""
+        """The number of transforms for each member.
+
+        Two rows of a binary member make one complex row, and R is then the real part of the result.
+        """
         return -(-self.K // 2) if self.alphabet == 2 else self.K
 
     @cached_property
@@ -76,11 +86,17 @@ class FourStep(PairCorrelator):
 
     @property
     def _together(self) -> int:
-        """Two pairs of real sequences share a transform, if twice the error still rounds away."""
+        """The number of pairs that share a transform.
+
+        That is 2 for binary sequences, if twice the error still rounds away.
+        """
         return 2 if self.alphabet == 2 and self.K == 1 and 2 * self.float_error < 0.5 else 1
 
     def _matrix_shape(self, height: int, columns: int) -> tuple[int, ...]:
-        """Once transposed. An odd number of rows keeps the strips in different cache sets."""
+        """Return the shape of a matrix after its transposition.
+
+        An odd number of rows keeps the strips in different cache sets.
+        """
         return -(-height // self.strip), -(-columns // self.strip) * self.strip + 1, 2, self.strip
 
     @property
@@ -100,7 +116,7 @@ class FourStep(PairCorrelator):
         return self._matrix_bytes + 8 * self.L * self._together + 2 * self._thread_bytes
 
     def _seconds(self, cycles: float) -> float:
-        """For so many cycles at each vector of a matrix, beside the waiting for memory."""
+        """Estimate the time of so many cycles on each vector of a matrix, plus the memory's."""
         vectors = self._matrix_bytes / 16 / self.strip
         return vectors * (cycles + 3 * self.strip) * CYCLE_SECONDS
 
@@ -189,7 +205,11 @@ class FourStep(PairCorrelator):
         powers: np.ndarray,
         ends: tuple[int, int] = (0, 0),
     ) -> np.ndarray:
-        """Fills `powers` unless it is empty, and returns the peaks between these two shifts."""
+        """Correlate the pairs.
+
+        Fill `powers` if it is not empty, and otherwise return each pair's peak over the shifts
+        between `ends`.
+        """
         (L1, L2), (x, y, stretch, unit) = _sides(self.L), self._coordinates
         scales = x / self.L, 0.0 if self.alphabet == 2 else y / self.L
         rounding = *scales, 1.5 * 2.0**52 * self.rounds_exactly, float(stretch), float(unit)
@@ -211,7 +231,7 @@ class FourStep(PairCorrelator):
         return peaks
 
     def _folding(self, sign: int, workspace: Workspace) -> tuple[np.ndarray, np.ndarray]:
-        """The two factors of sign·exp(2πi·f·N/L), for f = f₁ + L₁·f₂."""
+        """Return the factors of sign·exp(2πi·f·N/L) for f₁ and for f₂, where f = f₁ + L₁·f₂."""
         L1, L2 = _sides(self.L)
         f1 = np.arange(-(-L1 // self.strip) * self.strip).reshape(-1, self.strip)
         f2 = np.argsort(plan_for(L2, np.float64, self.strip, workspace).entry)[: L2 * abs(sign)]
@@ -219,7 +239,7 @@ class FourStep(PairCorrelator):
         return np.stack([by_strip.real, by_strip.imag], axis=1), as_pairs(sign * by_row, np.float64)
 
     def _roots(self, exponents: np.ndarray) -> np.ndarray:
-        """exp(−2πi·e/L) for each exponent e."""
+        """Return exp(−2πi·e/L) for each exponent e."""
         fine, coarse = root_factors(self.L)
         high, low = np.divmod(exponents % self.L, len(fine))
         return (fine[low] * coarse[high]).conj()
@@ -227,7 +247,7 @@ class FourStep(PairCorrelator):
     def _steps(
         self, height: int, columns: int, matrices: np.ndarray, threads: int, workspace: Workspace
     ) -> kernel.Steps:
-        """For the transform of matrices of this shape."""
+        """Gather the tables and the memory for the transform of matrices of this shape."""
 
         def tables() -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
             roots = self._roots(np.outer(np.arange(height), np.arange(self.strip)))

@@ -1,4 +1,4 @@
-"""How a DFT of length L is cut into butterflies, what it costs, and which L to pad to.
+"""Factors a DFT of length L = ΠQ into butterflies, estimates its cost, and picks a padded length.
 
 For coprime Q with product L, put t = Σ t_Q·L/Q mod L and f_Q = f mod Q. Then f·t/L is Σ f_Q·t_Q/Q
 mod 1, so the DFT is one along each axis Q, with no twiddles between the axes (Good–Thomas). An axis
@@ -23,7 +23,7 @@ _LARGEST_SKIPPED = 11
 
 @lru_cache(maxsize=4096)
 def axes_of(L: int) -> list[list[int]]:
-    """The radices of each axis of L, from the outermost axis in."""
+    """Return the radices of each axis of L, from the outermost axis inwards."""
     axes = [_radices(prime, power) for prime, power in factors(L)]
     # The dearest butterfly that can be skipped comes last.
     axes.sort(key=lambda axis: -axis[-1] if axis[-1] <= _LARGEST_SKIPPED else axis[-1])
@@ -46,7 +46,7 @@ def radices_of(L: int) -> tuple[int, ...]:
 
 
 def is_convolved(axis: list[int]) -> bool:
-    """Whether this axis is a large prime r that Rader's convolution of length r − 1 does faster."""
+    """Tell whether this axis is a prime r that is faster as Rader's convolution of length r − 1."""
     r = axis[0]
     if len(axis) > 1 or r <= LARGEST_UNROLLED or max(radices_of(r - 1)) > LARGEST_UNROLLED:
         return False
@@ -63,7 +63,7 @@ def _convolution_cycles(r: int) -> float:
 
 @lru_cache(maxsize=4096)
 def cycles_per_point(L: int) -> float:
-    """Of a processor, for each complex vector of a transform that lies in its cache."""
+    """Estimate the processor's cycles for each complex vector of a transform that is in cache."""
     return sum(
         _convolution_cycles(axis[0])
         if is_convolved(axis)
@@ -74,7 +74,7 @@ def cycles_per_point(L: int) -> float:
 
 @lru_cache(maxsize=1024)
 def padded_length(N: int) -> int:
-    """The cheapest smooth L ≥ 2N."""
+    """Return the cheapest length L ≥ 2N that has no prime factor above 7."""
     least, lengths = 2 * N, [1]
     for prime in (3, 5, 7):
         powers = [prime**power for power in range(least.bit_length() + 1)]

@@ -1,4 +1,7 @@
-"""The spectral method behind a screen: float32 finds the few pairs that are worth float64.
+"""The spectral method behind a float32 screen, which passes a pair if |R| ≥ max|R| − 2·gap − margin.
+
+Here `gap` bounds the difference between the two precisions. Only the pairs that pass are evaluated
+in float64.
 
 A screen changes no result. Each pair that it lets through is evaluated just as it would be without
 it, so it may be switched off at any time, as it is for a set in which most pairs tie.
@@ -22,12 +25,13 @@ _MOST_PASSED = 1 / 4
 
 
 def _near_the_top(powers: np.ndarray, reach: float) -> np.ndarray:
+    """Mark the powers whose square root is within `reach` of the largest."""
     lowest = max(sqrt(powers.max()) - reach, 0)
     return powers >= np.float64(lowest * lowest)
 
 
 class _Members:
-    """The content of a block, which is packed when it is needed, in one precision at a time."""
+    """The members of a block. They are packed only when needed, and in one precision at a time."""
 
     def __init__(self, entries: np.ndarray, places: Indices) -> None:
         self.entries, self.places = entries, places
@@ -66,7 +70,7 @@ class Screened(Correlator):
 
     @property
     def is_selective(self) -> bool:
-        """Whether few pairs of a random set would pass.
+        """Whether few pairs of a random set would pass the screen.
 
         Its top peaks lie about √(K·N)/10 apart. With weights, the error at the heaviest shift
         would hide the differences at all the others.
@@ -104,7 +108,10 @@ class Screened(Correlator):
 
     @property
     def tile_seconds(self) -> float:
-        """One group in float64 for the trial, one for the pairs, and one for the members."""
+        """The time for three groups in float64.
+
+        They are the trial of the screen, the pairs that pass, and the members that pass.
+        """
         each = self.double.pack_seconds() + 2 * self.double.pair_seconds(self.N)
         return 3 * self.lanes * each + SCREEN_TILE_SECONDS
 
@@ -171,7 +178,7 @@ class Screened(Correlator):
         return self.double.pack(members, np.arange(len(members)), workspace)
 
     def _reach(self, shifts: Shifts, margin: float) -> float:
-        """How far under the float32 leader a pair may be that is within `margin` in float64.
+        """Return how far under the float32 maximum a pair can be that is close in float64.
 
         The two precisions differ by at most `gap`, both at such a pair and at that leader.
         """
@@ -179,7 +186,10 @@ class Screened(Correlator):
         return 2 * gap + margin
 
     def _screen(self, block: Block, shifts: Shifts, workspace: Workspace) -> _Screen:
-        """It starts switched off if many pairs tie in a small sample of the block."""
+        """Return the screen's switch.
+
+        It starts off if many pairs tie in a small sample of the block.
+        """
 
         def trial() -> _Screen:
             count = min(max(self.lanes, 4), block.size)

@@ -1,4 +1,8 @@
-"""The spectral method: members are packed as their spectra."""
+"""The spectral method: R(σ) = (1/L)·Σ_f P(f)·exp(−2πi·f·σ/L), where P(f) = Σ_k X_k(f)·conj(Y_k(f)).
+
+This module packs members as their spectra, and cuts the work for kernels/spectral.py. On a lattice
+alphabet R is rounded to the nearest lattice point, which is exact if the error bound is under 1/2.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -33,6 +37,8 @@ _kept_transform = lru_cache(maxsize=4)(make_transform)
 def entries_of(
     members: np.ndarray, places: Indices, alphabet: int, real: type, workspace: Workspace
 ) -> Entries:
+    """Gather the members and the tables of roots from which a kernel reads complex entries."""
+
     def root_tables() -> tuple[np.ndarray, np.ndarray, int]:
         order = alphabet or 1  # values need no table
         fine, coarse = root_factors(order)
@@ -52,7 +58,7 @@ def plan_for(L: int, real: type, lanes: int, workspace: Workspace) -> Transform:
 
 
 def work_for(real: type, lanes: int, threads: int, workspace: Workspace) -> np.ndarray:
-    """Room for one large butterfly of each thread."""
+    """Return scratch memory for one large butterfly on each thread."""
     return workspace.scratch("work", (threads, LARGEST_RADIX, 2, lanes), real)
 
 
@@ -65,7 +71,10 @@ class Spectral(TileCorrelator):
 
     @property
     def is_binary(self) -> bool:
-        """Real members keep half of each spectrum, and go through the transforms two at a time."""
+        """Whether the members are real.
+
+        They then keep half of each spectrum, and go through the transforms two at a time.
+        """
         return self.alphabet == 2
 
     @property
@@ -108,7 +117,7 @@ class Spectral(TileCorrelator):
         return self.L * (self._point_bytes + 64)
 
     def _seconds(self, cycles: float) -> float:
-        """For one lane's share of this many cycles at each point."""
+        """Estimate one lane's share of the time of a transform with so many cycles a point."""
         run_bytes = self.L * self._point_bytes
         waiting = 0 if run_bytes <= _L2_BYTES / 4 else 5 if run_bytes <= _L3_BYTES else 30
         vectors = max(1, self._point_bytes // 2 // VECTOR_BYTES)
@@ -148,7 +157,7 @@ class Spectral(TileCorrelator):
         return plan_for(self.L, self.real, self.lanes, workspace)
 
     def _frequencies(self, workspace: Workspace) -> list[kernel.Frequencies]:
-        """Where the stored frequencies go into a transform, and where they come out of one."""
+        """Return the positions at which the stored frequencies enter a transform, and leave it."""
 
         def make() -> list[kernel.Frequencies]:
             plan = self._plan(workspace)
@@ -189,7 +198,7 @@ class Spectral(TileCorrelator):
         return 2 if self.is_binary and height > 1 else 1
 
     def _item(self, tile: Tile, workspace: Workspace) -> tuple[int, int, int]:
-        """The height of the register tile, and the rows and groups that a thread takes at once."""
+        """Choose the height of the register tile, and the rows and groups of a thread's item."""
         all_rows, all_groups = tile.peaks.shape[0], tile.peaks.shape[1] // self.lanes
         run_bytes = self.L * self._point_bytes
         most = int(workspace.memory * SCRATCH_SHARE) // workspace.threads // run_bytes
@@ -214,7 +223,7 @@ class Spectral(TileCorrelator):
         return height, rows, groups
 
     def _folding(self, sign: int, workspace: Workspace) -> np.ndarray:
-        """The factor of each stored frequency that adds the tail to the head with this sign."""
+        """Return the factor of each stored frequency that adds the wrapped terms with this sign."""
 
         def make() -> np.ndarray:
             plan, (inputs, _) = self._plan(workspace), self._frequencies(workspace)
@@ -224,7 +233,7 @@ class Spectral(TileCorrelator):
         return workspace.table(("folding", self, sign), make)
 
     def _skipping(self, tile: Tile, margin: float | None) -> tuple[float, float]:
-        """The margin and the factor that turn a peak into the least energy worth a butterfly.
+        """Return the margin and the factor that turn a peak into the least energy not skipped.
 
         Rounding to the lattice may move a magnitude by one error bound. A second one covers the
         roundings in applying the margin.
@@ -244,6 +253,7 @@ class Spectral(TileCorrelator):
         workspace: Workspace,
         margin: float | None,
     ) -> None:
+        """Run the kernel on a tile. A `height` of 0 correlates each member with itself."""
         runs = tile.item_rows * tile.item_groups // self._rows_in_run(height)
         stride = self.L | 1  # an odd one keeps the runs of a register tile in different cache sets
         each = (self.pair_seconds if height else self.own_seconds)(len(tile.offset))

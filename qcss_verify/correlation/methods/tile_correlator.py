@@ -1,4 +1,7 @@
-"""x"""
+"""Methods whose kernel fills a tile, peaks[i, j] = max_τ |R_ij(τ)|², with one pair in each lane.
+
+This stands apart from correlator.py because it needs the emitter, which may fail to import.
+"""
 
 from abc import abstractmethod
 from dataclasses import dataclass
@@ -59,7 +62,7 @@ class TileCorrelator(Correlator):
         return first_group * self.lanes, parts[0] if len(parts) == 1 else np.concatenate(parts, 2)
 
     def _short_runs(self, pairs: int, shifts: int) -> list[slice]:
-        """The shifts, cut so that no launch holds up Ctrl-C for long."""
+        """Cut the shifts into runs that are short enough for Ctrl-C to be answered between them."""
         seconds = max(pairs, self.lanes) * self.pair_seconds(shifts)
         step = max(1, int(shifts / max(2 * seconds, 1)))
         return [slice(start, start + step) for start in range(0, shifts, step)]

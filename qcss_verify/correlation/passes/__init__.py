@@ -1,1 +1,1 @@
-"""Passes over the tiles of a set: the maxima, the near-ties, the distribution."""
+"""Passes over every power |R_ij(τ)|² of a set: for its maxima, its near-ties and its distribution."""

@@ -1,13 +1,12 @@
-"""The proof by conjugates.
+"""Decides any number of ties from floats: if |σ(α)| < 1 for every conjugate σ(α), then α = 0.
 
-A level is a whole number that computed powers lie at, as closely as the error bound can tell.
+Each |R|² is an algebraic integer, and so is the difference α of two of them. Its conjugates come
+from the automorphisms ξ → ξ^u. The image of |R_ij(τ)|² is the same correlation of the set whose
+exponents are multiplied by u, so the ordinary kernels compute it. Better still, a map of the set
+onto itself shows that the image is another of the set's own correlations, which has been computed
+already. Separable flocks are treated without their weights. docs/certification.md has the proof.
 
-The image of |R_ij(τ)|² is the same correlation of the set whose exponents are multiplied by u, so
-the ordinary kernels compute it.
-
-Each |R|² is an algebraic integer, and one whose conjugates are all under 1 in size is 0. A map of
-the set onto itself shows that a conjugate of a correlation is another of its correlations, so most
-conjugates have been computed already. Separable flocks are treated without their weights.
+A *level* is a whole number at which computed powers lie, as closely as the error bound can tell.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -36,7 +35,7 @@ _NO_LEVEL = -1
 
 
 class Leaders(NamedTuple):
-    """For each shift the highest power and its pair (i, j), and the levels that were met."""
+    """The highest power at each shift with its pair (i, j), and the levels that were met."""
 
     highest: np.ndarray
     pairs: np.ndarray
@@ -45,13 +44,16 @@ class Leaders(NamedTuple):
 
 
 def reach(level: float, error: float) -> float:
-    """How far from a true value its computed power may be."""
+    """Return how far a computed power can be from its true value `level`."""
     return 2 * level**0.5 * error + error**2
 
 
 @dataclass(frozen=True, eq=False)
 class Levels(TileStage):
-    """A task gives one record for its tile. It ends early at a power that is on no level."""
+    """The stage that finds the leading pair at each shift, and the levels.
+
+    A task gives one record for its tile, and ends early at a power that is on no level.
+    """
 
     label = "sorting the correlations into levels"
     seeks_levels: bool
@@ -89,21 +91,28 @@ class Levels(TileStage):
         return np.array([(seen, is_on_levels, levels, slots, highest[slots], pairs[slots])], record)
 
     def _note(self, levels: list[int], powers: np.ndarray, first: int) -> bool:
-        """Adds the levels of the powers from column `first` on; False if that cannot be done."""
+        """Add the levels of the powers from column `first` on.
+
+        Return False if a power is on no level, or if there are too many.
+        """
         while True:
             centres = np.array(levels, np.float64)
             reaches = np.array([reach(level, self.plan.error) for level in levels])
             stray = first_off_level(powers, first, centres - reaches, centres + reaches)
             if stray < 0:
                 return True
-            # A stray that is not at its nearest whole number comes up a second time.
+            # A power that is not close to its nearest whole number is found a second time, which
+            # ends the search.
             level = round(stray)
             if level in levels or len(levels) == _MOST_LEVELS:
                 return False
             levels.append(level)
 
     def gathered(self, outcomes: Iterable[np.ndarray]) -> Leaders | None:
-        """From the outcomes in their order. None where a power is on no level."""
+        """Combine the tasks' records, which must come in order.
+
+        Return None if some power is on no level.
+        """
         count, seen = len(self.plan.shifts), 0
         leaders = Leaders(np.full(count, -1.0), np.zeros((count, 2), np.int64), set(), set())
         for (outcome,) in outcomes:
@@ -121,7 +130,7 @@ class Levels(TileStage):
 
 
 def are_far_enough_apart(levels: Sequence[int], error: float) -> bool:
-    """Whether an algebraic integer with every conjugate at these levels c_k must be one of them.
+    """Tell whether an algebraic integer with all conjugates at these levels c_k must equal one.
 
     It must, if there are weights a_k > 0 for which Π|x − c_k|^(a_k) < 1 wherever a conjugate may
     lie. Otherwise the product over the conjugates, which is made of nonzero norms, is at least 1.
@@ -145,7 +154,10 @@ _RANGE = np.dtype([("seen", "i8"), ("least", "f8"), ("most", "f8")])
 
 @dataclass(frozen=True, eq=False)
 class Images(TileStage):
-    """For each unit, a task gives the range of the images of the powers from `least` to `most`."""
+    """The stage that follows the powers from `least` to `most` to their conjugates.
+
+    A task gives the range of their images under each unit.
+    """
 
     label = "following the ties to their conjugates"
     least: float
@@ -171,7 +183,7 @@ class Images(TileStage):
         return np.array(ranges, _RANGE)
 
     def gathered(self, outcomes: Iterable[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-        """For each unit, the least and the greatest computed magnitude of an image."""
+        """Return the least and the greatest computed magnitude of an image, for each unit."""
         ranges = np.array(list(outcomes))
         for seen in ranges["seen"].sum(axis=0).tolist():
             self.plan.require_all_powers(seen)
@@ -185,7 +197,7 @@ _LARGEST_STEP = 6
 
 
 class _Subgroup(NamedTuple):
-    """A group H of units that holds −1."""
+    """A subgroup H of the units modulo A. It always contains −1."""
 
     generators: list[int]  # other than −1
     steps: list[int]  # the least power of each generator of all units that is known to lie in H
@@ -193,7 +205,10 @@ class _Subgroup(NamedTuple):
 
 
 class ConjugateProof:
-    """The proof for one set. It remembers what it has tried."""
+    """The proof by conjugates for one set.
+
+    It remembers its failed attempts, and does not repeat them.
+    """
 
     def __init__(
         self,
@@ -214,7 +229,7 @@ class ConjugateProof:
 
     @property
     def least_seconds(self) -> float:
-        """The modelled time of one pass, and of finding a map for each generator."""
+        """The estimated time of one pass, and of finding a map for each generator of the units."""
         if self._finder is None or self._plan.correlator.is_lattice:
             return self._plan.pass_seconds
         entries = len(self._finder.spanning) * MAP_ENTRY_SECONDS + MAP_GUESS_SECONDS
@@ -224,7 +239,7 @@ class ConjugateProof:
     def contenders(
         self, best: ExactWitness, floor: float, upper: float, time_limit: float
     ) -> list[ExactWitness] | None:
-        """Correlations such that none of the set's exceeds both them and `best`.
+        """Return a few correlations such that the maximum is one of them or `best`.
 
         None where the proof fails, or would take more seconds of one core than `time_limit`. No
         correlation that reaches `best` has a power under `floor`, and none is over `upper`.
@@ -237,17 +252,21 @@ class ConjugateProof:
 
     @property
     def maps(self) -> list[tuple[AffineMap, int]]:
-        """Those on which a proof that has just succeeded rests."""
+        """The maps on which the proof rests.
+
+        This is valid only after `contenders` has succeeded.
+        """
         return [self._finder.found[u] for u in self.latest.generators] if self._finder else []
 
     def _begins(self, attempt: str, passes: int) -> bool:
-        """Whether this attempt is new, and there is time for it. It counts as failed meanwhile."""
+        """Tell whether this attempt is new and fits the time limit. If so, mark it as tried."""
         if attempt in self._failed or passes * self._plan.pass_seconds > self._time_limit:
             return False
         self._failed.add(attempt)
         return True
 
     def _subgroup(self, belongs: Callable[[int], bool]) -> _Subgroup:
+        """Build H from the least power of each generator that `belongs` accepts."""
         A, generators, steps = self._alphabet, [], []
         for cycle in self._cycles:
             small = (d for d in divisors(cycle.order) if d <= _LARGEST_STEP)
@@ -272,7 +291,7 @@ class ConjugateProof:
             return stage.gathered(outcomes)
 
     def _by_levels(self, best: ExactWitness, floor: float) -> list[ExactWitness] | None:
-        """Shows that every |R|² is one of a few whole numbers, as it is on a lattice."""
+        """Try to show that every |R|² is one of a few whole numbers, as it is on a lattice."""
         error, level = self._plan.error, round(best.unweighted.nearest**2)
         low, high = best.unweighted.square_interval()
         if not low <= level <= high:
@@ -298,7 +317,7 @@ class ConjugateProof:
     def _by_images(
         self, best: ExactWitness, floor: float, upper: float
     ) -> list[ExactWitness] | None:
-        """Shows that the correlations in a narrow interval about the witness are all equal."""
+        """Try to show that all correlations in a narrow interval about the witness are equal."""
         E, R = self._plan.error, best.unweighted
 
         def seems_to_keep_witness(unit: int) -> bool:
@@ -330,13 +349,13 @@ class ConjugateProof:
         return [] if leaders is None else self._rivals(best, leaders, floor, None)
 
     def _contending(self, leaders: Leaders, floor: float) -> np.ndarray:
-        """The places, among the shifts, where a correlation might reach the witness."""
+        """Return the places, among the shifts, where a correlation might reach the witness."""
         return np.flatnonzero(leaders.highest * self._weighted.shifts.weight >= floor)
 
     def _rivals(
         self, best: ExactWitness, leaders: Leaders, floor: float, levels: np.ndarray | None
     ) -> list[ExactWitness]:
-        """One leader for each exact value, other than the witness's, at the contending shifts.
+        """Evaluate one leading correlation for each exact value other than the witness's.
 
         Without `levels`, every such leader has the unweighted magnitude of the witness.
         """
@@ -357,5 +376,5 @@ class ConjugateProof:
 
 
 def _spread(least: np.ndarray | float, most: np.ndarray | float, error: float) -> np.ndarray:
-    """How far apart two true |R|² can be, whose magnitudes were computed within this range."""
+    """Return how far apart two true |R|² can be whose computed |R| lie from `least` to `most`."""
     return np.square(most + error) - np.square(np.maximum(least - error, 0))

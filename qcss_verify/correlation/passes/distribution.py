@@ -1,4 +1,7 @@
-"""How often each magnitude occurs, over all ordered pairs and nontrivial shifts."""
+"""Counts #{(i, j, τ) : |R_ij(τ)| = v} for each value v, over ordered pairs and nontrivial shifts.
+
+With too many different values, they are counted in equal bins instead.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -18,7 +21,9 @@ _RUN = np.dtype([("low", "f8"), ("high", "f8"), ("count", "u8")])
 
 @dataclass(frozen=True, eq=False)
 class Distribution(TileStage):
-    """A task gives BINS equal bins from 0 to just over `upper`, and then its values.
+    """The stage that counts magnitudes.
+
+    A task gives BINS equal bins from 0 to just over `upper`, followed by its distinct values.
 
     A value is a run of computed magnitudes that the error bound cannot tell apart.
     """
@@ -44,6 +49,7 @@ class Distribution(TileStage):
         return bins
 
     def _runs(self, magnitudes: np.ndarray, times: int) -> np.ndarray:
+        """Group sorted magnitudes into values. Each magnitude counts `times` times."""
         gaps = np.flatnonzero(np.diff(magnitudes) > 2 * self.plan.error) + 1
         ends = np.append(gaps, len(magnitudes))[: MOST_VALUES + 1]
         starts = np.append(0, ends[:-1])
@@ -53,7 +59,10 @@ class Distribution(TileStage):
         return runs
 
     def _merged(self, some: np.ndarray, others: np.ndarray) -> np.ndarray:
-        """More than MOST_VALUES runs stand for too many, and stay so."""
+        """Merge two lists of values.
+
+        A list longer than MOST_VALUES means that there are too many, and is returned as it is.
+        """
         for runs in (some, others):
             if len(runs) > MOST_VALUES:
                 return runs
@@ -68,6 +77,7 @@ class Distribution(TileStage):
         return merged
 
     def gathered(self, outcomes: Iterable[np.ndarray], covered: int) -> tuple[Bin, ...]:
+        """Add up the tasks' counts, and check that they cover every correlation of the set."""
         bins, values, error = self._empty_bins(), np.empty(0, _RUN), self.plan.error
         for outcome in outcomes:
             bins["count"] += outcome["count"][:BINS]

@@ -1,4 +1,8 @@
-"""Maxima."""
+"""Finds max |R_ii(τ)|² over τ ≠ 0 and max |R_ij(τ)|² over i ≠ j, as the kernels compute them.
+
+This is the main pass of a measurement. It also notes the pairs that come close to either maximum,
+so that the near-ties can be found without a second whole pass.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -27,7 +31,10 @@ _MOST_LISTED = 64  # of a tile's pairs; with more, it is quicker to go through t
 
 
 class Peak(NamedTuple):
-    """A pair and its largest power. A cross peak has i = j where a coset's shift stands for it."""
+    """A pair and its largest power.
+
+    A cross-correlation peak has i = j if a coset's first member stands for the pair.
+    """
 
     power: float
     i: int
@@ -35,7 +42,7 @@ class Peak(NamedTuple):
 
 
 class RecordKind(IntEnum):
-    """What a record of a task's outcome says."""
+    """The kinds of record that a task of `Maxima` gives."""
 
     AUTO = 0  # the tile's auto peak; `count` members were exact_witness
     CROSS = 1  # its cross peak; `count` pairs were exact_witness
@@ -48,6 +55,8 @@ _NO_PEAK = Peak(-1.0, 0, 0)
 
 
 class Peaks(NamedTuple):
+    """The result of the pass: the two maxima, and the pairs that come close to them."""
+
     auto: Peak | None
     cross: Peak | None
     rivals: np.ndarray  # the RIVAL and CROWD records, which hold every power from `complete_from`
@@ -60,7 +69,7 @@ class Peaks(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Maxima(TileStage):
-    """A task gives the records of its tile."""
+    """The stage that finds the maxima. A task gives the records of one tile."""
 
     label = "correlating"
 
@@ -86,6 +95,7 @@ class Maxima(TileStage):
     def _cross_peak(
         self, pairs: np.ndarray, rows: Indices, columns: Indices, index: int
     ) -> tuple[Peak, list[tuple]]:
+        """Return a tile's highest pair, and records of the pairs that come close to it."""
         by_row = pairs.max(axis=1)
         row = int(by_row.argmax())
         column = int(pairs[row].argmax())
@@ -105,7 +115,7 @@ class Maxima(TileStage):
         ]
 
     def gathered(self, outcomes: Iterable[np.ndarray]) -> Peaks:
-        """The peaks of the set, once the outcomes are seen to cover every member and pair."""
+        """Combine the tiles' records, and check that they cover every member and every pair."""
         best = dict.fromkeys((RecordKind.AUTO, RecordKind.CROSS), _NO_PEAK)
         seen = dict.fromkeys(best, 0)
         rivals, least = [], 0.0
@@ -130,7 +140,7 @@ class Maxima(TileStage):
 
 
 def _moving(plan: TilePlan) -> Shifts:
-    """The shifts at which a coset's first member, against itself, stands for a cross pair."""
+    """Return the shifts at which a coset's first member, against itself, stands for a cross pair."""
     return plan.shifts[plan.shifts.tau % plan.pairing.shift_period != 0]
 
 
@@ -146,7 +156,7 @@ def _highest(peaks: list[Peak]) -> Peak:
 
 
 def locate(plan: TilePlan, peak: Peak, is_cross: bool, workspace: Workspace) -> Witness:
-    """The shift at which a peak stands."""
+    """Find the shift at which a pair has its peak."""
     powers, tau = plan.pair_powers(peak.i, peak.j, workspace), plan.shifts.tau
     if peak.i == peak.j and is_cross:
         powers = np.where(tau % plan.pairing.shift_period == 0, -1, powers)
@@ -162,7 +172,9 @@ def locate(plan: TilePlan, peak: Peak, is_cross: bool, workspace: Workspace) -> 
 def pooled_maxima(
     qcss: QCSS, options: Options, cells: int, progress: Progress | None = None
 ) -> np.ndarray:
-    """A symmetric cells × cells matrix of the largest nontrivial |R|, NaN where there is none.
+    """Return the largest nontrivial |R| of each pair as a symmetric cells × cells matrix.
+
+    It has NaN where there is no such correlation.
 
     Member m falls in row and column m·cells // M.
     """

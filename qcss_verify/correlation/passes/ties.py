@@ -1,4 +1,8 @@
-"""Near-ties."""
+"""Finds the near-ties, the (i, j, τ) with computed |R| ≥ |R(witness)| − E, and decides them.
+
+E is the kernel's error bound, so only a near-tie can exceed the witness. `Narrowing` encloses each
+one in a tight interval, and `ExactTies` compares each with the witness in integers.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -34,7 +38,7 @@ _TASK_SECONDS = 0.5
 
 @dataclass(frozen=True, eq=False)
 class TiePositions:
-    """Correlation n is that of members i[n] and j[n] at shifts[n]."""
+    """A list of correlations: number n is that of members i[n] and j[n] at shifts[n]."""
 
     i: Indices
     j: Indices
@@ -49,7 +53,7 @@ class TiePositions:
 
 @dataclass(frozen=True, eq=False)
 class NearTies:
-    """The correlations with a power of at least `floor`. As a stage, each task counts some.
+    """The correlations whose power is at least `floor`. It is also the stage that counts them.
 
     They lie in the listed `pairs`, or among the cross pairs of the whole `tiles`.
     """
@@ -63,7 +67,10 @@ class NearTies:
 
     @classmethod
     def of(cls, plan: TilePlan, peaks: Peaks, floor: float) -> "NearTies":
-        if floor < peaks.complete_from:  # not after the witness has agreed with its peak
+        """Collect the pairs and the tiles in which the first pass saw a power over `floor`."""
+        # This cannot happen once the witness has been seen to agree with its peak. If it does,
+        # every pair is searched.
+        if floor < peaks.complete_from:
             M, tiles = len(plan.pairing.order), np.arange(plan.tiling.count)
             return cls(plan, floor, tiles, np.arange(M).repeat(2).reshape(M, 2), plan.pairing.pairs)
         rivals = peaks.rivals[peaks.rivals["power"] >= floor]
@@ -90,7 +97,7 @@ class NearTies:
 
     @property
     def seconds(self) -> float:
-        """The modelled time of one core to find them all once."""
+        """The estimated time of one core to find all of them once."""
         share = len(self.tiles) / self.plan.tiling.count
         # The witness's own pair has been evaluated already.
         return share * self.plan.pass_seconds + max(len(self.pairs) - 1, 0) * self._pair_seconds
@@ -99,7 +106,7 @@ class NearTies:
         return np.array([sum(map(len, self.places(index, workspace)))])
 
     def places(self, index: int, workspace: Workspace) -> Iterator[TiePositions]:
-        """Those of one task, pair by pair."""
+        """Yield the near-ties of one task, pair by pair."""
         N = self.plan.correlator.N
         for chunk in self._powers(index, workspace):
             found = np.flatnonzero(chunk.values >= np.float64(self.floor))
@@ -130,7 +137,7 @@ _REVIEW = np.dtype([("seen", "i8"), ("i", "i8"), ("j", "i8"), ("tau", "i8"), ("u
 
 @dataclass(frozen=True, eq=False)
 class TieReview(ABC):
-    """A stage that looks at every near-tie."""
+    """A stage that examines every near-tie. A task gives one _REVIEW record."""
 
     label: ClassVar[str]
     ties: NearTies
@@ -144,7 +151,7 @@ class TieReview(ABC):
     @staticmethod
     @abstractmethod
     def seconds_each(plan: TilePlan, workspace: Workspace) -> float:
-        """The modelled time of one core for one near-tie."""
+        """Estimate the time of one core for one near-tie."""
 
     @abstractmethod
     def run(self, index: int, workspace: Workspace) -> np.ndarray: ...
@@ -152,10 +159,10 @@ class TieReview(ABC):
     @staticmethod
     @abstractmethod
     def contenders(outcomes: np.ndarray) -> list[Witness]:
-        """The tasks' leaders that are worth comparing exactly."""
+        """Pick the tasks' leading correlations that still have to be compared exactly."""
 
     def _batches(self, index: int, workspace: Workspace) -> Iterator[TiePositions]:
-        """This task's near-ties, in batches that are quick and whose members fit in memory."""
+        """Yield this task's near-ties in batches that are quick, and whose members fit in memory."""
         task, part = divmod(index, self.parts)
         plan = self.ties.plan
         most_pairs = max(1, workspace.memory // 64 // plan.terms)
@@ -179,7 +186,10 @@ class TieReview(ABC):
 
 
 class Narrowing(TieReview):
-    """Encloses each near-tie to a float's last digit, which cannot show that two are equal."""
+    """Encloses each near-tie to a float's last digit.
+
+    That lowers the upper bound, but cannot show two to be equal.
+    """
 
     label = "narrowing near-ties"
 
@@ -204,7 +214,7 @@ class Narrowing(TieReview):
 
 
 class ExactTies(TieReview):
-    """Compares each near-tie with the witness in integers. Its leader is the exact maximum."""
+    """Compares each near-tie with the witness in integers, and so finds the exact maximum."""
 
     label = "deciding near-ties"
 
@@ -235,7 +245,7 @@ class ExactTies(TieReview):
     def _are_equal(
         self, batch: TiePositions, first: ExactWitness, workspace: Workspace
     ) -> np.ndarray:
-        """Which near-ties equal the witness in each factor."""
+        """Mark the near-ties that equal the witness both in the sequences' |R| and in the weight."""
         plan, R, shifts = self.ties.plan, first.unweighted.terms, batch.shifts
         norm = workspace.table(
             ("norm", plan.first_rows, plan.kind, self.witness),

@@ -1,4 +1,8 @@
-"""A plan to evaluate a set's correlations tile by tile. Every kind of result is read off it."""
+"""Cuts the powers weight(τ)·|R_ij(τ)|², for i ≤ j, into tiles that are evaluated one at a time.
+
+A `TilePlan` says which pairs and shifts are evaluated, and by which method. Every pass reads its
+powers from the same tiles, through `PackedTile`.
+"""
 
 import logging
 from collections.abc import Iterator
@@ -26,7 +30,11 @@ SLACK = 1 + 2.0**-49
 
 
 class Powers(NamedTuple):
-    """values[n, s] is the power of members i[n] and j[n] at shifts[s]."""
+    """A batch of powers. values[n, s] belongs to members i[n] and j[n] at shifts[s], and stands for
+    multiplicity[n] ordered pairs.
+
+    The pairs of an autocorrelation have i[n] = j[n].
+    """
 
     i: Indices
     j: Indices
@@ -51,6 +59,7 @@ class TilePlan:
     def of(
         cls, workspace: Workspace, options: Options, pairing: Pairing, weights: np.ndarray | None
     ) -> "TilePlan":
+        """Choose the method and the tiling for these pairs."""
         weighted = weights is not None
         measured = workspace.source(weighted).members
         shape, rows = measured.shape, len(pairing.rows)
@@ -66,17 +75,17 @@ class TilePlan:
 
     @property
     def first_rows(self) -> bool:
-        """Whether one sequence stands for each member's flock."""
+        """Whether the flocks are separable, so that one sequence of each member is correlated."""
         return self.flock > self.correlator.K
 
     @property
     def terms(self) -> int:
-        """Of one correlation, as the kernel computes it."""
+        """The number of terms in one correlation, as the kernel computes it."""
         return self.correlator.K * self.correlator.N
 
     @cached_property
     def shifts(self) -> Shifts:
-        """Those of two different members. The first is τ = 0."""
+        """The shifts that are evaluated for a cross-correlation. The first is τ = 0."""
         return Shifts.of(self.correlator.N, self.kind, self.zone, self.weights)
 
     @property
@@ -96,7 +105,7 @@ class TilePlan:
         return 12 * self.error or 2.0**-45 * self.terms
 
     def close_to(self, power: float) -> float:
-        """The least power that is within the margin of this one."""
+        """Return the least power whose magnitude is within the margin of this one's."""
         return max(max(power, 0) ** 0.5 - self.margin, 0) ** 2
 
     @property
@@ -105,6 +114,7 @@ class TilePlan:
         return self.pairing.pairs * shifts + len(self.pairing.rows) * (shifts - 1)
 
     def require_all_powers(self, seen: int) -> None:
+        """Raise unless a pass has seen exactly as many powers as the plan has."""
         if seen != self._power_count:
             raise RuntimeError(f"a pass saw {seen} powers, not {self._power_count}")
 
@@ -116,7 +126,7 @@ class TilePlan:
 
     @cached_property
     def pass_seconds(self) -> float:
-        """The modelled time of one core to go through every power."""
+        """The estimated time of one core to compute every power and read it in Python."""
         launches = (
             len(self.pairing.rows) / self.correlator.lanes + self._power_count / _CHUNK_POWERS
         )
@@ -125,18 +135,22 @@ class TilePlan:
         return self._kernel_seconds + own + looking
 
     def measuring_seconds(self, has_cosets: bool) -> float:
-        """The same for finding the maxima. The proof of cosets reads each entry a few times."""
+        """Estimate the time of one core to find the maxima.
+
+        Proving cosets reads each entry a few more times.
+        """
         own = self.correlator.unscreened.own_seconds(len(self.shifts))
         reading = self.terms * ENTRY_SECONDS * (4 if has_cosets else 1)
         return self._kernel_seconds + len(self.pairing.order) * (own + reading)
 
     def witness(self, i: int, j: int, tau: int) -> Witness:
-        """The same correlation, with the smaller member first."""
+        """Return the correlation (i, j, τ) as a witness, which has the smaller member first."""
         if i <= j:
             return Witness(i, j, tau)
         return Witness(j, i, -tau if self.kind == "aperiodic" else -tau % self.correlator.N)
 
     def packed(self, members: Indices, workspace: Workspace, keep: bool) -> Block:
+        """Return these members as a block, from the workspace's cache if it is there."""
         correlator, source = self.correlator, workspace.source(self.first_rows)
 
         def pack() -> Block:
@@ -149,7 +163,10 @@ class TilePlan:
         return workspace.block((correlator, self.multiplier, members.tobytes()), size, pack, keep)
 
     def pair_powers(self, i: int, j: int, workspace: Workspace) -> np.ndarray:
-        """The power of one pair at each of `shifts`. The array is kept, and must not be changed."""
+        """Return the power of one pair at each of `shifts`.
+
+        The array is cached, and must not be changed.
+        """
 
         def evaluate() -> np.ndarray:
             # A group of lanes costs the same however full it is, and the tile's block may be kept.
@@ -182,7 +199,7 @@ class PackedTile:
         self._start = start[start < len(self.columns)]
 
     def cross_peaks(self, margin: float | None = None) -> np.ndarray:
-        """The largest power of each [row, column], −1 for a pair that belongs elsewhere.
+        """Return each pair's largest power as [row, column], or −1 if another tile has the pair.
 
         With a margin, a pair that is further than that under the largest may be given too low.
         """
@@ -193,18 +210,22 @@ class PackedTile:
         return correlator.peaks(self._left, self._right, window, shifts, self._workspace, margin)
 
     def column_peaks(self, margin: float | None = None) -> np.ndarray:
-        """The largest autocorrelation power of each column, if this tile is the one to find it."""
+        """Return the largest autocorrelation power of each column's member.
+
+        Only the top tiles do that, and the others return none.
+        """
         shifts = self.plan.shifts[1:]
         if not (self.is_top and len(shifts)):
             return np.empty(0)
         return self.plan.correlator.own_peaks(self._right, shifts, self._workspace, margin)
 
     def row_peaks(self, shifts: Shifts) -> np.ndarray:
+        """Return the largest autocorrelation power of each row's member over these shifts."""
         return self.plan.correlator.own_peaks(self._left, shifts, self._workspace)
 
     @property
     def _pairs_at_once(self) -> int:
-        """A whole number of groups of lanes."""
+        """The number of pairs in one batch of powers. It fills whole vectors."""
         budget, lanes = (
             min(_CHUNK_POWERS, self._workspace.memory // 512),
             self.plan.correlator.lanes,
@@ -212,7 +233,10 @@ class PackedTile:
         return max(1, budget // len(self.plan.shifts) // lanes) * lanes
 
     def powers(self) -> Iterator[Powers]:
-        """Every power, a little at a time. With their multiplicities they cover the set once."""
+        """Yield every power of the tile in batches.
+
+        With their multiplicities, all tiles cover the set exactly once.
+        """
         yield from self.cross_powers()
         shifts, lanes = self.plan.shifts, self.plan.correlator.lanes
         if self.is_first and len(shifts) > 1:
@@ -223,6 +247,7 @@ class PackedTile:
                 yield self._powers(self._left, self.rows, window, shifts[1:])
 
     def cross_powers(self) -> Iterator[Powers]:
+        """Yield the powers of the pairs of different members, in batches."""
         pairs, width = self._pairs_at_once, len(self.columns)
         height = _power_of_two_within(pairs // width)
         for top in range(0, len(self._start), height):

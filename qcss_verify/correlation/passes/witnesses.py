@@ -1,4 +1,8 @@
-"""A witness together with its exact magnitude, evaluated from the definition."""
+"""Evaluates one correlation exactly, as R = Σ_e count[e]·ξ^e.
+
+count[e] is the number of terms whose two exponents differ by e. No kernel takes part, so this also
+checks the kernels. Plain values are summed as exact fractions.
+"""
 
 from fractions import Fraction
 from typing import NamedTuple
@@ -17,17 +21,23 @@ from .tiles import TilePlan
 
 _CHUNK_ENTRIES = 2**16
 _WRAPPED_SIGN = {"periodic": 1, "odd": -1, "aperiodic": 0}
-# Terms that stay in a row, or wrap round its end: their sign, and the two members' entries.
+# The terms that stay within the rows, or those that wrap round: their sign, and the entries of the
+# two members.
 _Part = tuple[int, np.ndarray, np.ndarray]
 
 
 class ExactWitness(NamedTuple):
+    """A correlation's place and its exact magnitude."""
+
     witness: Witness
     magnitude: Magnitude
 
     @property
     def unweighted(self) -> RootSum:
-        """The magnitude without the factor √W of separable flocks. Only for roots of unity."""
+        """The magnitude without the factor √W of separable flocks.
+
+        Only a set of roots of unity has it.
+        """
         magnitude = self.magnitude
         if isinstance(magnitude, RootProduct):
             magnitude, _ = magnitude.factors
@@ -36,7 +46,10 @@ class ExactWitness(NamedTuple):
 
 
 def exact_witness(witness: Witness, plan: TilePlan, workspace: Workspace) -> ExactWitness:
-    """Factor by factor, where the flocks are separable."""
+    """Evaluate a correlation exactly.
+
+    For separable flocks, the sequences' correlation and the weight are kept as two factors.
+    """
     source = workspace.source(plan.first_rows)
     members, (i, j) = source.fetch(np.array([witness.i, witness.j]))
     A, resources = source.members.alphabet, workspace.resources
@@ -49,13 +62,14 @@ def exact_witness(witness: Witness, plan: TilePlan, workspace: Workspace) -> Exa
 
 
 def larger(holder: ExactWitness, rival: ExactWitness) -> ExactWitness:
+    """Return the witness of greater magnitude, or `holder` if they are equal."""
     return rival if rival.magnitude.compare(holder.magnitude) > 0 else holder
 
 
 def _exact_magnitude(
     x: np.ndarray, y: np.ndarray, tau: int, kind: str, alphabet: int, workspace: Workspace
 ) -> Magnitude:
-    """|R(τ)| of two K × N members."""
+    """Return |R(τ)| for two K × N members."""
     N, resources = x.shape[1], workspace.resources
     offset, wrapped = tau % N, _WRAPPED_SIGN[kind]
     head, tail = (1, wrapped) if tau >= 0 else (wrapped, 1)
@@ -69,7 +83,7 @@ def _exact_magnitude(
 
 
 def _counted(parts: list[_Part], A: int, workspace: Workspace) -> Terms:
-    """The differences of the exponents, tallied in a table of the alphabet."""
+    """Count the differences of the exponents in a table that has a place for each letter."""
     size = max(_CHUNK_ENTRIES, A)
     chunks = [
         (sign, left[k : k + height, t : t + size], right[k : k + height, t : t + size])
@@ -100,13 +114,14 @@ def _tally(x: np.ndarray, y: np.ndarray, A: int) -> np.ndarray:
 
 
 def _sorted(parts: list[_Part], A: int) -> Terms:
-    """The same, where a table of the alphabet would be larger than the members."""
+    """Count the differences by sorting, for an alphabet that is larger than the members."""
     differences = np.concatenate([((left - right) % A).ravel() for _, left, right in parts])
     signs = np.concatenate([np.full(left.size, sign) for sign, left, _ in parts])
     return Terms.merged(differences, signs, A)
 
 
 def _square_of_values(parts: list[_Part], resources: Resources) -> Fraction:
+    """Return |R|² of plain values exactly. Every float is a fraction."""
     re = im = Fraction(0)
     for sign, left, right in parts:
         # As pairs of floats, Re(x·conj y) is the dot product of x and y, and Im that of x and i·y.

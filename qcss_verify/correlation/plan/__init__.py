@@ -1,1 +1,1 @@
-"""What is to be evaluated, in which tasks, and within which memory."""
+"""Which R_ij(τ) are to be evaluated, in which tasks, and within how much memory."""

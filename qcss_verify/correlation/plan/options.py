@@ -1,4 +1,4 @@
-"""What to measure, and with which means."""
+"""The options of a measurement, which takes the maximum over |τ| < zone and |f| < doppler."""
 
 import re
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ DEFAULT_MEMORY = 2 * 2**30
 
 @dataclass(frozen=True)
 class Options:
-    """The keywords of `measure`, checked."""
+    """The keywords of `measure`. They are checked when the object is made."""
 
     method: str = "auto"
     symmetry: bool = True
@@ -52,12 +52,15 @@ class Options:
         return self.symmetry and self.kind == "periodic"
 
     def covers_all_shifts(self, N: int) -> bool:
-        """Whether the zone leaves out none of N periodic shifts."""
+        """Tell whether the zone includes all N periodic shifts."""
         return effective_zone(N, "periodic", self.zone) is None
 
 
 def bytes_of(memory: int | str) -> int:
-    """A number of bytes, or text such as "512M" or "1.5 GiB". Every unit is a power of 1024."""
+    """Read a memory size: a number of bytes, or text such as "512M" or "1.5 GiB".
+
+    Every unit is a power of 1024.
+    """
     if isinstance(memory, str):
         match = re.fullmatch(
             r"(\d{1,20}(?:\.\d{1,20})?) *(?:([kmgt])i?)?b?", memory.strip().lower()

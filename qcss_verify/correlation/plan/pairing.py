@@ -1,4 +1,4 @@
-"""Which pairs of members are evaluated, and how they are cut into tiles."""
+"""Lists the pairs to evaluate, (order[r], order[c]) for r in rows and c > r, and tiles them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +10,9 @@ from ...members import Indices
 
 @dataclass(frozen=True, eq=False)
 class Pairing:
-    """`order` lists the members class by class. A class is a coset, an orbit or one member.
+    """The pairs that stand for all pairs of a set.
+
+    `order` lists the members class by class. A class is a coset, an orbit or one member.
 
     The first member of each class is a row: it meets every member after it, and stands for its
     whole class. Without a reduction every member is a class.
@@ -32,10 +34,11 @@ class Pairing:
 
     @property
     def pairs(self) -> int:
+        """The number of pairs of different members that are evaluated."""
         return int((len(self.order) - 1 - self.rows).sum())
 
     def multiplicity(self, row: Indices, column: Indices) -> Indices:
-        """How many ordered pairs of the set the positions row ≤ column stand for."""
+        """Return how many ordered pairs of the set each pair of positions row ≤ column stands for."""
         end = self._class_ends[np.searchsorted(self.rows, row)]
         return (end - row) * np.where(column < end, 1, 2)
 
@@ -69,7 +72,7 @@ class Tiling:
         return int(self._tiles_before[-1])
 
     def blocks(self, index: int) -> tuple[int, int]:
-        """The numbers of a tile's block of rows and block of columns."""
+        """Return the numbers of the block of rows and the block of columns that make this tile."""
         top = (
             (int(np.searchsorted(self._tiles_before, index, "right")) - 1) // self.band * self.band
         )

@@ -1,4 +1,8 @@
-"""The shifts that a kind of correlation and a zone ask for, as the kernels take them."""
+"""Describes each shift as R(τ) = head·Σ_(t < N−σ) + tail·Σ_(t ≥ N−σ) of the terms at offset σ.
+
+The tail is the part that wraps round the end of a row. It counts 1 for periodic correlation, −1 for
+odd, and 0 for aperiodic with τ ≥ 0. So one kernel serves every kind.
+"""
 
 from dataclasses import dataclass
 
@@ -7,7 +11,7 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Shifts:
-    """Shift τ is head·Σ_(t < N−σ) + tail·Σ_(t ≥ N−σ) of the periodic terms at offset σ."""
+    """A list of shifts, as parallel arrays."""
 
     tau: np.ndarray
     offset: np.ndarray
@@ -17,7 +21,10 @@ class Shifts:
 
     @classmethod
     def of(cls, N: int, kind: str, zone: int | None, weights: np.ndarray | None = None) -> "Shifts":
-        """The set is symmetric under τ → −τ, so the pair (j, i) adds nothing to (i, j)."""
+        """List the shifts of a kind and a zone.
+
+        Each τ comes with −τ, so the pair (j, i) adds nothing to (i, j).
+        """
         Z = min(zone or N, N)
         count = count_shifts(N, kind, zone)
         tau = offset = np.arange(count)
@@ -47,6 +54,6 @@ def count_shifts(N: int, kind: str, zone: int | None) -> int:
 
 
 def tail_sign(head: np.ndarray, tail: np.ndarray) -> int:
-    """The sign with which shifts of one kind add their tail to their head; 0 if none has both."""
+    """Return the sign with which these shifts add the tail to the head, or 0 if none has both."""
     # In a kind that adds them, only τ = 0 has no tail, so any two shifts tell.
     return int(np.sign(head[:2] @ tail[:2]))

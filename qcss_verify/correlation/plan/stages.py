@@ -1,4 +1,7 @@
-"""Long work as numbered tasks, so that it can be watched, checkpointed and spread over machines."""
+"""Cuts long work into numbered tasks, outcome[n] = stage.run(n), which may run in any order.
+
+That lets a measurement show progress, resume from checkpoints, and run on several machines.
+"""
 
 import hashlib
 from collections.abc import Callable, Generator, Iterator
@@ -26,12 +29,12 @@ class Stage(Protocol):
     def count(self) -> int: ...
 
     def run(self, index: int, workspace: "Workspace") -> np.ndarray:
-        """Task `index`, mostly within a second. Neighbouring tasks share cached blocks."""
+        """Do one task, mostly within a second. Neighbouring tasks share cached blocks."""
 
 
 @dataclass(frozen=True, eq=False)
 class ChunkedStage:
-    """A stage whose tasks take the numbers 0..total−1, `each` at a time."""
+    """A stage whose tasks take the numbers 0..total−1, `each` of them at a time."""
 
     total: int
     each: int
@@ -57,6 +60,7 @@ def prefixed(name: str, progress: Progress | None) -> Progress | None:
 
 
 def run_here(stage: Stage, workspace: "Workspace") -> Iterator[tuple[int, np.ndarray]]:
+    """Run the tasks one after another in this process. This is the default Runner."""
     return ((index, stage.run(index, workspace)) for index in range(stage.count))
 
 
@@ -71,7 +75,7 @@ class StageRunner(Protocol):
 def stage_runner(
     workspace: "Workspace", runner: Runner | None, progress: Progress | None
 ) -> StageRunner:
-    """Runs stages with `runner`, and checks that each task came back.
+    """Return a StageRunner that uses `runner`, reports progress, and misses no task.
 
     The workspace's pulse repeats the latest report, which lets `progress` stop a long task.
     """
@@ -107,7 +111,7 @@ def stage_runner(
 
 
 def fingerprint(stage: Stage) -> str:
-    """For one set and one edition of the code, equal only where two stages have the same tasks."""
+    """Hash a stage. For one set and one version of the code, equal hashes mean the same tasks."""
     digest = hashlib.sha256()
     for part in _parts(stage):
         digest.update(len(part).to_bytes(8) + part)

@@ -1,4 +1,4 @@
-"""The memory that one process spends on one set: its entries, packed blocks and scratch."""
+"""Keeps one set's data in one process, with entries + blocks + scratch + exact sums ≤ memory."""
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
@@ -31,7 +31,10 @@ _WORTH_A_POOL_SECONDS = 5e-3  # Python's threads take longer to start
 
 
 class MemberCache:
-    """The members of a set. Those of a built set are kept, if all of them fit."""
+    """Hands out the members of a set.
+
+    Built members are kept if the whole set fits in its share of memory.
+    """
 
     def __init__(self, members: Members, memory: float, threads: int) -> None:
         members.require_whole_members()
@@ -41,7 +44,10 @@ class MemberCache:
         self._fits = 4 * prod(members.shape) <= memory
 
     def fetch(self, indices: Indices) -> tuple[Exponents, Indices]:
-        """An array of members, and the places in it of those asked for. Nothing is copied."""
+        """Return an array that holds these members, and their places in it.
+
+        Kept members are not copied.
+        """
         missing = np.unique(indices[self._missing[indices]])
         if len(missing) and not self._fits:
             members = np.empty((len(missing), *self.members.shape[1:]), np.int32)
@@ -55,7 +61,7 @@ class MemberCache:
         return self._entries, indices
 
     def multiplied(self, indices: Indices, u: int) -> Exponents:
-        """A new array of these members, with every exponent multiplied by u."""
+        """Return a new array of these members, with every exponent multiplied by u."""
         (_, K, N), A = self.members.shape, self.members.alphabet
         members, places = self.fetch(indices)
         products = np.empty((len(indices), K * N), np.int32)
@@ -69,7 +75,11 @@ class MemberCache:
 
 
 class Workspace:
-    """What one process keeps of a set. `poll` is to be called often within a long task."""
+    """The members, packed blocks, tables and scratch memory that one process holds for a set.
+
+    A long task calls `poll` often. That repeats the latest progress report, and may raise to stop
+    the task.
+    """
 
     def __init__(self, qcss: QCSS, threads: int | None, memory: int) -> None:
         self.members, self.memory = members_of(qcss), memory
@@ -83,13 +93,13 @@ class Workspace:
 
     @property
     def resources(self) -> Resources:
-        """What the exact arithmetic may use."""
+        """The memory that exact arithmetic may use, and the call by which it can be stopped."""
         return Resources(
             max(int(self.memory * EXACT_SHARE), _LEAST_EXACT_BYTES), lambda: self.poll()
         )
 
     def source(self, first_rows: bool) -> MemberCache:
-        """The whole members, or the sequences that stand for them where flocks are separable."""
+        """Return the cache of whole members, or of the sequences that stand for separable flocks."""
         if first_rows not in self._sources:
             members = self.members
             if first_rows and isinstance(members, ProductMembers):
@@ -101,12 +111,16 @@ class Workspace:
         return self._sources[first_rows]
 
     def table(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Return the value under this key, which `make` computes the first time."""
         if key not in self._tables:
             self._tables[key] = make()
         return self._tables[key]
 
     def block(self, key: Hashable, size: int, make: Callable[[], T], keep: bool) -> T:
-        """A packed block of `size` bytes. The least recently used ones make room for it."""
+        """Return the packed block under this key, which takes `size` bytes.
+
+        The least recently used blocks make room for it.
+        """
         if key in self._blocks:
             self._blocks.move_to_end(key)
             return self._blocks[key][0]
@@ -119,13 +133,15 @@ class Workspace:
         return block
 
     def threads_for(self, seconds: float, bytes_each: int) -> int:
-        """How many threads to use on this much work, if each needs this much scratch."""
+        """Choose the number of threads for this much work, if each needs this much scratch."""
         if seconds < _WORTH_THREADS_SECONDS:
             return 1
         return max(1, min(self.threads, int(self.memory * SCRATCH_SHARE) // max(bytes_each, 1)))
 
     def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
-        """An uninitialised array, of a kind of which only a few are alive at once.
+        """Return an uninitialised array.
+
+        It is meant for large arrays, of which only a few exist at once.
 
         Linux gives huge pages only where they lie wholly within an array, and the first touch of
         the small pages at its ends can cost more than the work that fills them. So a large array
@@ -137,7 +153,7 @@ class Workspace:
         return aligned(shape, dtype)
 
     def scratch(self, name: str, shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
-        """An uninitialised array, valid until the next call with this name."""
+        """Return an uninitialised array that is valid until the next call with the same name."""
         size = prod(shape) * np.dtype(dtype).itemsize
         if name not in self._scratch or len(self._scratch[name]) < size:
             self._scratch.pop(name, None)

@@ -1,1 +1,1 @@
-"""Structure that is found in a set's entries and proven, so that fewer pairs are needed."""
+"""Proves |R_xy(τ)| = |R_x′y′(τ′)| from a set's entries, so that only some pairs need evaluating."""

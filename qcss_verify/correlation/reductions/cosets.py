@@ -1,22 +1,20 @@
-"""Cosets.
+"""The coset reduction: if the members form cosets of a group, one of each stands for all of it.
 
-Members are taken up to a constant. A group G is grown one generator at a time, each being the
-difference between an anchor member and another.
+Members are taken up to a constant. Let G be a group of K × N arrays that the cyclic shift S maps
+into itself, and let x = a + g and y = b + h lie in whole cosets of G. Then
 
-Let G′ = G ∪ (G + e) be a group that S maps into itself. For each τ, whether S^τ·h lies in G is a
-homomorphism of h onto at most two values. So for any h in G there is an r, either 0 or a generator
-of G, with S^τ·(h − r) in G, and
+    |R_xy(τ)| = |R_x′b(τ)|,   x′ = a + g − S^τ·h.
+
+This extends to a G that S does not keep, but that has index 2 in a group G′ = G ∪ (G + e) that it
+does keep. For each τ, whether S^τ·h lies in G is a homomorphism of h onto at most two values. So
+for any h in G there is an r, either 0 or a generator of G, with S^τ·(h − r) in G, and
 
     |R_xy(τ)| = |R_x′y′(τ)|,   y = b + h,   y′ = b + r,   x′ = x − S^τ·(h − r).
 
-The members b + r therefore stand for the whole coset of b.
+The members b + r then stand for the whole coset of b.
 
-All is up to one constant for each member. Let G be a group of K × N arrays that the cyclic shift S
-maps into itself, and let x = a + g and y = b + h lie in whole cosets. Then
-
-    |R_xy(τ)| = |R_x′b(τ)|,   x′ = a + g − S^τ·h,
-
-so one member of each coset stands for all of it. index_two.py extends this to more groups.
+G is first guessed from samples, one generator at a time. Each generator is the difference between
+an *anchor* member and another. A guess is used only once it has been proven on every entry.
 """
 
 from collections.abc import Callable, Iterator
@@ -49,7 +47,10 @@ _ATTEMPTS = 8
 
 @dataclass(frozen=True)
 class Generator:
-    """table[:, p] = table[:, p − below] + g for below ≤ p < size, in every coset."""
+    """A generator g of G.
+
+    In every coset, table[:, p] = table[:, p − below] + g for below ≤ p < size.
+    """
 
     below: int  # the size of the group before this generator
     size: int  # and after it
@@ -58,6 +59,8 @@ class Generator:
 
 @dataclass(frozen=True)
 class Cosets:
+    """A group and its whole cosets, given by the numbers of the members."""
+
     table: Indices  # [coset, element of G]; table[0, 0] is the anchor
     generators: tuple[Generator, ...]
     shifted: tuple[int, ...] = ()  # for each generator g, the anchor plus g shifted by one
@@ -68,19 +71,24 @@ class Cosets:
 
     @property
     def rows_each(self) -> int:
-        """How many members stand for a coset."""
+        """The number of members that stand for one coset."""
         return 1 if self.is_kept_by_shifts else 1 + len(self.generators)
 
     def leftovers(self, M: int) -> Indices:
+        """List the members that lie in no whole coset."""
         return np.setdiff1d(np.arange(M), self.table)
 
     @property
     def saving(self) -> int:
+        """The number of members that need not be rows of a tile."""
         return self.table.size - len(self.table)
 
 
 class CosetSearch:
-    """Members are numbered as in the set. −1 stands for no member, and maps to itself."""
+    """Guesses a group from samples.
+
+    Members are numbered as in the set; −1 stands for no member, and maps to itself.
+    """
 
     def __init__(self, samples: np.ndarray, alphabet: int, excluded: np.ndarray) -> None:
         self._samples, self._alphabet = samples, alphabet
@@ -90,20 +98,20 @@ class CosetSearch:
         self._members = np.sort(allowed[firsts])
 
     def _difference_hashes(self, member: int, side: int = UNSHIFTED) -> np.ndarray:
-        """Hashes of each member taking part, less this one."""
+        """Hash (m − member) mod A for each candidate m."""
         origin = self._samples[member, side]
         hashes = difference_hashes(self._samples, side, origin, self._alphabet, random_words())
         return hashes[self._members]
 
     def _matched(self, wanted: np.ndarray, among: np.ndarray) -> Indices:
-        """A map of each member to the one whose hash in `among` is its hash in `wanted`."""
+        """Map each member to the one whose hash in `among` equals its own hash in `wanted`."""
         found = HashIndex.of(among).find(wanted)
         mapping = np.full(len(self._samples) + 1, -1)
         mapping[self._members] = np.where(found >= 0, self._members[found], -1)
         return mapping
 
     def kept_by_shifts(self) -> Cosets | None:
-        """The cosets of a group that takes in each generator together with its cyclic shifts."""
+        """Guess a group that contains every cyclic shift of its generators, with its cosets."""
         anchor, candidates = self._likely_differences
         if not len(candidates):
             return None
@@ -122,7 +130,7 @@ class CosetSearch:
         return Cosets(cosets.table, cosets.generators, shifted) if shifted else None
 
     def larger_than(self, known: Cosets | None) -> Cosets | None:
-        """The cosets of a group that shifts need not keep, if one may go beyond the known."""
+        """Guess a group that shifts need not keep, unless the known one has all likely generators."""
         _, candidates = self._likely_differences
         if not len(candidates) or (known and np.isin(candidates, known.table[0]).all()):
             return None
@@ -130,6 +138,7 @@ class CosetSearch:
         return cosets if cosets.generators else None
 
     def _grown(self, candidates: Indices, add: Callable[[Cosets, int], Cosets | None]) -> Cosets:
+        """Grow a group from the trivial one, keeping each candidate generator that saves rows."""
         anchor, _ = self._likely_differences
         others = self._members[self._members != anchor]
         cosets, failures = Cosets(np.concatenate([[anchor], others])[:, None], ()), 0
@@ -145,7 +154,7 @@ class CosetSearch:
 
     @cached_property
     def _likely_differences(self) -> tuple[int, Indices]:
-        """An anchor, and the members whose difference from it recurs at most other probes."""
+        """An anchor, and the members whose difference from it recurs at most other probed members."""
         if (count := len(self._members)) < 2:
             return 0, self._members[:0]
         probes = self._members[np.unique(np.linspace(0, count - 1, _PROBES).astype(int))]
@@ -157,12 +166,13 @@ class CosetSearch:
         return int(probes[best]), self._members[recurs[best]]
 
     def _with_shifts(self, cosets: Cosets | None, member: int, shift: Indices) -> Cosets | None:
+        """Add the generator member − anchor to the group, and all its cyclic shifts."""
         while cosets and member not in cosets.table[0]:
             cosets, member = self._with(cosets, member), int(shift[member])
         return cosets
 
     def _with(self, cosets: Cosets, member: int) -> Cosets | None:
-        """The whole cosets of the group that also holds member − anchor."""
+        """Add the generator member − anchor to the group, and return the cosets that stay whole."""
         table, anchor = cosets.table, cosets.table[0, 0]
         step = self._matched(self._difference_hashes(anchor), self._difference_hashes(member))
         coset_of = np.full(len(step), -1)
@@ -191,7 +201,10 @@ def _iterates(step: Indices, start: Indices, count: int) -> Iterator[Indices]:
 
 
 def has_index_two(cosets: Cosets, index: HashIndex, source: MemberCache) -> bool:
-    """Whether there is such an e, by every entry. That G is a group is proven elsewhere."""
+    """Tell, by every entry, whether G has index at most 2 in a group that the shift keeps.
+
+    That G is a group is proven elsewhere.
+    """
     A, group = source.members.alphabet, cosets.table[0]
 
     def member(m: int) -> np.ndarray:
@@ -220,7 +233,10 @@ def has_index_two(cosets: Cosets, index: HashIndex, source: MemberCache) -> bool
 
 
 def index_two_pairing(cosets: Cosets, M: int) -> Pairing:
-    """Its rows meet every member, but it has no classes, and so gives no distribution."""
+    """Return the pairs to evaluate for a group of index 2.
+
+    Its rows meet every member, but form no classes, so it gives no distribution.
+    """
     standing = cosets.table[:, [0, *(generator.below for generator in cosets.generators)]]
     rows = np.concatenate([cosets.leftovers(M), standing.ravel()])
     order = np.concatenate([rows, np.setdiff1d(np.arange(M), rows)])
@@ -235,6 +251,7 @@ _RELATION = np.dtype([("x", "i8"), ("y", "i8"), ("u", "i8"), ("v", "i8"), ("tau"
 
 
 def _hold(relations: np.ndarray, source: MemberCache) -> np.ndarray:
+    """Tell for each relation whether it holds on every entry."""
     (_, K, N), A = source.members.shape, source.members.alphabet
     right_sides = relations[["u", "v", "tau"]]
     holds = []
@@ -249,7 +266,7 @@ def _hold(relations: np.ndarray, source: MemberCache) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class CosetProof(ChunkedStage):
-    """A task gives the members x whose relation fails."""
+    """The stage that proves a guess. A task gives the members x whose relation fails."""
 
     label = "proving cosets"
     first_rows: bool
@@ -267,7 +284,10 @@ def proven_cosets(
     index_two: bool,
     run_stage: StageRunner,
 ) -> Cosets | None:
-    """A member that fails the proof is left out of the next round's search."""
+    """Guess and prove cosets in a few rounds.
+
+    A member that fails a proof is left out of the next round.
+    """
     source = workspace.source(first_rows)
     each = max(1, members_per_task(workspace, first_rows) // 2)
     excluded = np.zeros(len(samples), bool)
@@ -286,6 +306,7 @@ def proven_cosets(
 def _best_guess(
     samples: np.ndarray, excluded: np.ndarray, source: MemberCache, index_two: bool
 ) -> Cosets | None:
+    """Return the guess that leaves fewer pairs: a group that shifts keep, or one of index 2."""
     M, A = len(samples), source.members.alphabet
     search = CosetSearch(samples, A, excluded)
     kept = search.kept_by_shifts()
@@ -305,6 +326,7 @@ def _row_count(cosets: Cosets, M: int) -> int:
 
 
 def coset_pairing(cosets: Cosets, source: MemberCache) -> Pairing:
+    """Return the pairs that stand for all pairs, given proven cosets."""
     M = source.members.shape[0]
     if not cosets.is_kept_by_shifts:
         return index_two_pairing(cosets, M)
@@ -316,7 +338,10 @@ def coset_pairing(cosets: Cosets, source: MemberCache) -> Pairing:
 
 
 def _is_well_formed(cosets: Cosets) -> bool:
-    """Only colliding hashes can make this fail."""
+    """Check that the table lists no member twice, and that its generators stay in G.
+
+    Only colliding hashes can make this fail.
+    """
     table, group = cosets.table, cosets.table[0]
     return (
         table.min() >= 0
@@ -327,7 +352,10 @@ def _is_well_formed(cosets: Cosets) -> bool:
 
 
 def _relations(cosets: Cosets) -> np.ndarray:
-    """Together: the first row is anchor + G, G is a group, each row is a coset, and S·G = G.
+    """List the relations that prove a guess.
+
+    Together they say that the first row is anchor + G, G is a group, each row is a coset, and S·G =
+    G.
 
     The members have different samples, so no element of G appears twice.
     """
@@ -348,7 +376,7 @@ def _relations(cosets: Cosets) -> np.ndarray:
 
 
 def _shift_period(cosets: Cosets, source: MemberCache) -> int:
-    """The least τ > 0 that fixes every generator. It divides N.
+    """Return the least τ > 0 that fixes every generator. It divides N.
 
     This tells auto from cross. Within one coset, two different members come to the first member
     against itself exactly at the shifts that move some element of G.

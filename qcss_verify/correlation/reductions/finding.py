@@ -1,4 +1,7 @@
-"""Looks for each reduction in turn, and keeps what can be proven."""
+"""Looks for reductions, and returns pairs and weights over which ϑ_max² = max W(τ)·|R_ij(τ)|².
+
+Separable flocks are tried first. Then come cosets or, where there are none, orbits under maps.
+"""
 
 from dataclasses import dataclass
 from functools import cache, partial
@@ -22,7 +25,7 @@ _SEARCH_SHARE, _SEARCH_SECONDS = 0.01, 1.5e-4
 
 @dataclass(frozen=True)
 class Reductions:
-    """What is proven of a set."""
+    """The structure that has been proven of a set, and the pairs that are left to evaluate."""
 
     pairing: Pairing
     weights: np.ndarray | None = None  # W(τ), where the flocks are separable
@@ -66,6 +69,7 @@ def find_reductions(
 def _orbits(
     finder: MapFinder, options: Options, weights: np.ndarray | None, K: int
 ) -> Pairing | None:
+    """Search briefly for maps of the set onto itself, and return the pairs that they leave."""
     M, rows, N = finder.shape
     classes = cache(partial(weight_classes, weights, K)) if weights is not None else None
 

@@ -45,7 +45,11 @@ _MOVES_AT_ONCE = 2**16
 
 @dataclass(frozen=True)
 class AffineMap:
-    """x → u·x(v·t + s). Here t runs along each row, or along the member read column by column."""
+    """The map x(t) → u·x(v·t + s).
+
+    Here t runs along each row if `within_rows`, and otherwise along the member read column by
+    column.
+    """
 
     u: int
     v: int
@@ -53,6 +57,7 @@ class AffineMap:
     within_rows: bool
 
     def images(self, source: MemberCache, indices: Indices) -> np.ndarray:
+        """Apply the map to these members."""
         _, K, N = source.members.shape
         k, t = np.ogrid[:K, :N]
         if self.within_rows:
@@ -64,7 +69,10 @@ class AffineMap:
 
 @dataclass(frozen=True, eq=False)
 class MapProof(ChunkedStage):
-    """A task gives the partner of each of its members, or −1 where no member fits every entry."""
+    """The stage that proves a map.
+
+    A task gives the partner of each of its members, or −1 where no member fits every entry.
+    """
 
     label = "proving a map"
     first_rows: bool
@@ -114,14 +122,14 @@ class MapFinder:
         return HashIndex.of(self._slope_hashes(self._samples))
 
     def _slope_hashes(self, samples: np.ndarray) -> np.ndarray:
-        """Equal for members that differ by a z."""
+        """Hash samples so that members that differ by a term z get the same hash."""
         slopes = samples[:, [SHIFTED]] - samples[:, [UNSHIFTED]]
         slopes += (slopes < 0) * np.int32(self.alphabet)
         return hashes_of(slopes, self.alphabet)
 
     @cached_property
     def spanning(self) -> Indices:
-        """The members on which a map is proven.
+        """The members on which a map has to be proven.
 
         A map is additive. If it sends the anchor plus each generator into the anchor's new coset,
         it keeps the group, and then each coset follows its first member.
@@ -132,14 +140,14 @@ class MapFinder:
         return np.concatenate([cosets.table[:, 0], generators, cosets.leftovers(self.shape[0])])
 
     def forms(self) -> Iterator[tuple[bool, int]]:
-        """Each value of `within_rows`, with the period of t."""
+        """Yield each value of `within_rows` that is worth trying, with the period of t."""
         _, K, N = self.shape
         yield False, K * N
         if K > 1:
             yield True, N
 
     def guesses(self, u: int, within_rows: bool, moves: np.ndarray) -> Iterator[AffineMap]:
-        """Those of the moves (v, s) that seem to send member 0 to a member."""
+        """Yield those of the maps (v, s) that, by the samples, seem to send member 0 to a member."""
         (_, K, N), A = self.shape, self.alphabet
         (member,) = self._source.multiplied(np.zeros(1, np.int64), u)
         k, t = np.divmod(sampled_positions(K, N)[UNSHIFTED], N)
@@ -156,7 +164,7 @@ class MapFinder:
                 yield AffineMap(u, v, s, within_rows)
 
     def partners(self, move: AffineMap) -> Indices | None:
-        """π of each spanning member, if the move is a map of the set."""
+        """Prove a map and return π of each spanning member; None if it is no map of the set."""
         if (common := self._common_term(move)) is None:
             return None
         each = members_per_task(self._workspace, self._first_rows)
@@ -179,7 +187,7 @@ class MapFinder:
         return partners if self._keeps_cosets(partners) else None
 
     def _first_partner(self, move: AffineMap) -> tuple[np.ndarray, Indices]:
-        """The image of member 0, and its likeliest partner."""
+        """Return the image of member 0, and the member that most likely is its partner."""
         A, first = self.alphabet, np.zeros(1, np.int64)
         image = move.images(self._source, first)
         samples = samples_of(image, first, A)
@@ -189,13 +197,17 @@ class MapFinder:
         return image, partner
 
     def _common_term(self, move: AffineMap) -> np.ndarray | None:
-        """z, from member 0, if it rises as it must."""
+        """Compute z from member 0.
+
+        Return None unless it rises by the same step from each column to the next.
+        """
         A, (image, partner) = self.alphabet, self._first_partner(move)
         (common,) = (image - self._source.members.take(partner)) % np.int32(A)
         steps = (np.roll(common, -1, axis=1) - common) % A
         return common if (steps == steps[0, 0]).all() else None
 
     def _keeps_cosets(self, partners: Indices) -> bool:
+        """Tell whether the partners keep the group, and send whole cosets to whole cosets."""
         if (cosets := self._cosets) is None:
             return True
         coset_of = np.full(self.shape[0], -1)
@@ -205,7 +217,10 @@ class MapFinder:
         return bool((of_firsts >= 0).all() and (of_generators == of_firsts[0]).all())
 
     def has_map(self, u: int, keeps_shifts: bool) -> bool:
-        """Whether a map with this u is found. With `keeps_shifts`, v must be 1."""
+        """Search for a map with this u, and record it in `found`.
+
+        With `keeps_shifts`, v must be 1.
+        """
         _, K, N = self.shape
         searches = [(False, np.column_stack([np.ones(K * N, np.int64), np.arange(K * N)]))]
         if not keeps_shifts:
@@ -220,7 +235,7 @@ class MapFinder:
 
 
 def decimations(period: int) -> np.ndarray:
-    """The moves (v, 0), for each unit v."""
+    """List the maps (v, 0) for each unit v modulo the period."""
     is_unit = np.ones(period + 1, bool)
     for prime, _ in factors(period):
         is_unit[::prime] = False
@@ -234,7 +249,10 @@ def decimations(period: int) -> np.ndarray:
 def orbit_pairing(
     finder: MapFinder, may_multiply_shifts: Callable[[int], bool], seconds: float
 ) -> Pairing | None:
-    """The orbits under the maps that a search of about this many seconds finds, if any."""
+    """Search for maps with u = ±1 for about this many seconds.
+
+    Return the pairs that their orbits leave, or None if no map is found.
+    """
     signs = [1, -1] if finder.alphabet > 2 else [1]
     permutations = []
     for within_rows, period in finder.forms():

@@ -1,4 +1,7 @@
-"""A few entries of each member, and their hashes. They guide the searches, and prove nothing."""
+"""Samples each member at fixed positions, and hashes it: h(x) = Σ_n w_n·(x[p_n] − x[p_0] mod A).
+
+Equal hashes only suggest a relation between members, which is then proven on every entry.
+"""
 
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -24,14 +27,17 @@ def random_words() -> np.ndarray:
 
 @lru_cache(maxsize=4)
 def sampled_positions(K: int, N: int) -> np.ndarray:
-    """[PLAIN or SHIFTED, n], as places in a flattened member."""
+    """Return the sampled places of a flattened member, as [UNSHIFTED or SHIFTED, n]."""
     plain = np.arange(K * N) if K * N <= SAMPLED_POSITIONS else random_words() % (K * N)
     plain = plain.astype(np.int64)
     return np.stack([plain, plain - plain % N + (plain + 1) % N])
 
 
 def samples_of(members: np.ndarray, places: Indices, A: int) -> np.ndarray:
-    """[member, PLAIN or SHIFTED, n]. The first entry is taken from all, which removes a phase."""
+    """Sample members as [member, UNSHIFTED or SHIFTED, n].
+
+    The first sample is subtracted from all, which removes a constant phase.
+    """
     positions = sampled_positions(*members.shape[1:])
     out = np.empty((len(places), *positions.shape), np.int32)
     sample(members.reshape(len(members), -1), places, positions, A, out)
@@ -39,12 +45,12 @@ def samples_of(members: np.ndarray, places: Indices, A: int) -> np.ndarray:
 
 
 def hashes_of(samples: np.ndarray, A: int) -> np.ndarray:
-    """Equal for members that differ by a constant."""
+    """Hash samples so that members that differ by a constant get the same hash."""
     return difference_hashes(samples, UNSHIFTED, np.zeros_like(samples[0, 0]), A, random_words())
 
 
 def members_per_task(workspace: Workspace, first_rows: bool) -> int:
-    """For a stage that reads each member once."""
+    """Return how many members make one task of a stage that reads each member once."""
     _, K, N = workspace.source(first_rows).members.shape
     entries = min(_TASK_ENTRIES, int(workspace.memory * SCRATCH_SHARE) // 8)
     return max(1, entries // (K * N))
@@ -52,7 +58,7 @@ def members_per_task(workspace: Workspace, first_rows: bool) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Sampling(ChunkedStage):
-    """A task gives the samples of its members."""
+    """The stage that samples every member."""
 
     label = "looking for symmetries"
     first_rows: bool
@@ -66,7 +72,10 @@ class Sampling(ChunkedStage):
 def all_samples(
     workspace: Workspace, first_rows: bool, run_stage: StageRunner
 ) -> np.ndarray | None:
-    """None where there are too few members to search, or too little memory."""
+    """Sample every member.
+
+    Return None if there are too few members to search, or too little memory.
+    """
     M = workspace.members.shape[0]
     if M < 3 or workspace.memory / 2 < M * _BYTES_PER_MEMBER:
         return None
@@ -87,6 +96,6 @@ class HashIndex:
         return cls(hashes[order], order)
 
     def find(self, wanted: np.ndarray) -> Indices:
-        """The first member with each hash, or −1."""
+        """Return the first member with each of these hashes, or −1."""
         places = np.minimum(np.searchsorted(self.hashes, wanted), len(self.hashes) - 1)
         return np.where(self.hashes[places] == wanted, self.members[places], -1)

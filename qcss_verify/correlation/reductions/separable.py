@@ -1,4 +1,4 @@
-"""The separable-flock reduction.
+"""The separable-flock reduction, which correlates one row of each member in place of all K.
 
 If row k of every member is one sequence times the carrier exp(2πi·d_k·t/N), and times a constant
 that all members share, then
@@ -31,7 +31,10 @@ _FIRST_COLUMNS = 64
 
 @dataclass(frozen=True, eq=False)
 class SeparableProof(ChunkedStage):
-    """A task tells whether every entry of its members obeys the pattern of member 0."""
+    """The stage that proves flocks separable.
+
+    A task tells whether every entry of its members follows the pattern of member 0.
+    """
 
     label = "proving flocks separable"
 
@@ -55,7 +58,10 @@ class SeparableProof(ChunkedStage):
 
 @dataclass(frozen=True, eq=False)
 class Weights(ChunkedStage):
-    """A task gives W(τ) for its shifts. The roots are summed in fixed point, as `direct` sums."""
+    """The stage that computes W(τ).
+
+    The roots are summed in fixed point, as in the direct method.
+    """
 
     label = "weighing the shifts"
 
@@ -78,7 +84,7 @@ def _fixed_point_roots(N: int, scale: float) -> np.ndarray:
 
 
 def _pattern(members: Members, m: int, columns: int | None = None) -> np.ndarray:
-    """Each row of member m less its row 0."""
+    """Return each row of member m minus its row 0."""
     member = members.take(np.array([m]))[0] if members.resident is None else members.resident[m]
     return (member[:, :columns] - member[0, :columns]) % np.int32(members.alphabet)
 
@@ -88,7 +94,7 @@ def _first_pattern(workspace: Workspace) -> np.ndarray:
 
 
 def carriers(workspace: Workspace) -> Indices:
-    """The d_k of a separable set."""
+    """Return the d_k of a separable set."""
     members = workspace.members
     if isinstance(members, ProductMembers):
         return members.D
@@ -98,7 +104,7 @@ def carriers(workspace: Workspace) -> Indices:
 
 
 def separable_weights(workspace: Workspace, run_stage: StageRunner) -> np.ndarray | None:
-    """W(τ) for each τ, if the flocks are separable."""
+    """Return W(τ) for each τ if the flocks are separable, and otherwise None."""
     members = workspace.members
     _, K, N = members.shape
     if K == 1 or members.alphabet == NO_ALPHABET:
@@ -124,7 +130,7 @@ def _is_proven_separable(workspace: Workspace, run_stage: StageRunner) -> bool:
 
 
 def vanishing_weights(weights: np.ndarray, K: int) -> np.ndarray:
-    """For each shift, whether W(τ) is exactly 0.
+    """Tell for each shift whether W(τ) is exactly 0.
 
     Its conjugates are the W(τ′) with gcd(τ′, N) = gcd(τ, N). It is 0 if they are all under 1.
     """
@@ -135,7 +141,7 @@ def vanishing_weights(weights: np.ndarray, K: int) -> np.ndarray:
 
 
 def weight_classes(weights: np.ndarray, K: int) -> Indices:
-    """A label for each shift. Shifts with one label have exactly the same W.
+    """Label the shifts so that those with the same label have exactly the same W.
 
     The conjugates of W(τ) are the W(u·τ), for the units u mod N. Shifts start with one label where
     their W are too close to tell apart, and are parted until multiplying by a unit keeps equal
