@@ -11,6 +11,7 @@ import logging
 import os
 import pickle
 import sys
+import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -24,6 +25,7 @@ import numpy as np
 
 _log = logging.getLogger("qcss_verify.compiling")
 _CHECKSUM_BYTES = 32
+_PROGRESS_SECONDS = 2
 
 
 @cache
@@ -55,6 +57,24 @@ def _cache_folder() -> Path | None:
     except OSError:
         return None
     return folder
+
+
+class _CompilingProgress:
+    """Says every few seconds that compiling is advancing, which on a first run takes a while."""
+
+    def __init__(self) -> None:
+        self._kernels, self._said_at = 0, 0.0
+
+    def count_kernel(self) -> None:
+        self._kernels += 1
+        if self._kernels == 1:
+            self._said_at = time.monotonic()
+        elif time.monotonic() - self._said_at >= _PROGRESS_SECONDS:
+            self._said_at = time.monotonic()
+            _log.info("Compiling: %d kernels so far.", self._kernels)
+
+
+_progress = _CompilingProgress()
 
 
 class _DiskCache:
@@ -97,6 +117,7 @@ class _DiskCache:
         return None
 
     def save_overload(self, signature: Any, code: Any) -> None:
+        _progress.count_kernel()
         with suppress(Exception):
             from numba.core.serialize import dumps
 

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from .api.describing import describe
     from .api.figures import plot_description as _plot_description  # noqa: F401
     from .api.figures import plot_result as _plot_result  # noqa: F401
+    from .api.reports import report
     from .api.tables import results, table
     from .certificates.writing import write_certificate as _write_certificate  # noqa: F401
     from .correlation.measure import measure
@@ -65,6 +66,7 @@ __all__ = [
     "load",
     "measure",
     "pair_maxima",
+    "report",
     "results",
     "save",
     "sweep",
@@ -90,6 +92,7 @@ _HOMES = {
     "load": "formats.reading",
     "measure": "correlation.measure",
     "pair_maxima": "api.arrays",
+    "report": "api.reports",
     "results": "api.tables",
     "save": "formats.writing",
     "sweep": "sweeps.sweep",

@@ -1,5 +1,7 @@
 """The errors that a user can mend, and the checks that many callers share."""
 
+from collections.abc import Iterable
+from difflib import get_close_matches
 from math import log10
 from numbers import Integral
 
@@ -26,6 +28,14 @@ def excerpt(value: object) -> str:
         return f"a number of about {int(log10(abs(value))) + 1} digits"
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def near_words(word: str, known: Iterable[str]) -> list[str]:
+    """List the known words that a mistyped or shortened one may stand for, the nearest first."""
+    word, known = word.lower(), list(known)
+    near = get_close_matches(word, known, n=2, cutoff=0.75)
+    longer = [each for each in known if each.startswith(word) or word in each.split("-")]
+    return list(dict.fromkeys(near + longer if len(word) >= 3 else near))
 
 
 def whole_number(name: str, value: object, least: int | None = None) -> int:

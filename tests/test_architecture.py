@@ -17,6 +17,7 @@ PATHS = {
 }
 BASE = {
     "timings",
+    "notebook",
     "version",
     "errors",
     "limits",
@@ -41,8 +42,8 @@ MAY_IMPORT = {
 MAY_IMPORT["verification"] = BASE | FORMULAS | {"families", "correlation"}
 MAY_IMPORT["sweeps"] = MAY_IMPORT["verification"] | {"verification", "kernels", "formats"}
 MAY_IMPORT["certificates"] = MAY_IMPORT["verification"] | {"verification", "formats"}
-MAY_IMPORT["report"] = MAY_IMPORT["sweeps"] | {"sweeps"}
-MAY_IMPORT["api"] = MAY_IMPORT["report"] | {"report", "search"}
+MAY_IMPORT["reporting"] = MAY_IMPORT["sweeps"] | {"sweeps"}
+MAY_IMPORT["api"] = MAY_IMPORT["reporting"] | {"reporting", "search"}
 MAY_IMPORT["cli"] = MAY_IMPORT["api"] | {"api", "certificates"}
 # Within a part, a sub-package imports only those before it.
 SUB_PACKAGES = {
@@ -50,7 +51,7 @@ SUB_PACKAGES = {
     "families": ["parameters", "tables"],
     "formats": ["core", "text", "binary"],
     "sweeps": ["plan", "storage", "cluster"],
-    "report": ["terminal", "plots", "writers"],
+    "reporting": ["terminal", "plots", "writers"],
 }
 
 

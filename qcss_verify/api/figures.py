@@ -11,7 +11,7 @@ from ..correlation.plan.options import Options
 from ..correlation.plan.stages import Progress
 from ..errors import InputError
 from ..qcss import QCSS, require_set
-from ..report.plots.correlations import Correlations, correlation_figure, description_figure
+from ..reporting.plots.correlations import Correlations, correlation_figure, description_figure
 from ..verification.description import Description
 from ..verification.result import Result
 from ..verification.verifying import set_of

@@ -10,7 +10,8 @@ from ..errors import InputError, excerpt
 from ..families.catalogue import Rows, default_rows, families_named, sequence_rows
 from ..families.parameters.spelling import assignments
 from ..families.resolve import Case, example_case
-from ..report.wording import row_title
+from ..notebook import RESULT_KEYS, TableList
+from ..reporting.wording import row_title
 from ..verification.result import Result
 from ..verification.verifying import options_for, verify_case
 
@@ -37,7 +38,7 @@ def table(
     [(17, 'attained'), (18, 'attained')]
     """
     options = Options(method, symmetry, threads, memory, exact=exact)
-    return verify_cases(table_cases(rows, sequences), options)
+    return TableList(verify_cases(table_cases(rows, sequences), options), RESULT_KEYS)
 
 
 def table_cases(rows: Rows | None, sequences: bool) -> list[Case]:
@@ -85,6 +86,7 @@ def results(db: str | os.PathLike[str] = "results.db") -> list[dict[str, Any]]:
     if not isinstance(db, str | os.PathLike):
         raise InputError(f"db must be a string or a Path, not {excerpt(db)}")
     # Imported late, as `table` has no need of them.
-    from ..report.cases import read_cases
+    from ..reporting.cases import read_cases
 
-    return [entry.result for entry in read_cases(db) if entry.result and entry.is_current]
+    current = (entry for entry in read_cases(db) if entry.result and entry.is_current)
+    return TableList((entry.result for entry in current), RESULT_KEYS)

@@ -18,22 +18,23 @@ from ..errors import InputError, excerpt
 from ..families.sequences import interleave as interleave_sequences
 from ..formats.reading import Reading, read
 from ..qcss import QCSS
-from ..report.terminal.each_member import show_comparison, show_pair, show_sidelobes
-from ..report.terminal.result import show_interleaving, show_reading, show_result
-from ..report.wording import scope_text
+from ..reporting.terminal.each_member import show_comparison, show_pair, show_sidelobes
+from ..reporting.terminal.result import interleaving_lines, reading_lines, show_result
+from ..reporting.wording import scope_text
 from ..verification.matching import compare, require_comparable
 from ..verification.verifying import check_set
-from .common import echo, print_json, progress_bar, warn
+from .common import FILE, echo, print_json, progress_bar, tell, warn
 from .measuring import finish, measure_options, require_certifiable
 from .reading_options import reading_options
 
 # --- `qcss-verify check`: a set from a file.
 
+_LONG_WORK = 2**32  # an M²·K·N from which a measurement takes seconds
 _INPUT_MAXIMUM_KEYS = ("theta_max", "lower", "upper", "zone")
 
 
 @click.command("check")
-@click.argument("file")
+@click.argument("file", type=FILE)
 @click.option(
     "--claim",
     "claim_text",
@@ -46,7 +47,9 @@ _INPUT_MAXIMUM_KEYS = ("theta_max", "lower", "upper", "zone")
 @click.option("--members", is_flag=True, help="Give each member's sidelobes and merit factor.")
 @click.option("--pair", metavar="I,J", help="List the correlation of two members at each shift.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print the list of --pair alone, as CSV.")
-@click.option("--against", metavar="OTHER", help="Match the members with those of this file.")
+@click.option(
+    "--against", type=FILE, metavar="OTHER", help="Match the members with those of this file."
+)
 @click.option("--against-flags", metavar="FLAGS", help='How to read OTHER, as in "--length 63".')
 @measure_options
 def command(
@@ -66,6 +69,7 @@ def command(
     plot: str | None,
     certificate: str | None,
     as_json: bool,
+    verbose: bool,
 ) -> None:
     """Measure the set in FILE, or on standard input for -.
 
@@ -94,9 +98,8 @@ def command(
     phases = 1 if phases is None else phases
     claim = None if claim_text is None else parse_claim(claim_text)
 
-    # Each reading is shown before the work, so that a misread can be stopped.
     reading = read(file, **reading_flags)
-    _announce(file, reading, as_json or as_csv)
+    _announce(file, reading)
     qcss = reading.qcss
     if interleave is not None:
         qcss = interleave_sequences(qcss, interleave, phases)
@@ -110,7 +113,7 @@ def command(
     require_certifiable(certificate, qcss.shape, qcss.alphabet)
     if against is not None:
         other = read_other(against, against_flags, reading_flags, qcss)
-        _announce(against, other, as_json)
+        _announce(against, other)
 
     with progress_bar() as progress:
         result = check_parsed(qcss, options, claim, progress)
@@ -138,15 +141,17 @@ def command(
             record["against"] = _as_read(against, other) | asdict(comparison)
         print_json(record)
     else:
+        origin = [*reading_lines(file, reading)]
         if interleave is not None:
-            show_interleaving(sequences, phases, result)
-        show_result(result)
+            origin += interleaving_lines(sequences, phases, result)
+        show_result(result, origin, verbose)
         if members:
             show_sidelobes(figures, options.kind, zone, options.doppler)
         if pair is not None:
             show_pair(i, j, scope_text(options.kind, zone, options.doppler), listed)
         if against is not None:
-            show_comparison(comparison, against, None in (qcss.alphabet, other.qcss.alphabet))
+            are_values = None in (qcss.alphabet, other.qcss.alphabet)
+            show_comparison(comparison, against, reading_lines(against, other), are_values)
     finish(result, options, plot, certificate, Path(file).name, lambda: qcss)
 
 
@@ -164,9 +169,12 @@ def _pair_values(qcss: QCSS, i: int, j: int, options: Options) -> list[dict[str,
     return listed
 
 
-def _announce(file: str, reading: Reading, for_a_program: bool) -> None:
-    if not for_a_program:
-        show_reading(file, reading)
+def _announce(file: str, reading: Reading) -> None:
+    """Print the warnings. Before long work, say how the file was read, to let it be stopped."""
+    M, K, N = reading.qcss.shape
+    if M * M * K * N >= _LONG_WORK:
+        for label, text in reading_lines(file, reading):
+            tell(f"{label}: {text}")
     for warning in reading.warnings:
         warn(f"{file}: {warning}")
 

@@ -8,10 +8,11 @@ from functools import wraps
 from typing import Any
 
 import click
+from click.shell_completion import CompletionItem
 
 from ..correlation.plan.options import METHODS, Options
 from ..correlation.plan.stages import Progress
-from ..report.printable import printable
+from ..reporting.printable import printable
 from . import interrupts
 
 VIOLATED = 1
@@ -19,6 +20,30 @@ BAD_INPUT = 2
 FAILED = 3
 
 Command = Callable[..., Any]
+
+
+class _Completed(click.types.StringParamType):
+    """Text that a shell completes as the name of a file or, where `is_row`, as a row."""
+
+    def __init__(self, is_row: bool) -> None:
+        self._is_row = is_row
+
+    def shell_complete(
+        self, ctx: click.Context, param: click.Parameter, incomplete: str
+    ) -> list[CompletionItem]:
+        rows = []
+        if self._is_row:
+            from ..families.catalogue import FAMILIES
+
+            rows = [
+                CompletionItem(str(row), help=family.name)
+                for row, family in FAMILIES.items()
+                if str(row).lower().startswith(incomplete.lower())
+            ]
+        return rows or [CompletionItem(incomplete, type="file")]  # which may hold a user's family
+
+
+FILE, ROW = _Completed(is_row=False), _Completed(is_row=True)
 
 
 def engine_options(command: Command) -> Command:
@@ -83,6 +108,14 @@ def echo(text: str, end: str = "\n") -> None:
     click.echo(text + end, file=sys.stdout, nl=False)
 
 
+def print_document(text: str) -> None:
+    """Redirected, the text is a file, and so UTF-8 whatever the locale."""
+    if sys.stdout.isatty():
+        echo(text, end="")
+    else:
+        click.echo(text.encode(), nl=False)
+
+
 def tell(message: str) -> None:
     """Print to standard error. Unlike click.echo, this respects an ASCII stream."""
     print(printable(message), file=sys.stderr, flush=True)
@@ -103,7 +136,7 @@ def progress_bar() -> Iterator[Progress]:
         if not sys.stderr.isatty():
             yield lambda label, done, total: None
             return
-        from ..report.terminal.progress import ProgressBar
+        from ..reporting.terminal.progress import ProgressBar
 
         bar = ProgressBar()
         try:

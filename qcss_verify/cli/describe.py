@@ -9,13 +9,13 @@ from ..correlation.plan.options import KINDS, Options
 from ..errors import InputError
 from ..families.parameters.spelling import parse_assignments
 from ..families.resolve import resolve
-from ..report.terminal.result import show_description
-from .common import engine_options, print_json, progress_bar, warn
+from ..reporting.terminal.result import show_description
+from .common import FILE, ROW, engine_options, print_json, progress_bar, warn
 from .reading_options import reading_options
 
 
 @click.command("describe")
-@click.argument("source", metavar="FILE | ROW")
+@click.argument("source", type=ROW, metavar="FILE | ROW")
 @click.argument("assignments", nargs=-1, metavar="[NAME=VALUE]...")
 @click.option(
     "--kind",
@@ -24,7 +24,9 @@ from .reading_options import reading_options
     metavar="LIST",
     help="The correlations to measure, by default periodic,aperiodic,odd.",
 )
-@click.option("--plot", metavar="FILE", help="Draw the worst pair of each kind as png, pdf or svg.")
+@click.option(
+    "--plot", type=FILE, metavar="FILE", help="Draw the worst pair of each kind as png, pdf or svg."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print the description as JSON.")
 @reading_options
 @engine_options
@@ -46,7 +48,7 @@ def command(
       qcss-verify describe codes.txt --kind aperiodic
     """
     if plot is not None:
-        from ..report.plots.files import require_writable, save_figure
+        from ..reporting.plots.files import require_writable, save_figure
 
         require_writable(plot)
     case = None

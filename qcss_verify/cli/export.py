@@ -3,19 +3,22 @@
 import click
 
 from ..errors import InputError
+from ..families.errata import erratum_text
 from ..families.parameters.spelling import parse_assignments
 from ..families.resolve import resolve
 from ..formats.atomic import require_writable
 from ..formats.writing import FORMATS, export, require_exportable
-from ..report.printable import printable
-from ..report.terminal.console import erratum, shape
-from .common import progress_bar, warn
+from ..reporting.printable import printable
+from ..reporting.terminal.console import shape
+from .common import FILE, ROW, progress_bar, warn
 
 
 @click.command("export")
-@click.argument("row")
+@click.argument("row", type=ROW)
 @click.argument("assignments", nargs=-1, metavar="NAME=VALUE...")
-@click.option("-o", "--output", required=True, metavar="FILE", help="The file to write or replace.")
+@click.option(
+    "-o", "--output", required=True, type=FILE, metavar="FILE", help="The file to write or replace."
+)
 @click.option(
     "--format",
     type=click.Choice(FORMATS, case_sensitive=False),
@@ -47,4 +50,4 @@ def command(
         how = "no correlation has changed" if after < before else "no known row phases lower it"
         print(f"PMEPR {before:.4g} before, {after:.4g} after: {how}.")
     for entry in case.errata:
-        warn(erratum(vars(entry)))
+        warn(erratum_text(vars(entry)))

@@ -5,19 +5,20 @@ from collections.abc import Iterator, Sequence
 from math import inf
 
 import click
-from rich.table import Table
+from rich.text import Text
 
 from ..bounds import reference_bound
 from ..correlation.plan.options import Options
 from ..families.case import Case
-from ..report.printable import printable
-from ..report.terminal.console import VERDICT_STYLES, Terminal, erratum, shape
-from ..report.wording import decimals_apart
+from ..families.errata import erratum_text
+from ..reporting.printable import printable
+from ..reporting.terminal.console import Terminal, shape
+from ..reporting.wording import decimals_apart
 from ..search.best_fits import best_cases, better_elsewhere, nearest_cases
 from ..search.find import DEFAULT_LIMIT, Candidate, candidate_of
 from ..search.requirements import DEFAULT_FLOCK, DEFAULT_MAX_LENGTH, Requirements
 from ..verification.result import Result
-from .common import echo, engine_options, exit_code, print_json, progress_bar, tell
+from .common import ROW, echo, engine_options, exit_code, print_json, progress_bar, tell
 
 # The phases of a larger alphabet lie under 0.35° apart.
 _MOST_PHASES = 1024
@@ -35,7 +36,9 @@ _MOST_PHASES = 1024
     type=click.Choice(("periodic", "aperiodic")),
     help="Search every QCSS family with a claim of this kind.",
 )
-@click.option("--rows", metavar="LIST", help="The families to search, as in 10..16,affine.")
+@click.option(
+    "--rows", type=ROW, metavar="LIST", help="The families to search, as in 10..16,affine."
+)
 @click.option(
     "--limit",
     type=click.IntRange(min=1),
@@ -136,7 +139,7 @@ def _show(
     terminal = Terminal()
     terminal.print(terminal.text(f"The best sets with {wanted}", "bold"))
     terminal.print()
-    terminal.print(_table(terminal, found, results))
+    _show_table(terminal, found, results)
     terminal.print()
     legend = "A: alphabet. score: claimed/(K·N). ratio: claimed/ϑ_opt"
     if any(each.kind == "aperiodic" for each in found):
@@ -146,7 +149,9 @@ def _show(
     for number, each in enumerate(found, 1):
         echo(f"{number:>{len(str(len(found)))}} {printable(each.command)}")
     notes = [
-        note for case in cases for note in (*map(erratum, map(vars, case.errata)), *case.remarks)
+        note
+        for case in cases
+        for note in (*map(erratum_text, map(vars, case.errata)), *case.remarks)
     ]
     notes += [
         f"The claim of {case.label} is about {case.claim.scope_text}."
@@ -159,28 +164,27 @@ def _show(
         terminal.labelled([("Note", note) for note in dict.fromkeys(notes)], indent=6)
 
 
-def _table(terminal: Terminal, candidates: Sequence[Candidate], results: Sequence[Result]) -> Table:
-    table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 0))
+def _show_table(
+    terminal: Terminal, candidates: Sequence[Candidate], results: Sequence[Result]
+) -> None:
     mixed = len({found.kind for found in candidates}) > 1
     headings = ["#", "row", "M×K×N", "A", "claimed", "score", "ratio", *["kind"] * mixed]
-    for heading in headings + (["measured", "verdict"] if results else []):
-        table.add_column(terminal.text(heading), justify="right", overflow="fold")
+    headings += ["measured", "verdict"] if results else []
+    lines = []
     for index, found in enumerate(candidates):
         ratio = _ratio(found)
         decimals = decimals_apart(vars(results[index]), 2) if results else 2
-        cells = [
+        cells: list[str | Text] = [
             *(str(index + 1), str(found.row), f"{found.M}×{found.K}×{found.N}"),
             *(str(found.alphabet), f"{found.claimed:.{decimals}f}", f"{found.score:.5f}"),
             "-" if ratio is None else f"{ratio:.3f}",
             *[found.kind] * mixed,
         ]
-        texts = [terminal.text(cell) for cell in cells]
         if results:
-            verdict = results[index].verdict or "-"
-            texts.append(terminal.text(f"{results[index].theta_max:.{decimals}f}"))
-            texts.append(terminal.text(verdict, VERDICT_STYLES.get(verdict, "")))
-        table.add_row(*texts)
-    return table
+            cells.append(f"{results[index].theta_max:.{decimals}f}")
+            cells.append(terminal.verdict(results[index].verdict or "-"))
+        lines.append(cells)
+    terminal.table(headings, lines, wrapping=headings)
 
 
 def _advice(requirements: Requirements) -> list[str]:

@@ -11,18 +11,17 @@ from ..errors import InputError
 from ..families.catalogue import Family, default_rows, families_named
 from ..families.limit import Limit, limit_of
 from ..families.parameters.spelling import parse_assignments
-from ..report.sentences import PROVEN
-from ..report.tables import limits_table
-from ..report.terminal.console import Terminal
-from ..report.writers.latex import as_latex
-from ..report.writers.markdown import as_markdown
-from ..report.writers.plain_text import table_text
-from .common import FAILED, print_json
-from .report import print_document
+from ..reporting.sentences import PROVEN
+from ..reporting.tables import limits_table
+from ..reporting.terminal.console import Terminal
+from ..reporting.writers.latex import as_latex
+from ..reporting.writers.markdown import as_markdown
+from ..reporting.writers.plain_text import table_text
+from .common import FAILED, ROW, print_document, print_json
 
 
 @click.command("limit")
-@click.argument("words", nargs=-1, metavar="[ROW]... [NAME=FORMULA]...")
+@click.argument("words", type=ROW, nargs=-1, metavar="[ROW]... [NAME=FORMULA]...")
 @click.option("--kind", type=click.Choice(KINDS), help="The correlation; by default the row's own.")
 @click.option(
     "--format",

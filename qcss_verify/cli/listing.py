@@ -5,22 +5,23 @@ from contextlib import suppress
 from itertools import islice
 
 import click
-from rich.table import Table
 
 from ..errors import InputError
 from ..families.catalogue import FAMILIES, Family, families_named
+from ..families.errata import erratum_text
 from ..families.family import PAPER, READ_AS_BOUND, SECTIONS, TABLE_2
 from ..families.limit import limit_along
 from ..families.parameters.spelling import assignments
 from ..families.paths import listed_paths
 from ..families.resolve import example_case, first_cases
-from ..report.terminal.console import Terminal, erratum, shape
+from ..reporting.terminal.console import Terminal, shape
+from .common import ROW
 
 _EXAMPLES = 4
 
 
 @click.command("list")
-@click.argument("row", required=False)
+@click.argument("row", type=ROW, required=False)
 def command(row: str | None) -> None:
     """Summarise every family, or describe one, such as 16, S3, gold or mine.py:squares."""
     terminal = Terminal()
@@ -37,20 +38,17 @@ def command(row: str | None) -> None:
 
 def _summarise(terminal: Terminal) -> None:
     for section in SECTIONS:
-        table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 0))
         families = [family for family in FAMILIES.values() if family.section == section]
-        # A row that goes by name needs no second one, and its kinds take that room.
-        in_paper = families[0].in_paper
-        for heading in ("row", "family" if in_paper else "kind", "(M, K, N)", "claim"):
-            table.add_column(heading, no_wrap=heading != "family", overflow="fold")
+        # A row that goes by name needs no second name, so its kinds take that column.
+        in_paper, lines = families[0].in_paper, []
         for family in families:
-            mark = "*" if family.misprints else ""
+            row = f"{family.row}{'*' if family.misprints else ''}"
             kind = family.kinds[0] + "+" * (len(family.kinds) > 1)
-            zone = f", Z = {family.zone.text}" if family.zone else ""
-            cells = (family.name if in_paper else kind, family.shape_text, _claim(family) + zone)
-            table.add_row(*map(terminal.text, (f"{family.row}{mark}", *cells)))
+            claim = _claim(family) + (f", Z = {family.zone.text}" if family.zone else "")
+            lines.append((row, family.name if in_paper else kind, family.shape_text, claim))
+        headings = ("row", "family" if in_paper else "kind", "(M, K, N)", "claim")
         terminal.print(terminal.text(section, "bold"))
-        terminal.print(table)
+        terminal.table(headings, lines, left=headings, wrapping=["family"])
         terminal.print()
     legend = (
         f"The tables are those of {PAPER}. Their claims are periodic, and row 17's is aperiodic "
@@ -94,7 +92,7 @@ def _description(family: Family) -> Iterator[tuple[str, str]]:
     ]
     yield from _group("first sets", examples)
     yield from _group("limits", list(_limits(family, theta)))
-    yield from _group("errata", [erratum(vars(each.erratum)) for each in family.misprints])
+    yield from _group("errata", [erratum_text(vars(each.erratum)) for each in family.misprints])
     yield from _group("remarks", [*family.remarks, *[READ_AS_BOUND] * (family.section == TABLE_2)])
 
 

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 import click
 
-from ..errors import InputError
+from ..errors import InputError, near_words
 from ..version import __version__
 from . import interrupts, streams
 from .common import BAD_INPUT, FAILED, tell
@@ -39,6 +39,12 @@ class _Commands(click.Group):
         if cmd_name not in _COMMANDS:
             return None
         return import_module(f".{_COMMANDS[cmd_name][0]}", __package__).command
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name = args[0]
+        if name not in _COMMANDS and not name.startswith("-") and not ctx.resilient_parsing:
+            ctx.fail(_no_such("command", name, near_words(name, _COMMANDS)))
+        return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
@@ -70,12 +76,23 @@ class _Commands(click.Group):
         sys.exit(code or 0)
 
 
+def _no_such(what: str, name: str, near: list[str]) -> str:
+    suggestion = f" Did you mean {' or '.join(map(repr, near))}?" if near else ""
+    return f"No such {what} {name!r}.{suggestion}"
+
+
 def _explain(error: BaseException) -> int:
     if isinstance(error, click.Abort):  # click wraps KeyboardInterrupt and EOFError in this
         error = error.__cause__ or error
     if interrupts.requested() or isinstance(error, KeyboardInterrupt):
         tell("Interrupted.")
         return interrupts.INTERRUPTED
+    if isinstance(error, click.NoSuchOption) and error.ctx:
+        # Click counts the two dashes as a likeness, and so offers --raw for --format.
+        parameters = error.ctx.command.get_params(error.ctx)
+        flags = [flag[2:] for each in parameters for flag in each.opts if flag.startswith("--")]
+        near = [f"--{flag}" for flag in near_words(error.option_name.lstrip("-"), flags)]
+        error = click.UsageError(_no_such("option", error.option_name, near), error.ctx)
     if isinstance(error, click.ClickException):
         text = io.StringIO()
         error.show(text)

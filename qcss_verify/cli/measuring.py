@@ -12,7 +12,7 @@ from ..correlation.plan.options import KINDS, Options
 from ..qcss import QCSS
 from ..verification.result import Result
 from . import interrupts
-from .common import FAILED, Command, engine_options, exit_code, progress_bar, tell
+from .common import FAILED, FILE, Command, engine_options, exit_code, progress_bar, tell
 
 
 def measure_options(command: Command) -> Command:
@@ -32,9 +32,14 @@ def measure_options(command: Command) -> Command:
         "--doppler", type=int, metavar="D", help="Also the Doppler shifts smaller than D."
     )
     @click.option("--distribution", is_flag=True, help="Count how often each magnitude occurs.")
-    @click.option("--plot", metavar="FILE", help="Draw the correlations as png, pdf or svg.")
-    @click.option("--certificate", metavar="FILE.zip", help="Write a proof for a referee to check.")
+    @click.option(
+        "--plot", type=FILE, metavar="FILE", help="Draw the correlations as png, pdf or svg."
+    )
+    @click.option(
+        "--certificate", type=FILE, metavar="FILE.zip", help="Write a proof for a referee to check."
+    )
     @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+    @click.option("-v", "--verbose", is_flag=True, help="Also print the method, proof and source.")
     @engine_options
     @wraps(command)
     def with_options(
@@ -42,7 +47,7 @@ def measure_options(command: Command) -> Command:
     ) -> None:
         options = replace(options, distribution=distribution, doppler=doppler)
         if others["plot"] is not None:
-            from ..report.plots.files import require_writable
+            from ..reporting.plots.files import require_writable
 
             require_writable(others["plot"])
         command(options=options, **others)
@@ -87,8 +92,8 @@ def finish(
 
 def _draw(qcss: QCSS, result: Result, options: Options, path: str, title: str) -> None:
     from ..api.figures import correlations_of
-    from ..report.plots.correlations import correlation_figure
-    from ..report.plots.files import save_figure
+    from ..reporting.plots.correlations import correlation_figure
+    from ..reporting.plots.files import save_figure
 
     with progress_bar() as progress:
         correlations = correlations_of(qcss, result, options, progress)

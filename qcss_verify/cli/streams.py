@@ -7,7 +7,7 @@ import os
 import sys
 from typing import Any, TextIO
 
-from ..report.printable import spelled_out
+from ..reporting.printable import spelled_out
 
 
 class OutputError(Exception):

@@ -19,31 +19,37 @@ from rich.table import Column
 
 from ..correlation.plan.options import KINDS, Options
 from ..families.parameters.spelling import assignments
-from ..report.printable import printable
-from ..report.terminal.console import number
-from ..report.wording import decimals_apart, falls_short, slack, to_within
+from ..reporting.printable import printable
+from ..reporting.terminal.console import number
+from ..reporting.wording import decimals_apart, falls_short, slack, to_within
 from ..sweeps.plan.durations import duration_text
 from ..sweeps.plan.plans import SweepPlan, plan_of, split_words
 from ..sweeps.storage.store import Record
 from ..sweeps.summary import Observer, Status, Summary, verdict_of
 from ..sweeps.sweep import list_plan, run_plan
 from ..sweeps.waiting import SweepFailure
-from .common import FAILED, echo, engine_options, exit_code, tell
+from .common import FAILED, FILE, ROW, echo, engine_options, exit_code, tell
 
 # --- `qcss-verify sweep`: many cases into a store that can be resumed.
 
 
 @click.command("sweep")
-@click.argument("words", nargs=-1, metavar="ROW... [NAME=VALUES]...")
+@click.argument("words", type=ROW, nargs=-1, metavar="ROW... [NAME=VALUES]...")
 @click.option(
-    "--db", default="results.db", metavar="FILE", help="The store; results.db by default."
+    "--db",
+    default="results.db",
+    type=FILE,
+    metavar="FILE",
+    help="The store; results.db by default.",
 )
 @click.option("--budget", metavar="TIME", help="Stop after this long: 90s, 10m, 8h.")
 @click.option("--until", metavar="RATIO", help="Stop each climbing row at this ratio: 1.01.")
 @click.option(
     "--kind", type=click.Choice(KINDS), help="The correlation; by default each row's own."
 )
-@click.option("--plan", metavar="FILE", help="Take rows and parameters from a TOML file.")
+@click.option(
+    "--plan", type=FILE, metavar="FILE", help="Take rows and parameters from a TOML file."
+)
 @click.option("--dry-run", is_flag=True, help="List the cases with estimated time and memory.")
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler, or its scheduler file.")
 @engine_options

@@ -6,14 +6,14 @@ from ..api.tables import case_title
 from ..correlation.plan.options import Options
 from ..families.parameters.spelling import parse_assignments
 from ..families.resolve import resolve
-from ..report.terminal.result import show_case, show_result
+from ..reporting.terminal.result import case_lines, show_result
 from ..verification.verifying import options_for, verify_case
-from .common import print_json, progress_bar
+from .common import ROW, print_json, progress_bar
 from .measuring import finish, measure_options, require_certifiable
 
 
 @click.command("verify")
-@click.argument("row")
+@click.argument("row", type=ROW)
 @click.argument("assignments", nargs=-1, metavar="NAME=VALUE...")
 @measure_options
 def command(
@@ -25,6 +25,7 @@ def command(
     plot: str | None,
     certificate: str | None,
     as_json: bool,
+    verbose: bool,
 ) -> None:
     """Build one set, measure its correlation and judge its claim.
 
@@ -48,6 +49,5 @@ def command(
     if as_json:
         print_json(result.to_json())
     else:
-        show_case(case, result)
-        show_result(result)
+        show_result(result, case_lines(case, result, verbose), verbose)
     finish(result, options, plot, certificate, case_title(case.row, case.params), case.build)

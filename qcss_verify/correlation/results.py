@@ -5,7 +5,8 @@ Users' pickles name this module, so it keeps its name.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from html import escape
+
+from ..notebook import html_table
 
 
 @dataclass(frozen=True)
@@ -118,10 +119,5 @@ class Measurement:
         return f"{type(self).__name__}({', '.join(parts)})"
 
     def _repr_html_(self) -> str:
-        cell = 'style="text-align: left"'
-        rows = [
-            f"<tr><th {cell}>{name}</th><td {cell}>{escape(str(value))}</td></tr>"
-            for name, value in (*self._headline().items(), *self._details())
-            if value is not None
-        ]
-        return f"<table>{''.join(rows)}</table>"
+        remarks = (*self._headline().items(), *self._details())
+        return html_table(remarks=[(name, value) for name, value in remarks if value is not None])

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from numbers import Integral
 from typing import Any
 
-from ..errors import InputError, excerpt
+from ..errors import InputError, excerpt, near_words
 from .declaring import declared_by
 from .family import SECTIONS, TABLE_1, TABLE_2, Family
 from .own import ADDRESS, families_at, own_family
@@ -67,6 +67,9 @@ def family_of(row: object) -> Family:
         for key, family in FAMILIES.items():
             if str(key).lower() == text:
                 return family
+    if isinstance(row, str) and (near := _named_like(row)):
+        listed = " or ".join(f"{each.row} ({each.name})" for each in near)
+        raise InputError(f"there is no family {excerpt(row)}. Did you mean {listed}?")
     numbered, sequences = default_rows(), sequence_rows()
     named = ", ".join(str(key) for key, family in FAMILIES.items() if not family.in_paper)
     raise InputError(
@@ -74,6 +77,19 @@ def family_of(row: object) -> Family:
         f"for a sequence set, not {excerpt(row)}. The other families go by name: {named}. "
         "Your own goes by its file and function, as in mine.py:squares."
     )
+
+
+def _named_like(text: str) -> list[Family]:
+    """List the families that a mistyped row may stand for, by their rows or their names."""
+    if not text[:2].isalpha():  # a number such as 19 or S12 is out of range, and not mistyped
+        return []
+    found = []
+    for row, family in FAMILIES.items():
+        name = family.name.lower().replace(" ", "-")
+        if near_words(text, [str(row).lower(), name, *name.split("-")]):
+            found.append(family)
+    # A row that is spelt nearly so comes before those that only have the word in their names.
+    return sorted(found, key=lambda family: not near_words(text, [str(family.row)]))[:5]
 
 
 def families_named(rows: object) -> list[Family]:

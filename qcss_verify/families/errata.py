@@ -21,6 +21,12 @@ class Misprint:
     cases: str | bool = True  # a condition, or all or none
 
 
+def erratum_text(erratum: Mapping[str, str], with_reason: bool = True) -> str:
+    """Word an erratum, given as a result holds it, for every output that people read."""
+    text = "{where} prints {printed}; built: {built}.".format_map(erratum)
+    return f"{text} {erratum['reason'].rstrip('.')}." if with_reason else text
+
+
 ROW_1_SHAPE = Misprint(
     Erratum(
         "Table 1 row 1",

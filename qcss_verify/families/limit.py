@@ -11,6 +11,7 @@ from typing import Any, overload
 
 from ..bounds import WELCH
 from ..errors import InputError, TooLargeError, excerpt, whole_number
+from ..notebook import TableList
 from .catalogue import FAMILIES, Row, default_rows, family_of
 from .family import Family
 from .parameters.sizes import MAX_SIZE, SIZE, ascending, descending
@@ -99,7 +100,8 @@ def limit(
         return limit_of(family_of(row), params, kind)
     if params:
         raise InputError("parameters need a row, as in limit 15 K=2")
-    return [limit_of(FAMILIES[each], {}, kind) for each in default_rows()]
+    limits = (limit_of(FAMILIES[each], {}, kind) for each in default_rows())
+    return TableList(limits, ("row", "path", "limit_text", "expansion", "condition"))
 
 
 def limit_of(family: Family, params: Mapping[str, object], kind: str | None = None) -> Limit:

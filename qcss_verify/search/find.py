@@ -10,6 +10,7 @@ from ..errors import whole_number
 from ..families.case import Case
 from ..families.catalogue import Rows
 from ..families.parameters.spelling import assignments
+from ..notebook import TableList
 from .best_fits import best_cases, score
 from .requirements import DEFAULT_FLOCK, DEFAULT_MAX_LENGTH, Requirements
 
@@ -86,7 +87,8 @@ def find(
     """
     requirements = Requirements.from_arguments(users, flock, max_length, max_alphabet, kind, rows)
     cases = best_cases(requirements, whole_number("limit", limit, least=1))
-    return [candidate_of(case, kind) for case in cases]
+    keys = ("row", "params", "M", "K", "N", "alphabet", "claimed", "score", "claimed_ratio")
+    return TableList((candidate_of(case, kind) for case in cases), keys)
 
 
 def candidate_of(case: Case, kind: str | None) -> Candidate:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..notebook import RESULT_KEYS, TableList, short_table
 from .storage.store import Record, is_current, read_context, read_records
 
 NO_VERDICT = "unjudged"  # measured for a kind that the claim does not speak of
@@ -57,7 +58,16 @@ class Summary:
         [({'N': 5}, 5.0)]
         """
         records, context = read_records(self.db), read_context(self.db)
-        return [each.result for each in records if each.result and is_current(each.row, context)]
+        current = (each for each in records if is_current(each.row, context))
+        return TableList((each.result for each in current if each.result), RESULT_KEYS)
+
+    def _repr_html_(self) -> str:
+        verdicts = ", ".join(f"{count:,} {name}" for name, count in sorted(self.verdicts.items()))
+        names = ("db", "measured", "stored", "failed", "skipped", "complete", "reached")
+        counts = [(name, getattr(self, name)) for name in names]
+        remarks = [each for each in (("verdicts", verdicts), *counts) if each[1] not in ("", [])]
+        keys = ("row", "params", "kind", "M", "K", "N", "seconds")
+        return short_table(self.planned, keys, remarks)
 
 
 @dataclass(frozen=True)

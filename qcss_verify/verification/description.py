@@ -1,10 +1,11 @@
 """What `describe` returns."""
 
 from dataclasses import asdict, dataclass, field, fields, replace
-from html import escape
 from typing import TYPE_CHECKING, Any
 
 from ..correlation.plan.options import KINDS
+from ..families.errata import erratum_text
+from ..notebook import html_table
 from .result import Result
 
 if TYPE_CHECKING:
@@ -120,18 +121,10 @@ class Description:
         ]
 
     def _repr_html_(self) -> str:
-        heads, *rows = ([escape(cell) for cell in row] for row in self._table())
-        lines = ["<tr>" + "".join(f"<th>{cell}</th>" for cell in heads) + "</tr>"]
-        lines += [
-            f"<tr><th>{name}</th><td>{'</td><td>'.join(cells)}</td></tr>" for name, *cells in rows
-        ]
-        remarks = [
-            *self._peak_powers(),
-            *(("note", each) for each in (*self.assumptions, *self.notes)),
-        ]
-        wide = f'<td colspan="{max(len(heads) - 1, 1)}" style="text-align: left">'
-        lines += [f"<tr><th>{name}</th>{wide}{escape(text)}</td></tr>" for name, text in remarks]
-        return f"<table>{''.join(lines)}</table>"
+        headings, *lines = self._table()
+        notes = [("note", each) for each in (*self.assumptions, *self.notes)]
+        errata = [("erratum", erratum_text(each)) for each in self.errata]
+        return html_table(headings, lines, [*self._peak_powers(), *notes, *errata])
 
 
 def _short(value: float | str) -> str:

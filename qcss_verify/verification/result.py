@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..claim import Claim
 from ..correlation.results import Measurement
+from ..families.errata import erratum_text
 from ..members import Indices
 from ..qcss import QCSS
 
@@ -155,13 +156,12 @@ class Result(Measurement):
         names = ["claimed", "alphabet", "witness", "proof", "theta_opt", "ratio", "origin"]
         if self.best_bound != self.theta_opt:
             names[-1:-1] = ["best_bound", "best_bound_name", "best_ratio"]
-        errata = ("{where} prints {printed}; built: {built}".format_map(e) for e in self.errata)
         return [
             *super()._details(),
             *((name, getattr(self, name)) for name in names),
             *(("assumed", each) for each in self.assumptions),
             *(("note", note) for note in self.notes),
-            *(("erratum", erratum) for erratum in errata),
+            *(("erratum", erratum_text(each)) for each in self.errata),
         ]
 
 

@@ -18,8 +18,8 @@ from hypothesis import strategies as st
 
 from qcss_verify.cli.main import cli
 from qcss_verify.correlation.plan.options import Options
-from qcss_verify.report.plots import files
-from qcss_verify.report.terminal.console import interval
+from qcss_verify.reporting.plots import files
+from qcss_verify.reporting.terminal.console import interval
 from qcss_verify.verification.verifying import verify, verify_case
 
 EXAMPLE = Path(__file__).parents[1] / "data/paper_example_row17.json"

@@ -178,7 +178,7 @@ def test_a_command_with_its_own_handler_cleans_up_in_peace():
 
 
 LOUD = """
-    from qcss_verify.report.terminal.console import Terminal
+    from qcss_verify.reporting.terminal.console import Terminal
     Terminal().labelled([("ϑ_max", "≤ √61")] * 200)
     print("τ × 2")
     common.warn("μ")"""
@@ -227,7 +227,7 @@ def test_a_narrow_encoding_gets_symbols_spelled_out(encoding):
 @pytest.mark.parametrize(("quiet", "shown"), [(0, True), (10**6, False)])
 def test_the_progress_bar_shows_on_a_terminal_once_the_work_is_long(quiet, shown):
     body = f"""
-    from qcss_verify.report.terminal import progress
+    from qcss_verify.reporting.terminal import progress
     progress._QUIET_SECONDS = {quiet}
     with common.progress_bar() as progress:
         for done in range(3):

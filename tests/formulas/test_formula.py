@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from qcss_verify.errors import InputError
 from qcss_verify.formulas.formula import Formula, NoValueError
-from qcss_verify.report.mathematics import pieces
+from qcss_verify.reporting.mathematics import pieces
 
 SCOPE = dict.fromkeys(("p", "n", "K", "e", "depth"))
 AT = {"p": 7, "n": 4, "K": 3, "e": 1, "depth": 2}

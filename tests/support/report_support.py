@@ -12,8 +12,8 @@ from qcss_verify.bounds import best_bound, welch_bound
 from qcss_verify.cli.main import cli
 from qcss_verify.correlation.results import Witness
 from qcss_verify.families.resolve import resolve
-from qcss_verify.report.cases import cases_of
-from qcss_verify.report.summary import StoreSummary
+from qcss_verify.reporting.cases import cases_of
+from qcss_verify.reporting.summary import StoreSummary
 from qcss_verify.sweeps.storage.store import Record, Store
 from qcss_verify.verification.result import Result
 

@@ -1,1 +1,1 @@
-"""The methods that compute |R_ij(τ)|² for two blocks of members, with their error bounds and costs."""
+"""The methods that compute |R_ij(τ)|² for two blocks of members, with error bounds and costs."""

@@ -1,4 +1,4 @@
-"""Bounds E with |computed |R| − true |R|| ≤ E, for each kernel. docs/error-bounds.md derives them."""
+"""Bounds E with |computed |R| − true |R|| ≤ E, for each kernel. See docs/error-bounds.md."""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""Falls back on the direct kernel, which gives the same R_ij(τ), where the emitted ones cannot run."""
+"""Falls back on the direct kernel, with the same R_ij(τ), if the emitted ones cannot run."""
 
 import logging
 from collections.abc import Callable

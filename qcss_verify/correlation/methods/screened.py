@@ -1,4 +1,4 @@
-"""The spectral method behind a float32 screen, which passes a pair if |R| ≥ max|R| − 2·gap − margin.
+"""The spectral method behind a float32 screen, which passes each |R| ≥ max|R| − 2·gap − margin.
 
 Here `gap` bounds the difference between the two precisions. Only the pairs that pass are evaluated
 in float64.

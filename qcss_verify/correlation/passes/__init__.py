@@ -1,1 +1,1 @@
-"""Passes over every power |R_ij(τ)|² of a set: for its maxima, its near-ties and its distribution."""
+"""Passes over every power |R_ij(τ)|² of a set: for its maxima, near-ties and distribution."""

@@ -140,7 +140,7 @@ class Maxima(TileStage):
 
 
 def _moving(plan: TilePlan) -> Shifts:
-    """Return the shifts at which a coset's first member, against itself, stands for a cross pair."""
+    """Return the shifts at which a coset leader's autocorrelation stands for a cross pair."""
     return plan.shifts[plan.shifts.tau % plan.pairing.shift_period != 0]
 
 

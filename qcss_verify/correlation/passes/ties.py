@@ -162,7 +162,7 @@ class TieReview(ABC):
         """Pick the tasks' leading correlations that still have to be compared exactly."""
 
     def _batches(self, index: int, workspace: Workspace) -> Iterator[TiePositions]:
-        """Yield this task's near-ties in batches that are quick, and whose members fit in memory."""
+        """Yield this task's near-ties in quick batches whose members fit in memory."""
         task, part = divmod(index, self.parts)
         plan = self.ties.plan
         most_pairs = max(1, workspace.memory // 64 // plan.terms)
@@ -245,7 +245,7 @@ class ExactTies(TieReview):
     def _are_equal(
         self, batch: TiePositions, first: ExactWitness, workspace: Workspace
     ) -> np.ndarray:
-        """Mark the near-ties that equal the witness both in the sequences' |R| and in the weight."""
+        """Mark the near-ties that equal the witness in both factors, |R| and the weight."""
         plan, R, shifts = self.ties.plan, first.unweighted.terms, batch.shifts
         norm = workspace.table(
             ("norm", plan.first_rows, plan.kind, self.witness),

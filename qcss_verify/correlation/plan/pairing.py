@@ -38,7 +38,7 @@ class Pairing:
         return int((len(self.order) - 1 - self.rows).sum())
 
     def multiplicity(self, row: Indices, column: Indices) -> Indices:
-        """Return how many ordered pairs of the set each pair of positions row ≤ column stands for."""
+        """Return how many ordered pairs of the set the positions row ≤ column stand for."""
         end = self._class_ends[np.searchsorted(self.rows, row)]
         return (end - row) * np.where(column < end, 1, 2)
 

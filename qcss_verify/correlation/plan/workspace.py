@@ -99,7 +99,7 @@ class Workspace:
         )
 
     def source(self, first_rows: bool) -> MemberCache:
-        """Return the cache of whole members, or of the sequences that stand for separable flocks."""
+        """Return the cache of whole members, or of one sequence for each separable flock."""
         if first_rows not in self._sources:
             members = self.members
             if first_rows and isinstance(members, ProductMembers):

@@ -130,7 +130,7 @@ class CosetSearch:
         return Cosets(cosets.table, cosets.generators, shifted) if shifted else None
 
     def larger_than(self, known: Cosets | None) -> Cosets | None:
-        """Guess a group that shifts need not keep, unless the known one has all likely generators."""
+        """Guess a group that shifts need not keep, if it may be larger than the known one."""
         _, candidates = self._likely_differences
         if not len(candidates) or (known and np.isin(candidates, known.table[0]).all()):
             return None
@@ -154,7 +154,7 @@ class CosetSearch:
 
     @cached_property
     def _likely_differences(self) -> tuple[int, Indices]:
-        """An anchor, and the members whose difference from it recurs at most other probed members."""
+        """An anchor, and the members whose difference from it recurs at most probes."""
         if (count := len(self._members)) < 2:
             return 0, self._members[:0]
         probes = self._members[np.unique(np.linspace(0, count - 1, _PROBES).astype(int))]

@@ -147,7 +147,7 @@ class MapFinder:
             yield True, N
 
     def guesses(self, u: int, within_rows: bool, moves: np.ndarray) -> Iterator[AffineMap]:
-        """Yield those of the maps (v, s) that, by the samples, seem to send member 0 to a member."""
+        """Yield those maps (v, s) that, by the samples, seem to send member 0 to a member."""
         (_, K, N), A = self.shape, self.alphabet
         (member,) = self._source.multiplied(np.zeros(1, np.int64), u)
         k, t = np.divmod(sampled_positions(K, N)[UNSHIFTED], N)

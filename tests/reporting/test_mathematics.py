@@ -8,9 +8,9 @@ from report_support import needs_pdflatex, pdflatex_log
 from qcss_verify.families.catalogue import FAMILIES
 from qcss_verify.families.limit import limit_along
 from qcss_verify.families.paths import listed_paths
-from qcss_verify.report.mathematics import pieces
-from qcss_verify.report.writers.html_page import html_text
-from qcss_verify.report.writers.latex import latex_text
+from qcss_verify.reporting.mathematics import pieces
+from qcss_verify.reporting.writers.html_page import html_text
+from qcss_verify.reporting.writers.latex import latex_text
 
 
 def formulas_of(family):

@@ -10,6 +10,12 @@ from ..claim import FALLS_SHORT
 from ..families.catalogue import FAMILIES
 
 UNJUDGED = "unjudged"  # measured for a kind or zone that the claim does not speak of
+VERDICT_MEANINGS = {
+    "attained": "ϑ_max is proven to equal the claim",
+    "below": "ϑ_max is proven to be less than the claim",
+    "violated": "a correlation exceeds the claim, or all are less than a claimed equality",
+    "undecided": "the interval that holds ϑ_max holds the claim too",
+}
 # Stores hold this note in two wordings.
 _REPEATS_ERRATUM = re.compile(r"The paper prints |\w+ is printed as \d+, and built as ")
 
@@ -22,6 +28,10 @@ def row_title(row: int | str) -> str:
     """
     family = FAMILIES.get(row)
     return str(row) if (family and not family.in_paper) or ":" in str(row) else f"Row {row}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def falls_short(result: Mapping[str, Any]) -> bool:

@@ -20,10 +20,10 @@ from report_support import (
     summary_of,
 )
 
-from qcss_verify.report.outline import full_outline, paper_outline
-from qcss_verify.report.writers.latex import as_latex, latex_text
-from qcss_verify.report.writers.markdown import as_markdown
-from qcss_verify.report.writers.records import as_csv
+from qcss_verify.reporting.outline import full_outline, paper_outline
+from qcss_verify.reporting.writers.latex import as_latex, latex_text
+from qcss_verify.reporting.writers.markdown import as_markdown
+from qcss_verify.reporting.writers.records import as_csv
 
 MARKUP = (
     r"""</td><script>x</script><img src=x onerror="y"> [aa](b) ![c](d) *e* _f_ `g` ~~h~~ | &lt; """

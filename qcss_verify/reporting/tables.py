@@ -66,7 +66,16 @@ class OverviewPlot:
     rows: Sequence[RowSummary]
 
 
-Block = Heading | Paragraph | Items | Table | RowPlot | OverviewPlot
+@dataclass(frozen=True)
+class Section:
+    """A part that a page folds away. Its heading and a short gist stay in view."""
+
+    heading: Heading
+    gist: str
+    blocks: Sequence["Block"]
+
+
+Block = Heading | Paragraph | Items | Table | RowPlot | OverviewPlot | Section
 
 
 # --- The tables of a report, and the figures in their cells.
@@ -95,10 +104,6 @@ def ratio_text(ratio: float | None) -> str:
         return MISSING
     decimals = 1 - floor(log10(ratio - 1)) if ratio - 1 > 1e-10 else 4
     return f"{ratio:.{max(4, decimals)}f}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def verdict_counts(entries: Sequence[ReportedCase]) -> str:
@@ -134,11 +139,14 @@ def label_of(name: str, rows: Iterable[int | str]) -> str:
     return re.sub(r"[^A-Za-z0-9:]+", "-", "-".join(map(str, ("tab:qcss", name, *rows))))
 
 
-def overview_table(rows: Iterable[RowSummary], narrow: bool = False) -> Table:
-    titles = ["Row", "Family", "Claim", "Verdicts", "Least ratio"]
+def overview_table(rows: Sequence[RowSummary], narrow: bool = False) -> Table:
+    """Tabulate each row's verdicts, least measured ratio, and the limit of its leading series."""
+    # The findings come first, so that a narrow screen shows them without scrolling.
+    titles = ["Row", "Verdicts", "Least ratio", "Limit", "Rate", "Claim", "Family"]
     if not narrow:
-        titles.append("At")
-    return table_of("The rows and their claims on ϑ_max", titles, [*map(_overview_line, rows)])
+        titles += ["Series", "At"]
+    caption = "The rows, their claims on ϑ_max, and where the claimed ratio tends"
+    return table_of(caption, titles, [*map(_overview_line, rows)])
 
 
 def _overview_line(row: RowSummary) -> Line:
@@ -149,6 +157,8 @@ def _overview_line(row: RowSummary) -> Line:
     }
     if row.family:
         line["Family"] = row.family.name
+    for series in row.series[:1]:
+        line |= {title: _series_line(series)[title] for title in ("Series", "Limit", "Rate")}
     if least := with_least_ratio(row.entries):
         line["Least ratio"] = ratio_text(least.ratio)
         line["At"] = ", ".join(filter(None, (*least.equations(), least.scope)))
@@ -216,6 +226,8 @@ def results_table(entries: Sequence[ReportedCase], with_rows: bool = False) -> T
     sizes = ("M", "Most M", "K", "N", "A")
     figures = ("ϑ_max", "Claimed", "Ratio", "Best bound", "Best ratio")
     titles = ("Parameters", "Kind", *sizes, *figures, "Verdict")
+    if not with_rows:  # on a page, where a narrow screen shows only the first columns
+        titles = ("Parameters", *figures[:2], "Verdict", "Kind", *figures[2:], *sizes)
     caption = "Measured against claimed ϑ_max"
     if any(entry.result.get("errata") for entry in entries):
         caption += f"; {ERRATUM_MARK} marks an erratum"

@@ -1,6 +1,5 @@
 """The figure of --plot: the maximum of every pair, and the worst pair at every shift."""
 
-import io
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from ...verification.result import Result
 from ..printable import printable
 from ..terminal.console import letter, number, shape
 from ..wording import scope_text
+from .files import NotebookFigure
 
 _MOST_POINTS = 2000
 _RED = "#d62728"
@@ -23,15 +23,6 @@ class Correlations(NamedTuple):
     maxima: np.ndarray  # of each pair, or of cells that pool several
     taus: np.ndarray  # the nontrivial shifts of the witness's pair, ascending
     magnitudes: np.ndarray  # its |R| at each or, with Doppler shifts, cells of |AF| by [f, τ]
-
-
-class NotebookFigure(Figure):
-    """A figure that a notebook shows even if pyplot has never been imported."""
-
-    def _repr_png_(self) -> bytes:
-        output = io.BytesIO()
-        self.savefig(output, format="png")
-        return output.getvalue()
 
 
 def correlation_figure(title: str, result: Result, correlations: Correlations) -> Figure:

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def as_html(summary: StoreSummary) -> str:
+def as_html(summary: StoreSummary, whole_page: bool = True) -> str:
+    """Write the report as a page, or as a part of a notebook's page."""
     environment = Environment(
         loader=PackageLoader(__package__, "."),
         autoescape=True,
@@ -30,10 +31,11 @@ def as_html(summary: StoreSummary) -> str:
         keep_trailing_newline=True,
     )
     environment.filters["typeset"] = html_text
-    blocks = [(type(block).__name__, block) for block in full_outline(summary, plots=True)]
     page = environment.get_template("page.html.jinja").render(
         source=summary.source,
-        blocks=blocks,
+        whole_page=whole_page,
+        blocks=full_outline(summary, plots=True),
+        by_kind=lambda blocks: [(type(block).__name__, block) for block in blocks],
         overview_image=partial(_image, overview_figure),
         row_image=partial(_image, row_figure),
     )

@@ -8,8 +8,8 @@ from report_support import failed, flowing, record, report, store_of, summary_of
 
 from qcss_verify.families.catalogue import FAMILIES, default_rows
 from qcss_verify.families.paths import listed_paths
-from qcss_verify.report.plots.files import figure_bytes
-from qcss_verify.report.plots.ratios import overview_figure, panels_figure
+from qcss_verify.reporting.plots.files import figure_bytes
+from qcss_verify.reporting.plots.ratios import overview_figure, panels_figure
 
 
 def panels(records):

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from report_support import flowing, result_of
 
 from qcss_verify.families.resolve import resolve
-from qcss_verify.report.terminal.console import shape
-from qcss_verify.report.terminal.result import show_case, show_result
-from qcss_verify.report.wording import slack
+from qcss_verify.reporting.terminal.console import shape
+from qcss_verify.reporting.terminal.result import show_case, show_result
+from qcss_verify.reporting.wording import slack
 
 UNJUDGED = dict.fromkeys(("row", "params", "claim", "claimed", "verdict"))
 UNBOUNDED = dict.fromkeys(("theta_opt", "ratio", "best_bound", "best_bound_name", "best_ratio"))

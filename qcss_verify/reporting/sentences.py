@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 
 from ..families.catalogue import FAMILIES
+from ..families.errata import erratum_text
 from ..families.family import PAPER
 from ..families.parameters.sizes import FieldSize
-from .cases import ERRATUM_KEYS, ReportedCase
+from .cases import ReportedCase
 from .summary import (
     LEAST_SIZES,
     LEAST_SPAN,
@@ -16,9 +17,12 @@ from .summary import (
     RowSummary,
     with_least_ratio,
 )
-from .tables import claims, counted, ratio_text, verdict_counts
+from .tables import claims, ratio_text, verdict_counts
 from .wording import (
+    UNJUDGED,
+    VERDICT_MEANINGS,
     beats_welch,
+    counted,
     falls_short,
     largest_set_size,
     notes_beside_errata,
@@ -32,6 +36,11 @@ PROVEN = (
     "Two things are proven apart: the limit of the claim's formula, which is derived symbolically, "
     "and the claim itself at each size that is measured. That the claim holds at every size is a "
     "theorem, which no measurement replaces."
+)
+OVERVIEW = (
+    "A ratio is the largest correlation ϑ_max over a lower bound on any set of that size, so 1 is "
+    "optimal. Limit is that of the claimed ratio as the sets grow along the row's leading series, "
+    "and Rate the power of the length N by which it is approached."
 )
 EVIDENCE = (
     f"{PROVEN} Last is the measured ratio at the greatest length N, and Least the smallest. Limit "
@@ -65,7 +74,7 @@ def rows_text(rows: Iterable[int | str]) -> str:
     return ", ".join(texts)
 
 
-def _row_phrase(rows: Collection[int | str]) -> str:
+def row_phrase(rows: Collection[int | str]) -> str:
     return f"{'rows' if len(rows) > 1 else 'row'} {rows_text(rows)}"
 
 
@@ -81,7 +90,7 @@ def source(entries: Sequence[ReportedCase], marked: bool = True) -> str:
     listed = []
     for lead, rows in (("", rebuilt - own), ("some cases of ", rebuilt & own)):
         if rows:
-            listed.append(f"{lead}{_row_phrase(rows)}")
+            listed.append(f"{lead}{row_phrase(rows)}")
     if listed:
         mark = f" ({RECONSTRUCTION_MARK})" if marked else ""
         text += (
@@ -98,9 +107,6 @@ def definitions(entries: Sequence[ReportedCase]) -> list[str]:
     texts = [
         "A set has M members of K sequences of length N, over an alphabet of size A. ϑ_max is its "
         "largest correlation in magnitude, leaving out each member with itself at shift 0.",
-        "Verdicts: attained, a correlation equals the claim; below, all are proven to be less; "
-        "violated, one exceeds it, or all are less than a claimed equality; undecided, the "
-        "interval that holds ϑ_max holds the claim too.",
         "Proof: every correlation is covered, with bounded rounding error, and the largest is "
         "evaluated exactly. Attained proves that ϑ_max equals the claim, unless it says “to "
         "within”: then ϑ_max may be larger by that much.",
@@ -118,20 +124,24 @@ def definitions(entries: Sequence[ReportedCase]) -> list[str]:
     return texts
 
 
-def legend(entries: Sequence[ReportedCase], theta: str = "ϑ") -> str:
-    """The definitions in brief, for one table: only of the verdicts that it holds."""
-    meanings = {
-        "attained": f"{theta}_max is proven to equal the claim",
-        "below": f"{theta}_max is proven to be less than the claim",
-        "violated": "a correlation exceeds the claim, or all are less than a claimed equality",
-        "undecided": f"the interval that holds {theta}_max holds the claim too",
-    }
+def verdict_meanings(entries: Sequence[ReportedCase], theta: str = "ϑ") -> list[str]:
+    """Explain those verdicts that occur among these cases."""
+    meanings = dict(VERDICT_MEANINGS)
     if any(slack(entry.result) is not None for entry in entries):
         meanings["attained"] += ", but “to within” means that it may be larger by that much"
+    meanings[UNJUDGED] = "the claim is about another kind of correlation, or other shifts"
     verdicts = {entry.verdict for entry in entries}
-    parts = [f"Ratio: measured {theta}_max over Welch's lower bound {theta}_opt."]
-    parts += [f"{name.title()}: {text}." for name, text in meanings.items() if name in verdicts]
-    return " ".join(parts)
+    return [
+        f"{name.title()}: {text.replace('ϑ', theta)}."
+        for name, text in meanings.items()
+        if name in verdicts
+    ]
+
+
+def legend(entries: Sequence[ReportedCase], theta: str = "ϑ") -> str:
+    """Explain the ratio and the verdicts of one table."""
+    ratio = f"Ratio: measured {theta}_max over Welch's lower bound {theta}_opt."
+    return " ".join([ratio, *verdict_meanings(entries, theta)])
 
 
 def letters(entries: Iterable[ReportedCase]) -> list[str]:
@@ -154,7 +164,7 @@ def letters(entries: Iterable[ReportedCase]) -> list[str]:
     # Families may give one letter different meanings.
     return [
         *meanings_of_q,
-        *(f"{text} ({_row_phrase(rows)})" for text, rows in rows_by_text.items()),
+        *(f"{text} ({row_phrase(rows)})" for text, rows in rows_by_text.items()),
     ]
 
 
@@ -185,6 +195,32 @@ def totals(entries: Sequence[ReportedCase]) -> str:
     if not entries:
         return "The store holds no cases yet."
     return f"{counted(len(entries), 'case')}: {verdict_counts(entries)}."
+
+
+def conclusion(rows: Sequence[RowSummary]) -> str:
+    """Say in which rows the claim held, and in which the ratio of the claim tends to 1."""
+    held: list[int | str] = []
+    unsettled: list[int | str] = []
+    violated = []
+    for row in rows:
+        verdicts = {entry.verdict for entry in row.entries}
+        if "violated" in verdicts:
+            violated.append(row.row)
+        else:
+            (held if verdicts <= {"attained", "below"} else unsettled).append(row.row)
+    limits = {row.row: row.series[0] for row in rows if row.series and row.series[0].limit}
+    findings = {
+        "The claim is violated in {}.": violated,
+        "The claim held in every case of {}.": held,
+        "No violation was found in {}, but some cases have no verdict.": unsettled,
+        "Along its leading series, the claim tends to the lower bound in {}.": [
+            row for row, series in limits.items() if not series.misses_one
+        ],
+        "Along its leading series, the claim does not tend to the lower bound in {}.": [
+            row for row, series in limits.items() if series.misses_one
+        ],
+    }
+    return " ".join(text.format(row_phrase(some)) for text, some in findings.items() if some)
 
 
 def superseded(entries: Sequence[ReportedCase]) -> list[str]:
@@ -242,16 +278,11 @@ def problem(entry: ReportedCase) -> str:
 
 
 def errata(entries: Sequence[ReportedCase]) -> list[str]:
+    """Word each erratum once, with the number of cases that it concerns."""
     found = Counter(
-        tuple(erratum[key] for key in ERRATUM_KEYS)
-        for entry in entries
-        for erratum in entry.result.get("errata", ())
+        erratum_text(erratum) for entry in entries for erratum in entry.result.get("errata", ())
     )
-    return [
-        f"Erratum in the paper's {where}{_share(count, entries)}: "
-        f"printed {printed}; built {built}. {reason.removesuffix('.')}."
-        for (where, printed, built, reason), count in found.items()
-    ]
+    return [f"Erratum{_share(count, entries)}: {text}" for text, count in found.items()]
 
 
 def notes(entries: Sequence[ReportedCase]) -> list[str]:

@@ -1,6 +1,6 @@
 """The terminal that results are printed on, and how numbers look there."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from rich.console import Console, RenderableType
@@ -10,7 +10,7 @@ from rich.text import Text
 from ...families.catalogue import FAMILIES
 from ..printable import printable, spelled_out
 
-VERDICT_STYLES = {
+_VERDICT_STYLES = {
     "attained": "green",
     "below": "cyan",
     "violated": "bold red",
@@ -48,6 +48,31 @@ class Terminal:
             )
         self.print(grid)
 
+    def table(
+        self,
+        headings: Sequence[str],
+        lines: Iterable[Sequence[str | Text]],
+        left: Container[str] = (),
+        wrapping: Container[str] = (),
+        gap: int = 1,
+    ) -> None:
+        """Print a table. Columns are set to the right and kept whole, except for those named."""
+        table = Table(box=None, pad_edge=False, padding=(0, gap, 0, 0))
+        for heading in headings:
+            table.add_column(
+                self.text(heading),
+                justify="left" if heading in left else "right",
+                no_wrap=heading not in wrapping,
+                overflow="fold",
+            )
+        for line in lines:
+            table.add_row(*(self.text(cell) if isinstance(cell, str) else cell for cell in line))
+        self.print(table)
+
+    def verdict(self, name: str) -> Text:
+        """Return a verdict in its colour. Further words may follow the verdict's name."""
+        return self.text(name, _VERDICT_STYLES.get(name.partition(" ")[0].lower(), ""))
+
 
 def number(value: float | None, decimals: int = 6) -> str:
     """To these decimals, but a whole number bare, and a tiny one never as 0.
@@ -78,11 +103,6 @@ def interval(lower: float, upper: float) -> str:
 def shape(M: float, K: float, N: float, alphabet: float | None) -> str:
     entries = "plain values" if alphabet is None else f"alphabet {alphabet}"
     return f"M = {M}, K = {K}, N = {N}, {entries}"
-
-
-def erratum(entry: Mapping[str, str]) -> str:
-    reason = entry["reason"].rstrip(".")
-    return f"{entry['where']} prints {entry['printed']}; built: {entry['built']}. {reason}."
 
 
 def letter(row: int | str | None) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from . import sentences, tables
 from .summary import RowSummary, StoreSummary
-from .tables import Block, Heading, Items, OverviewPlot, Paragraph, RowPlot
+from .tables import Block, Heading, Items, OverviewPlot, Paragraph, RowPlot, Section
 from .wording import row_title
 
 _PROBLEMS = {
@@ -35,22 +35,36 @@ def brief_outline(summary: StoreSummary) -> Iterator[Block]:
 
 
 def full_outline(summary: StoreSummary, plots: bool) -> Iterator[Block]:
-    """For a page: everything, row by row."""
+    """Lay out a page: the conclusion, and then everything about each row in its own section."""
+    yield Heading("Conclusion")
     yield from _opening(summary)
-    if summary.rows:
-        yield Heading("Overview")
-        if plots and any(row.has_ratios for row in summary.rows):
-            yield OverviewPlot(summary.rows)
-        yield tables.overview_table(summary.rows)
+    if not summary.rows:
+        return
+    yield tables.overview_table(summary.rows)
+    yield Items([sentences.OVERVIEW, *sentences.verdict_meanings(summary.entries)])
+    errata = [
+        f"{row_title(row.row)}. {text}"
+        for row in summary.rows
+        for text in sentences.errata(row.entries)
+    ]
+    if errata:
+        yield Heading("Errata")
+        yield Items(errata)
+    if plots and any(row.has_ratios for row in summary.rows):
+        yield OverviewPlot(summary.rows)
     for row in summary.rows:
-        yield from _row_opening(row)
+        heading, *opening = _row_opening(row)
+        assert isinstance(heading, Heading)
+        blocks: list[Block] = [*opening, tables.results_table(row.entries)]
         if plots and row.has_ratios:
-            yield RowPlot(row)
+            blocks.append(RowPlot(row))
         if row.series:
-            yield tables.series_table(row.series)
-        yield from _items(sentences.not_tending_to_one(row.series) + _remarks(row))
-        yield tables.results_table(row.entries)
-    yield from _closing(summary)
+            blocks.append(tables.series_table(row.series))
+        blocks += _items(sentences.not_tending_to_one(row.series) + _remarks(row))
+        yield Section(heading, tables.verdict_counts(row.entries), blocks)
+    heading, *about = _closing(summary, with_verdicts=False)
+    assert isinstance(heading, Heading)
+    yield Section(heading, "", about)
 
 
 def paper_outline(summary: StoreSummary) -> Iterator[Block]:
@@ -87,6 +101,8 @@ def _opening(summary: StoreSummary, most: int | None = None) -> Iterator[Block]:
         listed_series = sentences.rows_text(row.row for row in summary.rows)
         totals += f" Only these rows of the store are shown: {listed_series}."
     yield Paragraph(totals)
+    if summary.entries:
+        yield Paragraph(sentences.conclusion(summary.rows))
     yield from _items(sentences.superseded(summary.superseded))
     if summary.entries:
         yield Paragraph(sentences.source(summary.entries))
@@ -104,11 +120,12 @@ def _row_opening(row: RowSummary) -> Iterator[Block]:
     yield Paragraph(sentences.row_totals(row))
 
 
-def _closing(summary: StoreSummary) -> Iterator[Block]:
+def _closing(summary: StoreSummary, with_verdicts: bool = True) -> Iterator[Block]:
     if summary.entries:
         yield Heading("About this report")
         evidence = [sentences.EVIDENCE] if any(row.series for row in summary.rows) else []
-        yield Items(sentences.definitions(summary.entries) + evidence)
+        verdicts = sentences.verdict_meanings(summary.entries) if with_verdicts else []
+        yield Items(sentences.definitions(summary.entries) + verdicts + evidence)
         yield Paragraph(sentences.provenance(summary.entries))
 
 

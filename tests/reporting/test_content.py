@@ -13,7 +13,7 @@ import pytest
 from report_support import NEWER_KEYS, failed, flowing, record, report, store_of, summary_of
 
 from qcss_verify.families.catalogue import FAMILIES
-from qcss_verify.report import sentences
+from qcss_verify.reporting import sentences
 
 FOR_PEOPLE = ("text", "markdown", "latex", "html")
 ENCLOSED = record(17, {"N": 9}, proof="enclosure", upper=9 + 3.11e-9)

@@ -24,6 +24,15 @@ _UNDATED: dict[str, dict[str, None]] = {
 }
 
 
+class NotebookFigure(Figure):
+    """A figure that a notebook shows even if pyplot has never been imported."""
+
+    def _repr_png_(self) -> bytes:
+        output = io.BytesIO()
+        self.savefig(output, format="png")
+        return output.getvalue()
+
+
 def figure_format(path: str) -> str:
     """The format that a file's name asks for: "png", "pdf" or "svg"."""
     extension = Path(path).suffix.lower().removeprefix(".")

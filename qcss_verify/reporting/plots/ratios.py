@@ -18,6 +18,7 @@ from ..cases import ReportedCase
 from ..printable import printable, spelled_out
 from ..summary import MeasuredSeries, RowSummary
 from ..tables import ratio_text
+from .files import NotebookFigure
 
 # --- One panel: measured and claimed ratio − 1 against the length N, on log axes.
 
@@ -180,7 +181,7 @@ def panels_figure(rows: Sequence[RowSummary]) -> Figure:
     footer = 0.14 * len(caption) + 0.1  # in inches, like the sizes above
     height = down * panel_height + 0.6 + footer
 
-    figure = Figure((width, height))
+    figure = NotebookFigure((width, height))
     figure.set_layout_engine("constrained", rect=(0, footer / height, 0.99, 1 - footer / height))
     figure.text(0.01, 0.06 / height, "\n".join(caption), size=7.5, color="0.35", va="bottom")
     for index, row in enumerate(rated):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from ..printable import printable
-from ..tables import Block, Heading, Items, Paragraph, Table
+from ..tables import Block, Heading, Items, Paragraph, Section, Table
 
 _MARKUP = re.compile(
     r"""[\\`*\[\]|~$#@]
@@ -28,6 +28,8 @@ def _escaped(text: str) -> str:
 
 
 def _written(block: Block) -> str:
+    if isinstance(block, Section):
+        return "\n\n".join(map(_written, [block.heading, *block.blocks]))
     if isinstance(block, Heading):
         return f"## {_escaped(block.text)}"
     if isinstance(block, Paragraph):

@@ -32,7 +32,9 @@ def show_sidelobes(
     _print_columns(("member", "peak sidelobe", "dB", "sidelobe energy", "merit factor"), rows)
 
 
-def show_comparison(comparison: Comparison, name: str, exact_floats: bool) -> None:
+def show_comparison(
+    comparison: Comparison, name: str, reading: Iterable[tuple[str, str]], exact_floats: bool
+) -> None:
     """`exact_floats` says that plain values were compared, and not exponents."""
     matches = comparison.matches
     count = len(matches) + len(comparison.unmatched)
@@ -42,6 +44,7 @@ def show_comparison(comparison: Comparison, name: str, exact_floats: bool) -> No
     if len(altered) < len(matches):
         summary += f"; {len(matches) - len(altered)} are identical and in the same place"
     lines = [
+        *reading,
         ("Matched", summary),
         ("Only here", _spans(comparison.unmatched)),
         ("Only there", _spans(comparison.unmatched_other)),

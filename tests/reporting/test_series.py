@@ -8,8 +8,8 @@ from report_support import failed, record, summary_of
 
 from qcss_verify.families.catalogue import FAMILIES
 from qcss_verify.families.paths import listed_paths
-from qcss_verify.report.summary import fit_decay
-from qcss_verify.report.tables import ratio_text, series_table
+from qcss_verify.reporting.summary import fit_decay
+from qcss_verify.reporting.tables import ratio_text, series_table
 
 SIZES = [2**k for k in range(3, 12)]
 

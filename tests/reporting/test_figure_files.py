@@ -6,7 +6,7 @@ import pytest
 
 SCRIPT = """
 import os, sys
-from qcss_verify.report.plots.files import save_figure
+from qcss_verify.reporting.plots.files import save_figure
 import matplotlib
 from matplotlib.figure import Figure
 

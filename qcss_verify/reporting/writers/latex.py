@@ -84,8 +84,13 @@ _NOTE_LETTERS = 125  # of a table's notes, that take the height of one of its li
 _Lines = Sequence[Sequence[str]]
 
 
-def as_latex(blocks: Iterable[Block]) -> str:
-    return "\n\n".join([_OPENING, *map(_written, blocks), r"\qcssreportend"]) + "\n"
+def as_latex(blocks: Iterable[Block], title: str = "") -> str:
+    """Write a document. The title is set only where it stands alone, and not inside a paper."""
+    begin, opening = r"\begin{document}", _OPENING
+    if title:
+        heading = rf"\title{{{_literal(printable(' '.join(title.split())))}}}\author{{}}\date{{}}"
+        opening = opening.replace(begin, f"{heading}\n  {begin}\\maketitle")
+    return "\n\n".join([opening, *map(_written, blocks), r"\qcssreportend"]) + "\n"
 
 
 def _written(block: Block) -> str:

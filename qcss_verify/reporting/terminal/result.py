@@ -1,0 +1,215 @@
+"""One result in full, as `verify` and `check` print it."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from rich.text import Text
+
+from ...bounds import welch_bound
+from ...correlation.results import Bin
+from ...families.case import Case
+from ...families.errata import erratum_text
+from ...families.family import PAPER
+from ...formats.reading import Reading
+from ...verification.description import Description
+from ...verification.result import Result
+from .. import wording
+from ..wording import counted
+from .console import Terminal, interval, letter, number, shape
+
+Lines = Iterator[tuple[str, str]]
+
+_PROOFS = {
+    "exact": "exact: the witness is proven to be the maximum",
+    "enclosure": "enclosure: the maximum is proven to lie in the interval",
+}
+_SYMMETRIES = {
+    "product": "the set is a product of two factors, measured one by one",
+    "maps": "maps of the set onto itself make pairs alike",
+    "index-2": "the members form cosets of a subgroup of index 2",
+    "conjugates": "ties were decided by their algebraic conjugates",
+}
+
+
+def reading_lines(name: str, reading: Reading) -> Lines:
+    """Say how a file was read, with every assumption that was made."""
+    sizes = shape(*reading.qcss.shape, reading.qcss.alphabet)
+    yield "File", f"{name} ({reading.format}): {sizes}"
+    yield from (("Assumed", each) for each in reading.assumptions)
+
+
+def case_lines(case: Case, result: Result, verbose: bool) -> Lines:
+    """Say which family and parameters were built and, if `verbose`, what the paper prints."""
+    family = case.family
+    rebuilt = ", a reconstruction" if case.reconstruction else ""
+    yield "Family", f"{case.label} ({family.name}{rebuilt})"
+    if not verbose:
+        return
+    paper = f"{PAPER}. " if family.in_paper else ""
+    yield "Source", paper + family.origin + (f" Digest: {family.digest}." if family.digest else "")
+    if printed := result.printed:
+        sizes = shape(printed["M"], printed["K"], printed["N"], printed["alphabet"])
+        phases = (result.params or {}).get("phases")
+        scaled = f" (the paper's M times {phases} phases)" if phases else ""
+        theta = f"{letter(result.row)}_max {number(printed['theta'])}"
+        yield "Printed", f"{sizes}, {theta}{scaled}"
+
+
+def interleaving_lines(sequences: Result, phases: int, result: Result) -> Lines:
+    """Say what `check --interleave` made, and how the sequences themselves correlate."""
+    sizes = shape(result.M, result.K, result.N, result.alphabet)
+    yield "Interleaved", sizes + (f", {phases} phases" if phases > 1 else "")
+    yield "Input θ_max", f"{number(sequences.theta_max)} ({_scope(sequences)})"
+
+
+def show_result(
+    result: Result, origin: Iterable[tuple[str, str]] = (), verbose: bool = False
+) -> None:
+    """Print the verdict, the lines that say where the set came from, and the main figures."""
+    terminal = Terminal()
+    verdict, finding = headline(result)
+    terminal.print(Text.assemble(terminal.verdict(verdict), terminal.text(finding)))
+    figures = _in_full(result) if verbose else _in_brief(result)
+    notes = [("Note", note) for note in wording.notes_beside_errata(vars(result))]
+    errata = [("Erratum", erratum_text(each, with_reason=verbose)) for each in result.errata]
+    terminal.labelled([*origin, ("Set", _size_in_words(result)), *figures, *notes, *errata])
+    if (bins := result.distribution) is not None:
+        lines = [(_span(each), f"{each.count:,}") for each in bins]
+        lines.append(("in all", f"{sum(each.count for each in bins):,}"))
+        terminal.print()
+        terminal.table(("|R|", "count"), lines, gap=2)
+
+
+def headline(result: Result) -> tuple[str, str]:
+    """Return the verdict, and the rest of a sentence with the measured and the claimed value."""
+    record = vars(result)
+    decimals = wording.decimals_apart(record, 6)
+    measured, claimed = number(result.theta_max, decimals), number(result.claimed, decimals)
+    shifts = _scope(result).partition(", ")[2]
+    finding = f"largest {result.kind} correlation{shifts and f' for {shifts}'} is {measured}"
+    if result.witness is None:
+        return "", "There is no correlation to measure at these shifts."
+    if result.verdict is None:
+        return "", f"The {finding}; no claim was judged."
+    relation = {
+        "attained": f"equal to the claimed {claimed}",
+        "below": f"under the claimed {claimed}",
+        "violated": f"{'under' if wording.falls_short(record) else 'over'} the claimed {claimed}",
+        "undecided": f"too near the claimed {claimed} to tell",
+    }[result.verdict]
+    return wording.verdict_text(record).capitalize(), f": the {finding}, {relation}."
+
+
+def show_description(name: str, description: Description) -> None:
+    terminal, sizes = Terminal(), (description.M, description.K, description.N)
+    lines = [("Set", f"{name}: {shape(*sizes, description.alphabet)}")]
+    terminal.labelled(lines + [("Assumed", each) for each in description.assumptions])
+    headings, *rows = description._table()
+    terminal.print()
+    terminal.table(headings, rows, left=[""], gap=2)
+    terminal.print()
+    lines = [*description._peak_powers(), *(("Note", note) for note in description.notes)]
+    terminal.labelled(lines + [("Erratum", erratum_text(each)) for each in description.errata])
+
+
+def _scope(result: Result) -> str:
+    return wording.scope_text(result.kind, result.zone, result.doppler)
+
+
+def _size_in_words(result: Result) -> str:
+    if result.K == 1:
+        members = f"{counted(result.M, 'sequence')} of length {result.N}"
+    else:
+        members = (
+            f"{counted(result.M, 'member')}, each of {result.K} sequences of length {result.N}"
+        )
+    return f"{members}; " + (f"alphabet {result.alphabet}" if result.alphabet else "plain values")
+
+
+def _claim_line(result: Result) -> Lines:
+    if result.claim is not None:
+        claimed = number(result.claimed, wording.decimals_apart(vars(result), 6))
+        value = "" if re.fullmatch(r". [\d.]+", result.claim) else f" = {claimed}"
+        yield "Claim", f"{letter(result.row)}_max {result.claim}{value}"
+
+
+def _in_brief(result: Result) -> Lines:
+    yield from _claim_line(result)
+    if result.witness is None:
+        return
+    i, j, tau, *doppler = result.witness
+    pair = f"member {i} with itself" if i == j else f"members {i} and {j}"
+    shifts = f"shift {tau}" + "".join(f" and Doppler shift {f}" for f in doppler)
+    yield "Largest at", f"{pair} (counted from 0), {shifts}"
+    if result.best_bound is not None:
+        name = (result.best_bound_name or "").partition(",")[0]
+        bound = f"{number(result.best_bound)} for any such set ({name})"
+        yield "Lower bound", f"{bound}; ratio {result.best_ratio:.4f}"
+    yield from _zero_lines(result)
+    proof = "exact" if result.proof == "exact" else f"within {interval(result.lower, result.upper)}"
+    yield "Proof", f"{proof}, over all {counted(result.covered, 'correlation')}"
+
+
+def _in_full(result: Result) -> Lines:
+    theta = number(result.theta_max, wording.decimals_apart(vars(result), 6))
+    parts = f"; auto {number(result.theta_auto)}, cross {number(result.theta_cross)}"
+    parts = "" if result.theta_auto is None else parts
+    yield f"{letter(result.row)}_max", f"{theta} ({_scope(result)}{parts})"
+    yield "Interval", interval(result.lower, result.upper)
+    if witness := result.witness:
+        place = ", ".join(f"{name} = {n}" for name, n in zip("ijτf", witness, strict=False))
+        yield "Witness", f"{place} (counted from 0)"
+    else:
+        yield "Witness", "none: there is no nontrivial correlation"
+    yield "Proof", _PROOFS[result.proof]
+    yield "Method", f"{result.method}, {result.seconds:.2f} s"
+    counts = f"{result.evaluated:,} correlations evaluated, {result.covered:,} covered"
+    yield "Reduction", f"{result.reduction}; {counts}"
+    if result.symmetries:
+        yield "Symmetries", "; ".join(_SYMMETRIES[name] for name in result.symmetries)
+    yield from _bound_lines(result)
+    yield from _zero_lines(result)
+    yield from _claim_line(result)
+    if result.verdict is not None:
+        meaning = wording.VERDICT_MEANINGS[result.verdict].replace("ϑ", letter(result.row))
+        if wording.slack(vars(result)) is not None:
+            meaning = "a correlation equals the claim, and none exceeds it by more than that"
+        yield "Verdict", f"{wording.verdict_text(vars(result))}: {meaning}"
+
+
+def _bound_lines(result: Result) -> Lines:
+    label = f"{letter(result.row)}_opt"
+    if result.theta_opt is not None and result.ratio is not None:
+        yield label, f"{number(result.theta_opt)} (Welch); ratio {result.ratio:.4f}"
+    else:
+        yield label, f"none, and no ratio: {_why_no_bound(result)}"
+    if wording.beats_welch(vars(result)):
+        bound = f"{number(result.best_bound)} ({result.best_bound_name})"
+        yield "Best bound", f"{bound}; ratio {result.best_ratio:.4f}"
+
+
+def _zero_lines(result: Result) -> Lines:
+    """Say whether every correlation is 0, for a set that is small enough to be perfect."""
+    if result.covered and (
+        result.M * (result.doppler or 1) <= result.K or result.theta_opt is None
+    ):
+        perfect = "perfectly complementary" + ("" if result.zone is None else " within the zone")
+        answers = {
+            True: f"yes: the set is {perfect}",
+            False: f"no: the set is not {perfect}",
+            None: f"undecided: --exact decides whether the set is {perfect}",
+        }
+        yield "Perfect", answers[result.perfect]
+    if (most := wording.largest_set_size(vars(result))) is not None:
+        yield "Set size", f"M = {result.M}; with this K and N, the zero zone allows at most {most}"
+
+
+def _why_no_bound(result: Result) -> str:
+    if welch_bound((result.M, result.K, result.N), result.kind, result.zone, result.doppler):
+        return "Welch's bound needs members of equal energy"
+    why = "as M ≤ K" if result.M <= result.K and not result.doppler else "for this shape and zone"
+    return f"Welch's bound is not positive, {why}"
+
+
+def _span(values: Bin) -> str:
+    return number(values.low) + ("" if values.low == values.high else f" to {number(values.high)}")
