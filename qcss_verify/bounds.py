@@ -23,7 +23,9 @@ class Bound(NamedTuple):
 
 
 def effective_zone(N: int, kind: str, zone: int | None) -> int | None:
-    """The zone, or None if it leaves out no shift. A cyclic shift τ is also the shift τ − N.
+    """Return the zone, or None if it leaves out no shift.
+
+    A cyclic shift τ is also the shift τ − N.
 
     >>> effective_zone(5, "periodic", 3), effective_zone(5, "aperiodic", 3)
     (None, 3)
@@ -37,7 +39,7 @@ def effective_zone(N: int, kind: str, zone: int | None) -> int | None:
 def welch_bound(
     shape: _Shape, kind: str = "periodic", zone: int | None = None, doppler: int | None = None
 ) -> float | None:
-    """ϑ_opt, or None where the bound is not positive (without a zone: where M ≤ K).
+    """Return Welch's bound ϑ_opt, or None where it is not positive, as for M ≤ K without a zone.
 
     For V vectors of squared norm K·N in dimension D, ϑ² ≥ (K·N)²·(V/D − 1)/(V − 1).
     Each Doppler shift adds as many vectors. Those of one member of roots of unity at one shift are
@@ -59,7 +61,7 @@ def best_bound(
     *,
     within_codes: float | None = None,
 ) -> Bound | None:
-    """The strongest bound on a set of roots of unity, or None where none is positive.
+    """Return the strongest bound on a set of roots of unity, or None where none is positive.
 
     An `alphabet` of 2 admits the bounds on binary sets. `within_codes` is for a set that has been
     shown to fall into codes of K members: it is at least every correlation within one code.
@@ -100,7 +102,7 @@ def reference_bound(record: Mapping[str, Any]) -> float | None:
 
 
 def _root_below(square: Fraction) -> float:
-    """The largest float that is not above the root. A bound must not exceed a set that meets it."""
+    """Return the largest float that is not above the root, since a set may meet a bound exactly."""
     top, bottom = square.as_integer_ratio()
     shift = 64 + max(0, bottom.bit_length() - top.bit_length())
     root = isqrt((top << 2 * shift) // bottom)
@@ -111,7 +113,7 @@ def _root_below(square: Fraction) -> float:
 def most_members(
     shape: _Shape, kind: str = "periodic", zone: int | None = None, *, roots_of_unity: bool = True
 ) -> int:
-    """The largest M that a set of this K and N can have if it is zero throughout the zone.
+    """Return the largest M that a set of this K and N can have if it is zero throughout the zone.
 
     That is Welch's bound at ϑ = 0, or M ≤ K·N/Z for an aperiodic zone of entries of modulus 1. The
     members shifted by 0..Z − 1 are then orthogonal, and all have such an entry in one common place,
@@ -129,7 +131,9 @@ def most_members(
 
 
 def codebook(shape: tuple[Any, Any, Any], kind: str, Z: Any) -> tuple[Any, Any]:
-    """The shifted members as V vectors in dimension D, whose inner products are correlations.
+    """Return V and D, where the shifted members are V vectors in dimension D.
+
+    Their inner products are the correlations.
 
     Under a zone each member has the shifts 0..Z − 1, which need Z − 1 more places if they are
     aperiodic. All aperiodic shifts are the cyclic shifts of the rows padded to length 2N − 1.
@@ -150,7 +154,7 @@ def _welch_square(shape: _Shape, kind: str, zone: int | None, doppler: int) -> F
 
 
 def _second_square(shape: _Shape, kind: str, zone: int | None, binary: bool) -> Fraction:
-    """Levenshtein's second bound, in the range of V where it is stronger than Welch's."""
+    """Return the square of Levenshtein's second bound, or 0 where Welch's is stronger."""
     _, K, N = shape
     V, D = codebook(shape, kind, effective_zone(N, kind, zone))
     if kind != "aperiodic" and binary:
@@ -165,7 +169,7 @@ def _second_square(shape: _Shape, kind: str, zone: int | None, binary: bool) -> 
 
 
 def _third_square(V: int, D: int, real: bool) -> Fraction:
-    """Levenshtein's third bound on the largest squared inner product s of V unit vectors.
+    """Return Levenshtein's third bound on the largest squared inner product s of V unit vectors.
 
     It takes over from the second at the size of a tight design. Bisection finds the largest s that
     `most_vectors` rules out. Each s is ruled out in rationals, so a miss would only weaken it.
@@ -186,7 +190,9 @@ def _third_square(V: int, D: int, real: bool) -> Fraction:
 
 
 def most_vectors(s: Fraction, D: int, real: bool) -> Fraction | None:
-    """How many unit vectors can have all squared inner products y ≤ s; None if this cannot tell.
+    """Bound the number of unit vectors whose squared inner products y are all at most s.
+
+    Return None if this polynomial cannot tell.
 
     The sum of g(y) = (y − s)·(y − c)² over all pairs is at most V·g(1). It is at least V²·E[g] if g
     has no negative coefficient in the polynomials that are orthogonal for two random vectors.
@@ -214,7 +220,7 @@ def most_vectors(s: Fraction, D: int, real: bool) -> Fraction | None:
 def _weighted_squares(
     shape: _Shape, zone: int | None, within_codes: float | None
 ) -> Iterator[tuple[Fraction, str]]:
-    """Levenshtein's aperiodic bound, at the best length L of each window."""
+    """Yield the square of Levenshtein's aperiodic bound for each window, at its best length L."""
     M, K, N = shape
     longest = effective_zone(N, "aperiodic", zone) or 2 * N - 1
 
@@ -232,12 +238,15 @@ def _weighted_squares(
 
 
 def _flat_window(L: int, N: int) -> tuple[Fraction, Fraction]:
+    """Return the sums S and T for L equal weights."""
     m = max(L - N, 0)  # the distances from N on are shorter the other way round
     return Fraction(1, L), Fraction(L**3 - L - m * (m + 1) * (2 * m + 1), 3 * L**2)
 
 
 def _sine_window(L: int, N: int) -> tuple[Fraction, Fraction]:
-    """w_s = sin((s + 1)·θ)·tan(θ/2) for θ = π/(L + 1), with the sums in closed form."""
+    """Return S and T, in closed form, for the weights w_s = sin((s + 1)·θ)·tan(θ/2), θ =
+    π/(L + 1).
+    """
     theta = pi / (L + 1)
     scale = tan(theta / 2) ** 2
     S = (L + 1) * scale / 2
@@ -261,7 +270,10 @@ def _largest(
     within: float | None,
     longest: int,
 ) -> Fraction:
-    """Searches L on ever finer grids. Every L gives a bound, so a miss would only weaken it."""
+    """Maximise a bound over L on ever finer grids.
+
+    Every L gives a bound, so a miss would only weaken it.
+    """
     low, high = 1, longest
     while True:
         step = (high - low) // 16 + 1

@@ -14,7 +14,7 @@ FALLS_SHORT = "ϑ_max is proven to be less than the value that it is claimed to 
 
 @dataclass(frozen=True)
 class Claim:
-    """The nonnegative number whose square is `square`."""
+    """A claimed ϑ_max: the nonnegative number whose square is `square`, and what it speaks of."""
 
     square: Surd
     text: str  # as a reader would write it: "(q + √q)/2"
@@ -43,7 +43,7 @@ class Claim:
 
 
 def split_relation(text: str) -> tuple[bool, str]:
-    """Whether a claim's text begins with "=", and the formula after any relation.
+    """Return whether a claim begins with "=", and the formula that follows any relation.
 
     >>> split_relation("= N"), split_relation("<= N"), split_relation("N")
     ((True, 'N'), (False, 'N'), (False, 'N'))
@@ -54,7 +54,7 @@ def split_relation(text: str) -> tuple[bool, str]:
 
 
 def square_of(formula: Formula, letters: Letters) -> Surd:
-    """The square of a claim, in the form that a correlation can be compared with exactly."""
+    """Evaluate the square of a claim, in a form that a correlation can be compared with exactly."""
     value = formula.value(letters)
     if value < 0:
         raise InputError("it is negative, and ϑ_max is a magnitude")
@@ -69,7 +69,7 @@ def square_of(formula: Formula, letters: Letters) -> Surd:
 
 
 def parse_claim(text: str) -> Claim:
-    """The bound that `text` spells or, after "=", the equality. 7.81 is exactly 781/100.
+    """Parse a bound or, after "=", an equality. A decimal is exact: 7.81 is 781/100.
 
     >>> parse_claim("2^(5/2) + 1").value
     6.6568...

@@ -11,10 +11,11 @@ class InputError(ValueError):
 
     The message names the rule and the value that broke it.
 
-    >>> import qcss_verify as qv
-    >>> qv.measure(qv.build(17, N=9), zone=0)
-    Traceback (most recent call last):
-    qcss_verify.errors.InputError: zone must be at least 1, not 0
+    Examples:
+        >>> import qcss_verify as qv
+        >>> qv.measure(qv.build(17, N=9), zone=0)
+        Traceback (most recent call last):
+        qcss_verify.errors.InputError: zone must be at least 1, not 0
     """
 
 
@@ -23,7 +24,7 @@ class TooLargeError(InputError):
 
 
 def excerpt(value: object) -> str:
-    """A value as a message quotes it: short, whatever its size."""
+    """Quote a value for a message, cut short if it is long."""
     if isinstance(value, int) and abs(value) >= 10**30:
         return f"a number of about {int(log10(abs(value))) + 1} digits"
     text = repr(value)
@@ -39,7 +40,7 @@ def near_words(word: str, known: Iterable[str]) -> list[str]:
 
 
 def whole_number(name: str, value: object, least: int | None = None) -> int:
-    """The value as an int, or an error that names it."""
+    """Return the value as an int, or raise an InputError that calls it by `name`."""
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise InputError(f"{name} must be a whole number, not {excerpt(value)}")
     number = int(value)

@@ -27,13 +27,13 @@ _CHUNK_ENTRIES = 2**17
 
 
 def chunks(count: int, entries_each: int) -> Iterator[slice]:
-    """Cuts 0..count−1 into runs of members that are small enough for the cache."""
+    """Cut 0..count−1 into slices whose members, of so many entries each, fit in the cache."""
     step = max(1, _CHUNK_ENTRIES // entries_each)
     return (slice(start, start + step) for start in range(0, count, step))
 
 
 class InputChanges(NamedTuple):
-    """What was done to a user's data on its way into a set. A result repeats it."""
+    """What was done to a user's data on its way into a set. A result reports it in its notes."""
 
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -43,7 +43,10 @@ class InputChanges(NamedTuple):
 
 
 class Members(ABC):
-    """M members, each K × N. An entry is an exponent or, with NO_ALPHABET, a value."""
+    """The source of M members, each K × N.
+
+    An entry is an exponent or, with NO_ALPHABET, a complex value.
+    """
 
     shape: tuple[int, int, int]
     alphabet: int
@@ -51,7 +54,7 @@ class Members(ABC):
     changes = InputChanges()
 
     def take(self, indices: Indices) -> np.ndarray:
-        """A new array of these members."""
+        """Return a new array of these members."""
         if self.resident is not None:
             return self.resident[indices]
         self.require_whole_members()
@@ -60,7 +63,7 @@ class Members(ABC):
         return members
 
     def fill(self, indices: Indices, out: Exponents, places: Indices) -> None:
-        """Builds member indices[n] into out[places[n]]. The places ascend."""
+        """Build member indices[n] into out[places[n]]. The places must ascend."""
         _, K, N = self.shape
         for part in chunks(len(indices), K * N):
             members = self._make(indices[part]).reshape(-1, K, N)
@@ -74,19 +77,24 @@ class Members(ABC):
 
     @abstractmethod
     def _make(self, indices: Indices) -> np.ndarray:
-        """These members, in any integer type, and in any shape with one axis for the member."""
+        """Return these members, in any integer type and any shape whose first axis is
+        the member.
+        """
 
     def require_whole_members(self) -> None:
-        """Refuses to build members beyond the limits, which a product may pass."""
+        """Refuse to build whole members beyond the limits.
+
+        A product may be that large, as it is measured by its factors.
+        """
         limits.require_within_limits(*self.shape, self.alphabet)
 
     @property
     def energy(self) -> float:
-        """At least the sum of |entry|² of any one member, and so at least every |R|."""
+        """An upper bound on Σ|entry|² of any one member, and so on every |R|."""
         return self.shape[1] * self.shape[2]
 
     def first_rows(self) -> "Members":
-        """The K = 1 set of every member's row 0."""
+        """Return the set of sequences that is made of every member's row 0."""
         M, K, N = self.shape
 
         def make(indices: Indices) -> Exponents:

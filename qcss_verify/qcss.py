@@ -31,7 +31,7 @@ _MOST_HASHED_ENTRIES = 2**20
 
 
 class _Recipe(NamedTuple):
-    """The call of a public function that makes a set."""
+    """The call of a public function that makes a set. The set is pickled as that call."""
 
     function: str
     arguments: tuple[object, ...]
@@ -41,23 +41,25 @@ class _Recipe(NamedTuple):
 class QCSS:
     """A set of M members, each a K × N matrix: a flock of K sequences of length N.
 
-    exponents  an M × K × N array of integers in 0..alphabet−1, or M × N for a plain sequence
-               set (K = 1). It is copied
-    alphabet   the exponent e stands for the entry exp(2πi·e/alphabet)
-
     `QCSS.from_values` takes the entries themselves, and `build` and `load` also give sets.
 
     A set cannot be changed. `len(s)` is M, `s[m]` is the K × N array of one member's values, and
     a slice or a list of members gives a set. `np.asarray(s)` is `s.values`. Two sets are equal
     if they hold the same roots of unity, or the same plain values, in the same places.
 
-    >>> s = QCSS([[0, 0, 0, 1], [0, 1, 0, 0]], alphabet=2)
-    >>> s.shape, len(s)
-    ((2, 1, 4), 2)
-    >>> s[1].real
-    array([[ 1., -1.,  1.,  1.]])
-    >>> s[:1] == QCSS([[0, 0, 0, 2]], alphabet=4)
-    True
+    Args:
+        exponents: An M × K × N array of integers in 0..alphabet−1, or M × N for a plain sequence
+            set (K = 1). It is copied.
+        alphabet: The exponent e stands for the entry exp(2πi·e/alphabet).
+
+    Examples:
+        >>> s = QCSS([[0, 0, 0, 1], [0, 1, 0, 0]], alphabet=2)
+        >>> s.shape, len(s)
+        ((2, 1, 4), 2)
+        >>> s[1].real
+        array([[ 1., -1.,  1.,  1.]])
+        >>> s[:1] == QCSS([[0, 0, 0, 2]], alphabet=4)
+        True
     """
 
     _recipe: _Recipe | None = None
@@ -73,17 +75,19 @@ class QCSS:
 
     @staticmethod
     def from_values(values: ArrayLike, *, as_they_are: bool = False) -> "QCSS":
-        """The set with these `values`: real or complex entries, of shape M × K × N, M × N or N.
+        """Make the set with these `values`: real or complex entries, of shape M × K × N, M × N or
+        N.
 
         Entries that are roots of unity but for rounding, such as ±1, get the smallest alphabet
         that fits, as in `load`. Any others, 0/1 among them, are measured as they are, and
         `alphabet` is None. So are all, with `as_they_are`. If an entry is moved to its root by more
         than its last digits, results say so.
 
-        >>> QCSS.from_values([[1, 1j, -1], [1, 1, -1j]])
-        QCSS(shape=(2, 1, 3), alphabet=4)
-        >>> QCSS.from_values([1, 0, -1, 1])
-        QCSS(shape=(1, 1, 4), alphabet=None)
+        Examples:
+            >>> QCSS.from_values([[1, 1j, -1], [1, 1, -1j]])
+            QCSS(shape=(2, 1, 3), alphabet=4)
+            >>> QCSS.from_values([1, 0, -1, 1])
+            QCSS(shape=(1, 1, 4), alphabet=None)
         """
         from . import _set_of_values  # from a higher layer: see __init__.py
 
@@ -93,8 +97,9 @@ class QCSS:
     def shape(self) -> tuple[int, int, int]:
         """(M, K, N): the number of members, the flock size and the length.
 
-        >>> QCSS([[0, 0, 1]], alphabet=2).shape
-        (1, 1, 3)
+        Examples:
+            >>> QCSS([[0, 0, 1]], alphabet=2).shape
+            (1, 1, 3)
         """
         return self._members.shape
 
@@ -102,8 +107,9 @@ class QCSS:
     def alphabet(self) -> int | None:
         """The order of the root of unity whose powers the entries are; None for plain values.
 
-        >>> QCSS.from_values([1, -1, 1]).alphabet
-        2
+        Examples:
+            >>> QCSS.from_values([1, -1, 1]).alphabet
+            2
         """
         return None if self._members.alphabet == NO_ALPHABET else self._members.alphabet
 
@@ -111,8 +117,9 @@ class QCSS:
     def exponents(self) -> Exponents:
         """All M × K × N exponents, read-only. A set of plain values has none.
 
-        >>> QCSS.from_values([1, -1, 1j]).exponents.tolist()
-        [[[0, 2, 1]]]
+        Examples:
+            >>> QCSS.from_values([1, -1, 1j]).exponents.tolist()
+            [[[0, 2, 1]]]
         """
         self._require_alphabet()
         if self._members.resident is None:
@@ -126,8 +133,9 @@ class QCSS:
     def values(self) -> NDArray[np.complex128]:
         """A new complex M × K × N array of the entries. 1, i, −1 and −i are exact.
 
-        >>> QCSS([[0, 1, 2]], alphabet=4).values
-        array([[[ 1.+0.j,  0.+1.j, -1.+0.j]]])
+        Examples:
+            >>> QCSS([[0, 1, 2]], alphabet=4).values
+            array([[[ 1.+0.j,  0.+1.j, -1.+0.j]]])
         """
         self._require_room(limits.MAX_RESIDENT_ENTRIES // 4)  # a value is 4 exponents wide
         values = np.empty(self.shape, np.complex128)
@@ -136,10 +144,13 @@ class QCSS:
         return values
 
     def block(self, start: int, stop: int) -> Exponents:
-        """A new array of the exponents of members start..stop−1. The others are not built.
+        """Return the exponents of members start..stop−1 as a new array.
 
-        >>> QCSS([[0, 0], [0, 1], [1, 1]], alphabet=2).block(1, 3).tolist()
-        [[[0, 1]], [[1, 1]]]
+        The others are not built.
+
+        Examples:
+            >>> QCSS([[0, 0], [0, 1], [1, 1]], alphabet=2).block(1, 3).tolist()
+            [[[0, 1]], [[1, 1]]]
         """
         self._require_alphabet()
         start, stop = whole_number("start", start), whole_number("stop", stop)
@@ -210,7 +221,7 @@ class QCSS:
         return hash((self.shape, self._comparable(np.arange(len(self))).tobytes()))
 
     def _comparable(self, indices: Indices) -> np.ndarray:
-        """These members as floats that have the same bits exactly where the entries are equal."""
+        """Return these members as floats whose bits are equal exactly where the entries are."""
         entries = self._members.take(indices)
         if self.alphabet is None:
             return entries + 0j  # turns −0.0 into 0.0
@@ -226,7 +237,7 @@ class QCSS:
         return QCSS, (self.exponents, self.alphabet), {"changes": changes}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """The first release's pickles hold the attributes themselves."""
+        """Restore a pickled set. The first release's pickles hold the attributes themselves."""
         if "changes" in state:
             self._members.changes = InputChanges(**state["changes"])
         else:
@@ -240,36 +251,36 @@ class QCSS:
 
 
 def members_of(qcss: QCSS) -> Members:
-    """The source of a set's members."""
+    """Return the source of a set's members."""
     return qcss._members
 
 
 def qcss_of(members: Members) -> QCSS:
-    """The set with these members."""
+    """Wrap a source of members as a set."""
     qcss = QCSS.__new__(QCSS)
     qcss._members = members
     return qcss
 
 
 def with_changes(qcss: QCSS, changes: InputChanges) -> QCSS:
-    """The set, which now knows what was done to the data that it was made from."""
+    """Record in the set what was done to the data that it was made from, and return the set."""
     qcss._members.changes = changes
     return qcss
 
 
 def on_demand(shape: tuple[int, int, int], alphabet: int, make: MemberMaker) -> QCSS:
-    """The set whose members `make(indices)` builds when they are asked for."""
+    """Make a set whose members `make(indices)` builds when they are asked for."""
     return qcss_of(BuiltMembers(shape, alphabet, make))
 
 
 def with_recipe(qcss: QCSS, function: str, /, *arguments: object, **keywords: object) -> QCSS:
-    """The set, now pickled as the call of this public function that makes it again."""
+    """Make the set pickle as this call of a public function, and return the set."""
     qcss._recipe = _Recipe(function, arguments, keywords)
     return qcss
 
 
 def require_set(function: str, qcss: object) -> None:
-    """Refuses a bare array, which could hold either exponents or values."""
+    """Refuse a bare array, which could hold either exponents or values."""
     if not isinstance(qcss, QCSS):
         raise InputError(
             f"{function} needs a set, such as QCSS.from_values(array) or "
@@ -278,13 +289,13 @@ def require_set(function: str, qcss: object) -> None:
 
 
 def member_chunks(qcss: QCSS) -> Iterator[Indices]:
-    """The numbers of all members, in runs that are small enough for the cache."""
+    """Yield the numbers of all members, in chunks that are small enough for the cache."""
     M, K, N = qcss.shape
     return (np.arange(*part.indices(M)) for part in chunks(M, K * N))
 
 
 def member_values(qcss: QCSS, indices: Indices) -> NDArray[np.complex128]:
-    """A new array of the values of these members."""
+    """Return the complex values of these members as a new array."""
     entries = qcss._members.take(indices)
     return entries if qcss.alphabet is None else values_of(entries, qcss.alphabet)
 

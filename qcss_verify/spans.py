@@ -11,7 +11,9 @@ _SPAN = re.compile(rf"({NUMBER})(?:\s*\.\.\s*({NUMBER}))?")
 
 
 def spans_of(name: str, text: str) -> list[range]:
-    """One range for each part of the text, in the order given. Messages call the text `name`.
+    """Return a range for each part of the text, in the order given.
+
+    Messages call the text by `name`.
 
     >>> spans_of("K", "8..2^4, 2")
     [range(8, 17), range(2, 3)]
@@ -32,7 +34,7 @@ def spans_of(name: str, text: str) -> list[range]:
 
 
 def number_of(name: str, text: str, most_digits: int = MAX_DIGITS) -> int:
-    """The value of text such as 1024 or 2^10, whose size is checked before it is computed."""
+    """Read text such as 1024 or 2^10. The size of a power is checked before it is computed."""
     base, _, exponent = text.replace("**", "^").partition("^")
     if max(len(base), len(exponent)) <= most_digits:
         b, e = int(base), int(exponent or 1)

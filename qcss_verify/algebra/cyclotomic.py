@@ -29,7 +29,7 @@ _LONGEST_SECONDS = 3600
 
 
 class Resources(NamedTuple):
-    """The bytes that exact arithmetic may use, and a call that lets a long step be stopped."""
+    """The bytes that exact arithmetic may use, and a call that may raise to stop a long step."""
 
     memory: int = 2**30
     poll: Callable[[], None] = lambda: None
@@ -51,7 +51,10 @@ class Terms(NamedTuple):
 
     @classmethod
     def merged(cls, exponents: np.ndarray, counts: np.ndarray, order: int) -> "Terms":
-        """From any exponents in 0..order−1. Those of the result ascend."""
+        """Add up the counts of equal exponents, which must lie in 0..order−1.
+
+        The result's ascend.
+        """
         if order <= 4 * len(exponents):
             distinct, places = np.arange(order), exponents
         else:
@@ -71,15 +74,15 @@ class Terms(NamedTuple):
         return int(np.abs(self.counts).sum())
 
     def conjugate(self, unit: int = -1) -> "Terms":
-        """The image under ξ → ξ^unit."""
+        """Return the image under ξ → ξ^unit. By default that is the complex conjugate."""
         return self._replace(exponents=self.exponents * unit % self.order)
 
     def over(self, order: int) -> "Terms":
-        """The same number, in a root whose order is a multiple of this one's."""
+        """Write the same number in a root whose order is a multiple of this one's."""
         return Terms(self.exponents * (order // self.order), self.counts, order)
 
     def turned(self) -> "Terms":
-        """A number of the same magnitude, in a root of the least order."""
+        """Rotate the number so that it needs a root of the least order. Its magnitude stays."""
         exponents = (self.exponents - self.exponents[:1]) % self.order
         common = gcd(int(np.gcd.reduce(exponents)), self.order)
         return Terms(exponents // common, self.counts, self.order // common)
@@ -98,7 +101,7 @@ def _type_for(bound: int) -> type:
 
 
 def _in_one_root(products: Products) -> Products:
-    """The factors over one order, in a type that no coefficient of the zero test overflows."""
+    """Write all factors over one order, in a type that the zero test cannot overflow."""
     A = lcm(*(factor.order for product in products for factor in product))
     # Each is a sum, with signs, of different coefficients of Σ f·g.
     dtype = _type_for(sum((f.size + 1) * (g.size + 1) for f, g in products))
@@ -114,7 +117,7 @@ def _term_count(products: Products) -> int:
 
 
 def _listed(products: Products) -> Terms:
-    """Σ f·g, term by term."""
+    """Multiply out Σ f·g term by term."""
     A = products[0][0].order
     exponents = [np.add.outer(f.exponents, g.exponents).ravel() % A for f, g in products]
     counts = [np.multiply.outer(f.counts, g.counts).ravel() for f, g in products]
@@ -126,6 +129,7 @@ def _can_be_listed(terms: int, A: int, resources: Resources) -> bool:
 
 
 def product_of(f: Terms, g: Terms, resources: Resources) -> Terms:
+    """Multiply two sums of roots of unity."""
     products = _in_one_root([(f, g)])
     A = products[0][0].order
     if _can_be_listed(_term_count(products), A, resources):
@@ -137,7 +141,7 @@ def product_of(f: Terms, g: Terms, resources: Resources) -> Terms:
 
 
 def vanishes(products: Products, resources: Resources) -> bool:
-    """Whether Σ f·g, over the pairs (f, g), is exactly 0."""
+    """Tell whether Σ f·g, over the pairs (f, g), is exactly 0."""
     products = _in_one_root(products)
     A = products[0][0].order
     steps = [A // prime for prime, _ in factors(A)]
@@ -163,7 +167,7 @@ def vanishes(products: Products, resources: Resources) -> bool:
 
 
 def _slice_count(products: Products, steps: list[int], resources: Resources) -> int:
-    """The divisor of A that makes the zero test quickest within its memory."""
+    """Choose the divisor of A that makes the zero test quickest within its memory."""
     A = products[0][0].order
     if resources.memory >= FLINT_BYTES * A:
         return 1
@@ -181,7 +185,9 @@ def _slice_count(products: Products, steps: list[int], resources: Resources) -> 
 
 
 def _slice(products: Products, start: int, n: int, resources: Resources) -> np.ndarray:
-    """The coefficients of Σ f·g mod x^A − 1 at the exponents start, start + n, start + 2n, …"""
+    """Compute the coefficients of Σ f·g mod x^A − 1 at the exponents start, start + n,
+    and so on.
+    """
     A = products[0][0].order
     total = np.zeros(A // n, products[0][0].counts.dtype)
     for f, g in products:
@@ -204,7 +210,7 @@ def _add_in_flint(total: np.ndarray, f: Terms, g: Terms, resources: Resources) -
 
 
 def _add_by_terms(total: np.ndarray, f: Terms, g: Terms, resources: Resources) -> None:
-    """Adds to total[j] the coefficient of x^(n·j) in f·g, where n = A/len(total)."""
+    """Add to total[j] the coefficient of x^(n·j) in f·g, where n = A/len(total)."""
     A = f.order
     n = A // len(total)
     by_residue = np.argsort(g.exponents % n)
@@ -223,7 +229,7 @@ def _add_by_terms(total: np.ndarray, f: Terms, g: Terms, resources: Resources) -
 
 
 def discriminant_within(c: int, order: int) -> tuple[int, Fraction] | None:
-    """(D, s) with √c = s·√D and D a discriminant that divides the order; None if there is none.
+    """Find (D, s) with √c = s·√D and D a discriminant that divides the order, or return None.
 
     These are the only square roots that are sums of roots of unity of this order.
     """
@@ -240,7 +246,7 @@ def discriminant_within(c: int, order: int) -> tuple[int, Fraction] | None:
 
 
 def twice_square_root(D: int, resources: Resources) -> Terms:
-    """2·√D, which is twice the real part of the Gauss sum Σ ξ^(t²) of a discriminant D."""
+    """Write 2·√D as twice the real part of the Gauss sum Σ ξ^(t²) of the discriminant D."""
     resources.require(FLINT_BYTES * D)
     squares = np.arange(D) ** 2 % D
     return Terms.merged(np.concatenate([squares, -squares % D]), np.ones(2 * D, np.int64), D)

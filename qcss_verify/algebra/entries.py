@@ -16,7 +16,10 @@ _ADVICE = ". For the entries themselves, such as ±1, use QCSS.from_values"
 
 
 def whole_array(entries: ArrayLike, name: str) -> np.ndarray:
-    """The entries as an array, unless some are missing. A message calls them by `name`."""
+    """Convert entries to an array, and refuse masked or ragged ones.
+
+    A message calls them by `name`.
+    """
     if np.ma.is_masked(entries):
         raise InputError(f"{name} are masked in places, but a set has no missing entries")
     try:
@@ -28,7 +31,7 @@ def whole_array(entries: ArrayLike, name: str) -> np.ndarray:
 
 
 def exponent_array(exponents: ArrayLike) -> np.ndarray:
-    """The exponents as a real M × K × N array, whose entries are not yet checked."""
+    """Convert exponents to a real M × K × N array. Its entries are not checked yet."""
     array = whole_array(exponents, "exponents")
     if array.dtype.kind not in "biuf":
         raise InputError(
@@ -43,7 +46,7 @@ def exponent_array(exponents: ArrayLike) -> np.ndarray:
 
 
 def checked_exponents(array: np.ndarray, alphabet: int) -> NDArray[np.int32]:
-    """An int32 copy of an array whose entries must all lie in 0..alphabet−1.
+    """Copy an array as int32, and refuse any entry outside 0..alphabet−1.
 
     Reducing them mod the alphabet instead would read a ±1 array as all ones, silently.
     """
@@ -92,7 +95,7 @@ def _are_exponents(run: np.ndarray, alphabet: int) -> bool:
 
 
 def values_of(exponents: np.ndarray, alphabet: int) -> NDArray[np.complex128]:
-    """exp(2πi·e/alphabet) for each exponent e: within ROOT_ERROR, and exact for 1, i, −1, −i."""
+    """Return exp(2πi·e/alphabet) for each e, within ROOT_ERROR and exact for 1, i, −1 and −i."""
     if alphabet < exponents.size:
         return values_of(np.arange(alphabet), alphabet)[exponents]
     from .roots import root_factors  # loads FLINT

@@ -41,7 +41,9 @@ def polynomial_text(coefficients: Sequence[int]) -> str:
 
 
 def recurring(f: Sequence[int], start: Sequence[int], length: int, modulus: int) -> Residues:
-    """The sequence s(t) = L(x^t), for the linear map L whose first n values are `start`.
+    """Compute the sequence s(t) = L(x^t) over Z_m, where x is a root of the monic polynomial f.
+
+    L is the linear map whose first n values are `start`.
 
     If x^h = Σ c_i·x^i then s(h + t) = Σ c_i·s(i + t). So h known values give h − n + 1 more in n
     vector operations, and that number doubles with each round.
@@ -67,7 +69,9 @@ def recurring(f: Sequence[int], start: Sequence[int], length: int, modulus: int)
 
 
 def power_traces(f: Sequence[int], length: int, modulus: int) -> Residues:
-    """The traces of x^t, each being the trace of the matrix that multiplies by x^t."""
+    """Compute the traces of x^t, each of which is the trace of the matrix that
+    multiplies by x^t.
+    """
     times_x = _companion(f, modulus)
     power, start = np.identity(len(times_x), np.int64), []
     for _ in times_x:
@@ -88,7 +92,10 @@ Elements = NDArray[np.int32]
 
 
 class Field:
-    """Each table is made when it is first read, and is shared: do not write to it."""
+    """GF(q) as tables. The element Σ c_i·α^i is the integer Σ c_i·p^i, as in galois.
+
+    Each table is made when it is first read. The tables are shared, so do not write to them.
+    """
 
     def __init__(self, p: int, n: int) -> None:
         self.p, self.n, self.q = p, n, p**n
@@ -130,7 +137,7 @@ class Field:
         return total
 
     def subfield_traces(self, m: int) -> Residues:
-        """Tr_m(γ^t) for t < p^m − 1, where γ = α^((q − 1)/(p^m − 1)) generates GF(p^m)."""
+        """Return Tr_m(γ^t) for t < p^m − 1, where γ = α^((q − 1)/(p^m − 1)) generates GF(p^m)."""
         order = self.p**m - 1
         logs = np.arange(order, dtype=np.int64) * ((self.q - 1) // order)
         # The sum of the conjugates lies in GF(p), so their lowest digits decide it.
@@ -147,7 +154,7 @@ def field(p: int, n: int) -> Field:
 
 
 def hensel_lift(f: Sequence[int]) -> tuple[int, ...]:
-    """β's polynomial h by Graeffe's method: h(x²) = ±f(x)·f(−x) mod 4, constant term first.
+    """Lift α's polynomial f to β's polynomial h, by Graeffe's method: h(x²) = ±f(x)·f(−x) mod 4.
 
     >>> hensel_lift([1, 1, 0, 1])
     (3, 1, 2, 1)
@@ -158,5 +165,5 @@ def hensel_lift(f: Sequence[int]) -> tuple[int, ...]:
 
 
 def ring_traces(binary: Field) -> Residues:
-    """T(β^t) for t < 2^n − 1."""
+    """Return the traces T(β^t) of the Galois ring Z_4[β], for t < 2^n − 1."""
     return power_traces(hensel_lift(binary.polynomial), binary.q - 1, 4)

@@ -16,7 +16,7 @@ def is_prime(number: int) -> bool:
 
 
 def factors(number: int) -> list[tuple[int, int]]:
-    """The (prime, exponent) pairs of a positive number, by growing prime."""
+    """Return the (prime, exponent) pairs of a positive number, by growing prime."""
     return sorted((int(prime), int(exponent)) for prime, exponent in fmpz(number).factor())
 
 
@@ -30,7 +30,7 @@ def floor_root(number: int, degree: int) -> int:
 
 @lru_cache(maxsize=64)
 def divisors(number: int) -> tuple[int, ...]:
-    """In ascending order.
+    """Return the divisors of a positive number in ascending order.
 
     >>> divisors(12)
     (1, 2, 3, 4, 6, 12)
@@ -47,7 +47,7 @@ def least_primitive_root(p: int) -> int:
 
 
 def totient(number: int) -> int:
-    """How many units there are mod a positive number."""
+    """Return the number of units modulo a positive number."""
     return int(fmpz(number).euler_phi())
 
 
@@ -63,7 +63,8 @@ class Cycle(NamedTuple):
 
 
 def unit_cycles(A: int) -> list[Cycle]:
-    """Every unit mod A is one product of powers of these generators.
+    """Split the units modulo A into cyclic groups: each unit is one product of their generators'
+    powers.
 
     >>> [cycle.generator for cycle in unit_cycles(40)]
     [31, 21, 17]
@@ -87,13 +88,18 @@ def unit_cycles(A: int) -> list[Cycle]:
 
 
 def coset_count(cycles: Sequence[Cycle], steps: Sequence[int]) -> int:
-    """The index of the group H of −1 and of each generator to the power of its step."""
+    """Return the index of the group H that −1 and each generator to the power of its
+    step generate.
+    """
     has_minus_one = all(c.minus_one % step == 0 for c, step in zip(cycles, steps, strict=True))
     return prod(steps) // (1 if has_minus_one else 2)
 
 
 def coset_leaders(A: int, cycles: Sequence[Cycle], steps: Sequence[int]) -> Iterator[int]:
-    """One unit from each coset of that H, beginning with 1. Each step divides its cycle's order."""
+    """Yield one unit from each coset of that H, beginning with 1.
+
+    Each step divides its cycle's order.
+    """
     for powers in product(*map(range, steps)):
         parts = list(zip(cycles, steps, powers, strict=True))
         if powers <= tuple((power + cycle.minus_one) % step for cycle, step, power in parts):

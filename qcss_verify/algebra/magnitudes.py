@@ -33,7 +33,7 @@ _MANTISSA_BITS = 53
 
 
 def exact_dot(x: np.ndarray, y: np.ndarray, poll: Callable[[], None]) -> Fraction:
-    """Σ x[n]·y[n] for float64 vectors, without any rounding."""
+    """Compute Σ x[n]·y[n] for float64 vectors without any rounding."""
     total = Fraction(0)
     for start in range(0, len(x), _CHUNK_TERMS):
         poll()
@@ -68,15 +68,15 @@ class Magnitude(ABC):
 
     @abstractmethod
     def _square_interval(self, bits: int) -> Interval:
-        """An interval that shrinks to the square as the bits grow."""
+        """Return an interval that shrinks to the square as `bits` grows."""
 
     @abstractmethod
     def _has_square(self, square: Surd) -> bool:
-        """The exact test, for a number that is close."""
+        """Test exactly whether the square is this number, which is known to be close to it."""
 
     @abstractmethod
     def _equals(self, other: Self) -> bool:
-        """The exact test, for a magnitude that is close."""
+        """Test exactly whether the two are equal, which are known to be close."""
 
     def square_interval(self, bits: int = FIRST_BITS) -> Interval:
         if self.known_square is None:
@@ -84,6 +84,7 @@ class Magnitude(ABC):
         return Interval(self.known_square, self.known_square)
 
     def has_square(self, square: Surd) -> bool:
+        """Tell exactly whether the square is this number, and remember it if it is rational."""
         low, high = self.square_interval()
         if square.compare(low) < 0 or square.compare(high) > 0:
             return False
@@ -94,12 +95,12 @@ class Magnitude(ABC):
         return True
 
     def whole_square(self) -> int | None:
-        """The square, if that is exactly a whole number."""
+        """Return the square if it is exactly a whole number, and otherwise None."""
         whole = round(self.square_interval().low)
         return whole if self.has_square(Surd(whole)) else None
 
     def sharpen(self) -> None:
-        """Makes `lower` and `upper` meet, if the magnitude is exactly a whole number."""
+        """Make `lower` and `upper` equal, if the magnitude is exactly a whole number."""
         self.has_square(Surd(round(self.nearest) ** 2))
 
     def equals(self, other: Self) -> bool:
@@ -111,7 +112,7 @@ class Magnitude(ABC):
         return mine.low <= theirs.high and theirs.low <= mine.high and self._equals(other)
 
     def compare(self, other: Self) -> int:
-        """The sign of self − other."""
+        """Return the sign of self − other."""
 
         def certain_sign(bits: int) -> int:
             mine, theirs = self.square_interval(bits), other.square_interval(bits)
@@ -120,7 +121,7 @@ class Magnitude(ABC):
         return 0 if self.equals(other) else _first_sign(certain_sign)
 
     def compare_square(self, square: Surd) -> int:
-        """The sign of self² − square."""
+        """Return the sign of self² − square."""
 
         def certain_sign(bits: int) -> int:
             low, high = self.square_interval(bits)
@@ -172,7 +173,10 @@ def _nearest_root(square: Fraction) -> float:
 
 
 def _first_sign(certain_sign: Callable[[int], int]) -> int:
-    """For two numbers that are known to differ, so that this ends."""
+    """Double the precision until the sign is certain.
+
+    The numbers must differ, or this never ends.
+    """
     bits = FIRST_BITS
     while not (sign := certain_sign(bits)):
         bits *= 2
@@ -246,7 +250,7 @@ class RootProduct(Magnitude):
 
 
 def has_square(R: Terms, square: Surd, resources: Resources) -> bool:
-    """Whether |R|² = a + b·√c.
+    """Tell exactly whether |R|² = a + b·√c.
 
     |R|² is an algebraic integer of the field of ξ. So √c must be s·√D, for a discriminant D that
     divides the order of ξ, and both 2a and 2b·s must be whole.
@@ -267,7 +271,10 @@ def has_square(R: Terms, square: Surd, resources: Resources) -> bool:
 
 
 def have_one_magnitude(R: Terms, S: Terms, resources: Resources) -> bool:
-    """Whether |R| = |S|. Many ties are the same sum, or its mirror image."""
+    """Tell exactly whether |R| = |S|.
+
+    Many ties are the same sum or its mirror image, which is tried first.
+    """
     A = lcm(R.order, S.order)
     R, S = R.over(A), S.over(A)
     for T in (S, Terms.merged(*S.conjugate())):
@@ -301,7 +308,10 @@ def _root_tables(order: int, bits: int) -> _RootTables:
 
 
 def _square_interval(R: Terms, bits: int, resources: Resources) -> Interval:
-    """R is summed in fixed point. Only the roots are rounded: the sums and products are exact."""
+    """Enclose |R|² by summing R in fixed point.
+
+    Only the roots are rounded; sums and products are exact.
+    """
     tables = _root_tables(R.order, bits)
     limb_values = np.array([1 << _LIMB_BITS * n for n in range(tables.fine.shape[2])], object)
     re = im = 0

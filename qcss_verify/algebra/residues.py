@@ -14,12 +14,12 @@ _RAMP_STRIDE = 256
 
 
 def narrowed(values: ArrayLike, modulus: int) -> Residues:
-    """Residues in a type that also holds the sum of two."""
+    """Convert residues to the narrowest unsigned type that also holds the sum of two."""
     return np.asarray(values).astype(np.min_scalar_type(2 * modulus - 1), copy=False)
 
 
 def reduced(values: Residues, modulus: int) -> Residues:
-    """The values mod the modulus, in place."""
+    """Reduce the values modulo the modulus, in place."""
     whole = values // modulus
     whole *= modulus
     values -= whole
@@ -27,7 +27,7 @@ def reduced(values: Residues, modulus: int) -> Residues:
 
 
 def sum_mod(x: Residues, y: Residues, modulus: int) -> Residues:
-    """The broadcast sum of two `narrowed` arrays."""
+    """Add two arrays from `narrowed` modulo the modulus, with broadcasting."""
     total = x + y
     if modulus & (modulus - 1) == 0:
         total &= modulus - 1
@@ -37,14 +37,16 @@ def sum_mod(x: Residues, y: Residues, modulus: int) -> Residues:
 
 
 def outer_mod(x: NDArray[np.integer], y: NDArray[np.integer], modulus: int) -> Residues:
-    """The table of x[i]·y[j], for residues x and y."""
+    """Return the table of x[i]·y[j] modulo the modulus, for residues x and y."""
     wide = np.min_scalar_type(modulus * modulus)
     products = x.astype(wide)[:, None] * y.astype(wide, copy=False)
     return narrowed(reduced(products, modulus), modulus)
 
 
 def ramps(slopes: NDArray[np.integer], length: int, modulus: int) -> Residues:
-    """The table of slopes[i]·t for t < length, from t = coarse + fine.
+    """Return the table of slopes[i]·t for t < length.
+
+    A long one is added up from a coarse and a fine table.
 
     >>> ramps(np.array([1, 3]), 5, 4).tolist()
     [[0, 1, 2, 3, 0], [0, 3, 2, 1, 0]]

@@ -12,7 +12,7 @@ Roots = NDArray[np.complex128]
 
 
 class FixedPointRoot(NamedTuple):
-    """The root times 2^bits is within `radius` of x + y·i."""
+    """A root of unity in fixed point: the root times 2^bits is within `radius` of x + y·i."""
 
     x: int
     y: int
@@ -20,7 +20,7 @@ class FixedPointRoot(NamedTuple):
 
 
 def fixed_point_root(exponent: int, order: int, bits: int) -> FixedPointRoot:
-    """exp(2πi·exponent/order), which is exact for 1, i, −1 and −i.
+    """Compute exp(2πi·exponent/order) in fixed point. It is exact for 1, i, −1 and −i.
 
     FLINT's balls round to one precision that the whole process shares. Another thread could blur
     them, and setting it would disturb that thread. So this uses Python's own integers.
@@ -45,7 +45,7 @@ def fixed_point_root(exponent: int, order: int, bits: int) -> FixedPointRoot:
 
 @lru_cache(maxsize=16)
 def _pi(bits: int) -> int:
-    """π·2^bits to within 2, from π = 16·arctan(1/5) − 4·arctan(1/239)."""
+    """Compute π·2^bits to within 2, from π = 16·arctan(1/5) − 4·arctan(1/239)."""
     guard = bits.bit_length() + 10  # holds an error of 2 in each of the terms, times 16 or 4
 
     def arctan_of_inverse(n: int) -> int:
@@ -61,7 +61,9 @@ def _pi(bits: int) -> int:
 
 @lru_cache(maxsize=64)
 def root_factors(order: int) -> tuple[Roots, Roots]:
-    """Short tables with ξ^e = fine[e mod F]·coarse[e div F], F = len(fine) being a power of 2."""
+    """Return two short tables with ξ^e = fine[e mod F]·coarse[e div F], where F = len(fine) is a
+    power of 2.
+    """
     F = 1 << (order.bit_length() + 1) // 2
     fine = np.array([_rounded(e, order) for e in range(F)])
     coarse = np.array([_rounded(e, order) for e in range(0, order, F)])
@@ -69,17 +71,20 @@ def root_factors(order: int) -> tuple[Roots, Roots]:
 
 
 def _rounded(exponent: int, order: int) -> complex:
-    """Python rounds a quotient of integers correctly. The radius adds under 2^−120."""
+    """Round one root to floats.
+
+    Python rounds a quotient of integers correctly, and the radius adds under 2^−120.
+    """
     x, y, _ = fixed_point_root(exponent, order, 128)
     return complex(x / 2**128, y / 2**128)
 
 
 def roots_of_unity(order: int) -> Roots:
-    """exp(2πi·e/order) for e = 0..order−1, each within ROOT_ERROR."""
+    """Return exp(2πi·e/order) for e = 0..order−1, each within ROOT_ERROR."""
     fine, coarse = root_factors(order)
     return np.outer(coarse, fine).ravel()[:order]
 
 
 def as_pairs(values: Roots, dtype: type) -> np.ndarray:
-    """An n × 2 array of real and imaginary parts."""
+    """Convert n complex numbers to an n × 2 array of real and imaginary parts."""
     return values.view(np.float64).reshape(-1, 2).astype(dtype, copy=False)

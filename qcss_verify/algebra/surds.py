@@ -39,7 +39,7 @@ class Surd:
         return Surd(self.a**2 + self.b**2 * self.c, 2 * self.a * self.b, self.c)
 
     def compare(self, number: Fraction | int) -> int:
-        """The sign of self − number, exactly."""
+        """Return the sign of self − number, exactly."""
         a = self.a - number
         larger = a if a**2 > self.b**2 * self.c else self.b
         return (larger > 0) - (larger < 0)
@@ -135,12 +135,15 @@ def _level(x: Exact) -> int:
 
 
 def _parts(x: Exact, level: int) -> tuple[Exact, Exact]:
-    """a and b with x = a + b·√r, for radicand number `level`."""
+    """Return a and b with x = a + b·√r, for radicand number `level`."""
     return (x.a, x.b) if _level(x) == level else (x, 0)
 
 
 def divide(x: Exact, y: Exact) -> Exact:
-    """x/y, exactly. A whole quotient of two ints is an int, since those are far quicker."""
+    """Divide exactly.
+
+    A whole quotient of two ints stays an int, since those are far quicker than Fractions.
+    """
     if type(x) is int and type(y) is int:
         return Fraction(x, y) if x % y else x // y
     if isinstance(y, Radical):
@@ -151,7 +154,7 @@ def divide(x: Exact, y: Exact) -> Exact:
 
 
 def square_root(x: Exact, tower: Tower) -> Exact:
-    """The nonnegative root of an x ≥ 0. The tower grows only if it lacks that root.
+    """Return the nonnegative root of an x ≥ 0. The tower grows only if it lacks that root.
 
     >>> tower = []
     >>> square_root(8, tower) - 2 * square_root(2, tower) == 0, tower
@@ -165,7 +168,7 @@ def square_root(x: Exact, tower: Tower) -> Exact:
 
 
 def _root(x: Exact, tower: Tower) -> Exact | None:
-    """A square root of x in the tower's field, if there is one."""
+    """Return a square root of x in the tower's field, or None if it has none."""
     if not tower:
         root = divide(isqrt(abs(x.numerator)), isqrt(x.denominator))
         return root if root * root == x else None
@@ -185,14 +188,16 @@ def _root(x: Exact, tower: Tower) -> Exact | None:
 
 
 def bit_length(x: Exact) -> int:
-    """That of the largest numerator or denominator in x."""
+    """Return the bit length of the largest numerator or denominator in x."""
     if isinstance(x, Radical):
         return max(bit_length(x.a), bit_length(x.b))
     return int(max(abs(x.numerator), x.denominator).bit_length())
 
 
 def as_surd(x: Exact) -> Surd | None:
-    """x as a + b·√c with rational a and b and a whole c, if it has that form."""
+    """Write x as a + b·√c with rational a and b and a whole c, or return None if it has no such
+    form.
+    """
     if not isinstance(x, Radical):
         return Surd(x)
     if x.level == 1 and type(x.r) is int:

@@ -18,16 +18,17 @@ _MOST_MATRIX_MEMBERS = 2**14  # whose matrix takes 2 GiB
 
 
 def correlate(qcss: QCSS, i: int, j: int, kind: str = "periodic") -> NDArray[np.complex128]:
-    """The complex array R of members i and j, with R[τ] = Σ_k Σ_t s_i[k, t]·conj(s_j[k, t + τ]).
+    """Return R[τ] = Σ_k Σ_t s_i[k, t]·conj(s_j[k, t + τ]) for members i and j, as a complex array.
 
     `kind` is "periodic" or "odd", with the N shifts 0..N−1, or "aperiodic", where the shifts
     −(N−1)..−1 follow those. So R[τ] is right for a negative τ too, and `np.fft.fftshift(R)` puts
     the aperiodic shifts in order. The values come from a floating-point FFT: exact for entries
     such as ±1 and ±i, and otherwise good to about 10⁻¹⁴·K·N.
 
-    >>> s = QCSS.from_values([[1, 1, -1]])
-    >>> correlate(s, 0, 0, kind="aperiodic").real
-    array([ 3.,  0., -1., -1.,  0.])
+    Examples:
+        >>> s = QCSS.from_values([[1, 1, -1]])
+        >>> correlate(s, 0, 0, kind="aperiodic").real
+        array([ 3.,  0., -1., -1.,  0.])
     """
     require_set("correlate", qcss)
     for name, member in (("i", i), ("j", j)):
@@ -47,14 +48,15 @@ def pair_maxima(
     zone: int | None = None,
     doppler: int | None = None,
 ) -> NDArray[np.float64]:
-    """The symmetric M × M matrix of each pair's largest nontrivial |R_ij(τ)|.
+    """Return the symmetric M × M matrix of each pair's largest nontrivial |R_ij(τ)|.
 
     The diagonal leaves out τ = 0, and is 0 where no other shift is measured. The keywords are
     `measure`'s, and the entries are as its kernels compute them, before any exact evaluation.
 
-    >>> pair_maxima(QCSS([[0, 0, 0, 1], [0, 0, 1, 1]], alphabet=2))
-    array([[0., 2.],
-           [2., 4.]])
+    Examples:
+        >>> pair_maxima(QCSS([[0, 0, 0, 1], [0, 0, 1, 1]], alphabet=2))
+        array([[0., 2.],
+               [2., 4.]])
     """
     require_set("pair_maxima", qcss)
     options = Options(method, symmetry, threads, memory, kind, zone, doppler=doppler)
@@ -67,7 +69,9 @@ def pair_maxima(
 def ambiguity(
     qcss: QCSS, i: int, j: int, options: Options
 ) -> Iterator[tuple[int, np.ndarray, NDArray[np.complex128]]]:
-    """Each Doppler shift f, with the measured τ in ascending order and AF_ij(τ, f) at each."""
+    """Yield each Doppler shift f, with the measured τ in ascending order and AF_ij(τ, f)
+    at each.
+    """
     N = qcss.shape[2]
     for member in (i, j):
         if not 0 <= member < len(qcss):

@@ -37,19 +37,21 @@ def check(
     distribution: bool = False,
     **reading: Any,
 ) -> Result:
-    """Measures your own set and judges a claim about it, as `qcss-verify check` does.
-
-    source  a set, or the path of a file, which is read with the keywords of `load`
-    claim   a bound on ϑ_max: text such as "sqrt(61)", which is exact, or a number. A float stands
-            for any real number within a few units of its last place.
-            Text such as "= 6" claims an equality, which a smaller ϑ_max violates too
+    """Measure your own set and judge a claim about it, as `qcss-verify check` does.
 
     The other keywords are `measure`'s. A violated claim raises nothing: read `verdict`. A set
     without any nontrivial correlation to measure raises InputError.
 
-    >>> barker = QCSS.from_values([1, 1, 1, -1, -1, 1, -1])
-    >>> check(barker, claim=1, kind="aperiodic")
-    Result(shape=(1, 1, 7), kind='aperiodic', theta_max=1.0, claim='≤ 1', verdict='attained')
+    Args:
+        source: A set, or the path of a file, which is read with the keywords of `load`.
+        claim: A bound on ϑ_max: text such as "sqrt(61)", which is exact, or a number. A float
+            stands for any real number within a few units of its last place. Text such as "= 6"
+            claims an equality, which a smaller ϑ_max violates too.
+
+    Examples:
+        >>> barker = QCSS.from_values([1, 1, 1, -1, -1, 1, -1])
+        >>> check(barker, claim=1, kind="aperiodic")
+        Result(shape=(1, 1, 7), kind='aperiodic', theta_max=1.0, claim='≤ 1', verdict='attained')
     """
     options = Options(method, symmetry, threads, memory, kind, zone, exact, distribution, doppler)
     if isinstance(claim, bool) or not isinstance(claim, str | Real | None):
@@ -66,6 +68,7 @@ def check(
 
 
 def _claim_of(claim: object) -> Claim:
+    """Parse a claim. A float stands for every real number within a few units of its last place."""
     parsed = parse_claim(str(claim))
     if not isinstance(claim, float | np.floating):
         return parsed
@@ -78,7 +81,7 @@ def _claim_of(claim: object) -> Claim:
 def check_parsed(
     qcss: QCSS, options: Options, claim: Claim | None, progress: Progress | None = None
 ) -> Result:
-    """`check`, for arguments that have been read."""
+    """Do the work of `check`, once the file, the options and the claim have been read."""
     _require_correlations(qcss, options)
     result = check_set(qcss, options, claim=claim, progress=progress)
     note = claim and _on_rounding(qcss, claim, result)
@@ -86,7 +89,10 @@ def check_parsed(
 
 
 def _require_correlations(qcss: QCSS, options: Options) -> None:
-    """Any claim holds of no correlations at all, so a verdict would hide a misread set."""
+    """Refuse a set that has no correlation to measure.
+
+    Any claim would hold of it, so a verdict would hide that the file was misread.
+    """
     M, K, N = qcss.shape
     if M > 1 or (N > 1 and (options.zone != 1 or (options.doppler or 1) > 1)):
         return
@@ -104,7 +110,7 @@ def _require_correlations(qcss: QCSS, options: Options) -> None:
 
 
 def _on_rounding(qcss: QCSS, claim: Claim, result: Result) -> str | None:
-    """A note, if the claim is missed only by the rounding of the entries or of its own digits."""
+    """Return a note if only the rounding of the entries or of the claim decides the verdict."""
     if result.verdict == "attained" and claim.span:
         is_whole = result.lower == result.upper == claim.value == round(claim.value)
         return (

@@ -35,16 +35,18 @@ def describe(
     exact: bool = False,
     **others: Any,
 ) -> Description:
-    """The three kinds of correlation, the zero zones, the sidelobe energy and the peak power.
-
-    source  a set; a file, with the keywords of `load`; or a row, with its parameters
-    kind    the kinds to measure, by default all. Only the periodic one has reductions
+    """Measure the three kinds of correlation, the zero zones, the sidelobe energy and peak power.
 
     The other keywords are `measure`'s.
 
-    >>> found = describe(17, N=5)
-    >>> found.periodic.theta_max, found.aperiodic.zero_zone, found.pmepr
-    (5.0, 0, 5.0)
+    Args:
+        source: A set; a file, with the keywords of `load`; or a row, with its parameters.
+        kind: The kinds to measure, by default all. Only the periodic one has reductions.
+
+    Examples:
+        >>> found = describe(17, N=5)
+        >>> found.periodic.theta_max, found.aperiodic.zero_zone, found.pmepr
+        (5.0, 0, 5.0)
     """
     options = Options(method, symmetry, threads, memory, exact=exact)
     kinds = [kind] if isinstance(kind, str) or not isinstance(kind, Iterable) else list(kind)
@@ -61,7 +63,10 @@ def describe(
 
 
 def names_a_file(word: str) -> bool:
-    """A row has no dot in its name, but for a user's family such as mine.py:squares."""
+    """Tell a file from a row.
+
+    A row has no dot in its name, except for a user's family such as mine.py:squares.
+    """
     return not word.endswith(".py") and ".py:" not in word and ("." in word or os.path.isfile(word))
 
 
@@ -72,6 +77,7 @@ def describe_set(
     case: Case | None = None,
     progress: Progress | None = None,
 ) -> Description:
+    """Do the work of `describe`, once the set has been read or built."""
     # These load Numba and SciPy.
     from ..correlation.peak_power import COLUMNS, ROWS, peak_power
     from ..correlation.sidelobe_energy import sidelobe_energies
@@ -121,6 +127,7 @@ def describe_set(
 
 
 def _announce_cost(qcss: QCSS, kinds: list[str], options: Options) -> None:
+    """Say beforehand how long the kinds without reductions will take, if that is long."""
     from ..correlation.estimate import estimate
 
     seconds = {
@@ -138,6 +145,7 @@ def _announce_cost(qcss: QCSS, kinds: list[str], options: Options) -> None:
 
 
 def _on_members(qcss: QCSS, results: Mapping[str, Result]) -> list[str]:
+    """Return a note if the rows of each member form a complementary set."""
     if (result := results.get("aperiodic")) is None or min(qcss.shape) == 1:
         return []
     each = "Each member is a " + ("Golay pair" if result.K == 2 else "complementary set")

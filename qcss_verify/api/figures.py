@@ -25,7 +25,10 @@ _MOST_CELLS = 512  # along each side of the heat map
 
 
 def plot_result(result: Result, qcss: QCSS | None) -> "Figure":
-    """`Result.plot`. Without a set, that of the result's row is built again."""
+    """Draw the figure of `Result.plot`.
+
+    If no set is given, that of the result's row is built again.
+    """
     title = "" if result.row is None else case_title(result.row, result.params or {})
     qcss = set_of(result) if qcss is None else qcss
     if qcss is None:
@@ -42,14 +45,18 @@ def plot_result(result: Result, qcss: QCSS | None) -> "Figure":
 def correlations_of(
     qcss: QCSS, result: Result, options: Options, progress: Progress | None = None
 ) -> Correlations:
-    """What the figure of this result draws."""
+    """Compute what the figure of this result draws."""
     options = replace(options, doppler=result.doppler, distribution=False)
     maxima = pooled_maxima(qcss, options, min(len(qcss), _MOST_CELLS), progress)
     return Correlations(maxima, *_worst_pair(qcss, result))
 
 
 def _worst_pair(qcss: QCSS, result: Result) -> tuple[np.ndarray, np.ndarray]:
-    """Its nontrivial shifts and |R| at each; or all shifts, and pooled cells of |AF| by [f, τ]."""
+    """Return the witness pair's nontrivial shifts, and its |R| at each.
+
+    With Doppler shifts, return all shifts and an image of |AF| by [f, τ], in which a cell may pool
+    several.
+    """
     if result.witness is None:
         return np.empty(0), np.empty(0)
     i, j, *_ = result.witness
@@ -72,7 +79,7 @@ def _worst_pair(qcss: QCSS, result: Result) -> tuple[np.ndarray, np.ndarray]:
 
 
 def plot_description(description: Description) -> "Figure":
-    """`Description.plot`."""
+    """Draw the figure of `Description.plot`."""
     panels = []
     for result in description.results:
         if (qcss := set_of(result)) is None:

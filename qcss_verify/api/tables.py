@@ -26,23 +26,25 @@ def table(
     memory: int | str = DEFAULT_MEMORY,
     exact: bool = False,
 ) -> list[Result]:
-    """Verifies families at one size each, as `qcss-verify table` does.
-
-    rows       a list of rows and of your own families, or text such as "1..4,17,gold"; by
-               default the paper's Table 1
-    sequences  take the paper's Table 2 instead
+    """Verify families at one size each, as `qcss-verify table` does.
 
     The other keywords are `measure`'s. `pandas.DataFrame` takes the list as it is.
 
-    >>> [(result.row, result.verdict) for result in table([17, 18])]
-    [(17, 'attained'), (18, 'attained')]
+    Args:
+        rows: A list of rows and of your own families, or text such as "1..4,17,gold"; by default
+            the paper's Table 1.
+        sequences: Take the paper's Table 2 instead.
+
+    Examples:
+        >>> [(result.row, result.verdict) for result in table([17, 18])]
+        [(17, 'attained'), (18, 'attained')]
     """
     options = Options(method, symmetry, threads, memory, exact=exact)
     return TableList(verify_cases(table_cases(rows, sequences), options), RESULT_KEYS)
 
 
 def table_cases(rows: Rows | None, sequences: bool) -> list[Case]:
-    """Each row at the size that the table shows."""
+    """Return the example case of each row, which is the size that the table shows."""
     if rows is None:
         rows = sequence_rows() if sequences else default_rows()
     elif sequences:
@@ -72,16 +74,17 @@ def verify_cases(
 
 
 def results(db: str | os.PathLike[str] = "results.db") -> list[dict[str, Any]]:
-    """Every result in the sweep's store `db`, by row and size, as dicts with the JSON keys.
+    """List every result in the sweep's store `db`, by row and size, as dicts with the JSON keys.
 
     Failed cases are left out, as are those of a builder from before its last edit. The store
     is only read, so a sweep may be running.
     `pandas.DataFrame` takes the list as it is.
 
-    >>> import qcss_verify as qv
-    >>> summary = qv.sweep(17, N=[3, 5], db="small.db")
-    >>> [(result["N"], result["verdict"]) for result in results("small.db")]
-    [(3, 'attained'), (5, 'attained')]
+    Examples:
+        >>> import qcss_verify as qv
+        >>> summary = qv.sweep(17, N=[3, 5], db="small.db")
+        >>> [(result["N"], result["verdict"]) for result in results("small.db")]
+        [(3, 'attained'), (5, 'attained')]
     """
     if not isinstance(db, str | os.PathLike):
         raise InputError(f"db must be a string or a Path, not {excerpt(db)}")

@@ -29,7 +29,10 @@ CERTIFICATE_VERSION = 1
 def require_certifiable(
     path: str | os.PathLike[str], shape: tuple[int, int, int], alphabet: int | None
 ) -> None:
-    """Refuses what can be refused before a measurement. `shape` is that of the array to write."""
+    """Refuse before the measurement what could not be written after it.
+
+    `shape` is that of the array to write.
+    """
     if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() != ".zip":
         raise InputError(f"a certificate needs a path that ends in .zip, not {excerpt(path)}")
     if alphabet is None:
@@ -46,7 +49,7 @@ def require_certifiable(
 
 
 def write_certificate(result: Result, path: str | os.PathLike[str]) -> None:
-    """`Result.write_certificate`."""
+    """Write the zip file of `Result.write_certificate`."""
     if (qcss := set_of(result)) is None:
         raise InputError(
             "a pickled or copied result does not hold its set: check or verify it again, and "
@@ -92,7 +95,9 @@ def write_certificate(result: Result, path: str | os.PathLike[str]) -> None:
 
 
 def _verified_again(result: Result) -> Result:
-    """A pickled or copied result has lost its proof, but a row of the catalogue can be built."""
+    """Verify a row of the catalogue again, since a pickled or copied result has lost its proof
+    data.
+    """
     assert result.row is not None
     scope: dict[str, Any] = {"kind": result.kind, "zone": result.zone, "doppler": result.doppler}
     scope |= result.params or {}
@@ -103,6 +108,9 @@ def _verified_again(result: Result) -> Result:
 
 
 def _proof(result: Result, proof_data: ProofData) -> dict[str, Any]:
+    """Return the keys of a certificate that tell the checker which reductions and ties
+    to confirm.
+    """
     claim, cosets, level = proof_data.claim, proof_data.cosets, proof_data.level
     carriers = 1 if proof_data.carriers is None else len(proof_data.carriers)
     terms = result.K * result.N // carriers

@@ -200,7 +200,7 @@ def _flags_of(reading_flags: dict[str, Any]) -> dict[str, Any]:
 
 
 def read_other(other: str, typed: str | None, first_flags: dict[str, Any], qcss: QCSS) -> Reading:
-    """The set in `other`, whose members must have the shape of those of `qcss`.
+    """Read the set of `--against`, whose members must have the shape of those of `qcss`.
 
     It is read with the flags that were `typed` for it. Without those, it is read as the first
     file was, but whole; and where that fails, with no flags, as a file of another format needs.

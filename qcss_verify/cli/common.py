@@ -87,7 +87,7 @@ def engine_options(command: Command) -> Command:
 
 
 def exit_code(verdicts: Iterable[str | None]) -> int:
-    """What to pass to `sys.exit`.
+    """Return the exit code for these verdicts.
 
     >>> exit_code(["below", None]), exit_code(["undecided"]), exit_code(["undecided", "violated"])
     (0, 3, 1)
@@ -109,7 +109,10 @@ def echo(text: str, end: str = "\n") -> None:
 
 
 def print_document(text: str) -> None:
-    """Redirected, the text is a file, and so UTF-8 whatever the locale."""
+    """Print a document.
+
+    If standard output is redirected, it is a file, and so UTF-8 whatever the locale.
+    """
     if sys.stdout.isatty():
         echo(text, end="")
     else:
@@ -127,7 +130,7 @@ def warn(message: str) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """A Progress that draws on standard error, if that is a terminal and the work is long.
+    """Yield a Progress that draws on standard error, if that is a terminal and the work is long.
 
     Ctrl-C inside the block ends the process at once, unless the command has installed a handler
     of its own. So write files, and print results, after it.

@@ -32,7 +32,9 @@ def requested() -> bool:
 
 @contextmanager
 def exit_at_once() -> Iterator[None]:
-    """Work that leaves nothing to clean up, so that Ctrl-C may end the process on the spot."""
+    """Let Ctrl-C end the process on the spot within this block, which must leave nothing to clean
+    up.
+    """
     _may_exit_at_once.set()
     try:
         yield

@@ -111,7 +111,7 @@ def _limits(family: Family, theta: str) -> Iterator[str]:
 
 
 def _claim(family: Family) -> str:
-    """The relation at the row's usual size. Errata and remarks name the exceptions."""
+    """Return the claim at the row's usual size. Errata and remarks name the exceptions."""
     return example_case(family).claim.statement
 
 

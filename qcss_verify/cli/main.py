@@ -57,7 +57,10 @@ class _Commands(click.Group):
             raise streams.OutputError(error.strerror) from None
 
     def main(self, *arguments: Any, **settings: Any) -> NoReturn:
-        """Click's own endings exit with 1, which here means that a claim is violated."""
+        """Run a command and choose its exit code.
+
+        Click's own errors exit with 1, which here means that a claim is violated.
+        """
         settings["standalone_mode"] = False
         # On Windows click would glob every argument, and so turn 2*3 into a folder's name 2023.
         settings["windows_expand_args"] = False
@@ -82,6 +85,7 @@ def _no_such(what: str, name: str, near: list[str]) -> str:
 
 
 def _explain(error: BaseException) -> int:
+    """Say on standard error why the command ended, and return the exit code."""
     if isinstance(error, click.Abort):  # click wraps KeyboardInterrupt and EOFError in this
         error = error.__cause__ or error
     if interrupts.requested() or isinstance(error, KeyboardInterrupt):
@@ -116,6 +120,8 @@ def _explain(error: BaseException) -> int:
 
 
 class _EachOnce(logging.Handler):
+    """Prints each of the library's log messages once on standard error."""
+
     def __init__(self) -> None:
         super().__init__()
         self._seen: set[str] = set()
@@ -153,7 +159,7 @@ def cli() -> None:
 
 
 def run() -> None:
-    """Unlike `cli`, this takes over the process's signals and streams."""
+    """Run the command line. Unlike `cli`, this takes over the process's signals and streams."""
     streams.make_robust()
     with interrupts.handling_ctrl_c():
         cli(prog_name="qcss-verify")

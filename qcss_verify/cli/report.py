@@ -87,7 +87,7 @@ def _check_destinations(store: str, output: str | None, plot: str | None) -> Non
 
 
 def _ending(entries: Sequence[ReportedCase], form: str, seen: bool) -> int:
-    """The exit code, explained on standard error unless the summary has been seen."""
+    """Return the exit code, and explain it on standard error unless the summary has been seen."""
     verdicts = {entry.verdict for entry in entries}
     code = exit_code(verdicts) or (FAILED if "failed" in verdicts else 0)
     if code and not seen:

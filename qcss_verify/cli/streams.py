@@ -15,7 +15,9 @@ class OutputError(Exception):
 
 
 class _ForgivingFile(io.FileIO):
-    """Drops everything from its first failure on, so that `| head` changes no exit code."""
+    """A file that drops everything from its first failure on, so that `| head` changes no exit
+    code.
+    """
 
     _failed = False
 
@@ -31,11 +33,14 @@ class _ForgivingFile(io.FileIO):
 
 
 def is_closed_pipe(error: OSError) -> bool:
-    """Windows reports one as an invalid argument."""
+    """Tell whether the reader has gone. Windows reports that as an invalid argument."""
     return isinstance(error, BrokenPipeError) or error.errno == errno.EINVAL
 
 
 def make_robust() -> None:
+    """Replace standard output and standard error by streams that survive a closed pipe and any
+    encoding.
+    """
     codecs.register_error("qcss-spell", _spell)
     sys.stdout, sys.stderr = _robust(sys.stdout), _robust(sys.stderr)
 

@@ -101,7 +101,7 @@ def command(
 
 
 def _quieten_dask() -> None:
-    """Dask logs a traceback for each lost connection, where the sweep says what it means."""
+    """Silence Dask's traceback for each lost connection, since the sweep says what it means."""
     with suppress(ImportError):
         import distributed  # noqa: F401  (which sets its loggers' levels)
     for name in ("distributed", "distributed.client", "tornado", "asyncio"):
@@ -139,7 +139,7 @@ _MAX_REFUSED_SHOWN = 20
 
 
 class Display(Observer):
-    """Results go to standard output, and progress to standard error."""
+    """Shows a running sweep: results on standard output, and progress on standard error."""
 
     def __init__(self) -> None:
         self.stop: BaseException | None = None
@@ -237,7 +237,7 @@ def show_summary(summary: Summary, plan: SweepPlan, ending: str) -> None:
 
 
 def _quoted(word: str) -> str:
-    """cmd.exe knows only double quotes."""
+    """Quote a word for the user's shell. cmd.exe knows only double quotes."""
     return subprocess.list2cmdline([word]) if sys.platform == "win32" else shlex.quote(word)
 
 
@@ -287,6 +287,6 @@ def _line(result: Mapping[str, Any]) -> str:
 
 
 def _label(case: Mapping[str, Any]) -> str:
-    """For a result, a record's fields or a planned case."""
+    """Name a case, given as a result, a record's fields or a planned case."""
     kind = "" if case["kind"] == "periodic" else f" {case['kind']}"
     return f"{str(case['row']).partition('@')[0]} {assignments(case['params'])}{kind}"

@@ -18,24 +18,27 @@ def measure(
     exact: bool = False,
     distribution: bool = False,
 ) -> Measurement:
-    """ϑ_max over every pair of members and every shift, with a witness and an enclosure.
-
-    qcss          any set, built or your own
-    method        "auto", "direct", "spectral" or "bitsliced"
-    symmetry      use the structure that can be proven on this set; False evaluates every pair
-    threads       at most this many; the result does not depend on it
-    memory        the working memory, in bytes or as "512MiB"
-    kind          "periodic", "aperiodic" or "odd"
-    zone          only the shifts with |τ| < zone
-    doppler       the ambiguity function, at the whole Doppler shifts with |f| < doppler ≤ N
-    exact         make `proof` "exact" at any cost; by default that may double the time
-    distribution  also count how often each magnitude occurs
+    """Find ϑ_max over every pair of members and every shift, with a witness and an interval.
 
     Returns a `Measurement`. To judge a claim as well, use `check` or `verify`.
 
-    >>> result = measure(QCSS([[0, 0, 0, 1], [0, 0, 1, 1]], alphabet=2))
-    >>> result.theta_max, result.witness, result.proof
-    (4.0, Witness(i=1, j=1, tau=2), 'exact')
+    Args:
+        qcss: Any set, whether built from a family or your own.
+        method: The kernel: "direct", "spectral" or "bitsliced". "auto" picks the fastest.
+        symmetry: Use the structure that can be proven on this set. False evaluates every pair.
+        threads: Use at most this many threads. The result does not depend on their number.
+        memory: The working memory, in bytes or as text such as "512MiB".
+        kind: The kind of correlation: "periodic", "aperiodic" or "odd".
+        zone: Measure only the shifts with |τ| < zone.
+        doppler: Measure the ambiguity function, at the whole Doppler shifts |f| < doppler ≤ N.
+        exact: Prove the maximum exactly at any cost. By default that is done only where it at most
+            doubles the time.
+        distribution: Also count how often each magnitude occurs.
+
+    Examples:
+        >>> result = measure(QCSS([[0, 0, 0, 1], [0, 0, 1, 1]], alphabet=2))
+        >>> result.theta_max, result.witness, result.proof
+        (4.0, Witness(i=1, j=1, tau=2), 'exact')
     """
     require_set("measure", qcss)
     options = Options(method, symmetry, threads, memory, kind, zone, exact, distribution, doppler)

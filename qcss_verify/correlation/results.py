@@ -13,9 +13,10 @@ from ..notebook import html_table
 class Witness:
     """Members i ≤ j, counted from 0, and the shift `tau` at which |R_ij(τ)| is `theta_max`.
 
-    >>> i, j, tau = Witness(i=0, j=3, tau=2)
-    >>> j
-    3
+    Examples:
+        >>> i, j, tau = Witness(i=0, j=3, tau=2)
+        >>> j
+        3
     """
 
     i: int
@@ -45,9 +46,10 @@ class DopplerWitness(Witness):
 class Bin:
     """`count` correlations have magnitudes from `low` to `high`; low = high for one value.
 
-    >>> import qcss_verify as qv
-    >>> qv.measure(qv.QCSS([[0, 0, 1]], alphabet=2), distribution=True).distribution
-    (Bin(low=1.0, high=1.0, count=2),)
+    Examples:
+        >>> import qcss_verify as qv
+        >>> qv.measure(qv.QCSS([[0, 0, 1]], alphabet=2), distribution=True).distribution
+        (Bin(low=1.0, high=1.0, count=2),)
     """
 
     low: float
@@ -59,25 +61,29 @@ class Bin:
 class Measurement:
     """The largest nontrivial correlation of a set, as `measure` returns it.
 
-    theta_max     the largest |R_ij(τ)|, leaving out the trivial i = j, τ = 0
-    theta_auto    the largest with i = j; 0 where there is none, as for N = 1
-    theta_cross   the largest with i ≠ j; 0 for M = 1. Both are None with Doppler shifts
-    lower, upper  an interval that always contains the true maximum
-    witness       where the maximum is; None only without any nontrivial correlation
-    proof         "exact" where the witness is proven to be the maximum, else "enclosure"
-    kind, zone    what was measured
-    doppler       with the Doppler shifts |f| < doppler, unless it is None
-    method        the kernel that ran
-    reduction     "none", "coset", "separable" or "separable+coset"
-    symmetries    further structure that was used: "product", "maps", "index-2", "conjugates"
-    evaluated     the number of correlations that were computed
-    covered       the number that the result speaks for, over ordered pairs
-    seconds       the time taken, which `==` ignores
-    distribution  a `Bin` for each magnitude, if that was asked for
+    Attributes:
+        theta_max: The largest |R_ij(τ)|, leaving out the trivial i = j, τ = 0.
+        theta_auto: The largest with i = j; 0 where there is none, as for N = 1.
+        theta_cross: The largest with i ≠ j; 0 for M = 1. Both are None with Doppler shifts.
+        lower: The lower end of an interval that always contains the true maximum.
+        upper: Its upper end.
+        witness: Where the maximum is; None only without any nontrivial correlation.
+        proof: "exact" where the witness is proven to be the maximum, else "enclosure".
+        kind: The kind of correlation.
+        zone: Only the shifts with |τ| < zone count, unless it is None.
+        doppler: The Doppler shifts with |f| < doppler count too, unless it is None.
+        method: The kernel that ran.
+        reduction: "none", "coset", "separable" or "separable+coset".
+        symmetries: Further structure that was used: "product", "maps", "index-2", "conjugates".
+        evaluated: The number of correlations that were computed.
+        covered: The number that the result speaks for, over ordered pairs.
+        seconds: The time taken, which `==` ignores.
+        distribution: A `Bin` for each magnitude, if that was asked for.
 
-    >>> import qcss_verify as qv
-    >>> qv.measure(qv.QCSS([[0, 0, 0, 1], [0, 0, 1, 1]], alphabet=2))
-    Measurement(kind='periodic', theta_max=4.0, witness=(1, 1, 2), proof='exact')
+    Examples:
+        >>> import qcss_verify as qv
+        >>> qv.measure(qv.QCSS([[0, 0, 0, 1], [0, 0, 1, 1]], alphabet=2))
+        Measurement(kind='periodic', theta_max=4.0, witness=(1, 1, 2), proof='exact')
     """
 
     theta_max: float

@@ -37,7 +37,7 @@ class Term(NamedTuple):
 
 
 def expansion(path: Path) -> dict[str, Any]:
-    """The fields of a `Limit` that follow from the formulas."""
+    """Derive those fields of a `Limit` that follow from the formulas."""
     letters = _Letters(path)
     M, K, N = (letters.certain(formula) for formula in path.family.shape)
     doppler = letters.certain(path.family.doppler) if path.family.doppler else 1
@@ -66,7 +66,7 @@ def expansion(path: Path) -> dict[str, Any]:
 def _weighted(
     path: Path, letters: "_Letters", shape: list[Expr], claim: Expr, zone: Expr | None
 ) -> tuple[Expr, bool]:
-    """The square of the ratio to Levenshtein's weighted bound, and whether it is in closed form.
+    """Return the squared ratio to Levenshtein's weighted bound, and whether it is in closed form.
 
     Sine weights of length L have S ≈ π²/(8L) and T ≈ L/4. So the bound's square is about
     K·N·(1 − L/(4N) − π²·K·N/(8·L·M)), which at the best L is K·N·(1 − π·√(K/(8M))). That tends to
@@ -90,7 +90,7 @@ def _weighted(
 
 
 def _has_rate(shape: list[Expr], zone: Expr | None, term: Term | None) -> bool:
-    """Whether the term is larger than all that `_weighted` leaves out: K/M, and 1/N."""
+    """Tell whether the term outweighs all that `_weighted` leaves out, which is K/M and 1/N."""
     M, K, N = shape
     crowding, length = leading(K / M).exponent, leading(N).exponent
     if term is None or zone or not crowding.is_negative:
@@ -99,7 +99,10 @@ def _has_rate(shape: list[Expr], zone: Expr | None, term: Term | None) -> bool:
 
 
 def _limit_and_term(letters: "_Letters", square: Expr) -> tuple[Expr, Term | None]:
-    """The limit of √square, and the leading term of the difference. That of ∞ is the growth."""
+    """Return the limit of √square and the leading term of the difference.
+
+    For an infinite limit, that term is the growth.
+    """
     coefficient, exponent = letters.certain_term(square)
     if exponent.is_positive or exponent.is_negative:
         limit = sympy.oo if exponent.is_positive else Integer(0)
@@ -144,7 +147,7 @@ def _term_fields(letters: "_Letters", limit: Expr, term: Term, N: Expr) -> dict[
 
 
 def _condition(letters: "_Letters", shape: list[Expr], claim: Expr) -> str | None:
-    """How the parameters that were left free may move without changing the limit.
+    """Say how the parameters that were left free may vary without changing the limit.
 
     ratio² is claim²/(K·N) times (1 − 1/(M·N))/(1 − K/M). If the free parameters enter neither the
     first factor nor M, then only K/M can tell of them.
@@ -161,7 +164,7 @@ def _condition(letters: "_Letters", shape: list[Expr], claim: Expr) -> str | Non
 
 
 def leading(expression: Expr) -> Term:
-    """The term that the expression approaches as x grows. That of 0 is 0."""
+    """Return the term that the expression approaches as x grows. That of 0 is 0."""
     (a, i), (b, j) = map(_leading_of_sum, sympy.together(expression).as_numer_denom())
     return Term(sympy.factor(a / b), sympy.expand(i - j))
 
@@ -186,7 +189,7 @@ def _leading_of_sum(expression: Expr) -> Term:
 
 
 def _leading_by_series(expression: Expr) -> Term:
-    """For roots of sums, such as √(x − 1)."""
+    """Find the leading term by SymPy's series, which roots of sums such as √(x − 1) need."""
     t = sympy.Dummy(positive=True)
     coefficient, exponent = expression.subs(x, 1 / t).leadterm(t)
     if coefficient.has(t) or exponent.has(t) or _is_zero(coefficient):
@@ -195,7 +198,7 @@ def _leading_by_series(expression: Expr) -> Term:
 
 
 def _is_zero(constant: Expr) -> bool:
-    """Nested roots can hide a zero from `expand`."""
+    """Tell whether a constant is 0. Nested roots can hide that from `expand`."""
     answer = (
         constant.equals(0) if constant.is_number and not constant.is_Rational else constant == 0
     )
@@ -230,7 +233,9 @@ class _Letters:
             self._growing = log(x) / log(self.base)
 
     def _stated(self) -> list[Formula]:
-        """The equations of the family's conditions and then, taking precedence, of the path."""
+        """List the equations among the family's conditions, and then the path's, which take
+        precedence.
+        """
         equations = [each for each in self.path.family.where if each.tree.operator == "="]
         usable = (
             each for each in equations if not each.sides[0].parameters & each.sides[1].parameters
@@ -238,7 +243,7 @@ class _Letters:
         return [*usable, *self.path.equations.values()]
 
     def _size_letters(self) -> dict[str, Expr]:
-        """p, n and q, for a family over a field."""
+        """Express p, n and q in x, for a family over a field."""
         size, equations = self.path.size, self.path.equations
         if not isinstance(size, FieldSize):
             return {}
@@ -260,7 +265,7 @@ class _Letters:
         return {name: each for name, each in letters.items() if not self.path.family.choice(name)}
 
     def of(self, node: Node) -> Expr:
-        """A formula's tree as an expression."""
+        """Convert a formula's tree to a SymPy expression."""
         if node.operator == "number":
             return Rational(number_in(node))
         if node.operator == "letter":
@@ -323,7 +328,9 @@ class _Letters:
         return a - self._bounded(written(node))
 
     def _remainders(self) -> list[tuple[Expr, int, int]]:
-        """Each number whose remainder is known along the path, its modulus and that remainder."""
+        """List each number whose remainder is known along the path, with the modulus and the
+        remainder.
+        """
         known = [
             (self.of(left.operands[0]), int(left.operands[1].text), int(right.text))
             for left, right in self._equations.items()
@@ -348,7 +355,7 @@ class _Letters:
         return symbol
 
     def certain(self, formula: Formula) -> Expr:
-        """The formula, provided that it grows alike in every case of the path."""
+        """Convert a formula, or raise Undecided unless it grows alike in every case of the path."""
         expression = self.of(formula.tree)
         if expression.has(self._unknown_p):
             raise Undecided("it depends on p and n apart: fix one of them, as in n=1 or p=2")
@@ -364,7 +371,7 @@ class _Letters:
         return term
 
     def sign(self, expression: Expr) -> int:
-        """The sign for all large x. A remainder that may vanish counts as positive."""
+        """Return the sign for all large x. A remainder that may vanish counts as positive."""
         value = self.certain_term(expression).coefficient if expression.has(x) else expression
         value = sympy.limit(value, x, sympy.oo) if value.has(x) else sympy.expand(value)
         if value.is_extended_nonnegative or value.is_extended_nonpositive:
@@ -374,7 +381,7 @@ class _Letters:
         raise Undecided("a formula changes its sign along this path")
 
     def zone(self, N: Expr) -> Expr | None:
-        """As `effective_zone`: None if it leaves out no shift."""
+        """Return the zone or, as `effective_zone` does, None if it leaves out no shift."""
         if self.path.family.zone is None:
             return None
         Z = self.certain(self.path.family.zone)
@@ -399,7 +406,7 @@ def _number(value: Expr) -> float | None:
 
 
 def _limit_text(limit: Expr, is_exact: bool = True) -> str:
-    """As √(3/2), where SymPy would write √6/2."""
+    """Write a limit as a paper would: √(3/2), where SymPy writes √6/2."""
     if limit is sympy.oo:
         return "∞"
     if not is_exact and limit.is_number:

@@ -30,7 +30,7 @@ _SIGNALLED = 128  # a sweep that is stopped by a signal exits with this plus the
 
 
 def built_set(family: Family, v: Values, shape: Shape, alphabet: int) -> QCSS:
-    """The set at these values, which the formulas give this shape and alphabet."""
+    """Build the set at these values, to which the formulas give this shape and alphabet."""
     call = _Call(family, v, shape, alphabet)
     if "members" not in family.arguments:
         require_builder_fits(family, shape, 8 * limits.MAX_RESIDENT_ENTRIES)
@@ -53,7 +53,7 @@ def built_set(family: Family, v: Values, shape: Shape, alphabet: int) -> QCSS:
 
 
 def require_builder_fits(family: Family, shape: Shape, memory: int) -> None:
-    """Refuses to call a user's builder whose whole array of int64 would not fit."""
+    """Refuse to call a user's builder whose whole array of int64 would not fit in this memory."""
     if family.is_own and "members" not in family.arguments and 8 * prod(shape) > memory:
         raise TooLargeError(
             f"too large: the builder would return {8 * prod(shape) / 2**30:.1f} GiB at once. Let "
@@ -63,7 +63,7 @@ def require_builder_fits(family: Family, shape: Shape, memory: int) -> None:
 
 @contextmanager
 def _importable(modules: Mapping[str, ModuleType]) -> Iterator[None]:
-    """An import within a builder finds the very modules that its digest was taken from."""
+    """Let an import within a builder find the very modules that its digest was taken from."""
     before = {name: sys.modules[name] for name in modules if name in sys.modules}
     sys.modules.update(modules)
     try:
@@ -78,7 +78,9 @@ def _importable(modules: Mapping[str, ModuleType]) -> Iterator[None]:
 def users_code(
     file: str, doing: str, modules: Mapping[str, ModuleType] | None = None
 ) -> Iterator[None]:
-    """Turns an exception into an InputError that names the last line that ran in this file."""
+    """Run a user's code, and turn an exception into an InputError that names its line in
+    this file.
+    """
     try:
         # Standard output may hold JSON.
         with _one_at_a_time, _importable(modules or {}), redirect_stdout(sys.stderr):
@@ -118,7 +120,7 @@ class _Call:
         self._code = getattr(inspect.unwrap(family.builder), "__code__", None)
 
     def members(self, indices: Indices | None = None) -> Members:
-        """These members, or all."""
+        """Call the builder for these members, or for all, and check what it returns."""
         some = {} if indices is None else {"members": indices.astype(np.int64)}  # a copy
         if self._family.is_own:
             file = self._code.co_filename if self._code else ""
@@ -186,7 +188,9 @@ class _Call:
             )
 
     def fault(self, what: str) -> InputError:
-        """An error at the builder's `return`, or at its last one if it has several."""
+        """Make an error that points at the builder's `return`, or at its last one if it has
+        several.
+        """
         place = self._family.title
         if self._code is not None:
             steps = dis.get_instructions(self._code)

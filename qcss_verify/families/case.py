@@ -30,6 +30,11 @@ class Printed:
 
 @dataclass(frozen=True, repr=False)
 class Case:
+    """A family at admissible parameters.
+
+    Its shape, alphabet and claim are known without building it.
+    """
+
     family: Family
     values: Values
     shape: Shape
@@ -41,7 +46,9 @@ class Case:
 
     @property
     def params(self) -> dict[str, Any]:
-        """The one spelling of these parameters: p and n for q, and no optional default."""
+        """The parameters in their one spelling, by which stores know the case: p and n in place of
+        q, and no optional default.
+        """
         params: dict[str, Any] = self.family.size.params(self.values)
         for choice in self.family.choices_as_spelt:
             if choice.is_spelt(self.values):
@@ -85,11 +92,11 @@ class Case:
         return doppler.whole(self.values) if doppler else None
 
     def scope(self, kind: str | None = None, zone: int | None = None) -> tuple[str, int | None]:
-        """The kind and the zone to measure: those given, and else the family's own."""
+        """Return the kind and the zone to measure: those given, or else the family's own."""
         return self.kinds[0] if kind is None else kind, self.zone if zone is None else zone
 
     def is_claimed(self, kind: str, zone: int | None, doppler: int | None = None) -> bool:
-        """Whether the claim speaks of this very kind and zone, and of all these Doppler shifts."""
+        """Tell whether the claim speaks of this kind and zone, and of all these Doppler shifts."""
         N = self.shape[2]
         same_shifts = effective_zone(N, kind, zone) == effective_zone(N, kind, self.zone)
         return kind in self.kinds and same_shifts and (doppler or 1) <= (self.doppler or 1)
@@ -128,7 +135,7 @@ class Case:
 
     @property
     def built_shape(self) -> Shape:
-        """The shape of what measuring builds: of a product, that is the sequences alone."""
+        """The shape of what a measurement builds. For a product, that is the sequences alone."""
         M, K, N = self.shape
         return M, 1 if self.family.product else K, N
 
@@ -143,7 +150,7 @@ class Case:
         return self.family.classes.whole(self.values) if self.family.classes else self.shape[0]
 
     def field_polynomial(self) -> str | None:
-        """The polynomial whose root is α, or None for a set that uses no α."""
+        """Return the polynomial whose root is α, or None for a set that uses no α."""
         v, extension = self.values, self.family.field_extension
         return polynomial_text(conway_polynomial(v["p"], extension * v["n"])) if extension else None
 

@@ -32,17 +32,17 @@ FAMILIES = _collected()
 
 
 def default_rows() -> list[int | str]:
-    """The rows of Table 1, which `table`, `find` and `sweep all` take unless others are named."""
+    """List the rows of Table 1, which `table`, `find` and `sweep all` take by default."""
     return [row for row, family in FAMILIES.items() if family.section == TABLE_1]
 
 
 def sequence_rows() -> list[int | str]:
-    """The rows of Table 2."""
+    """List the rows of Table 2."""
     return [row for row, family in FAMILIES.items() if family.section == TABLE_2]
 
 
 def family_of(row: object) -> Family:
-    """The family of 16, "16", "S3", "gold", "mine.py:squares" or a decorated function.
+    """Find the family of 16, "16", "S3", "gold", "mine.py:squares" or a decorated function.
 
     An address runs the file that it names. So this is only for what a user has just typed, and
     never for a row that was read from a store.
@@ -93,7 +93,7 @@ def _named_like(text: str) -> list[Family]:
 
 
 def families_named(rows: object) -> list[Family]:
-    """The families in text such as "1..3,S2 gold" or in a list, each once. "all" is Table 1.
+    """Find the families in text such as "1..3,S2 gold" or in a list, each once. "all" is Table 1.
 
     >>> [family.row for family in families_named(["16..18", "s2", 17])]
     [16, 17, 18, 'S2']
@@ -105,7 +105,7 @@ def families_named(rows: object) -> list[Family]:
 
 
 def words_of(rows: object) -> Iterator[object]:
-    """Each row, range of rows, address or function in a text or a list. No file is run."""
+    """Yield each row, range of rows, address or function in a text or a list. No file is run."""
     if isinstance(rows, str):
         address = ADDRESS.fullmatch(rows)
         if address and os.path.exists(address[1]):  # its folder may have a space or a comma

@@ -56,32 +56,35 @@ def family(
     name: str | None = None,
     source: str = "This work",
 ) -> Callable[[Builder], Builder]:
-    """Makes a function a family, which then serves wherever a row does.
-
-    shape     the formulas of M, K and N
-    alphabet  the formula of A. An exponent e stands for the entry exp(2πi·e/A)
-    claim     a bound on ϑ_max or, after "=", its value. It may also use M, K, N and A
-    where     what the parameters must satisfy: comparisons, joined by `and` and `or`
-    equality  the cases in which a bound is claimed to be met, as in "n > 1"
-    kind      "periodic", "aperiodic" or "odd"; or several, of which the first is the default
-    zone      the claim speaks only of the shifts with |τ| < zone
-    doppler   the claim speaks of the ambiguity function, at the Doppler shifts with |f| < doppler
-    example   the parameters that `table` measures; by default those of a set of modest size
-    name      for reports; by default the function's
-    source    for the table of a paper
+    """Make a function a family, which then serves wherever a row does.
 
     The function's parameters are the family's. `p` is a prime, `p` with `n` gives q = p^n, `q`
     alone is a prime power, and any other is a whole number from 1. It returns the M × K × N
     exponents as integers, which need not be reduced, or a `QCSS`. If it also takes `members`, an
     array of member numbers, it returns only those.
 
-    >>> import numpy as np, qcss_verify as qv
-    >>> @qv.family(shape=("p", 1, "p"), alphabet="p", claim="= sqrt(p)", where="p >= 5")
-    ... def alltop(p):
-    ...     m, t = np.ogrid[:p, :p]
-    ...     return t**3 + m * t
-    >>> qv.verify(alltop, p=7).verdict
-    'attained'
+    Args:
+        shape: The formulas of M, K and N.
+        alphabet: The formula of A. An exponent e stands for the entry exp(2πi·e/A).
+        claim: A bound on ϑ_max or, after "=", its value. It may also use M, K, N and A.
+        where: What the parameters must satisfy: comparisons, joined by `and` and `or`.
+        equality: The cases in which a bound is claimed to be met, as in "n > 1".
+        kind: "periodic", "aperiodic" or "odd"; or several, of which the first is the default.
+        zone: The claim speaks only of the shifts with |τ| < zone.
+        doppler: The claim speaks of the ambiguity function, at the Doppler shifts with |f| <
+            doppler.
+        example: The parameters that `table` measures; by default those of a set of modest size.
+        name: For reports; by default the function's.
+        source: For the table of a paper.
+
+    Examples:
+        >>> import numpy as np, qcss_verify as qv
+        >>> @qv.family(shape=("p", 1, "p"), alphabet="p", claim="= sqrt(p)", where="p >= 5")
+        ... def alltop(p):
+        ...     m, t = np.ogrid[:p, :p]
+        ...     return t**3 + m * t
+        >>> qv.verify(alltop, p=7).verdict
+        'attained'
     """
     stated: dict[str, Any] = {"shape": shape, "alphabet": alphabet, "claim": claim, "zone": zone}
     stated |= {
@@ -129,7 +132,7 @@ def family(
 
 
 def _line_of(keyword: str | None, file: str, first: int) -> int:
-    """The line on which a decorator of several lines has this keyword."""
+    """Find the line on which a decorator of several lines has this keyword."""
     for number in range(first, first + 20):
         text = linecache.getline(file, number)
         if f"{keyword}=" in text.replace(" ", ""):
@@ -140,12 +143,15 @@ def _line_of(keyword: str | None, file: str, first: int) -> int:
 
 
 def catalogue_family(row: int | str, name: str, **keywords: Any) -> Callable[[Builder], Builder]:
-    """`family` for the catalogue, whose entries also have the further keywords of `declare`."""
+    """Declare a family of the catalogue.
+
+    It takes the keywords of `family`, and those of `_parsed`.
+    """
     return lambda builder: _decorated(builder, declare(builder, row=row, name=name, **keywords))
 
 
 def catalogued(**keywords: Any) -> Callable[[Builder], Builder]:
-    """Takes a function that `family` has decorated into the catalogue, under its own name."""
+    """Take a function that `family` has decorated into the catalogue, under its own name."""
 
     def decorate(builder: Builder) -> Builder:
         own = declared_by(builder)
@@ -158,7 +164,7 @@ def catalogued(**keywords: Any) -> Callable[[Builder], Builder]:
 
 
 def _decorated(builder: Builder, declared: Family) -> Builder:
-    """A function of its own for each family, since two families may share one builder."""
+    """Attach a family to a new wrapper of the builder, since two families may share one builder."""
 
     @wraps(builder)
     def function(*arguments: Any, **keywords: Any) -> Any:
@@ -169,7 +175,7 @@ def _decorated(builder: Builder, declared: Family) -> Builder:
 
 
 def declared_by(value: object) -> Family | None:
-    """The family of a decorated function, and None for any other value.
+    """Return the family of a decorated function, and None for any other value.
 
     `functools.wraps` copies the attribute to a further wrapper, which the family does not call.
     """
@@ -179,7 +185,7 @@ def declared_by(value: object) -> Family | None:
 
 
 def declare(builder: Callable[..., Any] | None, **declaration: Any) -> Family:
-    """The family that these keywords describe. They are those of `_parsed`."""
+    """Make the family that these keywords describe. They are those of `_parsed`."""
     if "parameters" not in declaration:
         assert builder is not None
         declaration["parameters"] = _parameters_of(builder)
@@ -187,7 +193,7 @@ def declare(builder: Callable[..., Any] | None, **declaration: Any) -> Family:
 
 
 def _parameters_of(builder: Callable[..., Any]) -> dict[str, int | None]:
-    """Each parameter of the builder, and its default."""
+    """Return each parameter of the builder with its default."""
     found: dict[str, int | None] = {}
     for name, each in inspect.signature(builder).parameters.items():
         if each.kind not in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY):
@@ -223,7 +229,9 @@ def _parsed(
     orbit: Text | None = None,
     **others: Any,
 ) -> dict[str, Any]:
-    """The fields of a `Family`, with every formula parsed. `others` are fields as they stand.
+    """Parse every formula, and return the fields of a `Family`.
+
+    `others` are fields that need no parsing.
 
     Beyond the keywords of `family`, `choices` has the parameters that are no plain numbers,
     `defaults` has those of the others as formulas, and `most` bounds a size that is an exponent.
@@ -288,7 +296,7 @@ def _parsed(
 
 
 def _size_letters(names: list[str]) -> tuple[list[str], list[str]]:
-    """The letters that the size gives values to, and the other parameters."""
+    """Split the parameters into the letters that set the size and the others."""
     if not names:
         raise InputError("a builder needs a parameter, such as p or N, that its sets grow with")
     if "p" in names and "q" in names and "n" not in names:

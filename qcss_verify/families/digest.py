@@ -31,7 +31,10 @@ _log = logging.getLogger(__name__)
 
 
 def digest_of(family: Family) -> tuple[str, dict[str, ModuleType]]:
-    """The digest of its formulas and its builder, and the user's modules that the builder uses."""
+    """Hash a family's formulas and builder.
+
+    Return that, and the user's modules that the builder uses.
+    """
     reader, digest = _Reader(), hashlib.sha256()
     for part in reader.parts([_formulas(family), family.builder]):
         digest.update(len(part).to_bytes(8) + part)
@@ -44,7 +47,9 @@ def _formulas(family: Family) -> str:
 
 
 def is_users(name: object, file: str | None) -> bool:
-    """Whether a module is a script, a notebook, or any other that is not installed."""
+    """Tell whether a module is the user's own: a script, a notebook, or any that is not
+    installed.
+    """
     is_installed = bool(file) and os.path.realpath(str(file)).startswith(_library_folders())
     return not is_installed and str(name).partition(".")[0] not in _OURS
 
@@ -125,7 +130,7 @@ class _Reader:
 
 
 def _of_library_object(value: Any) -> list[Any]:
-    """What a wrapper wraps, or else what the object would be pickled as."""
+    """Return what a wrapper wraps, or else what the object would be pickled as."""
     if isinstance(value, property):
         return [value.fget]
     if isinstance(value, cached_property):
@@ -154,7 +159,9 @@ def _of_library_object(value: Any) -> list[Any]:
 
 
 def _public(namespace: Mapping[str, Any]) -> list[tuple[str, Any]]:
-    """Without what Python itself keeps in a module or a class, such as the name of its file."""
+    """List a namespace without what Python itself keeps in it, such as the name of a
+    module's file.
+    """
     return [
         (name, value)
         for name, value in list(namespace.items())
@@ -170,7 +177,7 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
 
 
 def _users_imports(code: CodeType, known: dict[str, Any]) -> Iterator[ModuleType]:
-    """The user's modules that this code imports when it runs. They are imported now."""
+    """Import and yield the user's modules that this code imports when it runs."""
     steps = [each for each in dis.get_instructions(code) if each.opname != "EXTENDED_ARG"]
     for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):
         if step.opname == "IMPORT_NAME":

@@ -98,17 +98,23 @@ class Family:
 
     @property
     def key(self) -> int | str:
-        """What a store files its cases under. An edited builder has another digest."""
+        """The name under which a store files its cases.
+
+        An edited builder has another digest, and so another key.
+        """
         return f"{self.row}@{self.digest}" if self.digest else self.row
 
     @property
     def address(self) -> str:
-        """What a command calls it, also from another folder than its file's."""
+        """The word by which a command finds it, even from another folder than its file's."""
         return f"{self.file}:{str(self.row).rpartition(':')[2]}" if self.file else str(self.row)
 
     @cached_property
     def choices_as_spelt(self) -> tuple[Choice, ...]:
-        """In their order, but for phases: K's rule reads it, yet it is written after K."""
+        """The choices in the order in which they are written.
+
+        `phases` is settled before K, whose rule reads it, but is written last.
+        """
         return tuple(sorted(self.choices, key=lambda choice: choice.name == "phases"))
 
     @cached_property
@@ -121,7 +127,7 @@ class Family:
 
     @cached_property
     def chosen_sides(self) -> tuple[bool, ...]:
-        """For K and for N, whether a choice enters its formula."""
+        """Whether a choice enters the formula of K, and whether one enters that of N."""
         names = {choice.name for choice in self.choices}
         return tuple(bool(side.parameters & names) for side in self.shape[1:])
 

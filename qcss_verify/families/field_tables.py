@@ -18,9 +18,10 @@ class FieldTables:
 
     α is the root of the Conway polynomial. Every table is a read-only array of int64.
 
-    >>> F = field(2, 3)
-    >>> F.p, F.n, F.q
-    (2, 3, 8)
+    Examples:
+        >>> F = field(2, 3)
+        >>> F.p, F.n, F.q
+        (2, 3, 8)
     """
 
     def __init__(self, p: int, n: int) -> None:
@@ -31,8 +32,9 @@ class FieldTables:
     def powers(self) -> Integers:
         """α^t for t < q − 1.
 
-        >>> field(8).powers.tolist()
-        [1, 2, 4, 3, 6, 7, 5]
+        Examples:
+            >>> field(8).powers.tolist()
+            [1, 2, 4, 3, 6, 7, 5]
         """
         return _wide(self._narrow.powers)
 
@@ -40,8 +42,9 @@ class FieldTables:
     def logs(self) -> Integers:
         """The logarithm of each element to base α, with log 0 = 0.
 
-        >>> field(8).logs.tolist()
-        [0, 0, 1, 3, 2, 6, 4, 5]
+        Examples:
+            >>> field(8).logs.tolist()
+            [0, 0, 1, 3, 2, 6, 4, 5]
         """
         return _wide(self._narrow.logs)
 
@@ -49,8 +52,9 @@ class FieldTables:
     def traces(self) -> Integers:
         """Tr(α^t) for t < q − 1, where Tr is the trace to GF(p).
 
-        >>> field(8).traces.tolist()
-        [1, 0, 0, 1, 0, 1, 1]
+        Examples:
+            >>> field(8).traces.tolist()
+            [1, 0, 0, 1, 0, 1, 1]
         """
         return _wide(self._narrow.traces)
 
@@ -58,35 +62,39 @@ class FieldTables:
     def ring_traces(self) -> Integers:
         """For p = 2, the traces T(β^t) to Z_4, where β lifts α to the Galois ring GR(4, n).
 
-        >>> field(8).ring_traces.tolist()
-        [3, 2, 2, 1, 2, 1, 1]
+        Examples:
+            >>> field(8).ring_traces.tolist()
+            [3, 2, 2, 1, 2, 1, 1]
         """
         if self.p != 2:
             raise InputError(f"ring_traces needs p = 2, but p = {self.p}")
         return _wide(ring_traces(self._narrow))
 
     def add(self, x: ArrayLike, y: ArrayLike) -> Integers:
-        """The sums of the elements x and y, which are broadcast against each other.
+        """Add the elements x and y, which are broadcast against each other.
 
-        >>> field(9).add([1, 2, 5], 1).tolist()
-        [2, 0, 3]
+        Examples:
+            >>> field(9).add([1, 2, 5], 1).tolist()
+            [2, 0, 3]
         """
         return self._narrow.add(*np.broadcast_arrays(self._elements(x), self._elements(y)))  # type: ignore[return-value]
 
     def multiply(self, x: ArrayLike, y: ArrayLike) -> Integers:
-        """The products of the elements x and y, which are broadcast against each other.
+        """Multiply the elements x and y, which are broadcast against each other.
 
-        >>> field(8).multiply([0, 2, 4], 2).tolist()
-        [0, 4, 3]
+        Examples:
+            >>> field(8).multiply([0, 2, 4], 2).tolist()
+            [0, 4, 3]
         """
         x, y = self._elements(x), self._elements(y)
         return self.powers[(self.logs[x] + self.logs[y]) % (self.q - 1)] * ((x != 0) & (y != 0))
 
     def trace(self, x: ArrayLike) -> Integers:
-        """Tr(x) for the elements x.
+        """Return Tr(x) for the elements x.
 
-        >>> field(8).trace([0, 1, 2]).tolist()
-        [0, 1, 0]
+        Examples:
+            >>> field(8).trace([0, 1, 2]).tolist()
+            [0, 1, 0]
         """
         x = self._elements(x)
         return self.traces[self.logs[x]] * (x != 0)
@@ -108,11 +116,12 @@ class FieldTables:
 
 
 def field(q: int, n: int = 1) -> FieldTables:
-    """The tables of GF(q^n), for a prime or a prime power q. They are those of the catalogue.
+    """Return the tables of GF(q^n), for a prime or a prime power q. The catalogue uses the same.
 
-    >>> F = field(3, 5)
-    >>> F is field(243), int((242 * F.traces).max())
-    (True, 484)
+    Examples:
+        >>> F = field(3, 5)
+        >>> F is field(243), int((242 * F.traces).max())
+        (True, 484)
     """
     base = FieldSize().read({"q": q})
     whole = FieldSize().read({"p": base["p"], "n": base["n"] * whole_number("n", n, least=1)})

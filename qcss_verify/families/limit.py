@@ -29,22 +29,25 @@ _LARGE = 2**16  # a path is taken to go on for ever if it has a case of this siz
 class Limit:
     """The limit of claimed ϑ_max over the lower bound. Its fields are the keys of `limit --json`.
 
-    row          the family
-    path         along which the sets grow, such as "n = 2, p → ∞"
-    kind         the kind of correlation
-    bound        "Welch" or, for the aperiodic kind, "Levenshtein, weighted"
-    limit        a number; None where it is infinite, depends on a parameter or is undecided
-    limit_text   "1", "√2", "∞", a formula in the free parameters, or "undecided"
-    expansion    the limit with its leading term: "1 + 4/√q"
-    variable, coefficient, exponent
-                 ratio − limit ~ coefficient·variable^exponent; of an infinite limit, the growth
-                 of the ratio. Each is None where it is not derived or depends on a parameter
-    rate         the exponent in terms of the length N, to set beside a report's measured decay
-    condition    what the limit asks of the free parameters, such as "K = o(M)"
-    reason       why it is undecided
+    Attributes:
+        row: The family.
+        path: How the sets grow, such as "n = 2, p → ∞".
+        kind: The kind of correlation.
+        bound: "Welch" or, for the aperiodic kind, "Levenshtein, weighted".
+        limit: A number; None where it is infinite, depends on a parameter or is undecided.
+        limit_text: "1", "√2", "∞", a formula in the free parameters, or "undecided".
+        expansion: The limit with its leading term: "1 + 4/√q".
+        variable: The letter in which ratio − limit ~ coefficient·variable^exponent. For an infinite
+            limit, that term is the growth of the ratio itself.
+        coefficient: That term's factor; None if it is not derived or depends on a parameter.
+        exponent: That term's power; likewise None.
+        rate: The exponent in terms of the length N, to set beside a report's measured decay.
+        condition: What the limit asks of the free parameters, such as "K = o(M)".
+        reason: Why it is undecided.
 
-    >>> limit(6, p=3).limit_text
-    '√(3/2)'
+    Examples:
+        >>> limit(6, p=3).limit_text
+        '√(3/2)'
     """
 
     row: int | str
@@ -62,10 +65,11 @@ class Limit:
     reason: str | None = None
 
     def to_json(self) -> dict[str, Any]:
-        """The limit as `limit --json` prints it.
+        """Return the limit as `limit --json` prints it.
 
-        >>> limit(3).to_json()["exponent"]
-        -0.5
+        Examples:
+            >>> limit(3).to_json()["exponent"]
+            -0.5
         """
         return asdict(self)
 
@@ -81,20 +85,23 @@ def limit(row: Row, *, kind: str | None = None, **params: int | str) -> Limit: .
 def limit(
     row: Row | None = None, *, kind: str | None = None, **params: int | str
 ) -> Limit | list[Limit]:
-    """Derives the limit of a family's claimed ratio, and its leading term. Nothing is measured.
-
-    row     as for `build`. Without one, the result is a list for the 18 rows of Table 1
-    kind    by default the family's own
-    params  a number or a formula for some parameters. The family's optimal path gives the others
+    """Derive the limit of a family's claimed ratio, and its leading term. Nothing is measured.
 
     It proves the limit of the claim's formula, and not that any set meets the claim.
 
-    >>> limit(3).expansion
-    '1 + 4/√q'
-    >>> limit(15).expansion, limit(15).condition
-    ('1 + (K + 1)/(2p)', 'K = o(M)')
-    >>> limit(15, K="(p-1)/2").limit_text
-    '√2'
+    Args:
+        row: As for `build`. Without one, the result is a list for the 18 rows of Table 1.
+        kind: By default the family's own.
+        params: A number or a formula for some parameters. The family's optimal path gives the
+            others.
+
+    Examples:
+        >>> limit(3).expansion
+        '1 + 4/√q'
+        >>> limit(15).expansion, limit(15).condition
+        ('1 + (K + 1)/(2p)', 'K = o(M)')
+        >>> limit(15, K="(p-1)/2").limit_text
+        '√2'
     """
     if row is not None:
         return limit_of(family_of(row), params, kind)
@@ -133,7 +140,9 @@ def _equation(family: Family, spelling: str, value: object) -> str:
 
 
 def _require_no_end(path: Path) -> None:
-    """Formulas have a limit even along a path on which `where` leaves only a few cases."""
+    """Refuse a path that has only a few cases, along which the formulas would still have
+    a limit.
+    """
     family, growing = path.family, path.growing
     if growing is None:
         raise InputError("every parameter is fixed, so that nothing tends to infinity")
@@ -168,7 +177,10 @@ def _require_no_end(path: Path) -> None:
 
 
 def limit_along(path: Path, **known: Any) -> Limit:
-    """A path that SymPy cannot follow gives an undecided limit, with the reason."""
+    """Derive the limit along a path.
+
+    If SymPy cannot follow it, the limit is undecided and says why.
+    """
     _require_no_end(path)
     from . import asymptotics  # loads SymPy
 
@@ -191,7 +203,10 @@ def limit_along(path: Path, **known: Any) -> Limit:
 
 
 def _within(seconds: float, work: Callable[[], dict[str, Any]]) -> dict[str, Any]:
-    """SymPy has no time limit of its own, and signals reach only the main thread on POSIX."""
+    """Run `work` in a thread, and stop it after so many seconds.
+
+    SymPy has no time limit of its own, and signals reach only the main thread on POSIX.
+    """
     outcome: Future[dict[str, Any]] = Future()
 
     def run() -> None:

@@ -23,7 +23,7 @@ _MODULE = "_qcss_verify_users_file"  # not "__main__", so that a script's own wo
 
 
 def families_at(address: str) -> list[Family]:
-    """Runs the file, and gives the family that the address names, or all that it has."""
+    """Run the file, and return the family that the address names, or else all that it has."""
     match = ADDRESS.fullmatch(address)
     assert match
     file, name = match.groups()
@@ -51,7 +51,9 @@ def families_at(address: str) -> list[Family]:
 
 @contextmanager
 def _importing_beside(file: str) -> Iterator[ModuleType]:
-    """A module for the file. The modules beside it are read afresh, and are forgotten afterwards.
+    """Yield a module in which to run the file.
+
+    The modules beside it are read afresh, and are forgotten afterwards.
 
     Otherwise one helper.py would serve the files of every folder, and outlast its edits.
     """
@@ -80,7 +82,10 @@ def _importing_beside(file: str) -> Iterator[ModuleType]:
 
 
 def own_family(function: Callable[..., Any]) -> Family:
-    """Its family as it stands now: in a notebook, a helper may change after the decorator ran."""
+    """Return a function's family with its present digest.
+
+    In a notebook, a function that the builder calls may have changed since the decorator ran.
+    """
     family = declared_by(function)
     assert family is not None
     # After `cubic = make(3)`, the family goes by cubic, and not by the function inside `make`.
@@ -99,7 +104,9 @@ def own_family(function: Callable[..., Any]) -> Family:
 
 
 def record_of(family: Family) -> dict[str, Any]:
-    """What a store keeps of a family: text and numbers, from which `from_record` declares it."""
+    """Return what a store keeps of a family: text and numbers, from which `from_record` declares
+    it.
+    """
     equality = family.equality
     return {
         **{name: getattr(family, name) for name in ("row", "digest", "name", "definition")},
@@ -117,7 +124,7 @@ def record_of(family: Family) -> dict[str, Any]:
 
 
 def from_record(record: Mapping[str, Any]) -> Family:
-    """The family without its builder. Its formulas are parsed, and nothing is run."""
+    """Declare a stored family without its builder. Its formulas are parsed, and nothing is run."""
     texts = {name: str(record[name]) for name in ("row", "digest", "name", "definition", "origin")}
     names = ("source", "example", "parameters", "shape", "alphabet", "claim", "equality", "where")
     return declare(

@@ -23,6 +23,8 @@ from .resolve import MOST_FRUITLESS, example_case, simplest
 
 @dataclass(frozen=True)
 class Path:
+    """A way for a family's sets to grow, given by equations among its parameters."""
+
     family: Family = field(repr=False)
     text: str  # the equations, in the order of the family's parameters
     kind: str
@@ -75,7 +77,7 @@ class Path:
         return {name: each.sides[1] for name, each in equations if self.family.choice(name)}
 
     def cases(self) -> Iterator[Case]:
-        """Every case on the path by growing size, up to the size limits."""
+        """Yield every case on the path by growing size, up to the size limits."""
         fruitless = 0
         try:
             for size in ascending(self.size):
@@ -125,7 +127,7 @@ def _equations_in(text: str, family: Family) -> dict[str, Formula]:
 
 
 def path_of(family: Family, *texts: str, kind: str | None = None) -> Path:
-    """The path of these equations. Of two with the same left side, the later counts."""
+    """Make the path of these equations. Of two with the same left side, the later counts."""
     equations: dict[str, Formula] = {}
     for text in texts:
         equations |= _equations_in(text, family)
@@ -140,7 +142,7 @@ def path_of(family: Family, *texts: str, kind: str | None = None) -> Path:
 
 
 def climbing_path(family: Family, fixed: Iterable[str] = (), kind: str | None = None) -> Path:
-    """The family's optimal path, changed by the `fixed` equations.
+    """Return the family's optimal path, changed by the `fixed` equations.
 
     Without a listed path, each choice that has no default keeps its value in the example.
     """
@@ -163,7 +165,7 @@ def climbing_path(family: Family, fixed: Iterable[str] = (), kind: str | None = 
 
 
 def listed_paths(family: Family, kind: str | None = None) -> tuple[Path, ...]:
-    """The family's notable paths, the optimal one first. None where there is no claimed ratio."""
+    """Return the family's notable paths, the optimal one first; none if it claims no ratio."""
     if not has_ratio(family) or (kind or family.kinds[0]) not in family.kinds:
         return ()
     others = (path_of(family, text, kind=kind) for text in family.series[1:])
@@ -171,7 +173,7 @@ def listed_paths(family: Family, kind: str | None = None) -> tuple[Path, ...]:
 
 
 def paths_of(case: Case, kind: str | None = None, swept: Iterable[str] = ()) -> tuple[Path, ...]:
-    """The paths through a case: along the equations that were `swept`, listed ones, and others."""
+    """Return the paths through a case: those that were `swept`, the listed ones, and the others."""
     family, v = case.family, case.values
     if not has_ratio(family) or (kind or family.kinds[0]) not in family.kinds:
         return ()
@@ -196,7 +198,10 @@ def paths_of(case: Case, kind: str | None = None, swept: Iterable[str] = ()) -> 
 
 
 def _holds(family: Family) -> tuple[str, ...]:
-    """A user's formulas in p or in n may have no limit until one of the two is held."""
+    """List what may be held fixed along a path.
+
+    A user's formulas in p or n may have no limit until one of the two is held.
+    """
     size, formulas = family.size, (*family.shape, family.claim)
     is_field = isinstance(size, FieldSize) and not (size.only_p or size.only_n)
     if family.is_own and is_field and not family.choice("n"):
@@ -206,7 +211,9 @@ def _holds(family: Family) -> tuple[str, ...]:
 
 
 def _as_it_is(held: Formula, v: Values) -> str:
-    """The equation that keeps a letter, or a difference such as N − q, at its present value."""
+    """Write the equation that keeps a letter, or a difference such as N − q, at its
+    present value.
+    """
     value = held.whole(v)
     if held.tree.operator != "−":
         return f"{held.text} = {value}"

@@ -25,7 +25,10 @@ _MOST_TRIED = 64  # values of a choice, in the search for one case of a size
 
 
 def size_in(family: Family, given: Given) -> Values:
-    """The values of the size's letters. A formula among them may use the given numbers."""
+    """Read the values of the letters that set the size.
+
+    A formula among them may use the given numbers.
+    """
     for name in family.size.names:
         if isinstance(given.get(name), Formula):
             given = {**given, name: _evaluated(name, given, {})}
@@ -42,7 +45,7 @@ def require_size_conditions(family: Family, size: Values) -> None:
 
 
 def chosen(choice: Choice, v: Values, given: Given) -> Values:
-    """`v` with this choice settled. It may be given as a formula in the other parameters."""
+    """Return `v` with this choice settled. It may be given as a formula in the other parameters."""
     if isinstance(given.get(choice.name), Formula):
         given = {**given, choice.name: _evaluated(choice.name, given, v)}
     return choice.choose(v, given)
@@ -69,7 +72,7 @@ def _evaluated(name: str, given: Given, settled: Values) -> int:
 
 
 def case_with(family: Family, size: Values, given: Given) -> Case:
-    """The case with the given choices, of any size."""
+    """Make the case of this size with the given choices. The size limits are not checked."""
     v = size
     for choice in family.choices:
         v = chosen(choice, v, given)
@@ -77,7 +80,9 @@ def case_with(family: Family, size: Values, given: Given) -> Case:
 
 
 def case_of(family: Family, v: Values) -> Case:
-    """The case at values that satisfy the family's conditions, if its shape can be built."""
+    """Make the case at values that meet the family's conditions, or refuse a shape that
+    is no set.
+    """
     try:
         M, K, N = shape = family.shape.at(v)
         alphabet, zone = family.alphabet.whole(v), family.zone.whole(v) if family.zone else 1
@@ -97,7 +102,7 @@ def case_of(family: Family, v: Values) -> Case:
 
 
 def _unusable(family: Family, v: Values) -> SizeError:
-    """Names the formula that is no positive whole number."""
+    """Make an error that names the formula whose value is no positive whole number."""
     formulas = {**family.shape._asdict(), "the alphabet": family.alphabet, "the zone": family.zone}
     formulas["doppler"] = family.doppler
     for name, formula in formulas.items():
@@ -121,7 +126,9 @@ def within_limits(case: Case) -> Case:
 def completions(
     family: Family, v: Values, given: Given, choices: Sequence[Choice] | None = None
 ) -> Iterator[dict[str, object]]:
-    """`given` with each admissible value of every omitted choice that a sweep runs through."""
+    """Yield `given` with each admissible value of every omitted choice that a sweep runs
+    through.
+    """
     choices = family.choices if choices is None else choices
     if not any(choice.is_swept and choice.name not in given for choice in choices):
         yield dict(given)
@@ -135,7 +142,7 @@ def completions(
 
 
 def simplest(family: Family, size: Values, given: Given) -> Case | None:
-    """The case with the given choices, defaults, and else the least values; None if there is none.
+    """Return the case with the given choices, then defaults, and then the least values; or None.
 
     A formula that outgrows all bounds raises a TooLargeError.
     """
@@ -161,7 +168,7 @@ _EXAMPLE_ENTRIES = 2**21
 
 
 def first_cases(family: Family) -> Iterator[Case]:
-    """The simplest case of each size, from the smallest up."""
+    """Yield the simplest case of each size, from the smallest up."""
     fruitless = 0
     with suppress(TooLargeError):
         for size in ascending(family.size):
@@ -173,7 +180,10 @@ def first_cases(family: Family) -> Iterator[Case]:
 
 
 def example_case(family: Family, first: bool = False) -> Case:
-    """The case that the family names, or else its `first` one, or its last of a modest size."""
+    """Return the case that the family names.
+
+    Failing that, return its `first` case, or its last one of modest size.
+    """
     if family.example is not None:
         given = {**family.size_defaults, **family.example}
         try:
@@ -199,7 +209,7 @@ def example_case(family: Family, first: bool = False) -> Case:
 
 
 def nearby_cases(family: Family, params: Mapping[str, object]) -> list[Case]:
-    """Cases of nearby sizes, which keep as much of `params` as they can."""
+    """List cases of nearby sizes that keep as much of `params` as they can."""
     if any(isinstance(params.get(name), Formula) for name in family.size.names):
         return []
     target, neighbourhoods = family.size.neighbourhoods(params)
@@ -246,7 +256,9 @@ class Rejection:
 
 
 def resolve(row: object, params: Mapping[str, object]) -> Case:
-    """The case, checked from formulas alone. An error names the rule and what to try instead.
+    """Find the case by the formulas alone.
+
+    An error names the broken rule, and what to try instead.
 
     >>> resolve(16, {"q": 16, "K": 3})
     Case(16 p=2 n=4 r=15 K=3)
@@ -270,7 +282,9 @@ def resolve(row: object, params: Mapping[str, object]) -> Case:
 
 
 def admissible(row: object, values: Mapping[str, Iterable[Any]]) -> Iterator[Case | Rejection]:
-    """Every combination of the values, lazily. An omitted K stands for each admissible one.
+    """Yield a case or a rejection for every combination of the values.
+
+    An omitted K stands for each admissible one.
 
     An unknown or missing name spoils every combination, and so raises an InputError at once.
     """
@@ -312,7 +326,7 @@ def _outcomes(family: Family, given: dict[str, object]) -> Iterator[Case | Rejec
 
 
 def _combinations(ranges: list[tuple[str, Iterable[int]]]) -> Iterator[dict[str, object]]:
-    """As itertools.product, which would copy each range first."""
+    """Yield every combination, like itertools.product but without copying each range first."""
     if not ranges:
         yield {}
         return
@@ -323,7 +337,9 @@ def _combinations(ranges: list[tuple[str, Iterable[int]]]) -> Iterator[dict[str,
 
 
 def known(family: Family, params: Mapping[str, Any]) -> dict[str, Any]:
-    """The parameters by the family's own names, with any formula among their values parsed."""
+    """Check the parameters' names against the family's, and parse any formula among
+    their values.
+    """
     found: dict[str, Any] = {}
     for spelling, value in params.items():
         name = canonical_name(spelling)
@@ -342,7 +358,7 @@ def known(family: Family, params: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def formula_for(family: Family, name: str, text: str) -> Formula:
-    """A user's formula for one parameter, in the others."""
+    """Parse a user's formula for one parameter in terms of the others."""
     try:
         formula = Formula(text, family.scope)
         if formula.tree.is_condition:
@@ -357,7 +373,7 @@ def formula_for(family: Family, name: str, text: str) -> Formula:
 
 
 def _size_defaults(family: Family, given: Mapping[str, object]) -> dict[str, int]:
-    """The defaults in a builder's signature, such as n=2, unless q stands for p and n."""
+    """Return the defaults in a builder's signature, such as n=2, unless q is given for p and n."""
     return {} if "q" in given else dict(family.size_defaults)
 
 
@@ -387,18 +403,20 @@ def _offer(family: Family, given: Mapping[str, object]) -> str:
 
 
 def build(row: Row, **params: object) -> QCSS:
-    """The set of a family at these parameters. Its members are made when they are asked for.
-
-    row     1 to 18 of the paper's Table 1, "S1" to "S11" of its Table 2, a name such as "gold",
-            or your own `family`: the function, or "mine.py:squares"
-    params  the letters that `qcss-verify list ROW` names. `q` may stand for `p` and `n`, and a
-            formula for a number, as in K="(p-1)/2"
+    """Build a family's set at these parameters. Its members are made when they are asked for.
 
     Inadmissible parameters raise an InputError, which offers nearby ones.
 
-    >>> build(17, N=9)
-    QCSS(shape=(18, 9, 9), alphabet=9)
-    >>> build("golay", m=2).exponents.tolist()
-    [[[0, 0, 0, 1], [0, 0, 1, 0]]]
+    Args:
+        row: 1 to 18 of the paper's Table 1, "S1" to "S11" of its Table 2, a name such as "gold", or
+            your own `family`: the function, or "mine.py:squares".
+        params: The letters that `qcss-verify list ROW` names. `q` may stand for `p` and `n`, and a
+            formula for a number, as in K="(p-1)/2".
+
+    Examples:
+        >>> build(17, N=9)
+        QCSS(shape=(18, 9, 9), alphabet=9)
+        >>> build("golay", m=2).exponents.tolist()
+        [[[0, 0, 0, 1], [0, 0, 1, 0]]]
     """
     return resolve(row, params).build()

@@ -31,7 +31,9 @@ class Sequences(NamedTuple):
 def trace_terms(
     traces: Residues, logs: NDArray[np.integer], length: int, step: int = 1
 ) -> Callable[[Indices], Residues]:
-    """Rows Tr(a·α^(step·t)) for t < length: a = 0 at index 0, and a = α^logs[i − 1] at index i.
+    """Return a function that gives the rows Tr(a·α^(step·t)) for t < length.
+
+    Index 0 stands for a = 0, and index i for a = α^logs[i − 1].
 
     Multiplying a by α^step shifts the row by one place. So every row is a slice of one of g
     tables, where g = gcd(step, period), and the table is chosen by log a mod g.
@@ -49,12 +51,12 @@ def trace_terms(
 
 
 def multiples(first: NDArray[np.integer], M: int, alphabet: int) -> Sequences:
-    """The sequences c·first(t) for c = 1..M."""
+    """Return the sequences c·first(t) for c = 1..M."""
     return Sequences(M, len(first), alphabet, lambda i: outer_mod(i + 1, first, alphabet))
 
 
 def tilted(first: NDArray[np.integer], M: int, alphabet: int) -> Sequences:
-    """The sequences first(t) + (alphabet/M)·j·t for j < M."""
+    """Return the sequences first(t) + (alphabet/M)·j·t for j < M."""
     base, period = narrowed(first, alphabet), len(first)
 
     def make(j: Indices) -> Residues:
@@ -69,16 +71,18 @@ def tilted(first: NDArray[np.integer], M: int, alphabet: int) -> Sequences:
 def interleave(sequences: QCSS, K: int, phases: int = 1) -> QCSS:
     """Fold each of M sequences of period K·N into a K × N matrix: C[i, k, t] = s_i(k + K·t).
 
-    sequences  a set with K = 1
-    K          the flock size, a divisor of the period
-    phases     how many shifts of each sequence to fold, from 1 to K
-
     The matrices correlate at τ as the sequences do at K·τ, so ϑ_max is at most the sequences'
     θ_max. With `phases` = P ≤ K, member e·M + i folds s_i(t + e) for e < P, under the same bound;
     that extension is not in the paper.
 
-    >>> interleave(QCSS([[0, 1, 2, 3, 4, 5]], alphabet=6), K=2, phases=2).exponents.tolist()
-    [[[0, 2, 4], [1, 3, 5]], [[1, 3, 5], [2, 4, 0]]]
+    Args:
+        sequences: A set with K = 1.
+        K: The flock size, a divisor of the period.
+        phases: How many shifts of each sequence to fold, from 1 to K.
+
+    Examples:
+        >>> interleave(QCSS([[0, 1, 2, 3, 4, 5]], alphabet=6), K=2, phases=2).exponents.tolist()
+        [[[0, 2, 4], [1, 3, 5]], [[1, 3, 5], [2, 4, 0]]]
     """
     require_set("interleave", sequences)
     M, rows, period = sequences.shape
@@ -101,7 +105,7 @@ def interleave(sequences: QCSS, K: int, phases: int = 1) -> QCSS:
 
 
 def interleaved(sequences: Sequences, K: int = 1, phases: int = 1) -> QCSS:
-    """`interleave` for arguments that have been checked. K = 1 gives the sequences themselves."""
+    """Do the work of `interleave`, for checked arguments. K = 1 gives the sequences themselves."""
     M, period = sequences.M, sequences.period
 
     def make(indices: Indices) -> NDArray[np.integer]:

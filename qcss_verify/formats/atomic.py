@@ -57,7 +57,10 @@ def _temporary_beside(name: str) -> Iterator[Path]:
 
 
 def _mode_to_keep(name: str) -> int | None:
-    """The permissions of the file to be replaced, or None if there is none."""
+    """Return the permissions of the file to be replaced, or None if there is none.
+
+    Refuse a file that must not be replaced.
+    """
     if not os.path.basename(name) or os.path.isdir(name):
         raise InputError(f"cannot write {name or repr(name)}: it names a directory, not a file")
     try:

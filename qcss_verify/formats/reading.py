@@ -57,7 +57,7 @@ _NOT_READ = {
 
 @contextmanager
 def opened(path: str | os.PathLike[str], request: ReadRequest) -> Iterator[tuple[IO[bytes], str]]:
-    """The unpacked content, in a file that can seek, and the extension that goes with it."""
+    """Yield the unpacked content as a file that can seek, with the extension that goes with it."""
     name = Path(path)
     with _standard_input() if path == "-" else _regular_file(name) as file:
         _, head = _size_and_head(file)
@@ -94,7 +94,7 @@ def _regular_file(path: Path) -> IO[bytes]:
 
 
 def _spooled(stream: IO[bytes], packed: IO[bytes] | None = None) -> IO[bytes]:
-    """All of a stream, whose size shows only as it is read. A large one is kept on disk."""
+    """Read all of a stream, whose size shows only as it is read. A large one is kept on disk."""
     content = tempfile.SpooledTemporaryFile(2 * MAX_TEXT_BYTES)  # noqa: SIM115
     try:
         block = stream.read(2**20)
@@ -124,6 +124,7 @@ def _size_and_head(file: IO[bytes]) -> tuple[int, bytes]:
 
 
 def read_table(file: IO[bytes], suffix: str, request: ReadRequest) -> RawTable:
+    """Recognise the format by the file's first bytes, and call its reader."""
     size, head = _size_and_head(file)
     if size == 0:
         raise InputError("the file is empty")
@@ -190,7 +191,7 @@ def read(
     columns: str | Iterable[int] | None = None,
     **flags: Any,
 ) -> Reading:
-    """As `load`, but return the assumptions and warnings with the set."""
+    """Read a set as `load` does, and return the assumptions and warnings with it."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the path must be a string or a Path, not {excerpt(path)}")
     request = ReadRequest(
@@ -231,25 +232,27 @@ def load(
     The `path` "-" is standard input. The keywords settle what a file leaves open, as the flags of
     `qcss-verify check` do:
 
-    alphabet   the order of the root of unity; needed for exponents beyond 0/1
-    variable   the array to read, where the file names several; "a,b" or "code*" reads more
-    transpose  the sequences are columns
-    flock      K, the number of consecutive sequences in a member
-    length     N, for packed bits, raw numbers, and sequences written end to end
-    padding    "start", "end" or "none": where the spare bits of packed sequences are
-    select     the members to keep, counted from 0: "0,3,5..9" or integers
-    notation   what a number is: "exponents", "values", "radians", "degrees" or "turns"; or how
-               bits are packed: "hex", "octal", "decimal", "base64" or "runs"
-    columns    the columns of a text table that hold the data, written as for `select`
-    iq         each two numbers in a row are a real and an imaginary part
-    raw        the type of the numbers in a file without a header, such as "complex64"
-
     A file that is bad or ambiguous raises InputError. A doubt is issued as a UserWarning.
 
-    >>> from pathlib import Path
-    >>> _ = Path("codes.txt").write_text("E2 ED")
-    >>> load("codes.txt", length=8, flock=2).exponents.tolist()
-    [[[1, 1, 1, 0, 0, 0, 1, 0], [1, 1, 1, 0, 1, 1, 0, 1]]]
+    Args:
+        alphabet: The order of the root of unity; needed for exponents beyond 0/1.
+        variable: The array to read, where the file names several; "a,b" or "code*" reads more.
+        transpose: The sequences are columns.
+        flock: K, the number of consecutive sequences in a member.
+        length: N, for packed bits, raw numbers, and sequences written end to end.
+        padding: "start", "end" or "none": where the spare bits of packed sequences are.
+        select: The members to keep, counted from 0: "0,3,5..9" or integers.
+        notation: What a number is: "exponents", "values", "radians", "degrees" or "turns"; or how
+            bits are packed: "hex", "octal", "decimal", "base64" or "runs".
+        columns: The columns of a text table that hold the data, written as for `select`.
+        iq: Each two numbers in a row are a real and an imaginary part.
+        raw: The type of the numbers in a file without a header, such as "complex64".
+
+    Examples:
+        >>> from pathlib import Path
+        >>> _ = Path("codes.txt").write_text("E2 ED")
+        >>> load("codes.txt", length=8, flock=2).exponents.tolist()
+        [[[1, 1, 1, 0, 0, 0, 1, 0], [1, 1, 1, 0, 1, 1, 0, 1]]]
     """
     reading = read(
         path,

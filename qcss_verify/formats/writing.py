@@ -48,11 +48,12 @@ def save(qcss: QCSS, path: str | os.PathLike[str], *, format: str | None = None)
     says. The file is replaced all at once. A set too large to read back, a set without an
     alphabet, and a path that is unwritable or holds a store of results raise InputError.
 
-    >>> from pathlib import Path
-    >>> save(QCSS([[0, 0, 0, 1]], alphabet=2), "set.csv")
-    >>> print(Path("set.csv").read_text(), end="")
-    # qcss-verify exponents: alphabet=2 shape=1x1x4
-    0,0,0,1
+    Examples:
+        >>> from pathlib import Path
+        >>> save(QCSS([[0, 0, 0, 1]], alphabet=2), "set.csv")
+        >>> print(Path("set.csv").read_text(), end="")
+        # qcss-verify exponents: alphabet=2 shape=1x1x4
+        0,0,0,1
     """
     _write(qcss, path, format, None)
 
@@ -65,7 +66,7 @@ def export(
     params: Mapping[str, object],
     format: str | None = None,
 ) -> None:
-    """As `save`, and record the row and parameters that the set was built from."""
+    """Write a set as `save` does, and record the row and parameters that it was built from."""
     row = row if isinstance(row, str) else whole_number("row", row)
     plain = {name: _plain(name, value) for name, value in params.items()}
     _write(qcss, path, format, Origin(row, plain))
@@ -88,7 +89,7 @@ def _write(
 
 
 def require_exportable(qcss: QCSS, path: str | os.PathLike[str], format: str | None) -> str:
-    """Refuses what can be refused before any entry is built, and gives the format's name."""
+    """Refuse what can be refused before any entry is built, and return the format's name."""
     require_set("save", qcss)
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the path must be a string or a Path, not {excerpt(path)}")

@@ -54,7 +54,7 @@ class Formula:
 
     @cached_property
     def parameters(self) -> frozenset[str]:
-        """The letters that its value depends on, also by way of the letters that are formulas."""
+        """The letters that its value depends on, directly or through letters that are formulas."""
         found = (
             meaning.parameters if (meaning := self.scope[letter]) else {letter}
             for letter in self.tree.letters
@@ -62,7 +62,7 @@ class Formula:
         return frozenset().union(*found)
 
     def clauses(self) -> list["Formula"]:
-        """The parts of a condition that are joined by `and`."""
+        """Split a condition into the parts that are joined by `and`."""
         if self.tree.operator != "and":
             return [self]
         return [clause for side in self.sides for clause in side.clauses()]
@@ -73,7 +73,7 @@ class Formula:
         return [Formula(operand, self.scope) for operand in self.tree.operands]
 
     def value(self, letters: Letters) -> Exact:
-        """An int, a Fraction or a Radical; for a condition, a bool."""
+        """Evaluate it exactly, to an int, a Fraction or a Radical; or to a bool for a condition."""
         try:
             return self._evaluator(letters, [])
         except ZeroDivisionError:
@@ -84,7 +84,7 @@ class Formula:
         return value if type(value) is int else _whole(value, "it")
 
     def holds(self, letters: Letters) -> bool:
-        """A condition does not hold where it is undefined."""
+        """Tell whether a condition is true. Where it is undefined, it is not."""
         try:
             return bool(self.value(letters))
         except NoValueError:
@@ -102,7 +102,9 @@ class Formula:
 
 
 def _compiled(node: Node, scope: Scope) -> _Evaluator:
-    """Nested closures, since a search evaluates one formula many thousands of times."""
+    """Turn a tree into nested closures, since a search evaluates one formula many thousands of
+    times.
+    """
     if node.operator == "number":
         number = number_in(node)
         return lambda letters, tower: number
@@ -126,7 +128,7 @@ def _compiled(node: Node, scope: Scope) -> _Evaluator:
 
 
 def number_in(node: Node) -> Exact:
-    """The value of a number's digits. A decimal is taken exactly: 7.81 is 781/100."""
+    """Read a number's digits. A decimal is taken exactly: 7.81 is 781/100."""
     if node.text.isdigit():
         return int(node.text)
     digits, _, exponent = node.text.lower().partition("e")

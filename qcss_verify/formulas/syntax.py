@@ -59,7 +59,7 @@ class Node(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def parse(text: str) -> Node:
-    """The tree of a number or of a condition.
+    """Parse a number or a condition into its tree.
 
     >>> written(parse("2**(n//2) + 4*sqrt(q)")), written(parse("p%4 == 3 and K <= p"))
     ('2^⌊n/2⌋ + 4√q', 'p mod 4 = 3 and K ≤ p')
@@ -160,7 +160,9 @@ class _Parser:
         return node
 
     def _beside(self, factor: Node) -> str | None:
-        """The · may be left out before a root or a bracket, and between a number and a letter.
+        """Tell whether a product continues without its sign.
+
+        That is allowed before a root or a bracket, and between a number and a letter.
 
         So 2^2n and √2q, which readers take in different ways, are refused.
         """
@@ -217,7 +219,7 @@ _FENCES = {function: (opening, closing) for opening, (closing, function) in _BRA
 
 
 def written(node: Node, least_rank: int = 0) -> str:
-    """The tree as a paper would print it. `parse` reads that back with the same value."""
+    """Write a tree as a paper would print it. `parse` reads that back with the same value."""
     operator, operands = node.operator, node.operands
     rank = _RANKS.get(operator, _ATOM)
     if rank < least_rank:

@@ -1,1 +1,1 @@
-"""Terminal tables, exports and plots."""
+"""Everything that is printed or drawn: results in a terminal, documents and figures."""

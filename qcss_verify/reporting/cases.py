@@ -106,7 +106,9 @@ _NEWER: dict[str, _Rule] = {
 
 
 def fault_of(record: Record) -> str | None:
-    """The first field that is missing or has the wrong type, in words."""
+    """Describe the first field of a record that is missing or has the wrong type, if
+    there is one.
+    """
     if fault := _broken_rule(vars(record), _RECORD):
         return fault
     if record.result is None:
@@ -147,7 +149,7 @@ class ReportedCase:
 
     @classmethod
     def of(cls, result: Result, family: Family) -> "ReportedCase":
-        """A family's result that comes from no store."""
+        """Make the case of a family's result that comes from no store."""
         assert result.row is not None and result.params is not None
         return cls(
             result.row, result.params, result.kind, result.zone, result.to_json(), family=family
@@ -183,11 +185,11 @@ class ReportedCase:
         return claimed / bound if bound and claimed is not None else None
 
     def assignments(self, whole: bool = False) -> str:
-        """The parameters as a command takes them; long lists are cut unless `whole`."""
+        """Write the parameters as a command takes them. Long lists are cut unless `whole`."""
         return " ".join(f"{name}={_written(value, whole)}" for name, value in self.params.items())
 
     def equations(self) -> list[str]:
-        """The parameters as a paper writes them."""
+        """Write the parameters as a paper does."""
         return [f"{name} = {_written(value, False)}" for name, value in self.params.items()]
 
     @property
@@ -222,7 +224,9 @@ def read_cases(store: str | os.PathLike[str]) -> list[ReportedCase]:
 def cases_of(
     records: Iterable[Record], source: str, context: Context | None = None
 ) -> list[ReportedCase]:
-    """The records by row, kind and size, with the failed ones last in their row."""
+    """Check the records, and sort them by row, kind and size, with the failed ones last in their
+    row.
+    """
     entries, context = [], context or {}
     families, swept = _families_and_paths(context, source)
     for record in records:
@@ -240,7 +244,7 @@ def cases_of(
 def _families_and_paths(
     context: Context, source: str
 ) -> tuple[dict[int | str, Family], dict[str, tuple[str, ...]]]:
-    """The families by their keys, and the paths that were swept by their rows."""
+    """Return the families by their keys, and the paths that were swept by their rows."""
     families = dict(FAMILIES)
     swept: dict[str, tuple[str, ...]] = {}
     for (row, subject), value in context.items():
@@ -270,7 +274,7 @@ def _entry(
 
 
 def _with_newer_keys(record: Record) -> dict[str, Any]:
-    """Older stores lack these keys, but they follow from the rest of the record."""
+    """Add the keys that older stores lack, which follow from the rest of the record."""
     row, result = record.row, dict(record.result or {})
     result.setdefault("symmetries", [])
     result.setdefault("digest", None)
@@ -296,6 +300,6 @@ def _order(entry: ReportedCase) -> tuple[object, ...]:
 
 
 def _natural(text: str) -> list[tuple[int, str]]:
-    """A key that puts S2 before S10."""
+    """Return a sort key that puts S2 before S10."""
     parts = re.split(r"([0-9]+)", text)
     return [(len(part) if index % 2 else 0, part) for index, part in enumerate(parts)]

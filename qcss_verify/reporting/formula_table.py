@@ -21,7 +21,7 @@ _TITLES = (
 
 
 def formulas_of(entry: ReportedCase) -> dict[str, str]:
-    """The catalogue's formulas for M, K, N and A."""
+    """Return the family's formulas for M, K, N and A."""
     assert entry.family is not None
     M, K, N = entry.family.shape_texts
     return {"M": M, "K": K, "N": N, "A": entry.family.alphabet.text}
@@ -29,7 +29,7 @@ def formulas_of(entry: ReportedCase) -> dict[str, str]:
 
 @lru_cache(maxsize=256)
 def conditions_of(entry: ReportedCase) -> list[str]:
-    """What the parameters must satisfy and, as in the paper, what the limit asks of them."""
+    """List what the parameters must satisfy and, as in the paper, what the limit asks of them."""
     family = entry.family
     assert family is not None
     if family.optimal_while:
@@ -47,7 +47,10 @@ def source_of(entry: ReportedCase) -> str:
 
 
 def formula_table(entries: Sequence[ReportedCase], stacked: bool) -> Table:
-    """`stacked` puts each value under its formula, which halves the width for a printed page."""
+    """Tabulate formulas and values.
+
+    `stacked` puts each value under its formula, which halves the width for a printed page.
+    """
     # The notes give every best ratio. It has a column where Welch's ratio alone would mislead.
     with_best_ratios = any(entry.kind == "aperiodic" for entry in entries)
     lines = []

@@ -59,7 +59,7 @@ class _NoFormula(Exception):
 
 @lru_cache(maxsize=4096)
 def pieces(text: str) -> tuple[Piece, ...]:
-    r"""The text, cut into prose and formulas.
+    r"""Cut a text into prose and formulas.
 
     >>> for piece in pieces("lives in Z_(2^n − 1), so ϑ ≤ √(2q)"):
     ...     print(piece.latex or piece.text.strip())
@@ -78,7 +78,7 @@ def pieces(text: str) -> tuple[Piece, ...]:
 
 
 def _formula_at(text: str, start: int) -> Piece | None:
-    """The longest formula that starts here and ends where a word does."""
+    """Return the longest formula that starts here and ends where a word does."""
     reader = _Reader(text, start)
     # A claim stands alone in a table, with its relation: "≤ √q + 1".
     latex = _signs(reader.take(f"{_RELATION} ")) if start == 0 else ""
@@ -161,7 +161,7 @@ class _Reader:
         return latex
 
     def _operand(self) -> str:
-        """What stands under a root or in a script, where round brackets only group."""
+        """Read what stands under a root or in a script, where round brackets only group."""
         latex = self._atom().strip()
         return latex[1:-1] if latex.startswith("(") else latex
 

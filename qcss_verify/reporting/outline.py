@@ -17,7 +17,10 @@ _BRIEF = 10  # lines of one kind in the terminal summary
 
 
 def brief_outline(summary: StoreSummary) -> Iterator[Block]:
-    """For a terminal: no table of cases, and no long lists but of violations and errata."""
+    """Lay out a report for a terminal.
+
+    It has no table of cases, and no long lists except of violations and errata.
+    """
     yield from _opening(summary, most=_BRIEF)
     for row in summary.rows:
         yield from _row_opening(row)
@@ -68,7 +71,9 @@ def full_outline(summary: StoreSummary, plots: bool) -> Iterator[Block]:
 
 
 def paper_outline(summary: StoreSummary) -> Iterator[Block]:
-    """For a paper: the text, and then one table each of the rows, the series and the cases."""
+    """Lay out a report for a paper: the text, and then tables of the rows, the series and the
+    cases.
+    """
     yield from _opening(summary)
     if not summary.entries:
         return

@@ -36,12 +36,12 @@ _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud
 
 
 def printable(text: str) -> str:
-    """With control characters escaped, since text from a file could steer the terminal."""
+    """Escape control characters, since text from a file could steer the terminal."""
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def spelled_out(text: str, encoding: str = "ascii") -> str:
-    """With every character that the encoding lacks written in ASCII.
+    """Write every character that the encoding lacks in ASCII.
 
     >>> spelled_out("τ ≤ √(2q)")
     'tau <= sqrt (2q)'

@@ -53,7 +53,7 @@ EVIDENCE = (
 
 
 def rows_text(rows: Iterable[int | str]) -> str:
-    """The rows in the catalogue's order, with three or more neighbours as a range.
+    """List rows in the catalogue's order, with three or more neighbours as a range.
 
     >>> rows_text([3, 1, 2, 7, 8, "S1", "S2", "S3"])
     '1–3, 7, 8, S1–S3'
@@ -79,7 +79,10 @@ def row_phrase(rows: Collection[int | str]) -> str:
 
 
 def source(entries: Sequence[ReportedCase], marked: bool = True) -> str:
-    """Names the paper, and the rows that are not simply its own. `marked` explains their sign."""
+    """Name the paper, and the rows that are not simply its own.
+
+    If `marked`, explain their sign too.
+    """
     families = {entry.row: entry.family for entry in entries}
     outside = [row for row, family in families.items() if family and not family.in_paper]
     if len(outside) == len(families):
@@ -103,7 +106,7 @@ def source(entries: Sequence[ReportedCase], marked: bool = True) -> str:
 
 
 def definitions(entries: Sequence[ReportedCase]) -> list[str]:
-    """What a reader needs who has never used the program."""
+    """Explain the report's terms to a reader who has never used the program."""
     texts = [
         "A set has M members of K sequences of length N, over an alphabet of size A. ϑ_max is its "
         "largest correlation in magnitude, leaving out each member with itself at shift 0.",
@@ -145,7 +148,7 @@ def legend(entries: Sequence[ReportedCase], theta: str = "ϑ") -> str:
 
 
 def letters(entries: Iterable[ReportedCase]) -> list[str]:
-    """What the formulas of the entries' families use besides their parameters."""
+    """Explain the letters that the families' formulas use besides their parameters."""
     one_a_row = {entry.row: entry for entry in entries}
     rows_by_text: dict[str, list[int | str]] = {}
     meanings_of_q = set()
@@ -169,7 +172,7 @@ def letters(entries: Iterable[ReportedCase]) -> list[str]:
 
 
 def origins(rows: Iterable[RowSummary]) -> list[str]:
-    """Where each formula comes from, but for the plain reconstructions, which `source` lists."""
+    """Say where each formula comes from, except for the reconstructions, which `source` lists."""
     return [
         f"{row_title(row.row)}. {row.family.origin}"
         for row in rows
@@ -224,7 +227,7 @@ def conclusion(rows: Sequence[RowSummary]) -> str:
 
 
 def superseded(entries: Sequence[ReportedCase]) -> list[str]:
-    """For each earlier version of a builder, what the report leaves out and how to see it."""
+    """Say, for each earlier version of a builder, what the report leaves out and how to see it."""
     versions: dict[int | str, list[ReportedCase]] = {}
     for entry in entries:
         versions.setdefault(entry.row, []).append(entry)
@@ -235,7 +238,7 @@ def superseded(entries: Sequence[ReportedCase]) -> list[str]:
 
 
 def row_claim(row: RowSummary) -> str:
-    """The claim's formula, and where the family's comes from."""
+    """Give the formula of a row's claim, and say where the family comes from."""
     parts = []
     if stated := claims(row):
         zone = row.family and row.family.zone
@@ -262,7 +265,7 @@ def row_totals(row: RowSummary) -> str:
 
 
 def problem(entry: ReportedCase) -> str:
-    """Why a case is violated, undecided or failed."""
+    """Say why a case is violated, undecided or failed."""
     if not (result := entry.result):
         reason = " ".join((entry.failure or "no reason was recorded").split())
         cut = "…" if len(reason) > _LONGEST_REASON else ""
@@ -286,7 +289,7 @@ def errata(entries: Sequence[ReportedCase]) -> list[str]:
 
 
 def notes(entries: Sequence[ReportedCase]) -> list[str]:
-    """Notes that differ only in their numbers are given once, by an example."""
+    """Word each note once. Notes that differ only in their numbers are given by an example."""
     alike: dict[str, list[tuple[ReportedCase, str]]] = {}
     for entry in entries:
         for note in notes_beside_errata(entry.result):
@@ -304,7 +307,7 @@ def _share(count: int, entries: Sequence[ReportedCase], example: str = "") -> st
 
 
 def case_bounds(entry: ReportedCase) -> list[str]:
-    """What `bounds` says of a row, for a table that has one case of it."""
+    """Give one case's better bound than Welch's, and the most members that its zero zone allows."""
     result, texts = entry.result, []
     if beats_welch(result):
         bound = f"{result['best_bound']:.6g} ({result['best_bound_name']})"
@@ -315,7 +318,7 @@ def case_bounds(entry: ReportedCase) -> list[str]:
 
 
 def bounds(entries: Sequence[ReportedCase]) -> list[str]:
-    """The bounds that beat Welch's, and how full the zero zones are."""
+    """Say which bounds beat Welch's in a row, and how full its zero zones are."""
     names = Counter(one.result["best_bound_name"] for one in entries if beats_welch(one.result))
     texts = [f"Best bound{_share(count, entries)}: {name}." for name, count in names.items()]
     zones = [(one, most) for one in entries if (most := largest_set_size(one.result)) is not None]

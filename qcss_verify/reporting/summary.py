@@ -32,7 +32,7 @@ class Decay:
 
 
 def fit_decay(points: Iterable[tuple[int, float]], limit: float) -> Decay | None:
-    """The power law through the larger of the points (N, ratio), or None if they cannot say.
+    """Fit a power law to the larger of the points (N, ratio), or return None if they cannot say.
 
     `limit` is that of the claimed ratio. A claim may be loose, so ratios that fall away from it
     towards 1 are fitted against 1.
@@ -52,7 +52,8 @@ def fit_decay(points: Iterable[tuple[int, float]], limit: float) -> Decay | None
 
 
 def _tail(points: list[tuple[int, float]]) -> list[tuple[int, float]]:
-    """The upper half on a log scale, widened until it has enough sizes and span.
+    """Keep the upper half of the points on a log scale, widened until it has enough
+    sizes and span.
 
     Small cases are left out because lower-order terms rule them.
     """
@@ -97,7 +98,10 @@ class MeasuredSeries:
 
     @cached_property
     def limit(self) -> Limit | None:
-        """That of the claimed ratio, if it can be derived. One case is no series, and has none."""
+        """The limit of the claimed ratio, if it can be derived.
+
+        One case is no series, and has none.
+        """
         try:
             limit = limit_along(self.path) if len(self.entries) > 1 else None
         except InputError:  # the path ends after a few cases
@@ -119,13 +123,13 @@ class MeasuredSeries:
 
 
 def with_least_ratio(entries: Iterable[ReportedCase]) -> ReportedCase | None:
-    """The case with the least measured ratio, if any has one."""
+    """Return the case with the least measured ratio, if any has one."""
     rated = (entry for entry in entries if entry.ratio is not None)
     return min(rated, key=attrgetter("ratio"), default=None)
 
 
 def series_of(entries: Iterable[ReportedCase]) -> list[MeasuredSeries]:
-    """The series through one row's entries: by kind, its listed paths and then the longest."""
+    """Group one row's cases into series: its listed paths first, by kind, and then the longest."""
     members: dict[Path, list[ReportedCase]] = {}
     for entry in entries:
         for path in _paths_through(entry):
@@ -149,7 +153,10 @@ def _rank(series: MeasuredSeries) -> tuple[int, ...]:
 
 
 def _paths_through(entry: ReportedCase) -> Sequence[Path]:
-    """A path's limit is that of the claim, so it says nothing of another kind or zone."""
+    """List the paths through a case.
+
+    A path's limit is that of the claim, so a case of another kind or zone lies on none.
+    """
     case = entry.case
     if entry.ratio is None or case is None or not case.is_claimed(entry.kind, entry.zone):
         return ()

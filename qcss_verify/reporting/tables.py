@@ -95,7 +95,7 @@ Line = dict[str, str]  # the cells by their columns' titles
 
 
 def ratio_text(ratio: float | None) -> str:
-    """Four decimals, or as many more as keep a ratio near 1 from reading as 1.
+    """Write a ratio to four decimals, or to as many more as keep it from reading as 1.
 
     >>> ratio_text(1.05), ratio_text(1.0000234)
     ('1.0500', '1.000023')
@@ -107,7 +107,7 @@ def ratio_text(ratio: float | None) -> str:
 
 
 def verdict_counts(entries: Sequence[ReportedCase]) -> str:
-    """Such as "1 violated, 9 attained (2 to within 3e-12)", with the largest of those slacks."""
+    """Count the verdicts, as in "1 violated, 9 attained (2 to within 3e-12)"."""
     counts = Counter(entry.verdict for entry in entries)
     words = {name: name for name in _GRAVEST_FIRST}
     if slacks := [amount for entry in entries if (amount := slack(entry.result)) is not None]:
@@ -116,7 +116,7 @@ def verdict_counts(entries: Sequence[ReportedCase]) -> str:
 
 
 def claims(row: RowSummary) -> list[str]:
-    """The formulas that the row's cases were judged against, as in "≤ √q + 1"."""
+    """List the formulas that the row's cases were judged against, as in "≤ √q + 1"."""
     stated = dict.fromkeys(one.result["claim"] for one in row.entries if one.result.get("claim"))
     if not stated and row.family:
         return [f"≤ {row.family.claim.text}"]
@@ -135,7 +135,9 @@ def table_of(
 
 
 def label_of(name: str, rows: Iterable[int | str]) -> str:
-    """With the rows in it, so that a paper can hold the tables of several selections."""
+    """Make a LaTeX label that names the rows, so that a paper can hold tables of several
+    selections.
+    """
     return re.sub(r"[^A-Za-z0-9:]+", "-", "-".join(map(str, ("tab:qcss", name, *rows))))
 
 
@@ -204,7 +206,7 @@ def _decay_text(series: MeasuredSeries) -> str:
 
 
 def limits_table(limits: Sequence[Limit], families: Sequence[Family]) -> Table:
-    """The table of `qcss-verify limit`."""
+    """Make the table of `qcss-verify limit`."""
     lines = [
         {
             "Row": str(limit.row),

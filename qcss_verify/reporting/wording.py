@@ -21,7 +21,7 @@ _REPEATS_ERRATUM = re.compile(r"The paper prints |\w+ is printed as \d+, and bui
 
 
 def row_title(row: int | str) -> str:
-    """The paper's families are rows, and the others go by name.
+    """Name a row: the paper's families are "Row 16", and the others go by their names.
 
     >>> row_title(16), row_title("S3")
     ('Row 16', 'Row S3')
@@ -35,7 +35,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def falls_short(result: Mapping[str, Any]) -> bool:
-    """Whether the claim is an equality that ϑ_max violates from below."""
+    """Tell whether the claim is an equality that ϑ_max violates from below."""
     return FALLS_SHORT in result["notes"]
 
 
@@ -44,7 +44,7 @@ def scope_text(kind: str, zone: int | None, doppler: int | None = None) -> str:
 
 
 def slack(result: Mapping[str, Any]) -> Decimal | None:
-    """The most by which ϑ_max may exceed a claim that is attained without an exact proof.
+    """Return the most by which ϑ_max may exceed a claim that is attained without an exact proof.
 
     It is upper − lower, rounded up to two digits. None for every other result.
     """
@@ -58,7 +58,7 @@ def to_within(amount: Decimal) -> str:
 
 
 def verdict_text(result: Mapping[str, Any]) -> str:
-    """The verdict, which says so if it falls short of a proof.
+    """Word the verdict, with "to within" if it falls short of an exact proof.
 
     >>> verdict_text({"verdict": "attained", "proof": "enclosure", "lower": 4, "upper": 4 + 2**-38})
     'attained to within 3.7e-12'
@@ -74,7 +74,7 @@ def beats_welch(result: Mapping[str, Any]) -> bool:
 
 
 def largest_set_size(result: Mapping[str, Any]) -> int | None:
-    """The most members that the set's zero zone allows, or None if it has no zero zone."""
+    """Return the most members that the set's zero zone allows, or None if it has no zero zone."""
     if not result.get("perfect") or result["witness"] is None:
         return None
     shape = result["M"], result["K"], result["N"]
@@ -84,7 +84,7 @@ def largest_set_size(result: Mapping[str, Any]) -> int | None:
 
 
 def notes_beside_errata(result: Mapping[str, Any]) -> list[str]:
-    """The notes, less the one that repeats an erratum with the case's own figures."""
+    """Return the notes, without the one that repeats an erratum with the case's own figures."""
     notes = result.get("notes", [])
     if not result.get("errata"):
         return notes
@@ -92,7 +92,8 @@ def notes_beside_errata(result: Mapping[str, Any]) -> list[str]:
 
 
 def decimals_apart(result: Mapping[str, Any], least: int) -> int:
-    """At least `least` decimals, and enough to tell ϑ_max from a claim that it does not attain.
+    """Choose the decimals: at least `least`, and enough to tell ϑ_max from a claim that
+    it misses.
 
     >>> decimals_apart({"verdict": "below", "theta_max": 17.84297, "claimed": 17.84298}, 2)
     5

@@ -32,12 +32,13 @@ _PLACES = {row: place for place, row in enumerate(FAMILIES)}
 
 
 def score(case: Case) -> float:
-    """Claimed ϑ_max/(K·N): the interference relative to the peak."""
+    """Return the claimed ϑ_max/(K·N), which is the interference relative to the peak."""
     _, K, N = case.shape
     return case.claim.value / (K * N)
 
 
 def _rank(case: Case) -> tuple[float, ...]:
+    """Return the key by which cases are sorted, with the best first."""
     M, K, _ = case.shape
     return (
         score(case),
@@ -50,6 +51,7 @@ def _rank(case: Case) -> tuple[float, ...]:
 
 
 def best_cases(requirements: Requirements, count: int) -> list[Case]:
+    """Return up to `count` cases that meet the requirements, with the best first."""
     ranked: list[tuple[tuple[float, ...], Case]] = []
     for case in _fitting(requirements, lambda: ranked[-1][0][0] if len(ranked) == count else inf):
         insort(ranked, (_rank(case), case), key=lambda entry: entry[0])
@@ -63,7 +65,7 @@ def best_cases(requirements: Requirements, count: int) -> list[Case]:
 
 
 def better_elsewhere(requirements: Requirements, than: float) -> list[Case]:
-    """The best set of each catalogue family that was not searched, if its score is under this."""
+    """Return the best case of each family that was not searched, if its score is under `than`."""
     kind, searched = requirements.kind or "periodic", {one.row for one in requirements.families}
     found = []
     for row, family in FAMILIES.items():
@@ -82,7 +84,10 @@ def any_fits(requirements: Requirements) -> bool:
 
 
 def _fitting(requirements: Requirements, worst_wanted: Threshold) -> Iterator[Case]:
-    """Every fitting case, but for some whose score is above `worst_wanted()` at the time."""
+    """Yield the cases that fit.
+
+    Those whose score exceeds `worst_wanted()` at the time may be skipped.
+    """
     if requirements.max_length < 2:
         return
     most = requirements.flock[-1] * requirements.max_length + 1
@@ -101,7 +106,9 @@ def _fitting(requirements: Requirements, worst_wanted: Threshold) -> Iterator[Ca
 def _enumerated(
     family: Family, size_range: SizeRange, requirements: Requirements, worst_wanted: Threshold
 ) -> Iterator[Case]:
-    """Any family: tries every option of every choice, at each size that is not too large."""
+    """Search any family, by trying every option of every choice at each size that is not
+    too large.
+    """
     # In the catalogue the score falls as the sets grow. So where no choice can mend a size that is
     # too large, the search goes down from the largest that fits, until the score is too high.
     goes_down = not family.is_own and not any(choice.is_searched for choice in family.choices)
@@ -132,7 +139,7 @@ def _enumerated(
 
 
 def _outgrows(family: Family, v: Values, requirements: Requirements) -> bool:
-    """Whether this size is too large, and so every later one. It need not be admissible."""
+    """Tell whether this size, and so every later one, is too large. It need not be admissible."""
     for choice in family.choices:
         v = choice.choose(v, {})
     M, K, N, alphabet = (floor(each.value(v)) for each in (*family.shape, family.alphabet))
@@ -143,7 +150,7 @@ def _outgrows(family: Family, v: Values, requirements: Requirements) -> bool:
 
 
 def _is_too_small(case: Case, requirements: Requirements) -> bool:
-    """Whether this set has too few members or rows, and so every smaller one."""
+    """Tell whether this set, and so every smaller one, has too few members or rows."""
     M, K, _ = case.shape
     return requirements.flock[0] > K or (requirements.users > M and "μ" not in case.family.scope)
 
@@ -151,7 +158,9 @@ def _is_too_small(case: Case, requirements: Requirements) -> bool:
 def _small_enough(
     family: Family, v: Values, settled: int, requirements: Requirements
 ) -> Iterator[Case | None]:
-    """Each way to go on from the first `settled` choices. None stands for one that is too large."""
+    """Yield each case that continues from the first `settled` choices, or None for one
+    too large.
+    """
     try:
         if settled == 0:
             require_size_conditions(family, v)
@@ -179,7 +188,10 @@ def _small_enough(
 
 
 def _too_large(family: Family, shape: Shape, alphabet: int, requirements: Requirements) -> bool:
-    """Whether larger sizes and options are too. A choice may trade K for N, but not lower both."""
+    """Tell whether this shape is too large, and so every larger size and option as well.
+
+    A choice may trade K for N, but cannot lower both.
+    """
     _, K, N = shape
     widest, longest = requirements.flock[-1], requirements.max_length
     K_is_chosen, N_is_chosen = family.chosen_sides
@@ -194,7 +206,10 @@ def _too_large(family: Family, shape: Shape, alphabet: int, requirements: Requir
 def _subsets(
     family: Family, size_range: SizeRange, requirements: Requirements, worst_wanted: Threshold
 ) -> Iterator[Case]:
-    """Row 9, whose score falls with K until K = q/2 and then stays. Below q/2 it rises with q."""
+    """Search row 9, whose score falls with K until K = q/2 and then stays.
+
+    Below q/2 it rises with q.
+    """
     # M is q and N is q − 1, and a set with fewer members than users is of no use.
     enough = bisect_left(
         size_range.bases, requirements.users, key=lambda base: size_range.at(base)["q"]
@@ -223,7 +238,10 @@ def _interleaved(
     requirements: Requirements,
     worst_wanted: Threshold,
 ) -> Iterator[Case]:
-    """K·N is the period whatever the choices, and the score falls as the period grows."""
+    """Search an interleaved row.
+
+    K·N is the period whatever the choices, and the score falls as the period grows.
+    """
     widest = requirements.flock[-1]
     longest = min(widest * requirements.max_length, limits.MAX_MEMBER_ENTRIES)
     fewest_sequences = max(2, -(-requirements.users // widest))
@@ -256,7 +274,7 @@ def _interleaved(
 
 
 def _dividing(period: int, requirements: Requirements) -> list[int]:
-    """The wanted K that divide the period into a wanted length."""
+    """List the wanted K that divide the period into a wanted length."""
     wanted = requirements.flock_within(max(-(-period // requirements.max_length), 2), period // 2)
     if len(wanted) < _WORTH_FACTORING:
         return [K for K in wanted if period % K == 0]
@@ -274,7 +292,7 @@ def _variants(
     flocks: list[int],
     requirements: Requirements,
 ) -> Iterator[tuple[tuple[int, ...], dict[str, int]]]:
-    """Each r and K with the fewest phases that serve the users, after its order of preference."""
+    """Yield each r and K, with the fewest phases that serve the users, and a key to sort by."""
     for r in divisors(size["q"] - 1) if "r" in family.parameters else [0]:
         v = size | {"r": r}
         M, alphabet = flock.sequence_shape(v)[0], family.alphabet.whole(v)
@@ -289,6 +307,7 @@ def _variants(
 def _meeting(
     family: Family, size: Values, given: dict[str, int], requirements: Requirements
 ) -> Case | None:
+    """Return the case with these parameters, if it is admissible and meets the requirements."""
     try:
         case = case_with(family, size, given)
     except InputError:
@@ -297,7 +316,10 @@ def _meeting(
 
 
 def _is_within_limits(case: Case) -> bool:
-    """A set that is found is there to be exported, so even a product must fit whole."""
+    """Tell whether the whole set can be built.
+
+    It is found in order to be exported, so even a product must fit whole.
+    """
     try:
         limits.require_within_limits(*case.shape, case.alphabet)
     except TooLargeError:
@@ -314,7 +336,10 @@ Loosening = Callable[[int], Requirements]
 
 
 def nearest_cases(requirements: Requirements) -> list[Case]:
-    """A case for each need that suffices to give way alone; failing that, one for several."""
+    """Return a case for each requirement that would suffice if relaxed alone.
+
+    If none would, return one for which all are relaxed together.
+    """
     alone = [_first_fit(loosen, most) for loosen, most in _loosenings(requirements)]
     if any(alone):
         return list(filter(None, alone))
@@ -323,7 +348,7 @@ def nearest_cases(requirements: Requirements) -> list[Case]:
 
 
 def _loosenings(requirements: Requirements) -> Iterator[tuple[Loosening, int]]:
-    """Each need as a function of how far it gives way, and the furthest that is tried."""
+    """Yield each requirement as a function of how far it is relaxed, with the furthest to try."""
     yield lambda d: replace(requirements, users=requirements.users - d), requirements.users - 1
     yield (
         lambda d: replace(requirements, flock=_widened(requirements, d)),
@@ -340,7 +365,7 @@ def _loosenings(requirements: Requirements) -> Iterator[tuple[Loosening, int]]:
 
 
 def _widened(requirements: Requirements, distance: int) -> range:
-    """At distance 1, the gaps of a listed flock close as well."""
+    """Widen the flock sizes by this distance each way. That also closes the gaps of a list."""
     least, most = requirements.flock[0] - distance, requirements.flock[-1] + distance
     return range(max(least, requirements.least_flock), min(most, MAX_FLOCK) + 1)
 
@@ -360,7 +385,7 @@ def _all_loosened(requirements: Requirements, step: int) -> Requirements:
 
 
 def _first_fit(loosen: Loosening, most: int) -> Case | None:
-    """The best case at the least distance in 1..most at which any fits."""
+    """Return the best case at the least distance in 1..most at which any case fits."""
     if most < 1 or not any_fits(loosen(most)):
         return None
     distance = bisect_left(range(most), True, lo=1, key=lambda d: any_fits(loosen(d)))

@@ -21,19 +21,26 @@ DEFAULT_LIMIT = 10
 class Candidate:
     """A set as the catalogue's formulas give it. Its fields are the keys of `find --json`.
 
-    row, params        `build(row, **params)` builds the set
-    M, K, N, alphabet  its shape, and the order of its roots of unity
-    kind, zone         the correlations that `claimed` speaks of
-    claimed            the claimed ϑ_max
-    score              claimed/(K·N), by which sets are ranked
-    theta_opt          Welch's bound, or None where it is not positive
-    claimed_ratio      claimed/theta_opt, or None
-    best_bound         the strongest lower bound on any set of this shape and alphabet, or None
-    command            the command that exports the set
+    Attributes:
+        row: The family.
+        params: Its parameters, as `build` takes them.
+        M: The number of members.
+        K: The number of sequences in a member.
+        N: Their length.
+        alphabet: The order of the roots of unity.
+        kind: The kind of correlation.
+        zone: Only the shifts with |τ| < zone count, unless it is None.
+        claimed: The claimed ϑ_max.
+        score: claimed/(K·N), by which sets are ranked.
+        theta_opt: Welch's bound, or None where it is not positive.
+        claimed_ratio: claimed/theta_opt, or None.
+        best_bound: The strongest lower bound on any set of this shape and alphabet, or None.
+        command: The command that exports the set.
 
-    >>> best = find(kind="aperiodic", flock=7, max_length=8, users=50)[0]
-    >>> best.row, (best.M, best.K, best.N), best.claimed
-    ('singer-window', (56, 7, 7), 7.0)
+    Examples:
+        >>> best = find(kind="aperiodic", flock=7, max_length=8, users=50)[0]
+        >>> best.row, (best.M, best.K, best.N), best.claimed
+        ('singer-window', (56, 7, 7), 7.0)
     """
 
     row: int | str
@@ -53,10 +60,11 @@ class Candidate:
     best_bound: float | None = None
 
     def to_json(self) -> dict[str, Any]:
-        """The candidate as `find --json` prints it.
+        """Return the candidate as `find --json` prints it.
 
-        >>> find(flock=2, max_length=2, limit=1)[0].to_json()["K"]
-        2
+        Examples:
+            >>> find(flock=2, max_length=2, limit=1)[0].to_json()["K"]
+            2
         """
         return asdict(self)
 
@@ -71,19 +79,21 @@ def find(
     kind: str | None = None,
     rows: Rows | None = None,
 ) -> list[Candidate]:
-    """The sets of least claimed ϑ_max/(K·N) that meet a system's needs. Nothing is built.
+    """List the sets of least claimed ϑ_max/(K·N) that meet a system's needs. Nothing is built.
 
-    users         the least M
-    flock         the K allowed: a size, a range, a list, or text such as "2..8"
-    max_length    the largest N
-    max_alphabet  the largest alphabet; by default any
-    limit         how many sets to return; the list is empty if none fits
-    kind          "periodic" or "aperiodic": search every QCSS family that has such a claim
-    rows          search these families, as in "10..16" or [17, my_family]; by default Table 1
+    Args:
+        users: The least M.
+        flock: The K allowed: a size, a range, a list, or text such as "2..8".
+        max_length: The largest N.
+        max_alphabet: The largest alphabet; by default any.
+        limit: How many sets to return; the list is empty if none fits.
+        kind: "periodic" or "aperiodic": search every QCSS family that has such a claim.
+        rows: Search these families, as in "10..16" or [17, my_family]; by default Table 1.
 
-    >>> best, = find(users=200, flock=15, max_length=20, max_alphabet=2, limit=1)
-    >>> best.row, best.params
-    (11, {'n': 8, 'K': 15, 'phases': 13})
+    Examples:
+        >>> best, = find(users=200, flock=15, max_length=20, max_alphabet=2, limit=1)
+        >>> best.row, best.params
+        (11, {'n': 8, 'K': 15, 'phases': 13})
     """
     requirements = Requirements.from_arguments(users, flock, max_length, max_alphabet, kind, rows)
     cases = best_cases(requirements, whole_number("limit", limit, least=1))

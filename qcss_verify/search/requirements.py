@@ -64,7 +64,7 @@ class Requirements:
         return self.flock[bisect_left(self.flock, least) : bisect_right(self.flock, most)]
 
     def unmet_by(self, case: Case) -> list[str]:
-        """The names of the needs that the case does not meet."""
+        """List the names of the requirements that the case does not meet."""
         M, K, N = case.shape
         met = {
             "users": self.users <= M,
@@ -76,7 +76,10 @@ class Requirements:
 
 
 def _families(kind: str | None, rows: object) -> tuple[Family, ...]:
-    """The named rows, or else Table 1, or every QCSS family if a kind is asked for."""
+    """Return the named rows.
+
+    By default that is Table 1 or, if a kind is asked for, every QCSS family.
+    """
     if rows is not None:
         families = families_named(rows)
     elif kind is None:

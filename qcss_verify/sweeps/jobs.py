@@ -32,7 +32,8 @@ from .waiting import Deadline
 FIRST_LOOK = 10_000  # combinations examined before the first case starts
 MAX_WAITING = 20_000  # cases of one selection held in memory
 _LOOKS_PER_CASE = 20  # further combinations examined before each case
-_LOOKS_PER_SECOND = 500  # of the next case's time: a long case is worth a look for cheaper ones
+# Combinations to scan for a cheaper case, per estimated second of the next one.
+_LOOKS_PER_SECOND = 500
 _NOISE = 0.05  # seconds; shorter times say little about the model
 
 
@@ -69,7 +70,7 @@ def job_of(case: Case, options: Options) -> Job:
 
 
 class TimeCorrection:
-    """For each row, how much longer than estimated its latest cases took."""
+    """Remembers for each row by what factor its latest cases exceeded their estimates."""
 
     def __init__(self) -> None:
         self._ratios: dict[int | str, list[float]] = defaultdict(lambda: [1.0, 1.0, 1.0])
@@ -95,12 +96,12 @@ class _Waiting(NamedTuple):
 
 
 class Paused:
-    """Whether more jobs follow depends on a result that is still to come."""
+    """What a stream yields while its next job depends on a result that is still to come."""
 
 
 @dataclass
 class JobStream:
-    """One selection. `jobs` yields None for each combination that needs no work."""
+    """The jobs of one selection. `jobs` yields None for each combination that needs no work."""
 
     row: int | str
     jobs: Iterator[Job | Paused | None]
@@ -116,7 +117,11 @@ class JobStream:
 
 
 class JobQueue:
-    """Since a ladder's costs grow geometrically, cheapest first gives each row an equal share."""
+    """Hands out the cheapest job of all streams.
+
+    A climbing row's costs grow geometrically, so that gives each row about an equal share of the
+    time.
+    """
 
     def __init__(
         self, streams: list[JobStream], correction: TimeCorrection, poll: Callable[[], None]
@@ -128,7 +133,7 @@ class JobQueue:
         self._credit = float(FIRST_LOOK)  # combinations that the next look ahead may examine
 
     def take(self) -> Job | None:
-        """The cheapest job, or None if there is none for now."""
+        """Return the cheapest job, or None if there is none for now."""
         for stream in self._streams:
             stream.paused = False
             while not (stream.waiting or stream.exhausted or stream.paused):
@@ -147,7 +152,9 @@ class JobQueue:
         return any(stream.paused for stream in self._streams)
 
     def remaining(self) -> tuple[int, float] | None:
-        """The cases not yet taken and their expected seconds, once all are known."""
+        """Return the number of cases not yet taken and their expected seconds, once all
+        are known.
+        """
         if not all(stream.exhausted for stream in self._streams):
             return None
         return (
@@ -165,7 +172,9 @@ class JobQueue:
         )
 
     def _look_ahead(self, looks: float, rival: JobStream | None = None) -> None:
-        """Examine more combinations, stopping early at one that is cheaper than `rival`'s next."""
+        """Examine up to this many more combinations, and stop at one that is cheaper than `rival`'s
+        next job.
+        """
         self._credit += looks
         best = rival and rival.next_job
         while self._credit >= 1 and (streams := list(filter(_has_room, self._streams))):
@@ -205,7 +214,9 @@ _log = logging.getLogger(__name__)
 
 
 class PendingJobs:
-    """Makes a stream of jobs for each selection. A dry run may have no store."""
+    """Turns a plan into streams of the jobs that the store still lacks, and counts all other
+    combinations.
+    """
 
     def __init__(
         self,
@@ -238,6 +249,7 @@ class PendingJobs:
         ]
 
     def _combine(self, selection: Selection) -> Iterator[Job | None]:
+        """Yield the jobs of a selection whose parameters have ranges."""
         for found in findings(selection):
             job = None
             if isinstance(found, Case):
@@ -256,6 +268,7 @@ class PendingJobs:
             yield job
 
     def _climb(self, path: Path) -> Iterator[Job | Paused | None]:
+        """Yield the jobs of a row that climbs a path, until it reaches the plan's ratio."""
         row, until = path.family.row, self._plan.until
         if until is not None and self._reached_before(path, until):
             self._summary.reached.append(row)
@@ -278,7 +291,10 @@ class PendingJobs:
                     return
 
     def _reached_before(self, path: Path, until: float) -> bool:
-        """Whether any stored result on the path has. If so, all on the path count as stored."""
+        """Tell whether a stored result on the path has reached the ratio.
+
+        If so, all stored results on it count for this sweep.
+        """
         on_path = []
         reached = False
         for identity, result in self._store.results_of(path.family.key) if self._store else ():
@@ -302,7 +318,10 @@ class PendingJobs:
         self._unrecorded.discard(job.id)
 
     def _admit(self, case: Case) -> Job | None:
-        """None for a case that needs no work. One that cannot start raises an InputError."""
+        """Return the job of a case, or None if it needs no work.
+
+        Raise an InputError if it cannot start.
+        """
         identity = self._id(case)
         if identity in self._seen:  # selections may overlap
             return None
@@ -324,7 +343,7 @@ class PendingJobs:
         return result is not None
 
     def _stored_result(self, case: Case) -> dict[str, Any] | None:
-        """The store's result, which then counts as one of this sweep's."""
+        """Return the store's result of a case, if any, and count it as one of this sweep's."""
         result = self._store.result(self._id(case)) if self._store else None
         if result is not None:
             self._summary.stored += 1

@@ -26,7 +26,7 @@ _NOT_COMPUTING = ("cli", "formats", "reporting", "search")
 
 
 def _sources(folder: Traversable) -> Iterator[str]:
-    """The text of every module in a folder, at any depth."""
+    """Yield the text of every module in a folder, at any depth."""
     for each in folder.iterdir():
         if each.is_dir() and each.name not in _NOT_COMPUTING:
             yield from _sources(each)
@@ -36,7 +36,9 @@ def _sources(folder: Traversable) -> Iterator[str]:
 
 @cache
 def code_version() -> str:
-    """The version and a digest of the code that computes, since checkouts share a version."""
+    """Return the version with a hash of the code that computes, since two checkouts may share a
+    version.
+    """
     # In a checkout the kernels lie outside the package's folder.
     folders = {files("qcss_verify"), files("qcss_verify.kernels")}
     text = "".join(sorted({source for folder in folders for source in _sources(folder)}))
@@ -54,6 +56,7 @@ def machine() -> str:
 def attempt(
     case: Case, options: Options, runner: Runner | None = None, progress: Progress | None = None
 ) -> Record:
+    """Measure a case. Whatever goes wrong with that case alone becomes a record of its failure."""
     from ..verification.verifying import verify_case  # loads Numba
 
     try:
@@ -81,5 +84,5 @@ def reason(error: BaseException) -> str:
 
 
 def _stamp() -> tuple[str, str, str]:
-    """Which version made a record, where, and when."""
+    """Return which version is making a record, on which machine, and when."""
     return __version__, machine(), datetime.now(UTC).isoformat(timespec="seconds")

@@ -28,7 +28,10 @@ class _Measuring(NamedTuple):
 
 
 class Session:
-    """Only this writes to the store. Its methods raise Halt when the sweep must end."""
+    """Hands out a sweep's cases and stores their records. Nothing else writes to the store.
+
+    Its methods raise SweepStop when the sweep must end.
+    """
 
     def __init__(
         self,
@@ -57,7 +60,7 @@ class Session:
         self._current: _Measuring | None = None
 
     def take(self) -> Job | None:
-        """The cheapest case that no sweep on this file has finished or is working on.
+        """Return the cheapest case that no sweep on this file has finished or is working on.
 
         With nothing else to do it waits for the other sweeps, since one may be killed.
         """
@@ -86,7 +89,7 @@ class Session:
                 return job
 
     def _take_over(self) -> Job | None:
-        """A case that another sweep had reserved, and has left unfinished."""
+        """Take a case that another sweep had reserved, and has left unfinished."""
         if time.monotonic() >= self._next_retry:
             for _ in range(len(self._elsewhere)):
                 if self._reserve(job := self._elsewhere.pop(0)):
@@ -95,7 +98,7 @@ class Session:
         return None
 
     def _reserve(self, job: Job) -> bool:
-        """Whether the job is now this sweep's to do."""
+        """Try to reserve a job, and tell whether it is now this sweep's to do."""
         if not self._store.reservations.reserve(job.id):
             self._elsewhere.append(job)
             return False
@@ -107,15 +110,17 @@ class Session:
 
     @property
     def has_more(self) -> bool:
-        """After `take` gave None: whether the results still to come may lead to more cases."""
+        """Whether the results that are still to come may lead to more cases, after `take` gave
+        None.
+        """
         return self._queue.is_paused or bool(self._elsewhere)
 
     def expected(self, job: Job) -> float:
-        """Its seconds on one worker."""
+        """Estimate a job's seconds on one worker."""
         return self._pending.correction.expected(job)
 
     def is_begun(self, job: Job) -> bool:
-        """Whether the store has checkpoints of it."""
+        """Tell whether the store has checkpoints of this job."""
         return self._store.has_outcomes(job.id)
 
     def measure(self, job: Job, compute: Compute) -> Record:
@@ -163,7 +168,10 @@ class Session:
                 self._observer.refused(record)
 
     def poll(self, activity: str | None = None) -> None:
-        """To be called often, whatever the sweep is doing or waiting for."""
+        """Check the budget, save checkpoints that are due, and report progress.
+
+        Call this often, whatever the sweep is doing.
+        """
         self._activity = activity or self._activity
         self._deadline.check()
         if self._current:

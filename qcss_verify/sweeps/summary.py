@@ -20,22 +20,24 @@ def verdict_of(result: Mapping[str, Any]) -> str:
 class Summary:
     """The counts of one run of `sweep`.
 
-    db        the store
-    verdicts  how often each verdict occurs among the measured and the stored cases; a case that
-              was measured for a kind outside its claim counts as "unjudged"
-    measured  the number of cases that this run finished
-    stored    the number whose result was in the store already
-    failed    the number that failed or are too large
-    skipped   the number of inadmissible combinations
-    complete  False if the budget, or a dry run's list, ended before the cases did
-    planned   from a dry run: each case's row, params, kind, M, K, N and alphabet, and its
-              estimated seconds and bytes
-    reached   the rows whose ratios have reached `until`
+    Attributes:
+        db: The store.
+        verdicts: How often each verdict occurs among the measured and the stored cases; a case that
+            was measured for a kind outside its claim counts as "unjudged".
+        measured: The number of cases that this run finished.
+        stored: The number whose result was in the store already.
+        failed: The number that failed or are too large.
+        skipped: The number of inadmissible combinations.
+        complete: False if the budget, or a dry run's list, ended before the cases did.
+        planned: From a dry run: each case's row, params, kind, M, K, N and alphabet, and its
+            estimated seconds and bytes.
+        reached: The rows whose ratios have reached `until`.
 
-    >>> import qcss_verify as qv
-    >>> summary = qv.sweep(17, N="3..5", dry_run=True, db="none.db")
-    >>> [case["params"] for case in summary.planned], summary.skipped
-    ([{'N': 3}, {'N': 5}], 1)
+    Examples:
+        >>> import qcss_verify as qv
+        >>> summary = qv.sweep(17, N="3..5", dry_run=True, db="none.db")
+        >>> [case["params"] for case in summary.planned], summary.skipped
+        ([{'N': 3}, {'N': 5}], 1)
     """
 
     db: Path
@@ -49,13 +51,14 @@ class Summary:
     reached: list[int | str] = field(default_factory=list)
 
     def results(self) -> list[dict[str, Any]]:
-        """Every result in the store, from any run, with the keys of `verify --json`.
+        """List every result in the store, from any run, with the keys of `verify --json`.
 
-        >>> import tempfile, qcss_verify as qv
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     results = qv.sweep(17, N=5, db=f"{folder}/results.db").results()
-        >>> [(each["params"], each["theta_max"]) for each in results]
-        [({'N': 5}, 5.0)]
+        Examples:
+            >>> import tempfile, qcss_verify as qv
+            >>> with tempfile.TemporaryDirectory() as folder:
+            ...     results = qv.sweep(17, N=5, db=f"{folder}/results.db").results()
+            >>> [(each["params"], each["theta_max"]) for each in results]
+            [({'N': 5}, 5.0)]
         """
         records, context = read_records(self.db), read_context(self.db)
         current = (each for each in records if is_current(each.row, context))
@@ -85,13 +88,13 @@ class Observer:
     """Hears of a sweep's progress. It may raise a BaseException to stop the sweep."""
 
     def recorded(self, record: Record) -> None:
-        """A record is safely in the store."""
+        """Called once a record is safely in the store."""
 
     def refused(self, record: Record) -> None:
-        """Likewise, for a case that could not start."""
+        """Called once the record of a case that could not start is in the store."""
 
     def violated_before(self, result: dict[str, Any]) -> None:
-        """One of the sweep's cases has a violation from an earlier run."""
+        """Called for each of the sweep's cases that an earlier run found violated."""
 
     def status(self, status: Status) -> None:
         """Called several times a second."""

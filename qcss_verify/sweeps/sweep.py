@@ -47,27 +47,30 @@ def sweep(
 ) -> Summary:
     """Verify many cases, cheapest first, into a store. Calling it again resumes.
 
-    rows       a row, your own `family`, a list, text such as "1..8 gold", or "all" for 1 to 18
-    values     each further keyword gives a parameter its values: a number, a list, a `range`, or
-               text such as "3..31", whose ends count, or a formula such as "(p-1)/2". Without
-               a size, rows climb their optimal paths
-    db         the store, an SQLite file
-    plan       a TOML file that stands for rows and values
-    budget     stop after this long: "8h", a timedelta, or seconds
-    until      a climbing row stops once its measured and claimed ratios are at most this
-    kind       "periodic", "aperiodic" or "odd"; by default each family's own
-    scheduler  run on Dask workers: an address, a scheduler file or a Client
-    dry_run    write nothing, and list the cases still to run in the summary's `planned`
-    method, symmetry, threads, memory and exact are as for `measure`.
+    The keywords method, symmetry, threads, memory and exact are as for `measure`.
 
     Bad input raises ValueError, and a full disk or a lost scheduler OSError. A violation or a
     failed case raises nothing: see the summary's `verdicts` and `failed`.
 
-    >>> import tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     summary = sweep(10, p="3..7", n=2, K=[2, 4], db=f"{folder}/results.db")
-    >>> summary.measured, summary.skipped, dict(summary.verdicts)
-    (6, 4, {'attained': 6})
+    Args:
+        rows: A row, your own `family`, a list, text such as "1..8 gold", or "all" for 1 to 18.
+        values: Each further keyword gives a parameter its values: a number, a list, a `range`, or
+            text such as "3..31", whose ends count, or a formula such as "(p-1)/2". Without a size,
+            rows climb their optimal paths.
+        db: The store, an SQLite file.
+        plan: A TOML file that stands for rows and values.
+        budget: Stop after this long: "8h", a timedelta, or seconds.
+        until: A climbing row stops once its measured and claimed ratios are at most this.
+        kind: "periodic", "aperiodic" or "odd"; by default each family's own.
+        scheduler: Run on Dask workers: an address, a scheduler file or a Client.
+        dry_run: Write nothing, and list the cases still to run in the summary's `planned`.
+
+    Examples:
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     summary = sweep(10, p="3..7", n=2, K=[2, 4], db=f"{folder}/results.db")
+        >>> summary.measured, summary.skipped, dict(summary.verdicts)
+        (6, 4, {'attained': 6})
     """
     options = Options(method=method, symmetry=symmetry, threads=threads, memory=memory, exact=exact)
     if not isinstance(db, str | os.PathLike):
@@ -84,7 +87,7 @@ def sweep(
 def run_plan(
     plan: SweepPlan, options: Options, scheduler: object, summary: Summary, observer: Observer
 ) -> None:
-    """Fills in `summary` as it goes, so that its counts outlive an interruption."""
+    """Run a sweep. It fills in `summary` as it goes, so that the counts survive an interruption."""
     deadline = Deadline(plan.budget)
     options = replace(options, exact=options.exact or plan.exact)
     plan.require_an_end()
@@ -111,7 +114,9 @@ def run_plan(
 
 
 def _context_of(plan: SweepPlan) -> Context:
-    """What a report of these cases will need: users' formulas, and the paths that are swept."""
+    """Collect what a report of these cases will need: users' formulas, and the paths that are
+    swept.
+    """
     context: Context = {}
     for selection in plan.selections:
         family, row = selection.family, str(selection.family.row)

@@ -12,10 +12,15 @@ from typing import TypeVar
 
 
 class SweepStop(Exception):
-    """Passes through a measurement without being recorded as that case's failure."""
+    """Ends the whole sweep.
+
+    It passes through a measurement without being recorded as that case's failure.
+    """
 
 
 class OutOfTime(SweepStop):
+    """The budget is spent."""
+
     pass
 
 
@@ -48,7 +53,10 @@ _log = logging.getLogger(__name__)
 
 
 class Wait:
-    """One spell of waiting, which begins now."""
+    """One spell of waiting, which begins now.
+
+    If it lasts, it is reported once on standard error.
+    """
 
     def __init__(self, what: str, quiet: float | None = None) -> None:
         self._quiet = QUIET_SECONDS if quiet is None else quiet
@@ -61,14 +69,17 @@ class Wait:
         return time.monotonic() - self._began
 
     def go_on(self) -> None:
-        """To be called for as long as the wait lasts."""
+        """Report the wait if it has become long. Call this for as long as the wait lasts."""
         if not self._named and self.seconds >= self._quiet:
             self._named = True
             _log.warning("Waiting for %s.", self._what)
 
 
 def in_background(call: Callable[[], T]) -> "Future[T]":
-    """A call that may block for ever. Unlike an executor's, its thread cannot delay the exit."""
+    """Start a call that may block for ever.
+
+    Unlike an executor's, its thread cannot delay the exit.
+    """
     future: Future[T] = Future()
 
     def run() -> None:
@@ -82,7 +93,10 @@ def in_background(call: Callable[[], T]) -> "Future[T]":
 
 
 def awaited(future: "Future[T]", what: str, poll: Callable[[], None]) -> T:
-    """The future's result. Meanwhile `poll` is called often, and may raise to end the wait."""
+    """Wait for the future's result.
+
+    Meanwhile `poll` is called often, and may raise to end the wait.
+    """
     spell = Wait(what)
     while not wait([future], timeout=POLL_SECONDS).done:
         spell.go_on()

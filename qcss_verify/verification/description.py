@@ -14,15 +14,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Figures:
-    """One kind of correlation. It has these fields of its `Result`, and two more:
+    """The figures of one kind of correlation, of which all but two are those of its `Result`.
 
-    theta_max, theta_auto, theta_cross, proof, best_bound, best_bound_name, best_ratio
-    zero_zone        the largest Z with ϑ_max = 0 over |τ| < Z, proven; N for a perfect set
-    sidelobe_energy  the sum of |R_ij(τ)|² over all ordered pairs and nontrivial shifts
+    Those are theta_max, theta_auto, theta_cross, proof, best_bound, best_bound_name and best_ratio.
 
-    >>> import qcss_verify as qv
-    >>> qv.describe(qv.QCSS([[0, 0, 0, 1]], 2)).aperiodic.sidelobe_energy
-    4.0
+    Attributes:
+        zero_zone: The largest Z with ϑ_max = 0 over |τ| < Z, proven; N for a perfect set.
+        sidelobe_energy: The sum of |R_ij(τ)|² over all ordered pairs and nontrivial shifts.
+
+    Examples:
+        >>> import qcss_verify as qv
+        >>> qv.describe(qv.QCSS([[0, 0, 0, 1]], 2)).aperiodic.sidelobe_energy
+        4.0
     """
 
     theta_max: float
@@ -45,16 +48,20 @@ class Figures:
 class Description:
     """A set as a system designer sees it. Its fields, but for `results`, are the keys of `--json`.
 
-    periodic, aperiodic, odd  the `Figures` of each kind; None if it was not measured
-    pmepr                     the largest peak-to-mean envelope power of any column, to 0.1%
-    papr                      the same of any row
-    results                   the whole `Result` of each kind that was measured
-
     As in a `Result`, it has row, params, M, K, N, alphabet, notes, errata, assumptions and version.
 
-    >>> import qcss_verify as qv
-    >>> qv.describe(qv.QCSS([[0, 0, 0, 1], [0, 0, 1, 0]], 2), kind="aperiodic").notes
-    ['The two sequences form a Golay pair.']
+    Attributes:
+        periodic: The `Figures` of periodic correlation; None if it was not measured.
+        aperiodic: The same for aperiodic correlation.
+        odd: The same for odd correlation.
+        pmepr: The largest peak-to-mean envelope power of any column, to 0.1%.
+        papr: The same of any row.
+        results: The whole `Result` of each kind that was measured.
+
+    Examples:
+        >>> import qcss_verify as qv
+        >>> qv.describe(qv.QCSS([[0, 0, 0, 1], [0, 0, 1, 0]], 2), kind="aperiodic").notes
+        ['The two sequences form a Golay pair.']
     """
 
     row: int | str | None
@@ -75,28 +82,30 @@ class Description:
     results: list[Result] = field(repr=False, compare=False)
 
     def to_json(self) -> dict[str, Any]:
-        """The description as `describe --json` prints it.
+        """Return the description as `describe --json` prints it.
 
-        >>> import qcss_verify as qv
-        >>> qv.describe(17, N=3).to_json()["odd"]["theta_max"]
-        3.0
+        Examples:
+            >>> import qcss_verify as qv
+            >>> qv.describe(17, N=3).to_json()["odd"]["theta_max"]
+            3.0
         """
         values = asdict(replace(self, results=[]))
         del values["results"]
         return values
 
     def plot(self) -> "Figure":
-        """The figure of `describe --plot`: the worst pair of each kind, at every shift.
+        """Draw the figure of `describe --plot`: the worst pair of each kind, at every shift.
 
-        >>> import qcss_verify as qv
-        >>> qv.describe(17, N=3).plot().savefig("row17.png")
+        Examples:
+            >>> import qcss_verify as qv
+            >>> qv.describe(17, N=3).plot().savefig("row17.png")
         """
         from .. import _plot_description  # from a higher layer: see __init__.py
 
         return _plot_description(self)
 
     def _table(self) -> list[list[str]]:
-        """A column for each kind, as the terminal and a notebook show it."""
+        """Lay out the figures with a column for each kind, for the terminal and for a notebook."""
         names = ["ϑ_max", "auto", "cross", "proof", "lower bound", "by", "ratio"]
         columns = [["", *names, "zero zone", "sidelobe energy"]]
         for kind in (kind for kind in KINDS if getattr(self, kind)):
@@ -105,7 +114,7 @@ class Description:
         return [list(row) for row in zip(*columns, strict=True)]
 
     def _peak_powers(self) -> list[tuple[str, str]]:
-        """Each figure beside the worst that it can be."""
+        """Word each peak power beside the worst that it can be."""
         figures = ("PMEPR", self.pmepr, "column", self.K), ("PAPR", self.papr, "row", self.N)
         return [
             (

@@ -26,6 +26,7 @@ class LowerBounds(NamedTuple):
 def lower_bounds(
     qcss: QCSS, options: Options, theta_auto: float | None, progress: Progress | None
 ) -> LowerBounds:
+    """Return Welch's bound and the best bound for this set, kind and zone."""
     members = members_of(qcss)
     (M, K, N), scope = qcss.shape, (options.kind, options.zone)
     if isinstance(members, ValueMembers):
@@ -39,7 +40,10 @@ def lower_bounds(
 
 
 def _of_values(members: ValueMembers, welch: float | None) -> LowerBounds:
-    """Welch's bound is proportional to the energy, which is K·N for roots of unity."""
+    """Scale Welch's bound to plain values.
+
+    It is proportional to a member's energy, which is K·N for roots of unity.
+    """
     _, K, N = members.shape
     least, most = float(members.energies.min()), float(members.energies.max())
     if most - least > _ENERGY_SPREAD * most:
@@ -56,7 +60,7 @@ def _of_values(members: ValueMembers, welch: float | None) -> LowerBounds:
 
 
 def _within_codes(qcss: QCSS, options: Options, progress: Progress | None) -> float | None:
-    """For a union of complete complementary codes, a bound on the correlations within one code.
+    """If the set is a union of complete complementary codes, bound |R| within one code.
 
     The codes are looked for as runs of K members, and as every (M/K)-th member.
     """

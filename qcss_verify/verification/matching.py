@@ -24,7 +24,7 @@ _MOST_NEAR_MATCHES = 10  # each takes a correlation with every member of the oth
 
 @dataclass(frozen=True)
 class Match:
-    """x[k, t] = exp(i·phase)·y[k, (t + shift) mod N], for `member` x and its `other` y.
+    """Says that x[k, t] = exp(i·phase)·y[k, (t + shift) mod N], for `member` x and its `other` y.
 
     y is first reversed in t and conjugated, where the flags say so. The phase is in degrees.
     """
@@ -79,18 +79,20 @@ class _Exponents:
         return -members % self.alphabet if change.conjugated else members
 
     def symbols(self, members: np.ndarray) -> np.ndarray:
-        """Differences, which a constant phase leaves alone: along row 0, and from row 0."""
+        """Return the differences along row 0 and from row 0, which a constant phase does not
+        change.
+        """
         first = members[:, :1]
         steps = np.concatenate([np.roll(first, -1, axis=2), members[:, 1:]], axis=1) - first
         return (steps % self.alphabet).astype(np.uint64)
 
     def phase(self, x: np.ndarray, y: np.ndarray) -> float | None:
-        """The degrees by which x is ahead of y in every entry, if there is such an angle."""
+        """Return the angle in degrees by which x is ahead of y in every entry, if there is one."""
         gaps = (x - y) % self.alphabet
         return 360 * int(gaps[0, 0]) / self.alphabet if (gaps == gaps[0, 0]).all() else None
 
     def differences(self, x: np.ndarray, y: np.ndarray) -> tuple[float, np.ndarray]:
-        """The degrees by which x is ahead of y in most entries, and where it is not."""
+        """Return the angle by which x is ahead of y in most entries, and a mask of the others."""
         gaps = (x - y) % self.alphabet
         values, counts = np.unique(gaps, return_counts=True)
         usual = int(values[counts.argmax()])
@@ -127,7 +129,7 @@ def require_comparable(ours: QCSS, theirs: QCSS) -> None:
 
 
 def compare(ours: QCSS, theirs: QCSS, progress: Progress | None = None) -> Comparison:
-    """A match for each of our members that has one, and the members of both that have none.
+    """Find a match for each of our members, and list the members of both sets that have none.
 
     >>> compare(QCSS([[0, 1, 1]], 2), QCSS([[0, 0, 0], [1, 1, 0]], 2)).matches
     [Match(member=0, other=1, shift=2, phase=0.0, reversed=False, conjugated=False)]
@@ -162,13 +164,13 @@ class _Search:
             self._entries = _Exponents(lcm(ours.alphabet, theirs.alphabet))
 
     def identical_in_place(self) -> Iterator[int]:
-        """The members that equal the other set's member of the same number."""
+        """Yield the members that equal the other set's member of the same number."""
         for run in self._runs(list(range(min(len(self._ours), len(self._theirs))))):
             x, y = (self._entries.take(qcss, run) for qcss in (self._ours, self._theirs))
             yield from run[(x == y).all(axis=(1, 2))].tolist()
 
     def matches(self, wanted: list[int], among: list[int]) -> dict[int, Match]:
-        """A match among these members of theirs, for each wanted member of ours that has one."""
+        """Find a match among these members of theirs for each wanted member of ours."""
         found: dict[int, Match] = {}
         if not (wanted and among):
             return found
@@ -190,7 +192,10 @@ class _Search:
         return found
 
     def nearest(self, i: int) -> NearMatch:
-        """Of equally near ones, that under the plainest change, and with the least number."""
+        """Find the member of theirs that correlates most with member i.
+
+        Among equals, the simplest change and then the least number wins.
+        """
         x, best = np.fft.fft(self._ours[i]).conj(), (-1.0, 0, 0, _Change(False, False))
         for change, run in product(_Exponents.changes, self._runs(list(range(len(self._theirs))))):
             y = member_values(self._theirs, run)[..., :: -1 if change.reversed else 1]
@@ -214,7 +219,7 @@ class _Search:
     def _changed_members(
         self, among: list[int]
     ) -> Iterator[tuple[_Change, int, np.ndarray, np.ndarray]]:
-        """Each of their members under each change, the plainest first, with its hashes."""
+        """Yield each of their members under each change, the simplest first, with its hashes."""
         steps = list(product(self._entries.changes, self._runs(among)))
         for done, (change, run) in enumerate(steps):
             if self._progress:
@@ -243,7 +248,7 @@ class _Search:
 
 
 def _rotation_hashes(symbols: np.ndarray) -> np.ndarray:
-    """hashes[m, t] stands for all the columns of member m, read cyclically from column t."""
+    """Hash every rotation: hashes[m, t] covers all columns of member m, read from column t on."""
     _, rows, N = symbols.shape
     salts = _mixed(np.arange(1, rows + 1, dtype=np.uint64))[:, None]
     hashes = _mixed(_mixed(symbols) + salts).sum(axis=1)

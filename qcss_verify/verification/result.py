@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 
 class ProofData(NamedTuple):
+    """What the proof of a result rests on. It is kept in case a certificate is asked for."""
+
     claim: Claim | None
     carriers: Indices | None  # of separable flocks
     cosets: "Cosets | None"
@@ -45,27 +47,33 @@ class Result(Measurement):
     Its fields are the keys of `--json`. Beyond those of a `Measurement` it has these, of which
     those of a row or a claim are None without one:
 
-    row, params      the family and its parameters
-    origin           where the family's formula comes from
-    digest           of the code and the formulas of your own family
-    M, K, N          the shape of the set that was measured
-    alphabet         its alphabet; None for plain values
-    claimed, claim   the claim as a number, and as text with its relation: "≤ √q + 1"
-    verdict          "attained", "below", "violated" or "undecided"
-    theta_opt        Welch's lower bound; None where there is no positive one
-    ratio            theta_max/theta_opt
-    best_bound       the strongest lower bound that applies, called `best_bound_name`
-    best_ratio       theta_max/best_bound
-    perfect          whether every nontrivial correlation is 0; None if undecided
-    printed          the paper's M, K, N, alphabet and theta
-    errata           the paper's misprints, each with where, printed, built and reason
-    notes            sentences that a reader of the verdict should see
-    assumptions      how your file or your values were read, and what was skipped
-    version          of qcss-verify, when it made this result
+    Attributes:
+        row: The family.
+        params: Its parameters, as `build` takes them.
+        origin: Where the family's formula comes from.
+        digest: A hash of the code and the formulas of your own family.
+        M: The number of members.
+        K: The number of sequences in a member.
+        N: Their length.
+        alphabet: Its alphabet; None for plain values.
+        claimed: The claim as a number.
+        claim: The claim as text, with its relation: "≤ √q + 1".
+        verdict: "attained", "below", "violated" or "undecided".
+        theta_opt: Welch's lower bound; None where there is no positive one.
+        ratio: theta_max/theta_opt.
+        best_bound: The strongest lower bound that applies, called `best_bound_name`.
+        best_ratio: theta_max/best_bound.
+        perfect: Whether every nontrivial correlation is 0; None if undecided.
+        printed: The paper's M, K, N, alphabet and theta.
+        errata: The paper's misprints, each with where, printed, built and reason.
+        notes: Sentences that a reader of the verdict should see.
+        assumptions: How your file or your values were read, and what was skipped.
+        version: The version of qcss-verify that made this result.
 
-    >>> import qcss_verify as qv
-    >>> qv.verify(17, N=3)
-    Result(row=17, params={'N': 3}, shape=(6, 3, 3), kind='periodic', theta_max=3.0, ...)
+    Examples:
+        >>> import qcss_verify as qv
+        >>> qv.verify(17, N=3)
+        Result(row=17, params={'N': 3}, shape=(6, 3, 3), kind='periodic', theta_max=3.0, ...)
     """
 
     # The set that `check` measured, and what the proof rests on. As slots they stay out of the
@@ -97,11 +105,12 @@ class Result(Measurement):
     version: str | None = field(default=None, compare=False)
 
     def to_json(self) -> dict[str, Any]:
-        """The result as `--json` prints it: a dict of plain Python values.
+        """Return the result as `--json` prints it: a dict of plain Python values.
 
-        >>> import qcss_verify as qv
-        >>> qv.verify(17, N=3).to_json()["params"]
-        {'N': 3}
+        Examples:
+            >>> import qcss_verify as qv
+            >>> qv.verify(17, N=3).to_json()["params"]
+            {'N': 3}
         """
         values = asdict(self)
         if self.distribution is not None:
@@ -111,26 +120,28 @@ class Result(Measurement):
         return {name: values[name] for name in first} | values
 
     def plot(self, qcss: QCSS | None = None) -> "Figure":
-        """The figure of `--plot`: each pair's maximum, and the worst pair at every shift.
+        """Draw the figure of `--plot`: each pair's maximum, and the worst pair at every shift.
 
         It evaluates every pair, and needs neither pyplot nor a back end. `qcss` is the set that
         was measured. It is needed only for your own set or family, and only
         once the result has been pickled or copied.
 
-        >>> import qcss_verify as qv
-        >>> qv.verify(17, N=3).plot().savefig("row17.png")
+        Examples:
+            >>> import qcss_verify as qv
+            >>> qv.verify(17, N=3).plot().savefig("row17.png")
         """
         from .. import _plot_result  # from a higher layer: see __init__.py
 
         return _plot_result(self, qcss)
 
     def write_certificate(self, path: str | os.PathLike[str]) -> None:
-        """Writes to `path` the zip file of `--certificate`, which a referee can check alone.
+        """Write to `path` the zip file of `--certificate`, which a referee can check alone.
 
         A set of plain values, one too large to write, and an undecided claim raise InputError.
 
-        >>> import qcss_verify as qv
-        >>> qv.verify(17, N=3).write_certificate("row17.zip")
+        Examples:
+            >>> import qcss_verify as qv
+            >>> qv.verify(17, N=3).write_certificate("row17.zip")
         """
         from .. import _write_certificate  # from a higher layer: see __init__.py
 
@@ -168,7 +179,10 @@ class Result(Measurement):
 def copy_with(
     result: Result, qcss: QCSS | None = None, proof_data: ProofData | None = None, **changes: Any
 ) -> Result:
-    """A changed copy, which remembers the set and the grounds that it had or is now given."""
+    """Return a changed copy of a result.
+
+    It keeps the set and the proof data that the result had, unless others are given.
+    """
     copy = replace(result, **changes)
     for name, given in (("_qcss", qcss), ("_proof_data", proof_data)):
         object.__setattr__(copy, name, getattr(result, name, None) if given is None else given)

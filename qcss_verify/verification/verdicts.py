@@ -28,7 +28,11 @@ _TIE_SECONDS_ENTRIES = 10**10  # a larger set, which took longer itself, gets mo
 
 
 def verdict_on(claim: Claim, certification: Certification, is_own_set: bool) -> str | None:
-    """None where there is no nontrivial correlation, and so nothing to judge."""
+    """Judge a claim, and look more closely at the near-ties if the verdict needs that.
+
+    Every comparison is exact. Return None if there is no nontrivial correlation, and so nothing to
+    judge.
+    """
     if certification.best is None:
         return None
     verdict = _verdict_so_far(claim, certification)
@@ -43,11 +47,13 @@ def verdict_on(claim: Claim, certification: Certification, is_own_set: bool) -> 
 
 
 def _time_limit(certification: Certification) -> float:
+    """Return the seconds of one core that the near-ties of this set may take."""
     entries = len(certification.plan.pairing.order) * certification.plan.terms
     return TIE_SECONDS * max(1, entries / _TIE_SECONDS_ENTRIES)
 
 
 def _verdict_so_far(claim: Claim, certification: Certification) -> str:
+    """Judge the claim by the present witness and upper bound."""
     assert certification.best is not None
     least, most = claim.span or (claim.square, claim.square)
     if certification.rounding:  # the witness is that of a set with rounded entries
@@ -66,7 +72,9 @@ def _verdict_so_far(claim: Claim, certification: Certification) -> str:
 
 
 def is_perfect(certification: Certification) -> bool | None:
-    """Whether every nontrivial correlation is exactly 0; None if undecided, or there is none."""
+    """Tell whether every nontrivial correlation is exactly 0; None if undecided or there
+    is none.
+    """
     if certification.best is None:
         return None
     if certification.rounding:
@@ -83,7 +91,7 @@ def is_perfect(certification: Certification) -> bool | None:
 
 @dataclass(frozen=True, eq=False)
 class FullPeaks(TileStage):
-    """A task gives the first pairs (i, j) with a power of at least `floor`."""
+    """The stage that lists the first few pairs (i, j) of each tile with a power over `floor`."""
 
     label = "naming equivalent members"
     floor: float
@@ -97,14 +105,14 @@ class FullPeaks(TileStage):
 
 
 def is_full(found: ExactWitness | None, workspace: Workspace) -> bool:
-    """Whether a correlation of roots of unity is exactly K·N."""
+    """Tell whether a correlation of roots of unity is exactly K·N, the most that it can be."""
     _, K, N = workspace.members.shape
     has_alphabet = workspace.members.alphabet != NO_ALPHABET
     return has_alphabet and found is not None and found.magnitude.has_square(Surd((K * N) ** 2))
 
 
 def equivalent_members(certification: Certification, most: int) -> list[Witness]:
-    """Some pairs of different members whose correlation is exactly K·N."""
+    """List some pairs of members that are the same up to a shift and a constant phase."""
     plan, workspace = certification.plan, certification.workspace
     _, K, N = workspace.members.shape
     stage = FullPeaks(plan, certification.floor_under(K * N), most)
@@ -121,7 +129,7 @@ _MOST_NAMED = 10
 
 
 def on_equivalents(certification: Certification) -> list[str]:
-    """Names the members that make the maximum K·N."""
+    """Return notes that name the members that make the maximum K·N."""
     best, pairing = certification.best, certification.plan.pairing
     if best is None or not is_full(best, certification.workspace):
         return []
@@ -137,6 +145,7 @@ def on_equivalents(certification: Certification) -> list[str]:
 
 
 def _equivalence(certification: Certification, witness: Witness) -> str:
+    """Say how the two members of this witness are the same."""
     i, j, tau = witness.i, witness.j, witness.tau
     x, y = certification.workspace.members.take(np.array([i, j]))
     if i != j and np.array_equal(x, y):
@@ -153,7 +162,7 @@ def _equivalence(certification: Certification, witness: Witness) -> str:
 def on_changes(
     members: Members, measured: Measurement, claim: Claim | None, verdict: str | None
 ) -> list[str]:
-    """What was done to the user's data on its way in, and whether the verdict could rest on it."""
+    """Return notes on what was done to the user's data, and whether the verdict may rest on it."""
     changes, (_, K, N) = members.changes, members.shape
     notes = [f"On reading: {warning}." for warning in changes.warnings]
     if changes.scale != 1:
@@ -189,6 +198,7 @@ def on_changes(
 
 
 def on_verdict(verdict: str | None, certification: Certification) -> list[str]:
+    """Return a note on why the interval is wide, where that bears on the verdict."""
     if certification.rounding:
         return [
             "Plain values are rounded when they are given a Doppler shift, which can change a "

@@ -1,4 +1,4 @@
-"""Measures a set, and sets the result beside its claim, its bound and the paper's figures."""
+"""Measures a set, and puts the result beside its claim, its lower bound and the paper's figures."""
 
 from dataclasses import asdict, replace
 
@@ -28,18 +28,20 @@ def verify(
     distribution: bool = False,
     **params: object,
 ) -> Result:
-    """Builds a family's set at these parameters, measures it, and judges its claim.
-
-    row     1 to 18, "S1" to "S11", a name such as "gold", or your own `family`
-    params  the family's parameters, as `build` takes them
-    kind    by default the kind of correlation that the family's claim speaks of
-    zone    by default the family's own zone, if it has one; and so is `doppler`
+    """Build a family's set at these parameters, measure it, and judge its claim.
 
     The other keywords are `measure`'s. A kind or a zone that is not the claim's gets no verdict.
 
-    >>> result = verify(16, p=2, n=4, r=15, K=3)
-    >>> result.theta_max, result.verdict
-    (4.0, 'attained')
+    Args:
+        row: 1 to 18, "S1" to "S11", a name such as "gold", or your own `family`.
+        params: The family's parameters, as `build` takes them.
+        kind: By default the kind of correlation that the family's claim speaks of.
+        zone: By default the family's own zone, if it has one; and so is `doppler`.
+
+    Examples:
+        >>> result = verify(16, p=2, n=4, r=15, K=3)
+        >>> result.theta_max, result.verdict
+        (4.0, 'attained')
     """
     case = resolve(row, params)
     options = Options(
@@ -89,7 +91,10 @@ def verify_case(
 
 
 def set_of(result: Result) -> QCSS | None:
-    """The set that was measured, unless it is the user's own and the result has been pickled."""
+    """Return the set that was measured.
+
+    That is None for a user's own set once the result has been pickled.
+    """
     qcss = getattr(result, "_qcss", None)
     if qcss is None and result.row in FAMILIES:
         return resolve(result.row, result.params or {}).build()
@@ -97,6 +102,7 @@ def set_of(result: Result) -> QCSS | None:
 
 
 def _on_misprints(case: Case, printed: dict[str, float] | None) -> list[str]:
+    """Return a note if the paper prints another shape or alphabet than the built set has."""
     built = dict(zip(("M", "K", "N", "alphabet"), (*case.shape, case.alphabet), strict=True))
     if printed is None or not (names := [n for n in built if printed[n] != built[n]]):
         return []
@@ -108,6 +114,7 @@ def _on_misprints(case: Case, printed: dict[str, float] | None) -> list[str]:
 def check_set(
     qcss: QCSS, options: Options, *, claim: Claim | None = None, progress: Progress | None = None
 ) -> Result:
+    """Measure a user's own set, and judge a claim about it."""
     return _judged(qcss, options, claim, None, progress, is_own_set=True)
 
 
@@ -119,6 +126,7 @@ def _judged(
     progress: Progress | None,
     is_own_set: bool,
 ) -> Result:
+    """Measure a set, judge the claim, and add the lower bounds and the notes."""
     # These load Numba.
     from ..correlation.certification import certify
     from .lower_bounds import lower_bounds

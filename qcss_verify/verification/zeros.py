@@ -23,7 +23,7 @@ _MOST_PAIRS = 5  # that are proven and named
 
 
 def _nonzero(qcss: QCSS, options: Options, progress: Progress | None) -> Witness | None:
-    """A nontrivial correlation that is not exactly 0, if there is one."""
+    """Return a nontrivial correlation that is not exactly 0, or None if all are proven to be 0."""
     certification = enclose(qcss, options, progress=progress)
     for is_decided in (False, True):
         if is_decided:
@@ -34,7 +34,7 @@ def _nonzero(qcss: QCSS, options: Options, progress: Progress | None) -> Witness
 
 
 class ZeroZones:
-    """The largest Z with ϑ_max = 0 over |τ| < Z, for sets that are not zero at every shift."""
+    """Finds the largest Z with ϑ_max = 0 over |τ| < Z, for a set that is not perfect."""
 
     def __init__(self, qcss: QCSS, options: Options, progress: Progress | None) -> None:
         self._qcss, self._options, self._progress = qcss, options, progress
@@ -42,7 +42,9 @@ class ZeroZones:
 
     @cached_property
     def _mixtures(self) -> tuple[np.ndarray, np.ndarray, float]:
-        """Two random sums of the members, and what the mainlobes add to their correlation."""
+        """Two random linear combinations of the members, and what the mainlobes add to
+        their R(0).
+        """
         M, K, N = self._qcss.shape
         a, b = weights = np.random.default_rng(0).uniform(-1, 1, (2, M))
         sums, mainlobes = np.zeros((2, K * N), np.complex128), 0.0
@@ -53,7 +55,9 @@ class ZeroZones:
         return sums[0].reshape(1, K, N), sums[1].reshape(1, K, N), mainlobes
 
     def _at_most(self, kind: str) -> int:
-        """The least |τ| at which the mixtures correlate, as then some two members must."""
+        """Return the least |τ| at which the two combinations correlate, since two members then
+        must.
+        """
         M, K, N = self._qcss.shape
         # Each mixture has a norm of at most M·√energy. In units of 2⁻⁵³ of that, its M additions
         # lose under 2·M + 16, and the sums of products below under 2·K·N + 2000.
@@ -68,6 +72,10 @@ class ZeroZones:
         return int(np.minimum(taus, period - taus).min(initial=N))
 
     def width(self, kind: str) -> int:
+        """Return the zero zone of this kind.
+
+        Each guess is confirmed or lowered by a measurement.
+        """
         N, Z = self._qcss.shape[2], self._at_most(kind)
         # The kinds agree at τ = 0, and where two vanish, so do their sum and their difference.
         known = min(1, max(self._proven.values(), default=0))
@@ -85,7 +93,7 @@ class ZeroZones:
 
 
 def on_complements(qcss: QCSS, options: Options, progress: Progress | None) -> list[str]:
-    """Sentences on plain sequences, or on the rows of one member, that are complementary."""
+    """Return notes on sequences, or on the rows of a single member, that are complementary."""
     M, K, N = qcss.shape
     if min(M, K) > 1 or M * K == 1 or N == 1:
         return []

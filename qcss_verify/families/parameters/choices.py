@@ -42,19 +42,29 @@ class Choice(ABC):
 
     @abstractmethod
     def choose(self, v: Values, given: Given) -> Values:
-        """`v` with this parameter as given, or with its default."""
+        """Return `v` with this parameter added, as given or with its default."""
 
     def options(self, v: Values, most: int = MAX_SIZE) -> Iterable[int]:
-        """The admissible values in ascending order. Where they have no end, `most` are tried."""
+        """List the admissible values in ascending order.
+
+        Where they have no end, `most` are tried.
+        """
         return ()
 
     def is_spelt(self, v: Values) -> bool:
-        """Whether the case's params name it. Stores key on those, so this must never change."""
+        """Tell whether a case's params name this parameter.
+
+        Stores key on those, so this must never change.
+        """
         return True
 
 
 class NumberError(SizeError):
-    """A number breaks its clauses. Finding others takes long, and a search has no use for them."""
+    """A number breaks its conditions.
+
+    Nearby values are found only when `nearby` is called, since that is slow and a search has no use
+    for them.
+    """
 
     def __init__(self, message: str, nearby: Callable[[], str]) -> None:
         super().__init__(message)
@@ -99,7 +109,9 @@ class Number(Choice):
         self.is_listable = any(relation in "|<≤=" for relation, _ in self._bounds)
 
     def _bound_in(self, formula: Formula) -> tuple[str, Formula] | None:
-        """A relation of this number to a formula of the earlier parameters, if this is one."""
+        """If the formula relates this number to the earlier parameters, return the relation and the
+        bound.
+        """
         relation, sides = formula.tree.operator, formula.sides
         if relation == "=" and sides[0].tree.operator == "mod" and sides[1].text == "0":
             relation, sides = "|", sides[0].sides[::-1]
@@ -119,7 +131,7 @@ class Number(Choice):
         return f"{self.name} is {meaning}{f' with {clauses}' if clauses else ''}{default}"
 
     def _candidates(self, v: Values) -> Sequence[int]:
-        """The values within its bounds, of which the other clauses may exclude more."""
+        """List the values within the number's bounds. The other clauses may exclude more."""
         low, high, multiple = self._least, MAX_SIZE**2, 0
         try:
             for relation, bound in self._bounds:
@@ -245,14 +257,14 @@ class Switch(Choice):
 
 
 def nearby_text(value: int, options: Sequence[int], what: str = "admissible values") -> str:
-    """A sentence that offers up to two of the ascending options on each side of the value."""
+    """Write a sentence that offers up to two of the ascending options on each side of the value."""
     place = bisect_left(options, value)
     nearby = options[max(place - 2, 0) : place + 2]
     return f" Nearby {what}: {', '.join(map(str, nearby))}." if nearby else ""
 
 
 def listed(name: str, value: object, in_order: bool = True) -> list[int]:
-    """The whole numbers of a list or array, or of a set where their order does not matter."""
+    """Read the whole numbers of a list or an array, or of a set if their order does not matter."""
     unordered = isinstance(value, Mapping) or (in_order and isinstance(value, Set))
     scalar = isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
     if unordered or scalar or not isinstance(value, Iterable):
@@ -267,6 +279,8 @@ _MOST_OFFERED = 32  # entries of a list that a message spells out
 
 @dataclass(frozen=True)
 class InterleavedFlock(Choice):
+    """The K of an interleaved row, which must divide the period of the sequences."""
+
     sequence_shape: Callable[[Values], Shape]
     condition: str
     name, rule = "K", "K divides the period of the sequences"
@@ -305,6 +319,8 @@ class InterleavedFlock(Choice):
 
 
 class SubsetSize(Choice):
+    """The K of row 9, which is the size of a subset of GF(q)."""
+
     name, rule = "K", "K is in 2..q − 1 (default ⌊q/2⌋, or the size of the subset)"
     condition = "1 < K < q"
     is_number = is_listable = is_swept = True
@@ -329,6 +345,8 @@ class SubsetSize(Choice):
 
 
 class Subset(Choice):
+    """The subset of GF(q) that gives row 9 its rows."""
+
     name, rule = "subset", "subset lists K elements of GF(q) as integers (default 0..K − 1)"
     is_list = True
 
@@ -346,6 +364,8 @@ class Subset(Choice):
 
 
 class Permutation(Choice):
+    """The permutation ρ of rows 17 and 18."""
+
     name, rule = "rho", "rho (ρ) is a permutation of 0..N − 1 (default the identity)"
     is_list = True
 
@@ -375,7 +395,7 @@ def _distinct(entries: list[int], count: int, bound: int, rule: str) -> list[int
 
 
 def _mended_text(entries: list[int], count: int, bound: int) -> str:
-    """A sentence that offers the list with its faulty entries replaced, or the unused numbers."""
+    """Write a sentence that offers the list with its faulty entries replaced."""
     if len(entries) == count and sorted(entries) == list(range(1, bound + 1)):
         return " Entries count from 0: subtract 1 from each."
     unseen = {entry for entry in entries[:count] if 0 <= entry < bound}

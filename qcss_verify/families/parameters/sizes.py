@@ -25,7 +25,10 @@ class SizeError(InputError):
 
 
 class SizeRange(NamedTuple):
-    """Sizes that differ in p alone (or in N), so that K, N and the alphabet grow along them."""
+    """Sizes that differ only in p, or in one whole number.
+
+    K, N and the alphabet grow along them.
+    """
 
     bases: range
     at: Callable[[int], Values]  # formulas may be evaluated at any base
@@ -130,7 +133,7 @@ class FieldSize:
         return [of_degree(n) for n in range(1, MAX_DEGREE + 1) if self._allows_n(n)]
 
     def neighbourhoods(self, params: Mapping[str, object]) -> tuple[int, list["Size"]]:
-        """The size that was asked for, and the sizes that differ from it in one letter."""
+        """Return the size that was asked for, and the sizes that differ from it in one letter."""
         if "q" in params:
             return _clamped(params["q"], MAX_SIZE), [self]
         p = _clamped(params.get("p", self.only_p), MAX_SIZE)
@@ -183,7 +186,7 @@ class WholeSize:
         return {self.name: size, SIZE: size}
 
     def size_ranges(self, least: int, most: int) -> list[SizeRange]:
-        """Odd and even sizes go apart, since a family's alphabet may depend on the parity."""
+        """Return odd and even sizes apart, since a family's alphabet may depend on the parity."""
         start = max(least, self.least)
         firsts = [first for first in (start, start + 1) if (first - self.least) % self.step == 0]
         stop = min(most, self.most) + 1
@@ -203,7 +206,9 @@ def field_values(p: int, n: int) -> Values:
 def size_of(
     letters: Sequence[str], parameters: Sequence[str], clauses: Sequence[Formula], most: int | None
 ) -> tuple[Size, list[Formula]]:
-    """The size with these letters, and those of the clauses that it does not check itself.
+    """Make the size with these letters.
+
+    Return it with the clauses that it does not check itself.
 
     A size takes over the simplest clauses, such as p ≥ 5. It can then name them in its messages,
     and a search can step over the values that break them.
@@ -211,7 +216,7 @@ def size_of(
     others = list(clauses)
 
     def stated(pattern: str) -> int | None:
-        """The number in the first clause of this form."""
+        """Take out the first clause of this form, and return the number in it."""
         for clause in others:
             if match := re.fullmatch(pattern.replace("#", "([0-9]+)"), clause.text):
                 others.remove(clause)

@@ -15,7 +15,7 @@ def canonical_name(name: str) -> str:
 
 
 def parse_assignments(words: Sequence[str]) -> dict[str, object]:
-    """For each `name=value` a whole number, a list of them, a bool, or the text of a formula.
+    """Read each `name=value` as a whole number, a list of them, a bool, or the text of a formula.
 
     >>> parse_assignments(["N=3", "ρ=2,0,1", "K=(N-1)/2"])
     {'N': 3, 'rho': [2, 0, 1], 'K': '(N-1)/2'}
@@ -46,7 +46,7 @@ def parse_assignments(words: Sequence[str]) -> dict[str, object]:
 
 
 def is_formula(value: object) -> bool:
-    """Whether a parameter's value is text with a letter, as in (p-1)/2.
+    """Tell whether a parameter's value is text with a letter, as in (p-1)/2.
 
     Text without one is left to the rules for numbers, since 3-7 may be meant as a range.
     """
@@ -57,7 +57,7 @@ def is_formula(value: object) -> bool:
 
 
 def assignments(params: Mapping[str, object]) -> str:
-    """The words that `parse_assignments` reads back as `params`."""
+    """Write `params` as the words that `parse_assignments` reads back."""
     return " ".join(f"{name}={_spelt(value)}" for name, value in params.items())
 
 

@@ -35,7 +35,7 @@ def _definition(sequence: str, condition: str) -> str:
 
 
 def _modulated(sequences: Sequences, D: Indices) -> QCSS:
-    """Member m has the row s_m(t)·exp(2πi·d·t/N) for each d in D."""
+    """Make the product set in which member m has the row s_m(t)·exp(2πi·d·t/N) for each d in D."""
     plain = BuiltMembers((sequences.M, 1, sequences.period), sequences.alphabet, sequences.make)
     return qcss_of(ProductMembers(plain, D))
 
@@ -50,18 +50,18 @@ def _mixed(p: int, n: int) -> Sequences:
 
 
 def _of_trace(p: int, n: int, trace: int) -> Indices:
-    """The d with Tr(α^d) = trace."""
+    """List the d with Tr(α^d) = trace."""
     return np.flatnonzero(field(p, n).traces == trace)
 
 
 def _before_non_squares(p: int, n: int) -> Indices:
-    """The d for which α^d + 1 is a nonzero non-square."""
+    """List the d for which α^d + 1 is a nonzero non-square."""
     F = field(p, n)
     return np.flatnonzero(F.logs[F.add(F.powers, 1)] % 2)
 
 
 def _affine_line(p: int, n: int) -> Indices:
-    """The d with α^d + α^(d·q) = 1 in GF(q²)."""
+    """List the d with α^d + α^(d·q) = 1 in GF(q²)."""
     F = field(p, 2 * n)
     conjugates = F.powers[np.arange(F.q - 1) * p**n % (F.q - 1)]
     return np.flatnonzero(F.add(F.powers, conjugates) == 1)
@@ -226,7 +226,10 @@ def row_9(p: int, n: int, K: int, subset: Sequence[int]) -> QCSS:
 def _interleaving(
     row: int, sequences: Callable[..., Sequences], least_K: int, example: Mapping[str, int]
 ) -> Callable[..., QCSS]:
-    """The row keeps the alphabet, the claim, the conditions and the errata of its sequences."""
+    """Declare an interleaved row.
+
+    It keeps the alphabet, the claim, the conditions and the errata of its sequences.
+    """
     source = declared_by(sequences)
     assert source is not None and source.classes is not None
     M, _, period = source.shape_texts

@@ -73,7 +73,7 @@ def write_mat(qcss: QCSS, path: Path, origin: Origin | None) -> None:
 
 
 def stacked_cells(cells: Sequence[np.ndarray], shape: tuple[int, ...], name: str) -> np.ndarray:
-    """A row or column of cells as members. A cell that holds a vector is one sequence."""
+    """Stack a row or a column of cells as members. A cell that holds a vector is one sequence."""
     if sum(size > 1 for size in shape) > 1 or not cells:
         raise InputError(f"{name} is a {times(shape)} cell array, not a row or column of members")
     for index, cell in enumerate(cells, start=1):
@@ -132,7 +132,10 @@ _EMPTY_LAST_BLOCK = b"\x03\x00"  # of a zlib stream
 
 
 def require_sound_elements(data: bytes, request: ReadRequest) -> bytes:
-    """The file uncompressed, and without function handles and objects, which hold no set."""
+    """Check the structure of a v5 to v7 file.
+
+    Return it uncompressed, and without function handles and objects, which hold no set.
+    """
     order = "<" if data[126:128] == b"IM" else ">"
     kept: list[bytes | memoryview] = [data[:_HEADER_BYTES]]
     rest = memoryview(data)[_HEADER_BYTES:]
@@ -296,7 +299,10 @@ def _class(item: Any) -> str:
 
 
 def _is_empty(item: Any) -> bool:
-    """An empty array stores its dimensions where its entries would be."""
+    """Tell whether an array is empty.
+
+    Such an array stores its dimensions where its entries would be.
+    """
     return bool(item.attrs.get("MATLAB_empty", 0))
 
 

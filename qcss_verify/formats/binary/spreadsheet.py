@@ -49,7 +49,10 @@ def read_xlsx(file: IO[bytes], archive: zipfile.ZipFile, request: ReadRequest) -
 
 
 def _pay_for_tags(archive: zipfile.ZipFile, budget: Budget) -> None:
-    """Counting is many times quicker than openpyxl's parsing, so the count comes first."""
+    """Charge the budget for the XML's tags.
+
+    Counting them is many times quicker than openpyxl's parsing, so it comes first.
+    """
     budget.spend(sum(part.file_size for part in archive.infolist()), file_limits.UNPACKED_BYTES)
     for part in archive.infolist():
         with archive.open(part) as stream:
@@ -70,7 +73,7 @@ def _rows(sheet: Any, budget: Budget, values_only: bool) -> Iterator[tuple[Any, 
 
 
 def _holds_data(sheet: Any, budget: Budget) -> bool:
-    """Whether a sheet has more than prose."""
+    """Tell whether a sheet has more than prose."""
     rows = (row for row in _rows(sheet, budget, values_only=True) if row.count(None) < len(row))
     return any(_DATA.fullmatch(str(value)) for row in rows for value in row if value is not None)
 
@@ -90,7 +93,7 @@ def _sheet_text(computed: Any, typed: Any, budget: Budget) -> str:
 
 
 def _cell_text(cell: Any, row: int) -> str:
-    """A cell that is not empty, as Excel shows it."""
+    """Return a cell that is not empty as Excel shows it."""
     value = cell.value
     if value is None:
         raise InputError(f"row {row} has a formula without a value: open and save the workbook")

@@ -32,6 +32,7 @@ AS_THEY_ARE = "To measure the values as they are, give --notation values"
 def exponents_of_roots(
     table: RawTable, alphabet: int | None, request: ReadRequest, *, may_be_scaled: bool = False
 ) -> tuple[np.ndarray, int]:
+    """Take complex values for rounded roots of unity, and return their exponents and alphabet."""
     values = table.values.astype(np.complex128, copy=False)
     with np.errstate(over="ignore"):
         moduli = np.abs(values)
@@ -71,7 +72,10 @@ def exponents_of_roots(
 def exponents_of_angles(
     table: RawTable, alphabet: int | None, request: ReadRequest
 ) -> tuple[np.ndarray, int | None]:
-    """Exponents and their alphabet. Angles that have no alphabet give exp(iφ) and None."""
+    """Return the exponents and the alphabet of angles.
+
+    Angles that fit no alphabet give exp(iφ) and None.
+    """
     angles = table.values.astype(np.float64)
     full_turn = {"degrees": 360, "turns": 1}.get(request.notation or "", math.tau)
     turns = angles % full_turn / full_turn
@@ -108,7 +112,7 @@ def exponents_of_angles(
 
 
 def note_moved(errors: np.ndarray, last_digit: float, request: ReadRequest) -> None:
-    """Records the most by which rounding moved an entry, if that is more than its last digit."""
+    """Record the most by which rounding moved an entry, if that is more than its last digit."""
     if (moved := float(np.abs(errors).max())) > last_digit:
         request.moved = max(request.moved, moved)
 
@@ -122,7 +126,7 @@ def note_scale(scale: float, request: ReadRequest) -> None:
 
 
 def _tolerance(values: np.ndarray, decimals: int | None, scale: float) -> float:
-    """How far the rounding in the file can have moved a value, as a share of `scale`."""
+    """Return how far the rounding in the file can have moved a value, as a share of `scale`."""
     parts = np.stack([values.real, values.imag])
     # 1, i, −1 and −i need no decimals, so their digits say nothing of the precision.
     beside_axes = np.abs(parts / scale - np.rint(parts / scale)).max()
@@ -141,7 +145,9 @@ def _tolerance(values: np.ndarray, decimals: int | None, scale: float) -> float:
 
 
 def _computing_tolerance(numbers: np.ndarray, digits: int | None) -> float:
-    """The tolerance of the precision, single or double, in which the numbers were computed."""
+    """Guess whether the numbers were computed in single or double precision, and return its
+    tolerance.
+    """
     # Singles keep their error when they are stored or printed as doubles.
     with np.errstate(over="ignore"):
         single = bool((numbers.astype(np.float32) == numbers).all())
@@ -161,7 +167,7 @@ def _is_common_scale(
 
 
 def _with_drift(turns: np.ndarray, alphabet: int, request: ReadRequest) -> float:
-    """The tolerance for singles whose phase was itself computed in single precision.
+    """Return the tolerance for singles whose phase was itself computed in single precision.
 
     A chirp's phase π·u·n²/N reaches π·N² before it is reduced, and four roundings of 2⁻²⁴ each
     move it by up to 2⁻²²·π·N². That is allowed for up to a quarter of the gap between two roots.
@@ -196,12 +202,15 @@ def _nearest_roots(
 
 
 def _misfit(turns: np.ndarray | float, alphabet: np.ndarray | int) -> np.ndarray:
-    """The distance, in turns, to the nearest root."""
+    """Return the distance, in turns, to the nearest root of this order."""
     steps = np.multiply(turns, alphabet)
     return np.abs(steps - np.rint(steps)) / alphabet
 
 
 def _determined_alphabet(turns: np.ndarray, tolerance: float, last_digit: float) -> int | None:
+    """Return the smallest alphabet that fits the angles, or None if their precision
+    leaves it open.
+    """
     turns = np.unique(np.abs(turns))
     slack = math.asin(tolerance) / math.tau
     # Any angle fits an alphabet beyond 1/(2·slack), so the search stays well below that.
@@ -222,6 +231,7 @@ def _determined_alphabet(turns: np.ndarray, tolerance: float, last_digit: float)
 
 
 def _first_fit(turns: np.ndarray, slack: float, candidates: np.ndarray) -> int | None:
+    """Return the first candidate alphabet that has a root within `slack` of every angle."""
     while candidates.size:
         misfits = _misfit(turns, candidates[0])
         worst = misfits.argmax()
@@ -236,7 +246,9 @@ def _first_fit(turns: np.ndarray, slack: float, candidates: np.ndarray) -> int |
 
 
 def to_entries(table: RawTable, request: ReadRequest) -> tuple[np.ndarray, int | None]:
-    """Exponents in the table's shape and their alphabet, or else plain values and None."""
+    """Return the exponents in the table's shape with their alphabet, or else plain
+    values and None.
+    """
     table.require_finite()
     values, notation = table.values, request.notation
     is_declared = table.are_exponents and table.alphabet is not None
@@ -286,7 +298,7 @@ def _stated_alphabet(table: RawTable, request: ReadRequest) -> int | None:
 
 
 def _scale_of_signs(values: np.ndarray) -> float | None:
-    """The c other than 1 for which the values are c and −c, if there is one."""
+    """Return the c other than 1 for which the values are c and −c, if there is one."""
     low, high = float(values.min()), float(values.max())
     slack = DOUBLE_TOLERANCE * high
     if high <= 0 or abs(low + high) > slack or abs(high - 1) <= slack:
@@ -391,7 +403,7 @@ _SMALLEST_PEAK, _LARGEST_PEAK = 2.0**-100, 2.0**100
 
 
 def set_of_values(values: ArrayLike, as_they_are: bool = False) -> QCSS:
-    """The set with these entries, of shape N, M × N or M × K × N.
+    """Make the set with these entries, of shape N, M × N or M × K × N.
 
     Roots of unity get their alphabet, as in a file. Any other entries stay plain values.
     """
@@ -411,7 +423,7 @@ def set_of_values(values: ArrayLike, as_they_are: bool = False) -> QCSS:
 
 
 def plain_set(values: np.ndarray, is_rounded: bool, request: ReadRequest) -> QCSS:
-    """The set of a copy of these finite M × K × N values, with no alphabet.
+    """Make a set without an alphabet from a copy of these finite M × K × N values.
 
     `is_rounded` says that they were floats when they came, but may have been whole numbers before.
     """
@@ -434,7 +446,10 @@ def plain_set(values: np.ndarray, is_rounded: bool, request: ReadRequest) -> QCS
 
 
 def _is_inexact(whole: np.ndarray) -> bool:
-    """Python compares an int with a float exactly, where NumPy would round the int first."""
+    """Tell whether a float would round one of these integers.
+
+    Python compares an int with a float exactly, where NumPy would round the int first.
+    """
     large = np.unique(whole[np.abs(whole.astype(np.float64)) >= 2**53]).tolist()
     return any(float(number) != number for number in large)
 

@@ -38,7 +38,10 @@ def table_of_chosen(
     per_member: int,
     request: ReadRequest,
 ) -> RawTable:
-    """The table of all the rows or lists. If they make none, that of those which --select keeps."""
+    """Build the table of all rows or lists.
+
+    If that fails, build it from those that --select keeps.
+    """
     try:
         return build(units)
     except InputError as error:
@@ -56,7 +59,7 @@ def table_of_chosen(
 
 
 def paired(table: RawTable, request: ReadRequest) -> RawTable:
-    """The table with each two numbers in a row as one complex entry."""
+    """Read each two numbers in a row as the real and the imaginary part of one entry."""
     parts = np.atleast_1d(table.values)
     if parts.ndim == 2 and parts.shape[1] == 1:
         request.assume("the column of numbers is read as one row")
@@ -75,6 +78,7 @@ def paired(table: RawTable, request: ReadRequest) -> RawTable:
 
 
 def arrange(array: np.ndarray, table: RawTable, request: ReadRequest) -> np.ndarray:
+    """Arrange an array as M × K × N, and keep the members that --select names."""
     if array.ndim == 3 and not _is_wrapped_matrix(array, table, request):
         members = _oriented_members(array, table, request)
     else:
@@ -92,7 +96,7 @@ def arrange(array: np.ndarray, table: RawTable, request: ReadRequest) -> np.ndar
 def note_better_orientation(
     members: np.ndarray, alphabet: int | None, table: RawTable, request: ReadRequest
 ) -> None:
-    """Warns if the matrix, read the other way, is a designed set and far nearer Welch's bound."""
+    """Warn if the matrix, read the other way, is a designed set and far nearer Welch's bound."""
     M, K, N = members.shape
     is_settled = table.shape_is_declared or request.flock or request.select
     if is_settled or K > 1 or M < 7 or N < 3 or any("--transpose" in w for w in request.warnings):
@@ -108,7 +112,10 @@ def note_better_orientation(
 
 
 def _sampled_ratio(rows: np.ndarray, alphabet: int | None) -> float:
-    """Of the first sequences, by a plain FFT. It is infinite if two of them are alike."""
+    """Estimate ϑ_max over Welch's bound from the first sequences, by a plain FFT.
+
+    It is infinite if two of them are alike.
+    """
     N = rows.shape[1]
     sample = rows[: max(2, math.isqrt(_SAMPLED_CORRELATIONS // N))]
     values = (
@@ -127,7 +134,9 @@ def times(shape: tuple[int, ...]) -> str:
 
 
 def _is_wrapped_matrix(array: np.ndarray, table: RawTable, request: ReadRequest) -> bool:
-    """Whether --flock regroups the rows of a 3-D array: a lone matrix, or matrices of one row."""
+    """Tell whether --flock regroups the rows of a 3-D array that is one matrix, or has one row
+    each.
+    """
     M, K, _ = array.shape
     is_free = not (table.shape_is_declared or request.transpose)
     return is_free and request.flock not in (None, K) and 1 in (M, K)
@@ -163,7 +172,7 @@ def _oriented_members(array: np.ndarray, table: RawTable, request: ReadRequest) 
 
 
 def _sequences(matrix: np.ndarray, request: ReadRequest) -> np.ndarray:
-    """The matrix with a sequence in each row."""
+    """Return the matrix with one sequence in each row."""
     rows = matrix.T if request.transpose else matrix
     count, width = rows.shape
     N = None if "length" in request.applied else request.length

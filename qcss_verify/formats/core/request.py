@@ -44,7 +44,7 @@ class IndexList:
         return cls(flag, noun, tuple(spans))
 
     def indices(self, count: int, holder: str = "the file") -> Indices:
-        """The chosen indices among `count`."""
+        """List the chosen indices, and refuse any that is not under `count`."""
         largest = max(last for _, last in self.spans)
         if largest >= count:
             raise InputError(
@@ -56,7 +56,9 @@ class IndexList:
 
 @dataclass
 class ReadRequest:
-    """The keywords of `load`, which documents them."""
+    """The keywords of `load` for one read, with the assumptions and warnings that arise
+    on the way.
+    """
 
     alphabet: int | None = None
     variable: str | None = None
@@ -116,6 +118,7 @@ class ReadRequest:
         return InputChanges(tuple(self.assumptions), tuple(self.warnings), self.moved, self.scale)
 
     def take_notes(self, other: "ReadRequest") -> None:
+        """Take over the notes of a trial read that has succeeded."""
         self.applied |= other.applied
         self.assumptions += [note for note in other.assumptions if note not in self.assumptions]
         self.warnings += [note for note in other.warnings if note not in self.warnings]
@@ -130,7 +133,7 @@ class ReadRequest:
 
 
 def listed(items: Iterable[object], most: int = 8) -> str:
-    """A list as a message gives it: short, whatever its size."""
+    """Join items for a message, cut short if there are many."""
     names = [str(item)[:200] for item in items]
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more

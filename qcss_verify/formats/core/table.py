@@ -16,6 +16,8 @@ from ...qcss import QCSS
 
 @dataclass
 class RawTable:
+    """The numbers of a file as it holds them, before it is decided what they mean."""
+
     values: np.ndarray  # one sequence, rows of sequences, or M × K × N
     format: str = "text"
     lines: np.ndarray | None = None  # of a text: the line of each row
@@ -29,7 +31,10 @@ class RawTable:
     source: tuple["RawTable", np.ndarray] | None = None
 
     def part(self, positions: np.ndarray) -> "RawTable":
-        """The entries at these flat positions. Messages still give their places in the file."""
+        """Take the entries at these flat positions.
+
+        Messages still give their places in the file.
+        """
         return replace(self, values=self.values.flat[positions], source=(self, positions))
 
     def reshape_rows(self, shape: Sequence[int]) -> None:
@@ -51,7 +56,7 @@ class RawTable:
             raise InputError(f"{self.first(~finite)}, and every entry must be a finite number")
 
     def first(self, faulty: np.ndarray) -> str:
-        """The place and value of the first marked entry, as the start of a sentence."""
+        """Word the place and the value of the first marked entry, as the start of a sentence."""
         position = int(np.argmax(faulty))
         if self.source is None:
             return self._entry(position)
@@ -73,7 +78,7 @@ class RawTable:
 def require_equal_lengths(
     lengths: Sequence[int], place: Callable[[int], str], unit: str = "entries"
 ) -> None:
-    """Name the first row that differs from the commonest length."""
+    """Refuse ragged rows, naming the first that differs from the commonest length."""
     counts = Counter(lengths)
     if len(counts) > 1:
         usual = counts.most_common(1)[0][0]
@@ -100,13 +105,15 @@ class Origin:
 
 @dataclass(frozen=True)
 class Declaration:
+    """The comment by which an exported CSV or LaTeX file states its alphabet and shape."""
+
     alphabet: int
     shape: tuple[int, int, int]
     line: int
 
 
 def declaration_of(qcss: QCSS, origin: Origin | None) -> str:
-    """The comment's text. It has no comma, so a spreadsheet keeps it in one cell."""
+    """Write that comment. It has no comma, so a spreadsheet keeps it in one cell."""
     text = f"qcss-verify exponents: alphabet={qcss.alphabet} shape={'x'.join(map(str, qcss.shape))}"
     if origin is None:
         return text

@@ -32,7 +32,10 @@ class Variable:
 
 @contextmanager
 def damage_reported(format: str) -> Iterator[None]:
-    """The libraries fail on a damaged file with exceptions of almost any type."""
+    """Turn any failure of a library inside the block into an InputError.
+
+    On a damaged file they raise exceptions of almost any type.
+    """
     try:
         yield
     except (InputError, MemoryError, ImportError):
@@ -49,7 +52,7 @@ def chosen_table(
     request: ReadRequest,
     noun: str = "variable",
 ) -> RawTable:
-    """The table of what --variable names, or else of the one among `candidates` that is the set."""
+    """Load what --variable names, or else the one among `candidates` that is the set."""
     request.applied.add("variable")
     chosen = named(names, candidates, request) or [_only(names, candidates, request, noun)]
     if len(chosen) == 1:
@@ -59,7 +62,10 @@ def chosen_table(
 
 
 def named(names: list[str], candidates: list[str], request: ReadRequest) -> list[str]:
-    """The names in --variable. A pattern gives the candidates that match it: c2 before c10."""
+    """List the names in --variable.
+
+    A pattern gives the candidates that match it, with c2 before c10.
+    """
     if request.variable is None or request.variable in names:
         return [] if request.variable is None else [request.variable]
     chosen, known = [], set(names)
@@ -82,6 +88,7 @@ def _by_numbers(name: str) -> list[tuple[int, str]]:
 
 
 def _only(names: list[str], candidates: list[str], request: ReadRequest, noun: str) -> str:
+    """Return the one candidate that is the set, and refuse a file with none or several."""
     if "exponents" in names:
         others = [name for name in candidates if not _is_record(name) and name != "exponents"]
         if others:
@@ -100,7 +107,9 @@ def _only(names: list[str], candidates: list[str], request: ReadRequest, noun: s
 
 
 def _stacked(names: Sequence[str], tables: Iterable[RawTable], request: ReadRequest) -> RawTable:
-    """The variables of --variable a,b as one table: a vector is a row, and a matrix a member."""
+    """Stack the variables of --variable a,b as one table: a vector is a row, and a
+    matrix a member.
+    """
     parts: list[RawTable] = []
     for name, table in zip(names, tables, strict=True):
         if table.values.size in table.values.shape:
@@ -128,7 +137,7 @@ def _stacked(names: Sequence[str], tables: Iterable[RawTable], request: ReadRequ
 
 
 def beside(name: str, other: str) -> str:
-    """The name of `other` in the struct or object that holds `name`."""
+    """Return the name of `other` in the struct or object that holds `name`."""
     return name[: name.rfind(".") + 1] + other
 
 
@@ -178,7 +187,9 @@ def _is_record(name: str) -> bool:
 
 
 def _restore_shape(table: RawTable, record: np.ndarray) -> None:
-    """MATLAB drops a trailing dimension of 1, so an exported file states M, K and N."""
+    """Restore the M, K and N that an exported file states, since MATLAB drops a trailing dimension
+    of 1.
+    """
     if record.size != 3:
         return
     held, stated = (*table.values.shape, 1, 1)[:3], tuple(record.ravel().tolist())

@@ -52,7 +52,7 @@ def nested_table(root: Node, request: ReadRequest, alphabet: int | None) -> RawT
 
 
 def shape_of(root: Node) -> tuple[int, ...]:
-    """The sizes of the first list at each depth."""
+    """Return the size of the first list at each depth."""
     return (len(root), *shape_of(root[0])) if isinstance(root, list) else (len(root.cells),)
 
 
@@ -84,7 +84,7 @@ def _table(root: Node, request: ReadRequest, alphabet: int | None) -> RawTable:
 
 
 def _leaves(root: Node) -> tuple[list[int], list[Leaf]]:
-    """The sizes of the outer levels, and the innermost lists in order."""
+    """Return the sizes of the outer levels, and the innermost lists in order."""
     shape: list[int] = []
     level = [root]
     while True:
@@ -118,7 +118,7 @@ _BLANK_LINE = re.compile(r"\n[ \t]*\n")
 
 @dataclass(slots=True)
 class PrintedItem:
-    """A list within a list."""
+    """One list within a list, with what is needed to group it by its layout."""
 
     node: Node
     line: int
@@ -127,7 +127,7 @@ class PrintedItem:
 
 
 def innermost_list(text: str, line: int, request: ReadRequest, *, outermost: bool) -> Node:
-    """What one pair of brackets holds: a row, or the rows of a MATLAB matrix."""
+    """Read what one pair of brackets holds: a row, or the rows of a MATLAB matrix."""
     body = text.strip()
     line += text.count("\n", 0, len(text) - len(text.lstrip()))
     # NumPy wraps a long row, and MATLAB starts a new one, with the same bare line break.
@@ -160,7 +160,7 @@ def innermost_list(text: str, line: int, request: ReadRequest, *, outermost: boo
 
 
 def matrices(items: list[PrintedItem], request: ReadRequest, *, outermost: bool) -> Node:
-    """The items as a list, or as a list of matrices where only their layout groups the rows."""
+    """Return the items as a list, or as a list of matrices where their layout groups the rows."""
     nodes = [item.node for item in items]
     commas = ["," in item.gap for item in items[:-1]]
     blanks = [bool(_BLANK_LINE.search(item.gap)) for item in items[:-1]]
@@ -241,7 +241,7 @@ class _Open:
 
 
 def find_brackets(text: str) -> int | None:
-    """Where the first line that opens a list starts, or None."""
+    """Return the position of the first line that opens a list, or None."""
     match = _OPENING.search(text) if any(bracket in text for bracket in _CLOSERS) else None
     return match.start() if match else None
 
@@ -272,7 +272,7 @@ def read_brackets(text: str, start: int, request: ReadRequest) -> RawTable:
 
 
 def outermost_lists(text: str, line: int, request: ReadRequest) -> list[PrintedItem]:
-    """The lists of a text that starts on the given line, and holds nothing else."""
+    """Parse a text that holds only lists, and starts on the given line."""
     stack = [_Open("", line)]
     name = None
     for token in _TOKEN.finditer(_DECORATION.sub("", text)):

@@ -31,7 +31,7 @@ _TO_ASCII = {ord(sign): plain for plain, signs in _LOOK_ALIKES.items() for sign 
 
 
 def encoding_of(head: bytes) -> str | None:
-    """The encoding that a file's first bytes show, or None if they are not text."""
+    """Return the encoding that a file's first bytes show, or None if they are not text."""
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding

@@ -137,6 +137,7 @@ def word_columns(rows: list[list[str]], request: ReadRequest) -> list[list[str]]
 
 
 def _packed_columns(columns: Columns, request: ReadRequest) -> list[int]:
+    """List the columns that hold packed bits."""
     first = int(is_numbering(columns[0]))
     kept, widest = _widest_columns(columns[first:], lambda cell: _is_packed_word(cell, request))
     is_whole = widest * BITS_PER_DIGIT[request.notation or "hex"] >= (request.length or 0)
@@ -147,6 +148,7 @@ def _packed_columns(columns: Columns, request: ReadRequest) -> list[int]:
 
 
 def _string_columns(columns: Columns, request: ReadRequest) -> list[int]:
+    """List the columns that hold strings of signs or digits; none if another may be data too."""
     if (request.alphabet or 2) > 10 or request.notation:
         return []
     digits = string.digits[: request.alphabet or 2]
@@ -163,7 +165,7 @@ def _string_columns(columns: Columns, request: ReadRequest) -> list[int]:
 def _widest_columns(
     columns: Columns, is_sequence: Callable[[str], object]
 ) -> tuple[list[int], int]:
-    """The columns with a sequence over half as wide as the widest, and that width.
+    """Return the columns with a sequence over half as wide as the widest, and that width.
 
     One good cell is enough to keep a column, so that a typo in another is then reported.
     """
@@ -184,7 +186,7 @@ def _rises(cells: Sequence[str]) -> bool:
 
 
 def is_numbering(cells: Sequence[str]) -> bool:
-    """Whether the cells are exactly 0, 1, 2, … or 1, 2, 3, …"""
+    """Tell whether the cells are exactly 0, 1, 2, … or 1, 2, 3, …"""
     return len(cells) > 1 and any(
         all(cell.strip() == str(number) for number, cell in enumerate(cells, start))
         for start in (0, 1)
@@ -210,6 +212,9 @@ def drop_numbering(table: RawTable, index_is_named: bool, request: ReadRequest) 
 def _is_spare_numbering(
     edge: np.ndarray, rest: np.ndarray, name: str, request: ReadRequest
 ) -> bool:
+    """Decide whether a first row or column that counts upwards is a numbering, and say
+    so or warn.
+    """
     if len(edge) < 3 or rest.size == 0 or not counts_up(edge):
         return False
     doubt = f"{name} counts upwards and is read as data: remove a numbering, or give --columns"
@@ -298,6 +303,7 @@ def _named_iq_columns(layout: _Layout) -> list[int]:
 
 
 def _selected_table(rows: Iterator[list[str]], layout: _Layout, request: ReadRequest) -> RawTable:
+    """Build the table, or only that of the members that --select keeps if the others are faulty."""
     numbers = layout.lines.numbers
     if not request.select:
         return _table(rows, numbers, layout, request)
@@ -348,7 +354,7 @@ def _table(
 def _entries(
     rows: Iterable[list[str]], numbers: list[int], layout: _Layout, request: ReadRequest
 ) -> RawTable:
-    """The table whose cells are single entries."""
+    """Build the table whose cells are single entries."""
     texts, headings, separator = layout.lines.texts, layout.lines.headings, layout.separator
     table = number_table(rows, lambda row: f"line {numbers[row]}", decimal_comma=True)
     note_loose_signs(texts, request)

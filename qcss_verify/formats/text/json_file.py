@@ -106,7 +106,10 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _flattened(
     fields: dict[str, Any], budget: Budget, prefix: str = "", depth: int = 1
 ) -> Iterator[tuple[str, Any]]:
-    """The values by their dotted names. An object keyed by numbers also stands for a list."""
+    """Yield the values by their dotted names.
+
+    An object that is keyed by numbers also stands for a list.
+    """
     require_shallow(depth)
     is_numbered = len(fields) > 1 and all(key.isdecimal() for key in fields)
     if is_numbered and {type(value) for value in fields.values()} in ({list}, {str}):

@@ -38,6 +38,7 @@ _LATEX = re.compile(r"\\begin\s*\{")
 
 
 def read_text(text: str, suffix: str, request: ReadRequest) -> RawTable:
+    """Decide whether a text is code, JSON, LaTeX, Octave's or a table, and read it as that."""
     may_be_code = len(text) <= MAX_SOURCE_BYTES and _ASSIGNED_LIST.search(text)
     if suffix in LANGUAGES and len(text) > MAX_SOURCE_BYTES:
         request.warn("the file is too large to be read as code, so it is read as plain lists")
@@ -77,6 +78,7 @@ def read_text(text: str, suffix: str, request: ReadRequest) -> RawTable:
 def _read_data(
     text: str, suffix: str, declaration: Declaration | None, request: ReadRequest
 ) -> RawTable:
+    """Read a text that is nested lists or a table, once its comments are removed."""
     # A cell of a sheet has no comment in it, but a row of one cell may be one.
     marks = _SHEET_COMMENT if suffix == ".xlsx" else _COMMENT
     lines, comments = _without_comments(close_up_numbers(text), marks)
@@ -99,7 +101,7 @@ def _read_data(
 
 
 def _may_be_row(comment: str, N: int) -> bool:
-    """Whether a comment holds N numbers, other than a numbering, or a string of N entries."""
+    """Tell whether a comment holds N numbers, other than a numbering, or a string of N entries."""
     if N < 3 or 4 * len(comment) < N or "qcss-verify" in comment:
         return False
     cells = re.findall(r"""[^\s,;|"'=:#%/\[\]]+""", comment)
@@ -113,7 +115,9 @@ def _may_be_row(comment: str, N: int) -> bool:
 
 
 def _read_octave(text: str, request: ReadRequest) -> RawTable:
-    """Octave's default `save`: each variable is a few comments, and then its rows."""
+    """Read what Octave's `save` writes by default: each variable is a few comments, and then its
+    rows.
+    """
     heads = list(_OCTAVE_NAME.finditer(text))
     request.budget.spend(len(heads), PARTS)
     ends = [*(head.start() for head in heads[1:]), len(text)]
@@ -141,7 +145,9 @@ def _read_octave(text: str, request: ReadRequest) -> RawTable:
 def _without_comments(
     text: str, marks: re.Pattern[str]
 ) -> tuple[list[str | None], list[tuple[int, str]]]:
-    """The lines, with None for each that holds only a comment; and each comment with its line."""
+    """Return the lines, with None for each that holds only a comment; and each comment with its
+    line.
+    """
     comments: list[tuple[int, str]] = []
     line, counted = 1, 0
 

@@ -61,7 +61,7 @@ class LatexBlock:
 
     @functools.cached_property
     def shape(self) -> tuple[int, int]:
-        """By the commonest row, so that a ragged one is reported as such."""
+        """The number of rows and the commonest width, so that a ragged row is reported as such."""
         widths = Counter(map(len, self.rows)).most_common(1)
         return len(self.rows), widths[0][0] if widths else 0
 
@@ -96,7 +96,7 @@ def _is_entry(word: str) -> bool:
 
 
 def symbols_as_numbers(words: set[str], request: ReadRequest) -> dict[str, str]:
-    """The number that each power of a root, or barred 1, stands for."""
+    """Return the number that each power of a root, or each barred 1, stands for."""
     numbers = dict.fromkeys(filter(_BARRED_ONE.fullmatch, words), "-1")
     unordered = set()
     for match in filter(None, map(_POWER.fullmatch, sorted(words))):
@@ -119,7 +119,7 @@ def symbols_as_numbers(words: set[str], request: ReadRequest) -> dict[str, str]:
 
 
 def find_blocks(text: str, *, digits_are_entries: bool) -> list[LatexBlock]:
-    """The innermost matrices, in order. One that another only wraps counts once."""
+    """Find the innermost matrices and tables, in order. One that another only wraps counts once."""
     text = _COMMENT.sub(lambda match: match[1] or "", text)
     text = _NOT_TYPESET.sub(lambda match: "\n" * match[0].count("\n"), text)
     blocks: list[LatexBlock] = []
@@ -162,7 +162,7 @@ def _block(body: str, environment: str, line: int) -> LatexBlock:
 
 
 def _split_bare_rows(block: LatexBlock, digits_are_entries: bool) -> None:
-    """To save space, papers write a row as "0312" or "0, 3, 1, 2", without any &."""
+    """Split rows that have no &. To save space, papers write a row as "0312" or "0, 3, 1, 2"."""
     if block.is_tabular or not block.rows or any(len(row) > 1 for row in block.rows):
         return
     texts = [text for (text,) in block.rows]
@@ -244,7 +244,7 @@ def read_latex(text: str, request: ReadRequest) -> RawTable:
 
 
 def _default_choice(plain: list[LatexBlock], others: list[LatexBlock]) -> list[LatexBlock]:
-    """The matrices to read without --select, in the order of the source."""
+    """Choose the matrices to read without --select, in the order of the source."""
     if not plain:
         return [block for block in others if block.is_usual] or others
     # In a set of powers of a root, a member that holds only ±1 has no symbol.
@@ -295,7 +295,7 @@ def _lines(blocks: list[LatexBlock]) -> str:
 
 
 def _declared(members: list[LatexBlock], declarations: list[Declaration]) -> dict[LatexBlock, int]:
-    """The alphabet of each exported matrix. A paper may include several exports."""
+    """Return the alphabet of each exported matrix. A paper may include several exports."""
     lines = [block.line for block in members]
     starts = [bisect.bisect(lines, declaration.line) for declaration in declarations]
     alphabets: dict[LatexBlock, int] = {}

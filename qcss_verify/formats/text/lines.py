@@ -27,7 +27,7 @@ _NOT_A_DECIMAL_COMMA = re.compile(r",[ \t+-]|[^\W\d_],|,[0-9]+,")
 
 
 def separator_of(lines: Sequence[str]) -> str:
-    """The separator of some data lines; a space stands for any white space."""
+    """Guess the separator of some data lines. A space stands for any white space."""
     sample = "\n".join(
         line[:_SAMPLE_CHARACTERS].strip().rstrip(",;\t ") for line in lines[:_SAMPLE_LINES]
     )
@@ -48,7 +48,9 @@ def separator_of(lines: Sequence[str]) -> str:
 def split_cells(
     lines: Sequence[str], numbers: Sequence[int], separator: str
 ) -> Iterator[list[str]]:
-    """The cells of each line, without empty cells at its end or a margin that all lines share."""
+    """Split each line into cells, without empty cells at its end or a margin that all
+    lines share.
+    """
     margin = min(len(line) - len(line.lstrip(separator)) for line in lines)
     for number, line in zip(numbers, lines, strict=True):
         line = line[margin:].rstrip(separator + ",; \t")
@@ -91,12 +93,12 @@ _SURE_STRING = re.compile(r"[01]{4,}|[+-]{4,}|[0-9]{8,}")
 
 
 def loose_cells(line: str) -> list[str]:
-    """The first cells of a line, whatever separates them."""
+    """Split the start of a line into cells, whatever separates them."""
     return _CELL.findall(line, 0, _SAMPLE_CHARACTERS)
 
 
 def is_word(cell: str) -> bool:
-    """Whether a cell is text, rather than a number, a mistyped number or a missing one."""
+    """Tell whether a cell is text, rather than a number, a mistyped number or a missing one."""
     return (
         bool(re.match(r"[^\w+.-]*[^\W\d]", cell))
         and cell.lower() not in _MISSING
@@ -106,12 +108,12 @@ def is_word(cell: str) -> bool:
 
 
 def is_label(cell: str) -> bool:
-    """Whether a cell beside the entries is text, which may be "5G NR", "[12]" or "#2"."""
+    """Tell whether a cell beside the entries is text, which may be "5G NR", "[12]" or "#2"."""
     return is_word(cell) or (bool(_ODD_LABEL.match(cell)) and parse_number(cell) is None)
 
 
 def is_heading(line: str, sample: Sequence[str] = (), packing: str | None = None) -> bool:
-    """Whether a line is a title or header, given the cells of a typical line of the file.
+    """Tell whether a line is a title or a header, given the cells of a typical line of the file.
 
     `packing` is the notation in which the flags allow letters to be data.
     """
@@ -138,7 +140,7 @@ def is_heading(line: str, sample: Sequence[str] = (), packing: str | None = None
 
 
 def iq_columns(names: Sequence[str]) -> list[int]:
-    """The columns that a header names as real and imaginary parts, in pairs."""
+    """List the columns that a header names as real and imaginary parts, in pairs."""
     columns: list[int] = []
     for index in range(len(names) - 1):
         for i, q in ((index, index + 1), (index + 1, index)):
@@ -152,7 +154,7 @@ def iq_columns(names: Sequence[str]) -> list[int]:
 
 
 def may_be_damaged_row(heading: str, sample: Sequence[str]) -> bool:
-    """Whether a heading is as wide as a row, and holds a value that the rows hold too."""
+    """Tell whether a heading is as wide as a row, and holds a value that the rows hold too."""
     cells = loose_cells(heading)
     if len(cells) != len(sample) or len(cells) < 3 or names_index_column(heading):
         return False
@@ -172,7 +174,7 @@ def note_headings(headings: Sequence[tuple[int, str]], request: ReadRequest) -> 
 def compare_headings(
     headings: Sequence[tuple[int, str]], separator: str, width: int, request: ReadRequest
 ) -> None:
-    """Hold the headings against rows of `width` entries, which have no index or label."""
+    """Check the headings against rows of `width` entries that have no index or label."""
     for number, line in headings:
         cells = line.rstrip(separator + " ").split(separator)
         if len(cells) == width and not cells[0] and not any(map(is_word, loose_cells(line))):
@@ -191,13 +193,14 @@ def with_label_closed_up(line: str) -> str:
 
 
 def counts_up(items: Sequence[str] | np.ndarray) -> bool:
+    """Tell whether the items are 0, 1, 2, … or 1, 2, 3, …"""
     if not isinstance(items, np.ndarray):
         items = np.array([parse_number(item) for item in items])
     return any(np.array_equal(items, np.arange(len(items)) + start) for start in (0, 1))
 
 
 def _resembles_sequence(cell: str, sample: Sequence[str], expect_hex: bool) -> bool:
-    """Whether a cell is a whole sequence like those of the sample, perhaps with a typo."""
+    """Tell whether a cell is a whole sequence like those of the sample, perhaps with a typo."""
     strings = list(filter((HEX_WORD if expect_hex else _SURE_STRING).fullmatch, sample))
     if not strings and len(sample) not in (1, 2):
         return False
@@ -233,7 +236,7 @@ class DataLines:
 
 
 def data_lines(lines: Sequence[str | None], request: ReadRequest) -> DataLines:
-    """Sort lines in which None stands for a comment."""
+    """Sort the lines into data, headings and gaps. None stands for a comment."""
     lines = _unwrapped(lines, request)
     packing = (request.notation or "hex") if request.may_be_packed else None
     sample = _sample([line for line in lines if line and not _BLANK.fullmatch(line)], packing)
@@ -275,7 +278,7 @@ def data_lines(lines: Sequence[str | None], request: ReadRequest) -> DataLines:
 
 
 def _sample(filled: list[str], packing: str | None) -> list[str]:
-    """The cells of a typical line."""
+    """Return the cells of a typical line."""
     if not filled:
         return []
     if not packing:
@@ -291,7 +294,7 @@ def _sample(filled: list[str], packing: str | None) -> list[str]:
 
 
 def _is_next_label(line: str, rows: DataLines) -> bool:
-    """Whether a line is the last heading with another number, as "PRN 2" is after "PRN 1"."""
+    """Tell whether a line is the last heading with another number, as "PRN 2" is after "PRN 1"."""
     if not rows.headings or not rows.texts:
         return False
     _, heading = rows.headings[-1]
@@ -304,7 +307,7 @@ def _is_underline(number: int, line: str, rows: DataLines) -> bool:
 
 
 def _matches_signs(line: str, sample: Sequence[str]) -> bool:
-    """Whether a line of dashes could be a sequence among strings like the sample."""
+    """Tell whether a line of dashes could be a sequence among strings like the sample."""
     return [len(line.strip())] == [len(cell) for cell in sample] and not sample[0].strip("+-")
 
 
@@ -364,7 +367,7 @@ def group_members(table: RawTable, data: DataLines, request: ReadRequest) -> Non
 
 
 def _groups(lines: np.ndarray, openers: set[int]) -> tuple[list[int], list[int]]:
-    """The first row and the size of each group. One line may hold several rows."""
+    """Return the first row and the size of each group. One line may hold several rows."""
     opens = np.isin(lines, list(openers)) & (np.diff(lines, prepend=0) != 0)
     opens[0] = True
     starts = np.flatnonzero(opens)

@@ -77,14 +77,14 @@ class Token:
 
 
 def language_of(text: str, suffix: str) -> Language:
-    """The language that the extension names, or else that the text shows."""
+    """Return the language that the extension names, or else that the text shows."""
     if suffix in LANGUAGES and not (suffix == ".m" and ":=" in text and "%" not in text):
         return LANGUAGES[suffix]
     return next(each for each in _LANGUAGES if re.search(each.telltale, text, re.MULTILINE))
 
 
 def token_tree(text: str, language: Language, budget: Budget) -> list[Token]:
-    """The tokens outside all brackets. A bracket that is never closed ends with the text."""
+    """Return the tokens outside all brackets. A bracket that is never closed ends with the text."""
     stack = [Token("group", "", 1)]
     for token in _tokens(text, language, budget):
         if token.kind == "sign" and token.text in _CLOSERS.values() and len(stack) > 1:
@@ -150,7 +150,7 @@ def _tokens(text: str, language: Language, budget: Budget) -> Iterator[Token]:
 
 
 def leaves(tokens: list[Token]) -> Iterator[Token]:
-    """All the tokens that are no groups, in the order of the text."""
+    """Yield all tokens that are not groups, in the order of the text."""
     for token in tokens:
         yield from leaves(token.items) if token.kind == "group" else [token]
 
@@ -176,7 +176,10 @@ _SAMPLE = 2000  # tokens that show whether a list is a table
 
 
 class Literal:
-    """A value without all that only wraps it. `left` has the name that it is bound to."""
+    """The right side of an assignment, without the constructors and casts around it.
+
+    `left` has the tokens of the left side.
+    """
 
     def __init__(
         self, value: list[Token], left: list[Token], language: Language, request: ReadRequest
@@ -194,7 +197,7 @@ class Literal:
             del self._value[1:]
 
     def is_table(self) -> bool:
-        """Whether it is, or has within it, a long string or a list that is mostly data."""
+        """Tell whether it is, or has within it, a long string or a list that is mostly data."""
         value = self._value
         # A string under a unary operator, as in VHDL's not "1011", counts, so that it is refused.
         is_alone = len(value) == 1 or (len(value) == 2 and value[1].kind == "string")
@@ -225,7 +228,7 @@ class Literal:
         return is_free_text or bool(_SEQUENCE_STRING.fullmatch(leaf.text))
 
     def _simplified(self, tokens: list[Token], within: str) -> list[Token]:
-        """With constructors looked through, strings joined, and numbers spelled in one way."""
+        """Remove constructors, join strings, and spell numbers in one way."""
         kept: list[Token] = []
         for token in tokens:
             name = kept[-1].text if kept and kept[-1].kind == "name" else ""
@@ -243,6 +246,9 @@ class Literal:
         return [self._split(each) if each.kind == "string" else each for each in kept]
 
     def _keep_group(self, kept: list[Token], group: Token, name: str) -> None:
+        """Append a bracketed group to `kept`, or unwrap it if it only names a type or a
+        container.
+        """
         items = [each for each in group.items if each.kind != "break"]
         base = re.split(r"[.:]+", re.sub(r"<.*>|(?:::|\.)(?:from|new|of)$", "", name).strip(":"))[
             -1
@@ -276,7 +282,7 @@ class Literal:
             kept.append(group)
 
     def _keep_string(self, kept: list[Token], token: Token, within: str) -> None:
-        """Strings that the language joins become one."""
+        """Append a string to `kept`, or join it to the previous one if the language would."""
         prefix = "0" + token.quote[0].lower() if token.quote[:1] in tuple("xXoO") else ""
         body = re.sub(r"[ \t]+|\\\n", "", token.text.strip()).rstrip("=")
         token = replace(
@@ -299,7 +305,7 @@ class Literal:
             kept.append(token)
 
     def _split(self, string: Token) -> Token:
-        """Each line of a string is a sequence, unless --length says where to cut."""
+        """Make each line of a string a sequence, unless --length says where to cut."""
         lines = string.text.split()
         if len(lines) < 2 or self._request.length:
             return replace(string, text="".join(lines))
@@ -329,7 +335,10 @@ class Literal:
         return replace(token, text=text)
 
     def node(self, name: str, line: int) -> Node:
-        """Its nested lists. Messages call it by its name and its line."""
+        """Parse the value as nested lists, and refuse an expression.
+
+        Messages give its name and line.
+        """
         first = self._value[0] if self._value else None
         text, self._line = "", first.line if first else 0
         if first and len(self._value) == 1 and first.kind in ("group", "string"):
@@ -374,7 +383,7 @@ class Literal:
             request.assume(note)
 
     def _text(self, token: Token) -> Iterator[str]:
-        """As `outermost_lists` reads it, with each token on its line of the file."""
+        """Write a token as `outermost_lists` reads it, keeping it on its line of the file."""
         if token.kind == "string":
             # What no sequence holds becomes a question mark, and is refused if it is ever read.
             yield '"' + (re.sub(r"[^\w+/-]", "?", token.text) or "?") + '"'
@@ -393,7 +402,9 @@ class Literal:
             yield token.quote
 
     def _has_rows(self, items: list[Token]) -> bool:
-        """In MATLAB's brackets, and in Julia's without commas, a line break ends a row."""
+        """Tell whether a line break ends a row, as in MATLAB's brackets and in Julia's without
+        commas.
+        """
         name = self._language.name
         is_matrix = name == "MATLAB" or (name == "Julia" and all("," not in t.text for t in items))
         # One letter for each token: b for a line break, g for a group.
@@ -401,7 +412,9 @@ class Literal:
         return is_matrix and "b" in layout and "g" not in layout
 
     def _entries(self, group: Token) -> list[Token]:
-        """What a group holds, without the keys of a dict, or the second braces of a std::array."""
+        """Return what a group holds, without the keys of a dict or the second braces of a
+        std::array.
+        """
         filled = [each for each in group.items if each.kind != "break" and each.text != ","]
         is_array = self._language.name == "C" and not (
             self._is_indexed or "vector" in self._declared

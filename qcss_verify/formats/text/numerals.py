@@ -43,7 +43,10 @@ def close_up_numbers(text: str) -> str:
 
 
 def note_loose_signs(lines: Iterable[str], request: ReadRequest) -> None:
-    """Text copied from a PDF has "1 - 1" for 1, −1, while Hadamard tables mean 1, −1, 1 by it."""
+    """Warn of a sign that stands apart from its number.
+
+    Text that is copied from a PDF has "1 - 1" for 1, −1, while Hadamard tables mean 1, −1, 1 by it.
+    """
     if match := next(filter(None, map(_LOOSE_SIGN.search, lines)), None):
         request.warn(
             f"{excerpt(match[0])} is read as two entries, the sign standing for ±1. If it is one "
@@ -52,7 +55,7 @@ def note_loose_signs(lines: Iterable[str], request: ReadRequest) -> None:
 
 
 def parse_number(word: str) -> float | complex | None:
-    """The value of one entry, or None if it is not a number."""
+    """Return the value of one entry, or None if it is not a number."""
     if word in _SIGNS:
         return _SIGNS[word]
     match = _NUMBER.fullmatch(word)
@@ -67,7 +70,7 @@ def parse_number(word: str) -> float | complex | None:
 def number_table(
     rows: Iterable[Sequence[str]], place: Callable[[int], str], *, decimal_comma: bool = False
 ) -> RawTable:
-    """Rows of words as a matrix. `place` names a row in messages."""
+    """Parse rows of words as a matrix. `place` names a row in messages."""
     # A set has few distinct words, so each is parsed once and the rows hold only its code.
     codes: defaultdict[str, int] = defaultdict(itertools.count().__next__)
     lengths: list[int] = []
@@ -117,7 +120,7 @@ def _fault(word: str) -> str:
 
 
 def _decimals(words: Iterable[str], *, are_roots: bool) -> int:
-    """The decimal places to which the values were rounded.
+    """Find the number of decimal places to which the values were rounded.
 
     It is the most that any part shows, since printers drop trailing zeros. Only parts of the
     leading order of magnitude count, which on the unit circle is from 0.1: a fixed number of

@@ -39,7 +39,7 @@ _Writes = list[tuple[int, _Binding | None]]  # the lines that write to a name, a
 
 
 def read_source(text: str, suffix: str, request: ReadRequest) -> RawTable | None:
-    """The chosen table, or None if the code names none."""
+    """Read the chosen table of some source code, or return None if the code has none."""
     language = language_of(text, suffix)
     scan = _Scan(language)
     scan.statements(token_tree(text, language, request.budget))
@@ -132,7 +132,9 @@ class _Scan:
         return value
 
     def _note_call(self, left: list[Token], token: Token) -> None:
-        """Python's c.append(…) and Julia's push!(c, …) change c."""
+        """Record a call that changes a table, such as Python's c.append(…) or Julia's
+        push!(c, …).
+        """
         if token.kind == "group" and left and left[-1].kind == "name":
             if method := _MUTATION.fullmatch(left[-1].text):
                 self.writes[method[1]].append((token.line, None))
@@ -140,7 +142,9 @@ class _Scan:
                 self._write(token.items[:1], token.line, None)
 
     def _write(self, targets: list[Token], line: int, binding: _Binding | None) -> None:
-        """MATLAB's `[c, d] = …` and Python's `c, d = …` write to each of their names."""
+        """Record a write to each name on the left of MATLAB's `[c, d] = …` or Python's
+        `c, d = …`.
+        """
         outer = targets[0].items if len(targets) == 1 and targets[0].kind == "group" else targets
         for name in {token.text.partition("::")[0] for token in outer if token.kind == "name"}:
             self.writes[name].append((line, binding))
@@ -196,7 +200,7 @@ def _starts_with_data(token: Token) -> bool:
 def _tables(
     bindings: list[_Binding], language: Language, request: ReadRequest
 ) -> dict[str, list[_Binding]]:
-    """The bindings that make each table. A name's later tables are called NAME@LINE."""
+    """Group the bindings that make each table. A name's later tables are called NAME@LINE."""
     tables: dict[str, list[_Binding]] = {}
     rows: defaultdict[str, dict[str, _Binding]] = defaultdict(dict)
     for each in bindings:
@@ -217,7 +221,7 @@ def _tables(
 
 
 def _root(parts: list[_Binding], language: Language, request: ReadRequest) -> tuple[Node, str]:
-    """The nested lists of a table, and the sign of its final transpose if it has one."""
+    """Return the nested lists of a table, and the sign of its final transpose if it has one."""
     literals = [Literal(part.value, part.left, language, request) for part in parts]
     nodes = [each.node(part.name, part.line) for each, part in zip(literals, parts, strict=True)]
     if len(parts) == 1:
@@ -237,7 +241,7 @@ def _described(name: str, parts: list[_Binding], language: Language, request: Re
 
 
 def _transposed(table: RawTable, name: str, sign: str, request: ReadRequest) -> RawTable:
-    """The value that the code gives the name. A column is one sequence, just as a row is."""
+    """Apply the transpose that the code applies. A column is one sequence, just as a row is."""
     if sign == "'":  # which in MATLAB and Julia also conjugates
         table.values = table.values.conj()
     if table.values.size in table.values.shape:
@@ -255,6 +259,7 @@ def _transposed(table: RawTable, name: str, sign: str, request: ReadRequest) -> 
 def _note_changes(
     parts: list[_Binding], writes: _Writes, tables: dict[str, list[_Binding]], request: ReadRequest
 ) -> None:
+    """Warn if other code writes to the table's name, since that code is not run."""
     name, first_line, read = parts[0].name, parts[0].line, set(map(id, parts))
     # A table that is assigned row by row may also have rows before the first one read.
     is_piecewise = parts[0].key is not None
@@ -277,7 +282,10 @@ def _note_changes(
 
 
 def _note_declared_shape(binding: _Binding, root: Node, request: ReadRequest) -> None:
-    """C fills a short initialiser with zeros, and takes a flat one for any shape."""
+    """Warn if a C array is declared with another shape than is written.
+
+    C fills a short initialiser with zeros, and takes a flat one for any shape.
+    """
     declared = ["".join(each.text for each in group.items) for group in binding.index]
     written = shape_of(root)
     if not declared or any(token.kind == "string" for token in leaves(binding.value)):

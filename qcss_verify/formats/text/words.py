@@ -47,7 +47,10 @@ def packed_table(
     request: ReadRequest,
     group_starts: Collection[int] = (),
 ) -> RawTable:
-    """A row of bits for each sequence. `lines` holds the index of the row where it starts."""
+    """Unpack words into a row of bits for each sequence.
+
+    The table's `lines` holds the index of the row where each starts.
+    """
     request.applied.add("notation")
     if notation == "runs":
         return _bit_table(_runs(rows, place, request), range(len(rows)), "run lengths", place)
@@ -91,7 +94,7 @@ def require_digits(word: str, digits: str, expected: str, place: str) -> None:
 def _bit_words(
     rows: Sequence[Sequence[str]], notation: str, place: Place, request: ReadRequest
 ) -> list[list[str]]:
-    """Each word as a string of 0 and 1."""
+    """Convert each word to a string of 0 and 1."""
     prefix = next((mark for mark, name in PREFIXES.items() if name == notation), "")
     bare = [[_digits(word, prefix) for word in row] for row in rows]
     for index, row in enumerate(bare):
@@ -166,7 +169,10 @@ def _runs(rows: Sequence[Sequence[str]], place: Place, request: ReadRequest) -> 
 def _joined(
     words: list[list[str]], N: int, group_starts: Collection[int], request: ReadRequest
 ) -> tuple[list[int], list[str]]:
-    """The first row and the bits of each sequence."""
+    """Join words that are shorter than a sequence.
+
+    Return the first row and the bits of each sequence.
+    """
     rows = ["".join(row) for row in words]
     if len(words[0]) > 1:
         request.assume("the words of a row are joined")
@@ -181,7 +187,10 @@ def _joined(
 
 
 def _cut(bits: str, N: int, unit: int, request: ReadRequest) -> list[str]:
-    """Sequences written end to end, each rounded up to whole units where there is padding."""
+    """Cut sequences that are written end to end.
+
+    With padding, each is rounded up to whole units.
+    """
     if request.padding in ("start", "end"):
         unit = unit if N % unit else 8
         stride = N + -N % unit
@@ -266,7 +275,10 @@ def is_plainly_hex(word: str) -> bool:
 
 
 def may_hold_words(row: Sequence[str], request: ReadRequest, alphabet: int | None) -> bool:
-    """A quick look at the first row, which spares a large table of entries the full test."""
+    """Tell from the first row whether cells may be whole sequences.
+
+    That spares a large table of entries the full test.
+    """
     if len(row) <= 2 or request.padding or request.notation in PACKED_NOTATIONS:
         return True
     if request.length not in (None, len(row)):
@@ -288,7 +300,7 @@ def word_table(
     listed_as: str | None = None,
     group_starts: Collection[int] = (),
 ) -> RawTable | None:
-    """A row for each sequence, or None if the words are single entries.
+    """Return a table with a row for each sequence, or None if the words are single entries.
 
     `lines` holds the index in `rows` where each sequence starts. Lists in brackets are
     `listed_as` "strings" or "numbers". `group_starts` are the rows after a label or blank line.
@@ -344,7 +356,9 @@ def _symbol_table(rows: list[list[str]], kind: str, place: Place, request: ReadR
 def _kind(
     rows: list[list[str]], request: ReadRequest, alphabet: int | None, listed_as: str | None
 ) -> str | None:
-    """How the words are written: "signs", "digits", "literals" or a packed notation."""
+    """Decide how the words are written: as "signs", "digits", "literals" or in a packed
+    notation.
+    """
     words = [word for row in rows for word in row]
     if not rows[0] or not any(words):
         return None
@@ -379,7 +393,7 @@ def _kind(
 
 
 def _kind_of_literals(rows: list[list[str]], words: list[str], request: ReadRequest) -> str:
-    """Words such as 0x1F are packed bits, unless they can only be entries."""
+    """Take words such as 0x1F for packed bits, unless they can only be entries."""
     prefix = next(word[:2].lower() for word in words if word != "0")
     are_chips = prefix == "0x" and len(rows[0]) > 1 and all(int(word, 0) <= 1 for word in words)
     if request.notation or (are_chips and not request.padding):
@@ -396,6 +410,9 @@ def _kind_of_digits(
     alphabet: int | None,
     stand_alone: bool,
 ) -> str | None:
+    """Decide whether words of digits are strings of entries, bits, hex, or (None) single
+    entries.
+    """
     width, row_width = len(words[0]), sum(map(len, rows[0]))
     largest_digit = int(max(map(max, words)))
     are_even = len(set(map(len, words))) == 1

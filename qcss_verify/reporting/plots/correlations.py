@@ -128,7 +128,9 @@ def _draw_shifts(axes: Axes, result: Result, taus: np.ndarray, magnitudes: np.nd
 
 
 def _peaks(taus: np.ndarray, magnitudes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The largest of each run of shifts: a long sequence keeps its peaks, in a small file."""
+    """Keep the largest of each run of shifts, so that a long sequence keeps its peaks in a small
+    file.
+    """
     step = -(-len(taus) // _MOST_POINTS)
     kept = [at + magnitudes[at : at + step].argmax() for at in range(0, len(taus), step)]
     return taus[kept], magnitudes[kept]

@@ -34,7 +34,7 @@ class NotebookFigure(Figure):
 
 
 def figure_format(path: str) -> str:
-    """The format that a file's name asks for: "png", "pdf" or "svg"."""
+    """Return the format that a file's name asks for: "png", "pdf" or "svg"."""
     extension = Path(path).suffix.lower().removeprefix(".")
     if extension not in _UNDATED:
         raise InputError(f"--plot takes a file name ending in .png, .pdf or .svg, not {path!r}")
@@ -48,7 +48,7 @@ def require_writable(path: str) -> None:
 
 
 def figure_bytes(draw: Callable[[], Figure], form: str) -> bytes:
-    """The figure that `draw` makes, as a file's content.
+    """Return the figure that `draw` makes as the content of a file.
 
     matplotlib reads its settings both while drawing and while saving, so both happen inside
     one block, which puts the user's settings back at its end.

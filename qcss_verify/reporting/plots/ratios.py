@@ -55,7 +55,9 @@ def draw_row(axes: Axes, row: RowSummary) -> None:
 
 
 def _most_telling(series: Sequence[MeasuredSeries]) -> list[MeasuredSeries]:
-    """As many as get a colour, with one that does not tend to 1 if there is any."""
+    """Choose the series that get a colour, including one that does not tend to 1 if
+    there is any.
+    """
     chosen = list(series[:_MOST_COLOURED])
     if not any(one.misses_one for one in chosen):
         others = [one for one in series if one.misses_one]
@@ -104,7 +106,10 @@ def has_points(entries: Sequence[ReportedCase]) -> bool:
 
 
 def _points(entries: Sequence[ReportedCase], ratio: _Ratio) -> tuple[list[int], list[float]]:
-    """Without the sets that meet the bound: a log axis has no place for 0."""
+    """Return N and ratio − 1 for each case.
+
+    A set that meets the bound is left out, since a log axis has no place for 0.
+    """
     excesses = ((entry, (ratio(entry) or 0) - 1) for entry in entries)
     kept = [(entry.result["N"], excess) for entry, excess in excesses if excess > 1e-12]
     return [N for N, _ in kept], [excess for _, excess in kept]
@@ -119,7 +124,7 @@ def _draw(axes: Axes, entries: Sequence[ReportedCase], ratio: _Ratio, **look: An
 
 
 def finish_axes(axes: Axes, entries: Sequence[ReportedCase]) -> bool:
-    """Returns whether the panel holds anything."""
+    """Label and scale a panel, and tell whether it holds anything."""
     if not axes.lines:
         axes.text(0.5, 0.5, "no ratio above 1", ha="center", color="0.4", transform=axes.transAxes)
         axes.set(xticks=[], yticks=[])
@@ -169,7 +174,7 @@ _KEY: dict[str, dict[str, Any]] = {
 
 
 def panels_figure(rows: Sequence[RowSummary]) -> Figure:
-    """A panel for each row that has a ratio, above a caption that names the paper."""
+    """Draw a panel for each row that has a ratio, above a caption that names the paper."""
     rated = [row for row in rows if row.has_ratios]
     # Many rows are best read side by side, but a small panel has room for just one series.
     is_small = len(rated) >= 10 and all(map(_is_one_periodic_series, rated))
@@ -199,7 +204,7 @@ def panels_figure(rows: Sequence[RowSummary]) -> Figure:
 
 
 def row_figure(row: RowSummary) -> Figure:
-    """One row's panel, for a page that gives the title."""
+    """Draw one row's panel, for a page that gives the title."""
     figure = Figure((5.6, 3.3), layout="constrained")
     draw_row(figure.add_subplot(), row)
     _draw_key(figure)
@@ -207,7 +212,9 @@ def row_figure(row: RowSummary) -> Figure:
 
 
 def overview_figure(rows: Sequence[RowSummary]) -> Figure:
-    """All rows in one panel: the leading series of each kind, or the cases of a row with none."""
+    """Draw all rows in one panel: the leading series of each kind, or the cases of a row
+    with none.
+    """
     figure = Figure((10, 5.2), layout="constrained")
     axes = figure.add_subplot()
     # There are 6 colours and 7 markers, so 42 looks pass before one repeats.
@@ -253,7 +260,7 @@ def _caption(rows: Sequence[RowSummary]) -> str:
 
 
 def _share_ratio_axes(figure: Figure) -> None:
-    """Small panels are read against each other, so they get one scale.
+    """Give small panels one scale, since they are read against each other.
 
     Row 2 has a branch far below all other rows. Only such a panel gets a longer axis.
     """
@@ -278,7 +285,7 @@ def _set_title(axes: Axes, row: RowSummary, is_small: bool) -> None:
 
 
 def _draw_key(figure: Figure) -> None:
-    """Explains the kinds of mark that the figure has. Each mark's `gid` names its kind."""
+    """Explain the kinds of mark that the figure has. Each mark's `gid` names its kind."""
     drawn = {line.get_gid() for axes in figure.axes for line in axes.lines}
     names = [name for name in _KEY if name in drawn]
     key = [Line2D([], [], color="0.2", label=name, **_KEY[name]) for name in names]

@@ -38,7 +38,7 @@ class Terminal:
             self._console.print(text, soft_wrap=True)
 
     def labelled(self, lines: Iterable[tuple[str, str | Text]], indent: int = 13) -> None:
-        """Labels in a margin, with the text wrapped beside them."""
+        """Print labels in a margin, with each text wrapped beside its label."""
         grid = Table.grid()
         grid.add_column(width=indent, no_wrap=True)
         grid.add_column(overflow="fold")
@@ -75,7 +75,9 @@ class Terminal:
 
 
 def number(value: float | None, decimals: int = 6) -> str:
-    """To these decimals, but a whole number bare, and a tiny one never as 0.
+    """Write a number to these decimals.
+
+    A whole number has none, and a tiny one never reads as 0.
 
     >>> number(4.0), number(61**0.5), number(4e-9), number(None)
     ('4', '7.810250', '4e-09', '-')
@@ -88,7 +90,7 @@ def number(value: float | None, decimals: int = 6) -> str:
 
 
 def interval(lower: float, upper: float) -> str:
-    """Rounded outwards, so that the printed interval contains the computed one.
+    """Write an interval, rounded outwards so that the printed one contains the computed one.
 
     >>> interval(2**0.5, 2**0.5), interval(4.0, 4.0)
     ('[1.41421356237309, 1.4142135623731]', '[4, 4]')
@@ -106,5 +108,7 @@ def shape(M: float, K: float, N: float, alphabet: float | None) -> str:
 
 
 def letter(row: int | str | None) -> str:
-    """The paper writes θ for sets of sequences, and ϑ for sets of matrices."""
+    """Return the paper's letter for the maximum: θ for sets of sequences, and ϑ for sets of
+    matrices.
+    """
     return "θ" if row in FAMILIES and FAMILIES[row].is_sequence_set else "ϑ"

@@ -35,7 +35,10 @@ def show_sidelobes(
 def show_comparison(
     comparison: Comparison, name: str, reading: Iterable[tuple[str, str]], exact_floats: bool
 ) -> None:
-    """`exact_floats` says that plain values were compared, and not exponents."""
+    """Print which members match.
+
+    `exact_floats` says that plain values were compared, and not exponents.
+    """
     matches = comparison.matches
     count = len(matches) + len(comparison.unmatched)
     # Members that are the same in both files would only hide those that are not.
@@ -74,7 +77,9 @@ def _near_match_text(near: NearMatch) -> str:
 
 
 def show_pair(i: int, j: int, scope: str, values: Sequence[Mapping[str, float]]) -> None:
-    """A real correlation is shown with its sign, and any other with its phase."""
+    """Print one pair's correlation at each shift: with its sign if it is real, and else with its
+    phase.
+    """
     terminal = Terminal()
     terminal.print()
     terminal.labelled([("Pair", f"member {i} against member {j} ({scope})")])
@@ -91,7 +96,7 @@ def _match_cells(match: Match) -> tuple[str, ...]:
 
 
 def _spans(members: Sequence[int]) -> str:
-    """Ascending members, as --select takes them.
+    """Write ascending members as --select takes them.
 
     >>> _spans([0, 2, 3, 4]), _spans([])
     ('0,2..4', 'none')

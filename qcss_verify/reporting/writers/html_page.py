@@ -44,7 +44,7 @@ def as_html(summary: StoreSummary, whole_page: bool = True) -> str:
 
 
 def html_text(text: str) -> Markup:
-    """The text escaped, with its formulas as MathML, which browsers set by themselves."""
+    """Escape a text, and write its formulas as MathML, which browsers set by themselves."""
     return Markup().join(_mathml(one.latex) if one.latex else one.text for one in pieces(text))
 
 

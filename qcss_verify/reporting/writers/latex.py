@@ -30,7 +30,8 @@ _BREAK = re.compile(r"(?<=,)(?=\S)|(?<=-)(?=-)")
 
 
 def latex_text(text: str) -> str:
-    r"""The text on one line, with its formulas in math mode.
+    r"""Write any text on one line as ASCII that pdflatex sets and never runs, with formulas in math
+    mode.
 
     >>> print(latex_text("ϑ_max ≤ √q & 5%"))
     $\vartheta_{\mathrm{max}}\le \sqrt{q}$ \& 5\%
@@ -128,7 +129,7 @@ def _floats(table: Table) -> Iterator[str]:
 
 
 def _pages(table: Table) -> Iterator[tuple[_Lines, Sequence[str]]]:
-    """The lines and the notes of each page. The lines of one case stay together."""
+    """Yield the lines and the notes of each page. The lines of one case stay together."""
     step = table.lines_per_case
     cases = [table.lines[start : start + step] for start in range(0, len(table.lines), step)]
     lines: list[Sequence[str]] = []

@@ -22,7 +22,10 @@ def as_markdown(blocks: Iterable[Block], title: str = "") -> str:
 
 
 def _escaped(text: str) -> str:
-    """For use within a line. No block starts with a store's text, so list marks need no care."""
+    """Escape text for use within a line.
+
+    No block starts with a store's text, so list marks need no care.
+    """
     line = printable(" ".join(text.split()))
     return _MARKUP.sub(r"\\\g<0>", line).translate(_ENTITIES)
 

@@ -18,7 +18,9 @@ _COLOURS = {"violated": "red", "undecided": "yellow", "failed": "yellow"}
 
 
 def as_text(summary: StoreSummary, encoding: str = "utf-8") -> str:
-    """With ANSI styles in the headings, which `click.echo` drops unless it writes to a terminal.
+    """Write the summary for a terminal.
+
+    Its headings have ANSI styles, which `click.echo` drops unless it writes to one.
 
     What the encoding lacks is spelled out before the layout, so that columns stay aligned.
     """

@@ -33,7 +33,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
 def as_json(entries: Sequence[ReportedCase]) -> str:
-    """A list of results, one a line. A failed case has none."""
+    """Write a list of results, one on each line. A failed case has none."""
     lines = ",\n".join(_json_line(entry) for entry in entries if entry.result)
     return f"[\n{lines}\n]\n" if lines else "[]\n"
 
@@ -46,12 +46,12 @@ def _json_line(entry: ReportedCase) -> str:
 
 
 def as_csv(entries: Sequence[ReportedCase]) -> str:
-    """A line for each case, failed ones too."""
+    """Write a line for each case, failed ones too."""
     return _csv(_CSV_COLUMNS, map(_csv_values, entries))
 
 
 def table_as_csv(entries: Sequence[ReportedCase]) -> str:
-    """A line for each family, with its formulas."""
+    """Write a line for each family, with its formulas."""
     lines = (
         _csv_values(entry)
         | {f"{name}_formula": text for name, text in formulas_of(entry).items()}
@@ -98,7 +98,7 @@ def _csv_values(entry: ReportedCase) -> dict[str, Any]:
 
 
 def _inert(value: object) -> object:
-    """A cell that no spreadsheet runs as a formula."""
+    """Escape a cell so that no spreadsheet runs it as a formula."""
     if not isinstance(value, str):
         return value
     text = printable(" ".join(value.split()))

@@ -28,7 +28,10 @@ _log = logging.getLogger(__name__)
 
 @contextmanager
 def connected(scheduler: object, deadline: Deadline) -> Iterator["Client"]:
-    """A client for an address, a scheduler file or a Client. The caller's own is left open."""
+    """Yield a client for an address, a scheduler file or a Client.
+
+    The caller's own Client is left open.
+    """
     try:
         from distributed import Client
     except ImportError:
@@ -59,7 +62,9 @@ def connected(scheduler: object, deadline: Deadline) -> Iterator["Client"]:
 
 
 def _await_file(path: Path, deadline: Deadline) -> None:
-    """A scheduler that was started a moment ago has yet to write its file."""
+    """Wait for the scheduler file, which a scheduler that has only just started has yet
+    to write.
+    """
     patience = Deadline(min(_FILE_SECONDS, deadline.left))
     if not _is_written(path):
         _log.warning("Waiting up to %.0f s for the scheduler file %s.", patience.left, path)
@@ -91,7 +96,10 @@ def _address_of(scheduler: object, deadline: Deadline) -> str:
 
 
 def _check_workers(client: "Client", deadline: Deadline) -> None:
-    """An early refusal. Every task checks again, so a worker that is slow to answer is let be."""
+    """Refuse workers of another version before the sweep starts.
+
+    Every task checks again, so a worker that is slow to answer is not waited for.
+    """
     patience = Deadline(min(_CHECK_SECONDS, deadline.left))
     asking = in_background(lambda: client.run(code_version, on_error="return"))
     try:

@@ -43,7 +43,10 @@ def lost() -> SweepFailure:
 
 
 class WorkerList:
-    """Workers come, go, pause and freeze. The attributes are as of the latest census."""
+    """The scheduler's workers as they were when last asked.
+
+    They may come, go, pause and freeze, and asking never blocks the sweep.
+    """
 
     def __init__(self, client: Client, memory: int) -> None:
         self.able: list[str] = []
@@ -58,7 +61,10 @@ class WorkerList:
         self._waits: dict[str, Wait] = {}
 
     def refresh(self) -> None:
-        """To be called often. It names whatever holds the sweep up."""
+        """Ask the scheduler again if that is due, and report whatever holds the sweep up.
+
+        Call this often.
+        """
         if self._client.status != "running":
             raise lost()
         if self._census is None and time.monotonic() >= self._next_census:
@@ -134,7 +140,10 @@ _PENDING = object()
 
 @dataclass(eq=False)
 class _Task:
-    """It keeps its pickled job, so that it can be given to another worker."""
+    """A task on the cluster.
+
+    It keeps its pickled job, so that it can be given to another worker.
+    """
 
     job: bytes
     future: Future
@@ -161,7 +170,7 @@ class Cluster:
             self._cancel(self._whole)
 
     def _await_workers(self) -> None:
-        """Their number and their memory decide how the work is cut."""
+        """Wait for a worker, since their number and their memory decide how the work is cut."""
         self._capacity()
         while not self._workers.able:
             self._session.poll("waiting for Dask workers")
@@ -184,7 +193,10 @@ class Cluster:
         self._catch_up(most=0)
 
     def _is_worth_sending(self, batch: list[Job]) -> bool:
-        """A task costs Dask more than a small case costs a worker, so those travel together."""
+        """Tell whether a batch is large enough.
+
+        A task costs Dask more than a small case costs a worker, so small cases are sent together.
+        """
         return (
             len(self._whole) < self._session.workers
             or len(batch) >= _BATCH_CASES
@@ -197,7 +209,7 @@ class Cluster:
             self._whole[self._submit(WholeCases(cases, PATIENCE))] = batch
 
     def _catch_up(self, most: int) -> None:
-        """Until the long cases are done, and at most so many parcels are under way."""
+        """Wait until the long cases are done, and at most so many batches are under way."""
         while self._long or len(self._whole) > most:
             if self._long:
                 self._spread(self._long.pop(0))
@@ -206,6 +218,7 @@ class Cluster:
                 self._wait([])
 
     def _spread(self, job: Job) -> None:
+        """Measure one long case with its tiles spread over the workers."""
         self._await_workers()
         # The tiles are planned here, and must fit the smallest worker.
         fitted = replace(job, options=replace(job.options, memory=self._workers.memory))
@@ -238,7 +251,9 @@ class Cluster:
             self._cancel(running)
 
     def _wait(self, tiles: Collection[_Task], seconds: float = _POLL) -> list[_Task]:
-        """The runs of tiles that are done after a short wait. It records whole cases too."""
+        """Wait briefly, record the whole cases that have finished, and return the finished runs of
+        tiles.
+        """
         if self._news.wait(seconds) or not self._workers.able:  # the roster names the latter
             self._silence = None
         else:
@@ -259,7 +274,9 @@ class Cluster:
         return [task for task in tiles if task.future.done()]
 
     def _rescue(self, tasks: list[_Task]) -> None:
-        """Dask leaves tasks with a worker that is paused or frozen, even while others are idle."""
+        """Send tasks again that Dask has left with a paused or frozen worker while
+        others are idle.
+        """
         for task in tasks:
             is_stranded = task.future.key in self._workers.stranded and not task.future.done()
             if is_stranded and self._workers.able:
@@ -287,7 +304,10 @@ class Cluster:
                 finished.append((job, record))
 
     def _answer(self, future: Future) -> Any:
-        """Its value or its exception, or _PENDING if the value cannot be fetched just now."""
+        """Return a task's value or raise its exception.
+
+        Return _PENDING if the value cannot be fetched just now.
+        """
         try:
             answer = future.result(timeout=_FETCH_SECONDS)
         except CancelledError:
@@ -325,7 +345,7 @@ class Cluster:
         return future
 
     def _capacity(self) -> int:
-        """How many tasks to keep under way. Workers may come and go."""
+        """Return how many tasks to keep under way, for the workers that there are now."""
         self._workers.refresh()
         self._session.workers = max(1, len(self._workers.able))
         return _DEPTH * self._session.workers

@@ -37,7 +37,7 @@ _kept: dict[str, "Workspace"] = {}  # that of the last set, with its cached bloc
 
 
 class Refused(SweepStop, InputError):
-    """A worker whose results could not stand for the driver's."""
+    """A worker is refused because its results might differ from this machine's."""
 
 
 def refusal(worker: str, theirs: str, ours: str) -> Refused:
@@ -49,7 +49,10 @@ def refusal(worker: str, theirs: str, ours: str) -> Refused:
 
 @lru_cache(maxsize=64)
 def portable(family: Family) -> PortableRow:
-    """A row, or a user's family as code, with the user's modules that it needs."""
+    """Return a family in a form that can be sent to a worker.
+
+    That is a row, or a user's family as code, with the user's modules that it needs.
+    """
     if not family.is_own:
         return family.row
     # Those that were read beside a file are not in sys.modules, and so travel as code anyway.
@@ -81,7 +84,10 @@ class WholeCases:
     patience: float
 
     def run(self) -> list[Record | None]:
-        """None for a case that takes so long that it should be split, and so checkpointed."""
+        """Measure the cases.
+
+        One that takes too long gives None, so that it is split and checkpointed instead.
+        """
         _kept.clear()
         deadline = Deadline(self.patience)
         return [
@@ -106,7 +112,7 @@ class Tiles:
     tasks: list[int]
 
     def run(self) -> tuple[list[tuple[int, np.ndarray]], float]:
-        """The outcomes, and the seconds that they took."""
+        """Run the tasks, and return their outcomes with the seconds that they took."""
         workspace = self._workspace(_case(self.row, self.params))
         start = time.monotonic()
         outcomes = [(task, self.stage.run(task, workspace).copy()) for task in self.tasks]
@@ -130,8 +136,10 @@ class Tiles:
 
 
 def portable_entry() -> Callable[[str, bytes], object]:
-    """What a task calls. A nested function travels as code, so that a worker without the package
-    can say so. It would die of unpickling a reference to `perform`.
+    """Return the function that a task calls.
+
+    A nested function is sent as code, so a worker that lacks the package can say so. A reference to
+    `perform` would kill that worker as it was unpickled.
     """
     module = __name__
 
@@ -150,13 +158,16 @@ def portable_entry() -> Callable[[str, bytes], object]:
 
 
 def lacking(answer: str) -> Refused:
-    """From the text that `portable_entry` returns in place of an outcome."""
+    """Make the refusal for the text that `portable_entry` returns in place of an outcome."""
     worker, _, error = answer.partition(" ")
     return refusal(worker, f"no qcss-verify that can sweep ({error})", code_version())
 
 
 def perform(expected: str, job: bytes) -> object:
-    """Run a pickled job. A worker may join at any time, so each job checks its edition."""
+    """Run a pickled job.
+
+    A worker may join at any time, so each job checks the version of its code.
+    """
     if code_version() != expected:
         raise refusal(_address(), f"qcss-verify {code_version()}", expected)
     with _turn:
@@ -167,7 +178,7 @@ def perform(expected: str, job: bytes) -> object:
 
 
 def memory_within(limit: int | None, wanted: int) -> int:
-    """The working memory of a worker with this memory limit."""
+    """Return the working memory for a worker that has this memory limit."""
     if not limit:
         return wanted
     room = int(_PAUSE_SHARE * limit) - _LIBRARY_BYTES
@@ -175,7 +186,10 @@ def memory_within(limit: int | None, wanted: int) -> int:
 
 
 def _free_if_full() -> None:
-    """A paused worker gets no further task, and so would keep its workspace for ever."""
+    """Drop the kept workspace near the memory limit.
+
+    A paused worker gets no further task, and so would keep it for ever.
+    """
     from distributed import get_worker
 
     worker = get_worker()

@@ -20,7 +20,7 @@ _TERM = r"([0-9]{1,12}(?:\.[0-9]{1,12})?)\s*([a-z]+)\s*"
 
 
 def seconds_of(budget: object) -> float:
-    """From text with units, a timedelta or a number of seconds.
+    """Read a budget from text with units, a timedelta or a number of seconds.
 
     >>> seconds_of("1h30m")
     5400.0
@@ -43,7 +43,8 @@ def seconds_of(budget: object) -> float:
 
 
 def duration_text(seconds: float) -> str:
-    """
+    """Write a length of time in a suitable unit.
+
     >>> duration_text(0.0042), duration_text(75), duration_text(9000)
     ('4 ms', '75 s', '2.5 h')
     """

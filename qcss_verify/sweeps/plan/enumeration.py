@@ -1,4 +1,4 @@
-"""The cases that a selection stands for, found lazily. No range, however long, is endless work."""
+"""Lists the cases that a selection stands for, lazily. A range that gives no cases is cut short."""
 
 from collections import Counter
 from collections.abc import Generator, Iterator
@@ -52,7 +52,7 @@ Finding = Case | Skipped | TooLarge | Cut | None
 
 
 class _Best(IntEnum):
-    """The best thing that a value led to."""
+    """The best outcome among the combinations that one value led to."""
 
     INADMISSIBLE = 0
     TOO_LARGE = 1
@@ -63,7 +63,7 @@ _Search = Generator[Finding, None, _Best]
 
 
 def findings(selection: Selection) -> Iterator[Finding]:
-    """Every combination of a selection's values."""
+    """Yield what each combination of a selection's values leads to."""
     chosen = selection.family
     # K comes last, since the other parameters decide which K are admissible.
     axes = sorted(selection.values.items(), key=lambda axis: axis[0] == "K")
@@ -73,7 +73,7 @@ def findings(selection: Selection) -> Iterator[Finding]:
 
 
 def _combinations(chosen: Family, fixed: dict[str, Any], free: list[tuple[str, Axis]]) -> _Search:
-    """Every choice of the `free` parameters, the first of them in the outermost loop."""
+    """Go through every choice of the `free` parameters, with the first in the outermost loop."""
     if not free:
         return (yield from _completions(chosen, fixed))
     (name, values), *inner = free
@@ -114,7 +114,7 @@ def _combinations(chosen: Family, fixed: dict[str, Any], free: list[tuple[str, A
 def _completions(
     chosen: Family, fixed: dict[str, Any], flocks: ValueRanges | None = None
 ) -> _Search:
-    """One combination, or one for each admissible K (that is among `flocks`)."""
+    """Yield the outcome of one combination, or of one for each admissible K among `flocks`."""
     seen = Counter[_Best]()
     for found in admissible(chosen, {name: [value] for name, value in fixed.items()}):
         if seen[_Best.TOO_LARGE] >= TOO_LARGE_RUN:

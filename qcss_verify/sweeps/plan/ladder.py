@@ -1,4 +1,4 @@
-"""The rungs by which a row climbs its optimal path.
+"""Chooses the cases, called rungs, that a row measures as it climbs its optimal path.
 
 They follow from the catalogue's formulas alone, so every run on every machine climbs the same ones.
 """
@@ -32,7 +32,7 @@ class _Candidate(NamedTuple):
 
 
 def target_of(until: object) -> float:
-    """The ratio at which rows stop climbing, from a number or its text."""
+    """Read the ratio at which rows stop climbing, from a number or its text."""
     if isinstance(until, str) and re.fullmatch(r"[0-9]{1,9}(\.[0-9]{1,20})?", until.strip()):
         until = float(until)
     if not isinstance(until, Real) or not 1 < until < 1e9:  # type: ignore[operator]
@@ -53,7 +53,7 @@ def claimed_ratio(case: Case, kind: str) -> float:
 
 
 def can_reach(path: Path, until: float) -> bool:
-    """Whether one of a few cases of doubling size has a claimed ratio of at most `until`.
+    """Tell whether one of a few cases of doubling size has a claimed ratio of at most `until`.
 
     That answers for most paths, in far less time than SymPy takes to load.
     """
@@ -67,7 +67,7 @@ def can_reach(path: Path, until: float) -> bool:
 
 
 def has_reached(result: Mapping[str, Any], until: float) -> bool:
-    """Whether a result's measured and claimed ratios are both at most `until`."""
+    """Tell whether a result's measured and claimed ratios are both at most `until`."""
     bound = reference_bound(result)
     if not bound or result["claimed"] is None:
         return False
@@ -75,12 +75,15 @@ def has_reached(result: Mapping[str, Any], until: float) -> bool:
 
 
 def work(case: Case) -> float:
-    """About how many products a measurement takes. It only ranks the cases of one row."""
+    """Estimate the products that a measurement takes. This only ranks the cases of one row."""
     return case.classes * prod(case.built_shape) / case.orbit + _LETTER_WORK * case.alphabet
 
 
 def rungs(path: Path, until: float | None = None) -> Iterator[Case | None]:
-    """Cases of growing size. None is a step of the search: the caller gets a chance to stop."""
+    """Yield cases of growing size.
+
+    None marks a step of the search, at which the caller may stop.
+    """
     cases = path.cases()
     ahead: list[_Candidate] = []
     last = 0  # the entries of the last rung

@@ -43,7 +43,7 @@ class Selection:
         return {name: axis.formula for name, axis in values if isinstance(axis, FormulaValue)}
 
     def path(self, kind: str | None = None) -> Path:
-        """The path that it climbs, or else that of the formulas among its values."""
+        """Return the path that it climbs, or else that of the formulas among its values."""
         if self.climbs:
             fixed = (f"{name} = {next(iter(axis))}" for name, axis in self.values.items())
             return climbing_path(self.family, fixed, kind)
@@ -69,6 +69,7 @@ class SweepPlan:
         return list(dict.fromkeys(each.path(self.kind) for each in self.selections if each.climbs))
 
     def require_an_end(self) -> None:
+        """Refuse a plan without a budget in which some row might climb for ever."""
         if self.budget is not None:
             return
         if self.climbing and self.until is None:
@@ -94,7 +95,7 @@ class SweepPlan:
 
 
 def split_words(words: Sequence[str]) -> tuple[tuple[str, ...], dict[str, str]]:
-    """A command's rows, and its name=values words."""
+    """Split a command's words into its rows and its name=values assignments."""
     rows: list[str] = []
     values: dict[str, str] = {}
     for word in words:
@@ -114,7 +115,7 @@ def split_words(words: Sequence[str]) -> tuple[tuple[str, ...], dict[str, str]]:
 
 
 def selections_of(rows: object, given: Mapping[str, object]) -> tuple[Selection, ...]:
-    """Each row takes those of the given parameters that it has."""
+    """Make a selection for each row, from those of the given parameters that the row has."""
     named = _families(rows)
     if not named:
         raise InputError("name the rows to sweep, as in 10 p=3..31 n=1 or all, or give a plan")
@@ -161,7 +162,7 @@ def _axis(family: Family, name: str, given: object) -> Axis:
 
 
 def _families(rows: object) -> dict[Family, bool]:
-    """Each family, and whether it was asked for by name rather than as one of `all`."""
+    """Return each family, and whether it was asked for by name rather than as one of `all`."""
     families: dict[Family, bool] = {}
     for word in words_of(rows):
         families |= dict.fromkeys(families_named(word), str(word).lower() != "all")
@@ -183,7 +184,10 @@ _LAYOUT = (
 def plan_of(
     rows: object, values: Mapping[str, object], file: object, **settings: object
 ) -> SweepPlan:
-    """From rows and values, or else from a file. A setting given here replaces the file's."""
+    """Make a plan from rows and values, or from a file.
+
+    A setting that is given here replaces the file's.
+    """
     if file is None:
         plan = SweepPlan(selections_of(rows, values))
     elif rows != () or values:
@@ -269,7 +273,7 @@ def _selections(table: dict[str, Any], folder: str) -> tuple[Selection, ...]:
 
 
 def _from_folder(rows: object, folder: str) -> Iterator[object]:
-    """The rows, with each family's file looked for beside the plan first."""
+    """Yield the rows, with each family's file looked for beside the plan first."""
 
     def beside(word: object) -> str | None:
         address = ADDRESS.fullmatch(word) if isinstance(word, str) else None

@@ -63,14 +63,14 @@ Axis = ValueRanges | ValueLists | FormulaValue
 
 
 def axis_of(name: str, given: object, choice: Choice | None) -> Axis:
-    """The values of any parameter. Those that set the size have no `choice`."""
+    """Read the values of any parameter. Those that set the size have no `choice`."""
     if choice and choice.is_list:
         return _lists_of(name, given)
     return values_of(name, _as_digits(given) if isinstance(choice, Switch) else given)
 
 
 def _lists_of(name: str, given: object) -> ValueLists:
-    """From one list, as `verify` takes it, or from a list of lists."""
+    """Read one list, as `verify` takes it, or a list of lists."""
     if isinstance(given, str):
         if ".." in given:
             raise InputError(f"{name} is one list, as in {name}=2,0,1, and takes no range")
@@ -85,7 +85,7 @@ def _lists_of(name: str, given: object) -> ValueLists:
 
 
 def _as_digits(given: object) -> object:
-    """With 1 for true and 0 for false."""
+    """Replace true by 1 and false by 0."""
     if isinstance(given, str):
         return given.lower().replace("true", "1").replace("false", "0")
     if isinstance(given, list | tuple | set):
@@ -94,7 +94,7 @@ def _as_digits(given: object) -> object:
 
 
 def values_of(name: str, given: object) -> ValueRanges:
-    """From a number, a range, text such as "2,4,8..12", or a list of those."""
+    """Read whole numbers from a number, a range, text such as "2,4,8..12", or a list of those."""
     if isinstance(given, range) and given:
         # A range stays whole even if it has a step, so that it may be of any length.
         span = given if given.step > 0 else given[::-1]

@@ -89,7 +89,7 @@ class Database:
         return not self.query("SELECT 1 FROM sqlite_master LIMIT 1")
 
     def create_tables(self) -> None:
-        """One transaction takes the file from empty to a whole store."""
+        """Take the file from empty to a whole store in one transaction."""
         with self.transaction():
             if self.is_blank():  # unless another sweep came first
                 self.query(f"PRAGMA application_id = {APPLICATION_ID}")
@@ -125,7 +125,7 @@ def damaged(path: Path, finding: object) -> InputError:
 
 
 def explain(path: Path, error: Exception) -> InputError | SweepFailure:
-    """Why a store could not be opened."""
+    """Make the error that says why a store could not be opened."""
     if _code(error) == sqlite3.SQLITE_IOERR:
         require_locks(path)
     if _code(error) in (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_FULL):  # the machine's fault
@@ -150,7 +150,10 @@ def _code(error: Exception) -> int | None:
 
 
 def uri_of(path: PurePath) -> str:
-    """SQLite takes no host in a URI, so a Windows share keeps its server in the path."""
+    """Return a path's URI for SQLite.
+
+    That takes no host, so a Windows share keeps its server in the path.
+    """
     uri = path.as_uri()
     return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
 

@@ -43,7 +43,10 @@ else:
 
 
 def require_locks(store: Path) -> None:
-    """SQLite takes a file system without locks for a file that is in use, and would wait."""
+    """Refuse a file system without locks.
+
+    SQLite would take the store for a file in use, and wait.
+    """
     # Not by tempfile, which on Windows tries a folder that refuses new files 2³¹ times.
     probe = store.with_name(f".qcss-{secrets.token_hex(8)}")
     with suppress(OSError), ExitStack() as stack:
@@ -68,7 +71,10 @@ class Reservations:
         self._file: int | None = None
 
     def join(self) -> bool:
-        """False if the last sweep to leave is removing the file just now: ask again."""
+        """Announce this sweep.
+
+        Return False if the last sweep to leave is removing the file just now; then ask again.
+        """
         try:
             self._file = os.open(self._path, os.O_RDWR | os.O_CREAT, 0o666)
         except OSError:
@@ -82,7 +88,7 @@ class Reservations:
         return False
 
     def reserve(self, case: str) -> bool:
-        """False while another sweep has the case with this id."""
+        """Reserve the case with this id. Return False while another sweep has it."""
         return self._lock(int(case, 16) % _PLACES)
 
     def release(self, case: str) -> None:

@@ -25,7 +25,10 @@ _log = logging.getLogger(__name__)
 
 
 class SharedStore:
-    """Its reading and writing methods are those of Store. A dry run opens it with `create` off."""
+    """A store with its overflow.
+
+    Its methods are those of Store. A dry run opens it with `create` off.
+    """
 
     def __init__(self, path: Path, deadline: Deadline, create: bool = True) -> None:
         self.reservations = Reservations(beside(path, "locks"))
@@ -83,7 +86,7 @@ class SharedStore:
         return any(store.has_outcomes(case) for store in self._stores())
 
     def outcomes(self, case: str, stage: str) -> Iterator[tuple[int, bytes]]:
-        """A task that both stores hold comes twice."""
+        """Yield a stage's checkpointed tasks. One that both stores hold comes twice."""
         return chain.from_iterable(store.outcomes(case, stage) for store in self._stores())
 
     def save(self, records: Sequence[Record], exact: bool) -> None:
@@ -97,7 +100,9 @@ class SharedStore:
         self._write(lambda store: store.save_outcomes(case, outcomes))
 
     def _stores(self) -> list[Store]:
-        """The overflow first, so that nothing is missed on its way from there to the store."""
+        """List the overflow first, so that a reader misses nothing that is being moved to the
+        store.
+        """
         overflow = self._existing_overflow()
         return [self._main] if overflow is None else [overflow, self._main]
 
@@ -118,7 +123,10 @@ class SharedStore:
         self._write_to_overflow(write)
 
     def _write_to_main(self, write: Callable[[Store], None]) -> bool:
-        """False if the store is locked."""
+        """Empty the overflow into the store, and write there.
+
+        Return False if the store is locked.
+        """
         self._main.limit_waits_to_write(WRITE_PATIENCE if self._next_try is None else 0)
         try:
             overflow = self._existing_overflow()

@@ -36,7 +36,10 @@ class Record:
 
 
 def case_id(row: int | str, params: Mapping[str, Any], exact: bool, kind: str = "periodic") -> str:
-    """Names the question asked, not the means used. Stores hold it, so it must never change."""
+    """Hash the question that was asked, and not the means used.
+
+    Stores hold this id, so it must never change.
+    """
     # The first release knew only the periodic kind. The zone follows from the row and parameters.
     other_kind = [] if kind == "periodic" else [kind]
     question = json.dumps([str(row), params, exact, *other_kind], sort_keys=True)
@@ -52,7 +55,10 @@ FORMULAS, CURRENT, PATH = "formulas", "current", "path "
 
 
 def is_current(row: int | str, context: Context) -> bool:
-    """False for the key of a builder that has been edited, and swept again, since."""
+    """Tell whether this is the latest key of its row.
+
+    An edited builder that was swept again has a newer one.
+    """
     name = context.get((str(row), FORMULAS), {}).get("row")
     return name is None or context.get((name, CURRENT)) == row
 
@@ -72,7 +78,7 @@ _SAVE_OUTCOME = "INSERT OR REPLACE INTO checkpoints VALUES (?, ?, ?, ?, ?)"
 
 
 def read_records(path: str | os.PathLike[str]) -> list[Record]:
-    """One record for each case and kind, oldest first; safe during a sweep.
+    """Read one record for each case and kind, oldest first. This is safe during a sweep.
 
     Where a case was run both with and without `exact`, the exact result stands for both.
     """
@@ -94,7 +100,10 @@ def read_records(path: str | os.PathLike[str]) -> list[Record]:
 
 
 def read_context(path: str | os.PathLike[str]) -> Context:
-    """Read it after the records, since a sweep writes it before them."""
+    """Read a store's context.
+
+    Do so after reading the records, since a sweep writes it before them.
+    """
     with closing(Store(path, create=False)) as store:
         newest: Context = {}
         if overflow := open_overflow(store.path, create=False):
@@ -104,17 +113,19 @@ def read_context(path: str | os.PathLike[str]) -> Context:
 
 
 def beside(store: Path, suffix: str) -> Path:
-    """A file that belongs to a store, by whichever link that is reached."""
+    """Return the path of a file that belongs to a store, by whichever link the store was
+    reached.
+    """
     return Path(f"{os.path.realpath(store)}-{suffix}")
 
 
 def overflow_of(store: Path) -> Path:
-    """Where sweeps write while another program keeps the store locked."""
+    """Return the path at which sweeps write while another program keeps the store locked."""
     return beside(store, "overflow")
 
 
 def open_overflow(store: Path, create: bool) -> "Store | None":
-    """The store's overflow, if it has one. `create` gives an empty file its tables."""
+    """Open the store's overflow, if it has one. `create` gives an empty file its tables."""
     path = overflow_of(store)
     try:
         return Store(path, create) if os.path.exists(path) else None
@@ -125,7 +136,7 @@ def open_overflow(store: Path, create: bool) -> "Store | None":
 
 
 class Store:
-    """Opening raises InputError for a file that is foreign, damaged or too new."""
+    """An open store. Opening raises InputError for a file that is foreign, damaged or too new."""
 
     def __init__(
         self, path: str | os.PathLike[str], create: bool = True, deadline: Deadline | None = None
@@ -154,7 +165,7 @@ class Store:
         self._database.close()
 
     def limit_waits_to_write(self, seconds: float) -> None:
-        """From now on a write raises Locked after so long."""
+        """Make every later write raise Locked after waiting so long."""
         self._database.write_patience = seconds
 
     def is_empty(self) -> bool:
@@ -172,7 +183,9 @@ class Store:
         return {(row, subject): json.loads(value) for row, subject, value, _ in rows}
 
     def save_context(self, context: Context) -> None:
-        """Writes only what is new, so that a sweep with nothing to do changes no byte."""
+        """Write the context, but only if it is new, so that a sweep with nothing to do changes no
+        byte.
+        """
         stored = self.context()
         if any(stored.get(key) != value for key, value in context.items()):
             with self._guarded(), self._database.transaction():
@@ -186,7 +199,7 @@ class Store:
             self._database.query(sql, [*values, _checksum(values)])
 
     def records(self) -> Iterator[tuple[Record, bool]]:
-        """Every record, and whether it was asked for with `exact`."""
+        """Yield every record, and whether it was asked for with `exact`."""
         with self._guarded():
             for values in self._checked_rows():
                 yield _record_of(values)
@@ -202,7 +215,7 @@ class Store:
                 yield values
 
     def result(self, case: str) -> dict[str, Any] | None:
-        """The result of the case with this id, if it has finished."""
+        """Return the result of the case with this id, if it has finished."""
         if self._blank:
             return None
         with self._guarded():
@@ -210,7 +223,7 @@ class Store:
         return next((json.loads(result) for (result,) in rows if result), None)
 
     def results_of(self, row: int | str) -> Iterator[tuple[str, dict[str, Any]]]:
-        """The ids and results of a row's finished cases."""
+        """Yield the ids and results of a row's finished cases."""
         if self._blank:
             return
         sql = "SELECT id, result FROM records WHERE row = ? AND result IS NOT NULL"
@@ -220,7 +233,10 @@ class Store:
             yield identity, json.loads(result)
 
     def save(self, records: Iterable[Record], exact: bool) -> None:
-        """All or none of the records. A result makes its case's checkpoints needless."""
+        """Save all of the records or none.
+
+        A case's checkpoints are dropped once it has a result.
+        """
         with self._guarded(), self._database.transaction():
             for record in records:
                 case = case_id(record.row, record.params, exact, record.kind)
@@ -243,7 +259,7 @@ class Store:
             self._database.query("DELETE FROM checkpoints WHERE id = ?", [case])
 
     def move_into(self, other: "Store") -> None:
-        """Everything is committed there before it is deleted here."""
+        """Move everything to another store. It is committed there before it is deleted here."""
         sql = "SELECT rowid, * FROM checkpoints WHERE rowid > ? ORDER BY rowid LIMIT 32"
         with self._guarded(), self._database.transaction():
             with other._guarded(), other._database.transaction():
@@ -274,7 +290,7 @@ class Store:
             )
 
     def outcomes(self, case: str, stage: str) -> Iterator[tuple[int, bytes]]:
-        """A stage's checkpointed tasks. A damaged one is left out, and so is done again."""
+        """Yield a stage's checkpointed tasks. A damaged one is left out, and so is done again."""
         sql = """SELECT task, checksum, CAST(outcome AS BLOB) FROM checkpoints
             WHERE id = ? AND stage = ? AND task > ? ORDER BY task LIMIT 32"""
         task = -1
