@@ -27,8 +27,6 @@ from .common import FILE, echo, print_json, progress_bar, tell, warn
 from .measuring import finish, measure_options, require_certifiable
 from .reading_options import reading_options
 
-# --- `qcss-verify check`: a set from a file.
-
 _LONG_WORK = 2**32  # an M²·K·N from which a measurement takes seconds
 _INPUT_MAXIMUM_KEYS = ("theta_max", "lower", "upper", "zone")
 

@@ -14,13 +14,13 @@ from typing import Any
 
 import click
 from rich import progress
-from rich.console import Console
 from rich.table import Column
 
 from ..correlation.plan.options import KINDS, Options
 from ..families.parameters.spelling import assignments
 from ..reporting.printable import printable
 from ..reporting.terminal.console import number
+from ..reporting.terminal.progress import transient_bar
 from ..reporting.wording import decimals_apart, falls_short, slack, to_within
 from ..sweeps.plan.durations import duration_text
 from ..sweeps.plan.plans import SweepPlan, plan_of, split_words
@@ -29,8 +29,6 @@ from ..sweeps.summary import Observer, Status, Summary, verdict_of
 from ..sweeps.sweep import list_plan, run_plan
 from ..sweeps.waiting import SweepFailure
 from .common import FAILED, FILE, ROW, echo, engine_options, exit_code, tell
-
-# --- `qcss-verify sweep`: many cases into a store that can be resumed.
 
 
 @click.command("sweep")
@@ -205,15 +203,11 @@ class Display(Observer):
 
 def _bar() -> progress.Progress:
     activity = Column(ratio=1, no_wrap=True, overflow="crop")
-    bar = progress.Progress(
+    bar = transient_bar(
         progress.BarColumn(bar_width=12),
         progress.TextColumn("{task.fields[counts]}"),
         progress.TextColumn("{task.description}", "dim", markup=False, table_column=activity),
-        console=Console(stderr=True),
         expand=True,
-        transient=True,
-        redirect_stdout=False,
-        refresh_per_second=4,
     )
     bar.add_task("", counts="")
     return bar

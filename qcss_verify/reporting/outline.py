@@ -54,6 +54,7 @@ def full_outline(summary: StoreSummary, plots: bool) -> Iterator[Block]:
         yield Heading("Errata")
         yield Items(errata)
     if plots and any(row.has_ratios for row in summary.rows):
+        yield Heading("Ratios and cases")
         yield OverviewPlot(summary.rows)
     for row in summary.rows:
         heading, *opening = _row_opening(row)

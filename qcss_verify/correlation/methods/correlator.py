@@ -15,8 +15,6 @@ from ...members import Exponents, Indices
 from ..plan.shifts import Shifts
 from ..plan.workspace import Workspace
 
-# --- What the methods share: they pack blocks of members, and correlate two blocks.
-
 
 class Block(NamedTuple):
     """Some members, packed for one method's kernel. Other code reads only `size`."""

@@ -30,6 +30,8 @@ from ..reductions.separable import weight_classes
 from .tiles import PackedTile, TilePlan, TileStage
 from .witnesses import ExactWitness, exact_witness
 
+# --- A pass that finds the levels, and the leading pair at each shift.
+
 _MOST_LEVELS = 6
 _NO_LEVEL = -1
 

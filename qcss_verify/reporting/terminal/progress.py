@@ -8,20 +8,28 @@ from rich.console import Console
 _QUIET_SECONDS = 1.0
 
 
+def transient_bar(*columns: progress.ProgressColumn, expand: bool = False) -> progress.Progress:
+    """Make a bar of these columns on standard error, which is removed when it stops."""
+    return progress.Progress(
+        *columns,
+        console=Console(stderr=True),
+        expand=expand,
+        transient=True,
+        redirect_stdout=False,
+        refresh_per_second=4,
+    )
+
+
 class ProgressBar:
     """One line on standard error for the current stage, removed at the end."""
 
     def __init__(self) -> None:
-        self._bar = progress.Progress(
+        self._bar = transient_bar(
             progress.TextColumn("{task.description}", markup=False),
             progress.BarColumn(bar_width=None),
             progress.TaskProgressColumn(),
             progress.TimeRemainingColumn(),
             progress.TextColumn("left"),
-            console=Console(stderr=True),
-            transient=True,
-            redirect_stdout=False,
-            refresh_per_second=4,
         )
         self._task = self._bar.add_task("")
         self._stage: tuple[str, int] | None = None
