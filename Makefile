@@ -5,7 +5,7 @@ LOWEST := $(VENV)-lowest
 SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BIN := $(VENV)/$(SCRIPTS)
 
-.PHONY: table test test-lowest lint types wheel-check bench bench-compare clean
+.PHONY: table test test-lowest lint types docs wheel-check bench bench-compare clean
 
 table: $(VENV)/.base
 	$(BIN)/qcss-verify table
@@ -29,6 +29,9 @@ types: $(VENV)/.dev
 	$(abspath $(BIN))/mypy --config-file "$(CURDIR)/pyproject.toml" \
 		--cache-dir "$(CURDIR)/.mypy_cache" qcss_verify
 
+docs: $(VENV)/.dev
+	$(BIN)/mkdocs build --strict
+
 wheel-check: $(VENV)/.dev
 	$(BIN)/python .ci/wheel-check
 
@@ -41,7 +44,7 @@ bench-compare: $(VENV)/.dev
 	$(BIN)/pytest-benchmark compare --columns=min,median --group-by=name $(ARGS)
 
 clean:
-	rm -rf $(VENV) $(LOWEST) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis
+	rm -rf $(VENV) $(LOWEST) build dist site *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis
 
 $(VENV)/pyvenv.cfg $(LOWEST)/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'

@@ -26,7 +26,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - name: Tests, lint, types and the wheel
+      - name: Tests, lint, types, the manual and the wheel
         if: runner.os == 'Linux'
         run: .ci/run
       - name: Tests

@@ -1,0 +1,92 @@
+site_name: qcss-verify
+site_description: Build quasi-complementary sequence sets and certify their correlation
+use_directory_urls: false # so that the site also opens from files
+hooks: [docs/mkdocs_hooks.py]
+exclude_docs: |
+  mkdocs_hooks.py
+  __pycache__/
+watch: [README.md, CONTRIBUTING.md, qcss_verify]
+
+# `make docs` builds with --strict, which makes each of these warnings an error.
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+theme:
+  name: material
+  font: false # the site loads nothing from other hosts
+  features: [navigation.sections, navigation.footer, toc.integrate, content.code.copy]
+  palette:
+    - media: "(prefers-color-scheme: light)"
+      scheme: default
+    - media: "(prefers-color-scheme: dark)"
+      scheme: slate
+extra:
+  generator: false
+extra_css: [manual.css]
+
+markdown_extensions:
+  - toc: { permalink: true, toc_depth: 3 }
+  - pymdownx.highlight
+  - pymdownx.superfences
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_style: google
+            docstring_section_style: list
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            separate_signature: true
+            line_length: 80
+            members_order: source
+            filters: ["!^_"]
+
+nav:
+  - Home: README.md
+  - Verify the paper:
+      - The paper's tables: paper.md
+      - verdicts.md
+      - errata.md
+      - certificates.md
+  - Check my set:
+      - From a file to a verdict: checking.md
+      - formats.md
+  - Publish my family:
+      - From a function to a table: publishing.md
+      - own-families.md
+      - limits.md
+  - Choose a set:
+      - From needs to a file: choosing.md
+      - find.md
+      - Other measures: describing.md
+  - Run overnight:
+      - From a budget to a report: overnight.md
+      - sweeps.md
+      - cluster.md
+      - reports.md
+  - Reference:
+      - reference.md
+      - python.md
+      - api.md
+      - families.md
+      - glossary.md
+  - Mathematics:
+      - certification.md
+      - error-bounds.md
+      - lower-bounds.md
+      - interleaving.md
+      - The checker's theorem: qcss_verify/certificates/README.md
+  - Internals:
+      - CONTRIBUTING.md
+      - architecture.md
+      - kernels.md
+      - performance.md
