@@ -53,6 +53,7 @@ def unexplained(each):
     else:
         parameters = inspect.signature(each).parameters.values()
         names = {p.name for p in parameters if p.kind is not p.VAR_KEYWORD} - {"self", "qcss"}
+        names = {name for name in names if not name.startswith("_")}
     if each is not qv.measure and "`measure`" in prose:
         names -= set(inspect.signature(qv.measure).parameters)
     return sorted(names - set(re.findall(r"\w+", prose)))
@@ -76,6 +77,7 @@ def test_a_docstring_explains_each_parameter_and_has_an_example(name):
     assert unexplained(PUBLIC[name]) == []
 
 
-def test_the_docs_name_every_public_name():
-    page = (Path(__file__).parents[1] / "docs/python.md").read_text("utf-8")
-    assert [name for name in qv.__all__ if f"`{name}" not in page] == []
+def test_the_python_reference_has_every_public_name_and_returned_type():
+    page = (Path(__file__).parents[1] / "docs/api.md").read_text("utf-8")
+    listed = re.findall(r"^::: .*\.(\w+)$", page, re.MULTILINE)
+    assert sorted(listed) == sorted(name for name in PUBLIC if "." not in name)

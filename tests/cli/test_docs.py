@@ -14,11 +14,8 @@ from qcss_verify.cli.main import cli
 
 ROOT = Path(__file__).parents[2]
 BLOCK = re.compile(r"^( *)```(console|pycon|python)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
-PAGES = [
-    page
-    for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
-    if BLOCK.search(page.read_text("utf-8"))
-]
+MANUAL = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [page for page in MANUAL if BLOCK.search(page.read_text("utf-8"))]
 MODULES = sorted(
     prefix + ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
     for folder, prefix in (("qcss_verify", ""), ("kernels", "qcss_verify."))
@@ -26,20 +23,28 @@ MODULES = sorted(
     if ">>> " in path.read_text("utf-8")
 )
 
+# A time differs from run to run, and the choice among tied witnesses from processor to processor.
+VARIES = re.compile(r"[\d.]+ m?s$|(?<=^Largest at).*")
 
-WITH_EXACT_OUTPUT = ("tutorial.md", "limits.md")
+
+def lines_of(output):
+    lines = (VARIES.sub("", line).split() for line in output.splitlines())
+    return [" ".join(words) for words in lines if words and words != ["..."]]
 
 
-def run_console(block, compare=False):
-    commands = re.findall(r"^ *\$ (.*)((?:\n[^$\n].*)*)", block.replace("\\\n", " "), re.MULTILINE)
+def run_console(block):
+    """Run each command, and find the lines that are shown under it in its output, in order."""
+    _, *commands = re.split(r"^ *\$ ", block.replace("\\\n", " "), flags=re.MULTILINE)
     assert commands, f"a console block without a command:\n{block}"
-    for command, shown in commands:
+    for command, _, shown in (each.partition("\n") for each in commands):
         program, *arguments = shlex.split(command, comments=True)
         assert program == "qcss-verify", f"{command} belongs in an sh block"
-        outcome = CliRunner().invoke(cli, arguments)
-        assert outcome.exit_code == 0, f"{command}\n{outcome.output}"
-        if compare:
-            assert set(filter(None, shown.splitlines())) <= set(outcome.stdout.splitlines())
+        outcome = CliRunner().invoke(cli, arguments, env={"COLUMNS": "80"})
+        code = re.search(r"# exits with (\d+)", command)
+        assert outcome.exit_code == (int(code[1]) if code else 0), f"{command}\n{outcome.output}"
+        remaining = iter(lines_of(outcome.stdout))
+        for line in lines_of(shown):
+            assert line in remaining, f"{command} does not print {line!r}:\n{outcome.stdout}"
 
 
 def run_pycon(block, names, page):
@@ -55,8 +60,8 @@ def test_the_examples_of_a_page_run(page, tmp_path, monkeypatch):
     names = {}
     for _, language, block in BLOCK.findall(page.read_text("utf-8")):
         if language == "console":
-            run_console(block, compare=page.name in WITH_EXACT_OUTPUT)
-        elif language == "python":  # the tutorial's reader saves these in one file
+            run_console(block)
+        elif language == "python":  # the reader saves these in one file
             with open("mine.py", "a", encoding="utf-8") as file:
                 file.write(block)
         else:
@@ -74,6 +79,8 @@ def test_a_wrong_example_is_noticed():
     assert ROOT / "docs/python.md" in PAGES and "qcss_verify.qcss" in MODULES
     with pytest.raises(AssertionError, match="verify 99"):
         run_console("$ qcss-verify verify 99\n")
+    with pytest.raises(AssertionError, match="does not print 'alphabet 2'"):
+        run_console("$ qcss-verify list 17\n...\n\nalphabet     2\n")
     with pytest.raises(AssertionError):
         run_pycon(">>> 1 + 1\n3\n", {}, ROOT / "README.md")
 
@@ -93,3 +100,20 @@ def test_the_reference_names_every_json_key():
     keys = [key for each in (Result, Sidelobes, Comparison, Match) for key in fields(each)]
     reference = (ROOT / "docs/reference.md").read_text("utf-8")
     assert [key.name for key in keys if f"`{key.name}`" not in reference] == []
+
+
+def test_the_files_that_the_manual_names_exist():
+    folders = ("qcss_verify", "kernels", "tests", "benchmarks")
+    paths = [path for folder in folders for path in (ROOT / folder).rglob("*")]
+    known = "".join(f"/{path.relative_to(ROOT).as_posix()}/\n" for path in paths)
+    text = "".join(page.read_text("utf-8") for page in MANUAL)
+    named = set(re.findall(r"`(\w[\w/-]*(?:\.py|/))`", text)) - {"mine.py"}
+    not_source = {"docs/", "site/", "qcss-verify/"}
+    assert [name for name in named - not_source if f"/{name.rstrip('/')}/" not in known] == []
+
+
+def test_the_manual_counts_the_families_of_the_catalogue():
+    from qcss_verify.families.catalogue import FAMILIES
+
+    for page in ("README.md", "docs/families.md"):
+        assert f" {len(FAMILIES)} families" in (ROOT / page).read_text("utf-8")
