@@ -18,6 +18,8 @@ from hypothesis import strategies as st
 
 from qcss_verify.cli.main import cli
 from qcss_verify.correlation.plan.options import Options
+from qcss_verify.families.catalogue import FAMILIES
+from qcss_verify.families.resolve import first_cases
 from qcss_verify.reporting.plots import files
 from qcss_verify.reporting.terminal.console import interval
 from qcss_verify.verification.verifying import verify, verify_case
@@ -94,15 +96,15 @@ def test_a_bad_verdict_sets_the_exit_code(monkeypatch, arguments, verdict, code)
     result = replace(verify(16, p=2, n=4, K=3), verdict=verdict)
     for module in ("api.tables", "cli.verify"):
         monkeypatch.setattr(f"qcss_verify.{module}.verify_case", lambda *_, **__: result)
-    assert verdict in shown(*arguments, code=code)
+    assert verdict in shown(*arguments, code=code).lower()
 
 
 def test_verify_shows_what_its_json_holds():
-    result, text = parsed("verify", *ROW_16), shown("verify", *ROW_16)
+    result, text = parsed("verify", *ROW_16), shown("verify", *ROW_16, "--verbose")
     assert [result[key] for key in ("row", "M", "K", "N", "alphabet")] == [16, 15, 3, 5, 30]
     assert (result["theta_max"], result["verdict"]) == (pytest.approx(4), "attained")
     for part in (
-        "Built M = 15, K = 3, N = 5, alphabet 30",
+        "Set 15 members, each of 3 sequences of length 5; alphabet 30",
         "Verdict attained",
         interval(result["lower"], result["upper"]),
         "i = {i}, j = {j}, τ = {tau}".format(**result["witness"]),
@@ -114,8 +116,8 @@ def test_verify_shows_what_its_json_holds():
 
 
 def test_verify_shows_printed_beside_built():
-    text = shown("verify", "1", "n=5")
-    assert "Built M = 32, K = 15, N = 31, alphabet 124" in text
+    text = shown("verify", "1", "n=5", "--verbose")
+    assert "Set 32 members, each of 15 sequences of length 31; alphabet 124" in text
     assert "Printed M = 31, K = 15, N = 32, alphabet 62" in text
     assert "Erratum Table 1 row 1" in text and "Verdict below" in text
 
@@ -123,9 +125,8 @@ def test_verify_shows_printed_beside_built():
 def test_verify_says_where_a_printed_equality_fails():
     (note,) = parsed("verify", "7", "q=2")["notes"]
     assert "an equality" in note
-    assert f"Verdict below: the whole interval lies under the claim Note {note}" in shown(
-        "verify", "7", "q=2"
-    )
+    text = shown("verify", "7", "q=2", "--verbose")
+    assert f"Verdict below: ϑ_max is proven to be less than the claim Note {note}" in text
 
 
 def test_every_flag_reaches_the_engine(monkeypatch):
@@ -135,7 +136,7 @@ def test_every_flag_reaches_the_engine(monkeypatch):
         lambda *a, **k: seen.append(a[1]) or verify_case(*a, **k),
     )
     flags = "--method direct --threads 1 --memory 64M --no-symmetry --exact --kind odd --zone 3"
-    text = shown("verify", *ROW_16, *flags.split(), "--distribution")
+    text = shown("verify", *ROW_16, *flags.split(), "--distribution", "--verbose")
     assert seen == [Options("direct", False, 1, 64 * 2**20, "odd", 3, True, True)]
     assert "odd, |τ| < 3" in text and "Verdict" not in text and "Note" in text
 
@@ -177,7 +178,8 @@ def test_bad_input_is_refused_before_any_work(monkeypatch, arguments, cause):
     [("sqrt(81)", "attained", 0), ("√82", "below", 0), ("9 - 10^-30", "violated", 1)],
 )
 def test_check_judges_a_claim(claim, verdict, code):
-    assert f"Verdict {verdict}" in shown("check", EXAMPLE, "--claim", claim, code=code)
+    text = shown("check", EXAMPLE, "--claim", claim, "--verbose", code=code)
+    assert text.startswith(f"{verdict.title()}: ") and f"Verdict {verdict}" in text
 
 
 def test_a_rounded_claim_is_pointed_out():
@@ -211,7 +213,7 @@ def test_check_says_how_it_read_the_file():
     arguments = ("check", name, "--length", 6, "--padding", "start", "--select", "0,2")
     as_read, text = parsed(*arguments)["input"], shown(*arguments)
     assert [as_read[key] for key in ("file", "M", "K", "N", "alphabet")] == [name, 2, 1, 6, 2]
-    assert name.replace("\x1b", "\\x1b") in text and "Read M = 2, K = 1, N = 6, alphabet 2" in text
+    assert name.replace("\x1b", "\\x1b") in text and "): M = 2, K = 1, N = 6, alphabet 2" in text
     assert as_read["assumptions"] and all(each in text for each in as_read["assumptions"])
 
 
@@ -226,7 +228,7 @@ def test_a_doubt_goes_to_standard_error():
 def test_check_says_whether_a_set_is_perfect():
     Path("golay.txt").write_text("+++-\n++-+\n")
     Path("other.txt").write_text("++++\n++-+\n")
-    text = shown("check", "golay.txt", "--flock", 2, "--kind", "aperiodic")
+    text = shown("check", "golay.txt", "--flock", 2, "--kind", "aperiodic", "--verbose")
     assert "is perfectly complementary" in text and "no ratio" in text
     assert "is not perfectly complementary" in shown("check", "other.txt", "--flock", 2)
 
@@ -248,8 +250,9 @@ def test_interleaving_reports_both_maxima():
     assert (result["theta_max"], result["input"]["theta_max"]) == (R[::3].max(), R.max())
     assert (result["N"], result["input"]["N"]) == (10, 30)
     assert result["interleave"] == {"K": 3, "phases": 1}
-    text = shown("check", "set.npy", "--interleave", 3, "--phases", 3)
-    assert "M = 12, K = 3, N = 10" in text and f"θ_max {R.max()} (periodic) ϑ_max {R.max()}" in text
+    text = shown("check", "set.npy", "--interleave", 3, "--phases", 3, "--verbose")
+    assert "Interleaved M = 12, K = 3, N = 10" in text
+    assert f"Input θ_max {R.max()} (periodic)" in text and f"ϑ_max {R.max()} (periodic" in text
 
 
 @pytest.mark.parametrize(
@@ -286,7 +289,7 @@ def test_nothing_measured_gives_no_verdict(shape, flags, advice):
     np.savez("one.npz", exponents=np.zeros(shape, int), alphabet=2)
     outcome = run("check", "one.npz", *flags.split(), code=2)
     assert "no correlation to measure" in outcome.stderr and advice in outcome.stderr
-    assert "erdict" not in outcome.stdout and "erfect" not in outcome.stdout
+    assert not re.search("verdict|perfect|attained|below|violated", outcome.stdout.lower())
 
 
 @pytest.mark.parametrize(("claim", "code"), [("9", 3), ("8", 1)])
@@ -308,8 +311,8 @@ def test_a_printed_interval_contains_the_computed_one(lower, steps):
 
 
 def test_a_size_scaled_for_phases_is_not_passed_off_as_the_papers():
-    assert "(the paper's M times 2 phases)" in shown("verify", *ROW_16, "phases=2")
-    assert "times" not in shown("verify", *ROW_16, "phases=1")
+    assert "(the paper's M times 2 phases)" in shown("verify", *ROW_16, "phases=2", "-v")
+    assert "times" not in shown("verify", *ROW_16, "phases=1", "-v")
 
 
 def test_export_makes_no_file_named_after_standard_output():
@@ -345,3 +348,69 @@ def test_table_2_is_said_to_be_read_as_bounds():
 def test_a_bound_is_never_above_a_set_that_meets_it(p):
     result = verify("S2", p=p)
     assert Fraction(result.best_bound) ** 2 <= p
+
+
+def assert_is_brief(text):
+    """It has ten lines of 80 columns at most, besides those that are never left out."""
+    assert max(map(len, text.splitlines())) <= 80
+    assert len(re.sub(r"(?m)^(Assumed|Note|Erratum) .*\n( .*\n)*", "", text).splitlines()) <= 10
+
+
+@pytest.mark.parametrize("row", FAMILIES)
+def test_verify_leads_with_the_verdict_and_keeps_to_ten_lines(row):
+    case = next(iter(first_cases(FAMILIES[row])))
+    text = run("verify", *case.label.split()).stdout
+    assert re.match("(Attained|Below): the largest ", text) and case.label in text
+    assert_is_brief(text)
+
+
+@pytest.mark.parametrize(
+    "flags", ["", "--claim 4", "--flock 2 --kind aperiodic --claim 0", "--interleave 2 --claim 9"]
+)
+def test_check_keeps_to_ten_lines(flags):
+    Path("golay.txt").write_text("+++-\n++-+\n")
+    assert_is_brief(run("check", "golay.txt", *flags.split()).stdout)
+
+
+@pytest.mark.parametrize("flags", [(), ("--verbose",)])
+def test_check_always_shows_its_assumptions_and_notes(flags):
+    Path("twice.txt").write_text("+++-+--\n++++++-\n+++-+--\n")
+    result, text = parsed("check", "twice.txt"), shown("check", "twice.txt", *flags)
+    assumptions, notes = result["input"]["assumptions"], result["notes"]
+    assert assumptions and all(f"Assumed {each}" in text for each in assumptions)
+    assert notes and all(f"Note {each}" in text for each in notes)
+
+
+@pytest.mark.parametrize("flags", [(), ("--verbose",)])
+def test_verify_always_shows_the_errata_and_gives_their_reasons_on_request(flags):
+    errata, text = parsed("verify", 1, "n=5")["errata"], shown("verify", 1, "n=5", *flags)
+    assert len(errata) == 2
+    for erratum in errata:
+        assert "Erratum {where} prints {printed}; built: {built}.".format_map(erratum) in text
+        assert (erratum["reason"] in text) == bool(flags)
+
+
+@pytest.mark.parametrize("arguments", [("verify", 1, "n=5"), ("check", EXAMPLE), ("table", 17)])
+def test_verbose_changes_no_json(arguments):
+    plain, verbose = (
+        re.sub(r'"seconds": [^,\n]+', "", run(*arguments, "--json", *flags).stdout)
+        for flags in ((), ("--verbose",))
+    )
+    assert plain == verbose and '"reduction"' in plain
+
+
+@pytest.mark.parametrize("flags", [(), ("--json",)])
+def test_before_long_work_the_reading_is_announced(monkeypatch, flags):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    Path("two.txt").write_text("+++-\n++--\n")  # M²·K·N = 16
+    monkeypatch.setattr("qcss_verify.cli.check._LONG_WORK", 17)
+    assert "two.txt" not in run("check", "two.txt", *flags).stderr
+
+    monkeypatch.setattr("qcss_verify.cli.check._LONG_WORK", 16)
+    monkeypatch.setattr("qcss_verify.cli.check.check_parsed", interrupt)
+    outcome = run("check", "two.txt", *flags, code=130)
+    file, assumed, *_ = outcome.stderr.splitlines()
+    assert file.startswith("File: two.txt") and file.endswith("M = 2, K = 1, N = 4, alphabet 2")
+    assert assumed.startswith("Assumed: values are ±1") and outcome.stdout == ""

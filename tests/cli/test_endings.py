@@ -10,6 +10,7 @@ from click.testing import CliRunner
 from qcss_verify.cli.common import progress_bar
 from qcss_verify.cli.main import cli
 from qcss_verify.errors import InputError, TooLargeError
+from qcss_verify.families.catalogue import FAMILIES
 
 
 @pytest.fixture
@@ -76,3 +77,58 @@ def test_each_notice_is_shown_once_and_no_bar_off_a_terminal(run_as_command):
     for _ in range(2):
         outcome = run_as_command(notify)
         assert (outcome.stdout, outcome.stderr) == ("", "notice one\nnotice two\n")
+
+
+@pytest.mark.parametrize(
+    ("line", "ending"),
+    [
+        ("verfy 16", "No such command 'verfy'. Did you mean 'verify'?"),
+        ("lim", "No such command 'lim'. Did you mean 'limit'?"),
+        ("xyzzy", "No such command 'xyzzy'."),
+        ("check set.txt --claims 3", "No such option '--claims'. Did you mean '--claim'?"),
+        ("table --verbos", "No such option '--verbos'. Did you mean '--verbose'?"),
+        ("check set.txt --format csv", "No such option '--format'."),
+        ("verify gld", "there is no family 'gld'. Did you mean gold (Gold)?"),
+    ],
+)
+def test_a_slip_gets_a_suggestion_only_if_one_is_near(line, ending):
+    outcome = CliRunner().invoke(cli, line.split())
+    assert (outcome.exit_code, outcome.stdout) == (2, "")
+    assert outcome.stderr.endswith(f"Error: {ending}\n")
+
+
+def completions(line):
+    """The type and the value of all that Bash is offered at the end of the line."""
+    words = ["qcss-verify", *line.split(" ")]
+    asked = {"COMP_WORDS": " ".join(words), "COMP_CWORD": str(len(words) - 1)}
+    outcome = CliRunner().invoke(
+        cli, prog_name="qcss-verify", env=asked | {"_QCSS_VERIFY_COMPLETE": "bash_complete"}
+    )
+    assert (outcome.exit_code, outcome.stderr) == (0, "")
+    return outcome.stdout.split()
+
+
+def test_a_shell_completes_commands_and_flags():
+    assert completions("") == [f"plain,{name}" for name in cli.list_commands(None)]
+    assert completions("ve") == ["plain,verify"]
+    assert completions("table --v") == ["plain,--verbose"]
+    assert "plain,verify" in completions("verfy ")  # a slip is no error here
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["verify", "list", "table 17", "limit", "describe", "export", "sweep", "find --rows"],
+)
+def test_a_shell_completes_rows_and_otherwise_a_users_file(command):
+    assert completions(f"{command} ") == [f"plain,{row}" for row in FAMILIES]
+    assert completions(f"{command} go") == ["plain,golay", "plain,gold"]
+    assert completions(f"{command} s1") == ["plain,S1", "plain,S10", "plain,S11"]
+    assert completions(f"{command} mine") == ["file,mine"]
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["check", "check a --against", "report", "table -o", "sweep --db", "verify 17 --certificate"],
+)
+def test_a_shell_completes_files(words):
+    assert completions(f"{words} go") == ["file,go"]

@@ -227,11 +227,13 @@ def test_the_fields_tables_are_those_of_galois():
 def test_an_equality_that_is_not_met_is_violated(mine):
     mine('claim="', 'claim="= ')
     run("verify mine.py p=13")
-    assert "violated: the whole interval lies under" in run("verify mine.py p=7", code=1)
+    text = flowing(run("verify mine.py p=7", code=1))
+    assert text.startswith("Violated: ") and "3.741657, under the claimed 4.822876." in text
+    assert "proven to be less than the value that it is claimed to equal" in text
     assert "below the claimed equality" in run("sweep mine.py p=7", code=1)
     run("export mine.py p=5 -o set.npz")
-    assert "violated" in run("check set.npz --claim =6", code=1)
-    assert "below" in run("check set.npz --claim 6")
+    assert run("check set.npz --claim =6", code=1).startswith("Violated: ")
+    assert run("check set.npz --claim 6").startswith("Below: ")
 
 
 def test_kind_and_zone_say_what_the_claim_speaks_of():

@@ -1,5 +1,8 @@
 """The disk cache is an aid, and never a need."""
 
+import logging
+from types import SimpleNamespace
+
 import numba
 import pytest
 from numba.core import serialize
@@ -51,3 +54,15 @@ def test_without_a_home_nothing_is_kept(tmp_path, monkeypatch):
     monkeypatch.setattr(compiling.os.path, "expanduser", lambda path: path)
     assert compiling._cache_folder.__wrapped__() is None
     assert list(tmp_path.iterdir()) == []
+
+
+def test_compiling_says_every_few_seconds_how_far_it_is(folder, monkeypatch, caplog):
+    clock = SimpleNamespace(monotonic=lambda: now)
+    monkeypatch.setattr(compiling, "time", clock)
+    monkeypatch.setattr(compiling, "_progress", compiling._CompilingProgress())
+    with caplog.at_level(logging.INFO, "qcss_verify"):
+        # The last kernel comes from the cache, and so is not counted.
+        for now, name in zip((50, 51, 52, 53, 60, 70), "abcdea", strict=True):  # noqa: B007
+            assert compiling.compiled(compiling.renamed(doubled, name))(21) == 42
+    counts = [message for message in caplog.messages if "so far" in message]
+    assert counts == ["Compiling: 3 kernels so far.", "Compiling: 5 kernels so far."]

@@ -48,11 +48,11 @@ def test_a_report_explains_itself(tmp_path, form, claim, within, mark):
     assert "New Interleaving Constructions" in text
     assert "): row 1. The paper gives no formula" in text
     assert mark in text and mark.replace("1", "17") not in text
-    assert all(word in text for word in ("Verdicts:", "Proof:", "Welch's lower bound"))
+    assert all(word in text for word in ("Attained: ", "Proof:", "Welch's lower bound"))
     assert claim in text
     assert f"(1 to within {within})" in text
     assert (f"attained to within {within}" in text) == (form != "text")
-    assert text.count("Erratum") == 1
+    assert text.count("Erratum") == (2 if form in ("markdown", "html") else 1)  # and in its row
     assert "Another note." in text and "The paper prints" not in text
 
 
@@ -65,7 +65,7 @@ def test_only_the_cases_that_the_paper_spells_out_go_unmarked():
 def test_the_page_opens_with_one_figure_and_sets_its_formulas(tmp_path):
     store = store_of(tmp_path, [record(1, {"n": n}) for n in (4, 6, 8, 10, 12)])
     page = report(store, "--format", "html").stdout
-    assert page.index('alt="All rows') < page.index("<table")
+    assert page.index('alt="All rows') < page.index("<details")
     assert "<msqrt>" in page and "<msub><mi>Z</mi>" in page
     assert "^" not in unescape(page)
 
@@ -110,10 +110,8 @@ def test_a_case_measured_for_two_kinds_is_reported_twice(tmp_path):
     ]
     text = read(store, "markdown")
     assert "3 cases: 2 attained, 1 unjudged." in text
-    assert "| N = 23 | periodic | 506 | 23 | 23 | 23 | 23.0000 | 23.0000 | 1.0235 | – | – |" in text
-    assert (
-        "| aperiodic | 506 | 23 | 23 | 23 | 23.0000 | 23.0000 | 1.4316 | 20.1064 | 1.1439 |" in text
-    )
+    for figures in ("periodic | 1.0235 | – | –", "aperiodic | 1.4316 | 20.1064 | 1.1439"):
+        assert f"| N = 23 | 23.0000 | 23.0000 | attained | {figures} | 506 | 23 | 23 | 23 |" in text
     assert "Levenshtein" in text
 
 
@@ -165,3 +163,34 @@ def test_every_family_is_reported_with_its_origin(tmp_path):
         assert f": {family.name} Claim: ϑ_max ≤ {family.claim.text}" in text
         assert flowing(family.origin) in text
         assert (f"Row {family.row}" in text) == family.in_paper
+
+
+@pytest.mark.parametrize("form", ["markdown", "html"])
+def test_a_page_opens_with_the_conclusion_the_limits_the_verdicts_and_the_errata(tmp_path, form):
+    text = read(store_of(tmp_path, [record(1, {"n": n}) for n in (4, 6)]), form)
+    wanted = ["Conclusion", "The claim held", "Limit", "Rate", "Attained: ", "Erratum", "Row 1‡:"]
+    places = [text.index(each) for each in wanted]
+    assert places == sorted(places)
+    assert text.count("Attained: ") == 1 and "Violated: " not in text
+
+
+def test_the_page_folds_each_row_that_has_no_problem(tmp_path):
+    records = [record(8, {"n": 4}), record(17, {"N": 9}, verdict="violated")]
+    page = report(store_of(tmp_path, records), "--format", "html").stdout
+    folds = re.findall(r"<details( open)?>\s*<summary><b[^>]*>(Row \d+|About)", page)
+    assert folds == [("", "Row 8"), (" open", "Row 17"), ("", "About")]
+    assert "1 attained</summary>" in page and "1 violated</summary>" in page
+    assert page.index("violates") < page.index("<details")
+
+
+def test_the_measured_columns_come_first_on_a_page(tmp_path):
+    text = read(store_of(tmp_path, [record(17, {"N": 9})]), "markdown")
+    assert "| Row | Verdicts | Least ratio |" in text
+    assert "| Parameters | ϑ_max | Claimed | Verdict |" in text
+
+
+def test_a_latex_report_has_the_stores_name_in_its_title(tmp_path):
+    store = store_of(tmp_path, [ENCLOSED]).rename(tmp_path / "5%_a.db")
+    text = read(store, "latex")
+    assert re.search(r"\\title\{QCSS sweep: 5\\%\S+a\.db\}.* \\begin\{document\}\\maketitle", text)
+    assert text.index(r"\maketitle") < text.index(r"\fi %")  # so not inside another's paper

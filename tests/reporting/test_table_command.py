@@ -5,7 +5,7 @@ import re
 
 import pytest
 from click.testing import CliRunner
-from report_support import flowing, needs_pdflatex, pdflatex_log, result_of
+from report_support import flowing, needs_pdflatex, pdflatex_log, result_of, store_of
 
 from qcss_verify.cli.main import cli
 from qcss_verify.families.catalogue import FAMILIES
@@ -44,7 +44,7 @@ def test_bad_arguments(arguments, message):
 
 
 def test_the_terminal_names_the_paper_the_reconstructions_and_the_slack(made_up):
-    text = flowing(table())
+    text = flowing(table("--verbose"))
     assert "Luo, Ezerman and Ling" in text and "Reconstructions: rows 1–15." in text
     assert re.findall(r"\*(\d+) Attained to within (\S+)", text) == [("17", "3.2e-9.")]
     assert "*11 Best bound 127 (" in text
@@ -68,9 +68,11 @@ def test_a_letter_with_two_meanings_has_each_with_its_rows(made_up):
     )
 
 
-def test_named_families_are_measured_for_their_own_kind_and_zone():
-    text = flowing(table("zcz", "florentine"))
-    assert "No family here is from the tables of Luo, Ezerman and Ling" in text
+@pytest.mark.parametrize("flags", [(), ("--verbose",)])
+def test_named_families_are_measured_for_their_own_kind_and_zone(flags):
+    text = flowing(table("zcz", "florentine", *flags))
+    assert ("No family here is from the tables of Luo, Ezerman and Ling" in text) == bool(flags)
+    assert "Reconstruct" not in text
     assert re.search(r"\*zcz Periodic, \|τ\| < \d+\. M = \d+, and the zero zone allows", text)
     assert re.search(r"\*florentine .*Aperiodic\. Best bound", text)
 
@@ -106,3 +108,68 @@ def test_several_tables_go_into_one_paper(made_up, tmp_path, preamble):
     )
     assert "Overfull" not in pdflatex_log(tmp_path, "paper.tex")
     assert len(set(re.findall(r"newlabel\{(.*?)\}", (tmp_path / "paper.aux").read_text()))) == 3
+
+
+def test_the_short_footnotes_keep_the_reconstructions_the_slack_and_the_errata(made_up):
+    short, long = (table(*flags).partition("\n\n")[2] for flags in ((), ("--verbose",)))
+    assert len(short.splitlines()) <= 7 and max(map(len, short.splitlines())) <= 80
+    assert "Luo, Ezerman and Ling list: rows 1–15." in short
+    assert "*17 Attained to within 3.2e-9." in flowing(short)
+    for result in json.loads(table("1", "4", "11", "--json")):
+        [erratum] = result["errata"]
+        assert "{where} prints {printed}; built: {built}.".format_map(erratum) in flowing(short)
+        assert erratum["reason"] in flowing(long) and erratum["reason"] not in flowing(short)
+    assert "Attained: ϑ_max is proven to equal the claim" in flowing(long)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "form"),
+    [
+        ("a.txt", "", "text"),
+        ("a", "--verbose", "text"),
+        ("a.JSON", "", "json"),
+        ("a.txt", "--json", "json"),
+        ("a.csv", "", "csv"),
+        ("a.md", "", "markdown"),
+        ("a.tex", "", "latex"),
+        ("a.csv", "--format latex", "latex"),
+    ],
+)
+def test_a_file_holds_what_would_have_been_printed(made_up, tmp_path, name, flags, form):
+    (tmp_path / name).write_text("older")
+    assert table("1", "17", *flags.split(), "-o", str(tmp_path / name)) == ""
+    printed = table("1", "17", *flags.split(), "--format", form)
+    assert (tmp_path / name).read_text("utf-8") == printed
+
+
+def test_a_dash_is_standard_output(made_up, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert table("17", "-o", "-") == table("17") and list(tmp_path.iterdir()) == []
+
+
+def test_a_file_has_no_colours_and_a_violation_still_sets_the_exit_code(tmp_path, monkeypatch):
+    violated = result_of(17, {"N": 43}, verdict="violated")
+    monkeypatch.setattr("qcss_verify.api.tables.verify_case", lambda *_, **__: violated)
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    table("17", "-o", str(tmp_path / "a.txt"), code=1)
+    text = (tmp_path / "a.txt").read_text("utf-8")
+    assert "violated" in text and "\x1b" not in text
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("a.html", "text, json, csv, markdown or latex"),
+        ("a.PNG", "text, json, csv, markdown or latex"),
+        ("nowhere/a.csv", "cannot write nowhere/a.csv"),
+        (".", "directory"),
+        ("results.db", "store"),
+    ],
+)
+def test_a_bad_destination_is_refused_before_any_work(tmp_path, monkeypatch, name, message):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("qcss_verify.api.tables.verify_case", None)
+    store = store_of(tmp_path, [])
+    before = store.read_bytes()
+    assert message in table("17", "-o", name, code=2)
+    assert (list(tmp_path.iterdir()), store.read_bytes()) == ([store], before)

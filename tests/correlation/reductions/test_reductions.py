@@ -23,7 +23,7 @@ def test_each_row_is_reduced_even_shuffled_and_with_new_phases(row):
     exponents = rng.permutation((built.exponents + phases) % built.alphabet)
     reduced, plain = assert_same_with_and_without(exponents, built.alphabet, distribution=True)
     assert reduced.reduction == REDUCTION[row]
-    assert reduced.evaluated < plain.exact_witness
+    assert reduced.evaluated < plain.evaluated
     assert ("maps" in reduced.symmetries) == (row in (3, 4))
     if plain.distribution[0].low == plain.distribution[0].high:
         assert [each.count for each in reduced.distribution] == [
@@ -145,7 +145,7 @@ def test_no_coset_escapes_the_proof(member):
     exponents = (random_set((3, 1, 1, 4000), 2) + np.array([[0 * g], [g]])).reshape(6, 1, -1) % 2
     whole = qv.measure(qv.QCSS(exponents, 2))
     exponents[member, 0, 1234] ^= 1
-    assert qv.measure(qv.QCSS(exponents, 2)).evaluated > whole.exact_witness
+    assert qv.measure(qv.QCSS(exponents, 2)).evaluated > whole.evaluated
 
 
 @pytest.mark.parametrize(

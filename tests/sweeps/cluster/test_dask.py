@@ -194,6 +194,15 @@ def test_every_stage_runs_on_workers_and_repeats_change_nothing(
     assert answers(db) == local(words)
 
 
+def test_a_case_with_doppler_shifts_is_split_into_tiles(site, db, local, all_are_long):
+    words = ["doppler-affine", "q=9", "--no-symmetry", "--memory", "256KiB"]
+    assert sweep_command(db, *words, "--scheduler", site.address).exit_code == 0
+    assert answers(db) == local(words)
+    [record] = read_records(db)
+    assert (record.result["doppler"], record.result["verdict"]) == (8, "attained")
+    assert len({index for _, index, _ in site.tiles()}) > 1
+
+
 def test_a_whole_case_that_proves_long_is_split(site, db, local, monkeypatch):
     monkeypatch.setattr(dispatch, "PATIENCE", 0)
     qv.sweep(**TILED_IN_PYTHON, db=db, scheduler=site.client)
