@@ -39,7 +39,9 @@ _ACCUMULATORS = REGISTERS // 2
 class Bits(NamedTuple):
     """The packed members that one call of the kernel correlates, and its scratch memory."""
 
-    left: Any  # [member, plane, word] high first; each string twice, and a spare vector
+    # [member, plane, word], with the high plane first. Each string is stored twice, so that a
+    # rotation is a slice, and is followed by a spare vector.
+    left: Any
     right: Any  # [group, word, plane, lane]
     flock: Any  # K
     entries: Any  # n

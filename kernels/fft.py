@@ -183,8 +183,8 @@ class Transform(NamedTuple):
     passes: Any  # [pass, field of Pass]
     blocks: Any  # [n, 2] a block's first point, and where its row starts among the pass's factors
     factors: Any  # [n, 2]
-    entry: Any  # [t] where the input for it goes
-    place: Any  # [frequency] where the output for it ends up
+    entry: Any  # [t] the position in the data at which input t is put
+    place: Any  # [f] the position in the data at which output f ends up
 
 
 def pass_at(address: Value) -> Pass:

@@ -70,7 +70,8 @@ class Products(NamedTuple):
 
     left: Any  # [member, k, strip, row, 2, lane]
     right: Any
-    # [matrix, 1 or 2, 2] the places of two members. A second pair is added as i·P, or is −1.
+    # [matrix, 1 or 2, 2] the places of each pair's two members. Two binary pairs can share a
+    # transform, with the second added as i·P. Places of −1 mean that there is no second pair.
     pairs: Any
     # The factor that joins the tail to the head is 1 + the product of these two, unless empty.
     folding_by_strip: Any  # [strip, 2, lane]
@@ -82,7 +83,7 @@ class Outputs(NamedTuple):
 
     scale_a: Any
     scale_b: Any
-    magic: Any  # rounds the two coordinates, or 0
+    magic: Any  # adding and subtracting this rounds to an integer; 0 for no rounding
     stretch: Any
     unit: Any
     together: Any  # the pairs in a matrix: 2 if they are its real and its imaginary part

@@ -134,7 +134,8 @@ def _last_pass(form: PassForm, *arguments: Any) -> None:
             for q, powers in powers_of_block(start, row):
                 slot = Pointer.to(INT32, readout.slots)[start + q]
                 with when(slot >= 0):
-                    # Backwards, because a lone real row is both results, and its own is the first.
+                    # With only one real row both results share an address, so its own is written
+                    # last.
                     for result, power in reversed([*zip(results, powers, strict=True)]):
                         result[slot.to(INT64) * lanes] = power
         return

@@ -4,8 +4,9 @@ A kernel is a serial function that releases the GIL, and whose first argument is
 thread. The threads are Python's. Unlike OpenMP's they leave a later fork safe, and one that cannot
 start is an exception and not the end of the process.
 
-On Linux they are GNU OpenMP's. It kills or hangs a forked child of a process that has used it, and
-exits with 1, the code of a violated claim, if a thread cannot start.
+Only the `direct` kernel uses Numba's own threads, which on Linux are GNU OpenMP's. That library
+kills or hangs a forked child of a process that has used it. If a thread cannot start it exits with
+1, the code of a violated claim. `numba_threads` says when those threads are safe.
 """
 
 import mmap
@@ -25,8 +26,6 @@ import numba
 import numpy as np
 
 from .compiling import compiled, compiling_emitted_code
-
-# --- Runs a kernel on several threads at once.
 
 
 def available_threads() -> int:

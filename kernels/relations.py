@@ -51,7 +51,7 @@ def obeys_pattern(
 def sample(
     entries: np.ndarray, rows: np.ndarray, positions: np.ndarray, alphabet: int, out: np.ndarray
 ) -> None:
-    """Set out[m, s, n] to member m's entry at positions[s, n] minus that at positions[s, 0]."""
+    """Set out[m, s, n] to member m at positions[s, n] minus member m at positions[s, 0], mod A."""
     for m in range(len(rows)):
         member = entries[rows[m]]
         for s in range(positions.shape[0]):

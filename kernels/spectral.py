@@ -79,7 +79,7 @@ class Product(NamedTuple):
     right: Any
     inputs: Any  # Frequencies
     height: Any  # rows in a register tile, or 0 for each member against itself
-    frequencies_at_once: Any  # of one register tile, before the item's next one
+    frequencies_at_once: Any  # the frequencies to do before moving to the next register tile
     folding: Any  # [f, 2] the factor that joins the tail to the head, or empty
     last_routine: Any  # from `last_pass_routine`
     # The next four are described in a Readout.
@@ -87,7 +87,8 @@ class Product(NamedTuple):
     weights: Any
     slots: Any
     least_energy: Any
-    # [2] a peak m makes the least energy (√m − margin)²·factor. The factor is 0 to skip nothing.
+    # [2] a margin and a factor. Once a power m is known, a last butterfly is skipped if its energy
+    # is under (√m − margin)²·factor. A factor of 0 skips nothing.
     skipping: Any
     scratch: Any  # [thread, run, point, 2, lane]
     work: Any  # [thread, point, 2, lane]
@@ -151,7 +152,7 @@ def _emit_spectra(
     # An item is several rows, so that it writes a long piece at each frequency.
     rows_in_item = job.scratch.shape[1] * (1 if job.outputs.of_minus_f is None else 2)
     across = (K + rows_in_item - 1) // rows_in_item
-    # Neighbouring items would wait for the same fresh pages to be cleared, so the groups are dealt.
+    # Give the threads distant groups, so that they do not wait for the same pages to be cleared.
     threads = job.scratch.shape[0]
     each = (groups + threads - 1) // threads
     for item in shared_loop(job.cursor, threads * each * across):

@@ -1,4 +1,4 @@
-"""Lower bounds on the largest correlation of any set of a shape. docs/families.md derives them."""
+"""Lower bounds on the largest correlation of any set of a shape. See docs/lower-bounds.md."""
 
 import cmath
 from collections.abc import Callable, Iterator, Mapping

@@ -10,6 +10,8 @@ from .formulas.formula import Formula, Letters, require_bits
 
 # The note of a result whose equality is violated from below, by which the reports know it.
 FALLS_SHORT = "ϑ_max is proven to be less than the value that it is claimed to equal."
+# Part of the note of a result whose entries were divided by their common modulus.
+UNIT_ENTRIES = "are about unit entries"
 
 
 @dataclass(frozen=True)

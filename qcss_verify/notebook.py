@@ -6,6 +6,12 @@ from typing import Any, SupportsIndex, TypeVar
 
 T = TypeVar("T")
 _MOST_LINES = 20
+# A column of these is left out where every line has the usual value.
+_USUAL = {"kind": "periodic", "zone": None, "doppler": None, "proof": "exact"}
+RESULT_KEYS = (
+    *("row", "params", "M", "K", "N", "kind", "zone", "doppler"),
+    *("claimed", "theta_max", "ratio", "verdict", "proof"),
+)
 
 
 def html_table(
@@ -43,8 +49,13 @@ def short_table(
     # A violation must not be hidden behind the cut.
     first += [each for each in rest if each.get("verdict") == "violated"][:_MOST_LINES]
     more = [("…", f"and {len(items) - len(first):,} more")] if len(first) < len(items) else []
-    lines = ([each.get(key) for key in keys] for each in first)
-    return html_table(keys if items else (), lines, [*more, *remarks])
+    columns = [key for key in keys if key not in _USUAL or _varies(key, records)]
+    lines = ([each.get(key) for key in columns] for each in first)
+    return html_table(columns if items else (), lines, [*more, *remarks])
+
+
+def _varies(key: str, records: Iterable[Mapping[str, Any]]) -> bool:
+    return any(each.get(key) != _USUAL[key] for each in records)
 
 
 class TableList(list[T]):
@@ -59,6 +70,3 @@ class TableList(list[T]):
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Callable[..., Any], tuple[list[T]]]:
         return list, (list(self),)
-
-
-RESULT_KEYS = ("row", "params", "M", "K", "N", "kind", "claimed", "theta_max", "ratio", "verdict")

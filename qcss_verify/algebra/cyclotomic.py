@@ -51,7 +51,7 @@ class Terms(NamedTuple):
 
     @classmethod
     def merged(cls, exponents: np.ndarray, counts: np.ndarray, order: int) -> "Terms":
-        """Add up the counts of equal exponents, which must lie in 0..order−1.
+        """Add up the counts of equal exponents, which must lie in 0..order−1, and sort them.
 
         The result's ascend.
         """
@@ -103,7 +103,8 @@ def _type_for(bound: int) -> type:
 def _in_one_root(products: Products) -> Products:
     """Write all factors over one order, in a type that the zero test cannot overflow."""
     A = lcm(*(factor.order for product in products for factor in product))
-    # Each is a sum, with signs, of different coefficients of Σ f·g.
+    # No coefficient on the way exceeds this bound, which chooses between int64 and Python's
+    # integers.
     dtype = _type_for(sum((f.size + 1) * (g.size + 1) for f, g in products))
 
     def lifted(f: Terms) -> Terms:

@@ -156,6 +156,8 @@ def field(p: int, n: int) -> Field:
 def hensel_lift(f: Sequence[int]) -> tuple[int, ...]:
     """Lift α's polynomial f to β's polynomial h, by Graeffe's method: h(x²) = ±f(x)·f(−x) mod 4.
 
+    Both are given with the constant term first.
+
     >>> hensel_lift([1, 1, 0, 1])
     (3, 1, 2, 1)
     """

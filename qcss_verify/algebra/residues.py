@@ -32,7 +32,7 @@ def sum_mod(x: Residues, y: Residues, modulus: int) -> Residues:
     if modulus & (modulus - 1) == 0:
         total &= modulus - 1
         return total
-    # Below the modulus the difference wraps round, and so is the larger of the two.
+    # Where total < modulus the unsigned difference underflows, so the minimum is the residue.
     return np.minimum(total, total - modulus, out=total)
 
 

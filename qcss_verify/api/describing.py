@@ -81,7 +81,7 @@ def describe_set(
     # These load Numba and SciPy.
     from ..correlation.peak_power import COLUMNS, ROWS, peak_power
     from ..correlation.sidelobe_energy import sidelobe_energies
-    from ..verification.zeros import ZeroZones, on_complements
+    from ..verification.zeros import ZeroZones, notes_on_complements
 
     asked = {replace(options, kind=kind).kind for kind in kinds}
     # The aperiodic zero zone may follow from the other two, so it comes last.
@@ -101,7 +101,7 @@ def describe_set(
         for kind, result in results.items()
     }
     notes = [note for result in results.values() for note in result.notes]
-    notes += on_complements(qcss, options, progress) or _on_members(qcss, results)
+    notes += notes_on_complements(qcss, options, progress) or _on_members(qcss, results)
     if case and (case.zone or case.doppler):
         notes.append(f"The family is meant for {case.claim.scope_text}, which `verify` measures.")
     named: dict[str, Any] = (

@@ -119,7 +119,8 @@ def _proof(result: Result, proof_data: ProofData) -> dict[str, Any]:
     at_most = result.upper + slack
     if level is not None and slack / carriers * (sqrt(level) + 1) > 1 / 4:
         level = None  # the checker's floats could not pin it down, so it compares each tie instead
-    # In nanoseconds for each correlation: the checker's passes, and comparing it as a tie.
+    # Leave out the proof by conjugates if the checker would be quicker comparing the ties one by
+    # one. Both sides are in nanoseconds for each correlation.
     if (proof_data.passes - 1) * terms * (1 + 50 / result.M) / 5 > 30 * (50_000 + 20 * terms):
         level = None
     # A claim that the checker cannot tell from the maximum by floats needs the ties as well.

@@ -1,7 +1,8 @@
-"""Runs one measurement, which ends with lower = |R(witness)| ≤ ϑ_max ≤ upper.
+"""Runs one measurement, which ends with lower ≤ |R(witness)| ≤ ϑ_max ≤ upper.
 
 The steps are: find and prove reductions, evaluate the tiles in floating point, evaluate the best
-(i, j, τ) exactly, and decide the near-ties. After the last step, lower = ϑ_max is proven.
+(i, j, τ) exactly, and decide the near-ties. If there is time for the last step, the witness is
+proven to be the maximum. Otherwise the result is an enclosure.
 """
 
 import logging
@@ -41,7 +42,7 @@ _TASK_SECONDS = 5
 def certify(
     qcss: QCSS, options: Options, runner: Runner | None = None, progress: Progress | None = None
 ) -> "Certification":
-    """Measure a set, and make the result exact if that is asked for or at most doubles the time."""
+    """Measure a set, and make the result exact if that is asked for or costs little."""
     certification = enclose(qcss, options, runner, progress)
     so_far = certification.plan.measuring_seconds(certification.reductions.cosets is not None)
     certification.decide_ties(math.inf if options.exact else max(PROOF_SECONDS, so_far))
@@ -62,8 +63,8 @@ def enclose(
         plan = TilePlan.of(workspace, options, reductions.pairing, reductions.weights)
         stage = Maxima(plan)
         peaks = stage.gathered(run_stage(stage))
-        # Under index 2 an autocorrelation may stand for a cross pair, and it is not known which.
-        # That matters to the cross maximum only if an autocorrelation exceeds it.
+        # The reduction of index 2 mixes autocorrelations with cross-correlations. If an
+        # autocorrelation is the highest, the cross maximum is unknown, so measure again without it.
         is_cross_highest = peaks.cross and peaks.cross.power == peaks.power
         if is_cross_highest or "index-2" not in reductions.symmetries:
             break
@@ -101,7 +102,7 @@ class Certification:
         self.rounding = doppler_rounding(workspace.members, options.doppler)
         self._symmetries = reductions.symmetries
         self.maps: list[tuple[AffineMap, int]] = []  # those of a proof by conjugates
-        self.passes = 1  # that it takes, one for each coset of the maps' multipliers
+        self.passes = 1  # the passes over all pairs that such a proof takes
         self._tie_counts: dict[float, list[int]] = {}  # of each task, by floor
 
     def evaluate(self, witness: Witness) -> ExactWitness:
@@ -148,7 +149,8 @@ class Certification:
         if self.is_exact:
             return
         one_by_one = self._likely_seconds(ExactTies)
-        # Each way is tried only while it is the quicker; a failed proof is not tried twice.
+        # Try conjugates if they are the quicker way, then tie by tie, and then conjugates with the
+        # whole time limit. A proof that has failed is not repeated.
         self.is_exact = (
             self._by_conjugates(min(time_limit, one_by_one))
             or (one_by_one <= time_limit and self._review(ExactTies, time_limit))
@@ -234,7 +236,8 @@ class Certification:
 
     @property
     def level(self) -> float | None:
-        """The witness's |R|² without its weight, if conjugates show its ties to be equal.
+        """The witness's |R|² without its weight if conjugates prove its near-ties equal,
+        else None.
 
         On a lattice they do so at once, since each |R|² is its own only conjugate.
         """

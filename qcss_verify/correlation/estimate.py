@@ -46,7 +46,7 @@ def estimate(
     correlator, side, _, kernel_seconds = choose(
         (M, terms // N, N), alphabet, options, rows, product
     )
-    if has_cosets:  # whose correlations tie, so that no screen helps
+    if has_cosets:  # Such sets have many ties, so the float32 screen will not help.
         shifts = count_shifts(N, options.kind, options.zone)
         kernel_seconds *= correlator.unscreened.pair_seconds(shifts)
         kernel_seconds /= correlator.pair_seconds(shifts)

@@ -31,8 +31,8 @@ def measure(
         kind: The kind of correlation: "periodic", "aperiodic" or "odd".
         zone: Measure only the shifts with |τ| < zone.
         doppler: Measure the ambiguity function, at the whole Doppler shifts |f| < doppler ≤ N.
-        exact: Prove the maximum exactly at any cost. By default that is done only where it at most
-            doubles the time.
+        exact: Prove the maximum exactly at any cost. By default that is done where it takes about a
+            second, or at most doubles the time. Plain values under Doppler shifts stay enclosed.
         distribution: Also count how often each magnitude occurs.
 
     Examples:

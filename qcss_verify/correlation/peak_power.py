@@ -60,7 +60,7 @@ def _interpolation(n: int, L: int) -> np.ndarray:
 
 
 def _unit_vectors(qcss: QCSS, run: Indices, axis: int) -> np.ndarray:
-    """Return the columns or rows of some members, scaled to energy 1.
+    """Return the columns or rows of some members, scaled to energy 1 unless they are 0.
 
     Single precision is a thousand times as fine as is needed.
     """

@@ -1,6 +1,7 @@
 """Computes R(τ) = Σ_k Σ_t x[k, t]·conj(y[k, t + τ]) at every shift, by NumPy's FFT.
 
-These values serve plots, `correlate` and each member's sidelobes. No verdict rests on them.
+These values serve plots, `correlate` and each member's sidelobes. They also bound the zero zone
+from above, with a margin for their error. No verdict rests on them.
 """
 
 from dataclasses import dataclass
@@ -13,8 +14,6 @@ from ..members import chunks
 from ..qcss import QCSS, member_chunks, member_values
 from .plan.shifts import Shifts
 from .plan.stages import Progress
-
-# --- The complex correlation of given members at every shift, by NumPy's FFT. Nothing is certified.
 
 Values = NDArray[np.complex128]
 

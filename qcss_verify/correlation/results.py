@@ -13,6 +13,8 @@ from ..notebook import html_table
 class Witness:
     """Members i ≤ j, counted from 0, and the shift `tau` at which |R_ij(τ)| is `theta_max`.
 
+    It unpacks as (i, j, tau). With Doppler shifts it has a fourth field, `f`.
+
     Examples:
         >>> i, j, tau = Witness(i=0, j=3, tau=2)
         >>> j

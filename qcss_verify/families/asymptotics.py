@@ -78,7 +78,8 @@ def _weighted(
         crowding = leading(K / M)
         deficit = sympy.pi * sympy.sqrt(crowding.coefficient / 8) * x ** (crowding.exponent / 2)
         return excess * (1 + deficit), True
-    # With M/K tending to F, the best weights have no closed form, and a very long set stands in.
+    # If M/K tends to a constant F there is no closed form, so the bound is evaluated at K = N =
+    # 10⁶.
     F, exponent = leading(M / K)
     if zone or exponent != 0 or not F.is_number or F <= 1 or not leading(N).exponent.is_positive:
         raise Undecided("the weighted bound has no known expansion for these shapes")

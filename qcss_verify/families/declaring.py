@@ -233,8 +233,9 @@ def _parsed(
 
     `others` are fields that need no parsing.
 
-    Beyond the keywords of `family`, `choices` has the parameters that are no plain numbers,
-    `defaults` has those of the others as formulas, and `most` bounds a size that is an exponent.
+    Beyond the keywords of `family`, `choices` lists the parameters that are not plain numbers.
+    `defaults` gives a default formula to those that are, and `most` caps a size that is used as an
+    exponent.
     """
     names = [name for name in parameters if name != "members"]
     size_letters, free = _size_letters(names)

@@ -51,7 +51,8 @@ class Family:
     size_defaults: Mapping[str, int]
     choices: tuple[Choice, ...]
     where: tuple[Formula, ...]  # every clause of the condition on the parameters
-    size_conditions: tuple[Formula, ...]  # those on the size alone that `size` does not check
+    # the clauses on the size that `size` does not check itself
+    size_conditions: tuple[Formula, ...]
     example: Mapping[str, int] | None  # the case that `table` measures
 
     scope: Scope  # the letters that its formulas may use

@@ -118,7 +118,7 @@ def limit_of(family: Family, params: Mapping[str, object], kind: str | None = No
     if not has_ratio(family):
         raise InputError(f"{family.title} claims ϑ_max = 0, and so has no ratio")
     fixed = [_equation(family, name, value) for name, value in params.items()]
-    # The optimal path fixes K in order to be climbed. Here K stays a letter.
+    # A sweep needs a number for K, which the optimal path gives. A limit keeps K as a letter.
     optimal = climbing_path(family, fixed).equations
     free = {choice.name for choice in family.choices if choice.required}
     usual = (equation.text for left, equation in optimal.items() if left not in free)

@@ -3,8 +3,8 @@
 A path is a few equations, such as n = 2 or K = (p − 1)/2. One whose left side is a choice gives
 that choice its value. Any other selects among the sizes. The remaining choices keep their defaults.
 
-A family's `series` are its notable paths, the optimal one first. Its `holds` say which further
-paths go through a case: on each, one more letter or difference stays as it is in that case.
+A family's `series` are its notable paths, the optimal one first. Its `holds` list letters, or
+differences of letters, each of which can be held constant to make a further path through a case.
 """
 
 from collections.abc import Iterable, Iterator, Mapping

@@ -11,9 +11,8 @@ from .. import limits
 from ..errors import InputError, TooLargeError, excerpt, whole_number
 from ..formulas.formula import Formula, NoValueError
 from ..qcss import QCSS
-from .case import Case, Printed
+from .case import Case
 from .catalogue import Row, family_of
-from .errata import Erratum
 from .family import Family
 from .parameters.choices import Choice, Given, NumberError
 from .parameters.sizes import SIZE, Size, SizeError, Values, ascending, descending
@@ -44,7 +43,7 @@ def require_size_conditions(family: Family, size: Values) -> None:
             raise SizeError(f"{clause.text} must hold" + (f", but {found}" if found else ""))
 
 
-def chosen(choice: Choice, v: Values, given: Given) -> Values:
+def settle(choice: Choice, v: Values, given: Given) -> Values:
     """Return `v` with this choice settled. It may be given as a formula in the other parameters."""
     if isinstance(given.get(choice.name), Formula):
         given = {**given, choice.name: _evaluated(choice.name, given, v)}
@@ -54,7 +53,8 @@ def chosen(choice: Choice, v: Values, given: Given) -> Values:
 def _evaluated(name: str, given: Given, settled: Values) -> int:
     formula = given[name]
     assert isinstance(formula, Formula)
-    others = {key: value for key, value in given.items() if key != name}  # so that a circle ends
+    # Without this name, formulas that depend on each other fail instead of recursing for ever.
+    others = {key: value for key, value in given.items() if key != name}
     letters = dict(settled)
     for needed in sorted(formula.parameters - settled.keys()):
         if needed not in others:
@@ -75,7 +75,7 @@ def case_with(family: Family, size: Values, given: Given) -> Case:
     """Make the case of this size with the given choices. The size limits are not checked."""
     v = size
     for choice in family.choices:
-        v = chosen(choice, v, given)
+        v = settle(choice, v, given)
     return case_of(family, v)
 
 
@@ -138,7 +138,7 @@ def completions(
         for option in choice.options(v, _MOST_TRIED):
             yield from completions(family, v, {**given, choice.name: option}, choices)
     else:
-        yield from completions(family, chosen(choice, v, given), given, later)
+        yield from completions(family, settle(choice, v, given), given, later)
 
 
 def simplest(family: Family, size: Values, given: Given) -> Case | None:
@@ -245,8 +245,6 @@ def _closest(
 
 # --- From a row and a user's parameters to cases, or to the reason why there is none.
 
-__all__ = ["Case", "Erratum", "Printed", "Rejection", "admissible", "resolve"]
-
 
 @dataclass(frozen=True)
 class Rejection:
@@ -266,7 +264,7 @@ def resolve(row: object, params: Mapping[str, object]) -> Case:
     Case(15 p=13 K=6)
     """
     family = family_of(row)
-    given = known(family, params)
+    given = checked_names(family, params)
     given = _size_defaults(family, given) | given
     _require_complete(family, given)
     try:
@@ -289,7 +287,7 @@ def admissible(row: object, values: Mapping[str, Iterable[Any]]) -> Iterator[Cas
     An unknown or missing name spoils every combination, and so raises an InputError at once.
     """
     family = family_of(row)
-    ranges = known(family, values)
+    ranges = checked_names(family, values)
     ranges = {name: [value] for name, value in _size_defaults(family, ranges).items()} | ranges
     _require_complete(family, ranges)
     for choice in family.choices:
@@ -336,7 +334,7 @@ def _combinations(ranges: list[tuple[str, Iterable[int]]]) -> Iterator[dict[str,
             yield {name: value, **others}
 
 
-def known(family: Family, params: Mapping[str, Any]) -> dict[str, Any]:
+def checked_names(family: Family, params: Mapping[str, Any]) -> dict[str, Any]:
     """Check the parameters' names against the family's, and parse any formula among
     their values.
     """

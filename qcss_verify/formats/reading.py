@@ -165,8 +165,6 @@ def read_table(file: IO[bytes], suffix: str, request: ReadRequest) -> RawTable:
     return read_text(decode(file.read(), encoding, request.budget), suffix, request)
 
 
-# --- Read a set from a file of any supported format.
-
 _APPLIES_TO = {
     "variable": "files with named arrays",
     "padding": "packed bits (--notation says how they are packed)",
@@ -230,7 +228,7 @@ def load(
     """Read a set from NumPy, MATLAB, JSON, CSV, xlsx, text, source code, LaTeX or raw numbers.
 
     The `path` "-" is standard input. The keywords settle what a file leaves open, as the flags of
-    `qcss-verify check` do:
+    `qcss-verify check` do.
 
     A file that is bad or ambiguous raises InputError. A doubt is issued as a UserWarning.
 

@@ -126,8 +126,6 @@ def _broken_rule(values: dict[str, Any], rules: dict[str, _Rule]) -> str | None:
     return None
 
 
-# --- The cases of a report, from a store's records or from fresh results.
-
 PROVENANCE_KEYS = ("polynomial", "version", "machine", "finished")
 _LISTED = 16  # entries of a list-valued parameter that a table has room for
 

@@ -85,7 +85,7 @@ def paper_outline(summary: StoreSummary) -> Iterator[Block]:
         yield Items(remarks)
     yield from _closing(summary)
 
-    # A float may be read, or copied, without the text around it.
+    # A LaTeX table may be read or copied without the text around it, so each names the source.
     source = sentences.source(summary.entries)
     where = "; ".join(sentences.letters(summary.entries))
     overview = tables.overview_table(summary.rows, narrow=True)
@@ -104,8 +104,8 @@ def paper_outline(summary: StoreSummary) -> Iterator[Block]:
 def _opening(summary: StoreSummary, most: int | None = None) -> Iterator[Block]:
     totals = sentences.totals(summary.entries)
     if summary.is_cut:
-        listed_series = sentences.rows_text(row.row for row in summary.rows)
-        totals += f" Only these rows of the store are shown: {listed_series}."
+        rows = sentences.rows_text(row.row for row in summary.rows)
+        totals += f" Only these rows of the store are shown: {rows}."
     yield Paragraph(totals)
     if summary.entries:
         yield Paragraph(sentences.conclusion(summary.rows))

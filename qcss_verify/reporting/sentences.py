@@ -37,9 +37,17 @@ PROVEN = (
     "and the claim itself at each size that is measured. That the claim holds at every size is a "
     "theorem, which no measurement replaces."
 )
+_FINDINGS = {
+    "violated": "The claim is violated in {}.",
+    "held": "The claim held in every case of {}.",
+    "nearly": "The claim held in {}, but in some cases only to within a rounding error.",
+    "partly": "No violation was found in {}, but some cases have no verdict.",
+    "unjudged": "No case of {} has a verdict.",
+    "optimal": "The claimed ratio tends to 1 along a measured series of {}.",
+}
 OVERVIEW = (
     "A ratio is the largest correlation ϑ_max over a lower bound on any set of that size, so 1 is "
-    "optimal. Limit is that of the claimed ratio as the sets grow along the row's leading series, "
+    "optimal. Limit is that of the claimed ratio as the sets grow along the series in the table, "
     "and Rate the power of the length N by which it is approached."
 )
 EVIDENCE = (
@@ -75,7 +83,9 @@ def rows_text(rows: Iterable[int | str]) -> str:
 
 
 def row_phrase(rows: Collection[int | str]) -> str:
-    return f"{'rows' if len(rows) > 1 else 'row'} {rows_text(rows)}"
+    """Name some rows in a sentence. Only the paper's families are called rows."""
+    is_paper = all(row in FAMILIES and FAMILIES[row].in_paper for row in rows)
+    return ("" if not is_paper else "rows " if len(rows) > 1 else "row ") + rows_text(rows)
 
 
 def source(entries: Sequence[ReportedCase], marked: bool = True) -> str:
@@ -201,28 +211,22 @@ def totals(entries: Sequence[ReportedCase]) -> str:
 
 
 def conclusion(rows: Sequence[RowSummary]) -> str:
-    """Say in which rows the claim held, and in which the ratio of the claim tends to 1."""
-    held: list[int | str] = []
-    unsettled: list[int | str] = []
-    violated = []
+    """Say in which rows the claim held, and in which its formula is asymptotically optimal."""
+    findings: dict[str, list[int | str]] = {text: [] for text in _FINDINGS.values()}
     for row in rows:
         verdicts = {entry.verdict for entry in row.entries}
         if "violated" in verdicts:
-            violated.append(row.row)
+            findings[_FINDINGS["violated"]].append(row.row)
+            continue
+        if not verdicts <= {"attained", "below"}:
+            finding = "partly" if verdicts & {"attained", "below"} else "unjudged"
         else:
-            (held if verdicts <= {"attained", "below"} else unsettled).append(row.row)
-    limits = {row.row: row.series[0] for row in rows if row.series and row.series[0].limit}
-    findings = {
-        "The claim is violated in {}.": violated,
-        "The claim held in every case of {}.": held,
-        "No violation was found in {}, but some cases have no verdict.": unsettled,
-        "Along its leading series, the claim tends to the lower bound in {}.": [
-            row for row, series in limits.items() if not series.misses_one
-        ],
-        "Along its leading series, the claim does not tend to the lower bound in {}.": [
-            row for row, series in limits.items() if series.misses_one
-        ],
-    }
+            is_proven = all(slack(entry.result) is None for entry in row.entries)
+            finding = "held" if is_proven else "nearly"
+        findings[_FINDINGS[finding]].append(row.row)
+        # A limit other than 1 is a fact about one series, and not about its row. The table has it.
+        if any(series.limit and not series.misses_one for series in row.series):
+            findings[_FINDINGS["optimal"]].append(row.row)
     return " ".join(text.format(row_phrase(some)) for text, some in findings.items() if some)
 
 

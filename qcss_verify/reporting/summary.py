@@ -32,7 +32,7 @@ class Decay:
 
 
 def fit_decay(points: Iterable[tuple[int, float]], limit: float) -> Decay | None:
-    """Fit a power law to the larger of the points (N, ratio), or return None if they cannot say.
+    """Fit a power law to the points (N, ratio) of larger N, or return None if they cannot say.
 
     `limit` is that of the claimed ratio. A claim may be loose, so ratios that fall away from it
     towards 1 are fitted against 1.

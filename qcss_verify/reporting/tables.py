@@ -107,7 +107,9 @@ def ratio_text(ratio: float | None) -> str:
 
 
 def verdict_counts(entries: Sequence[ReportedCase]) -> str:
-    """Count the verdicts, as in "1 violated, 9 attained (2 to within 3e-12)"."""
+    """Count the verdicts, as in "1 violated, 9 attained (2 to within 3e-12)", by the
+    largest slack.
+    """
     counts = Counter(entry.verdict for entry in entries)
     words = {name: name for name in _GRAVEST_FIRST}
     if slacks := [amount for entry in entries if (amount := slack(entry.result)) is not None]:
@@ -142,11 +144,11 @@ def label_of(name: str, rows: Iterable[int | str]) -> str:
 
 
 def overview_table(rows: Sequence[RowSummary], narrow: bool = False) -> Table:
-    """Tabulate each row's verdicts, least measured ratio, and the limit of its leading series."""
+    """Tabulate each row's verdicts, least measured ratio, and the limit of its first series."""
     # The findings come first, so that a narrow screen shows them without scrolling.
-    titles = ["Row", "Verdicts", "Least ratio", "Limit", "Rate", "Claim", "Family"]
+    titles = ["Row", "Verdicts", "Least ratio", "Limit", "Rate", "Series", "Claim", "Family"]
     if not narrow:
-        titles += ["Series", "At"]
+        titles.append("At")
     caption = "The rows, their claims on ϑ_max, and where the claimed ratio tends"
     return table_of(caption, titles, [*map(_overview_line, rows)])
 

@@ -8,8 +8,8 @@ from typing import Any
 from ..bounds import WELCH, most_members
 from ..claim import FALLS_SHORT
 from ..families.catalogue import FAMILIES
+from ..sweeps.summary import UNJUDGED
 
-UNJUDGED = "unjudged"  # measured for a kind or zone that the claim does not speak of
 VERDICT_MEANINGS = {
     "attained": "ϑ_max is proven to equal the claim",
     "below": "ϑ_max is proven to be less than the claim",

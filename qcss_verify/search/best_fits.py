@@ -22,12 +22,11 @@ from ..families.parameters.sizes import Shape, SizeRange, Values
 from ..families.resolve import case_of, case_with, require_size_conditions
 from .requirements import MAX_FLOCK, Requirements
 
-# --- The cases that meet a system's needs, from the catalogue's formulas alone.
-
 Threshold = Callable[[], float]
 _WORTH_FACTORING = 200  # trial divisions that cost about as much as listing the divisors
 _PATIENCE = 32  # sizes in a row that are too large
-_MOST_LISTED, _MOST_ASKED = 10**4, 10**6  # a limit beyond the second is taken to mean "all"
+# A limit over _MOST_ASKED means "all", and is refused once more than _MOST_LISTED sets fit.
+_MOST_LISTED, _MOST_ASKED = 10**4, 10**6
 _PLACES = {row: place for place, row in enumerate(FAMILIES)}
 
 
@@ -93,7 +92,7 @@ def _fitting(requirements: Requirements, worst_wanted: Threshold) -> Iterator[Ca
     most = requirements.flock[-1] * requirements.max_length + 1
     for family in requirements.families:
         flock = family.choice("K")
-        # The short strands of high degree come first, and let the long one of primes stop early.
+        # The short ranges of large n come first. Their scores let the long one of n = 1 stop early.
         for size_range in reversed(family.size.size_ranges(0, most)):
             if isinstance(flock, InterleavedFlock):
                 yield from _interleaved(family, flock, size_range, requirements, worst_wanted)
@@ -143,7 +142,7 @@ def _outgrows(family: Family, v: Values, requirements: Requirements) -> bool:
     for choice in family.choices:
         v = choice.choose(v, {})
     M, K, N, alphabet = (floor(each.value(v)) for each in (*family.shape, family.alphabet))
-    # With a letter such as μ, M rises and falls. A set that is of use has at least `users`.
+    # Where M depends on μ it rises and falls, so the search bisects on the number of users instead.
     M = requirements.users if "μ" in family.scope else M
     is_beyond = M > limits.MAX_MEMBERS or M * K * N > limits.MAX_ENTRIES
     return is_beyond or _too_large(family, (M, K, N), alphabet, requirements)

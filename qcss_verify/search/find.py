@@ -28,8 +28,8 @@ class Candidate:
         K: The number of sequences in a member.
         N: Their length.
         alphabet: The order of the roots of unity.
-        kind: The kind of correlation.
-        zone: Only the shifts with |τ| < zone count, unless it is None.
+        kind: The kind of correlation that `claimed` speaks of.
+        zone: The claim speaks only of the shifts with |τ| < zone, unless this is None.
         claimed: The claimed ϑ_max.
         score: claimed/(K·N), by which sets are ranked.
         theta_opt: Welch's bound, or None where it is not positive.
@@ -97,7 +97,7 @@ def find(
     """
     requirements = Requirements.from_arguments(users, flock, max_length, max_alphabet, kind, rows)
     cases = best_cases(requirements, whole_number("limit", limit, least=1))
-    keys = ("row", "params", "M", "K", "N", "alphabet", "claimed", "score", "claimed_ratio")
+    keys = ("row", "params", "M", "K", "N", "alphabet", "kind", "zone", "claimed", "score")
     return TableList((candidate_of(case, kind) for case in cases), keys)
 
 

@@ -9,11 +9,11 @@ from typing import Any
 from ..notebook import RESULT_KEYS, TableList, short_table
 from .storage.store import Record, is_current, read_context, read_records
 
-NO_VERDICT = "unjudged"  # measured for a kind that the claim does not speak of
+UNJUDGED = "unjudged"  # measured for a kind that the claim does not speak of
 
 
 def verdict_of(result: Mapping[str, Any]) -> str:
-    return result["verdict"] or NO_VERDICT
+    return result["verdict"] or UNJUDGED
 
 
 @dataclass
@@ -66,8 +66,8 @@ class Summary:
 
     def _repr_html_(self) -> str:
         verdicts = ", ".join(f"{count:,} {name}" for name, count in sorted(self.verdicts.items()))
-        names = ("db", "measured", "stored", "failed", "skipped", "complete", "reached")
-        counts = [(name, getattr(self, name)) for name in names]
+        names = ("measured", "stored", "failed", "skipped", "complete", "reached")
+        counts = [("store", self.db.name), *((name, getattr(self, name)) for name in names)]
         remarks = [each for each in (("verdicts", verdicts), *counts) if each[1] not in ("", [])]
         keys = ("row", "params", "kind", "M", "K", "N", "seconds")
         return short_table(self.planned, keys, remarks)

@@ -21,8 +21,6 @@ class SweepStop(Exception):
 class OutOfTime(SweepStop):
     """The budget is spent."""
 
-    pass
-
 
 class SweepFailure(SweepStop, OSError):
     """The store or the cluster cannot be used any more. The same sweep resumes later."""

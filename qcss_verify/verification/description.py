@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Figures:
-    """The figures of one kind of correlation, of which all but two are those of its `Result`.
+    """The figures of one kind of correlation. Most are copied from its `Result`.
 
     Those are theta_max, theta_auto, theta_cross, proof, best_bound, best_bound_name and best_ratio.
 

@@ -28,7 +28,7 @@ class ProofData(NamedTuple):
     cosets: "Cosets | None"
     level: float | None  # the witness's |R|² without its weight, if the ties near it are all equal
     maps: list[tuple["AffineMap", int]]  # that show this, each with the partner of member 0
-    passes: int  # over conjugate sets, which it takes beside those
+    passes: int  # over all pairs that the proof by conjugates takes
 
     @classmethod
     def of(cls, certification: "Certification", claim: Claim | None) -> "ProofData":
@@ -37,15 +37,12 @@ class ProofData(NamedTuple):
         return cls(claim, reductions.carriers, reductions.cosets, *ties)
 
 
-# --- A measurement together with its claim, its verdict and its bound.
-
-
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result(Measurement):
     """A `Measurement` with a verdict and a bound, as `verify`, `check` and `table` return it.
 
     Its fields are the keys of `--json`. Beyond those of a `Measurement` it has these, of which
-    those of a row or a claim are None without one:
+    those of a row or a claim are None without one.
 
     Attributes:
         row: The family.

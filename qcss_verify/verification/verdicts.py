@@ -8,7 +8,7 @@ from math import sqrt
 import numpy as np
 
 from ..algebra.surds import Surd
-from ..claim import Claim
+from ..claim import UNIT_ENTRIES, Claim
 from ..correlation.certification import Certification
 from ..correlation.doppler import doppler_witness
 from ..correlation.passes.maxima import Peak, locate
@@ -18,11 +18,9 @@ from ..correlation.plan.workspace import Workspace
 from ..correlation.results import Measurement, Witness
 from ..members import NO_ALPHABET, Members
 
-# --- The verdict on a claim. Every comparison here is exact.
-
 # Seconds of one core that near-ties may take when the user has not asked for an exact result.
 TIE_SECONDS = 60.0
-# A user's own set may miss its claim by a hair, so there "attained" is worth this long as well.
+# For a user's own set, this long is spent on ruling out a tiny violation behind "attained".
 OWN_SET_TIE_SECONDS = 10.0
 _TIE_SECONDS_ENTRIES = 10**10  # a larger set, which took longer itself, gets more in proportion
 
@@ -91,7 +89,7 @@ def is_perfect(certification: Certification) -> bool | None:
 
 @dataclass(frozen=True, eq=False)
 class FullPeaks(TileStage):
-    """The stage that lists the first few pairs (i, j) of each tile with a power over `floor`."""
+    """The stage that lists the first few pairs (i, j) of each tile that reach `floor`."""
 
     label = "naming equivalent members"
     floor: float
@@ -128,7 +126,7 @@ def equivalent_members(certification: Certification, most: int) -> list[Witness]
 _MOST_NAMED = 10
 
 
-def on_equivalents(certification: Certification) -> list[str]:
+def notes_on_equivalents(certification: Certification) -> list[str]:
     """Return notes that name the members that make the maximum K·N."""
     best, pairing = certification.best, certification.plan.pairing
     if best is None or not is_full(best, certification.workspace):
@@ -159,7 +157,7 @@ def _equivalence(certification: Certification, witness: Witness) -> str:
     return f"Members {i} and {j} are shift-equivalent, at shift {tau}{phase}."
 
 
-def on_changes(
+def notes_on_changes(
     members: Members, measured: Measurement, claim: Claim | None, verdict: str | None
 ) -> list[str]:
     """Return notes on what was done to the user's data, and whether the verdict may rest on it."""
@@ -169,7 +167,7 @@ def on_changes(
         factor = changes.scale**2
         notes.append(
             f"The entries' common modulus {changes.scale:.9g} was divided out. The result and any "
-            f"verdict are about unit entries; the data's own ϑ_max is {factor:.9g} times as large."
+            f"verdict {UNIT_ENTRIES}; the data's own ϑ_max is {factor:.9g} times as large."
         )
     if changes.moved:
         # By Cauchy and Schwarz, for errors of norm at most √(K·N)·moved in each of two members.
@@ -197,8 +195,8 @@ def on_changes(
     return notes
 
 
-def on_verdict(verdict: str | None, certification: Certification) -> list[str]:
-    """Return a note on why the interval is wide, where that bears on the verdict."""
+def notes_on_interval(verdict: str | None, certification: Certification) -> list[str]:
+    """Return a note on the rounding of Doppler shifts, or else on an undecided claim."""
     if certification.rounding:
         return [
             "Plain values are rounded when they are given a Doppler shift, which can change a "

@@ -64,7 +64,8 @@ def verify_case(
     """Build and measure a case, and judge its claim. The options come from `options_for`."""
     is_claimed = case.is_claimed(options.kind, options.zone, options.doppler)
     claim = case.claim if is_claimed else None
-    if claim and (options.doppler or 1) < (case.doppler or 1):  # where only the bound follows
+    # At fewer Doppler shifts than the claim speaks of, only its bound follows, and no equality.
+    if claim and (options.doppler or 1) < (case.doppler or 1):
         claim = replace(claim, equality=False)
     require_builder_fits(case.family, case.shape, max(options.memory, DEFAULT_MEMORY))
     qcss, is_own = case.build(), case.family.is_own
@@ -130,7 +131,13 @@ def _judged(
     # These load Numba.
     from ..correlation.certification import certify
     from .lower_bounds import lower_bounds
-    from .verdicts import is_perfect, on_changes, on_equivalents, on_verdict, verdict_on
+    from .verdicts import (
+        is_perfect,
+        notes_on_changes,
+        notes_on_equivalents,
+        notes_on_interval,
+        verdict_on,
+    )
 
     certification = certify(qcss, options, runner, progress)
     perfect = is_perfect(certification)
@@ -139,10 +146,10 @@ def _judged(
     if claim and claim.equality and verdict == "below":
         verdict, notes = "violated", [FALLS_SHORT]
     measured = certification.measurement()
-    notes += on_verdict(verdict, certification) + on_changes(
+    notes += notes_on_interval(verdict, certification) + notes_on_changes(
         certification.workspace.members, measured, claim, verdict
     )
-    notes += on_equivalents(certification)
+    notes += notes_on_equivalents(certification)
     if measured.witness is None:
         notes.append("There is no nontrivial correlation at these shifts, so nothing was measured.")
     M, K, N = qcss.shape

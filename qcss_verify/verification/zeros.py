@@ -55,8 +55,9 @@ class ZeroZones:
         return sums[0].reshape(1, K, N), sums[1].reshape(1, K, N), mainlobes
 
     def _at_most(self, kind: str) -> int:
-        """Return the least |τ| at which the two combinations correlate, since two members then
-        must.
+        """Bound the zero zone from above, by correlating two random combinations of the members.
+
+        At any shift where the combinations correlate, some two members must.
         """
         M, K, N = self._qcss.shape
         # Each mixture has a norm of at most M·√energy. In units of 2⁻⁵³ of that, its M additions
@@ -92,7 +93,7 @@ class ZeroZones:
         return Z
 
 
-def on_complements(qcss: QCSS, options: Options, progress: Progress | None) -> list[str]:
+def notes_on_complements(qcss: QCSS, options: Options, progress: Progress | None) -> list[str]:
     """Return notes on sequences, or on the rows of a single member, that are complementary."""
     M, K, N = qcss.shape
     if min(M, K) > 1 or M * K == 1 or N == 1:

@@ -83,7 +83,8 @@ class Correlator(ABC):
 
     @property
     def unscreened(self) -> "Correlator":
-        """This method without its float32 screen.
+        """The float64 form of this method, which lists all powers and serves sets with
+        many ties.
 
         That gives `powers`, and the peaks of a set in which most pairs tie.
         """

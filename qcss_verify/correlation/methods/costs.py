@@ -1,7 +1,7 @@
 """Chooses the method and the tile size that minimise M·pack + pairs·pair_seconds within the memory.
 
-It looks at shapes alone, never at a clock or the number of threads, so that a measurement can be
-repeated bit for bit.
+It looks at the set's shape and alphabet and at the options, but never at a clock or the number of
+threads, so that a measurement can be repeated bit for bit.
 """
 
 from collections.abc import Iterator
@@ -187,5 +187,6 @@ def _setup(correlator: Correlator, M: int, rows: int, shifts: int, memory: int) 
     tiles = -(-rows // side) * (-(-M // side) + 1) / 2
     seconds = packed * (pack * (bands + 1) / 2 + own) + pairs * pair
     seconds += tiles * correlator.tile_seconds
-    seconds += 2 * busy * (pack + pair)  # each witness is sought in a group of its own
+    # One group is run again for each of the two peaks, to find its shift.
+    seconds += 2 * busy * (pack + pair)
     return Setup(correlator, side, band, seconds)

@@ -17,7 +17,7 @@ _TWIDDLE_CYCLES = 1.8
 LARGEST_UNROLLED = max(_UNROLLED_CYCLES)
 # Beyond this prime a padded length is as fast, and has a smaller error bound.
 LARGEST_RADIX = 601
-# The energy of more outputs than this is seldom under that of one peak: see kernels/last_pass.py.
+# Above this radix, the energy test of kernels/last_pass.py seldom skips a butterfly.
 _LARGEST_SKIPPED = 11
 
 

@@ -108,9 +108,10 @@ class Screened(Correlator):
 
     @property
     def tile_seconds(self) -> float:
-        """The time for three groups in float64.
+        """The time that each tile spends in float64.
 
-        They are the trial of the screen, the pairs that pass, and the members that pass.
+        That is one group each for the trial of the screen, for the pairs that pass it, and for the
+        autocorrelations that pass it.
         """
         each = self.double.pack_seconds() + 2 * self.double.pair_seconds(self.N)
         return 3 * self.lanes * each + SCREEN_TILE_SECONDS
@@ -178,7 +179,7 @@ class Screened(Correlator):
         return self.double.pack(members, np.arange(len(members)), workspace)
 
     def _reach(self, shifts: Shifts, margin: float) -> float:
-        """Return how far under the float32 maximum a pair can be that is close in float64.
+        """Return how far under the float32 leader a pair can be that is within `margin` in float64.
 
         The two precisions differ by at most `gap`, both at such a pair and at that leader.
         """

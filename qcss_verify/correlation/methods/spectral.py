@@ -1,7 +1,8 @@
 """The spectral method: R(σ) = (1/L)·Σ_f P(f)·exp(−2πi·f·σ/L), where P(f) = Σ_k X_k(f)·conj(Y_k(f)).
 
 This module packs members as their spectra, and cuts the work for kernels/spectral.py. On a lattice
-alphabet R is rounded to the nearest lattice point, which is exact if the error bound is under 1/2.
+alphabet R is rounded to the nearest lattice point, which is exact if the error bound is under 1/2,
+or under 1/4 for alphabets 3 and 6.
 """
 
 from dataclasses import dataclass
@@ -212,7 +213,8 @@ class Spectral(TileCorrelator):
             if height <= min(tallest, most * self._rows_in_run(height))
             and -all_rows % height <= all_rows / 4  # the spare rows of the last register tile
         )
-        # A wide flock's spectra come from far memory, and a square item reads the fewest.
+        # For large K the spectra do not fit in the cache, and a square item reads the fewest of
+        # them.
         wanted = 48 if self.K >= _WIDE_FLOCK else _L1_BYTES // run_bytes
         rows, groups = height, 1
         while 2 * rows * groups <= min(most, wanted) * self._rows_in_run(height):

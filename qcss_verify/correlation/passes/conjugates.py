@@ -103,7 +103,7 @@ class Levels(TileStage):
             stray = first_off_level(powers, first, centres - reaches, centres + reaches)
             if stray < 0:
                 return True
-            # A power that is not close to its nearest whole number is found a second time, which
+            # If rounding gives a level that is listed already, the power fits none of them.
             # ends the search.
             level = round(stray)
             if level in levels or len(levels) == _MOST_LEVELS:
@@ -134,8 +134,9 @@ class Levels(TileStage):
 def are_far_enough_apart(levels: Sequence[int], error: float) -> bool:
     """Tell whether an algebraic integer with all conjugates at these levels c_k must equal one.
 
-    It must, if there are weights a_k > 0 for which Π|x − c_k|^(a_k) < 1 wherever a conjugate may
-    lie. Otherwise the product over the conjugates, which is made of nonzero norms, is at least 1.
+    It must, if there are weights a_k > 0 with Π|x − c_k|^(a_k) < 1 wherever a conjugate may lie.
+    The product of that over all conjugates is a product of powers of the norms of x − c_k, which
+    are integers. It can be under 1 only if one of those norms is 0.
     """
     if not levels:
         return True
@@ -226,7 +227,7 @@ class ConjugateProof:
         self._cycles = unit_cycles(self._alphabet)
         self._has_map = cache(lambda u: finder is not None and finder.has_map(u, keeps_shifts))
         self.latest = _Subgroup([], [], 1)  # the H of the latest attempt
-        self._failed: set[str] = set()
+        self._attempted: set[str] = set()
         self._time_limit = 0.0
 
     @property
@@ -260,11 +261,11 @@ class ConjugateProof:
         """
         return [self._finder.found[u] for u in self.latest.generators] if self._finder else []
 
-    def _begins(self, attempt: str, passes: int) -> bool:
+    def _may_attempt(self, attempt: str, passes: int) -> bool:
         """Tell whether this attempt is new and fits the time limit. If so, mark it as tried."""
-        if attempt in self._failed or passes * self._plan.pass_seconds > self._time_limit:
+        if attempt in self._attempted or passes * self._plan.pass_seconds > self._time_limit:
             return False
-        self._failed.add(attempt)
+        self._attempted.add(attempt)
         return True
 
     def _subgroup(self, belongs: Callable[[int], bool]) -> _Subgroup:
@@ -299,7 +300,7 @@ class ConjugateProof:
         if not low <= level <= high:
             return None
         H = self._subgroup(self._has_map)
-        if not self._begins("levels", H.cosets):
+        if not self._may_attempt("levels", H.cosets):
             return None
         if (leaders := self._leaders(seeks_levels=error > 0)) is None:
             return None
@@ -327,7 +328,7 @@ class ConjugateProof:
 
         H = self._subgroup(lambda unit: seems_to_keep_witness(unit) and self._has_map(unit))
         is_weighted = self._weighted.weights is not None
-        if E == 0 or not self._begins("images", is_weighted + len(H.generators) + H.cosets):
+        if E == 0 or not self._may_attempt("images", is_weighted + len(H.generators) + H.cosets):
             return None
         # The true magnitudes from `low` to `high` include every one that could be the maximum.
         low, high = R.lower - 3 * E, R.upper + 3 * E
@@ -357,7 +358,7 @@ class ConjugateProof:
     def _rivals(
         self, best: ExactWitness, leaders: Leaders, floor: float, levels: np.ndarray | None
     ) -> list[ExactWitness]:
-        """Evaluate one leading correlation for each exact value other than the witness's.
+        """Evaluate one leader for each other exact value at the contending shifts.
 
         Without `levels`, every such leader has the unweighted magnitude of the witness.
         """

@@ -25,15 +25,14 @@ from ..reductions.separable import separable_weights
 from ..results import Witness
 from .tiles import PackedTile, TilePlan, TileStage
 
-# --- The largest auto- and cross-correlation, as far as the kernels can tell, and their rivals.
-
 _MOST_LISTED = 64  # of a tile's pairs; with more, it is quicker to go through the tile again
 
 
 class Peak(NamedTuple):
     """A pair and its largest power.
 
-    A cross-correlation peak has i = j if a coset's first member stands for the pair.
+    Under the coset reduction, a member's autocorrelation can stand for a cross-correlation within
+    its coset. A cross-correlation peak then has i = j.
     """
 
     power: float
@@ -44,8 +43,8 @@ class Peak(NamedTuple):
 class RecordKind(IntEnum):
     """The kinds of record that a task of `Maxima` gives."""
 
-    AUTO = 0  # the tile's auto peak; `count` members were exact_witness
-    CROSS = 1  # its cross peak; `count` pairs were exact_witness
+    AUTO = 0  # the tile's auto peak; `count` members were evaluated
+    CROSS = 1  # its cross peak; `count` pairs were evaluated
     CLOSE_PAIR = 2  # a pair, or a member against itself, that comes close to one of those
     UNLISTED_PAIRS = 3  # tile number `i` has `count` such pairs, which are not listed
 
@@ -59,7 +58,8 @@ class Peaks(NamedTuple):
 
     auto: Peak | None
     cross: Peak | None
-    rivals: np.ndarray  # the RIVAL and CROWD records, which hold every power from `complete_from`
+    # The CLOSE_PAIR and UNLISTED_PAIRS records. They cover every power of at least `complete_from`.
+    rivals: np.ndarray
     complete_from: float
 
     @property
@@ -81,8 +81,12 @@ class Maxima(TileStage):
         rivals: list[tuple] = []
         if pairs.size:
             cross, rivals = self._cross_peak(pairs, rows, columns, index)
-        if tile.is_first and pairing.shift_period > 1 and len(moving := _moving(self.plan)):
-            firsts = np.where(tile.rows >= pairing.leftovers, tile.row_peaks(moving), -1)
+        if (
+            tile.is_first
+            and pairing.shift_period > 1
+            and len(shifts := _shifts_standing_for_pairs(self.plan))
+        ):
+            firsts = np.where(tile.rows >= pairing.leftovers, tile.row_peaks(shifts), -1)
             cross = _highest([cross, _own_peak(firsts, rows)])
         for place in np.flatnonzero(own >= self.plan.close_to(auto.power)):
             rivals.append((RecordKind.CLOSE_PAIR, own[place], columns[place], columns[place], 1))
@@ -139,7 +143,7 @@ class Maxima(TileStage):
         return Peaks(auto, cross, np.sort(np.concatenate(rivals)), least)
 
 
-def _moving(plan: TilePlan) -> Shifts:
+def _shifts_standing_for_pairs(plan: TilePlan) -> Shifts:
     """Return the shifts at which a coset leader's autocorrelation stands for a cross pair."""
     return plan.shifts[plan.shifts.tau % plan.pairing.shift_period != 0]
 

@@ -67,7 +67,7 @@ class NearTies:
 
     @classmethod
     def of(cls, plan: TilePlan, peaks: Peaks, floor: float) -> "NearTies":
-        """Collect the pairs and the tiles in which the first pass saw a power over `floor`."""
+        """Collect the pairs and the tiles in which the first pass saw at least `floor`."""
         # This cannot happen once the witness has been seen to agree with its peak. If it does,
         # every pair is searched.
         if floor < peaks.complete_from:
@@ -254,7 +254,7 @@ class ExactTies(TieReview):
         indices = np.column_stack([batch.i, batch.j]).ravel()
         members, places = workspace.source(plan.first_rows).fetch(indices)
         pairs, target = places.reshape(-1, 2), (R.dense(), norm)
-        # A product is 0 where either factor is, whichever of them makes the witness 0.
+        # If the witness is 0, another correlation ties with it where its sum or its weight is 0.
         is_zero = plan.weights is not None and first.magnitude.has_square(Surd(0))
         if is_zero:
             target = np.zeros_like(target[0]), np.zeros_like(norm)

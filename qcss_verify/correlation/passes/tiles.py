@@ -45,7 +45,7 @@ class Powers(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TilePlan:
-    """Which pairs and shifts are exact_witness, by which method, and in which tiles."""
+    """Which pairs and shifts are evaluated, by which method, and in which tiles."""
 
     tiling: Tiling
     correlator: Correlator
@@ -100,7 +100,7 @@ class TilePlan:
         """How far under the highest computed magnitude a near-tie may be, and more.
 
         The witness is within 3 errors of that magnitude, and a near-tie within 1 of the witness.
-        The rest covers SLACK.
+        That makes 4 errors; the other 8 cover SLACK with room to spare.
         """
         return 12 * self.error or 2.0**-45 * self.terms
 
@@ -191,7 +191,8 @@ class PackedTile:
         down, across = plan.tiling.blocks(index)
         self.rows = pairing.rows[down * side : (down + 1) * side]
         self.columns = np.arange(across * side, min((across + 1) * side, len(pairing.order)))
-        # The top tiles between them have every member as a column; the first ones, as a row.
+        # The tiles of the top row have each member once as a column, and the leftmost tile of each
+        # row of tiles has each representative once.
         self.is_top, self.is_first = down == 0, across == self.rows[0] // side
         self._left = plan.packed(pairing.order[self.rows], workspace, keep=True)
         self._right = plan.packed(pairing.order[self.columns], workspace, len(pairing.rows) > side)

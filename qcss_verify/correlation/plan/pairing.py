@@ -19,10 +19,10 @@ class Pairing:
     """
 
     order: Indices
-    rows: Indices  # the positions in `order` at which the classes start
+    rows: Indices  # the position in `order` of each class's representative
     # Where the classes are cosets of a group, which come after the members that are left over:
     leftovers: int = 0
-    shift_period: int = 1  # the shifts that move no element of the group are its multiples
+    shift_period: int = 1  # the least τ > 0 that fixes every element of the group
 
     @classmethod
     def of_all(cls, M: int) -> "Pairing":

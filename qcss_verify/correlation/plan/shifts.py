@@ -55,5 +55,5 @@ def count_shifts(N: int, kind: str, zone: int | None) -> int:
 
 def tail_sign(head: np.ndarray, tail: np.ndarray) -> int:
     """Return the sign with which these shifts add the tail to the head, or 0 if none has both."""
-    # In a kind that adds them, only τ = 0 has no tail, so any two shifts tell.
+    # Two shifts are enough to tell, since only τ = 0 has no wrapped part in a kind that adds them.
     return int(np.sign(head[:2] @ tail[:2]))

@@ -77,7 +77,7 @@ def stage_runner(
 ) -> StageRunner:
     """Return a StageRunner that uses `runner`, reports progress, and misses no task.
 
-    The workspace's pulse repeats the latest report, which lets `progress` stop a long task.
+    The workspace's `poll` repeats the latest report, so `progress` may raise to stop a long task.
     """
 
     def report(label: str, done: int, count: int) -> None:

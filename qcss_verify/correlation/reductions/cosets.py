@@ -124,7 +124,7 @@ class CosetSearch:
             far_shift = far_shift[far_shift]
         cosets = self._grown(
             candidates[far_shift[candidates] >= 0],
-            lambda cosets, member: self._with_shifts(cosets, member, shift),
+            lambda cosets, member: self._add_with_shifts(cosets, member, shift),
         )
         shifted = tuple(int(shift[cosets.table[0, g.below]]) for g in cosets.generators)
         return Cosets(cosets.table, cosets.generators, shifted) if shifted else None
@@ -134,7 +134,7 @@ class CosetSearch:
         _, candidates = self._likely_differences
         if not len(candidates) or (known and np.isin(candidates, known.table[0]).all()):
             return None
-        cosets = self._grown(candidates, self._with)
+        cosets = self._grown(candidates, self._add_generator)
         return cosets if cosets.generators else None
 
     def _grown(self, candidates: Indices, add: Callable[[Cosets, int], Cosets | None]) -> Cosets:
@@ -154,7 +154,11 @@ class CosetSearch:
 
     @cached_property
     def _likely_differences(self) -> tuple[int, Indices]:
-        """An anchor, and the members whose difference from it recurs at most probes."""
+        """An anchor, and the members whose differences from it are candidate generators.
+
+        A difference is a candidate if it also occurs between other members and most of a few
+        probes.
+        """
         if (count := len(self._members)) < 2:
             return 0, self._members[:0]
         probes = self._members[np.unique(np.linspace(0, count - 1, _PROBES).astype(int))]
@@ -165,13 +169,13 @@ class CosetSearch:
         best = int(recurs.sum(axis=1).argmax())
         return int(probes[best]), self._members[recurs[best]]
 
-    def _with_shifts(self, cosets: Cosets | None, member: int, shift: Indices) -> Cosets | None:
+    def _add_with_shifts(self, cosets: Cosets | None, member: int, shift: Indices) -> Cosets | None:
         """Add the generator member − anchor to the group, and all its cyclic shifts."""
         while cosets and member not in cosets.table[0]:
-            cosets, member = self._with(cosets, member), int(shift[member])
+            cosets, member = self._add_generator(cosets, member), int(shift[member])
         return cosets
 
-    def _with(self, cosets: Cosets, member: int) -> Cosets | None:
+    def _add_generator(self, cosets: Cosets, member: int) -> Cosets | None:
         """Add the generator member − anchor to the group, and return the cosets that stay whole."""
         table, anchor = cosets.table, cosets.table[0, 0]
         step = self._matched(self._difference_hashes(anchor), self._difference_hashes(member))
@@ -306,7 +310,7 @@ def proven_cosets(
 def _best_guess(
     samples: np.ndarray, excluded: np.ndarray, source: MemberCache, index_two: bool
 ) -> Cosets | None:
-    """Return the guess that leaves fewer pairs: a group that shifts keep, or one of index 2."""
+    """Return the group that shifts keep, unless one of index 2 needs under half as many rows."""
     M, A = len(samples), source.members.alphabet
     search = CosetSearch(samples, A, excluded)
     kept = search.kept_by_shifts()
@@ -378,8 +382,8 @@ def _relations(cosets: Cosets) -> np.ndarray:
 def _shift_period(cosets: Cosets, source: MemberCache) -> int:
     """Return the least τ > 0 that fixes every generator. It divides N.
 
-    This tells auto from cross. Within one coset, two different members come to the first member
-    against itself exactly at the shifts that move some element of G.
+    It tells auto- from cross-correlation. At a shift that is no multiple of it, the autocorrelation
+    of a coset's first member also occurs as a cross-correlation within that coset.
     """
     period, group = source.members.shape[2], cosets.table[0]
 

@@ -37,8 +37,6 @@ from .samples import (
     samples_of,
 )
 
-# --- Maps of a set onto itself: found from samples, and then proven on every entry.
-
 MOST_FAILURES = 8  # of guesses of one form, after which the samples are taken to mislead
 _MOVES_AT_ONCE = 2**16
 
@@ -260,7 +258,7 @@ def orbit_pairing(
         if within_rows and not is_quick:  # with v = 1 both forms are the same
             break
         moves = decimations(period if is_quick else 1)
-        # A guess that differs from a tried one by a proven map would fare just as that one did.
+        # Skip a guess that is a tried map composed with a proven one, since it would fare the same.
         generated = {(1, 1 % period)}
         refuted: set[tuple[int, int]] = set()
         for move in (move for u in signs for move in finder.guesses(u, within_rows, moves)):

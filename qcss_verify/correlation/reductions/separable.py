@@ -5,8 +5,8 @@ that all members share, then
 
     |R_ij(τ)|² = ρ_ij(τ)·W(τ),   W(τ) = |Σ_k exp(−2πi·d_k·τ/N)|²,
 
-where ρ_ij(τ) is the |R|² of the two sequences. A product is defined so. In any other set the rows 0
-are the sequences, and the premise is proven on every entry.
+where ρ_ij(τ) is the |R|² of the two sequences. A `ProductMembers` has that form by construction. In
+any other set the rows 0 are the sequences, and the form is proven on every entry.
 """
 
 from contextlib import closing

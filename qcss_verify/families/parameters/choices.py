@@ -17,8 +17,6 @@ from ...errors import InputError, excerpt, whole_number
 from ...formulas.formula import Formula, NoValueError
 from .sizes import MAX_SIZE, Shape, SizeError, Values
 
-# --- Parameters that are chosen once the size is known: a number, a list of numbers, or a switch.
-
 Given = Mapping[str, object]
 
 _MOST_TRIED = 2_000  # values on each side of an inadmissible one, for some to offer instead

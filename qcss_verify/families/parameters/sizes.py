@@ -31,7 +31,7 @@ class SizeRange(NamedTuple):
     """
 
     bases: range
-    at: Callable[[int], Values]  # formulas may be evaluated at any base
+    at: Callable[[int], Values]  # also takes a base that is not prime, so that a search can bisect
     allows: Callable[[int], bool]
 
     def sizes(self, backwards: bool = False) -> Iterator[Values]:

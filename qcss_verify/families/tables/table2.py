@@ -184,7 +184,8 @@ def family_a(p: int, n: int) -> Sequences:
     claim="√(2q) + 2",
     where="p = 2 and n ≥ 2",
     example={"n": 9},
-    # Its n + 1 rows meet every member, and not only the later ones, so they count twice.
+    # Under index 2, each of the n + 1 representatives is paired with all members, and not only with
+    # the later ones. So they count twice in the estimate of time.
     classes="min(2(n + 1), q/2)",
 )
 def family_d(p: int, n: int) -> Sequences:

@@ -23,8 +23,7 @@ _SINGLE_TOLERANCE = 2.0**-17
 MAX_FOUND_ALPHABET = 2**20
 # An alphabet counts as determined if no unrelated one up to this many times larger fits too.
 _MARGIN = 16
-# Entries that miss their roots by more than their last digits are taken for roots only if unrelated
-# angles would fit some alphabet as well less often than this.
+# An imprecise fit to roots of unity is accepted only if its probability by chance is under this.
 _CHANCE = 1e-6
 AS_THEY_ARE = "To measure the values as they are, give --notation values"
 

@@ -10,8 +10,6 @@ from typing import IO, NamedTuple
 from ...errors import InputError, TooLargeError
 from ...limits import require_at_most
 
-# --- The sizes beyond which a file is refused, and the budget of a read. docs/formats.md has both.
-
 MAX_BINARY_BYTES = 2**30  # on disk, and again when unpacked
 MAX_TEXT_BYTES = 2**27
 MAX_SOURCE_BYTES = 2**24  # the lexer may take seconds for each megabyte

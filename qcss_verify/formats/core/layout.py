@@ -50,7 +50,7 @@ def table_of_chosen(
         members = request.chosen_members(len(units) // per_member)
         table = build([units[m * per_member + k] for m in members for k in range(per_member)])
         rows_each = (request.flock or 1) if table.values.ndim == 2 else 1
-        # Otherwise a unit was not what --select counts, and it may have kept the wrong ones.
+        # With another number of rows, the wrong ones may have been selected, so the error stands.
         if len(table.values) != len(members) * rows_each:
             raise
     request.applied.add("select")

@@ -11,8 +11,6 @@ from ... import limits
 from ...errors import InputError, excerpt, whole_number
 from ...qcss import QCSS
 
-# --- What every reader returns: the values as the file holds them, not yet understood.
-
 
 @dataclass
 class RawTable:
@@ -26,7 +24,8 @@ class RawTable:
     are_exponents: bool = False  # the file says so, which rules out ±1 and complex values
     shape_is_declared: bool = False
     may_be_pages: bool = False  # MATLAB users stack matrices along the last axis
-    rows_are_left_out: bool = False  # by --select, so the rest must do without their evidence
+    # --select dropped rows before parsing, so the alphabet is inferred from only part of the file.
+    rows_are_left_out: bool = False
     # Of a part: the table that it was taken from, and the flat position there of each entry.
     source: tuple["RawTable", np.ndarray] | None = None
 

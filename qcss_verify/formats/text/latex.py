@@ -200,7 +200,7 @@ def read_latex(text: str, request: ReadRequest) -> RawTable:
     # Beyond ten symbols, "12" can only be one exponent.
     alphabet = max([request.alphabet or 0, *(each.alphabet for each in declarations)])
     blocks = find_blocks(text, digits_are_entries=alphabet <= 10)
-    # The plain matrices are counted first, since stored commands hold their numbers in --select.
+    # The plain matrices are numbered first, so that users' existing --select values keep working.
     plain = [b for b in blocks if b.is_member and b.is_usual and not b.has_symbols]
     others = [b for b in blocks if b.is_member and (b.has_symbols or not b.is_usual)]
     members = plain + others

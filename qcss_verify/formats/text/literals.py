@@ -187,7 +187,7 @@ class Literal:
         self._written, self._language, self._request = value, language, request
         self._declared = " ".join(token.text for token in leaves(left))
         self._is_indexed = bool(left) and left[-1].kind == "group"
-        self._constructors: set[str] = set()  # that were looked through on trust
+        self._constructors: set[str] = set()  # unknown calls that were taken for constructors
         self._keys: list[str] = []
         self._line = 0  # up to which the text has been written
         self._value = self._simplified(value, "")

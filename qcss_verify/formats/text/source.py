@@ -215,7 +215,7 @@ def _tables(
             tables.setdefault(
                 name, [by_key[key] for key in sorted(by_key, key=lambda k: (len(k), k))]
             )
-        else:  # the arms of a case, which count for more than a value that resets the name
+        else:  # the branches of a case statement, which win over a plain assignment to the name
             tables[name] = list(by_key.values())
     return tables
 

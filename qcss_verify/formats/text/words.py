@@ -222,7 +222,9 @@ def _without_padding(bits: np.ndarray, N: int, place: Place, request: ReadReques
     elif request.padding:
         request.assume(f"the words hold exactly {N} bits, so --padding drops none")
         return bits
-    # Real codes, such as Galileo's, do share one bit. But 2ⁿ − 1 chips get one bit of padding.
+    # One zero bit that all sequences share can be genuine, as in Galileo's codes, so two are needed
+    # for a warning. One is enough if N is a power of 2, since 2ⁿ − 1 chips get one bit of padding,
+    # or if padding was removed.
     telling = 1 if spare or N.bit_count() == 1 else 2
     for end, edge in (("first", bits[:, :telling]), ("last", bits[:, -telling:])):
         if len(bits) >= _MANY_SEQUENCES and not edge.any():

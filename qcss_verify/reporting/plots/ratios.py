@@ -164,8 +164,6 @@ def _tick(value: float, _position: int) -> str:
     return f"{digit}·10".removeprefix("1·") + str(int(power)).translate(_RAISED)
 
 
-# --- The figures of a sweep: a panel for each row, one row alone, or all rows in one panel.
-
 _KEY: dict[str, dict[str, Any]] = {
     "measured": {"marker": "o", "markersize": 4, "linestyle": ""},
     "claimed": {"linewidth": 1},

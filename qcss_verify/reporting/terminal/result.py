@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from rich.text import Text
 
 from ...bounds import welch_bound
+from ...claim import UNIT_ENTRIES
 from ...correlation.results import Bin
 from ...families.case import Case
 from ...families.errata import erratum_text
@@ -82,22 +83,30 @@ def show_result(
 
 def headline(result: Result) -> tuple[str, str]:
     """Return the verdict, and the rest of a sentence with the measured and the claimed value."""
+    if result.witness is None:
+        return "", "There is no correlation to measure at these shifts."
     record = vars(result)
     decimals = wording.decimals_apart(record, 6)
     measured, claimed = number(result.theta_max, decimals), number(result.claimed, decimals)
-    shifts = _scope(result).partition(", ")[2]
-    finding = f"largest {result.kind} correlation{shifts and f' for {shifts}'} is {measured}"
-    if result.witness is None:
-        return "", "There is no correlation to measure at these shifts."
+    if result.proof != "exact" and number(result.upper, decimals) != measured:
+        measured = f"in {interval(result.lower, result.upper)}"
+    subject = f"largest {result.kind} correlation"
+    if shifts := _scope(result).partition(", ")[2]:
+        subject += f" for {shifts}"
+    if any(UNIT_ENTRIES in note for note in result.notes):
+        subject += ", with the entries scaled to modulus 1,"
     if result.verdict is None:
-        return "", f"The {finding}; no claim was judged."
+        return "", f"The {subject} is {measured}; no claim was judged."
     relation = {
-        "attained": f"equal to the claimed {claimed}",
-        "below": f"under the claimed {claimed}",
-        "violated": f"{'under' if wording.falls_short(record) else 'over'} the claimed {claimed}",
-        "undecided": f"too near the claimed {claimed} to tell",
+        "attained": "equal to" if result.proof == "exact" else "that close to",
+        "below": "under",
+        "violated": "under" if wording.falls_short(record) else "over",
+        "undecided": "too near to tell from",
     }[result.verdict]
-    return wording.verdict_text(record).capitalize(), f": the {finding}, {relation}."
+    if claimed == measured and relation in ("under", "over"):  # they differ beyond a float's digits
+        relation, claimed = f"just {relation}", (result.claim or "")[2:]
+    verdict = wording.verdict_text(record).capitalize()
+    return verdict, f": the {subject} is {measured}, {relation} the claimed {claimed}."
 
 
 def show_description(name: str, description: Description) -> None:
@@ -143,7 +152,7 @@ def _in_brief(result: Result) -> Lines:
     yield "Largest at", f"{pair} (counted from 0), {shifts}"
     if result.best_bound is not None:
         name = (result.best_bound_name or "").partition(",")[0]
-        bound = f"{number(result.best_bound)} for any such set ({name})"
+        bound = f"{number(result.best_bound)} ({name})"
         yield "Lower bound", f"{bound}; ratio {result.best_ratio:.4f}"
     yield from _zero_lines(result)
     proof = "exact" if result.proof == "exact" else f"within {interval(result.lower, result.upper)}"
@@ -199,6 +208,8 @@ def _zero_lines(result: Result) -> Lines:
             False: f"no: the set is not {perfect}",
             None: f"undecided: --exact decides whether the set is {perfect}",
         }
+        if result.alphabet is None and (result.doppler or 1) > 1:  # whose shifts are rounded
+            answers[None] = f"undecided: the set is {perfect} to within rounding"
         yield "Perfect", answers[result.perfect]
     if (most := wording.largest_set_size(vars(result))) is not None:
         yield "Set size", f"M = {result.M}; with this K and N, the zero zone allows at most {most}"

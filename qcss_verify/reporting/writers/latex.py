@@ -55,8 +55,6 @@ def _letter(letter: str) -> str:
     return base if base.isascii() and base.isalpha() else f"(U+{ord(letter):04X})"
 
 
-# --- A report, or one table, as LaTeX that needs only booktabs.
-
 _OPENING = r"""% Written by qcss-verify. Run pdflatex on this file, or \input it into a paper
 % that loads booktabs: the test below skips the preamble inside a document.
 \expandafter\ifx\csname @nodocument\endcsname\relax

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from ...errors import InputError, excerpt
 from ..run_case import code_version
 from ..waiting import POLL_SECONDS, Deadline, OutOfTime, awaited, in_background
-from .worker import lacking, refusal
+from .worker import refusal, refusal_for_missing_package
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -111,4 +111,4 @@ def _check_workers(client: "Client", deadline: Deadline) -> None:
             raise refusal(worker, f"qcss-verify {answer}", code_version())
         # A worker that has just been lost is no reason to stop.
         if isinstance(answer, Exception) and not isinstance(answer, OSError):
-            raise lacking(f"{worker} {answer}")
+            raise refusal_for_missing_package(f"{worker} {answer}")

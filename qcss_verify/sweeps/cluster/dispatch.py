@@ -20,7 +20,14 @@ from ..session import Session
 from ..storage.checkpoints import NumberedOutcomes
 from ..storage.store import Record
 from ..waiting import SweepFailure, SweepStop, Wait, in_background
-from .worker import Tiles, WholeCases, lacking, memory_within, portable, portable_entry
+from .worker import (
+    Tiles,
+    WholeCases,
+    memory_within,
+    portable,
+    portable_entry,
+    refusal_for_missing_package,
+)
 
 if TYPE_CHECKING:
     from ...correlation.plan.workspace import Workspace
@@ -254,7 +261,8 @@ class Cluster:
         """Wait briefly, record the whole cases that have finished, and return the finished runs of
         tiles.
         """
-        if self._news.wait(seconds) or not self._workers.able:  # the roster names the latter
+        # The list of workers itself reports that none is able to work.
+        if self._news.wait(seconds) or not self._workers.able:
             self._silence = None
         else:
             what = f"the Dask workers, which have returned nothing for {_SILENCE_SECONDS:.0f} s"
@@ -321,11 +329,12 @@ class Cluster:
             self._workers.refresh()
             return _PENDING
         if isinstance(answer, str):
-            raise lacking(answer)
+            raise refusal_for_missing_package(answer)
         return answer
 
     def _submit(self, work: WholeCases | Tiles) -> _Task:
-        # Pickled here, so that a worker can check its edition before it reads the job.
+        # It is pickled here, so that a worker can check its code's version before it unpickles the
+        # job.
         job = pickle.dumps(work)
         return _Task(job, self._start(job))
 

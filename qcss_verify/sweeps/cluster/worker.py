@@ -157,7 +157,7 @@ def portable_entry() -> Callable[[str, bytes], object]:
     return qcss_verify
 
 
-def lacking(answer: str) -> Refused:
+def refusal_for_missing_package(answer: str) -> Refused:
     """Make the refusal for the text that `portable_entry` returns in place of an outcome."""
     worker, _, error = answer.partition(" ")
     return refusal(worker, f"no qcss-verify that can sweep ({error})", code_version())

@@ -18,7 +18,7 @@ from ...families.paths import Path
 from ...families.resolve import Case
 
 STEP = 2  # from one rung to the next, M·K·N grows by at least this factor
-_LOOK_AHEAD = 64  # and by at most this one, where the path has such a case
+_LOOK_AHEAD = 64  # the next rung is sought among the cases up to this many times as large
 # A letter of the alphabet, in the tables and the exact witness, costs about so many products.
 _LETTER_WORK = 30
 _MOST_PROBED = 16  # sizes from each power of 2 on, in the search for a case of a path
@@ -47,7 +47,7 @@ def claimed_ratio(case: Case, kind: str) -> float:
     if kind == "aperiodic":
         best = best_bound(case.shape, kind, case.zone, case.alphabet, case.doppler)
         bound = best.value if best else None
-    else:
+    else:  # the other bounds are slow to compute, and this is asked for every case of a path
         bound = welch_bound(case.shape, kind, case.zone, case.doppler)
     return case.claim.value / bound if bound else inf
 
@@ -100,14 +100,16 @@ def rungs(path: Path, until: float | None = None) -> Iterator[Case | None]:
         yield rung.case
         last = rung.entries
         ahead = [each for each in ahead if each.entries > last]
-        if rung.reaches:  # a row that goes on from here has failed to reach it by measurement
+        # If the row climbs on, its measured ratio has missed the target, so that is no longer aimed
+        # at.
+        if rung.reaches:
             until = None
             ahead = [each._replace(reaches=False) for each in ahead]
 
 
 def _next_rung(ahead: list[_Candidate], last: int) -> _Candidate | None:
-    # The divisor gives a case credit for going further. It is why row 3 takes q = 3⁹, and not 97²,
-    # which is half as large for half the work. A case that is cheaper and larger always wins.
+    # Ranking by work/√entries favours the larger of two cases that cost the same for each entry.
+    # So row 3 takes q = 3⁹, and not 97², which is half as large for half the work.
     rung = min(
         (each for each in ahead if each.entries >= STEP * last),
         key=lambda each: each.work / sqrt(each.entries),

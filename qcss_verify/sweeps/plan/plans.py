@@ -24,8 +24,6 @@ from .durations import seconds_of
 from .ladder import can_reach, target_of
 from .ranges import Axis, FormulaValue, ValueRanges, axis_of
 
-# --- What a sweep is asked to do: rows, the values of their parameters, and a budget.
-
 _log = logging.getLogger(__name__)
 
 

@@ -42,7 +42,8 @@ class Checkpoints:
         self._saved_at = time.monotonic()
 
     def __call__(self, stage: Stage, workspace: "Workspace") -> Iterator[tuple[int, np.ndarray]]:
-        # A fingerprint speaks of one set, and other software might build another.
+        # A stage's fingerprint does not identify the set, which other software might build
+        # differently.
         origin = f"{code_version()} {self._case.field_polynomial()} {fingerprint(stage)}"
         name = hashlib.sha256(origin.encode()).hexdigest()[:32]
         replayed = set()

@@ -48,7 +48,8 @@ class Database:
         self.write_patience = inf
         self._path = path
         self._deadline = deadline
-        self._has_locks = False  # not looked into before the first wait
+        # locking is tested only once SQLite first reports that the file is busy
+        self._has_locks = False
         # Readers too ask for write access: after a crash they have a journal to roll back.
         self._connection = _connect(path, "mode=rwc" if create else "mode=rw")
 

@@ -36,7 +36,7 @@ class Record:
 
 
 def case_id(row: int | str, params: Mapping[str, Any], exact: bool, kind: str = "periodic") -> str:
-    """Hash the question that was asked, and not the means used.
+    """Hash a case's row, parameters, `exact` and kind, but not its method, threads or memory.
 
     Stores hold this id, so it must never change.
     """
@@ -62,8 +62,6 @@ def is_current(row: int | str, context: Context) -> bool:
     name = context.get((str(row), FORMULAS), {}).get("row")
     return name is None or context.get((name, CURRENT)) == row
 
-
-# --- Results and checkpoints in one SQLite file. Every write can be repeated without harm.
 
 _COLUMNS = "id, row, params, exact, result, failure, polynomial, version, machine, finished"
 # A result is never replaced, and a failure only by a result or by another reason.
