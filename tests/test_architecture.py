@@ -1,4 +1,4 @@
-"""Imports go one way, as docs/architecture.md says, and a class name has one meaning."""
+"""Imports go one way, as docs/architecture.md says, and classes and tests are named by rule."""
 
 import ast
 from collections import Counter
@@ -104,3 +104,21 @@ def test_no_two_modules_offer_a_class_of_one_name():
         if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
     )
     assert [name for name, count in names.items() if count > 1] == []
+
+
+ABOUT_NO_ONE_MODULE = ("architecture", "docstrings", "examples", "cli.docs")
+
+
+def test_each_file_of_tests_is_named_after_its_module():
+    """For a/b.py that is tests/a/test_b.py, or tests/a/test_b_aspect.py."""
+    misnamed = []
+    for path in (ROOT / "tests").rglob("test_*.py"):
+        *folders, stem = path.relative_to(ROOT / "tests").with_suffix("").parts
+        name = ".".join((*folders, stem.removeprefix("test_")))
+        is_exempt = name in ABOUT_NO_ONE_MODULE or folders == ["released"]
+        is_aspect = any(
+            name.startswith(f"{module}_") and "." not in name[len(module) :] for module in PATHS
+        )
+        if not (is_exempt or name in PATHS or is_aspect):
+            misnamed.append(path)
+    assert misnamed == []

@@ -9,7 +9,9 @@ import oracle
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from strategies import KINDS, random_set
 
+import qcss_verify as qv
 from qcss_verify.bounds import (
     _flat_window,
     _sine_window,
@@ -18,8 +20,8 @@ from qcss_verify.bounds import (
     most_vectors,
     welch_bound,
 )
+from qcss_verify.verification.verifying import verify
 
-KINDS = st.sampled_from(["periodic", "aperiodic", "odd"])
 SHAPES = st.tuples(st.integers(1, 400), st.integers(1, 4), st.integers(1, 12))
 ZONES = st.none() | st.integers(1, 13)
 
@@ -196,3 +198,25 @@ def test_the_third_bound_holds_for_every_sequence_up_to_shift_and_phase(N, alpha
     best = best_bound(members.shape, alphabet=alphabet)
     assert best is None or best.value <= theta + 1e-9
     assert (N, alphabet) != (7, 4) or best.name == "Levenshtein's third"
+
+
+@pytest.mark.parametrize("p", [5, 7, 11, 13, 17, 19, 23])
+def test_a_bound_is_never_above_a_set_that_meets_it(p):
+    result = verify("S2", p=p)
+    assert Fraction(result.best_bound) ** 2 <= p
+
+
+@given(st.tuples(*[st.integers(1, 9)] * 3), KINDS, st.none() | st.integers(1, 12))
+def test_no_set_beats_the_welch_bound(shape, kind, zone):
+    result = qv.measure(qv.QCSS(random_set(shape, 4), 4), kind=kind, zone=zone)
+    assert result.upper * (1 + 2**-50) >= (welch_bound(shape, kind, zone) or 0)
+
+
+def test_the_welch_bounds_are_the_published_formulas():
+    M, K, N, Z = 40, 3, 11, 5
+    assert welch_bound((M, K, N)) == pytest.approx(K * N * ((M / K - 1) / (M * N - 1)) ** 0.5)
+    aperiodic = K * N * ((M / K - 1) / (M * (2 * N - 1) - 1)) ** 0.5
+    assert welch_bound((M, K, N), "aperiodic") == pytest.approx(aperiodic)
+    in_zone = K * N * ((M * Z / (K * N) - 1) / (M * Z - 1)) ** 0.5
+    assert welch_bound((M, K, N), zone=Z) == pytest.approx(in_zone)
+    assert welch_bound((3, 3, 11)) is None

@@ -5,6 +5,7 @@ import pickle
 import re
 from dataclasses import replace
 from html import unescape
+from pathlib import Path
 
 import pytest
 from report_support import record, saying, store_of
@@ -57,6 +58,14 @@ def test_the_table_follows_changes_to_the_list():
     assert found._repr_html_() is None  # so a notebook shows []
 
 
+def test_a_kind_zone_or_proof_gets_a_column_where_it_is_not_the_usual_one(tmp_path):
+    found = qv.results(store_of(tmp_path, [record(17, {"N": 5})]))
+    unusual = {"kind": "odd", "zone": 2, "doppler": 3, "proof": "enclosure"}
+    assert not unusual.keys() & lines_of(found)[0]
+    found.append(found[0] | unusual)
+    assert unusual.keys() <= set(lines_of(found)[0])
+
+
 def test_a_long_list_is_cut_but_keeps_its_violations():
     records = [{"M": M, "verdict": "violated" if M in (3, 70) else "below"} for M in range(1500)]
     _, *lines, more = lines_of(TableList(records, ["M", "verdict"]))
@@ -78,8 +87,8 @@ def test_a_sweeps_summary_shows_its_counts_and_a_dry_run_its_cases(tmp_path):
     summary = qv.sweep(17, N=[3, 4, 5], db=tmp_path / "results.db")
     counts = {"verdicts": "2 attained", "measured": "2", "skipped": "1", "complete": "True"}
     assert counts.items() <= dict(lines_of(summary)).items()
-    assert dict(lines_of(replace(summary, db="<b>.db")))["db"] == "<b>.db"
+    assert dict(lines_of(replace(summary, db=Path("<b>.db"))))["db"] == "<b>.db"
 
     headings, case, *_ = lines_of(qv.sweep(17, N=[5, 7], db=summary.db, dry_run=True))
-    assert headings == ["row", "params", "kind", "M", "K", "N", "seconds"]
-    assert case[:-1] == ["17", "N=7", "periodic", "42", "7", "7"]
+    assert headings == ["row", "params", "M", "K", "N", "seconds"]
+    assert case[:-1] == ["17", "N=7", "42", "7", "7"]

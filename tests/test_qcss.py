@@ -114,3 +114,22 @@ def test_the_first_bad_exponent_is_named(dtype, bad):
 def test_values_given_as_exponents_point_to_from_values(values):
     with pytest.raises(qv.InputError, match="from_values"):
         qv.QCSS(values, 4)
+
+
+@pytest.mark.parametrize(
+    ("exponents", "message"),
+    [
+        ([[0, 1], [0]], "ragged"),
+        ([[0, 0.5]], "position 1 is 0.5"),
+        ([[1, -1]], "position 1 is -1"),
+        ([[0, float("nan")]], "position 1 is nan"),
+        ([[0, 3]], r"0\.\.2"),
+        (np.ma.masked_equal([[0, 1]], 1), "masked"),
+        (np.nextafter(np.ones((1, 1), np.longdouble), 2), "position 0 is"),
+        ([[]], "nonempty"),
+        ([["a"]], "whole numbers"),
+    ],
+)
+def test_bad_arrays(exponents, message):
+    with pytest.raises(ValueError, match=message):
+        qv.QCSS(exponents, 3)

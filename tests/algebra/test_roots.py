@@ -3,11 +3,13 @@
 import threading
 
 import flint
+import pytest
+from flint import acb, arb, ctx
 from hypothesis import given
 from hypothesis import strategies as st
 
 import qcss_verify as qv
-from qcss_verify.algebra.roots import fixed_point_root, root_factors
+from qcss_verify.algebra.roots import ROOT_ERROR, fixed_point_root, root_factors, roots_of_unity
 
 ORDERS = st.integers(1, 30) | st.integers(1, 2**26)
 
@@ -44,3 +46,10 @@ def test_a_thread_that_keeps_lowering_flints_precision_changes_nothing():
         thread.join()
     assert disturbed == outcome() and disturbed[-2:] == ("attained", "exact")
     assert seen == {30} and flint.ctx.prec == before
+
+
+@pytest.mark.parametrize("order", [1, 2, 3, 4, 7, 360, 4099])
+def test_roots_are_within_their_stated_error(order):
+    with ctx.workprec(200):
+        for e, root in enumerate(roots_of_unity(order).tolist()):
+            assert abs(acb(arb(2 * e) / order).exp_pi_i() - acb(root)) < ROOT_ERROR

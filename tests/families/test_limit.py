@@ -2,6 +2,8 @@
 
 import json
 import shlex
+import subprocess
+import sys
 import threading
 import time
 from math import sqrt
@@ -14,10 +16,19 @@ import qcss_verify as qv
 from qcss_verify.bounds import best_bound, welch_bound
 from qcss_verify.cli.main import cli
 from qcss_verify.families import asymptotics
-from qcss_verify.families import limit as limit_module
 from qcss_verify.families.catalogue import FAMILIES, family_of
+from qcss_verify.families.limit import limit_along
 from qcss_verify.families.parameters.sizes import SIZE, ascending
 from qcss_verify.families.paths import listed_paths
+
+
+def test_verifying_and_sweeping_load_no_sympy(tmp_path):
+    script = """
+import sys, qcss_verify as qv
+qv.verify(15, p=7, K="(p-1)/2"), qv.sweep(15, p="5..7", K="(p-1)/2"), qv.sweep(15, until=1.3)
+assert "sympy" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
 
 
 def run(line, code=0):
@@ -35,7 +46,7 @@ def own(parameters, *shape, claim, **keywords):
 
 def assert_expands_as_derived(path, least):
     """At a size so large that the second term is under 3% of the first."""
-    limit = limit_module.limit_along(path)
+    limit = limit_along(path)
     case = next(filter(None, map(path.case_at, ascending(path.size, least))))
     if path.kind == "aperiodic":
         bound = best_bound(case.shape, path.kind, case.zone, doppler=case.doppler).value
@@ -161,7 +172,7 @@ def test_a_derivation_that_does_not_end_is_stopped(monkeypatch):
             time.sleep(0.001)
 
     monkeypatch.setattr(asymptotics, "expansion", endless)
-    monkeypatch.setattr(limit_module, "PATIENCE", 0.05)
+    monkeypatch.setattr("qcss_verify.families.limit.PATIENCE", 0.05)
     before = set(threading.enumerate())
     assert "undecided: SymPy did not finish" in run("limit 3", code=3)
     for thread in set(threading.enumerate()) - before:

@@ -1,3 +1,5 @@
+"""Opening a file, and the samples in inputs/, whose maxima come from a plain FFT."""
+
 import bz2
 import gzip
 import io
@@ -9,13 +11,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from formats_support import entries, mentions, read_content, refusal
+from formats_support import CASES, INPUTS, entries, mentions, parsed_flags, read_content, refusal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qcss_verify import QCSS, save
 from qcss_verify.errors import InputError, TooLargeError
-from qcss_verify.formats import reading as detection
 from qcss_verify.formats.core import file_limits
 from qcss_verify.formats.reading import load, read
 from qcss_verify.formats.text.words import BITS_PER_DIGIT
@@ -174,7 +175,7 @@ def test_compressed_files_keep_their_inner_extension(compress):
 @pytest.mark.parametrize("limit", ["MAX_TEXT_BYTES", "MAX_BINARY_BYTES"])
 def test_the_limits_hold_after_unpacking(monkeypatch, limit):
     content = b"0,1\n" if limit == "MAX_TEXT_BYTES" else b"\0\1\1\0"
-    monkeypatch.setattr(detection, limit, 1024)
+    monkeypatch.setattr(f"qcss_verify.formats.reading.{limit}", 1024)
     assert "the limit is 2^10" in refusal(gzip.compress(content * 300))
 
 
@@ -196,3 +197,45 @@ def test_json_takes_no_more_memory_than_a_pointer_an_entry_beyond_csv(tmp_path):
         _, peaks[name] = tracemalloc.get_traced_memory()
         tracemalloc.stop()
     assert peaks["set.json"] < peaks["set.csv"] + 8 * qcss.exponents.size
+
+
+WARNED = {"zc_float32_phase.npy": "single precision", "turns.dat": "determine no alphabet"}
+REFUSED = {
+    "negated.m": "b on line 2 is an expression",
+    "exp_wrapped.m": "X on line 1 is an expression",
+    "time_row.txt": "blank lines part the members",
+    "lisp_lists.scm": "line 1: 'define' stands among lists",
+}
+
+
+def maxima(values, kind, zone):
+    M, _, N = values.shape
+    size = N if kind == "periodic" else 2 * N
+    spectra = np.fft.fft(values, size)
+    magnitudes = abs(np.fft.ifft(np.einsum("ikf,jkf->ijf", spectra, spectra.conj())))
+    shifts = np.minimum(np.arange(size), size - np.arange(size))
+    magnitudes = magnitudes[..., shifts < (zone or size)]
+    same = np.eye(M, dtype=bool)
+    return magnitudes[same][:, 1:].max(initial=0), magnitudes[~same].max(initial=0)
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
+def test_each_file_gives_its_shape_and_maxima(case):
+    kind, zone, flags = parsed_flags(case)
+    if case["file"] in REFUSED:
+        assert case["may_refuse"]
+        with pytest.raises(InputError, match=REFUSED[case["file"]]):
+            read(INPUTS / case["file"], **flags)
+        return
+    reading = read(INPUTS / case["file"], **flags)
+    if flag := case.get("or_names"):
+        assert [flag in warning for warning in reading.warnings] == [True]
+        flags[flag[2:]] = case["N"] if flag == "--length" else True
+        reading = read(INPUTS / case["file"], **flags)
+    assert reading.qcss.shape == (case["M"], case["K"], case["N"])
+    expected = pytest.approx((case["theta_auto"], case["theta_cross"]), abs=1e-6)
+    assert maxima(reading.qcss.values, kind, zone) == expected
+    assert (reading.qcss.alphabet is None) == (flags["notation"] in ("values", "turns"))
+    warning = WARNED.get(case["file"])
+    assert [warning in note for note in reading.warnings if warning] == [True] * bool(warning)
+    assert warning or reading.warnings == ()

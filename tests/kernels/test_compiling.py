@@ -7,6 +7,7 @@ import numba
 import pytest
 from numba.core import serialize
 from numba.core.compiler import CompileResult
+from processes import run_python
 
 from qcss_verify.kernels import compiling
 
@@ -66,3 +67,18 @@ def test_compiling_says_every_few_seconds_how_far_it_is(folder, monkeypatch, cap
             assert compiling.compiled(compiling.renamed(doubled, name))(21) == 42
     counts = [message for message in caplog.messages if "so far" in message]
     assert counts == ["Compiling: 3 kernels so far.", "Compiling: 5 kernels so far."]
+
+
+def test_the_cache_is_used_and_a_damaged_one_is_mended(tmp_path):
+    def compiles():
+        code = """
+import logging, qcss_verify as qv
+logging.basicConfig(level=logging.INFO)
+assert qv.measure(qv.QCSS([[0, 0, 0, 1], [0, 0, 1, 1]], 2), method="direct").theta_max == 4
+"""
+        return "Compiling" in run_python(code, NUMBA_CACHE_DIR=str(tmp_path))
+
+    assert [compiles(), compiles()] == [True, False]
+    for path in filter(lambda path: path.is_file(), tmp_path.rglob("*")):
+        path.write_bytes(path.read_bytes()[:-100])
+    assert [compiles(), compiles()] == [True, False]

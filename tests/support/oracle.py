@@ -30,3 +30,8 @@ def pair_maxima(table):
 def auto_and_cross(table):
     largest = np.nan_to_num(pair_maxima(table))
     return largest.diagonal().max(), (largest - np.diag(largest.diagonal())).max()
+
+
+def envelope_peak(values, axis):
+    peaks = abs(np.fft.fft(values, 400 * values.shape[axis], axis=axis)).max(axis=axis) ** 2
+    return (peaks / (abs(values) ** 2).sum(axis=axis)).max()

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 from contextlib import closing
 from dataclasses import asdict, replace
+from html.parser import HTMLParser
 
 import pytest
 from click.testing import CliRunner
@@ -121,3 +122,23 @@ def pdflatex_log(folder, main):
 
 def report(*arguments):
     return CliRunner().invoke(cli, ["report", *map(str, arguments)])
+
+
+MARKUP = (
+    r"""</td><script>x</script><img src=x onerror="y"> [aa](b) ![c](d) *e* _f_ `g` ~~h~~ | &lt; """
+    r"""\stop{i} $j$ $$ % # ^^5c √(\k{) {{ 7*7 }} [red]l www.example.org http://example.org"""
+)
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.attributes, self.text = [], [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.attributes += attributes
+
+    def handle_data(self, data):
+        self.text += data

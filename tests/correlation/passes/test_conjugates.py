@@ -12,7 +12,6 @@ from near_misses import ALPHABET, WHOLE, a_hair_above
 from strategies import SMALL_ROWS, random_set
 
 import qcss_verify as qv
-from qcss_verify.correlation import certification as certifying
 from qcss_verify.correlation.certification import enclose
 from qcss_verify.correlation.passes import conjugates
 from qcss_verify.correlation.passes.conjugates import Images, Levels, are_far_enough_apart
@@ -175,7 +174,7 @@ def test_a_pass_that_misses_powers_is_an_error(route):
 def test_the_default_proof_keeps_to_its_allowance(monkeypatch):
     qcss = qv.build(10, q=125, K=2)
     assert qv.measure(qcss).proof == "exact"
-    monkeypatch.setattr(certifying, "PROOF_SECONDS", 0)
+    monkeypatch.setattr("qcss_verify.correlation.certification.PROOF_SECONDS", 0)
     assert qv.measure(qcss).proof == "enclosure"
     assert qv.measure(qcss, exact=True).proof == "exact"
 

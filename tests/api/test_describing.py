@@ -1,0 +1,102 @@
+"""`describe` in Python, against the definitions."""
+
+import logging
+
+import numpy as np
+import oracle
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from near_misses import ALPHABET, hair
+from oracle import envelope_peak
+from strategies import random_set, sets
+
+import qcss_verify as qv
+
+KINDS = ("periodic", "aperiodic", "odd")
+
+
+def assert_is_by_the_definitions(qcss, **options):
+    found, N = qv.describe(qcss, **options), qcss.shape[2]
+    for kind in KINDS:
+        table = oracle.magnitudes(qcss.exponents, qcss.alphabet, kind)
+        nonzero = [tau for tau, each in table.items() if np.nansum(each) > 1e-7]
+        widths = [abs(tau) if kind == "aperiodic" else min(tau, N - tau) for tau in nonzero]
+        figures, magnitudes = getattr(found, kind), np.array(list(table.values()))
+        assert figures.theta_max == pytest.approx(np.nanmax(magnitudes), abs=1e-9)
+        assert figures.zero_zone == min(widths, default=N)
+        assert figures.sidelobe_energy == pytest.approx(np.nansum(magnitudes**2), abs=1e-7)
+    assert found.pmepr == pytest.approx(envelope_peak(qcss.values, 1), 1e-3)
+    assert found.papr == pytest.approx(envelope_peak(qcss.values, 2), 1e-3)
+    return found
+
+
+@settings(max_examples=40)
+@given(sets(sizes=st.integers(1, 5), lengths=st.integers(2, 9)))
+def test_any_set(case):
+    alphabet = min(case[1], 30)
+    assert_is_by_the_definitions(qv.QCSS(case[0] % alphabet, alphabet))
+
+
+def test_sets_with_zero_zones():
+    code = qv.build("ccc", A=2, m=3, d=1).exponents
+    doubled = np.concatenate([np.concatenate([code, code ^ sign], axis=2) for sign in (0, 1)])
+    chirps = [np.roll(np.arange(25) ** 2 % 25, 6 * n) for n in range(4)]
+    assert assert_is_by_the_definitions(qv.QCSS(code, 2)).odd.zero_zone == 8
+    assert assert_is_by_the_definitions(qv.QCSS(doubled, 2)).aperiodic.zero_zone == 8
+    assert assert_is_by_the_definitions(qv.QCSS(chirps, 25)).periodic.zero_zone == 6
+
+
+def test_a_correlation_too_small_for_floats_ends_the_zero_zone():
+    tiny = hair()
+    # At shift 0 the first column gives the hair, and the second gives 0.
+    other = np.column_stack([tiny, np.arange(len(tiny)) % 2 * ALPHABET // 2])
+    found = qv.describe(qv.QCSS([0 * other, other], ALPHABET), kind="periodic")
+    assert (found.periodic.zero_zone, found.odd) == (0, None)
+
+
+def test_a_set_larger_than_the_memory_is_summed_in_parts():
+    assert_is_by_the_definitions(qv.QCSS(random_set((30, 20, 33), 7), 7), memory="600k")
+
+
+def test_plain_values():
+    values = np.random.default_rng(0).normal(size=(3, 2, 9))
+    found = qv.describe(qv.QCSS.from_values(values))
+    assert found.pmepr == pytest.approx(envelope_peak(values, 1), 1e-3)
+    assert found.periodic.zero_zone == 0
+
+
+@pytest.mark.parametrize(
+    ("rows", "note"),
+    [
+        ([[1, 1, 1, -1], [1, 1, -1, 1]], "The two sequences form a Golay pair."),
+        ([[[1, 1, 1, -1], [1, 1, -1, 1]]], "The two sequences form a Golay pair."),
+        ([[1, 1, 1], [1, 1, -1], [1, -1, 1], [-1, 1, 1]], "The 4 sequences form a complementary"),
+        ([[1, 1, 1, -1], [1, 1, 1, 1], [1, 1, -1, 1]], "among the sequences: 0 and 2."),
+        (qv.build("ccc", A=2, m=2, d=1).values, "Each member is a Golay pair, and any two"),
+    ],
+)
+def test_complementary_sequences_are_named(rows, note):
+    assert any(note in each for each in qv.describe(qv.QCSS.from_values(rows)).notes)
+
+
+def test_sequences_that_are_nearly_complementary_are_not():
+    nearly = qv.QCSS.from_values([[1, 1, 1, -1], [1, 1, -1, 1 + 2.0**-48]], as_they_are=True)
+    assert not any("Golay" in each for each in qv.describe(nearly).notes)
+
+
+def test_the_cost_of_the_other_kinds_is_announced(monkeypatch, caplog):
+    monkeypatch.setattr("qcss_verify.api.describing._LONG_SECONDS", 0)
+    with caplog.at_level(logging.INFO):
+        qv.describe(17, N=3, kind="periodic")
+        assert "--kind" not in caplog.text
+        qv.describe(17, N=3)
+    assert "for aperiodic; --kind limits" in caplog.text
+
+
+def test_complementary_members_are_named_in_any_alphabet():
+    assert "Each member is a complementary set, to within" in qv.describe(17, N=5).notes[0]
+
+
+def test_a_family_with_a_zone_says_what_it_is_meant_for():
+    assert any("|τ| < 2" in note for note in qv.describe("affine-zone", q=5, Z=2).notes)
