@@ -2,6 +2,7 @@
 
 import ast
 from collections import Counter
+from functools import cache
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
@@ -55,6 +56,7 @@ SUB_PACKAGES = {
 }
 
 
+@cache
 def import_graph():
     """What each module imports, even late or for types, with names relative to the package."""
     graph = {}

@@ -87,7 +87,7 @@ def test_a_sweeps_summary_shows_its_counts_and_a_dry_run_its_cases(tmp_path):
     summary = qv.sweep(17, N=[3, 4, 5], db=tmp_path / "results.db")
     counts = {"verdicts": "2 attained", "measured": "2", "skipped": "1", "complete": "True"}
     assert counts.items() <= dict(lines_of(summary)).items()
-    assert dict(lines_of(replace(summary, db=Path("<b>.db"))))["db"] == "<b>.db"
+    assert dict(lines_of(replace(summary, db=Path("<b>.db"))))["store"] == "<b>.db"
 
     headings, case, *_ = lines_of(qv.sweep(17, N=[5, 7], db=summary.db, dry_run=True))
     assert headings == ["row", "params", "M", "K", "N", "seconds"]

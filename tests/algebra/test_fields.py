@@ -1,13 +1,13 @@
 """Field tables against galois."""
 
 import subprocess
-import sys
 
 import galois
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from processes import python
 
 from qcss_verify.algebra.fields import (
     Field,
@@ -75,7 +75,7 @@ for q in (2**7, 3**4, 7**2):
     build("S11", q=q).exponents
 print("galois" in sys.modules)
 """
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
+    assert subprocess.check_output(python(script), text=True).strip() == "False"
 
 
 @pytest.mark.parametrize("n", range(2, 8))

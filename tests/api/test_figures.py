@@ -2,10 +2,10 @@
 
 import os
 import subprocess
-import sys
 
 import matplotlib
 import pytest
+from processes import python
 
 import qcss_verify as qv
 
@@ -30,4 +30,4 @@ def test_a_plot_needs_no_back_end():
         "assert 'matplotlib.pyplot' not in sys.modules"
     )
     environment = os.environ | {"MPLBACKEND": "not_installed"}
-    subprocess.run([sys.executable, "-c", program], env=environment, check=True)
+    subprocess.run(python(program), env=environment, check=True)

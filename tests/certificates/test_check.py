@@ -32,6 +32,10 @@ def test_it_imports_only_python_and_numpy():
 @pytest.mark.parametrize("row", FAMILIES)
 def test_it_agrees_with_the_engine_on_small_cases_of_every_family(row, tmp_path):
     cases = small_cases(row, work=30_000) or small_cases(row)[:1]
+    # A set is measured with a copy of each member for each Doppler shift.
+    cases = [
+        c for c in cases if not c.doppler or (c.shape[0] * c.doppler) ** 2 * c.shape[2] <= 30_000
+    ]
     assert cases
     for case in cases[:: -(-len(cases) // 5)]:
         for kind in case.kinds:

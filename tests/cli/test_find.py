@@ -3,10 +3,10 @@
 import json
 import re
 import subprocess
-import sys
 
 import pytest
 from commands import run, shown
+from processes import python
 
 import qcss_verify as qv
 
@@ -31,7 +31,7 @@ def loaded(*lines):
 loaded("list", "find {SYSTEM}", "find --max-alphabet 1")
 loaded("list 16", "limit")
 """
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "\nsympy\n"
+    assert subprocess.check_output(python(script), text=True) == "\nsympy\n"
 
 
 def test_find_prints_commands_that_export_its_sets(tmp_path, monkeypatch):

@@ -5,11 +5,11 @@ import io
 import json
 import os
 import subprocess
-import sys
 from dataclasses import replace
 
 import pytest
 from click.testing import CliRunner
+from processes import python
 from report_support import NEWER_KEYS, failed, flowing, record, report, store_of
 
 from qcss_verify.cli.main import cli
@@ -179,7 +179,7 @@ try:
 except SystemExit as ending:
     print(ending.code, {{"numba", "galois", "matplotlib", "scipy"}} & set(sys.modules))
 """
-    run = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
+    run = subprocess.run(python(script), capture_output=True, check=True)
     assert run.stdout.splitlines()[-1] == b"0 set()"
 
 
@@ -203,7 +203,7 @@ def test_a_redirected_export_is_the_same_as_its_file_in_any_locale(tmp_path, for
     report(store, "--format", form, "-o", tmp_path / "written")
     script = "from qcss_verify.cli.main import run; run()"
     run = subprocess.run(
-        [sys.executable, "-c", script, "report", store, "--format", form],
+        [*python(script), "report", store, "--format", form],
         env=os.environ | {"PYTHONIOENCODING": "cp1252"},
         capture_output=True,
         check=True,

@@ -10,6 +10,7 @@ from pathlib import Path
 from subprocess import PIPE
 
 import pytest
+from processes import python
 
 HANG = 60  # seconds; a guard against hanging, not a measure of speed
 RUN = "from qcss_verify.cli.start import start; start()"
@@ -22,7 +23,7 @@ LINE_END = os.linesep.encode()
 @contextmanager
 def process(source, *arguments, env=None, **streams):
     with subprocess.Popen(
-        [sys.executable, "-c", AS_IN_A_TERMINAL + source, *map(str, arguments)],
+        [*python(AS_IN_A_TERMINAL + source), *map(str, arguments)],
         env=os.environ | (env or {}),
         **{"stdout": PIPE, "stderr": PIPE} | streams,
     ) as child:

@@ -3,13 +3,13 @@
 import json
 import shlex
 import subprocess
-import sys
 import threading
 import time
 from math import sqrt
 
 import pytest
 from click.testing import CliRunner
+from processes import python
 from report_support import flowing, needs_pdflatex, pdflatex_log
 
 import qcss_verify as qv
@@ -28,7 +28,7 @@ import sys, qcss_verify as qv
 qv.verify(15, p=7, K="(p-1)/2"), qv.sweep(15, p="5..7", K="(p-1)/2"), qv.sweep(15, until=1.3)
 assert "sympy" not in sys.modules
 """
-    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+    subprocess.run(python(script), cwd=tmp_path, check=True)
 
 
 def run(line, code=0):

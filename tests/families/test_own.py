@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from processes import python
 from report_support import flowing
 
 import qcss_verify as qv
@@ -327,7 +328,7 @@ def test_each_file_has_the_modules_beside_it_as_they_are_now(mine, use):
 def test_a_new_process_finds_the_same_digest(mine):
     mine("return t**POWER", "return t**POWER + (t in {'a', 'b', 'c', 'd'} if 0 > POWER else 0)")
     script = "from qcss_verify.families.catalogue import family_of; print(family_of('mine.py').key)"
-    found = subprocess.check_output([sys.executable, "-c", script], text=True)
+    found = subprocess.check_output(python(script), text=True)
     assert found.strip() == family_of("mine.py").key
 
 

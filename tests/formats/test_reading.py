@@ -14,6 +14,7 @@ import pytest
 from formats_support import CASES, INPUTS, entries, mentions, parsed_flags, read_content, refusal
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from processes import python
 
 from qcss_verify import QCSS, save
 from qcss_verify.errors import InputError, TooLargeError
@@ -118,7 +119,7 @@ def test_scipy_and_h5py_are_imported_only_when_needed():
         "import sys, qcss_verify.formats.reading, qcss_verify.formats.writing\n"
         "print('scipy.io' in sys.modules, 'h5py' in sys.modules)"
     )
-    assert subprocess.check_output([sys.executable, "-c", script]).split() == [b"False"] * 2
+    assert subprocess.check_output(python(script)).split() == [b"False"] * 2
 
 
 PIECES = [
@@ -188,7 +189,7 @@ def test_a_dash_is_standard_input(monkeypatch):
 
 
 def test_json_takes_no_more_memory_than_a_pointer_an_entry_beyond_csv(tmp_path):
-    qcss = QCSS(np.random.default_rng(0).integers(0, 300, (20, 10, 500)), 300)
+    qcss = QCSS(np.random.default_rng(0).integers(0, 300, (100, 10, 100)), 300)
     peaks = {}
     for name in ("set.csv", "set.json"):
         save(qcss, tmp_path / name)

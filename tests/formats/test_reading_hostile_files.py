@@ -63,7 +63,7 @@ def far_cells():
 
 
 def endless_text(library):
-    return library.compress(b"1 -1 1 1\n" * 2**20) * 455  # streams may follow one another
+    return library.compress(b"1 -1 1 1\n" * 2**16) * 7280  # streams may follow one another
 
 
 FILES = {

@@ -8,9 +8,15 @@ from processes import run_python
 
 CHECK = """
 import re
-from qcss_verify.kernels import bitsliced, spectral
+from qcss_verify.kernels import bitsliced, compiling, spectral
 from strategies import random_set
 from agreement import assert_matches_oracle
+
+# Code that is loaded from the cache cannot be inspected.
+load = compiling._DiskCache.load_overload
+compiling._DiskCache.load_overload = lambda cache, *key: (
+    None if cache._name.endswith(".correlate") else load(cache, *key)
+)
 
 for kernel, alphabet, instruction in [
     (spectral, 30, r"vfn?madd\\d+pd\\s.*ymm"),
@@ -29,8 +35,5 @@ for kernel, alphabet, instruction in [
     platform.machine() != "x86_64" or "+avx2" not in codegen.get_host_cpu_features(),
     reason="runs code compiled for Haswell",
 )
-def test_kernels_stay_correct_and_vectorised_on_avx2(tmp_path):
-    # A fresh cache, since code that is loaded from one cannot be inspected.
-    run_python(
-        CHECK, NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="", NUMBA_CACHE_DIR=str(tmp_path)
-    )
+def test_kernels_stay_correct_and_vectorised_on_avx2():
+    run_python(CHECK, NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="")

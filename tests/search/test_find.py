@@ -5,6 +5,7 @@ from math import inf
 
 import pytest
 from families_support import small_cases
+from galois import is_prime_power
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -26,7 +27,7 @@ def every_case():
     sizes, found = range(WIDEST * LONGEST + 2), []
     for row in range(1, 19):
         names = FAMILIES[row].parameters
-        for size in sizes:
+        for size in sizes if "N" in names else filter(is_prime_power, sizes):
             values = {"N" if "N" in names else "q": [size]}
             values |= {name: range(1, WIDEST + 1) for name in ("K", "phases") if name in names}
             if "r" in names:

@@ -13,12 +13,12 @@ def magnitudes(exponents, alphabet, kind="periodic", zone=None):
     """For each τ, the M × M matrix of |R_ij(τ)|; NaN marks the trivial ones."""
     roots = np.exp(2j * np.pi * np.asarray(exponents) / alphabet)
     N = roots.shape[2]
-    table = {}
+    t, table = np.arange(N), {}
     for tau in shifts_of(N, kind, zone):
         wrapped = {"periodic": 1, "odd": -1, "aperiodic": 0}[kind]
-        signs = np.array([1 if 0 <= t + tau < N else wrapped for t in range(N)])
-        shifted = roots[:, :, [(t + tau) % N for t in range(N)]] * signs
-        table[tau] = np.abs(np.einsum("ikt,jkt->ij", roots, shifted.conj()))
+        signs = np.where((t + tau >= 0) & (t + tau < N), 1, wrapped)
+        shifted = roots[:, :, (t + tau) % N] * signs
+        table[tau] = np.abs(np.tensordot(roots, shifted.conj(), axes=([1, 2], [1, 2])))
     np.fill_diagonal(table[0], np.nan)
     return table
 

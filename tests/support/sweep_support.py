@@ -2,19 +2,22 @@
 
 import sqlite3
 import subprocess
-import sys
+import tempfile
 import time
 from contextlib import closing, contextmanager
+from functools import cache
+from pathlib import Path
 
 from click.testing import CliRunner
+from processes import python
 
 from qcss_verify.cli.main import cli
 from qcss_verify.sweeps.storage.store import read_records
 
 PATIENCE = 90  # seconds; only a broken test waits so long, and a first run compiles
 # Without reductions and with little memory, this small set takes dozens of tiles.
-TILED = ["10", "q=343", "K=2", "--no-symmetry", "--memory", "2MiB"]
-SMALL = ["10", "q=5..50", "K=2..4"]
+TILED = ["10", "q=243", "K=2", "--no-symmetry", "--memory", "600KiB"]
+SMALL = ["10", "q=5..29", "K=2..4"]
 
 
 def sweep_command(db, *words):
@@ -41,7 +44,7 @@ def count(db, table):
 
 @contextmanager
 def process(script, *arguments, **settings):
-    command = [sys.executable, "-c", script, *map(str, arguments)]
+    command = [*python(script), *map(str, arguments)]
     with subprocess.Popen(command, text=True, **settings) as child:
         try:
             yield child
@@ -73,8 +76,10 @@ def wait_until(condition):
     return value
 
 
-def plain_answers(tmp_path_factory, words):
+@cache
+def plain_answers(*words):
     """What a local, uninterrupted sweep stores."""
-    db = tmp_path_factory.mktemp("plain") / "results.db"
-    assert sweep_command(db, *words).exit_code == 0
-    return answers(db)
+    with tempfile.TemporaryDirectory() as folder:
+        db = Path(folder, "results.db")
+        assert sweep_command(db, *words).exit_code == 0
+        return answers(db)

@@ -238,7 +238,7 @@ def test_checkpoints_of_other_tiles_or_other_software_are_not_used(db, tiles, mo
     tiles.clear()
     if change == "software":
         monkeypatch.setattr(checkpoints, "code_version", lambda: "9.9")
-    sweep_command(db, *TILED, *(["--memory", "4MiB"] if change == "memory" else []))
+    sweep_command(db, *TILED, *(["--memory", "1MiB"] if change == "memory" else []))
     assert tiles[:3] == [0, 1, 2]
     assert count(db, "checkpoints") == 0
 
@@ -275,7 +275,7 @@ def test_progress_is_plain_lines_without_a_terminal(db, monkeypatch):
     monkeypatch.setattr("qcss_verify.cli.sweep._LINE_INTERVAL", 0)
     monkeypatch.setattr(session, "_STATUS_INTERVAL", 0)
     result = sweep_command(db, *TILED)
-    assert "0 of 1 cases, 1.0 s left; 10 p=7 n=3 K=2: correlating 100%" in result.stderr
+    assert "0 of 1 cases, 1.0 s left; 10 p=3 n=5 K=2: correlating 100%" in result.stderr
     assert "\x1b" not in result.output
     assert "\r" not in result.output
 
@@ -303,7 +303,8 @@ def test_a_version_1_store_is_read_and_resumed(db):
     assert qv.sweep(10, q=25, K=2, exact=True, db=db).stored == 1
     # This case has checkpoints from other code, which are dropped.
     assert count(db, "checkpoints") == 3
-    assert "1 measured" in sweep_command(db, *TILED).stdout
+    words = [10, "q=343", "K=2", "--no-symmetry", "--memory", "2MiB"]
+    assert "1 measured" in sweep_command(db, *words).stdout
     assert count(db, "checkpoints") == 0
     assert read_records(db)[:-1] == list(kept.values())
 

@@ -43,11 +43,8 @@ def db(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def uninterrupted(tmp_path_factory):
-    return {
-        "small": plain_answers(tmp_path_factory, SMALL),
-        "tiled": plain_answers(tmp_path_factory, TILED),
-    }
+def uninterrupted():
+    return {"small": plain_answers(*SMALL), "tiled": plain_answers(*TILED)}
 
 
 def announced(output):

@@ -1,8 +1,8 @@
 import os
 import subprocess
-import sys
 
 import pytest
+from processes import python
 
 SCRIPT = """
 import os, sys
@@ -28,7 +28,7 @@ print(os.environ["MPLBACKEND"], dict.get(matplotlib.rcParams, "backend") == "pdf
 @pytest.mark.parametrize("backend", ["module://matplotlib_inline.backend_inline", "pdf"])
 def test_a_figure_is_saved_whatever_mplbackend_says_and_changes_no_setting(tmp_path, backend):
     run = subprocess.run(
-        [sys.executable, "-c", SCRIPT, tmp_path / "a.png"],
+        [*python(SCRIPT), tmp_path / "a.png"],
         env=os.environ | {"MPLBACKEND": backend},
         capture_output=True,
         text=True,

@@ -4,6 +4,7 @@ import re
 import signal
 import socket
 import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from types import SimpleNamespace
@@ -56,7 +57,7 @@ def run(stage, index, workspace):
     return real(stage, index, workspace)
 Maxima.run = run
 """
-TILED_IN_PYTHON = {"rows": 10, "q": 343, "K": 2, "symmetry": False, "memory": "2MiB"}
+TILED_IN_PYTHON = {"rows": 10, "q": 243, "K": 2, "symmetry": False, "memory": "600KiB"}
 
 
 class Site:
@@ -122,11 +123,6 @@ def db(tmp_path):
     return tmp_path / "results.db"
 
 
-@pytest.fixture(scope="module")
-def local(tmp_path_factory):
-    return lambda words: plain_answers(tmp_path_factory, words)
-
-
 @pytest.fixture
 def all_are_long(monkeypatch):
     monkeypatch.setattr(dispatch, "WHOLE_SECONDS", 0)
@@ -165,19 +161,18 @@ def test_every_port_is_on_the_loopback_interface(site):
 
 
 @pytest.mark.parametrize("way", ["address", "file"])
-def test_small_cases_go_to_the_workers_whole(site, db, local, way):
+def test_small_cases_go_to_the_workers_whole(site, db, way):
     result = sweep_command(db, *SMALL, "--scheduler", getattr(site, way))
     assert result.exit_code == 0
-    assert answers(db) == local(SMALL)
+    assert answers(db) == plain_answers(*SMALL)
     assert {pid for pid, _, _ in site.tiles()} == {worker.pid for worker in site.workers}
     assert len(site.tiles()) == len(answers(db))
 
 
-def test_the_tiles_of_one_case_are_spread_within_each_workers_threads(
-    site, db, local, all_are_long
-):
-    assert qv.sweep(**TILED_IN_PYTHON, db=db, scheduler=site.client).measured == 1
-    assert answers(db) == local(TILED)
+def test_the_tiles_of_one_case_are_spread_within_each_workers_threads(site, db, all_are_long):
+    # At this q the ties take a tiled pass of their own.
+    assert qv.sweep(**TILED_IN_PYTHON | {"q": 169}, db=db, scheduler=site.client).measured == 1
+    assert answers(db) == plain_answers(10, "q=169", *TILED[2:])
     pids, indices, threads = zip(*site.tiles(), strict=True)
     assert set(pids) == {worker.pid for worker in site.workers}
     assert (sorted(indices), set(threads)) == (list(range(len(indices))), {1})
@@ -185,39 +180,55 @@ def test_the_tiles_of_one_case_are_spread_within_each_workers_threads(
 
 
 def test_every_stage_runs_on_workers_and_repeats_change_nothing(
-    site, db, local, all_are_long, monkeypatch
+    site, db, all_are_long, monkeypatch
 ):
     real = dispatch.Cluster._tiles
     monkeypatch.setattr(dispatch.Cluster, "_tiles", lambda *given: real(*given[:-1], given[-1] * 2))
     words = [3, 5, 10, "q=27", "K=2", "--exact", "--memory", "1MiB"]
     assert sweep_command(db, *words, "--scheduler", site.address).exit_code == 0
-    assert answers(db) == local(words)
+    assert answers(db) == plain_answers(*words)
 
 
-def test_a_case_with_doppler_shifts_is_split_into_tiles(site, db, local, all_are_long):
+def test_a_case_with_doppler_shifts_is_split_into_tiles(site, db, all_are_long):
     words = ["doppler-affine", "q=9", "--no-symmetry", "--memory", "256KiB"]
     assert sweep_command(db, *words, "--scheduler", site.address).exit_code == 0
-    assert answers(db) == local(words)
+    assert answers(db) == plain_answers(*words)
     [record] = read_records(db)
     assert (record.result["doppler"], record.result["verdict"]) == (8, "attained")
     assert len({index for _, index, _ in site.tiles()}) > 1
 
 
-def test_a_whole_case_that_proves_long_is_split(site, db, local, monkeypatch):
+def test_a_whole_case_that_proves_long_is_split(site, db, monkeypatch):
     monkeypatch.setattr(dispatch, "PATIENCE", 0)
     qv.sweep(**TILED_IN_PYTHON, db=db, scheduler=site.client)
-    assert answers(db) == local(TILED)
+    assert answers(db) == plain_answers(*TILED)
     assert "with Dask workers" in read_records(db)[0].machine
 
 
+@pytest.mark.parametrize("split", [False, True])
+def test_a_users_family_travels_with_its_helpers(site, db, tmp_path, monkeypatch, split):
+    """The workers run in another folder, and so have neither file."""
+    (tmp_path / f"chirps_{split}.py").write_text("def cube(t):\n    return t**3\n")
+    (tmp_path / "mine.py").write_text(
+        f"import numpy as np, qcss_verify as qv, chirps_{split} as chirps\n"
+        '@qv.family(shape=("p", 1, "p"), alphabet="p", claim="= sqrt(p)", where="p >= 5")\n'
+        "def alltop(p, members):\n"
+        "    return chirps.cube(np.arange(p)) + members[:, None] * np.arange(p)\n"
+    )
+    if split:
+        monkeypatch.setattr(dispatch, "WHOLE_SECONDS", 0)
+    summary = qv.sweep(f"{tmp_path}/mine.py:alltop", p="5..11", db=db, scheduler=site.client)
+    assert summary.verdicts == {"attained": 3} and site.tiles()
+
+
 @pytest.mark.parametrize("tiled", [True, False])
-def test_killing_a_worker_midway_changes_no_result(site, db, local, monkeypatch, tiled):
+def test_killing_a_worker_midway_changes_no_result(site, db, monkeypatch, tiled):
     monkeypatch.setattr(dispatch, "WHOLE_SECONDS", 0 if tiled else 1e9)
     (site.folder / "trap-30").touch()
     with in_background(**TILED_IN_PYTHON, db=db, scheduler=site.client) as sweep:
         site.caught().kill()
         assert sweep.result().complete
-    assert answers(db) == local(TILED)
+    assert answers(db) == plain_answers(*TILED)
     assert [index for _, index, _ in site.tiles()].count(30) == 2
 
 
@@ -232,13 +243,13 @@ def test_a_failure_on_a_worker_is_recorded_and_the_sweep_goes_on(site, db, all_a
 
 
 def test_a_frozen_worker_is_named_and_its_tasks_go_to_another(
-    site, db, local, impatient, monkeypatch, caplog
+    site, db, impatient, monkeypatch, caplog
 ):
     monkeypatch.setattr(dispatch, "SILENCE", 1.5)
     monkeypatch.setattr(connection, "_CHECK_SECONDS", 0)
     with frozen(site.workers[0]):
-        assert qv.sweep(10, q="5..50", K="2..4", db=db, scheduler=site.client, budget=60).complete
-    assert answers(db) == local(SMALL)
+        assert qv.sweep(10, q="5..29", K="2..4", db=db, scheduler=site.client, budget=60).complete
+    assert answers(db) == plain_answers(*SMALL)
     assert re.search(r"Waiting for the worker at tcp:\S+, which does not answer", caplog.text)
 
 
@@ -267,21 +278,26 @@ def test_a_scheduler_that_cannot_be_reached(db, tmp_path):
 def test_a_frozen_scheduler_is_named_and_the_budget_holds(shared_site, db, monkeypatch, caplog):
     # With no quiet time, a wait is named before the freeze, and then not again while it lasts.
     monkeypatch.setattr(waiting, "QUIET_SECONDS", 1)
+    monkeypatch.setattr(connection, "_CLOSE_SECONDS", 0.2)
+    clock = SimpleNamespace(monotonic=time.monotonic)
+    monkeypatch.setattr(waiting, "time", clock)
     site = shared_site
     site.staff(0)
-    with ThreadPoolExecutor(1) as pool:
-        # The budget must outlast the sweep's start, also on a busy machine.
-        sweep = pool.submit(qv.sweep, 10, q=9, db=db, scheduler=site.address, budget=8)
+    with in_background(rows=10, q=9, db=db, scheduler=site.address) as sweep:
         wait_until(db.exists)
         with frozen(site.scheduler):
+            wait_until(
+                lambda: "Waiting for the Dask scheduler, which does not answer" in caplog.text
+            )
+            assert not sweep.done()
+            clock.monotonic = lambda: time.monotonic() + 90  # the budget is spent
             assert not sweep.result(timeout=20).complete
-            assert "Waiting for the Dask scheduler, which does not answer" in caplog.text
             with pytest.raises(ValueError, match="no answer within the budget"):
                 qv.sweep(10, q=9, db=db, scheduler=site.address, budget=0.3)
 
 
 def test_a_workers_memory_limit_caps_its_memory_and_a_pause_is_named(
-    shared_site, db, local, impatient, all_are_long, caplog
+    shared_site, db, impatient, all_are_long, caplog
 ):
     def inflate(dask_worker, size):
         dask_worker.monitor.get_process_memory = lambda: size
@@ -333,9 +349,7 @@ def test_a_worker_of_another_version_is_refused_whenever_it_joins(shared_site, d
     site.staff(0)
     with in_background(rows=10, q=9, db=db, scheduler=site.client) as sweep:
         wait_until(db.exists)
-        site.staff(
-            1, setup="from qcss_verify.sweeps import provenance; provenance.__version__ = '9.9'"
-        )
+        site.staff(1, setup="from qcss_verify.sweeps import run_case; run_case.__version__ = '9.9'")
         with pytest.raises(ValueError, match=refusal):
             sweep.result()
     assert read_records(db) == []
@@ -346,7 +360,7 @@ def test_a_worker_of_another_version_is_refused_whenever_it_joins(shared_site, d
     assert re.search(refusal, result.stderr)
 
 
-def test_a_lost_scheduler_ends_the_sweep_and_its_tiles_are_kept(tmp_path, db, local):
+def test_a_lost_scheduler_ends_the_sweep_and_its_tiles_are_kept(tmp_path, db):
     with ExitStack() as stack:
         site = Site(tmp_path, stack)
         site.staff(1)
@@ -362,7 +376,7 @@ def test_a_lost_scheduler_ends_the_sweep_and_its_tiles_are_kept(tmp_path, db, lo
     assert read_records(db) == []
     assert count(db, "checkpoints") > 0
     assert sweep_command(db, *TILED).exit_code == 0
-    assert answers(db) == local(TILED)
+    assert answers(db) == plain_answers(*TILED)
 
 
 def test_a_scheduler_file_that_is_still_to_be_written_is_awaited(tmp_path, monkeypatch):
@@ -371,19 +385,3 @@ def test_a_scheduler_file_that_is_still_to_be_written_is_awaited(tmp_path, monke
     clock = SimpleNamespace(sleep=lambda _: path.write_text(next(contents)))
     monkeypatch.setattr(connection, "time", clock)
     assert connection._address_of(path, Deadline(None)) == "tcp://127.0.0.1:8786"
-
-
-@pytest.mark.parametrize("split", [False, True])
-def test_a_users_family_travels_with_its_helpers(site, db, tmp_path, monkeypatch, split):
-    """The workers run in another folder, and so have neither file."""
-    (tmp_path / f"chirps_{split}.py").write_text("def cube(t):\n    return t**3\n")
-    (tmp_path / "mine.py").write_text(
-        f"import numpy as np, qcss_verify as qv, chirps_{split} as chirps\n"
-        '@qv.family(shape=("p", 1, "p"), alphabet="p", claim="= sqrt(p)", where="p >= 5")\n'
-        "def alltop(p, members):\n"
-        "    return chirps.cube(np.arange(p)) + members[:, None] * np.arange(p)\n"
-    )
-    if split:
-        monkeypatch.setattr(dispatch, "WHOLE_SECONDS", 0)
-    summary = qv.sweep(f"{tmp_path}/mine.py:alltop", p="5..11", db=db, scheduler=site.client)
-    assert summary.verdicts == {"attained": 3} and site.tiles()

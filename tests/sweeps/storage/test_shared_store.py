@@ -33,8 +33,8 @@ def db(tmp_path, monkeypatch):
 
 
 @pytest.fixture(scope="module")
-def small(tmp_path_factory):
-    return plain_answers(tmp_path_factory, SMALL)
+def small():
+    return plain_answers(*SMALL)
 
 
 @contextmanager

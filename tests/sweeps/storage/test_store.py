@@ -4,12 +4,12 @@ import os
 import shutil
 import sqlite3
 import subprocess
-import sys
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
 import pytest
+from processes import python
 
 from qcss_verify.errors import InputError
 from qcss_verify.sweeps.storage import database
@@ -210,7 +210,7 @@ connection.execute("INSERT INTO checkpoints VALUES ('a', 'b', 0, 0, randomblob(5
 os.kill(os.getpid(), 9)
 """
     # Windows ends the process with the number as its exit code.
-    assert subprocess.run([sys.executable, "-c", script, db]).returncode in (-9, 9)
+    assert subprocess.run([*python(script), db]).returncode in (-9, 9)
     assert Path(f"{db}-journal").exists()
     assert read_records(db) == [RESULT]
 
