@@ -6,6 +6,7 @@ from fractions import Fraction
 from math import ceil, isqrt, ldexp, pi, tan
 from typing import Any, NamedTuple
 
+KINDS = ("periodic", "aperiodic", "odd")  # of correlation
 WELCH = "Welch"
 _BISECTIONS = 40
 

@@ -8,7 +8,8 @@ from datetime import timedelta
 from typing import Any
 
 from ..algebra.cyclotomic import LATTICE_ALPHABETS
-from ..correlation.plan.options import DEFAULT_MEMORY, KINDS, Options
+from ..bounds import KINDS
+from ..correlation.plan.options import DEFAULT_MEMORY, Options
 from ..correlation.plan.stages import Progress, prefixed
 from ..errors import InputError
 from ..families.case import Case

@@ -5,7 +5,8 @@ from typing import Any
 import click
 
 from ..api.describing import describe_set, names_a_file
-from ..correlation.plan.options import KINDS, Options
+from ..bounds import KINDS
+from ..correlation.plan.options import Options
 from ..errors import InputError
 from ..families.parameters.spelling import parse_assignments
 from ..families.resolve import resolve

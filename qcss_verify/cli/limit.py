@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import click
 
-from ..correlation.plan.options import KINDS
+from ..bounds import KINDS
 from ..errors import InputError
 from ..families.catalogue import Family, default_rows, families_named
 from ..families.limit import Limit, limit_of

@@ -8,7 +8,8 @@ from typing import Any, NoReturn
 
 import click
 
-from ..correlation.plan.options import KINDS, Options
+from ..bounds import KINDS
+from ..correlation.plan.options import Options
 from ..qcss import QCSS
 from ..verification.result import Result
 from . import interrupts

@@ -16,7 +16,8 @@ import click
 from rich import progress
 from rich.table import Column
 
-from ..correlation.plan.options import KINDS, Options
+from ..bounds import KINDS
+from ..correlation.plan.options import Options
 from ..families.parameters.spelling import assignments
 from ..reporting.printable import printable
 from ..reporting.terminal.console import number

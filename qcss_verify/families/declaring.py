@@ -9,6 +9,7 @@ from pathlib import PurePath
 from types import FunctionType
 from typing import Any, NamedTuple, TypeVar, cast
 
+from ..bounds import KINDS
 from ..claim import split_relation
 from ..errors import InputError, excerpt, whole_number
 from ..formulas.formula import Formula, Scope
@@ -20,7 +21,6 @@ from .parameters.sizes import size_of
 Builder = TypeVar("Builder", bound=Callable[..., Any])
 Text = str | int
 
-_KINDS = ("periodic", "aperiodic", "odd")
 # A parameter is passed by keyword beside these, or is written in formulas beside them.
 _TAKEN_NAMES = (
     *("row", "rows", "kind", "zone", "method", "symmetry", "threads", "memory", "exact", "db"),
@@ -327,8 +327,8 @@ def _formula(keyword: str, text: object, scope: Scope, is_condition: bool = Fals
 
 def _kinds(kind: object) -> tuple[str, ...]:
     kinds = tuple(kind) if isinstance(kind, list | tuple) else (kind,)
-    if not kinds or not all(isinstance(each, str) and each in _KINDS for each in kinds):
-        raise InputError(f"kind must be among {', '.join(_KINDS)}, not {excerpt(kind)}")
+    if not kinds or not all(isinstance(each, str) and each in KINDS for each in kinds):
+        raise InputError(f"kind must be among {', '.join(KINDS)}, not {excerpt(kind)}")
     return kinds
 
 

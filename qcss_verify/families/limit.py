@@ -146,6 +146,17 @@ def _require_no_end(path: Path) -> None:
     family, growing = path.family, path.growing
     if growing is None:
         raise InputError("every parameter is fixed, so that nothing tends to infinity")
+    # Choices are settled in order, so a formula cannot use a later choice that has no value yet.
+    unset: list[str] = []
+    for choice in reversed(family.choices):
+        formula = path.given.get(choice.name)
+        if formula and (needed := [name for name in unset if name in formula.parameters]):
+            raise InputError(
+                f"{choice.name} = {formula.text} needs {needed[0]}: give {needed[0]} too, or "
+                f"write {needed[0]} as a formula in {choice.name}"
+            )
+        if not formula and choice.name != growing:
+            unset.append(choice.name)
     if family.choice(growing):
         equations = path.equations.items()
         given = {name: each.sides[1] for name, each in equations if name in family.parameters}

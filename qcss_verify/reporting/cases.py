@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from ..bounds import best_bound, reference_bound
-from ..correlation.plan.options import KINDS
+from ..bounds import KINDS, best_bound, reference_bound
 from ..errors import InputError, excerpt
 from ..families.catalogue import FAMILIES, Family
 from ..families.own import from_record

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
-from ..correlation.plan.options import KINDS
+from ..bounds import KINDS
 from ..families.errata import erratum_text
 from ..notebook import html_table
 from .result import Result

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from ...bounds import effective_zone
+from ...bounds import KINDS, effective_zone
 from ...errors import InputError, excerpt, whole_number
 
 METHODS = ("auto", "direct", "spectral", "bitsliced")
-KINDS = ("periodic", "aperiodic", "odd")
 DEFAULT_MEMORY = 2 * 2**30
 
 

@@ -12,7 +12,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from ...correlation.plan.options import KINDS
+from ...bounds import KINDS
 from ...errors import InputError
 from ..waiting import Deadline, SweepFailure
 from .database import CONTEXT_TABLE, Database, cause, damaged, explain
