@@ -1,6 +1,6 @@
 """From a row and a user's parameters to a case, or to the reason why there is none."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -279,27 +279,26 @@ def resolve(row: object, params: Mapping[str, object]) -> Case:
         raise (TooLargeError if isinstance(error, TooLargeError) else InputError)(message) from None
 
 
-def admissible(row: object, values: Mapping[str, Iterable[Any]]) -> Iterator[Case | Rejection]:
-    """Yield a case or a rejection for every combination of the values.
-
-    An omitted K stands for each admissible one.
-
-    An unknown or missing name spoils every combination, and so raises an InputError at once.
-    """
-    family = family_of(row)
-    ranges = checked_names(family, values)
-    ranges = {name: [value] for name, value in _size_defaults(family, ranges).items()} | ranges
-    _require_complete(family, ranges)
+def require_names(family: Family, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the values with the size's defaults, or raise for an unknown or missing name."""
+    given = checked_names(family, values)
+    given = _size_defaults(family, given) | given
+    _require_complete(family, given)
     for choice in family.choices:
-        if choice.is_swept and not choice.is_listable and choice.name not in ranges:
+        if choice.is_swept and not choice.is_listable and choice.name not in given:
             raise InputError(
                 f"{family.title} needs {choice.name}: {choice.rule}. {_example(family)}"
             )
-    return (
-        outcome
-        for given in _combinations(list(ranges.items()))
-        for outcome in _outcomes(family, given)
-    )
+    return given
+
+
+def admissible(row: object, values: Mapping[str, Any]) -> Iterator[Case | Rejection]:
+    """Yield the case with these values, or its rejection. An omitted K stands for each one.
+
+    An unknown or missing name is not a rejection, and raises an InputError at once.
+    """
+    family = family_of(row)
+    return _outcomes(family, require_names(family, values))
 
 
 def _outcomes(family: Family, given: dict[str, object]) -> Iterator[Case | Rejection]:
@@ -323,21 +322,8 @@ def _outcomes(family: Family, given: dict[str, object]) -> Iterator[Case | Rejec
         yield rejection(given, error)
 
 
-def _combinations(ranges: list[tuple[str, Iterable[int]]]) -> Iterator[dict[str, object]]:
-    """Yield every combination, like itertools.product but without copying each range first."""
-    if not ranges:
-        yield {}
-        return
-    (name, values), *rest = ranges
-    for value in values:
-        for others in _combinations(rest):
-            yield {name: value, **others}
-
-
 def checked_names(family: Family, params: Mapping[str, Any]) -> dict[str, Any]:
-    """Check the parameters' names against the family's, and parse any formula among
-    their values.
-    """
+    """Check the parameters' names against the family's, and parse the values that are formulas."""
     found: dict[str, Any] = {}
     for spelling, value in params.items():
         name = canonical_name(spelling)

@@ -11,6 +11,7 @@ from ..bounds import KINDS, best_bound, reference_bound
 from ..errors import InputError, excerpt
 from ..families.catalogue import FAMILIES, Family
 from ..families.own import from_record
+from ..families.parameters.spelling import value_text
 from ..families.resolve import Case, resolve
 from ..sweeps.storage.store import (
     FORMULAS,
@@ -206,12 +207,9 @@ class ReportedCase:
 
 
 def _written(value: object, whole: bool) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    if not isinstance(value, list):
-        return str(value)
-    items = value if whole or len(value) <= _LISTED else [*value[:_LISTED], "…"]
-    return ",".join(map(str, items))
+    if isinstance(value, list) and not whole and len(value) > _LISTED:
+        value = [*value[:_LISTED], "…"]
+    return value_text(value)
 
 
 def read_cases(store: str | os.PathLike[str]) -> list[ReportedCase]:

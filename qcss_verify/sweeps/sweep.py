@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..correlation.plan.options import DEFAULT_MEMORY, Options
+from ..correlation.plan.stages import run_here
 from ..errors import InputError, excerpt
 from ..families.catalogue import Rows
 from ..families.own import record_of
 from .jobs import JobQueue, PendingJobs, require_cases
 from .plan.plans import SweepPlan, plan_of
 from .session import Session
-from .storage.checkpoints import compute_here
 from .storage.shared_store import SharedStore
 from .storage.store import CURRENT, FORMULAS, PATH, Context
 from .summary import Observer, Summary
@@ -104,7 +104,7 @@ def run_plan(
         with suppress(OutOfTime):
             if workers is None:
                 while job := session.take():
-                    session.record([(job, session.measure(job, compute_here))])
+                    session.record([(job, session.measure(job, run_here))])
             else:
                 from .cluster.dispatch import Cluster
 

@@ -187,6 +187,7 @@ def test_a_derivation_that_does_not_end_is_stopped(monkeypatch):
         ("15 L=2", "can fix p, n, q, phases, K, not 'L'"),
         ("15 K=x", "not 'x'"),
         ("15 K=K+1", "depends on K itself"),
+        ("16 r=2K", "r = 2K needs K: give K too, or write K as a formula in r"),
         ("3 q=9", "nothing tends to infinity"),
         ("golay", "has no ratio"),
         ("3 --kind odd", "claims periodic correlation"),

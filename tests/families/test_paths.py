@@ -4,7 +4,7 @@ from itertools import islice
 from math import prod, sqrt
 
 import pytest
-from families_support import PAPER_ROWS, small_cases
+from families_support import PAPER_ROWS, outcomes_over, small_cases
 
 from qcss_verify.bounds import best_bound, welch_bound
 from qcss_verify.families.catalogue import (
@@ -14,7 +14,7 @@ from qcss_verify.families.limit import limit_along
 from qcss_verify.families.parameters.sizes import SIZE
 from qcss_verify.families.parameters.spelling import parse_assignments
 from qcss_verify.families.paths import climbing_path, listed_paths, paths_of
-from qcss_verify.families.resolve import Case, admissible, resolve
+from qcss_verify.families.resolve import Case, resolve
 
 
 def from_words(text):
@@ -67,7 +67,7 @@ def test_a_path_holds_every_case_and_ends_at_the_limits():
     )
     path = listed_paths(FAMILIES[16])[0]
     listed = [
-        each for each in admissible(16, {"q": range(200), "K": [2]}) if isinstance(each, Case)
+        each for each in outcomes_over(16, {"q": range(200), "K": [2]}) if isinstance(each, Case)
     ]
     assert list(islice(path.cases(), len(listed))) == listed
     # Primes above 8191 have too large an alphabet, but prime powers go on.

@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from families_support import outcomes_over
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -173,7 +174,7 @@ def test_any_parameters_give_a_case_or_admissible_advice(row, values, data):
 
 
 def test_admissible_fills_in_K_and_sorts_out_the_rest():
-    outcomes = list(admissible(10, {"p": [3, 4, 13], "n": [1, 30]}))
+    outcomes = list(outcomes_over(10, {"p": [3, 4, 13], "n": [1, 30]}))
     cases = [each.label for each in outcomes if isinstance(each, Case)]
     assert cases == [f"10 p=13 n=1 K={K}" for K in (2, 3, 4, 6)]
     rejections = [(*e.params.values(), e.too_large) for e in outcomes if not isinstance(e, Case)]
@@ -186,10 +187,9 @@ def test_admissible_fills_in_K_and_sorts_out_the_rest():
     ]
 
 
-def test_admissible_is_lazy_but_checks_names_at_once():
-    endless = admissible(16, {"q": range(16, 10**18), "K": range(3, 10**18)})
-    assert next(endless).label == "16 p=2 n=4 r=15 K=3"
-    for values in ({"n": [3]}, {"q": [9], "N": [3]}):
+def test_admissible_checks_names_at_once():
+    assert next(admissible(16, {"q": 16, "K": 3})).label == "16 p=2 n=4 r=15 K=3"
+    for values in ({"n": 3}, {"q": 9, "N": 3}):
         with pytest.raises(InputError):
             admissible(16, values)
 

@@ -39,9 +39,13 @@ def test_the_top_pairs_keep_their_powers(real, alphabet, N, kind, zone, is_weigh
         assert_keeps_the_top(whole.own_peaks(margin), whole.own_peaks(), margin)
 
 
+@pytest.mark.parametrize(("lanes", "M"), [(4, 400), (8, 400), (16, 800)])
 @pytest.mark.parametrize(("alphabet", "N"), [(2, 33), (4, 64)])
-def test_the_peaks_of_most_pairs_of_a_random_set_are_skipped(alphabet, N):
-    whole = whole_set(random_set((400, 2, N), alphabet), alphabet, np.float32)
+def test_the_peaks_of_most_pairs_of_a_random_set_are_skipped(alphabet, N, lanes, M):
+    # A vector of pairs is skipped only as a whole, so the share depends on its width. Each width
+    # is tried on every processor, and the widest gets as many vectors of members as the middle one.
+    method = Spectral(2, N, alphabet, False, lanes, N, np.float32)
+    whole = WholeSet(method, random_set((M, 2, N), alphabet), "periodic", None, None, 1)
     assert np.mean((whole.peaks(0) < whole.peaks())[whole.peaks() > 0]) > 0.5
 
 

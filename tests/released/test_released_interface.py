@@ -6,6 +6,7 @@ import json
 import os
 import pickle
 import shutil
+from dataclasses import replace
 from itertools import islice
 from operator import attrgetter
 from pathlib import Path
@@ -114,6 +115,12 @@ def test_released_pickles_load_whole():
     assert result.to_json()["witness"]["tau"] == result.witness.tau
     assert result.to_json().keys() == qv.verify(17, N=3).to_json().keys()
     assert "4.0" in repr(measurement) and "below" in repr(result)
+
+
+def test_a_candidate_of_the_first_release_loads_whole():
+    candidate = pickle.loads((FIRST / "candidate.pickle").read_bytes())
+    today = replace(qv.find(limit=1)[0], best_bound=None)  # that release gave no best bound
+    assert candidate == today and candidate.to_json() == today.to_json()
 
 
 def test_pickles_of_the_second_release_load_whole(monkeypatch):

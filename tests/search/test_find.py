@@ -4,7 +4,7 @@ from functools import cache
 from math import inf
 
 import pytest
-from families_support import small_cases
+from families_support import outcomes_over, small_cases
 from galois import is_prime_power
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from qcss_verify.errors import InputError
 from qcss_verify.families.catalogue import FAMILIES
 from qcss_verify.families.parameters.sizes import SIZE
-from qcss_verify.families.resolve import Case, admissible, resolve
+from qcss_verify.families.resolve import Case, resolve
 from qcss_verify.search import best_fits
 from qcss_verify.search.best_fits import nearest_cases
 from qcss_verify.search.find import find
@@ -32,7 +32,7 @@ def every_case():
             values |= {name: range(1, WIDEST + 1) for name in ("K", "phases") if name in names}
             if "r" in names:
                 values["r"] = [r for r in range(1, size) if (size - 1) % r == 0]
-            for case in admissible(row, values):
+            for case in outcomes_over(row, values):
                 if isinstance(case, Case) and case.shape[1] <= WIDEST and case.shape[2] <= LONGEST:
                     M, K, N = case.shape
                     score, phases = case.claim.value / (K * N), case.params.get("phases", 1)

@@ -1,6 +1,7 @@
 """A plain FFT correlator and the small cases of each family, shared by the families' tests."""
 
 import json
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +41,12 @@ def maxima(qcss, kind="periodic", zone=None):
     return auto, magnitudes.max()
 
 
+def outcomes_over(row, ranges):
+    """The case or the rejection for every combination of the values."""
+    for values in product(*ranges.values()):
+        yield from admissible(row, dict(zip(ranges, values, strict=True)))
+
+
 def small_cases(row, largest=64, work=300_000):
     """Every case up to a size, with every r and K and a few phases, while M²·N is small."""
     family = FAMILIES[row]
@@ -52,7 +59,7 @@ def small_cases(row, largest=64, work=300_000):
         **dict.fromkeys("mdveZ", range(1, 5)),
     }
     values |= {each.name: choices[each.name] for each in family.choices if each.name in choices}
-    cases = (each for each in admissible(row, values) if isinstance(each, Case))
+    cases = (each for each in outcomes_over(row, values) if isinstance(each, Case))
     if not family.in_paper:
         cases = (case for case in cases if case.shape[1] * case.shape[2] <= 2000)
     return [case for case in cases if case.shape[0] ** 2 * case.shape[2] <= work]

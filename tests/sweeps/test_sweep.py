@@ -15,6 +15,7 @@ from qcss_verify.algebra.surds import Surd
 from qcss_verify.claim import Claim
 from qcss_verify.cli.sweep import Display
 from qcss_verify.correlation.passes.maxima import Maxima
+from qcss_verify.correlation.plan.stages import run_here
 from qcss_verify.families.catalogue import FAMILIES
 from qcss_verify.families.paths import climbing_path
 from qcss_verify.families.resolve import Case
@@ -219,7 +220,7 @@ def test_a_case_resumes_after_every_single_task_of_every_stage(db, tmp_path, mon
 
     case = {"rows": 5, "q": 13, "exact": True, "threads": 1}
     qv.sweep(**case, db=tmp_path / "straight.db")
-    monkeypatch.setattr("qcss_verify.sweeps.sweep.compute_here", one_task)
+    monkeypatch.setattr("qcss_verify.sweeps.sweep.run_here", one_task)
     labels = set()
     for _ in range(100):
         allowance = iter([True])
@@ -245,9 +246,9 @@ def test_checkpoints_of_other_tiles_or_other_software_are_not_used(db, tiles, mo
 
 def test_a_case_with_a_missing_tile_is_not_complete(db, monkeypatch):
     def all_but_one(stage, workspace, tasks):
-        return checkpoints.compute_here(stage, workspace, tasks[:-1])
+        return run_here(stage, workspace, tasks[:-1])
 
-    monkeypatch.setattr("qcss_verify.sweeps.sweep.compute_here", all_but_one)
+    monkeypatch.setattr("qcss_verify.sweeps.sweep.run_here", all_but_one)
     assert sweep_command(db, *TILED).exit_code == 3
     assert "is missing" in read_records(db)[0].failure
 

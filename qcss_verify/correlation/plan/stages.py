@@ -59,9 +59,12 @@ def prefixed(name: str, progress: Progress | None) -> Progress | None:
     return progress and (lambda label, done, total: progress(f"{name}: {label}", done, total))
 
 
-def run_here(stage: Stage, workspace: "Workspace") -> Iterator[tuple[int, np.ndarray]]:
-    """Run the tasks one after another in this process. This is the default Runner."""
-    return ((index, stage.run(index, workspace)) for index in range(stage.count))
+def run_here(
+    stage: Stage, workspace: "Workspace", tasks: list[int] | None = None
+) -> Generator[tuple[int, np.ndarray], None, None]:
+    """Run all tasks, or the listed ones, in turn in this process. This is the default Runner."""
+    indices = range(stage.count) if tasks is None else tasks
+    return ((index, stage.run(index, workspace)) for index in indices)
 
 
 class StageRunner(Protocol):

@@ -58,10 +58,11 @@ def is_formula(value: object) -> bool:
 
 def assignments(params: Mapping[str, object]) -> str:
     """Write `params` as the words that `parse_assignments` reads back."""
-    return " ".join(f"{name}={_spelt(value)}" for name, value in params.items())
+    return " ".join(f"{name}={value_text(value)}" for name, value in params.items())
 
 
-def _spelt(value: object) -> str:
+def value_text(value: object) -> str:
+    """Write one parameter's value as it is typed on the command line."""
     if isinstance(value, list):
         return ",".join(map(str, value))
     return str(value).lower() if isinstance(value, bool) else str(value)

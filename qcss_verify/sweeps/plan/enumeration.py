@@ -116,7 +116,7 @@ def _completions(
 ) -> _Search:
     """Yield the outcome of one combination, or of one for each admissible K among `flocks`."""
     seen = Counter[_Best]()
-    for found in admissible(chosen, {name: [value] for name, value in fixed.items()}):
+    for found in admissible(chosen, fixed):
         if seen[_Best.TOO_LARGE] >= TOO_LARGE_RUN:
             yield _cut(chosen, fixed, "every further K is left out as too large")
             return max(seen)

@@ -16,7 +16,7 @@ from ...families.limit import limit_along
 from ...families.own import ADDRESS
 from ...families.parameters.spelling import canonical_name, is_formula
 from ...families.paths import Path, climbing_path, has_ratio, path_of
-from ...families.resolve import admissible, formula_for
+from ...families.resolve import formula_for, require_names
 from ...formats.core.file_limits import MAX_NESTING, Budget, require_shallow
 from ...formats.text.decoding import decode, encoding_of
 from ...formulas.formula import Formula
@@ -138,7 +138,7 @@ def selections_of(rows: object, given: Mapping[str, object]) -> tuple[Selection,
             selections.append(Selection(each, own, climbs=True))
             continue
         try:
-            admissible(each, dict.fromkeys(own, ()))  # raises at once for a missing parameter
+            require_names(each, own)
             selections.append(Selection(each, own))
         except InputError as error:
             if by_name:

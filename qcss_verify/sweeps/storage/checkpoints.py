@@ -25,10 +25,6 @@ Compute = Callable[[Stage, "Workspace", list[int]], NumberedOutcomes]
 INTERVAL = 10.0  # seconds between writes; a shorter case writes no checkpoint
 
 
-def compute_here(stage: Stage, workspace: "Workspace", tasks: list[int]) -> NumberedOutcomes:
-    return ((task, stage.run(task, workspace)) for task in tasks)
-
-
 class Checkpoints:
     """The Runner of one case. The measurement itself checks that its tiles cover every pair."""
 
