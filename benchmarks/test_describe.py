@@ -15,6 +15,8 @@ SETS = {
     "Random (1000, 3, 341)": lambda: qv.QCSS(random_set((1000, 3, 341), 4), 4),
     "Random (100, 1, 10230)": lambda: qv.QCSS(random_set((100, 1, 10230), 2), 2),
     "Random (2, 1, 100003)": lambda: qv.QCSS(random_set((2, 1, 100003), 2), 2),
+    "Random (4, 64, 4096)": lambda: qv.QCSS(random_set((4, 64, 4096), 2), 2),
+    "A Golay pair of length 2²⁰": partial(qv.build, "golay", m=20),
     "Row 2, p=197": partial(qv.build, 2, p=197),
     "Row 9, q=256": partial(qv.build, 9, q=256),
     "Row 16, q=1024 K=3": partial(qv.build, 16, q=1024, K=3),
@@ -28,14 +30,18 @@ def test_describe(timed, table_row, name):
     sides = {"describe": partial(qv.describe, qcss)}
     sides["three"] = lambda: [qv.measure(qcss, kind=kind).theta_max for kind in KINDS]
     timed(name, "describe", sides["describe"], rounds=1, warm=False)
-    seconds, results = in_turns(sides, rounds=2)
+    seconds, results = in_turns(sides, rounds=5)
     assert [getattr(results["describe"], kind).theta_max for kind in KINDS] == results["three"]
     cells = {"Three measurements, s": seconds["three"]}
     cells["`describe` over those"] = seconds["describe"] / seconds["three"]
     table_row("Describe", {"Set": name} | cells)
 
 
-@pytest.mark.parametrize("shape", [(2, 1, 2**22), (1000, 1, 10230), (256, 256, 1024)], ids=str)
+@pytest.mark.parametrize(
+    "shape",
+    [(2, 1, 2**22), (1, 2, 2**23), (4, 64, 65536), (1000, 1, 10230), (256, 256, 1024)],
+    ids=str,
+)
 def test_describe_as_a_command(table_row, tmp_path, shape):
     qv.save(qv.QCSS(random_set(shape, 2), 2), file := tmp_path / "set.npz")
 

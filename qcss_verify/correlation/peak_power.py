@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from math import cos, pi, sqrt
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from ..algebra.entries import values_of
@@ -33,21 +34,19 @@ def peak_power(
     n, best = qcss.shape[axis], 1.0
     L, seen = fft.next_fast_len(2 * n), set[bytes]()
     between, loss = _interpolation(n, L), cos(pi * (n - 1) / (2 * L)) ** 2
-    for run in member_chunks(qcss):
-        if best * _CLOSE_ENOUGH >= n:  # nothing exceeds n
-            break
-        vectors = _unit_vectors(qcss, run, axis)
+    for vectors in _unit_vectors(qcss, axis, progress) if n > 1 else ():
         sums = fft.fft(vectors, L, workers=threads or -1)
         magnitudes = abs(sums)
         best = max(best, float(magnitudes.max()) ** 2)
-        rows, points = np.divmod(np.flatnonzero(magnitudes > sqrt(best * _CLOSE_ENOUGH * loss)), L)
-        is_new = np.isin(rows, _unseen(vectors, np.unique(rows), seen))
-        rows, points = rows[is_new, None], points[is_new, None]
+        if best * _CLOSE_ENOUGH >= n:  # nothing exceeds n
+            break
+        is_high = magnitudes > sqrt(best * _CLOSE_ENOUGH * loss)
+        fresh = _unseen(vectors, np.flatnonzero(is_high.any(axis=1)), seen)
+        rows, points = np.divmod(np.flatnonzero(is_high[fresh]), L)
+        wrapped = np.pad(sums[fresh], [(0, 0), (_NEIGHBOURS[-1],) * 2], "wrap")
+        around = sliding_window_view(wrapped, len(_NEIGHBOURS), axis=1)
         for part in chunks(len(rows), len(_NEIGHBOURS)):
-            around = sums[rows[part], (points[part] + _NEIGHBOURS) % L]
-            best = max(best, float(abs(around @ between).max()) ** 2)
-        if progress:
-            progress("finding the peak power", int(run[-1]) + 1, len(qcss))
+            best = max(best, float(abs(around[rows[part], points[part]] @ between).max()) ** 2)
     return min(round(best, 4), float(n))
 
 
@@ -59,19 +58,26 @@ def _interpolation(n: int, L: int) -> np.ndarray:
     return (weights * np.exp(1j * pi * (n - 1) / L * _NEIGHBOURS)[:, None]).astype(np.complex64)
 
 
-def _unit_vectors(qcss: QCSS, run: Indices, axis: int) -> np.ndarray:
-    """Return the columns or rows of some members, scaled to energy 1 unless they are 0.
+def _unit_vectors(qcss: QCSS, axis: int, progress: Progress | None) -> Iterator[np.ndarray]:
+    """Yield the columns or rows, a cacheful at a time, scaled to energy 1 unless they are 0.
 
     Single precision is a thousand times as fine as is needed.
     """
     n, A = qcss.shape[axis], qcss.alphabet
-    entries = np.moveaxis(members_of(qcss).take(run), axis, -1).reshape(-1, n)
-    if A is None:
-        norms = np.linalg.norm(entries, axis=1, keepdims=True)
-        return (entries / np.where(norms > 0, norms, 1)).astype(np.complex64)
-    if entries.size < A:
-        return (values_of(entries, A) / n**0.5).astype(np.complex64)
-    return (values_of(np.arange(A), A) / n**0.5).astype(np.complex64).take(entries)
+    for run in member_chunks(qcss):
+        vectors = np.moveaxis(members_of(qcss).take(run), axis, -1).reshape(-1, n)
+        # Even the longest vectors go two at a time, so that two threads have work.
+        for part in chunks(len(vectors), min(n, 2**16)):
+            entries = vectors[part]
+            if A is None:
+                norms = np.linalg.norm(entries, axis=1, keepdims=True)
+                yield (entries / np.where(norms > 0, norms, 1)).astype(np.complex64)
+            elif entries.size < A:
+                yield (values_of(entries, A) / n**0.5).astype(np.complex64)
+            else:
+                yield (values_of(np.arange(A), A) / n**0.5).astype(np.complex64).take(entries)
+        if progress:
+            progress("finding the peak power", int(run[-1]) + 1, len(qcss))
 
 
 def _unseen(vectors: np.ndarray, places: Indices, seen: set[bytes]) -> list[int]:

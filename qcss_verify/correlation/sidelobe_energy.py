@@ -15,6 +15,7 @@ factor 2·cos(2π·f·N/L). That needs L ≥ 3N − 1, or else L = 2N and half t
 
 from collections.abc import Collection
 from functools import partial
+from math import gcd
 
 import numpy as np
 from scipy import fft
@@ -52,12 +53,13 @@ def sidelobe_energies(
     else:
         L = fft.next_fast_len(3 * N - 1, real=True)
     norms = _squared_norms(qcss, L, total / n, is_single, options, progress)
-    f = np.arange(len(norms))
     if len(norms) < L:  # each frequency of a real set also stands for its negative
-        norms[(f > 0) & (2 * f < L)] *= 2
+        norms[1 : (L + 1) // 2] *= 2
     # E²/n less the mainlobes, which are the squares of the members' energies.
     unwrapped = total**2 * (M - n) / (n * M) - M * float(energies.var()) + float(norms.sum()) / L
-    cosines = np.resize(values_of(f[: L // np.gcd(L, N)] * N % L, L).real, len(f))
+    period = min(L // gcd(L, N), len(norms))
+    cosines = values_of(np.arange(period) * N % L, L).real
+    cosines = np.tile(cosines, -(-len(norms) // period))[: len(norms)]
     wrapped = {N: 0, 2 * N: 1}.get(L, 2) * float(norms @ cosines) / L
     found = {"aperiodic": unwrapped, "periodic": unwrapped + wrapped, "odd": unwrapped - wrapped}
     found = {kind: max(found[kind], 0.0) for kind in kinds}

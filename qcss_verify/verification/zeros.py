@@ -41,34 +41,43 @@ class ZeroZones:
         self._proven: dict[str, int] = {}
 
     @cached_property
-    def _mixtures(self) -> tuple[np.ndarray, np.ndarray, float]:
-        """Two random linear combinations of the members, and what the mainlobes add to
-        their R(0).
-        """
+    def _error(self) -> float:
+        """A bound on the rounding error of any correlation of two members, or of two mixtures."""
         M, K, N = self._qcss.shape
+        # Each mixture has a norm of at most M·√energy. In units of 2⁻⁵³ of that, its M additions
+        # lose under 2·M + 16, and the sums of products under 2·K·N + 2000.
+        return (4 * M + 2 * K * N + 2100) * 2.0**-53 * M * M * members_of(self._qcss).energy
+
+    @cached_property
+    def _mixtures(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """Two random linear combinations of the members; None if two members correlate at τ = 0."""
+        M, K, N = self._qcss.shape
+        if M > 1 and abs(np.vdot(self._qcss[0], self._qcss[1])) > self._error:  # as in most sets
+            return None
         a, b = weights = np.random.default_rng(0).uniform(-1, 1, (2, M))
         sums, mainlobes = np.zeros((2, K * N), np.complex128), 0.0
         for run in member_chunks(self._qcss):
             values = member_values(self._qcss, run)
             sums += weights[:, run] @ values.reshape(len(run), -1)
             mainlobes += float(a[run] * b[run] @ energies(values))
-        return sums[0].reshape(1, K, N), sums[1].reshape(1, K, N), mainlobes
+        x, y = sums.reshape(2, 1, K, N)
+        return None if abs(np.vdot(y, x) - mainlobes) > self._error else (x, y)
 
     def _at_most(self, kind: str) -> int:
         """Bound the zero zone from above, by correlating two random combinations of the members.
 
         At any shift where the combinations correlate, some two members must.
         """
-        M, K, N = self._qcss.shape
-        # Each mixture has a norm of at most M·√energy. In units of 2⁻⁵³ of that, its M additions
-        # lose under 2·M + 16, and the sums of products below under 2·K·N + 2000.
-        error = (4 * M + 2 * K * N + 2100) * 2.0**-53 * M * M * members_of(self._qcss).energy
-        if M > 1 and abs(np.vdot(self._qcss[0], self._qcss[1])) > error:  # as in most sets
+        M, _, N = self._qcss.shape
+        # A zone seldom reaches τ = 1. For a few members, measuring that shift is quicker than the
+        # transforms below.
+        if M == 1 or (M <= 4 and self._mixtures):
+            first_shifts = replace(self._options, kind=kind, zone=2)
+            if _nonzero(self._qcss, first_shifts, self._progress):
+                return 1
+        if self._mixtures is None:
             return 0
-        x, y, mainlobes = self._mixtures
-        if abs(np.vdot(y, x) - mainlobes) > error:
-            return 0
-        taus = np.flatnonzero(abs(profiles(x, y, kind)[0, 1:]) > error) + 1
+        taus = np.flatnonzero(abs(profiles(*self._mixtures, kind)[0, 1:]) > self._error) + 1
         period = 2 * N - 1 if kind == "aperiodic" else N
         return int(np.minimum(taus, period - taus).min(initial=N))
 
@@ -99,7 +108,8 @@ def notes_on_complements(qcss: QCSS, options: Options, progress: Progress | None
     if min(M, K) > 1 or M * K == 1 or N == 1:
         return []
     # Complementary sequences have power spectra that add up to their energies, at any frequency.
-    waves = values_of(np.outer(np.arange(N), [163, 407]) % 1021, 1021)
+    period = values_of(np.outer(np.arange(1021), [163, 407]) % 1021, 1021)
+    waves = np.tile(period, (-(-N // 1021), 1))[:N]
     parts = (member_values(qcss, run).reshape(-1, N) for run in member_chunks(qcss))
     excess = np.concatenate([abs(x @ waves) ** 2 - energies(x[:, None])[:, None] for x in parts])
     tolerance = 1e-12 * N * members_of(qcss).energy

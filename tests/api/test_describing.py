@@ -47,6 +47,19 @@ def test_sets_with_zero_zones():
     assert assert_is_by_the_definitions(qv.QCSS(chirps, 25)).periodic.zero_zone == 6
 
 
+@pytest.mark.parametrize(
+    ("exponents", "zones"),
+    [
+        ([[0, 0, 1]], (1, 2, 1)),  # its aperiodic R(1) is 0, but the wrapped part is not
+        ([[0, 0, 0, 1]], (4, 1, 1)),
+        ([[0, 0, 0, 1], [0, 0, 1, 0]], (1, 1, 1)),
+    ],
+)
+def test_the_zero_zones_of_a_few_members(exponents, zones):
+    found = qv.describe(qv.QCSS(exponents, 2))
+    assert tuple(getattr(found, kind).zero_zone for kind in KINDS) == zones
+
+
 def test_a_correlation_too_small_for_floats_ends_the_zero_zone():
     tiny = hair()
     # At shift 0 the first column gives the hair, and the second gives 0.
