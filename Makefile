@@ -58,8 +58,9 @@ $(VENV)/.dev: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@ $(VENV)/.base
 
+# The tools of the manual are left out, since they need later releases of Jinja and Pygments.
 $(LOWEST)/.dev: pyproject.toml | $(LOWEST)/pyvenv.cfg
 	$(PYTHON) .ci/lowest-versions > $(LOWEST)/constraints.txt
 	$(LOWEST)/$(SCRIPTS)/python -m pip install --quiet --constraint $(LOWEST)/constraints.txt \
-		--editable ".[dev]"
+		--editable ".[test]"
 	touch $@
