@@ -1,6 +1,7 @@
 """Lower bounds on the largest correlation of any set of a shape. See docs/lower-bounds.md."""
 
 import cmath
+import re
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from math import ceil, isqrt, ldexp, pi, tan
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 
 KINDS = ("periodic", "aperiodic", "odd")  # of correlation
 WELCH = "Welch"
+_ROUNDED = ", rounded up"
 _BISECTIONS = 40
 
 _Shape = tuple[int, int, int]
@@ -89,8 +91,17 @@ def best_bound(
         whole = isqrt(ceil(square) - 1) + 1
         whole += (whole - K * N) % 2
         if whole**2 > square:
-            return Bound(float(whole), f"{name}, rounded up for a binary set")
+            return Bound(float(whole), f"{name}{_ROUNDED} for a binary set")
     return Bound(_root_below(square), name)
+
+
+def short_name(name: str) -> str:
+    """Shorten the name of a bound for a narrow column, but keep that it was rounded.
+
+    >>> short_name("Levenshtein's second"), short_name("Welch, rounded up for a binary set")
+    ('Levenshtein', 'Welch, rounded up')
+    """
+    return re.split("[,']", name)[0] + _ROUNDED * (_ROUNDED in name)
 
 
 def reference_bound(record: Mapping[str, Any]) -> float | None:

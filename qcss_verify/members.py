@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import limits
+from .algebra.cyclotomic import LATTICE_ALPHABETS
 from .algebra.residues import Residues, narrowed, ramps, sum_mod
 
 # The alphabet of a set whose entries are any complex values. Users see it as None.
@@ -52,6 +53,11 @@ class Members(ABC):
     alphabet: int
     resident: np.ndarray | None = None  # every member, where they are held in memory
     changes = InputChanges()
+
+    @property
+    def has_whole_squares(self) -> bool:
+        """Whether |R|² is a whole number for every correlation R."""
+        return self.alphabet in LATTICE_ALPHABETS
 
     def take(self, indices: Indices) -> np.ndarray:
         """Return a new array of these members."""
@@ -137,6 +143,13 @@ class ValueMembers(StoredMembers):
         # In any order of summation, n squares carry a relative error under (n + 1)·2⁻⁵².
         margin = 1 + (2 * K * N + 2) * 2.0**-52
         return float(self.energies.max()) * margin
+
+    @cached_property
+    def has_whole_squares(self) -> bool:
+        """Whether every entry is a Gaussian integer, as in ternary and QAM sequences."""
+        M, K, N = self.shape
+        parts = (self.resident[part] for part in chunks(M, K * N))
+        return all(np.array_equal(each, np.rint(each)) for each in parts)
 
 
 class BuiltMembers(Members):

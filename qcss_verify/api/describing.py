@@ -103,6 +103,11 @@ def describe_set(
     }
     notes = [note for result in results.values() for note in result.notes]
     notes += notes_on_complements(qcss, options, progress) or _on_members(qcss, results)
+    if any(each.zero_zone is None for each in figures.values()):
+        notes.append(
+            "A zero zone is undecided, since too many correlations are within rounding error of "
+            "0: --exact decides it."
+        )
     if case and (case.zone or case.doppler):
         notes.append(f"The family is meant for {case.claim.scope_text}, which `verify` measures.")
     named: dict[str, Any] = (

@@ -15,6 +15,8 @@ from ..errors import InputError
 from ..formats.atomic import atomic_path, require_writable
 from ..reporting.cases import ReportedCase
 from ..reporting.formula_table import formula_table
+from ..reporting.printable import printable
+from ..reporting.sentences import totals
 from ..reporting.terminal.table import show_table
 from ..reporting.writers.latex import as_latex
 from ..reporting.writers.markdown import as_markdown
@@ -71,6 +73,7 @@ def command(
     if output is not None:
         with atomic_path(output) as temporary:
             temporary.write_bytes(_document(entries, form, verbose).encode())
+        print(f"Wrote {printable(output)}. {totals(entries)}")
     elif form == "text":
         show_table(entries, verbose)
     else:

@@ -14,7 +14,6 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from ..algebra.cyclotomic import LATTICE_ALPHABETS
 from ..members import NO_ALPHABET
 from ..qcss import QCSS, members_of
 from .doppler import doppler_rounding, doppler_shifted, doppler_shifts, doppler_witness
@@ -130,7 +129,7 @@ class Certification:
         if self.best is None:
             return True
         square, room = self.best.magnitude.square_interval().low, Fraction(self.upper) ** 2
-        if self.workspace.members.alphabet in LATTICE_ALPHABETS:  # every |R|² is whole
+        if self.workspace.members.has_whole_squares:
             return square + 1 > room
         return square >= room
 

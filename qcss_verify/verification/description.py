@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
-from ..bounds import KINDS
+from ..bounds import KINDS, short_name
 from ..families.errata import erratum_text
 from ..notebook import html_table
 from .result import Result
@@ -20,6 +20,7 @@ class Figures:
 
     Attributes:
         zero_zone: The largest Z with ϑ_max = 0 over |τ| < Z, proven; N for a perfect set.
+            It is None if the proof would take long and `exact` was not asked for.
         sidelobe_energy: The sum of |R_ij(τ)|² over all ordered pairs and nontrivial shifts.
 
     Examples:
@@ -35,11 +36,11 @@ class Figures:
     best_bound: float | None
     best_bound_name: str | None
     best_ratio: float | None
-    zero_zone: int
+    zero_zone: int | None
     sidelobe_energy: float
 
     @classmethod
-    def _of(cls, result: Result, zero_zone: int, sidelobe_energy: float) -> "Figures":
+    def _of(cls, result: Result, zero_zone: int | None, sidelobe_energy: float) -> "Figures":
         shared = {each.name: getattr(result, each.name) for each in fields(cls)[:-2]}
         return cls(**shared, zero_zone=zero_zone, sidelobe_energy=sidelobe_energy)
 
@@ -137,4 +138,4 @@ class Description:
 
 
 def _short(value: float | str) -> str:
-    return value.partition(",")[0] if isinstance(value, str) else f"{value:.6g}"
+    return f"{value:.6g}" if isinstance(value, float) else short_name(str(value))

@@ -18,19 +18,25 @@ from ..correlation.profiles import energies, profiles
 from ..correlation.results import Witness
 from ..members import StoredMembers, ValueMembers
 from ..qcss import QCSS, member_chunks, member_values, members_of, qcss_of
+from .verdicts import is_perfect
 
 _MOST_PAIRS = 5  # that are proven and named
+
+
+class _Undecided(Exception):
+    """Too many correlations are within rounding error of 0 to compare each with 0 exactly."""
 
 
 def _nonzero(qcss: QCSS, options: Options, progress: Progress | None) -> Witness | None:
     """Return a nontrivial correlation that is not exactly 0, or None if all are proven to be 0."""
     certification = enclose(qcss, options, progress=progress)
-    for is_decided in (False, True):
-        if is_decided:
-            certification.decide_ties()
-        if certification.best and not certification.best.magnitude.has_square(Surd(0)):
-            return certification.best.witness
-    return None
+    if certification.best is None:
+        return None
+    if options.exact and certification.best.magnitude.has_square(Surd(0)):
+        certification.decide_ties()
+    if (are_zero := is_perfect(certification)) is None:
+        raise _Undecided
+    return None if are_zero else certification.best.witness
 
 
 class ZeroZones:
@@ -81,11 +87,16 @@ class ZeroZones:
         period = 2 * N - 1 if kind == "aperiodic" else N
         return int(np.minimum(taus, period - taus).min(initial=N))
 
-    def width(self, kind: str) -> int:
-        """Return the zero zone of this kind.
+    def width(self, kind: str) -> int | None:
+        """Return the zero zone of this kind, or None if its proof would take too long."""
+        try:
+            self._proven[kind] = self._measured(kind)
+        except _Undecided:
+            return None
+        return self._proven[kind]
 
-        Each guess is confirmed or lowered by a measurement.
-        """
+    def _measured(self, kind: str) -> int:
+        """Guess the zero zone, and confirm or lower each guess by a measurement."""
         N, Z = self._qcss.shape[2], self._at_most(kind)
         # The kinds agree at τ = 0, and where two vanish, so do their sum and their difference.
         known = min(1, max(self._proven.values(), default=0))
@@ -98,12 +109,18 @@ class ZeroZones:
                 break
             tau = abs(witness.tau)
             Z = tau if kind == "aperiodic" else min(tau, N - tau)
-        self._proven[kind] = Z
         return Z
 
 
 def notes_on_complements(qcss: QCSS, options: Options, progress: Progress | None) -> list[str]:
     """Return notes on sequences, or on the rows of a single member, that are complementary."""
+    try:
+        return _complements(qcss, options, progress)
+    except _Undecided:
+        return ["Some sequences are complementary to within rounding error: --exact decides."]
+
+
+def _complements(qcss: QCSS, options: Options, progress: Progress | None) -> list[str]:
     M, K, N = qcss.shape
     if min(M, K) > 1 or M * K == 1 or N == 1:
         return []

@@ -98,6 +98,28 @@ def test_sequences_that_are_nearly_complementary_are_not():
     assert not any("Golay" in each for each in qv.describe(nearly).notes)
 
 
+def test_a_zero_that_would_take_long_to_prove_is_left_undecided_unless_exact(monkeypatch):
+    monkeypatch.setattr("qcss_verify.verification.verdicts.TIE_SECONDS", 0)
+    monkeypatch.setattr("qcss_verify.correlation.certification.PROOF_SECONDS", 0)
+    golay = qv.QCSS.from_values(qv.build("golay", m=8).values / 3, as_they_are=True)
+    found = qv.describe(golay, kind="aperiodic")
+    assert found.aperiodic.zero_zone is None
+    assert ["--exact decides" in each for each in found.notes] == [True, True]
+    found = qv.describe(golay, kind="aperiodic", exact=True)
+    assert (found.aperiodic.zero_zone, found.notes) == (
+        256,
+        ["The two sequences form a Golay pair."],
+    )
+    # As two members they are not perfect, so the pair has a proof of its own.
+    apart = qv.QCSS.from_values(golay[0], as_they_are=True)
+    assert "--exact decides" in qv.describe(apart).notes[-1]
+    assert "form a Golay pair" in qv.describe(apart, exact=True).notes[-1]
+
+
+def test_a_wide_zero_zone_is_shown_with_every_digit():
+    assert ["zero zone", "1048576"] in qv.describe("golay", m=20, kind="periodic")._table()
+
+
 def test_the_cost_of_the_other_kinds_is_announced(monkeypatch, caplog):
     monkeypatch.setattr("qcss_verify.api.describing._LONG_SECONDS", 0)
     with caplog.at_level(logging.INFO):

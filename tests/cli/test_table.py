@@ -141,7 +141,8 @@ def test_the_short_footnotes_keep_the_reconstructions_the_slack_and_the_errata(m
 )
 def test_a_file_holds_what_would_have_been_printed(made_up, tmp_path, name, flags, form):
     (tmp_path / name).write_text("older")
-    assert table("1", "17", *flags.split(), "-o", str(tmp_path / name)) == ""
+    said = table("1", "17", *flags.split(), "-o", str(tmp_path / name))
+    assert said == f"Wrote {tmp_path / name}. 2 cases: 2 attained (1 to within 3.2e-9).\n"
     printed = table("1", "17", *flags.split(), "--format", form)
     assert (tmp_path / name).read_text("utf-8") == printed
 
@@ -155,7 +156,8 @@ def test_a_file_has_no_colours_and_a_violation_still_sets_the_exit_code(tmp_path
     violated = result_of(17, {"N": 43}, verdict="violated")
     monkeypatch.setattr("qcss_verify.api.tables.verify_case", lambda *_, **__: violated)
     monkeypatch.setenv("FORCE_COLOR", "1")
-    table("17", "-o", str(tmp_path / "a.txt"), code=1)
+    run = CliRunner().invoke(cli, ["table", "17", "-o", str(tmp_path / "a.txt")])
+    assert run.exit_code == 1 and "1 violated" in run.stdout
     text = (tmp_path / "a.txt").read_text("utf-8")
     assert "violated" in text and "\x1b" not in text
 

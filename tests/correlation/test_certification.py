@@ -182,8 +182,24 @@ def test_on_a_lattice_a_witness_one_short_is_not_the_maximum():
     assert not certification._is_pinned_down()
 
 
+def test_gaussian_integers_need_no_review_of_their_ties():
+    golay = qv.build("golay", m=6).values * (3 + 1j)
+    certification = enclose(qv.QCSS.from_values(golay, as_they_are=True), Options(kind="aperiodic"))
+    assert certification.is_exact and certification.interval() == (0, 0)
+
+
+@pytest.mark.parametrize("hair", [2.0**-50, 2.0**-50 * 1j])
+def test_one_entry_that_is_not_whole_makes_the_ties_count(hair, monkeypatch):
+    monkeypatch.setattr("qcss_verify.members._CHUNK_ENTRIES", 1)  # the entry is in the last chunk
+    values = qv.build("ccc", A=2, m=3, d=1).values.copy()
+    values[-1, -1, -1] += hair
+    qcss = qv.QCSS.from_values(values, as_they_are=True)
+    assert not enclose(qcss, Options(kind="aperiodic")).is_exact
+    assert qv.check(qcss, claim=0, kind="aperiodic").verdict == "violated"
+
+
 def test_the_upper_end_of_plain_values_follows_their_energy():
-    certification = enclose(qv.QCSS.from_values(100.0 * random_set((3, 1, 9), 5)), Options())
+    certification = enclose(qv.QCSS.from_values(100.1 * random_set((3, 1, 9), 5)), Options())
     assert not certification.is_exact
     assert certification.upper > certification.best.magnitude.upper
 

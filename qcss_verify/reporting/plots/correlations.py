@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ...bounds import short_name
 from ...correlation.doppler import doppler_shifts
 from ...verification.description import Description
 from ...verification.result import Result
@@ -42,14 +43,14 @@ def correlation_figure(title: str, result: Result, correlations: Correlations) -
 def description_figure(
     title: str, description: Description, panels: list[tuple[Result, np.ndarray, np.ndarray]]
 ) -> Figure:
-    figure = NotebookFigure(figsize=(1 + 4.4 * max(len(panels), 2), 4.8), layout="constrained")
+    figure = NotebookFigure(figsize=(1 + 4.4 * max(len(panels), 2), 5.4), layout="constrained")
     sizes = shape(description.M, description.K, description.N, description.alphabet)
     power = f"PMEPR {description.pmepr:.4g}, PAPR {description.papr:.4g}"
     figure.suptitle(f"{printable(title)}\n{sizes}; {power}".lstrip(), parse_math=False)
     for axes, panel in zip(
         figure.subplots(1, len(panels), squeeze=False, sharey=True)[0], panels, strict=True
     ):
-        _draw_shifts(axes, *panel)
+        _draw_shifts(axes, *panel, legend_columns=1)
         axes.set_title(f"{panel[0].kind.capitalize()}. {axes.get_title()}")
     axes.set_ylim(0, 1.08 * (max(result.theta_max for result, _, _ in panels) or 1))
     return figure
@@ -88,7 +89,9 @@ def _draw_pairs(axes: Axes, result: Result, maxima: np.ndarray) -> None:
         axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
 
 
-def _draw_shifts(axes: Axes, result: Result, taus: np.ndarray, magnitudes: np.ndarray) -> None:
+def _draw_shifts(
+    axes: Axes, result: Result, taus: np.ndarray, magnitudes: np.ndarray, legend_columns: int = 2
+) -> None:
     witness, theta = result.witness, letter(result.row)
     if witness is None:
         axes.set_axis_off()
@@ -113,7 +116,9 @@ def _draw_shifts(axes: Axes, result: Result, taus: np.ndarray, magnitudes: np.nd
     claimed = None if result.verdict is None else result.claimed
     levels = [("claim", claimed, "--"), ("Welch bound", result.theta_opt, ":")]
     if result.best_bound != result.theta_opt:
-        levels.append((f"{result.best_bound_name} bound", result.best_bound, "-."))
+        levels.append(
+            (f"best bound ({short_name(result.best_bound_name or '')})", result.best_bound, "-.")
+        )
     for name, level, style in levels:
         if level is not None:
             axes.axhline(level, color="black", ls=style, lw=1, label=f"{name} {number(level)}")
@@ -124,7 +129,9 @@ def _draw_shifts(axes: Axes, result: Result, taus: np.ndarray, magnitudes: np.nd
         ylim=(0, 1.08 * (max(result.theta_max, claimed or 0) or 1)),
     )
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2, frameon=False)
+    axes.legend(
+        loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=legend_columns, frameon=False
+    )
 
 
 def _peaks(taus: np.ndarray, magnitudes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

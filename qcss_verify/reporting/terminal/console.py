@@ -31,8 +31,9 @@ class Terminal:
         # Spelled out before the layout, so that columns stay aligned.
         return Text(spelled_out(printable(text), self._console.encoding), style)
 
-    def print(self, item: RenderableType = "") -> None:
-        for line in self._console.render_lines(item, pad=False):
+    def print(self, item: RenderableType = "", least_width: int = 0) -> None:
+        options = self._console.options.update_width(max(self.width, least_width))
+        for line in self._console.render_lines(item, options, pad=False):
             text = Text.assemble(*((part.text, part.style or "") for part in line))
             text.rstrip()
             self._console.print(text, soft_wrap=True)
@@ -67,7 +68,12 @@ class Terminal:
             )
         for line in lines:
             table.add_row(*(self.text(cell) if isinstance(cell, str) else cell for cell in line))
-        self.print(table)
+        # Where the whole columns do not fit, rich would cut digits off. The screen wraps instead.
+        widths = (
+            max(len(str(cell)) for cell in (column.header, *column.cells)) if column.no_wrap else 1
+            for column in table.columns
+        )
+        self.print(table, sum(width + gap for width in widths))
 
     def verdict(self, name: str) -> Text:
         """Return a verdict in its colour. Further words may follow the verdict's name."""
@@ -81,11 +87,14 @@ def number(value: float | None, decimals: int = 6) -> str:
 
     >>> number(4.0), number(61**0.5), number(4e-9), number(None)
     ('4', '7.810250', '4e-09', '-')
+    >>> number(1e-18, 17)
+    '1e-18'
     """
     if value is None:
         return "-"
     if not 1e-3 <= value < 1e15:
-        return f"{value:.{decimals}g}"
+        # With 17 digits, 1e-18 would read 9.9999999999999988e-19.
+        return min(f"{value:.{decimals}g}", repr(float(value)), key=len)
     return f"{value:.0f}" if value == round(value) else f"{value:.{decimals}f}"
 
 

@@ -86,8 +86,17 @@ def show_pair(i: int, j: int, scope: str, values: Sequence[Mapping[str, float]])
     heads = {name: name for name in ("f", "tau") if name in values[0]}
     is_real = not any(each["imag"] for each in values)
     heads |= {"real": "R"} if is_real else {"magnitude": "|R|", "phase": "phase (deg)"}
-    rows = (tuple("-" * (each[n] < 0) + number(abs(each[n])) for n in heads) for each in values)
+    rows = (tuple(_signed(each[name]) for name in heads) for each in values)
     _print_columns(tuple(heads.values()), rows)
+
+
+def _signed(value: float) -> str:
+    """Write a number whose last digits are the rounding noise of a transform.
+
+    >>> _signed(-42.99999999999999), _signed(0.5)
+    ('-43', '0.500000')
+    """
+    return "-" * (value < 0) + number(float(f"{abs(value):.12g}"))
 
 
 def _match_cells(match: Match) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from rich.text import Text
 
-from ...bounds import welch_bound
+from ...bounds import short_name, welch_bound
 from ...claim import UNIT_ENTRIES
 from ...correlation.results import Bin
 from ...families.case import Case
@@ -129,16 +129,15 @@ def _size_in_words(result: Result) -> str:
     if result.K == 1:
         members = f"{counted(result.M, 'sequence')} of length {result.N}"
     else:
-        members = (
-            f"{counted(result.M, 'member')}, each of {result.K} sequences of length {result.N}"
-        )
+        each = "1 member" if result.M == 1 else f"{counted(result.M, 'member')}, each"
+        members = f"{each} of {result.K} sequences of length {result.N}"
     return f"{members}; " + (f"alphabet {result.alphabet}" if result.alphabet else "plain values")
 
 
 def _claim_line(result: Result) -> Lines:
     if result.claim is not None:
         claimed = number(result.claimed, wording.decimals_apart(vars(result), 6))
-        value = "" if re.fullmatch(r". [\d.]+", result.claim) else f" = {claimed}"
+        value = "" if re.fullmatch(r". [\d.]+(e[+-]?\d+)?", result.claim) else f" = {claimed}"
         yield "Claim", f"{letter(result.row)}_max {result.claim}{value}"
 
 
@@ -151,8 +150,7 @@ def _in_brief(result: Result) -> Lines:
     shifts = f"shift {tau}" + "".join(f" and Doppler shift {f}" for f in doppler)
     yield "Largest at", f"{pair} (counted from 0), {shifts}"
     if result.best_bound is not None:
-        name = (result.best_bound_name or "").partition(",")[0]
-        bound = f"{number(result.best_bound)} ({name})"
+        bound = f"{number(result.best_bound)} ({short_name(result.best_bound_name or '')})"
         yield "Lower bound", f"{bound}; ratio {result.best_ratio:.4f}"
     yield from _zero_lines(result)
     proof = "exact" if result.proof == "exact" else f"within {interval(result.lower, result.upper)}"
