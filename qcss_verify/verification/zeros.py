@@ -21,6 +21,9 @@ from ..qcss import QCSS, member_chunks, member_values, members_of, qcss_of
 from .verdicts import is_perfect
 
 _MOST_PAIRS = 5  # that are proven and named
+_NEARLY_COMPLEMENTARY = (
+    "Some sequences are complementary to within rounding error: --exact decides."
+)
 
 
 class _Undecided(Exception):
@@ -114,13 +117,6 @@ class ZeroZones:
 
 def notes_on_complements(qcss: QCSS, options: Options, progress: Progress | None) -> list[str]:
     """Return notes on sequences, or on the rows of a single member, that are complementary."""
-    try:
-        return _complements(qcss, options, progress)
-    except _Undecided:
-        return ["Some sequences are complementary to within rounding error: --exact decides."]
-
-
-def _complements(qcss: QCSS, options: Options, progress: Progress | None) -> list[str]:
     M, K, N = qcss.shape
     if min(M, K) > 1 or M * K == 1 or N == 1:
         return []
@@ -130,7 +126,7 @@ def _complements(qcss: QCSS, options: Options, progress: Progress | None) -> lis
     parts = (member_values(qcss, run).reshape(-1, N) for run in member_chunks(qcss))
     excess = np.concatenate([abs(x @ waves) ** 2 - energies(x[:, None])[:, None] for x in parts])
     tolerance = 1e-12 * N * members_of(qcss).energy
-    options = replace(options, kind="aperiodic")
+    options, undecided = replace(options, kind="aperiodic"), set[str]()
 
     def are_complementary(chosen: np.ndarray) -> bool:
         if (abs(excess[chosen].sum(axis=0)) > tolerance * len(chosen)).any():
@@ -140,10 +136,15 @@ def _complements(qcss: QCSS, options: Options, progress: Progress | None) -> lis
             1, -1, N
         )
         one = StoredMembers(rows, members.alphabet) if qcss.alphabet else ValueMembers(rows)
-        return _nonzero(qcss_of(one), options, progress) is None
+        try:
+            return _nonzero(qcss_of(one), options, progress) is None
+        except _Undecided:
+            undecided.add(_NEARLY_COMPLEMENTARY)
+            return False
 
     if M * K == 2:
-        return ["The two sequences form a Golay pair."] * are_complementary(np.arange(2))
+        is_pair = are_complementary(np.arange(2))
+        return ["The two sequences form a Golay pair."] if is_pair else [*undecided]
     notes = [f"The {M * K} sequences form a complementary set."] * are_complementary(
         np.arange(M * K)
     )
@@ -158,4 +159,4 @@ def _complements(qcss: QCSS, options: Options, progress: Progress | None) -> lis
         notes.append(
             f"Golay pairs among the sequences: {named}{', and more' * (len(pairs) > _MOST_PAIRS)}."
         )
-    return notes
+    return [*notes, *undecided]

@@ -114,6 +114,10 @@ def test_a_zero_that_would_take_long_to_prove_is_left_undecided_unless_exact(mon
     apart = qv.QCSS.from_values(golay[0], as_they_are=True)
     assert "--exact decides" in qv.describe(apart).notes[-1]
     assert "form a Golay pair" in qv.describe(apart, exact=True).notes[-1]
+    # An undecided pair does not hide one that is proven.
+    both = qv.QCSS.from_values([*golay[0], *qv.build("golay", m=8)[0]], as_they_are=True)
+    *_, proven, undecided = qv.describe(both).notes
+    assert proven.endswith("sequences: 2 and 3.") and "--exact decides" in undecided
 
 
 def test_a_wide_zero_zone_is_shown_with_every_digit():

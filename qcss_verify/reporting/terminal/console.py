@@ -3,6 +3,7 @@
 from collections.abc import Container, Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
+from rich.cells import cell_len
 from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
@@ -69,11 +70,12 @@ class Terminal:
         for line in lines:
             table.add_row(*(self.text(cell) if isinstance(cell, str) else cell for cell in line))
         # Where the whole columns do not fit, rich would cut digits off. The screen wraps instead.
-        widths = (
-            max(len(str(cell)) for cell in (column.header, *column.cells)) if column.no_wrap else 1
-            for column in table.columns
-        )
-        self.print(table, sum(width + gap for width in widths))
+        least_width = 0
+        for column in table.columns:
+            cells = [str(cell) for cell in (column.header, *column.cells)]
+            pieces = cells if column.no_wrap else " ".join(cells).split()
+            least_width += max(map(cell_len, pieces), default=0) + gap
+        self.print(table, least_width - gap)
 
     def verdict(self, name: str) -> Text:
         """Return a verdict in its colour. Further words may follow the verdict's name."""

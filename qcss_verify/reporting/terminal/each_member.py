@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
+from math import isclose
 
 import click
 
@@ -91,12 +92,14 @@ def show_pair(i: int, j: int, scope: str, values: Sequence[Mapping[str, float]])
 
 
 def _signed(value: float) -> str:
-    """Write a number whose last digits are the rounding noise of a transform.
+    """Write a number, as a whole one if only its last bits keep it from being whole.
 
-    >>> _signed(-42.99999999999999), _signed(0.5)
-    ('-43', '0.500000')
+    >>> _signed(-42.99999999999999), _signed(7655519.883783), _signed(12000096000096.0)
+    ('-43', '7655519.883783', '12000096000096')
     """
-    return "-" * (value < 0) + number(float(f"{abs(value):.12g}"))
+    if isclose(value, round(value), rel_tol=2.0**-48):
+        value = round(value)
+    return "-" * (value < 0) + number(abs(value))
 
 
 def _match_cells(match: Match) -> tuple[str, ...]:

@@ -19,7 +19,6 @@ def test_a_printed_interval_contains_the_computed_one(lower, steps):
 
 def test_a_table_that_is_wider_than_the_screen_loses_no_digit(capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
-    cells = [str(digit) * 30 for digit in (1, 2, 3)]
-    Terminal().table(["a", "b", "c", "d"], [[*cells, "4567"]], wrapping=["d"])
-    printed = capsys.readouterr().out
-    assert all(each in printed for each in (*cells, *"4567"))
+    cells = ["序" * 10, *(str(digit) * 30 for digit in (1, 2, 3))]
+    Terminal().table([*"abcde"], [[*cells, "p=4567 K=89"]], wrapping=["e"])
+    assert {*cells, "p=4567", "K=89"} <= set(capsys.readouterr().out.split())
