@@ -34,10 +34,10 @@ def table_row():
 
 def _markdown(rows):
     lines = [rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)]
-    excerpt = (
+    shown = (
         [f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in line] for line in lines
     )
-    return [f"| {' | '.join(line)} |" for line in excerpt]
+    return [f"| {' | '.join(line)} |" for line in shown]
 
 
 def _ranges(rows):

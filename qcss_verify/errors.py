@@ -1,5 +1,6 @@
 """The errors that a user can mend, and the checks that many callers share."""
 
+import os
 from collections.abc import Iterable
 from difflib import get_close_matches
 from math import log10
@@ -47,3 +48,10 @@ def whole_number(name: str, value: object, least: int | None = None) -> int:
     if least is not None and number < least:
         raise InputError(f"{name} must be at least {least}, not {excerpt(number)}")
     return number
+
+
+def file_name(name: str, path: object) -> str:
+    """Return the path as text, or raise an InputError that calls it by `name`."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{name} must be a string or a Path, not {excerpt(path)}")
+    return os.fspath(path)

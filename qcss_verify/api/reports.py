@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ..errors import InputError, excerpt
+from ..errors import InputError, file_name
 from ..families.catalogue import Rows, families_named, words_of
 from ..families.own import ADDRESS
 from ..formats.atomic import atomic_path, require_writable
@@ -62,7 +62,7 @@ class Report:
             >>> summary = qv.sweep(17, N=[3, 5], db="small.db")
             >>> report("small.db").save("report.html")
         """
-        name = _file_name("the path", path)
+        name = file_name("the path", path)
         if extension_of(name) in FIGURE_FORMATS:
             raise InputError(f"save writes text, not a figure: use plot().savefig({name!r})")
         require_destination(name, self._store)
@@ -92,15 +92,9 @@ def report(db: str | os.PathLike[str] = "results.db", rows: Rows | None = None) 
         >>> "Row 18" in str(report("two.db", rows=17))
         False
     """
-    store = _file_name("db", db)
+    store = file_name("db", db)
     summary = summary_of(store, rows, lambda message: warnings.warn(message, stacklevel=4))
     return Report(os.path.abspath(store), summary)
-
-
-def _file_name(name: str, path: object) -> str:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"{name} must be a string or a Path, not {excerpt(path)}")
-    return os.fspath(path)
 
 
 def summary_of(store: str, rows: Rows | None, warn: Callable[[str], None]) -> StoreSummary:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..correlation.plan.options import DEFAULT_MEMORY, Options
 from ..correlation.plan.stages import Progress, prefixed
-from ..errors import InputError, excerpt
+from ..errors import InputError, file_name
 from ..families.catalogue import Rows, default_rows, families_named, sequence_rows
 from ..families.parameters.spelling import assignments
 from ..families.resolve import Case, example_case
@@ -86,10 +86,9 @@ def results(db: str | os.PathLike[str] = "results.db") -> list[dict[str, Any]]:
         >>> [(result["N"], result["verdict"]) for result in results("small.db")]
         [(3, 'attained'), (5, 'attained')]
     """
-    if not isinstance(db, str | os.PathLike):
-        raise InputError(f"db must be a string or a Path, not {excerpt(db)}")
+    store = file_name("db", db)
     # Imported late, as `table` has no need of them.
     from ..reporting.cases import read_cases
 
-    current = (entry for entry in read_cases(db) if entry.result and entry.is_current)
+    current = (entry for entry in read_cases(store) if entry.result and entry.is_current)
     return TableList((entry.result for entry in current), RESULT_KEYS)

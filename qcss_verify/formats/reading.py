@@ -16,7 +16,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..errors import InputError, TooLargeError, excerpt
+from ..errors import InputError, TooLargeError, file_name
 from ..limits import require_at_most
 from ..qcss import QCSS, with_changes
 from .binary.matlab import read_mat, read_mat_hdf5
@@ -190,14 +190,14 @@ def read(
     **flags: Any,
 ) -> Reading:
     """Read a set as `load` does, and return the assumptions and warnings with it."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"the path must be a string or a Path, not {excerpt(path)}")
+    name = file_name("the path", path)
+    if path == "-":  # but Path("-") is a file of that name
+        name = "standard input"
     request = ReadRequest(
         select=None if select is None else IndexList.parse("--select", "member", select),
         columns=None if columns is None else IndexList.parse("--columns", "column", columns),
         **flags,
     )
-    name = "standard input" if path == "-" else os.fspath(path)
     try:
         table = _table(path, request)
         qcss = _set(table, request)

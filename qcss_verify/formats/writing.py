@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import InputError, TooLargeError, excerpt, whole_number
+from ..errors import InputError, TooLargeError, excerpt, file_name, whole_number
 from ..limits import require_at_most
 from ..qcss import QCSS, members_of, require_set
 from .atomic import atomic_path
@@ -91,8 +91,7 @@ def _write(
 def require_exportable(qcss: QCSS, path: str | os.PathLike[str], format: str | None) -> str:
     """Refuse what can be refused before any entry is built, and return the format's name."""
     require_set("save", qcss)
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"the path must be a string or a Path, not {excerpt(path)}")
+    path = file_name("the path", path)
     if qcss.alphabet is None:
         raise InputError(
             "these formats hold exponents, and this set has no alphabet: save its values with "

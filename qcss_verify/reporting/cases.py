@@ -22,8 +22,9 @@ from ..sweeps.storage.store import (
     read_context,
     read_records,
 )
+from ..sweeps.summary import UNJUDGED
 from ..verification.result import Result
-from .wording import UNJUDGED, row_title, scope_text
+from .wording import row_title, scope_text
 
 # --- Checks a store's record once, so that every writer can rely on its fields.
 

@@ -8,6 +8,7 @@ from ..families.catalogue import FAMILIES
 from ..families.errata import erratum_text
 from ..families.family import PAPER
 from ..families.parameters.sizes import FieldSize
+from ..sweeps.summary import UNJUDGED
 from .cases import ReportedCase
 from .summary import (
     LEAST_SIZES,
@@ -19,7 +20,6 @@ from .summary import (
 )
 from .tables import claims, ratio_text, verdict_counts
 from .wording import (
-    UNJUDGED,
     VERDICT_MEANINGS,
     beats_welch,
     counted,
@@ -212,22 +212,24 @@ def totals(entries: Sequence[ReportedCase]) -> str:
 
 def conclusion(rows: Sequence[RowSummary]) -> str:
     """Say in which rows the claim held, and in which its formula is asymptotically optimal."""
-    findings: dict[str, list[int | str]] = {text: [] for text in _FINDINGS.values()}
+    findings: dict[str, list[int | str]] = {name: [] for name in _FINDINGS}
     for row in rows:
         verdicts = {entry.verdict for entry in row.entries}
         if "violated" in verdicts:
-            findings[_FINDINGS["violated"]].append(row.row)
+            findings["violated"].append(row.row)
             continue
         if not verdicts <= {"attained", "below"}:
             finding = "partly" if verdicts & {"attained", "below"} else "unjudged"
         else:
             is_proven = all(slack(entry.result) is None for entry in row.entries)
             finding = "held" if is_proven else "nearly"
-        findings[_FINDINGS[finding]].append(row.row)
+        findings[finding].append(row.row)
         # A limit other than 1 is a fact about one series, and not about its row. The table has it.
         if any(series.limit and not series.misses_one for series in row.series):
-            findings[_FINDINGS["optimal"]].append(row.row)
-    return " ".join(text.format(row_phrase(some)) for text, some in findings.items() if some)
+            findings["optimal"].append(row.row)
+    return " ".join(
+        _FINDINGS[name].format(row_phrase(some)) for name, some in findings.items() if some
+    )
 
 
 def superseded(entries: Sequence[ReportedCase]) -> list[str]:

@@ -8,10 +8,10 @@ from math import floor, log10
 
 from ..families.family import Family
 from ..families.limit import Limit
+from ..sweeps.summary import UNJUDGED
 from .cases import ReportedCase
 from .summary import RECONSTRUCTION_MARK, MeasuredSeries, RowSummary, with_least_ratio
 from .wording import (
-    UNJUDGED,
     beats_welch,
     decimals_apart,
     largest_set_size,
@@ -161,8 +161,9 @@ def _overview_line(row: RowSummary) -> Line:
     }
     if row.family:
         line["Family"] = row.family.name
-    for series in row.series[:1]:
-        line |= {title: _series_line(series)[title] for title in ("Series", "Limit", "Rate")}
+    if row.series:
+        of_series = _series_line(row.series[0])
+        line |= {title: of_series[title] for title in ("Series", "Limit", "Rate")}
     if least := with_least_ratio(row.entries):
         line["Least ratio"] = ratio_text(least.ratio)
         line["At"] = ", ".join(filter(None, (*least.equations(), least.scope)))

@@ -8,7 +8,7 @@ from typing import Any
 from ..bounds import WELCH, most_members
 from ..claim import FALLS_SHORT
 from ..families.catalogue import FAMILIES
-from ..sweeps.summary import UNJUDGED
+from ..sweeps.summary import verdict_of
 
 VERDICT_MEANINGS = {
     "attained": "ϑ_max is proven to equal the claim",
@@ -66,7 +66,7 @@ def verdict_text(result: Mapping[str, Any]) -> str:
     amount = slack(result)
     if amount is not None:
         return f"attained {to_within(amount)}"
-    return result["verdict"] or UNJUDGED
+    return verdict_of(result)
 
 
 def beats_welch(result: Mapping[str, Any]) -> bool:

@@ -128,7 +128,7 @@ class JobQueue:
     ) -> None:
         self._streams = streams
         self._correction = correction
-        self._pulse = poll
+        self._poll = poll
         self.looks = 0  # combinations examined
         self._credit = float(FIRST_LOOK)  # combinations that the next look ahead may examine
 
@@ -186,7 +186,7 @@ class JobQueue:
         self._credit = 0.0
 
     def _look(self, stream: JobStream) -> None:
-        self._pulse()
+        self._poll()
         self.looks += 1
         try:
             job = next(stream.jobs)
