@@ -6,12 +6,14 @@ import json
 import os
 import pickle
 import shutil
+import sys
 from dataclasses import replace
 from itertools import islice
 from operator import attrgetter
 from pathlib import Path
 
 import pytest
+from certificate_support import opinion_of
 from click.testing import CliRunner
 
 import qcss_verify as qv
@@ -20,12 +22,12 @@ from qcss_verify.families.paths import climbing_path
 from qcss_verify.families.resolve import resolve
 from qcss_verify.sweeps.plan.ladder import rungs
 
-FIRST, SECOND = (Path(__file__).with_name(commit) for commit in ("8adff03", "958fbb3"))
+FIRST, SECOND, THIRD = map(Path(__file__).with_name, ("8adff03", "958fbb3", "6d8f0a2"))
 CATALOGUE = [*map(json.loads, (SECOND / "catalogue.jsonl").read_text("utf-8").splitlines())]
 POSITIONAL = "POSITIONAL_OR_KEYWORD"
 
 
-@pytest.fixture(params=[FIRST, SECOND], ids=lambda folder: folder.name)
+@pytest.fixture(params=[FIRST, SECOND, THIRD], ids=lambda folder: folder.name)
 def released(request):
     return json.loads((request.param / "interface.json").read_text("utf-8"))
 
@@ -99,6 +101,10 @@ def test_the_attributes_of_what_is_returned_remain(released, tmp_path):
         "Bin": measurement.distribution[0],
         "Candidate": qv.find(limit=1)[0],
         "Summary": qv.sweep(17, N=3, dry_run=True, db=tmp_path / "results.db"),
+        "Description": qv.describe(17, N=3),
+        "Figures": qv.describe(17, N=3).periodic,
+        "Limit": qv.limit(3),
+        "Field": qv.field(9),
     }
     for name, attributes in released["attributes"].items():
         assert set(attributes) <= set(dir(returned[name])), name
@@ -144,6 +150,36 @@ def test_a_released_plan_finds_its_released_store_complete(tmp_path):
     assert store.read_bytes() == (SECOND / "store.db").read_bytes()
     assert len(qv.results(store)) == 17
     assert CliRunner().invoke(cli, ["report", str(store)]).exit_code == 0
+
+
+def test_pickles_of_the_third_release_load_whole():
+    built, shifted, own, short, described, limit, candidate, stored, table = pickle.loads(
+        (THIRD / "objects.pickle").read_bytes()
+    )
+    assert built == qv.build(16, q=16, K=3) and len(tuple(shifted.witness)) == 4
+    assert (own.row, own.verdict, short.verdict) == ("mine.py:squares", "below", "violated")
+    assert "proven to be less" in short.to_json()["notes"][0]
+    assert own.to_json().keys() == table[0].to_json().keys() == qv.verify(17, N=3).to_json().keys()
+    assert key_paths(described.to_json()) >= key_paths(qv.describe(17, N=5).to_json())
+    assert (described.periodic.theta_max, described.pmepr) == (5, 5)
+    assert limit.to_json().keys() == qv.limit(3).to_json().keys()
+    assert limit.expansion == qv.limit(3).expansion and candidate == qv.find(limit=1)[0]
+    assert stored == qv.build(f"{THIRD}/mine.py", p=5)
+
+
+def test_a_released_certificate_is_confirmed():
+    code, output = opinion_of(THIRD / "certificate.zip")
+    assert code == 0 and "is: attained." in output
+
+
+def test_a_released_store_of_a_users_family_opens_and_resumes(tmp_path):
+    store = Path(shutil.copy(THIRD / "store.db", tmp_path))
+    verdicts = [each["verdict"] for each in qv.results(store) if each["row"] == "mine.py:squares"]
+    assert sorted(map(str, verdicts)) == ["None", "attained", "attained", "below", "below"]
+    assert "(p + √p)/2" in CliRunner().invoke(cli, ["report", str(store)]).stdout
+    if sys.version_info[:2] == (3, 11):  # The digest is that of one version's byte code.
+        summary = qv.sweep(f"{THIRD}/mine.py", p="5..13", db=store)
+        assert (summary.measured, summary.stored) == (0, 4)
 
 
 @pytest.mark.parametrize("pinned", CATALOGUE, ids=lambda pinned: str(pinned["row"]))
