@@ -53,6 +53,8 @@ class Members(ABC):
     alphabet: int
     resident: np.ndarray | None = None  # every member, where they are held in memory
     changes = InputChanges()
+    # A hash of all entries that a user's builder gave, by which stored or remote work is matched.
+    fingerprint: str | None = None
 
     @property
     def has_whole_squares(self) -> bool:

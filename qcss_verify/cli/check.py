@@ -150,7 +150,7 @@ def command(
         if against is not None:
             are_values = None in (qcss.alphabet, other.qcss.alphabet)
             show_comparison(comparison, against, reading_lines(against, other), are_values)
-    finish(result, options, plot, certificate, Path(file).name, lambda: qcss)
+    finish(result, options, plot, certificate, Path(file).name)
 
 
 def _pair_values(qcss: QCSS, i: int, j: int, options: Options) -> list[dict[str, float]]:

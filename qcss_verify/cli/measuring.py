@@ -10,8 +10,8 @@ import click
 
 from ..bounds import KINDS
 from ..correlation.plan.options import Options
-from ..qcss import QCSS
 from ..verification.result import Result
+from ..verification.verifying import set_of
 from . import interrupts
 from .common import FAILED, FILE, Command, engine_options, exit_code, progress_bar, tell
 
@@ -71,13 +71,12 @@ def finish(
     plot: str | None,
     certificate: str | None,
     title: str,
-    qcss: Callable[[], QCSS],
 ) -> NoReturn:
     """Write the files, if any, and exit. The result is printed by now, so it cannot be lost."""
     code = exit_code([result.verdict])
     files: list[tuple[str, str | None, Callable[[str], None]]] = [
         ("certificate", certificate, result.write_certificate),
-        ("plot", plot, lambda path: _draw(qcss(), result, options, path, title)),
+        ("plot", plot, lambda path: _draw(result, options, path, title)),
     ]
     for name, path, write in files:
         try:
@@ -91,11 +90,13 @@ def finish(
     sys.exit(code)
 
 
-def _draw(qcss: QCSS, result: Result, options: Options, path: str, title: str) -> None:
+def _draw(result: Result, options: Options, path: str, title: str) -> None:
     from ..api.figures import correlations_of
     from ..reporting.plots.correlations import correlation_figure
     from ..reporting.plots.files import save_figure
 
+    qcss = set_of(result)
+    assert qcss is not None
     with progress_bar() as progress:
         correlations = correlations_of(qcss, result, options, progress)
     save_figure(lambda: correlation_figure(title, result, correlations), path)

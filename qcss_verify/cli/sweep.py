@@ -42,6 +42,9 @@ from .common import FAILED, FILE, ROW, echo, engine_options, exit_code, tell
     help="The store; results.db by default.",
 )
 @click.option("--budget", metavar="TIME", help="Stop after this long: 90s, 10m, 8h.")
+@click.option(
+    "--builder-timeout", metavar="TIME", help="Fail a case whose builder takes longer; 10m or less."
+)
 @click.option("--until", metavar="RATIO", help="Stop each climbing row at this ratio: 1.01.")
 @click.option(
     "--kind", type=click.Choice(KINDS), help="The correlation; by default each row's own."
@@ -56,6 +59,7 @@ def command(
     words: tuple[str, ...],
     db: str,
     budget: str | None,
+    builder_timeout: str | None,
     until: str | None,
     kind: str | None,
     plan: str | None,
@@ -75,7 +79,14 @@ def command(
       qcss-verify sweep 15 p=5..43 "K=(p-1)/2"
       qcss-verify sweep all --budget 8h --until 1.01
     """
-    chosen = plan_of(*split_words(words), plan, budget=budget, until=until, kind=kind)
+    chosen = plan_of(
+        *split_words(words),
+        plan,
+        budget=budget,
+        builder_timeout=builder_timeout,
+        until=until,
+        kind=kind,
+    )
     summary = Summary(Path(db))
     if dry_run:
         list_plan(chosen, options, summary)

@@ -50,4 +50,4 @@ def command(
         print_json(result.to_json())
     else:
         show_result(result, case_lines(case, result, verbose), verbose)
-    finish(result, options, plot, certificate, case_title(case.row, case.params), case.build)
+    finish(result, options, plot, certificate, case_title(case.row, case.params))

@@ -44,7 +44,9 @@ def doppler_shifted(qcss: QCSS, D: int | None) -> QCSS:
         scaled = members.take(distinct) * np.int32(A // members.alphabet)
         return (scaled[places] + (np.outer(g, t) % N * (A // N)).astype(np.int32)[:, None]) % A
 
-    return with_changes(on_demand((M * D, K, N), A, make), members.changes)
+    larger = on_demand((M * D, K, N), A, make)
+    members_of(larger).fingerprint = members.fingerprint
+    return with_changes(larger, members.changes)
 
 
 def doppler_rounding(members: Members, D: int | None) -> float:

@@ -1,55 +1,132 @@
-"""Calls a builder, and checks what it returns against its family's formulas."""
+"""Calls a builder, and checks what it returns against its family's formulas and earlier calls."""
 
 import dis
+import hashlib
 import inspect
-import sys
+import os
 import threading
 import traceback
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from math import prod
 from numbers import Integral
 from pathlib import PurePath
-from types import ModuleType
 
 import numpy as np
 
 from .. import limits
 from ..algebra.entries import whole_array
 from ..errors import InputError, TooLargeError
-from ..members import BuiltMembers, Exponents, Indices, InputChanges, Members, StoredMembers
+from ..members import (
+    BuiltMembers,
+    Exponents,
+    Indices,
+    InputChanges,
+    Members,
+    StoredMembers,
+    chunks,
+)
 from ..qcss import QCSS, members_of, qcss_of
 from .family import Family
 from .parameters.sizes import Shape, Values
 from .parameters.spelling import assignments
 from .sequences import Sequences, interleaved
 
+_SIGNALLED = 128  # a sweep that is stopped by a signal exits with this plus the signal's number
 # The engine asks for members from several threads, which a user's code need not be ready for.
 _one_at_a_time = threading.RLock()
-_SIGNALLED = 128  # a sweep that is stopped by a signal exits with this plus the signal's number
 
 
-def built_set(family: Family, v: Values, shape: Shape, alphabet: int) -> QCSS:
-    """Build the set at these values, to which the formulas give this shape and alphabet."""
-    call = _Call(family, v, shape, alphabet)
-    if "members" not in family.arguments:
-        require_builder_fits(family, shape, 8 * limits.MAX_RESIDENT_ENTRIES)
-        return qcss_of(call.members())
-    members = BuiltMembers(shape, alphabet, lambda some: call.members(some).take(_all(len(some))))
-    if family.is_own:
-        # Every reduction and proof relies on getting the same member each time that it asks.
-        last, first = np.array([shape[0] - 1]), np.array([0])
-        together, apart = (
-            call.members(np.concatenate([last, first])),
-            map(members.take, (last, first)),
+def _unlock() -> None:
+    """Give a forked child a free lock, since the thread that held it is not copied."""
+    global _one_at_a_time
+    _one_at_a_time = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_unlock)
+
+
+def built_set(family: Family, v: Values, shape: Shape, alphabet: int, read_all: bool) -> QCSS:
+    """Build the set at these values, to which the formulas give this shape and alphabet.
+
+    With `read_all`, a user's set gets its fingerprint, for which every member is built once.
+    """
+    is_whole = "members" not in family.arguments
+    if not family.is_own:
+        call = _Call(family, v, shape, alphabet)
+        return qcss_of(
+            call.members()
+            if is_whole
+            else BuiltMembers(shape, alphabet, lambda some: _whole(call.members(some)))
         )
-        if not np.array_equal(together.take(_all(2)), np.concatenate([*apart])):
-            raise call.fault(
-                "returned different entries for one member when it was asked twice. Each row of "
-                "the result must depend only on its number in `members`"
-            )
-        members.changes = together.changes
+    require_builder_fits(family, shape, 8 * limits.MAX_RESIDENT_ENTRIES)
+    builder, M = _RepeatedBuilder(family, v, shape, alphabet), shape[0]
+    members: Members
+    if is_whole:
+        builder.entries(None)  # This first call is only compared with the second.
+        members = StoredMembers(builder.entries(None), alphabet)
+    else:
+        members = BuiltMembers(shape, alphabet, builder.entries)
+        for some in ([M - 1, 0], [M - 1], [0]):
+            builder.entries(np.array(some))
+        for part in chunks(M if read_all else 0, prod(shape[1:])):
+            builder.entries(np.arange(*part.indices(M)))
+    members.changes = builder.changes
+    members.fingerprint = builder.fingerprint() if read_all else None
     return qcss_of(members)
+
+
+class _RepeatedBuilder:
+    """A user's builder, which must give the same entries each time that it gives a member.
+
+    Every reduction, proof, plot and certificate relies on that. So each member's hash is kept.
+    """
+
+    def __init__(self, family: Family, v: Values, shape: Shape, alphabet: int) -> None:
+        self.changes = InputChanges()
+        self._family, self._case = family, (v, shape, alphabet)
+        self._doing = f"{family.location}: {_call_text(family, v)}"
+        self._hashes = np.zeros(shape[0], np.uint64)  # 0 stands for a member not yet seen
+
+    def entries(self, indices: Indices | None) -> Exponents:
+        """Return these members, or all."""
+        if host := self._family.host:
+            question = ("build", host.name, *self._case, indices)
+            entries, self.changes = host.process.ask(self._doing, host.watch, *question)
+        else:
+            entries, self.changes = builders_entries(self._family, *self._case, indices)
+        numbers = np.arange(len(entries)) if indices is None else indices
+        digests = b"".join(hashlib.sha256(member).digest()[:8] for member in entries)
+        hashes, before = np.frombuffer(digests, np.uint64) | np.uint64(1), self._hashes[numbers]
+        if (differs := (before != 0) & (before != hashes)).any():
+            rule = "must depend only on its number in `members`, and on the parameters"
+            raise InputError(
+                f"{self._doing} returned different entries for member {numbers[differs][0]} when "
+                "it was called again. A member "
+                + ("must depend only on the parameters" if indices is None else rule)
+                + ". If it draws random numbers, seed the generator inside the builder"
+            )
+        self._hashes[numbers] = hashes
+        return entries
+
+    def fingerprint(self) -> str:
+        assert self._hashes.all()
+        return hashlib.sha256(self._hashes.tobytes()).hexdigest()[:32]
+
+
+def builders_entries(
+    family: Family, v: Values, shape: Shape, alphabet: int, indices: Indices | None
+) -> tuple[Exponents, InputChanges]:
+    """Call a user's builder in this process, for these members or for all."""
+    members = _Call(family, v, shape, alphabet).members(indices)
+    return _whole(members), members.changes
+
+
+def _whole(members: Members) -> Exponents:
+    if members.resident is not None:
+        return np.ascontiguousarray(members.resident)
+    return members.take(np.arange(members.shape[0]))
 
 
 def require_builder_fits(family: Family, shape: Shape, memory: int) -> None:
@@ -62,29 +139,23 @@ def require_builder_fits(family: Family, shape: Shape, memory: int) -> None:
 
 
 @contextmanager
-def _importable(modules: Mapping[str, ModuleType]) -> Iterator[None]:
-    """Let an import within a builder find the very modules that its digest was taken from."""
-    before = {name: sys.modules[name] for name in modules if name in sys.modules}
-    sys.modules.update(modules)
+def _folder_kept() -> Iterator[None]:
+    """Return to the working folder after the block, so that the caller's paths keep their sense."""
+    folder = os.getcwd()
     try:
         yield
     finally:
-        for name in modules:
-            sys.modules.pop(name, None)
-        sys.modules.update(before)
+        with suppress(OSError):
+            os.chdir(folder)
 
 
 @contextmanager
-def users_code(
-    file: str, doing: str, modules: Mapping[str, ModuleType] | None = None
-) -> Iterator[None]:
+def users_code(file: str, doing: str) -> Iterator[None]:
     """Run a user's code, and turn an exception into an InputError that names its line in
     this file.
     """
     try:
-        # Standard output may hold JSON.
-        with _one_at_a_time, _importable(modules or {}), redirect_stdout(sys.stderr):
-            yield
+        yield
     except MemoryError:
         raise
     except (Exception, SystemExit) as error:
@@ -105,8 +176,9 @@ def users_code(
         raise InputError(f"{place}: {doing} raised {type(error).__name__}: {cause}") from error
 
 
-def _all(count: int) -> Indices:
-    return np.arange(count)
+def _call_text(family: Family, v: Values) -> str:
+    arguments = {name: v[name] for name in family.arguments if name != "members"}
+    return f"{family.name} at {assignments(arguments)}"
 
 
 class _Call:
@@ -117,6 +189,7 @@ class _Call:
         self._family, self._builder = family, family.builder
         self._shape, self._alphabet = shape, alphabet
         self._arguments = {name: v[name] for name in family.arguments if name != "members"}
+        self._text = _call_text(family, v)
         self._code = getattr(inspect.unwrap(family.builder), "__code__", None)
 
     def members(self, indices: Indices | None = None) -> Members:
@@ -124,7 +197,7 @@ class _Call:
         some = {} if indices is None else {"members": indices.astype(np.int64)}  # a copy
         if self._family.is_own:
             file = self._code.co_filename if self._code else ""
-            with users_code(file, self._text(), self._family.modules):
+            with _one_at_a_time, _folder_kept(), users_code(file, self._text):
                 returned = self._builder(**self._arguments, **some)
         else:
             returned = self._builder(**self._arguments, **some)
@@ -201,7 +274,4 @@ class _Call:
             ]
             last = max(filter(None, lines), default=self._code.co_firstlineno)
             place = f"{PurePath(self._code.co_filename).name}, line {last}"
-        return InputError(f"{place}: {self._text()} {what}")
-
-    def _text(self) -> str:
-        return f"{self._family.name} at {assignments(self._arguments)}"
+        return InputError(f"{place}: {self._text} {what}")

@@ -154,8 +154,9 @@ class Case:
         v, extension = self.values, self.family.field_extension
         return polynomial_text(conway_polynomial(v["p"], extension * v["n"])) if extension else None
 
-    def build(self) -> QCSS:
-        qcss = built_set(self.family, self.values, self.shape, self.alphabet)
+    def build(self, read_all: bool = False) -> QCSS:
+        """Build the set. With `read_all`, a user's set gets the fingerprint of its entries."""
+        qcss = built_set(self.family, self.values, self.shape, self.alphabet, read_all)
         # A user's builder may change or vanish, so its sets are pickled entry by entry.
         return qcss if self.family.is_own else with_recipe(qcss, "build", self.row, **self.params)
 

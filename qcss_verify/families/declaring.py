@@ -28,8 +28,8 @@ _TAKEN_NAMES = (
 )
 ATTRIBUTE = "_qcss_family"  # of a decorated function
 
-# The latest function of each row that this process has declared, so that a result's row finds it.
-DECLARED: dict[int | str, Callable[..., Any]] = {}
+# The latest function of each row, or the full address of its file, so that a result's row finds it.
+DECLARED: dict[int | str, Callable[..., Any] | str] = {}
 
 
 class Letter(NamedTuple):

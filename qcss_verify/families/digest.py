@@ -10,11 +10,10 @@ import importlib.util
 import logging
 import os
 import pickle
-import site
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cached_property
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -22,10 +21,10 @@ import numpy as np
 
 from .declaring import ATTRIBUTE, declared_by
 from .family import Family
+from .users_files import is_users
 
 # Code that uses one of these can reach any global, without naming it.
 _REFLECTION = {"globals", "eval", "exec", "vars"}
-_OURS = ("qcss_verify", *sys.stdlib_module_names)
 
 _log = logging.getLogger(__name__)
 
@@ -41,24 +40,17 @@ def digest_of(family: Family) -> tuple[str, dict[str, ModuleType]]:
     return digest.hexdigest()[:12], reader.modules
 
 
+def namespaces_of(family: Family) -> dict[str, dict[str, Any]]:
+    """Return the globals of the user's code that a builder reaches, by the name of the module."""
+    reader = _Reader()
+    for _ in reader.parts(family.builder):
+        pass
+    return reader.namespaces
+
+
 def _formulas(family: Family) -> str:
     claim = family.claim, family.equality, family.kinds, family.zone, family.doppler
     return repr((family.shape, family.alphabet, family.where, claim))
-
-
-def is_users(name: object, file: str | None) -> bool:
-    """Tell whether a module is the user's own: a script, a notebook, or any that is not
-    installed.
-    """
-    is_installed = bool(file) and os.path.realpath(str(file)).startswith(_library_folders())
-    return not is_installed and str(name).partition(".")[0] not in _OURS
-
-
-@cache
-def _library_folders() -> tuple[str, ...]:
-    folders = (*site.getsitepackages(), site.getusersitepackages(), *sys.path)
-    installed = (each for each in folders if each.endswith(("site-packages", "dist-packages")))
-    return tuple(os.path.join(os.path.realpath(each), "") for each in installed)
 
 
 class _Reader:
@@ -66,6 +58,7 @@ class _Reader:
 
     def __init__(self) -> None:
         self.modules: dict[str, ModuleType] = {}
+        self.namespaces: dict[str, dict[str, Any]] = {}
         self._seen: dict[int, tuple[int, object]] = {}  # the values are kept, so that no id recurs
 
     def parts(self, value: Any) -> Iterator[bytes]:
@@ -124,7 +117,8 @@ class _Reader:
         name = namespace.get("__name__")
         if not is_users(name, namespace.get("__file__")):
             return False
-        if name != "__main__" and name in sys.modules:
+        self.namespaces.setdefault(str(name), {}).update(namespace)
+        if name not in ("__main__", "__mp_main__") and name in sys.modules:
             self.modules[name] = sys.modules[name]
         return True
 

@@ -11,6 +11,7 @@ from ..formulas.formula import Formula, Scope
 from .errata import Misprint
 from .parameters.choices import Choice
 from .parameters.sizes import Shape, Size, Values
+from .process import Host
 
 PAPER = (
     "Luo, Ezerman and Ling, “New Interleaving Constructions of Asymptotically Optimal Periodic "
@@ -65,7 +66,7 @@ class Family:
     zone: Formula | None  # the claim speaks of the shifts with |τ| < zone
     doppler: Formula | None  # and of the Doppler shifts with |f| < doppler
 
-    builder: Callable[..., Any] | None  # None for a family that was read from a store
+    builder: Callable[..., Any] | None  # None if it is in another process, or was read from a store
     arguments: tuple[str, ...]  # the builder's
     declaration: Mapping[str, Any]  # the keywords that it was declared with
 
@@ -74,6 +75,7 @@ class Family:
     file: str | None = None
     digest: str | None = None  # of its code and its formulas
     modules: Mapping[str, ModuleType] = field(default_factory=dict)  # of the user's, that it uses
+    host: Host | None = None  # where its builder runs, unless that is in this process
 
     # Only the catalogue's families have the rest.
     spelt_out: Formula | bool = False  # the cases that the paper itself defines

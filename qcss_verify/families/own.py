@@ -3,23 +3,23 @@
 import inspect
 import os
 import re
-import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from ..errors import InputError
 from .building import users_code
 from .declaring import DECLARED, declare, declared_by
-from .digest import digest_of, is_users
+from .digest import digest_of
 from .family import Family
+from .process import BuilderProcess, Host
+from .users_files import file_hash
 
 # mine.py:squares, or mine.py for all the families of that file.
 ADDRESS = re.compile(r"(.+\.py|notebook(?=:))(?::(\w+))?")
-_MODULE = "_qcss_verify_users_file"  # not "__main__", so that a script's own work is not run
+
+_latest: dict[str, BuilderProcess] = {}  # by the path of the file that each has run
 
 
 def families_at(address: str) -> list[Family]:
@@ -27,58 +27,45 @@ def families_at(address: str) -> list[Family]:
     match = ADDRESS.fullmatch(address)
     assert match
     file, name = match.groups()
-    if address in DECLARED and not os.path.exists(file):
-        return [own_family(DECLARED[address])]
+    if (known := DECLARED.get(address)) and not os.path.exists(file):
+        return families_at(known) if isinstance(known, str) else [own_family(known)]
+    path = os.path.abspath(file)
+    process = _process_for(file)
+    names = process.start()
+    found = {key: record for key, record in names.items() if record}
+    if name is not None and name not in found:
+        cause = (
+            f"{name} needs the decorator @qv.family(...)"
+            if name in names
+            else f"there is no {name}"
+        )
+        raise InputError(f"{file}: {cause}. Its families: {', '.join(found) or 'none'}")
+    if not found:
+        raise InputError(f"{file} has no function with the decorator @qv.family(...)")
+    families = []
+    for key in [name] if name else found:
+        record = found[key]
+        DECLARED[record["row"]] = f"{path}:{key}"
+        home = file if record["file"] == path else record["file"]
+        place = {"location": record["location"], "file": home, "host": Host(process, key)}
+        families.append(replace(from_record(record), **place))
+    return [*dict.fromkeys(families)]
+
+
+def _process_for(file: str) -> BuilderProcess:
+    """Return a process for the file: the last one, if nothing that it has read has changed."""
     try:
         source = Path(file).read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {file}: {error.strerror}") from None
-    with _importing_beside(file) as module:
-        # Not by import, whose cached code would miss an edit within the same second.
-        with users_code(file, "reading the file"):
-            exec(compile(source, file, "exec", dont_inherit=True), vars(module))
-        found = {key: value for key, value in vars(module).items() if declared_by(value)}
-        if name is not None and name not in found:
-            is_there = name in vars(module)
-            cause = (
-                f"{name} needs the decorator @qv.family(...)" if is_there else f"there is no {name}"
-            )
-            raise InputError(f"{file}: {cause}. Its families: {', '.join(found) or 'none'}")
-        if not found:
-            raise InputError(f"{file} has no function with the decorator @qv.family(...)")
-        return [*dict.fromkeys(map(own_family, [found[name]] if name else found.values()))]
-
-
-@contextmanager
-def _importing_beside(file: str) -> Iterator[ModuleType]:
-    """Yield a module in which to run the file.
-
-    The modules beside it are read afresh, and are forgotten afterwards.
-
-    Otherwise one helper.py would serve the files of every folder, and outlast its edits.
-    """
-    folder = os.path.dirname(os.path.abspath(file))
-
-    def take_neighbours() -> dict[str, ModuleType]:
-        def is_neighbour(name: str, module: ModuleType) -> bool:
-            top, origin = os.path.join(folder, name.partition(".")[0]), vars(module).get("__file__")
-            is_there = os.path.isfile(f"{top}.py") or os.path.isdir(top)
-            return is_there and is_users(name, origin) and str(origin or ".py").endswith(".py")
-
-        modules = [each for each in sys.modules.items() if type(each[1]) is ModuleType]
-        return {name: sys.modules.pop(name) for name, each in modules if is_neighbour(name, each)}
-
-    hidden, settings = take_neighbours(), (sys.path, sys.dont_write_bytecode)
-    module = sys.modules[_MODULE] = ModuleType(_MODULE)
-    module.__file__ = file
-    sys.path, sys.dont_write_bytecode = [folder, *sys.path], True
-    try:
-        yield module
-    finally:
-        sys.path, sys.dont_write_bytecode = settings
-        sys.modules.pop(_MODULE, None)
-        take_neighbours()
-        sys.modules.update(hidden)
+    path = os.path.abspath(file)
+    new = BuilderProcess(f"{Path(file).name}: reading the file", "run_file", path, source)
+    if last := _latest.get(path):
+        if last.is_like(new) and all(file_hash(each) == last.files[each] for each in last.files):
+            return last
+        last.stop()
+    _latest[path] = new
+    return new
 
 
 def own_family(function: Callable[..., Any]) -> Family:
@@ -99,7 +86,6 @@ def own_family(function: Callable[..., Any]) -> Family:
     DECLARED[family.row] = function
     with users_code(family.file or "", "reading the builder"):
         digest, modules = digest_of(family)
-    modules.pop(_MODULE, None)
     return replace(family, digest=digest, modules=modules)
 
 

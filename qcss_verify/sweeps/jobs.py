@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from math import lcm
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -21,6 +20,7 @@ from ..verification.verifying import options_for
 from .plan.enumeration import Cut, Skipped, TooLarge, findings
 from .plan.ladder import claimed_ratio, has_reached, rungs
 from .plan.plans import Selection, SweepPlan
+from .plan.structures import Structures
 from .run_case import failed
 from .storage.shared_store import SharedStore
 from .storage.store import Record, case_id
@@ -53,19 +53,9 @@ class Job:
         )
 
 
-def job_of(case: Case, options: Options) -> Job:
-    from ..correlation.estimate import estimate
-
+def job_of(case: Case, options: Options, structures: Structures) -> Job:
     require_builder_fits(case.family, case.shape, max(options.memory, DEFAULT_MEMORY))
-    M, K, N = case.shape
-    cost = estimate(
-        (M * (case.doppler or 1), K, N),
-        lcm(case.alphabet, N) if case.doppler else case.alphabet,
-        options,
-        product=case.family.product,
-        classes=case.classes,
-        orbit=case.orbit if options.reduces else 1,
-    )
+    cost = structures.estimate(case, options)
     return Job(case, cost.seconds, int(cost.bytes), options)
 
 
@@ -235,6 +225,7 @@ class PendingJobs:
         self._unrecorded: set[str] = set()  # the ids of jobs
         self._cuts = 0
         self._refused = 0
+        self._structures = Structures()
         self.correction = TimeCorrection()
         self.unsaved: list[Record] = []  # of cases that cannot start
 
@@ -327,7 +318,7 @@ class PendingJobs:
             return None
         self._seen.add(identity)
         try:
-            job = job_of(case, options_for(case, self._options, self._plan.kind))
+            job = job_of(case, options_for(case, self._options, self._plan.kind), self._structures)
         except InputError:
             if self._stored_result(case):  # by a run with more memory
                 return None

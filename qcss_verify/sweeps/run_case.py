@@ -66,13 +66,23 @@ def attempt(
         raise
     except Exception as error:
         return failed(case.family.key, case.params, options.kind, reason(error))
-    return Record(case.family.key, case.params, result, None, polynomial, *_stamp(), options.kind)
+    files = dict(case.family.host.process.files) if case.family.host else {}
+    key, kind = case.family.key, options.kind
+    return Record(key, case.params, result, None, polynomial, *_stamp(), kind, files)
 
 
 def failed(row: int | str, params: dict[str, Any], kind: str, why: str) -> Record:
     # A combination that was refused may still have a formula among its values.
     params = {name: v.text if isinstance(v, Formula) else v for name, v in params.items()}
     return Record(row, params, None, why, None, *_stamp(), kind)
+
+
+def other_entries(case: Case, when: str) -> InputError:
+    """Make the refusal of a builder whose entries differ from one process to another."""
+    return InputError(
+        f"{case.family.location}: {case.family.name} returned different entries {when}. They must "
+        "depend only on the parameters. If it draws random numbers, seed the generator"
+    )
 
 
 def reason(error: BaseException) -> str:

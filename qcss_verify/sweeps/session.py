@@ -7,12 +7,14 @@ from math import inf
 from typing import NamedTuple
 
 from ..correlation.plan.options import Options
+from ..families.family import Family
+from .builders import files_to_store
 from .jobs import Job, JobQueue, PendingJobs
 from .plan.plans import SweepPlan
 from .run_case import attempt
 from .storage.checkpoints import Checkpoints, Compute
 from .storage.shared_store import SharedStore
-from .storage.store import Record
+from .storage.store import FILES, Record
 from .summary import Observer, Status, Summary, verdict_of
 from .waiting import POLL_SECONDS, Deadline, SweepFailure, Wait
 
@@ -146,6 +148,9 @@ class Session:
 
     def record(self, finished: Sequence[tuple[Job, Record]], shared_by: int = 1) -> None:
         """Store records, then announce them. Each was the work of `shared_by` workers."""
+        for job, record in finished:
+            if record.result is not None and job.case.family.is_own:
+                self._save_files(job.case.family, record)
         self._store.save([record for _, record in finished], self.options.exact)
         for job, record in finished:
             del self._open[id(job)]
@@ -159,6 +164,12 @@ class Session:
                 self._summary.verdicts[verdict_of(record.result)] += 1
                 self._pending.correction.learn(job, record.result["seconds"] * shared_by)
             self._observer.recorded(record)
+
+    def _save_files(self, family: Family, record: Record) -> None:
+        """Store the files that a result rests on. A file keeps the hash that it first had."""
+        if files := files_to_store(family, record.files):
+            subject = str(family.key), FILES
+            self._store.save_context({subject: files | self._store.context().get(subject, {})})
 
     def save_refused(self) -> None:
         if self._pending.unsaved:

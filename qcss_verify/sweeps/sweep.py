@@ -13,6 +13,7 @@ from ..correlation.plan.stages import run_here
 from ..errors import InputError, excerpt
 from ..families.catalogue import Rows
 from ..families.own import record_of
+from .builders import BuilderWatch, timeout_of, with_builders
 from .jobs import JobQueue, PendingJobs, require_cases
 from .plan.plans import SweepPlan, plan_of
 from .session import Session
@@ -34,6 +35,7 @@ def sweep(
     db: str | os.PathLike[str] = "results.db",
     plan: str | os.PathLike[str] | None = None,
     budget: str | float | timedelta | None = None,
+    builder_timeout: str | float | timedelta | None = None,
     until: float | None = None,
     kind: str | None = None,
     scheduler: "str | os.PathLike[str] | Client | None" = None,
@@ -60,6 +62,8 @@ def sweep(
         db: The store, an SQLite file.
         plan: A TOML file that stands for rows and values.
         budget: Stop after this long: "8h", a timedelta, or seconds.
+        builder_timeout: A case fails if one call of your own builder takes longer. The default is
+            ten minutes, or a third of the budget if that is less.
         until: A climbing row stops once its measured and claimed ratios are at most this.
         kind: "periodic", "aperiodic" or "odd"; by default each family's own.
         scheduler: Run on Dask workers: an address, a scheduler file or a Client.
@@ -75,7 +79,9 @@ def sweep(
     options = Options(method=method, symmetry=symmetry, threads=threads, memory=memory, exact=exact)
     if not isinstance(db, str | os.PathLike):
         raise InputError(f"db must be a file name, not {excerpt(db)}")
-    chosen = plan_of(rows, values, plan, budget=budget, until=until, kind=kind)
+    chosen = plan_of(
+        rows, values, plan, budget=budget, builder_timeout=builder_timeout, until=until, kind=kind
+    )
     summary = Summary(Path(db).absolute())
     if dry_run:
         list_plan(chosen, options, summary)
@@ -99,8 +105,11 @@ def run_plan(
 
             workers = stack.enter_context(connected(scheduler, deadline))
         store = stack.enter_context(closing(SharedStore(summary.db, deadline)))
+        watch = BuilderWatch(timeout_of(plan), deadline)
+        plan = with_builders(plan, store.context(), watch, stack)
         store.save_context(_context_of(plan))
         session = Session(plan, options, deadline, store, summary, observer)
+        watch.poll = session.poll
         with suppress(OutOfTime):
             if workers is None:
                 while job := session.take():
@@ -108,7 +117,7 @@ def run_plan(
             else:
                 from .cluster.dispatch import Cluster
 
-                Cluster(workers, session).run()
+                Cluster(workers, session, watch.timeout).run()
             summary.complete = True
         session.save_refused()
 
@@ -139,6 +148,8 @@ def list_plan(plan: SweepPlan, options: Options, summary: Summary) -> None:
             store = stack.enter_context(
                 closing(SharedStore(summary.db, Deadline(None), create=False))
             )
+        watch = BuilderWatch(timeout_of(plan), Deadline(None))
+        plan = with_builders(plan, store.context() if store else {}, watch, stack)
         pending = PendingJobs(plan, options, store, summary, Observer())
         job_queue = JobQueue(pending.streams(), pending.correction, poll=lambda: None)
         total = 0.0

@@ -68,7 +68,7 @@ def verify_case(
     if claim and (options.doppler or 1) < (case.doppler or 1):
         claim = replace(claim, equality=False)
     require_builder_fits(case.family, case.shape, max(options.memory, DEFAULT_MEMORY))
-    qcss, is_own = case.build(), case.family.is_own
+    qcss, is_own = case.build(read_all=True), case.family.is_own
     result = _judged(qcss, options, claim, runner, progress, is_own)
     printed = asdict(case.printed) if case.family.in_paper else None
     notes = [*result.notes, *_on_misprints(case, printed), *case.remarks]

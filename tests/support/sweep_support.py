@@ -18,6 +18,7 @@ PATIENCE = 90  # seconds; only a broken test waits so long, and a first run comp
 # Without reductions and with little memory, this small set takes dozens of tiles.
 TILED = ["10", "q=243", "K=2", "--no-symmetry", "--memory", "600KiB"]
 SMALL = ["10", "q=5..29", "K=2..4"]
+BUILDERS = Path(__file__).with_name("builders.py")
 
 
 def sweep_command(db, *words):

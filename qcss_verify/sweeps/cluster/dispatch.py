@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable
 from concurrent import futures
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from distributed import Client, Future, KilledWorker
@@ -159,9 +159,10 @@ class _Task:
 class Cluster:
     """Runs a session's cases on the workers of a scheduler."""
 
-    def __init__(self, client: Client, session: Session) -> None:
+    def __init__(self, client: Client, session: Session, builder_timeout: float) -> None:
         self._client = client
         self._session = session
+        self._portable = cache(partial(portable, timeout=builder_timeout))
         self._workers = WorkerList(client, session.options.memory)
         self._whole: dict[_Task, list[Job]] = {}
         self._long: list[Job] = []
@@ -203,16 +204,20 @@ class Cluster:
         """Tell whether a batch is large enough.
 
         A task costs Dask more than a small case costs a worker, so small cases are sent together.
+        A user's builder may hang, and so its cases keep no others waiting.
         """
         return (
-            len(self._whole) < self._session.workers
+            batch[-1].case.family.is_own
+            or len(self._whole) < self._session.workers
             or len(batch) >= _BATCH_CASES
             or sum(map(self._session.expected, batch)) >= _BATCH_SECONDS
         )
 
     def _send(self, batch: list[Job]) -> None:
         if batch:
-            cases = [(portable(job.case.family), job.case.params, job.options) for job in batch]
+            cases = [
+                (self._portable(job.case.family), job.case.params, job.options) for job in batch
+            ]
             self._whole[self._submit(WholeCases(cases, PATIENCE))] = batch
 
     def _catch_up(self, most: int) -> None:
@@ -233,9 +238,12 @@ class Cluster:
         record = replace(record, machine=f"{record.machine} with Dask workers")
         self._session.record([(job, record)], shared_by=self._session.workers)
 
-    def _tiles(self, job: Job, stage: Stage, _: "Workspace", tasks: list[int]) -> NumberedOutcomes:
+    def _tiles(
+        self, job: Job, stage: Stage, workspace: "Workspace", tasks: list[int]
+    ) -> NumberedOutcomes:
         case, options = job.case, job.options
-        row, polynomial = portable(case.family), case.field_polynomial()
+        row, polynomial = self._portable(case.family), case.field_polynomial()
+        entries = workspace.members.fingerprint
         running: set[_Task] = set()
         sent, length = 0, 1
         try:
@@ -244,7 +252,7 @@ class Cluster:
                     # Runs shrink towards the end, so that all workers finish together.
                     size = max(1, min(length, (len(tasks) - sent) // self._capacity()))
                     run = tasks[sent : sent + size]
-                    work = Tiles(row, case.params, polynomial, options, stage, run)
+                    work = Tiles(row, case.params, polynomial, entries, options, stage, run)
                     running.add(self._submit(work))
                     sent += size
                 for task in self._wait(running):
@@ -298,10 +306,13 @@ class Cluster:
         except SweepStop:
             raise
         except Exception as error:
-            records = [
-                failed(job.case.family.key, job.case.params, job.options.kind, reason(error))
-                for job in batch
-            ]
+            if len(batch) > 1:  # One case may have killed the workers, and must not fail the rest.
+                del self._whole[task]
+                for job in batch:
+                    self._send([job])
+                return
+            case, kind = batch[0].case, batch[0].options.kind
+            records = [failed(case.family.key, case.params, kind, reason(error))]
         if records is _PENDING:
             return
         del self._whole[task]

@@ -1,31 +1,33 @@
 """What runs on a Dask worker. It rebuilds sets from their parameters and never sees the store."""
 
 import gc
+import os
 import pickle
-import sys
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import cloudpickle
 import numpy as np
 
 from ...correlation.plan.options import Options
 from ...correlation.plan.stages import Stage
 from ...errors import InputError
+from ...families.copying import pickled
 from ...families.family import Family
+from ...families.own import from_record, record_of
+from ...families.process import BuilderProcess, Host
 from ...families.resolve import Case, resolve
-from ..run_case import attempt, code_version
+from ...qcss import members_of
+from ..builders import BuilderWatch
+from ..run_case import attempt, code_version, other_entries
 from ..storage.store import Record
 from ..waiting import Deadline, OutOfTime, SweepStop
 
 if TYPE_CHECKING:
     from ...correlation.plan.workspace import Workspace
-
-PortableRow = int | str | bytes
 
 _PAUSE_SHARE = 0.8  # of its memory limit, at which Dask pauses a worker
 _LIBRARY_BYTES = 384 * 2**20  # Python, Dask, Numba and the compiled kernels
@@ -47,35 +49,47 @@ def refusal(worker: str, theirs: str, ours: str) -> Refused:
     )
 
 
-@lru_cache(maxsize=64)
-def portable(family: Family) -> PortableRow:
+class CopiedFamily(NamedTuple):
+    """A user's family on its way to a worker, which runs the code in a process of its own."""
+
+    record: dict[str, Any]
+    location: str
+    code: bytes
+    timeout: float
+    sweep: bytes  # A later sweep gets a new process, since the user's files may have changed.
+
+
+PortableRow = int | str | CopiedFamily
+
+
+def portable(family: Family, timeout: float) -> PortableRow:
     """Return a family in a form that can be sent to a worker.
 
     That is a row, or a user's family as code, with the user's modules that it needs.
     """
     if not family.is_own:
         return family.row
-    # Those that were read beside a file are not in sys.modules, and so travel as code anyway.
-    registered = cloudpickle.list_registry_pickle_by_value()
-    modules = [
-        sys.modules[name] for name in family.modules.keys() & sys.modules.keys() - registered
-    ]
     try:
-        for module in modules:
-            cloudpickle.register_pickle_by_value(module)
-        return bytes(cloudpickle.dumps(family))
-    except Exception as error:
-        raise Refused(f"{family.title} cannot be sent to Dask workers: {error}") from None
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
+        if family.builder is None and (host := family.host):
+            code = host.process.ask(f"copying {family.title}", host.watch, "copy", host.name)
+        else:
+            code = pickled(family)
+    except InputError as error:
+        raise Refused(f"{error}. So it cannot be sent to Dask workers") from None
+    return CopiedFamily(record_of(family), family.location, code, timeout, os.urandom(8))
 
 
-_unpickled = lru_cache(maxsize=4)(pickle.loads)
+@lru_cache(maxsize=8)
+def _process_for(title: str, code: bytes, sweep: bytes) -> BuilderProcess:
+    return BuilderProcess(f"{title}: loading", "load_copy", code)
 
 
 def _case(row: PortableRow, params: dict[str, Any]) -> Case:
-    return resolve(_unpickled(row) if isinstance(row, bytes) else row, params)
+    if not isinstance(row, CopiedFamily):
+        return resolve(row, params)
+    process = _process_for(row.location, row.code, row.sweep)
+    host = Host(process, "", BuilderWatch(row.timeout, Deadline(None)))
+    return resolve(replace(from_record(row.record), location=row.location, host=host), params)
 
 
 @dataclass(frozen=True)
@@ -107,6 +121,7 @@ class Tiles:
     row: PortableRow
     params: dict[str, Any]
     polynomial: str | None
+    fingerprint: str | None  # of the entries that the driver has, if the builder is a user's
     options: Options
     stage: Stage
     tasks: list[int]
@@ -123,15 +138,16 @@ class Tiles:
         from ...correlation.plan.workspace import Workspace
 
         options = _capped(self.options)
-        key = f"{case.label} {case.family.digest} {self.polynomial} {options}"
+        key = f"{case.label} {self.fingerprint} {self.polynomial} {options}"
         if key not in _kept:
             _kept.clear()
             # Another release of FLINT might list another polynomial, and so build another set.
             if (own := case.field_polynomial()) != self.polynomial:
                 raise refusal(_address(), f"the field polynomial {own}", str(self.polynomial))
-            _kept[key] = Workspace(
-                doppler_shifted(case.build(), options.doppler), options.threads, options.memory
-            )
+            qcss = doppler_shifted(case.build(read_all=True), options.doppler)
+            if members_of(qcss).fingerprint != self.fingerprint:
+                raise other_entries(case, f"on the worker at {_address()} than on this machine")
+            _kept[key] = Workspace(qcss, options.threads, options.memory)
         return _kept[key]
 
 

@@ -19,7 +19,7 @@ _UNITS = {
 _TERM = r"([0-9]{1,12}(?:\.[0-9]{1,12})?)\s*([a-z]+)\s*"
 
 
-def seconds_of(budget: object) -> float:
+def seconds_of(budget: object, name: str = "the budget") -> float:
     """Read a budget from text with units, a timedelta or a number of seconds.
 
     >>> seconds_of("1h30m")
@@ -36,7 +36,7 @@ def seconds_of(budget: object) -> float:
             seconds = sum(float(number) * _UNITS[unit] for number, unit in terms)
     if not seconds > 0:
         raise InputError(
-            f"the budget must be a positive time with its unit, such as 90s, 10m, 8h or 1h30m, "
+            f"{name} must be a positive time with its unit, such as 90s, 10m, 8h or 1h30m, "
             f"not {excerpt(budget)}"
         )
     return seconds

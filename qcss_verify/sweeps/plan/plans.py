@@ -57,6 +57,7 @@ class SweepPlan:
     exact: bool = False
     until: float | None = None  # the ratio at which a row stops climbing
     kind: str | None = None  # None for each family's own
+    builder_timeout: float | None = None  # seconds
 
     def __post_init__(self) -> None:
         if self.until is not None and not self.climbing:
@@ -173,7 +174,7 @@ MAX_PLAN_BYTES = 2**20
 _DEEP_KEY = re.compile(
     rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}"""
 )
-_SETTINGS = ("budget", "until", "kind", "exact")
+_SETTINGS = ("budget", "builder_timeout", "until", "kind", "exact")
 _LAYOUT = (
     f"a plan has {', '.join(_SETTINGS)} at the top, then [[sweep]] tables of rows and parameters"
 )
@@ -197,7 +198,11 @@ def plan_of(
     return _with_settings(plan, **settings)
 
 
-def _with_settings(plan: SweepPlan, budget: object, until: object, kind: object) -> SweepPlan:
+def _with_settings(
+    plan: SweepPlan, budget: object, builder_timeout: object, until: object, kind: object
+) -> SweepPlan:
+    if builder_timeout is not None:
+        plan = replace(plan, builder_timeout=seconds_of(builder_timeout, "the builder's timeout"))
     if budget is not None:
         plan = replace(plan, budget=seconds_of(budget))
     if until is not None:
@@ -255,9 +260,9 @@ def _plan(document: dict[str, Any], folder: str) -> SweepPlan:
         except InputError as error:
             raise InputError(f"[[sweep]] number {number}: {error}") from None
     # As text, a bare number is refused: it might mean hours as well as seconds.
-    budget = str(document["budget"]) if "budget" in document else None
+    budget, timeout = (str(document[key]) if key in document else None for key in _SETTINGS[:2])
     plan = SweepPlan(tuple(selections), exact=exact)
-    return _with_settings(plan, budget, document.get("until"), document.get("kind"))
+    return _with_settings(plan, budget, timeout, document.get("until"), document.get("kind"))
 
 
 def _selections(table: dict[str, Any], folder: str) -> tuple[Selection, ...]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...correlation.plan.stages import Stage, fingerprint
 from ...families.resolve import Case
-from ..run_case import code_version
+from ..run_case import code_version, other_entries
 from .shared_store import SharedStore
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ NumberedOutcomes = Generator[tuple[int, np.ndarray], None, None]
 Compute = Callable[[Stage, "Workspace", list[int]], NumberedOutcomes]
 
 INTERVAL = 10.0  # seconds between writes; a shorter case writes no checkpoint
+_ENTRIES = "entries"  # Under this stage's name lies the fingerprint of a user's set.
 
 
 class Checkpoints:
@@ -36,11 +37,14 @@ class Checkpoints:
         self._resuming = store.has_outcomes(self._id)
         self._unsaved: list[tuple[str, int, np.ndarray]] = []
         self._saved_at = time.monotonic()
+        self._entries: str | None = None
 
     def __call__(self, stage: Stage, workspace: "Workspace") -> Iterator[tuple[int, np.ndarray]]:
         # A stage's fingerprint does not identify the set, which other software might build
         # differently.
-        origin = f"{code_version()} {self._case.field_polynomial()} {fingerprint(stage)}"
+        self._require_same_entries(workspace.members.fingerprint)
+        of_set = self._entries or self._case.field_polynomial()
+        origin = f"{code_version()} {of_set} {fingerprint(stage)}"
         name = hashlib.sha256(origin.encode()).hexdigest()[:32]
         replayed = set()
         if self._resuming:
@@ -55,6 +59,15 @@ class Checkpoints:
                 self.save_if_due()
                 yield task, outcome
 
+    def _require_same_entries(self, entries: str | None) -> None:
+        """Refuse a user's set that is not the one of its checkpoints, which are then given up."""
+        if entries is None or entries == self._entries:
+            return
+        self._entries = entries
+        if any(data != entries.encode() for _, data in self._store.outcomes(self._id, _ENTRIES)):
+            self._store.save_outcomes(self._id, [(_ENTRIES, 0, entries.encode())])
+            raise other_entries(self._case, "than before the sweep was stopped")
+
     def save_if_due(self) -> None:
         if time.monotonic() - self._saved_at >= INTERVAL:
             self.save()
@@ -62,6 +75,7 @@ class Checkpoints:
     def save(self) -> None:
         if self._unsaved:
             encoded = [(name, task, _encode(outcome)) for name, task, outcome in self._unsaved]
+            encoded += [(_ENTRIES, 0, self._entries.encode())] if self._entries else []
             self._store.save_outcomes(self._id, encoded)
             self._unsaved = []
         self._saved_at = time.monotonic()

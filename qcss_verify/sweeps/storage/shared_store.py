@@ -82,6 +82,10 @@ class SharedStore:
     def results_of(self, row: int | str) -> Iterator[tuple[str, dict[str, Any]]]:
         return chain.from_iterable(store.results_of(row) for store in self._stores())
 
+    def context(self) -> Context:
+        contexts = [store.context() for store in self._stores()]
+        return contexts[-1] | contexts[0]
+
     def has_outcomes(self, case: str) -> bool:
         return any(store.has_outcomes(case) for store in self._stores())
 

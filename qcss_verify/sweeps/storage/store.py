@@ -7,7 +7,7 @@ import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -33,6 +33,8 @@ class Record:
     machine: str
     finished: str  # ISO 8601, UTC
     kind: str = "periodic"
+    # The hashes of the user's files that a builder has read. A store keeps them in its context.
+    files: Mapping[str, str] = field(default_factory=dict, compare=False)
 
 
 def case_id(row: int | str, params: Mapping[str, Any], exact: bool, kind: str = "periodic") -> str:
@@ -48,10 +50,11 @@ def case_id(row: int | str, params: Mapping[str, Any], exact: bool, kind: str = 
 
 # What a report needs beside the records, by row and subject:
 #   (key, FORMULAS)    a user's family, as `own.record_of` gives it
+#   (key, FILES)       the hash of each further file of the user's that its cases have read
 #   (row, CURRENT)     the key of the version of that family that was swept last
 #   (row, PATH + text) a path that was swept, with its equations as the value
 Context = dict[tuple[str, str], Any]
-FORMULAS, CURRENT, PATH = "formulas", "current", "path "
+FORMULAS, FILES, CURRENT, PATH = "formulas", "files", "current", "path "
 
 
 def is_current(row: int | str, context: Context) -> bool:

@@ -14,6 +14,7 @@ import psutil
 import pytest
 from distributed import Client
 from sweep_support import (
+    BUILDERS,
     SMALL,
     TILED,
     answers,
@@ -219,6 +220,37 @@ def test_a_users_family_travels_with_its_helpers(site, db, tmp_path, monkeypatch
         monkeypatch.setattr(dispatch, "WHOLE_SECONDS", 0)
     summary = qv.sweep(f"{tmp_path}/mine.py:alltop", p="5..11", db=db, scheduler=site.client)
     assert summary.verdicts == {"attained": 3} and site.tiles()
+
+
+def test_bad_builders_fail_alone_and_leave_the_workers_alive(site, db):
+    rows = [f"{BUILDERS}:{name}" for name in ("crashes", "hangs", "cached", "pooled")]
+    summary = qv.sweep(rows, p="7..13", db=db, scheduler=site.client, builder_timeout=1.5)
+    failures = {each.failure.split(": ")[1][:30] for each in read_records(db) if each.failure}
+    assert failures == {"crashes at p=11 crashed Python", "hangs at p=11 did not return w"}
+    assert summary.verdicts == {"attained": 10} and len(site.workers) == 2
+
+
+def test_a_worker_that_builds_other_entries_is_refused(site, db, all_are_long):
+    assert qv.sweep(f"{BUILDERS}:seeded_by_process", M=9, db=db, scheduler=site.client).failed == 1
+    assert (
+        "seeded_by_process returned different entries on the worker" in read_records(db)[0].failure
+    )
+
+
+def test_a_case_that_kills_its_workers_does_not_fail_its_batch(site, db, monkeypatch):
+    real, batches = dispatch.Cluster._collect, []
+
+    def collect(cluster, task, finished):
+        batch = [job.case.params["N"] for job in cluster._whole[task]]
+        with monkeypatch.context() as patch:
+            if 9 in batch:
+                batches.append(batch)
+                patch.setattr(cluster, "_answer", lambda future: 1 / 0)
+            real(cluster, task, finished)
+
+    monkeypatch.setattr(dispatch.Cluster, "_collect", collect)
+    summary = qv.sweep(17, N="3..15", db=db, scheduler=site.client)
+    assert (summary.measured, summary.failed) == (6, 1) and len(batches[0]) > 1
 
 
 @pytest.mark.parametrize("tiled", [True, False])

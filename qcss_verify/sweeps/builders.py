@@ -1,0 +1,118 @@
+"""Prepares users' builders for a sweep: each gets a process, a time limit and a store key."""
+
+import hashlib
+import logging
+import os
+import threading
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from dataclasses import replace
+
+from ..errors import InputError
+from ..families.family import Family
+from ..families.process import BuilderProcess, Host
+from ..families.users_files import FileHashes, file_hash
+from .plan.durations import duration_text
+from .plan.plans import SweepPlan
+from .storage.store import FILES, Context
+from .waiting import Deadline
+
+_TIMEOUT = 600.0  # seconds for one call of a builder, unless the plan says otherwise
+_BUDGET_SHARE = 1 / 3  # so that a builder that hangs leaves time for the other cases
+# The default is never less. A call that is this close to its limit may also outlast the budget, so
+# that it is recorded as failed.
+_LEAST_TIMEOUT = 2.0
+
+_log = logging.getLogger(__name__)
+
+
+def timeout_of(plan: SweepPlan) -> float:
+    """Return the seconds that one call of a user's builder may take."""
+    share = _TIMEOUT if plan.budget is None else max(plan.budget * _BUDGET_SHARE, _LEAST_TIMEOUT)
+    return plan.builder_timeout or min(_TIMEOUT, share)
+
+
+class BuilderWatch:
+    """Ends the wait for a builder at its time limit, or at the end of the budget."""
+
+    def __init__(self, timeout: float, deadline: Deadline) -> None:
+        self.timeout, self._deadline = timeout, deadline
+        self.poll: Callable[[], None] = deadline.check  # A session puts its own here.
+        self._thread = threading.get_ident()
+
+    def __call__(self, doing: str, seconds: float) -> None:
+        if seconds > self.timeout:
+            raise InputError(
+                f"{doing} did not return within {duration_text(self.timeout)}, and was stopped. "
+                "If it is slow and does not hang, allow more with --builder-timeout"
+            )
+        if not self._deadline.left and seconds:
+            if self.timeout - seconds < _LEAST_TIMEOUT:
+                return
+            if seconds > _LEAST_TIMEOUT:
+                _log.warning("%s had not returned after %s.", doing, duration_text(seconds))
+        # The store belongs to one thread, while the engine asks for members from several.
+        (self.poll if threading.get_ident() == self._thread else self._deadline.check)()
+
+
+def with_builders(
+    plan: SweepPlan, context: Context, watch: BuilderWatch, stack: ExitStack
+) -> SweepPlan:
+    """Return the plan with its users' families ready to be swept into a store with this context."""
+    families = dict.fromkeys(each.family for each in plan.selections if each.family.is_own)
+    ready = {each: _as_stored(_hosted(each, watch, stack), context) for each in families}
+    selections = (replace(s, family=ready.get(s.family, s.family)) for s in plan.selections)
+    return replace(plan, selections=tuple(selections))
+
+
+def _hosted(family: Family, watch: BuilderWatch, stack: ExitStack) -> Family:
+    """Give a family a watched process. That of a file has one, and a function is copied to one."""
+    if family.host is not None:
+        return replace(family, host=family.host._replace(watch=watch))
+    from ..families.copying import pickled
+
+    try:
+        process = BuilderProcess(f"{family.title}: loading", "load_copy", pickled(family))
+        stack.callback(process.stop)
+        if process.start() == family.digest:
+            return replace(family, host=Host(process, "", watch))
+        cause = f"A copy of {family.title} would lack some of what it uses"
+    except InputError as error:
+        cause = str(error)
+    _log.warning(
+        "%s. So it runs in this process, where a crash or a hang stops the whole sweep. To avoid "
+        "that, name it by its file, as in mine.py:squares.",
+        cause,
+    )
+    return family
+
+
+def _as_stored(family: Family, context: Context) -> Family:
+    """Give a family another digest if a file that its stored cases have read has changed since.
+
+    The new digest depends on the files' content alone, so undoing an edit finds its cases again.
+    """
+    while stored := context.get((str(family.key), FILES)):
+        now = {name: file_hash(os.path.join(_folder_of(family), name)) for name in sorted(stored)}
+        if now == stored:
+            break
+        digest = hashlib.sha256(f"{family.digest} {now}".encode()).hexdigest()[:12]
+        family = replace(family, digest=digest)
+    return family
+
+
+def files_to_store(family: Family, read: Mapping[str, str]) -> FileHashes:
+    """Name the files that a case has read, here or on a worker, from its family's folder."""
+    here = family.host.process.files if family.host else {}
+    folder = _folder_of(family)
+    return {
+        os.path.relpath(path, folder)
+        if path.startswith(os.path.splitdrive(folder)[0])
+        else path: hash
+        for path, hash in {**read, **here}.items()
+        if path in here or os.path.exists(path)
+    }
+
+
+def _folder_of(family: Family) -> str:
+    return os.path.dirname(os.path.abspath(family.file)) if family.file else os.getcwd()
