@@ -4,6 +4,7 @@ import cmath
 import re
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
+from functools import cache
 from math import ceil, isqrt, ldexp, pi, tan
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ KINDS = ("periodic", "aperiodic", "odd")  # of correlation
 WELCH = "Welch"
 _ROUNDED = ", rounded up"
 _BISECTIONS = 40
+LONG = 10**6  # a length that stands for infinity where a bound has no closed form
 
 _Shape = tuple[int, int, int]
 # Weights w_0..w_(L−1) that sum to 1, as the two sums that Levenshtein's bound needs:
@@ -111,6 +113,31 @@ def reference_bound(record: Mapping[str, Any]) -> float | None:
     so the best bound takes its place.
     """
     return record.get("best_bound" if record.get("kind") == "aperiodic" else "theta_opt")
+
+
+def limiting_square(
+    shape: _Shape, kind: str, zone: int | None, doppler: int | None, of_complete_codes: bool
+) -> Fraction:
+    """Return the square of the bound that `limit` takes: Welch's, or the weighted aperiodic one.
+
+    The shape may be huge. The weighted bound is then approximate, so no verdict may use this.
+    """
+    (M, K, N), doppler = shape, doppler or 1
+    welch, M = _welch_square(shape, kind, zone, doppler), M * doppler
+    if kind != "aperiodic" or not welch:
+        return welch
+    if zone or M >= 64 * K:  # The best weights are sines that are shorter than a sequence.
+        L = max(1, min(isqrt(N * N * K * 493 // (100 * M)), zone or N, N))  # 4.93 is π²/2
+        S, T = Fraction(pi**2) / (8 * L), Fraction(L, 4)
+        return max(welch, K * (M * (N - T) - K * N**2 * S) / (M - S))
+    return K * N * _weighted_share(M * LONG // K, of_complete_codes)
+
+
+@cache
+def _weighted_share(M: int, of_complete_codes: bool) -> Fraction:
+    """Return the weighted bound's square over K·N, for K = N = LONG. It hardly depends on N."""
+    squares = _weighted_squares((M, LONG, LONG), None, 0.0 if of_complete_codes else None)
+    return max(square for square, _ in squares) / LONG**2
 
 
 def _root_below(square: Fraction) -> float:

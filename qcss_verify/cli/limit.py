@@ -55,6 +55,7 @@ def command(words: tuple[str, ...], kind: str | None, form: str | None, as_json:
 
 def _print(limits: list[Limit], families: list[Family], form: str) -> None:
     reasons = [f"{each.row} is undecided: {each.reason}." for each in limits if each.reason]
+    reasons += [f"Assumed for {each.row}: {each.assumed}" for each in limits if each.assumed]
     bounds = " or ".join(dict.fromkeys(_bound_text(each) for each in limits))
     notes = [f"The lower bound is {bounds}. {PROVEN}", *reasons]
     table = replace(limits_table(limits, families), notes=notes)
@@ -76,7 +77,11 @@ def _bound_text(limit: Limit) -> str:
 
 def _described(limit: Limit, family: Family) -> Iterator[tuple[str, str]]:
     yield "Family", f"{family.title}: {family.name}"
-    yield "Claim", f"ϑ_max ≤ {family.claim.text} at (M, K, N) = {family.shape_text}, {limit.kind}"
+    relation = "=" if family.equality is True else "≤"
+    yield (
+        "Claim",
+        f"ϑ_max {relation} {family.claim.text} at (M, K, N) = {family.shape_text}, {limit.kind}",
+    )
     yield "Path", limit.path
     yield "Bound", _bound_text(limit)
     if limit.reason:
@@ -94,3 +99,5 @@ def _described(limit: Limit, family: Family) -> Iterator[tuple[str, str]]:
         "Proven",
         "The limit of the claim's formula. `verify` proves the claim, one size at a time.",
     )
+    if limit.assumed:
+        yield "Assumed", limit.assumed

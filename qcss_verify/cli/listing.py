@@ -12,7 +12,7 @@ from ..families.errata import erratum_text
 from ..families.family import PAPER, READ_AS_BOUND, SECTIONS, TABLE_2
 from ..families.limit import limit_along
 from ..families.parameters.spelling import assignments
-from ..families.paths import listed_paths
+from ..families.paths import Path, listed_paths
 from ..families.resolve import example_case, first_cases
 from ..reporting.terminal.console import Terminal, shape
 from .common import ROW
@@ -99,20 +99,27 @@ def _description(family: Family) -> Iterator[tuple[str, str]]:
 def _limits(family: Family, theta: str) -> Iterator[str]:
     for kind in family.kinds:
         bound = "the weighted aperiodic bound" if kind == "aperiodic" else f"{theta}_opt"
-        for path in listed_paths(family, kind):
-            with suppress(InputError):  # there may be no bound
+        paths: tuple[Path, ...] = ()
+        with suppress(InputError):  # there may be no case
+            paths = listed_paths(family, kind)
+        for path in paths:
+            try:
                 limit = limit_along(path)
-                end = (
-                    f"is undecided ({limit.reason})"
-                    if limit.reason
-                    else f"tends to {limit.limit_text}"
-                )
-                yield f"claimed/{bound} {end} along {path.name}"
+            except InputError as error:
+                yield f"claimed/{bound} has no limit: {error}"
+                continue
+            end = (
+                f"is undecided ({limit.reason})" if limit.reason else f"tends to {limit.limit_text}"
+            )
+            yield f"claimed/{bound} {end} along {path.name}"
 
 
 def _claim(family: Family) -> str:
     """Return the claim at the row's usual size. Errata and remarks name the exceptions."""
-    return example_case(family).claim.statement
+    try:
+        return example_case(family).claim.statement
+    except InputError as error:
+        return f"{'=' if family.equality is True else '≤'} {family.claim.text} ({error})"
 
 
 def _group(label: str, lines: list[str]) -> Iterator[tuple[str, str]]:

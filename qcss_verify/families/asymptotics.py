@@ -6,27 +6,25 @@ is then mostly a quotient of sums of powers of x, whose leading terms decide eve
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import sympy
-from sympy import Expr, Integer, PoleError, Rational, Symbol, log
+from sympy import Expr, Integer, Rational, Symbol, log
 
 from ..algebra.integers import divisors, factors, least_factor
-from ..bounds import best_bound, codebook
+from ..bounds import LONG, codebook, limiting_square
 from ..errors import InputError
 from ..formulas.formula import MAX_BITS, Formula, number_in
 from ..formulas.syntax import Node, parse, written
-from .parameters.sizes import FieldSize
+from .huge_cases import SMALL, Derived, Undecided
+from .parameters.sizes import FieldSize, Values
 from .paths import Path
 
-__all__ = ["PoleError", "Undecided", "expansion"]
-
 x = Symbol("x", positive=True)
-_VERY_LONG = 10**6
-
-
-class Undecided(Exception):
-    """Says why the formulas do not show the limit."""
+_P_AND_N_APART = "it depends on p and n apart: fix one of them, as in n=1 or p=2"
 
 
 class Term(NamedTuple):
@@ -36,8 +34,8 @@ class Term(NamedTuple):
     exponent: Expr
 
 
-def expansion(path: Path) -> dict[str, Any]:
-    """Derive those fields of a `Limit` that follow from the formulas."""
+def expansion(path: Path) -> Derived:
+    """Derive those fields of a `Limit` that follow from the formulas. They are not yet checked."""
     letters = _Letters(path)
     M, K, N = (letters.certain(formula) for formula in path.family.shape)
     doppler = letters.certain(path.family.doppler) if path.family.doppler else 1
@@ -58,9 +56,42 @@ def expansion(path: Path) -> dict[str, Any]:
 
     fields = {"limit": _number(limit), "limit_text": _limit_text(limit, is_exact)}
     fields |= {"expansion": fields["limit_text"], "condition": _condition(letters, shape, claim)}
-    if term is not None and not term.exponent.free_symbols:
-        fields |= _term_fields(letters, limit, term, N)
-    return fields
+    # An exponent such as log 2/log 3 has no plain form.
+    term_fields = (
+        _term_fields(letters, limit, term, N) if term and term.exponent.is_Rational else {}
+    )
+    term_at = None
+    if term and term_fields and not letters.varies(term.coefficient):
+        term_at = partial(letters.value_at, term.coefficient * x**term.exponent)
+    free = sorted(letters.free, key=str)
+
+    @cache
+    def limit_with(*values: int) -> Decimal:
+        value = limit.subs(dict(zip(free, values, strict=True)))
+        if not value.is_extended_real:
+            raise Undecided(f"it depends on {_listed(letters.free)}: give a value")
+        return Decimal("inf" if value.is_infinite else str(value.evalf(400)))
+
+    return Derived(
+        fields,
+        term_fields,
+        lambda v: limit_with(*(v[each.name] for each in free)),
+        term_at,
+        _whole_roots(leading(each).coefficient for each in (square, claim, V - D)),
+        Decimal(0 if is_exact else "1e-4"),
+    )
+
+
+def _whole_roots(coefficients: Iterable[Expr]) -> set[int]:
+    """Find the whole numbers from SMALL on at which a factor in one free parameter is 0."""
+    found = set()
+    for coefficient in coefficients:
+        for factor in sympy.Mul.make_args(sympy.factor(coefficient)):
+            base = factor.as_base_exp()[0]
+            if len(base.free_symbols) == 1 and base.is_polynomial():
+                roots = sympy.roots(base, *base.free_symbols, filter="Z")
+                found |= {int(each) for each in roots if each >= SMALL}
+    return found
 
 
 def _weighted(
@@ -83,11 +114,9 @@ def _weighted(
     F, exponent = leading(M / K)
     if zone or exponent != 0 or not F.is_number or F <= 1 or not leading(N).exponent.is_positive:
         raise Undecided("the weighted bound has no known expansion for these shapes")
-    within_codes = 0.0 if path.family.of_complete_codes else None
-    long = (int(F * _VERY_LONG), _VERY_LONG, _VERY_LONG)
-    bound = best_bound(long, path.kind, within_codes=within_codes)
-    assert bound is not None  # M > K
-    return excess * Rational(_VERY_LONG**2 / bound.value**2), False
+    long = (int(F * LONG), LONG, LONG)
+    square = limiting_square(long, path.kind, None, None, path.family.of_complete_codes)
+    return excess * Rational(float(LONG**2 / square)), False
 
 
 def _has_rate(shape: list[Expr], zone: Expr | None, term: Term | None) -> bool:
@@ -131,8 +160,11 @@ def _term_fields(letters: "_Letters", limit: Expr, term: Term, N: Expr) -> dict[
     elif letters.base is not None and variable not in ("p", "q"):
         variable = f"{letters.base}^{variable}"
     letter = Symbol(f"({variable})", positive=True)
-    size = sympy.factor(sympy.radsimp(coefficient).subs(x, letter) * letter**exponent)
-    if coefficient.free_symbols & letters.bounded.keys():
+    shown = sympy.radsimp(coefficient)
+    if "^" in variable:  # The logarithm of 2^m is written with m.
+        shown = shown.subs(log(x), Symbol(letters.variable, positive=True) * log(letters.base))
+    size = sympy.factor(shown.subs(x, letter) * letter**exponent)
+    if letters.varies(coefficient):
         sign, text = "+", f"O({_text(letter**exponent)})"
     else:
         sign, text = ("−", _text(-size)) if size.could_extract_minus_sign() else ("+", _text(size))
@@ -158,7 +190,8 @@ def _condition(letters: "_Letters", shape: list[Expr], claim: Expr) -> str | Non
     if not free:
         return None
     others = sympy.cancel(claim**2 / (K * N)).free_symbols | M.free_symbols
-    is_plain = not (letters.bounded or letters.path.family.zone)  # which may hide a parameter
+    # A remainder, a zone or a comparison may hide a parameter.
+    is_plain = not (letters.bounded or letters.path.family.zone or letters.has_compared_free)
     if not others & free and is_plain and leading(K / M).exponent.is_negative:
         return "K = o(M)"
     return f"{_listed(free)} fixed"
@@ -219,6 +252,7 @@ class _Letters:
         self.free: set[Symbol] = set()  # parameters without a value, which stay fixed
         # Remainders and the like, which vary along the path but stay bounded.
         self.bounded: dict[Symbol, str] = {}
+        self.has_compared_free = False  # whether min, max or abs took a free parameter as fixed
         self._unknown_p = sympy.Dummy("p", positive=True)
         self._equations = {each.sides[0].tree: each.sides[1].tree for each in self._stated()}
         self._growing: Expr = x
@@ -275,6 +309,9 @@ class _Letters:
         b = others[0] if others else a
         if node.operator in ("abs", "min", "max"):  # whose operands may be free of x once expanded
             a, b = sympy.expand(a), sympy.expand(b)
+            self.has_compared_free |= a.has(*self.free) or b.has(*self.free)
+            if a.has(self._unknown_p) or b.has(self._unknown_p):
+                raise Undecided(_P_AND_N_APART)
         match node.operator:
             case "+" | "−":
                 return a + b if node.operator == "+" else a - b
@@ -282,9 +319,11 @@ class _Letters:
                 return a / b if node.operator == "/" else a * b
             case "minus":
                 return -a
+            case "^" if a == -1 and not b.is_number:
+                return self._bounded(written(node), is_signed=True)
             case "√" | "^":
                 return _power(a, b if others else Rational(1, 2))
-            case "abs" | "min" | "max" if not (a.has(x) or b.has(x)) and self._varies(a, b):
+            case "abs" | "min" | "max" if not (a.has(x) or b.has(x)) and self.varies(a, b):
                 return self._bounded(written(node), is_signed=node.operator != "abs")
             case "abs":
                 return a if self.sign(a) >= 0 else -a
@@ -296,7 +335,10 @@ class _Letters:
                 return sympy.expand(a - b * self._floor(a / b, node))
             case "gcd" if a.is_Integer and b.is_Integer:
                 return sympy.gcd(a, b)
-            case "gcd" if not (a.has(x, self._unknown_p) and b.has(x, self._unknown_p)):
+            # A fixed number bounds the gcd only if it is not 0.
+            case "gcd" if any(
+                not (n.has(x, self._unknown_p) or n.is_zero or self.varies(n)) for n in (a, b)
+            ):
                 return self._bounded(written(node))
             case "lpf" if a.is_Integer and 1 < a < 2**64:
                 return Integer(least_factor(int(a)))
@@ -345,7 +387,7 @@ class _Letters:
             known += [(self._size[letter], 2, parity) for letter in "pq"]
         return known
 
-    def _varies(self, *expressions: Expr) -> bool:
+    def varies(self, *expressions: Expr) -> bool:
         return any(each.free_symbols & self.bounded.keys() for each in expressions)
 
     def _bounded(self, text: str, is_signed: bool = False) -> Symbol:
@@ -355,11 +397,18 @@ class _Letters:
         self.bounded[symbol] = text
         return symbol
 
+    def value_at(self, expression: Expr, v: Values) -> Decimal:
+        """Evaluate an expression at the values of a case, to a few digits."""
+        size = v[self.variable] if self.base is None else self.base ** v[self.variable]
+        values = {x: size, **{each: v[each.name] for each in self.free}}
+        value = expression.xreplace({key: sympy.Float(n, 20) for key, n in values.items()}).evalf()
+        return Decimal(str(value) if value.is_finite and value.is_real else "inf")
+
     def certain(self, formula: Formula) -> Expr:
         """Convert a formula, or raise Undecided unless it grows alike in every case of the path."""
         expression = self.of(formula.tree)
         if expression.has(self._unknown_p):
-            raise Undecided("it depends on p and n apart: fix one of them, as in n=1 or p=2")
+            raise Undecided(_P_AND_N_APART)
         self.certain_term(expression)
         return expression
 
@@ -394,7 +443,8 @@ def _power(base: Expr, exponent: Expr) -> Expr:
     if exponent.has(log(x)):  # p^n is q
         fixed, growing = sympy.expand(exponent).as_independent(x, as_Add=True)
         logarithm = sympy.expand_log(log(base), force=True, factor=True)
-        return _power(base, fixed) * sympy.exp(sympy.expand(growing * logarithm))
+        degree = sympy.expand(growing * logarithm / log(x))
+        return _power(base, fixed) * (sympy.exp(degree * log(x)) if degree.has(x) else x**degree)
     constant = exponent.as_coeff_Add()[0]
     digits = max((abs(each.p) + each.q for each in base.atoms(Rational)), default=1).bit_length()
     if abs(constant) * digits > 4 * MAX_BITS:  # Python cannot be interrupted within one power

@@ -89,6 +89,7 @@ class Family:
     series: tuple[str, ...] = ()
     holds: tuple[str, ...] = ("",)
     series_names: Mapping[str, str] = field(default_factory=dict)
+    where_at_any_size: str = ""  # for `limit`, if `where` also keeps the sets within our limits
     optimal_while: str = ""  # a condition of the paper's that `limit` cannot derive
 
     # For time estimates only: measuring finds its reductions in the data.

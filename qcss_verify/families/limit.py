@@ -2,24 +2,29 @@
 
 import ctypes
 import threading
+import time
 from collections.abc import Callable, Mapping
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from itertools import islice
-from typing import Any, overload
+from typing import Any, TypeVar, overload
 
 from ..bounds import WELCH
 from ..errors import InputError, TooLargeError, excerpt, whole_number
 from ..notebook import TableList
 from .catalogue import FAMILIES, Row, default_rows, family_of
 from .family import Family
+from .huge_cases import Undecided, checked, huge_runs
 from .parameters.sizes import MAX_SIZE, SIZE, ascending, descending
-from .parameters.spelling import canonical_name, is_formula
+from .parameters.spelling import as_typed, canonical_name, is_formula
 from .paths import Path, climbing_path, has_ratio, path_of
 from .resolve import MOST_FRUITLESS, case_with, formula_for, size_in
 
-PATIENCE = 5.0  # seconds that SymPy may take for one limit
+T = TypeVar("T")
+
+# Seconds of the processor's time that SymPy may take for one limit. A busy machine does not count.
+PATIENCE = 15.0
 UNDECIDED = "undecided"
 WEIGHTED = "Levenshtein, weighted"
 _LARGE = 2**16  # a path is taken to go on for ever if it has a case of this size or more
@@ -44,6 +49,7 @@ class Limit:
         rate: The exponent in terms of the length N, to set beside a report's measured decay.
         condition: What the limit asks of the free parameters, such as "K = o(M)".
         reason: Why it is undecided.
+        assumed: What is taken on trust: that a path with conditions has cases without end.
 
     Examples:
         >>> limit(6, p=3).limit_text
@@ -63,6 +69,7 @@ class Limit:
     rate: float | None = None
     condition: str | None = None
     reason: str | None = None
+    assumed: str | None = None
 
     def to_json(self) -> dict[str, Any]:
         """Return the limit as `limit --json` prints it.
@@ -136,7 +143,7 @@ def _equation(family: Family, spelling: str, value: object) -> str:
         raise InputError(f"a path of {family.title} can fix {listed}, not {excerpt(spelling)}")
     if is_formula(value):
         return f"{name} = {formula_for(family, name, str(value)).text}"
-    return f"{name} = {whole_number(name, value, least=0)}"
+    return f"{name} = {whole_number(name, as_typed(name, value), least=0)}"
 
 
 def _require_no_end(path: Path) -> None:
@@ -188,11 +195,12 @@ def _require_no_end(path: Path) -> None:
 
 
 def limit_along(path: Path, **known: Any) -> Limit:
-    """Derive the limit along a path.
+    """Derive the limit along a path, and hold it against the formulas at huge parameters.
 
-    If SymPy cannot follow it, the limit is undecided and says why.
+    If SymPy cannot follow it, or the two disagree, the limit is undecided and says why.
     """
     _require_no_end(path)
+    runs, is_sparse = huge_runs(path)
     from . import asymptotics  # loads SymPy
 
     bound = WEIGHTED if path.kind == "aperiodic" else WELCH
@@ -202,23 +210,38 @@ def limit_along(path: Path, **known: Any) -> Limit:
         "kind": path.kind,
         "bound": bound,
     }
+    family = path.family
+    if is_sparse or (family.is_own and (family.size_conditions or _restricts_sizes(path))):
+        fields["assumed"] = "The path goes on for ever: its conditions hold at ever larger sizes."
     try:
-        fields |= _within(PATIENCE, lambda: asymptotics.expansion(path)) | known
+        derived = _within(PATIENCE, lambda: asymptotics.expansion(path))
+        if derived.special:
+            runs, _ = huge_runs(path, derived.special)
+        fields |= checked(derived, runs) | known
     except TimeoutError:
         fields["reason"] = f"SymPy did not finish within {PATIENCE:.0f} seconds"
-    except asymptotics.Undecided as reason:
+    except Undecided as reason:
         fields["reason"] = str(reason)
-    except (ArithmeticError, NotImplementedError, RecursionError, asymptotics.PoleError) as error:
+    except InputError:
+        raise
+    except Exception as error:  # On formulas that it cannot handle, SymPy raises almost any type.
         fields["reason"] = f"SymPy cannot expand these formulas ({type(error).__name__})"
     return Limit(**fields)
 
 
-def _within(seconds: float, work: Callable[[], dict[str, Any]]) -> dict[str, Any]:
-    """Run `work` in a thread, and stop it after so many seconds.
+def _restricts_sizes(path: Path) -> bool:
+    """Tell whether a condition on a choice, other than an inequality, depends on the size."""
+    choices = {each.name for each in path.family.choices}
+    clauses = (each for each in path.family.where if each.tree.operator not in "<≤>≥")
+    return any(each.parameters & choices and each.parameters - choices for each in clauses)
+
+
+def _within(seconds: float, work: Callable[[], T]) -> T:
+    """Run `work` in a thread, and stop it after so many seconds of the processor's time.
 
     SymPy has no time limit of its own, and signals reach only the main thread on POSIX.
     """
-    outcome: Future[dict[str, Any]] = Future()
+    outcome: Future[T] = Future()
 
     def run() -> None:
         try:
@@ -229,7 +252,10 @@ def _within(seconds: float, work: Callable[[], dict[str, Any]]) -> dict[str, Any
     thread = threading.Thread(target=run, daemon=True)
     thread.start()
     try:
-        return outcome.result(seconds)
+        end = time.process_time() + seconds
+        while not wait([outcome], timeout=0.05).done and time.process_time() < end:
+            pass
+        return outcome.result(0)
     finally:
         if not outcome.done():  # this ends the thread at its next step of Python, and silently
             stop = ctypes.pythonapi.PyThreadState_SetAsyncExc

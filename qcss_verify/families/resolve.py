@@ -16,7 +16,7 @@ from .catalogue import Row, family_of
 from .family import Family
 from .parameters.choices import Choice, Given, NumberError
 from .parameters.sizes import SIZE, Size, SizeError, Values, ascending, descending
-from .parameters.spelling import assignments, canonical_name, is_formula
+from .parameters.spelling import as_typed, assignments, canonical_name, is_formula
 
 # --- From a family and one of its sizes to cases: the choices, the conditions and the limits.
 
@@ -337,7 +337,7 @@ def checked_names(family: Family, params: Mapping[str, Any]) -> dict[str, Any]:
         choice = family.choice(name)
         if is_formula(value) and (choice is None or choice.is_number):
             value = formula_for(family, name, value)
-        found[name] = value
+        found[name] = as_typed(name, value)
     return found
 
 

@@ -97,16 +97,17 @@ class MeasuredSeries:
         return self.path.name if kind == "periodic" else f"{self.path.name}, {kind}"
 
     @cached_property
-    def limit(self) -> Limit | None:
-        """The limit of the claimed ratio, if it can be derived.
-
-        One case is no series, and has none.
-        """
+    def derived(self) -> Limit | None:
+        """The limit of the claimed ratio, which may be undecided. One case is no series."""
         try:
-            limit = limit_along(self.path) if len(self.entries) > 1 else None
+            return limit_along(self.path) if len(self.entries) > 1 else None
         except InputError:  # the path ends after a few cases
             return None
-        return limit if limit and limit.reason is None else None
+
+    @property
+    def limit(self) -> Limit | None:
+        """That limit, if it is decided."""
+        return self.derived if self.derived and self.derived.reason is None else None
 
     @property
     def misses_one(self) -> bool:

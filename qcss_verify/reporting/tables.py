@@ -194,7 +194,7 @@ def _series_line(series: MeasuredSeries) -> Line:
 
 
 def _limit_text(series: MeasuredSeries) -> str:
-    return series.limit.limit_text if series.limit else MISSING
+    return series.derived.limit_text if series.derived else MISSING
 
 
 def _power_text(exponent: float | None) -> str:

@@ -166,10 +166,97 @@ def test_what_cannot_be_derived_is_not_guessed(family, reason):
     assert (limit.limit, limit.limit_text) == (None, "undecided") and reason in limit.reason
 
 
+SQUARE, FLOCK = ("N", 1, "N"), ("N", "K", "N")
+
+
+@pytest.mark.parametrize(
+    ("family", "reason"),
+    [
+        (own("q", "q", 1, "q", claim="max(p, sqrt(q))"), "p and n apart"),
+        (own("N, K", *FLOCK, claim="sqrt(K*N) + (K-1)*N", where="K < N"), "K=1 the formula"),
+        (own("N, K", *FLOCK, claim="sqrt(K*N) + (K^2-900)^2*N"), "K=30 the formula"),
+        (own("N, s", *SQUARE, claim="sqrt(N)*(1+min(s,1))", where="s >= 0 and s <= 3"), "s=0 "),
+        (own("N", *SQUARE, claim="sqrt(N) + gcd(N, N%2)"), "varies irregularly"),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_a_limit_with_exceptions_is_undecided(family, reason):
+    limit = qv.limit(family)
+    assert (limit.limit_text, limit.expansion) == ("undecided", None) and reason in limit.reason
+
+
+@pytest.mark.parametrize(
+    ("parameters", "derived", "true"),
+    [
+        ("N", "sqrt(N)", "sqrt(N)*1.001"),
+        ("N", "sqrt(N)", "sqrt(N) + N*floor(1/(1 + N % 9973))"),
+        ("N", "N", "9*sqrt(N)"),
+        ("p", "sqrt(p)", "sqrt(p)*max(1, p % 8 - 5)"),
+        ("q", "sqrt(q)", "max(p, sqrt(q))"),
+        ("q", "sqrt(q)", "sqrt(q)*min(n, 2)"),
+    ],
+)
+def test_the_formula_overrules_a_wrong_derivation(parameters, derived, true, monkeypatch):
+    shape = parameters, 1, parameters
+    wrong = asymptotics.expansion(
+        listed_paths(family_of(own(parameters, *shape, claim=derived)))[0]
+    )
+    monkeypatch.setattr(asymptotics, "expansion", lambda path: wrong)
+    assert "the formula's ratio is" in qv.limit(own(parameters, *shape, claim=true)).reason
+
+
+def test_a_leading_term_that_the_formula_does_not_show_is_left_out(monkeypatch):
+    wrong = asymptotics.expansion(listed_paths(family_of(own("N", *SQUARE, claim="√N + 1")))[0])
+    monkeypatch.setattr(asymptotics, "expansion", lambda path: wrong)
+    assert qv.limit(own("N", *SQUARE, claim="√N + 2")).expansion == "1"
+
+
+def test_formulas_with_several_bases_signs_and_comparisons():
+    assert qv.limit(own("m", "2^m", "m", "2^m", claim="√(m*2^m)")).expansion == "1 + m/(2·2^m)"
+    assert qv.limit(own("m", "3^m", "2^m", "4^m", claim="sqrt(8^m)")).expansion == "1"
+    assert qv.limit(own("p", "p", 1, "p", claim="sqrt(p+1+(-1)^((p-1)/2))")).limit == 1
+    limit = qv.limit(own("N, K", *FLOCK, claim="max(sqrt(K*N), K^2)", where="K < N"))
+    assert (limit.limit, limit.condition) == (1, "K fixed")
+    assert qv.limit(15, K="2^3") == qv.limit(15, K=8)
+
+
+@pytest.mark.parametrize(
+    ("claim", "cause"),
+    [("sqrt(2*p)-p", "negative"), ("sqrt(5-p)", "root of a negative"), ("1/(p-p)", "by zero")],
+)
+def test_a_claim_without_a_value_is_bad_input_and_breaks_no_list(claim, cause, tmp_path):
+    family = own("p", "p", 1, "p", claim=claim)
+    with pytest.raises(qv.InputError, match=cause):
+        qv.limit(family)
+    assert "has no limit" in run(f"list {family_of(family).row}")
+
+
+def test_a_path_with_conditions_is_assumed_to_go_on():
+    sparse = own("p", "p", 1, "p", claim="= sqrt(p)", where="4*floor(sqrt(p)/2)^2 + 1 == p")
+    assert qv.limit(sparse).limit == 1 and qv.limit(2).assumed is None
+    text = run(f"limit {family_of(sparse).row}")
+    assert "Assumed      The path goes on" in text and "ϑ_max = √p" in text
+
+
+def test_a_report_says_that_a_limit_is_undecided(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    family = qv.family(shape=SQUARE, alphabet=2, claim="N + gcd(N, N%2)")(lambda N: [[0] * N] * N)
+    qv.sweep(family, N="3..5")
+    assert "undecided" in run("report")
+
+
+def test_a_busy_machine_does_not_use_up_the_time(monkeypatch):
+    real = asymptotics.expansion
+    derived = real(listed_paths(FAMILIES[2])[0])
+    monkeypatch.setattr(asymptotics, "expansion", lambda path: time.sleep(0.3) or derived)
+    monkeypatch.setattr("qcss_verify.families.limit.PATIENCE", 0.2)
+    assert qv.limit(2).limit == 1
+
+
 def test_a_derivation_that_does_not_end_is_stopped(monkeypatch):
     def endless(path):
         while True:
-            time.sleep(0.001)
+            pass
 
     monkeypatch.setattr(asymptotics, "expansion", endless)
     monkeypatch.setattr("qcss_verify.families.limit.PATIENCE", 0.05)
@@ -189,6 +276,8 @@ def test_a_derivation_that_does_not_end_is_stopped(monkeypatch):
         ("15 K=K+1", "depends on K itself"),
         ("16 r=2K", "r = 2K needs K: give K too, or write K as a formula in r"),
         ("3 q=9", "nothing tends to infinity"),
+        ("S11 q=7", "no large admissible case"),
+        ("cubic q=7", "no large admissible case"),
         ("golay", "has no ratio"),
         ("3 --kind odd", "claims periodic correlation"),
         ("K=2", "need a row"),
@@ -199,7 +288,7 @@ def test_bad_input(words, cause):
 
 
 def test_a_path_that_ends_has_no_limit():
-    for where in ("K > p/2", "2K == p - 1", "p | 210", "p < 100 or p == 211"):
+    for where in ("K > p/2", "2K == p - 1", "p | 210", "p < 100 or p == 211", "p < 10^7"):
         with pytest.raises(qv.InputError, match="no large admissible case"):
             qv.limit(own("p, K", "p", "K", "p", claim="sqrt(K*p)", where=where))
     tied = own("p, K", "p", "K", "p", claim="sqrt(K*p)", where="(p-1)/2 == K")

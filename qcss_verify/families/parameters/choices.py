@@ -286,6 +286,8 @@ class InterleavedFlock(Choice):
 
     def options(self, v: Values, most: int = MAX_SIZE) -> Sequence[int]:
         M, _, period = self.sequence_shape(v)
+        if period > MAX_SIZE**2:  # `limit` tries such sizes, and has no use for their factors
+            return []
         return [K for K in divisors(period)[1:-1] if v["phases"] <= K < v["phases"] * M]
 
     def choose(self, v: Values, given: Given) -> Values:

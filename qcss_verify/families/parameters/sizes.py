@@ -62,7 +62,7 @@ class FieldSize:
         if self.only_p:
             return f"q = {self.only_p}^n, where n is {self._n_rule}"
         least = f" ≥ {self.least_q}" if self.least_q > 2 else ""
-        default = " (default 1)" if self._allows_n(1) and "n" in self.names else ""
+        default = " (default 1)" if self.allows_n(1) and "n" in self.names else ""
         return f"q = p^n{least}, where p is {self._p_rule} and n is {self._n_rule}{default}"
 
     @property
@@ -82,7 +82,7 @@ class FieldSize:
             return []
         if "p" not in self.names:
             return ["q"]
-        needed = ["p"] if self._allows_n(1) and not self.only_p else self._free
+        needed = ["p"] if self.allows_n(1) and not self.only_p else self._free
         return [name for name in needed if name not in params]
 
     def params(self, v: Values) -> dict[str, int]:
@@ -106,9 +106,9 @@ class FieldSize:
         else:
             p, n, origin = given.get("p", self.only_p or 0), given.get("n", self.only_n or 1), ""
         _require_small("p", p)
-        if not self._allows_p(p):
+        if not self.allows_p(p):
             raise SizeError(f"p must be {self._p_rule}, but p = {excerpt(p)}{origin}")
-        if not self._allows_n(n):
+        if not self.allows_n(n):
             raise SizeError(f"n must be {self._n_rule}, but n = {excerpt(n)}{origin}")
         if n > MAX_DEGREE or p**n > MAX_SIZE:
             raise _too_large(f"q = p^n with p = {p} and n = {excerpt(n)}")
@@ -116,10 +116,10 @@ class FieldSize:
             raise SizeError(f"q must be at least {self.least_q}, but q = {p**n}")
         return field_values(p, n)
 
-    def _allows_p(self, p: int) -> bool:
+    def allows_p(self, p: int) -> bool:
         return p >= self.least_p and self.only_p in (None, p) and is_prime(p)
 
-    def _allows_n(self, n: int) -> bool:
+    def allows_n(self, n: int) -> bool:
         if self.n_not_multiple_of and n % self.n_not_multiple_of == 0:
             return False
         return n >= self.least_n and self.only_n in (None, n) and not (self.even_n and n % 2)
@@ -128,9 +128,9 @@ class FieldSize:
         def of_degree(n: int) -> SizeRange:
             low = max(floor_root(max(least, self.least_q) - 1, n) + 1, self.only_p or self.least_p)
             high = min(floor_root(min(most, MAX_SIZE), n), self.only_p or MAX_SIZE)
-            return SizeRange(range(low, high + 1), lambda p: field_values(p, n), self._allows_p)
+            return SizeRange(range(low, high + 1), lambda p: field_values(p, n), self.allows_p)
 
-        return [of_degree(n) for n in range(1, MAX_DEGREE + 1) if self._allows_n(n)]
+        return [of_degree(n) for n in range(1, MAX_DEGREE + 1) if self.allows_n(n)]
 
     def neighbourhoods(self, params: Mapping[str, object]) -> tuple[int, list["Size"]]:
         """Return the size that was asked for, and the sizes that differ from it in one letter."""
@@ -138,8 +138,8 @@ class FieldSize:
             return _clamped(params["q"], MAX_SIZE), [self]
         p = _clamped(params.get("p", self.only_p), MAX_SIZE)
         n = _clamped(params.get("n", self.only_n or 1), MAX_DEGREE + 1)
-        same_n: list[Size] = [replace(self, only_n=n)] if self._allows_n(n) else []
-        same_p: list[Size] = [replace(self, only_p=p)] if self._allows_p(p) else []
+        same_n: list[Size] = [replace(self, only_n=n)] if self.allows_n(n) else []
+        same_p: list[Size] = [replace(self, only_p=p)] if self.allows_p(p) else []
         return min(p**n, MAX_SIZE), same_n + same_p
 
 
@@ -176,13 +176,16 @@ class WholeSize:
     def read(self, params: Mapping[str, object]) -> Values:
         size = whole_number(self.name, params[self.name])
         found = f"{self.name} = {excerpt(size)}"
-        if size < self.least or (size - self.least) % self.step:
+        if not self.allows(size):
             raise SizeError(f"{self.name} must be {self._condition}, but {found}")
         if size > self.most:
             raise _too_large(found)
-        return self._at(size)
+        return self.at(size)
 
-    def _at(self, size: int) -> Values:
+    def allows(self, size: int) -> bool:
+        return size >= self.least and (size - self.least) % self.step == 0
+
+    def at(self, size: int) -> Values:
         return {self.name: size, SIZE: size}
 
     def size_ranges(self, least: int, most: int) -> list[SizeRange]:
@@ -190,7 +193,7 @@ class WholeSize:
         start = max(least, self.least)
         firsts = [first for first in (start, start + 1) if (first - self.least) % self.step == 0]
         stop = min(most, self.most) + 1
-        return [SizeRange(range(first, stop, 2), self._at, lambda size: True) for first in firsts]
+        return [SizeRange(range(first, stop, 2), self.at, lambda size: True) for first in firsts]
 
     def neighbourhoods(self, params: Mapping[str, object]) -> tuple[int, list["Size"]]:
         return _clamped(params[self.name], self.most), [self]

@@ -45,6 +45,16 @@ def parse_assignments(words: Sequence[str]) -> dict[str, object]:
     return params
 
 
+def as_typed(name: str, value: object) -> object:
+    """Read a power in text, as the command line does. Any other value stays as it is.
+
+    >>> as_typed("K", "2^3"), as_typed("K", 8)
+    (8, 8)
+    """
+    is_power = isinstance(value, str) and re.fullmatch(NUMBER, value) and not value.isdigit()
+    return _number(name, str(value)) if is_power else value
+
+
 def is_formula(value: object) -> bool:
     """Tell whether a parameter's value is text with a letter, as in (p-1)/2.
 

@@ -134,6 +134,7 @@ def singer_window(p: int, n: int, N: int) -> QCSS:
     claim="= p^m",
     kind=BOTH_KINDS,
     where=f"p ≥ 3 and {DIGITS}",
+    where_at_any_size="p ≥ 3 and d ≤ m",
     defaults=DIGIT_DEFAULTS,
     example={"p": 7, "m": 2, "d": 2},
     of_complete_codes=True,
