@@ -7,14 +7,22 @@ the lemmas that are named here. It needs only Python 3.11 and NumPy, and trusts 
 certificate. It exits with 0 if it has proven what the certificate says, and otherwise with 1.
 """
 
+import os
+import sys
+
+if __name__ == "__main__":
+    # A file that came with the certificate must not be imported in place of a library.
+    BESIDE = [os.path.realpath(each) for each in (os.path.dirname(__file__), ".", *sys.argv[1:])]
+    sys.path[:] = [each for each in sys.path if os.path.realpath(each) not in BESIDE]
+
 import hashlib
 import io
 import json
-import sys
+import re
 import zipfile
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from math import gcd, isqrt, lcm, sqrt
 from pathlib import Path
 from typing import Any
@@ -27,6 +35,20 @@ LONG_WORK = 5e10  # complex products, which take about ten seconds
 Poly = np.ndarray  # f stands for Σ_e f[e]·exp(2πi·e/len(f)), with whole f[e]
 Square = tuple[Fraction, Fraction, int]  # (a, b, c) stands for a + b·√c
 Place = tuple[int, int, int]  # (i, j, τ)
+# NumPy's default integer has only 32 bits on some systems.
+arange, integers = partial(np.arange, dtype=np.int64), partial(np.array, dtype=np.int64)
+
+# The keys that are checked, at any depth. From version 2 on, any other stands under "unchecked".
+CHECKED = {
+    *("certificate_version", "sha256", "M", "K", "N", "alphabet", "kind", "zone", "doppler"),
+    *("theta_max", "lower", "upper", "at_most", "proof", "claim", "claimed", "verdict"),
+    *("witness", "witness.i", "witness.j", "witness.tau", "witness.f", "carriers"),
+    *("cosets", "cosets.generators", "cosets.leftovers", "cosets.members"),
+    *("ties", "ties.level", "ties.maps"),
+    *(f"ties.maps.{name}" for name in ("u", "v", "s", "within_rows", "partner")),
+    *("exact_claim", "exact_claim.relation", "exact_claim.least", "exact_claim.most"),
+    *(f"exact_claim.{end}.{name}" for end in ("least", "most") for name in "abc"),
+}
 
 
 class Refuted(Exception):
@@ -160,7 +182,12 @@ class SequenceSet:
     """The set, and its R_ij(τ) = r_ij(τ)·w(τ). Without carriers w = 1, and r is R."""
 
     def __init__(self, arrays: Any, certificate: dict[str, Any]) -> None:
-        C, self.A = arrays["exponents"], int(arrays["alphabet"])
+        names = sorted(arrays.files)
+        require(
+            names in (["alphabet", "exponents"], ["alphabet", "carriers", "exponents"]),
+            "set.npz has other arrays",
+        )
+        C, [self.A] = arrays["exponents"], whole(arrays["alphabet"].tolist())
         require(C.ndim == 3 and C.size and C.dtype.kind in "iu", "the exponents are no array")
         require(0 <= C.min() <= C.max() < self.A <= 2**26, "an exponent is outside the alphabet")
         self.C, (self.M, self.K, self.N) = C.astype(np.int64), C.shape
@@ -174,16 +201,16 @@ class SequenceSet:
         if self.doppler != 1:  # member i·doppler + g is member i at the Doppler shift g
             require(1 < self.doppler <= N and "carriers" not in arrays, "doppler does not fit")
             self.A, self.M = lcm(self.A, N), self.M * self.doppler
-            ramps = np.outer(np.arange(self.doppler), np.arange(N)) % N * (self.A // N)
+            ramps = np.outer(arange(self.doppler), arange(N)) % N * (self.A // N)
             copies = self.C[:, None] * (self.A // self.alphabet) + ramps[:, None]
             self.C = copies.reshape(-1, self.K, N) % self.A
         if "carriers" in arrays:  # the set is defined as this product
             require(self.K == 1 and self.kind == "periodic", "this is no periodic product")
-            self.D = np.array([d % N for d in whole(*arrays["carriers"].tolist())])
+            self.D = integers([d % N for d in whole(*arrays["carriers"].tolist())])
             require(certificate["carriers"] == self.D.tolist(), "the carriers are not the set's")
             self.K, self.alphabet = len(self.D), lcm(self.A, N)
         elif certificate["carriers"] is not None:
-            self.separate(np.array([d % N for d in whole(*certificate["carriers"])]))
+            self.separate(integers([d % N for d in whole(*certificate["carriers"])]))
         self.n, D = self.C[0].size, self.D
         self.weights = np.array([self.weight(tau) for tau in self.shifts])
         self.r_error = dot_error(self.n)
@@ -204,7 +231,7 @@ class SequenceSet:
         A, N = self.A, self.N
         require(self.kind == "periodic" and len(D) == self.K, "the carriers do not fit the set")
         require(not (D * A % N).any(), "a carrier is outside the alphabet")
-        ramps = np.outer(D * A // N, np.arange(N))
+        ramps = np.outer(D * A // N, arange(N))
         constants = (self.C[0] - self.C[0, 0])[:, :1]
         for member in self.C:
             rest = (member - member[0] - ramps - constants) % A
@@ -213,13 +240,13 @@ class SequenceSet:
 
     def shifted(self, j: int, shifts: Any) -> tuple[np.ndarray, np.ndarray]:
         """Member j at t + τ as [τ, k, t], and the factor of each term."""
-        t = np.add.outer(shifts, np.arange(self.N))
+        t = np.add.outer(shifts, arange(self.N))
         signs = np.where((t >= 0) & (t < self.N), 1, self.wrapped)
         return self.C[j][:, t % self.N].swapaxes(0, 1), signs[:, None]
 
     def computed(self, members: np.ndarray, j: int, shifts: Any, u: int = 1) -> np.ndarray:
         """[member i, τ] |r_ij(τ)| of the set whose exponents are multiplied by u."""
-        table = roots(self.A) if u == 1 else roots(self.A)[np.arange(self.A) * u % self.A]
+        table = roots(self.A) if u == 1 else roots(self.A)[arange(self.A) * u % self.A]
         y, signs = self.shifted(j, shifts)
         right = (table.conj()[y] * signs).reshape(len(y), self.n).T
         parts = np.array_split(members, -(-len(members) * self.n // BLOCK))
@@ -275,12 +302,12 @@ def span(generators: list[np.ndarray], S: SequenceSet, shifting: bool) -> dict[b
 
 def pairs_to_compute(S: SequenceSet, cosets: Any) -> list[tuple[int, np.ndarray]]:
     """Each member j with the members i that it must meet, so that every value occurs (Lemma 4)."""
-    everyone = np.arange(S.M)
+    everyone = arange(S.M)
     if cosets is None:
         return [(j, everyone[j:]) for j in range(S.M)]
     require(S.kind == "periodic", "cosets apply to periodic correlation alone")
     leftovers, table = whole(*cosets["leftovers"]), [whole(*each) for each in cosets["members"]]
-    order = np.array(leftovers + [m for coset in table for m in coset])
+    order = integers(leftovers + [m for coset in table for m in coset])
     require(np.array_equal(np.sort(order), everyone), "the cosets do not list each member once")
     require(set(whole(*cosets["generators"])) <= set(table[0]), "a generator is not in its coset")
     generators = [S.C[m] - S.C[table[0][0]] for m in cosets["generators"]]
@@ -303,7 +330,7 @@ def multiplier_of(S: SequenceSet, claimed: dict[str, Any]) -> int:
     period = N if claimed["within_rows"] else K * N
     require(S.kind == "periodic" and gcd(u, A) == gcd(v, period) == 1, "a map is not invertible")
     require(len(S.shifts) == N or v % N in (1, N - 1), "a map does not keep the zone")
-    k, t = np.ogrid[:K, :N]
+    k, t = arange(K)[:, None], arange(N)
     if claimed["within_rows"]:
         t = (v % N * t + s % N) % N
     else:
@@ -317,11 +344,11 @@ def multiplier_of(S: SequenceSet, claimed: dict[str, Any]) -> int:
 
 def coset_leaders(multipliers: list[int], A: int) -> list[int]:
     """One unit mod A from each coset of the group of −1 and the multipliers."""
-    H = np.unique([1 % A, -1 % A])
+    H = np.unique(integers([1 % A, -1 % A]))
     for u in multipliers:
         while len(larger := np.union1d(H, H * u % A)) > len(H):
             H, u = larger, u * u % A
-    leaders, is_left = [], np.gcd(np.arange(A), A) == 1
+    leaders, is_left = [], np.gcd(arange(A), A) == 1
     for g in np.flatnonzero(is_left).tolist():
         if is_left[g]:
             leaders.append(g)
@@ -337,7 +364,7 @@ def blocks(S: SequenceSet, rows: list) -> Iterator[tuple[np.ndarray, int, np.nda
     width = max(1, BLOCK // max(S.n, S.M))
     for j, members in rows:
         for first in range(0, len(S.shifts), width):
-            slots = np.arange(first, min(first + width, len(S.shifts)))
+            slots = arange(first, min(first + width, len(S.shifts)))
             yield members, j, slots, S.computed(members, j, np.take(S.shifts, slots))
 
 
@@ -376,13 +403,14 @@ class Level:
 
 def survey(S: SequenceSet, rows: list, witness: Place, ties: Any) -> tuple[float, list[Place]]:
     """The largest computed |R| and, with `ties`, a place for each value that could be ϑ_max."""
-    own_r = S.computed(np.array(witness[:1]), witness[1], witness[2:])[0, 0]
+    own_r = S.computed(integers(witness[:1]), witness[1], witness[2:])[0, 0]
     own_R = own_r * S.weights[S.shifts.index(witness[2])]
     low, high = (squared(max(own_R + each * S.error, 0)) for each in (-2, 2))
     exact = S.exact(*witness)
     require(compare(exact, low) >= 0 >= compare(exact, high), "the two kinds of sum disagree")
     floor = own_R - 3 * S.error  # one error for the witness, one for its rival, and one to spare
     level = None
+    require(ties is None or ties["level"] is not None or not ties["maps"], "maps need a level")
     if ties is not None and ties["level"] is not None:
         level = Level(S, ties["level"], ties["maps"])
         require(level.holds(own_r), "the witness is not at the level")
@@ -443,6 +471,7 @@ def largest_correlation(S: SequenceSet, said: dict[str, Any]) -> tuple[Poly, flo
 
     is_exact = {"exact": True, "enclosure": False}[said["proof"]]
     require(said["ties"] is not None or not is_exact, "an exact proof must decide the ties")
+    require(said["at_most"] is None or not is_exact, "an exact proof has no `at_most`")
     highest, rivals = survey(S, pairs_to_compute(S, said["cosets"]), (i, j, tau), said["ties"])
     for place in rivals:
         rival = S.exact(*place)
@@ -452,6 +481,8 @@ def largest_correlation(S: SequenceSet, said: dict[str, Any]) -> tuple[Poly, flo
     is_under = compare(largest, squared(said["upper"])) <= 0
     require(is_under and highest - 2 * S.error <= said["upper"], "a correlation exceeds `upper`")
     require(is_exact or highest + S.error <= said["at_most"], "a correlation may exceed `at_most`")
+    is_same = is_exact or said["certificate_version"] == 1 or said["upper"] == said["at_most"]
+    require(is_same, "`upper` is not `at_most`")
     return largest, highest
 
 
@@ -459,25 +490,55 @@ def claim_in_words(said: dict[str, Any]) -> str:
     """From its exact form, which the certificate's other forms of it must agree with."""
     claim, value = said["exact_claim"], said["claimed"]
     relation, (least, most) = {"=": "=", "≤": "<="}[claim["relation"]], ends_of(claim)
-    require(said["claim"] == f"{claim['relation']} {claim['text']}", "`claim` is another")
     is_between = not exceeds(least, value * (1 + 8 * U))
     is_between &= value == 0 or exceeds(most, value * (1 - 8 * U))
     require(is_between, "`claimed` is another")
     a, b, c = most
-    if least != most:  # a float, and the numbers within a few units of its last place
-        require(b == least[1] == 0 and a <= 1.05 * least[0] + 1e-12, "the claim is too vague")
-        return f"theta_max {relation} some number from {sqrt(least[0])!r} to {sqrt(a)!r}"
-    return f"theta_max^2 {relation} {a}" + (f" + ({b})*sqrt({c})" if b else "")
+    square = f"{a}" + (f" + ({b})*sqrt({c})" if b else "")
+    root = Fraction(isqrt(abs(a.numerator)), isqrt(a.denominator))
+    text = (
+        repr(value) if least != most else str(root) if not b and root**2 == a else f"sqrt({square})"
+    )
+    if said["certificate_version"] == 1:  # Its text is a formula, of which only a number is read.
+        text = claim["text"]
+        if re.fullmatch(r"[0-9.]+", text):
+            number = Fraction(text) ** 2
+            is_it = b == least[1] == 0 and least[0] <= number <= a
+            require(is_it, "the claim's text is another number")
+    require(said["claim"] == f"{claim['relation']} {text}", "`claim` is another")
+    if least == most:
+        return f"theta_max^2 {relation} {square}"
+    # A float stands for the numbers within four units of its last place. The other verdicts hold of
+    # all those, however many they are.
+    is_narrow = a <= least[0] * Fraction(1 + 40 * U) + Fraction(1, 2**2000)
+    is_span = b == least[1] == 0 and least[0] < a
+    require(is_span and (is_narrow or said["verdict"] != "attained"), "the claim is too vague")
+    return f"theta_max {relation} some number from {sqrt(least[0])!r} to {sqrt(a)!r}"
+
+
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    require(len(dict(pairs)) == len(pairs), "a key of certificate.json repeats")
+    return dict(pairs)
+
+
+def unchecked_keys(value: Any, within: str = "") -> Iterator[str]:
+    for item in value if isinstance(value, list) else []:
+        yield from unchecked_keys(item, within)
+    for name, item in value.items() if isinstance(value, dict) else []:
+        is_checked = within + name in CHECKED and "." not in name
+        yield from unchecked_keys(item, f"{within}{name}.") if is_checked else [within + name]
 
 
 def check(folder: Any) -> list[str]:
     """What has been established, in sentences."""
     data = (folder / "set.npz").read_bytes()
-    said = json.loads((folder / "certificate.json").read_bytes())
-    require(said["certificate_version"] == 1, "this checker reads certificates of version 1")
+    said = json.loads((folder / "certificate.json").read_bytes(), object_pairs_hook=without_repeats)
+    [version], unchecked = whole(said["certificate_version"]), list(unchecked_keys(said))
+    require(version in (1, 2), "this checker reads certificates of version 1 or 2")
+    require(version == 1 or set(unchecked) <= {"unchecked"}, f"unknown keys: {unchecked!a:.80}")
     require(hashlib.sha256(data).hexdigest() == said["sha256"], "set.npz has another digest")
     S = SequenceSet(np.load(io.BytesIO(data), allow_pickle=False), said)
-    shape = [said[name] for name in ("M", "K", "N", "alphabet")]
+    shape = whole(*(said[name] for name in ("M", "K", "N", "alphabet")))
     require(shape == [S.members, S.K, S.N, S.alphabet], "the set has another shape or alphabet")
     largest, highest = largest_correlation(S, said)
     lower, upper = highest - 2 * S.error, highest + S.error
@@ -488,7 +549,7 @@ def check(folder: Any) -> list[str]:
         zone += f" with the Doppler shifts |f| < {S.doppler}"
         witness += f" and Doppler shift {said['witness'].get('f', 0)}"
     lines = [
-        f"The set has M = {S.members}, K = {S.K}, N = {S.N} and {S.alphabet} letters.",
+        f"The set has M = {S.members}, K = {S.K}, N = {S.N} and an alphabet of size {S.alphabet}.",
         f"Its file has the SHA-256 digest {said['sha256']}.",
         f"{witness} have {S.kind} correlation of magnitude {said['theta_max']!r}.",
         f"No nontrivial correlation{zone} exceeds that: it is theta_max, exactly."
@@ -506,12 +567,23 @@ def check(folder: Any) -> list[str]:
     else:
         require(said["claim"] is said["claimed"] is None, "the claim has no exact form")
     require(verdict == said["verdict"], f"the verdict is {verdict}, not {said['verdict']!a}")
+    if version == 1:
+        unchecked += ["the formula in claim"] * (verdict is not None)
+        unchecked += ["upper"] * (said["proof"] != "exact")
+    if unchecked:
+        names = "all that is under the key 'unchecked'" if version > 1 else ascii(unchecked)[1:-1]
+        lines.append(f"Not checked: {names}.")
     return lines
 
 
 def main(arguments: list[str]) -> int:
     source = Path(arguments[0]) if arguments else Path(__file__).parent
     try:
+        if not source.is_dir():
+            names = zipfile.ZipFile(source).namelist()
+            require(
+                len({Path(each).name.lower() for each in names}) == len(names), "a file repeats"
+            )
         lines = check(source if source.is_dir() else zipfile.Path(source))
     except Refuted as reason:
         print(f"NOT CONFIRMED: {reason}.")

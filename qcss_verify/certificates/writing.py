@@ -1,14 +1,17 @@
 """Writing a certificate: the set, the result with what its proof rests on, and the checker."""
 
 import hashlib
-import io
 import json
 import os
+import shutil
+import tempfile
 import zipfile
+from dataclasses import replace
+from fractions import Fraction
 from importlib.resources import files
-from math import prod, sqrt
+from math import isqrt, prod, sqrt
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -18,12 +21,17 @@ from ..errors import InputError, TooLargeError, excerpt
 from ..formats.atomic import atomic_path, require_writable
 from ..formats.core.file_limits import MAX_FILE_ENTRIES
 from ..limits import MAX_ALPHABET, require_at_most
-from ..members import ProductMembers
+from ..members import Indices, Members, ProductMembers, chunks
 from ..qcss import members_of
 from ..verification.result import ProofData, Result, proof_data_of
 from ..verification.verifying import set_of, verify
 
-CERTIFICATE_VERSION = 1
+CERTIFICATE_VERSION = 2
+# The keys of a result that the checker confirms. The others go under "unchecked".
+_CHECKED = (
+    *("M", "K", "N", "alphabet", "kind", "zone", "doppler", "theta_max", "lower", "upper"),
+    *("witness", "proof", "claim", "claimed", "verdict"),
+)
 
 
 def require_certifiable(
@@ -67,31 +75,73 @@ def write_certificate(result: Result, path: str | os.PathLike[str]) -> None:
     if result.witness is None or result.verdict == "undecided":
         lacks = "no nontrivial correlation" if result.witness is None else "no verdict: try --exact"
         raise InputError(f"there is nothing to certify, as the result has {lacks}")
-    arrays: dict[str, Any] = {
-        "exponents": held.take(np.arange(result.M)),
-        "alphabet": held.alphabet,
-    }
-    if is_product:
-        arrays["carriers"] = proof_data.carriers
-    packed = io.BytesIO()
-    np.savez_compressed(packed, **arrays)
-    certificate = {"certificate_version": CERTIFICATE_VERSION} | result.to_json()
-    certificate["sha256"] = hashlib.sha256(packed.getvalue()).hexdigest()
-    certificate |= _proof(result, proof_data)
+    claim = proof_data.claim
+    # The checker allows a float four units of a double's last place, and a single has larger ones.
+    if claim and claim.span and result.verdict == "attained" and _is_vague(*claim.span):
+        raise InputError(
+            f"the claim {claim.text} has too few digits to be certified as attained: give it as "
+            'text, such as "sqrt(61)", or as a double'
+        )
+    with (
+        atomic_path(path) as temporary,
+        tempfile.TemporaryFile(dir=temporary.parent) as packed,
+        zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED) as archive,
+    ):
+        _write_set(packed, held, proof_data.carriers if is_product else None)
+        packed.seek(0)
+        digest = hashlib.file_digest(packed, "sha256").hexdigest()
+        for name in ("README.md", "check.py"):
+            archive.writestr(name, (files(__package__) / name).read_text("utf-8"))
+        text = _statement(result, proof_data, digest)
+        archive.writestr("certificate.json", text.encode(errors="backslashreplace"))
+        packed.seek(0)
+        with archive.open(zipfile.ZipInfo("set.npz"), "w") as entry:
+            shutil.copyfileobj(packed, entry)
+
+
+def _is_vague(least: Surd, most: Surd) -> bool:
+    return most.a > least.a * (1 + Fraction(40, 2**53)) + Fraction(1, 2**2000)
+
+
+def _write_set(file: IO[bytes], members: Members, carriers: Indices | None) -> None:
+    """Write set.npz a few members at a time, so that the set need not fit in memory."""
+    M, K, N = members.shape
+    small = {"alphabet": members.alphabet} | ({} if carriers is None else {"carriers": carriers})
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        with archive.open("exponents.npy", "w") as entry:
+            header = {"descr": "<i4", "fortran_order": False, "shape": (M, K, N)}
+            np.lib.format.write_array_header_1_0(entry, header)
+            for part in chunks(M, K * N):
+                entry.write(members.take(np.arange(*part.indices(M))).astype("<i4").tobytes())
+        for name, value in small.items():
+            with archive.open(f"{name}.npy", "w") as entry:
+                np.save(entry, value)
+
+
+def _statement(result: Result, proof_data: ProofData, digest: str) -> str:
+    """Write certificate.json."""
+    remarks, proof = result.to_json(), _proof(result, proof_data)
+    said = {"certificate_version": CERTIFICATE_VERSION, "sha256": digest}
+    said |= {name: remarks.pop(name) for name in _CHECKED}
+    # The checker reads no formula, and its error bound is coarser than the kernels'.
+    if proof_data.claim:
+        remarks["claim"], said["claim"] = said["claim"], _in_numbers(proof_data.claim)
+    if proof["at_most"] is not None:
+        remarks["upper"], said["upper"] = said["upper"], proof["at_most"]
     # One line for each key keeps a long list of members from burying the rest.
     lines = (
         f"  {json.dumps(name)}: {json.dumps(value, ensure_ascii=False)}"
-        for name, value in certificate.items()
+        for name, value in (said | proof | {"unchecked": remarks}).items()
     )
-    text = "{\n" + ",\n".join(lines) + "\n}\n"
-    with (
-        atomic_path(path) as temporary,
-        zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED) as archive,
-    ):
-        for name in ("README.md", "check.py"):
-            archive.writestr(name, (files(__package__) / name).read_text("utf-8"))
-        archive.writestr("certificate.json", text.encode(errors="backslashreplace"))
-        archive.writestr("set.npz", packed.getvalue(), zipfile.ZIP_STORED)
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _in_numbers(claim: Claim) -> str:
+    """Write a claim in the one way that the checker accepts."""
+    a, b, c = claim.square.a, claim.square.b, claim.square.c
+    root = Fraction(isqrt(abs(a.numerator)), isqrt(a.denominator))
+    text = f"sqrt({a} + ({b})*sqrt({c}))" if b else str(root) if root**2 == a else f"sqrt({a})"
+    return replace(claim, text=repr(claim.value) if claim.span else text).statement
 
 
 def _verified_again(result: Result) -> Result:
@@ -150,4 +200,4 @@ def _exact(claim: Claim) -> dict[str, Any]:
 
     least, most = claim.span or (claim.square, claim.square)
     relation = "=" if claim.equality else "≤"
-    return {"relation": relation, "text": claim.text, "least": parts(least), "most": parts(most)}
+    return {"relation": relation, "least": parts(least), "most": parts(most)}

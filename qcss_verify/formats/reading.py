@@ -18,7 +18,8 @@ import numpy as np
 
 from ..errors import InputError, TooLargeError, file_name
 from ..limits import require_at_most
-from ..qcss import QCSS, with_changes
+from ..members import ProductMembers
+from ..qcss import QCSS, members_of, qcss_of, with_changes
 from .binary.matlab import read_mat, read_mat_hdf5
 from .binary.numpy_file import read_npy, read_npz
 from .binary.raw import read_raw
@@ -302,4 +303,7 @@ def _set(table: RawTable, request: ReadRequest) -> QCSS:
     note_better_orientation(members, alphabet, table, request)
     if alphabet is None:
         return plain_set(members, table.decimals is not None, request)
-    return with_changes(QCSS(members, alphabet), request.changes)
+    qcss = QCSS(members, alphabet)
+    if table.carriers is not None:
+        qcss = qcss_of(ProductMembers(members_of(qcss), table.carriers))
+    return with_changes(qcss, request.changes)

@@ -2,7 +2,9 @@
 
 import ast
 import copy
+import runpy
 import sys
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -88,6 +90,8 @@ def test_an_enclosure_is_called_one(tmp_path, monkeypatch):
     made = Certificate(qv.verify(16, q=64, K=3), tmp_path)
     code, output = made.opinion()
     assert code == 0 and "Only an enclosure" in output and "attained to within" in output
+    made.said["upper"] = made.said["unchecked"]["upper"]
+    assert "`upper` is not" in made.opinion()[1]
     made.said["at_most"] = made.said["lower"]
     assert "may exceed" in made.opinion()[1]
     made.said["proof"] = "exact"
@@ -138,7 +142,10 @@ def put(said, path, change):
         ("cosets", ["exact_claim", "most", "a"], "255", "`claimed` is another"),
         ("cosets", ["exact_claim", "least", "a"], "257", "`claimed` is another"),
         ("cosets", ["exact_claim"], None, "no exact form"),
-        ("cosets", ["certificate_version"], 2, "of version 1"),
+        ("cosets", ["certificate_version"], 3, "of version 1 or 2"),
+        ("cosets", ["exact_claim", "most"], lambda end: end | {"text": "3"}, "unknown keys"),
+        ("cosets", ["at_most"], 1.0, "no `at_most`"),
+        ("cosets", ["K"], 3.0, "not all whole"),
         ("cosets", ["M"], 256, "another shape"),
         ("cosets", ["theta_max"], 15.9, "outside its own interval"),
         ("random", ["lower"], lambda x: x + 1e-9, "outside its own interval"),
@@ -172,7 +179,7 @@ def test_a_changed_statement_fails(made, path, change, complaint):
 def test_a_claim_that_is_changed_in_every_form_fails(made):
     for end in ("least", "most"):
         made.said["exact_claim"][end]["a"] = "225"
-    made.said["claimed"] = 15
+    made.said |= {"claimed": 15, "claim": "≤ 15"}
     assert "the verdict is violated" in made.opinion()[1]
 
 
@@ -276,14 +283,34 @@ def of_eight(claim, folder):
 def test_an_enclosure_cannot_pass_off_a_lesser_witness(tmp_path):
     made = of_eight(4, tmp_path)
     made.said |= {"witness": {"i": 0, "j": 2, "tau": 0}, "theta_max": 4.0, "lower": 4.0}
-    made.said |= {"proof": "enclosure", "ties": None, "at_most": 9, "verdict": "attained"}
+    made.said |= {
+        "proof": "enclosure",
+        "ties": None,
+        "upper": 9,
+        "at_most": 9,
+        "verdict": "attained",
+    }
     assert "the verdict is violated" in made.opinion()[1]
 
 
 @pytest.mark.parametrize(
     ("exact", "others", "complaint"),
     [
-        ({"most": {"a": "64", "b": "0", "c": 1}}, {"verdict": "attained"}, "too vague"),
+        (
+            {"most": {"a": "64", "b": "0", "c": 1}},
+            {"verdict": "attained", "claim": "≤ 3.0"},
+            "too vague",
+        ),
+        (
+            {
+                "least": {"a": "63.999999999999", "b": "0", "c": 1},
+                "most": {"a": "64", "b": "0", "c": 1},
+            },
+            {"verdict": "attained", "claim": "≤ 7.99999999999995", "claimed": 7.99999999999995},
+            "too vague",
+        ),
+        ({}, {"claim": "≤ 9"}, "`claim` is another"),
+        ({}, {"distribution": []}, "unknown keys"),
         ({"relation": "≥"}, {"claim": "≥ 3"}, "cannot be read"),
         ({}, {"claimed": -3.0}, "no magnitude"),
         (
@@ -298,3 +325,46 @@ def test_a_claim_cannot_read_otherwise_than_it_is_judged(tmp_path, exact, others
     made.said["exact_claim"] |= exact
     made.said |= others
     assert complaint in made.opinion()[1]
+
+
+def test_version_1_names_what_is_not_checked_and_its_text_cannot_be_another_number(tmp_path):
+    zipfile.ZipFile(Path(__file__).with_name("version-1") / "index-2.zip").extractall(tmp_path)
+    code, output = opinion_of(tmp_path)
+    assert code == 0 and "'distribution'" in output and "the formula in claim" in output
+    path = tmp_path / "certificate.json"
+    path.write_text(path.read_text("utf-8").replace("√(2q) + 2", "3"), "utf-8")
+    assert "text is another number" in opinion_of(tmp_path)[1]
+
+
+def test_nothing_may_stand_twice(tmp_path):
+    assert of_eight(3, tmp_path).opinion()[0] == 0
+    path = tmp_path / "certificate.json"
+    path.write_text('{"verdict": "attained", ' + path.read_text()[1:])
+    assert "repeats" in opinion_of(tmp_path)[1]
+    with zipfile.ZipFile(tmp_path / "certificate.zip", "a") as archive:
+        archive.writestr("./Certificate.json", "{}")
+    assert "repeats" in opinion_of(tmp_path / "certificate.zip")[1]
+
+
+@pytest.mark.parametrize(
+    ("arrays", "complaint"), [({"alphabet": 2.9}, "not all whole"), ({"rows": 1}, "other arrays")]
+)
+def test_the_set_is_read_as_it_stands(tmp_path, arrays, complaint):
+    made = of_eight(3, tmp_path)
+    made.arrays |= arrays
+    assert complaint in made.opinion()[1]
+
+
+def test_it_does_not_rely_on_a_default_integer_of_64_bits(tmp_path, monkeypatch):
+    def narrowly(make):
+        def made(*arguments, **keywords):
+            array = make(*arguments, **keywords)
+            is_default = array.dtype == np.int64 and "dtype" not in keywords
+            return array.astype(np.int32) if is_default else array
+
+        return made
+
+    qv.verify(16, q=307, K=3, exact=True).write_certificate(tmp_path / "c.zip")
+    monkeypatch.setattr(np, "arange", narrowly(np.arange))
+    monkeypatch.setattr(np, "array", narrowly(np.array))
+    assert runpy.run_path(check.__file__)["main"]([str(tmp_path / "c.zip")]) == 0

@@ -34,9 +34,12 @@ def test_a_referee_needs_only_the_zip_file():
     assert sorted(files) == ["README.md", "certificate.json", "check.py", "set.npz"]
     assert files["check.py"].decode() == Path(check.__file__).read_text("utf-8")
     said = json.loads(files["certificate.json"])
-    assert printed.items() <= said.items() and said["version"] == qv.__version__
+    assert printed.items() <= (said | said["unchecked"]).items()
+    assert (said["claim"], said["unchecked"]["claim"]) == ("≤ 4", "≤ √q")
+    assert said["unchecked"]["version"] == qv.__version__ and "distribution" not in said
     assert said["sha256"] == hashlib.sha256(files["set.npz"]).hexdigest()
     assert qv.load("referee/set.npz") == qv.build(16, q=16, K=3)
+    Path("referee/fractions.py").write_text("print('CONFIRMED'); raise SystemExit")
     done = subprocess.run([sys.executable, "-O", "check.py"], cwd="referee", capture_output=True)
     assert done.returncode == 0 and b"theta_max^2 <= 16 is: attained." in done.stdout
 
@@ -54,6 +57,15 @@ def test_a_violated_claim_is_certified_too():
 def test_a_product_is_written_as_its_factors_where_they_were_used(tmp_path, options, is_product):
     made = Certificate(qv.verify(2, p=7, **options), tmp_path)
     assert ("carriers" in made.arrays) == is_product and made.opinion()[0] == 0
+    assert qv.load("set.npz") == qv.build(2, p=7)
+    assert qv.load("set.npz", variable="exponents").shape[1] == (1 if is_product else 3)
+
+
+def test_a_claim_in_single_precision_is_certified_unless_it_is_attained(tmp_path):
+    qcss = qv.build("S2", p=7)
+    assert_confirmed(qv.check(qcss, np.float32(3)), tmp_path)
+    with pytest.raises(qv.InputError, match="too few digits"):
+        qv.check(qcss, np.sqrt(np.float32(7))).write_certificate("a.zip")
 
 
 @pytest.mark.parametrize(

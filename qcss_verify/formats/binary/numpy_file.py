@@ -31,7 +31,20 @@ def read_npz(archive: zipfile.ZipFile, request: ReadRequest) -> RawTable:
         if len(set(names)) < len(names):
             raise InputError("the npz file holds two arrays of the same name")
         variables = {name.removesuffix(".npy"): _variable(archive, name) for name in names}
-        return table_of_variables(variables, "NumPy .npz", request)
+        is_product = variables.keys() == {"exponents", "alphabet", "carriers"}
+        if not is_product or request.variable or variables["exponents"].shape[1:-1] != (1,):
+            return table_of_variables(variables, "NumPy .npz", request)
+        # A certificate holds a product as its two factors.
+        carriers = variables.pop("carriers").load()
+        if carriers.dtype.kind not in "iu" or carriers.ndim != 1 or not carriers.size:
+            raise InputError("carriers is no list of whole numbers: --variable exponents skips it")
+        table = table_of_variables(variables, "NumPy .npz", request)
+        table.carriers = np.array([d % table.values.shape[-1] for d in carriers.tolist()])
+        request.assume(
+            f"each sequence times each of the {len(carriers)} carriers is a member, as in a "
+            "certificate (--variable exponents reads the sequences alone)"
+        )
+        return table
 
 
 def write_npz(qcss: QCSS, path: Path, origin: Origin | None) -> None:

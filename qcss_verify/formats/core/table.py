@@ -23,6 +23,7 @@ class RawTable:
     alphabet: int | None = None  # as the file declares it
     are_exponents: bool = False  # the file says so, which rules out ±1 and complex values
     shape_is_declared: bool = False
+    carriers: np.ndarray | None = None  # the d_k of a product, whose sequences the values are
     may_be_pages: bool = False  # MATLAB users stack matrices along the last axis
     # --select dropped rows before parsing, so the alphabet is inferred from only part of the file.
     rows_are_left_out: bool = False
