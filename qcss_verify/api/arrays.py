@@ -1,15 +1,10 @@
 """Correlations as arrays: `correlate` and `pair_maxima`."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import limits
-from ..algebra.entries import values_of
-from ..correlation.doppler import doppler_shifts
 from ..correlation.plan.options import DEFAULT_MEMORY, Options
-from ..correlation.plan.shifts import Shifts
 from ..correlation.profiles import profiles
 from ..errors import InputError, excerpt, whole_number
 from ..qcss import QCSS, require_set
@@ -64,19 +59,3 @@ def pair_maxima(
     from ..correlation.passes.maxima import pooled_maxima  # loads Numba
 
     return np.nan_to_num(pooled_maxima(qcss, options, len(qcss)), copy=False)
-
-
-def ambiguity(
-    qcss: QCSS, i: int, j: int, options: Options
-) -> Iterator[tuple[int, np.ndarray, NDArray[np.complex128]]]:
-    """Yield each Doppler shift f, with the measured τ in ascending order and AF_ij(τ, f)
-    at each.
-    """
-    N = qcss.shape[2]
-    for member in (i, j):
-        if not 0 <= member < len(qcss):
-            raise InputError(f"there is no member {excerpt(member)}: they are 0..{len(qcss) - 1}")
-    taus, x, y = np.sort(Shifts.of(N, options.kind, options.zone).tau), qcss[i][None], qcss[j][None]
-    for f in doppler_shifts(N, options.doppler).tolist():
-        shifted = x * values_of(f * np.arange(N) % N, N) if f else x
-        yield f, taus, profiles(shifted, y, options.kind)[0, taus]

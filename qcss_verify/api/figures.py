@@ -8,14 +8,21 @@ import numpy as np
 from ..correlation.doppler import doppler_shifts
 from ..correlation.passes.maxima import pooled_maxima
 from ..correlation.plan.options import Options
+from ..correlation.plan.shifts import count_shifts
 from ..correlation.plan.stages import Progress
+from ..correlation.profiles import ambiguity
 from ..errors import InputError
 from ..qcss import QCSS, require_set
-from ..reporting.plots.correlations import Correlations, correlation_figure, description_figure
+from ..reporting.plots.correlations import (
+    MOST_POINTS,
+    Correlations,
+    correlation_figure,
+    description_figure,
+    peaks_of,
+)
 from ..verification.description import Description
 from ..verification.result import Result
 from ..verification.verifying import set_of
-from .arrays import ambiguity
 from .tables import case_title
 
 if TYPE_CHECKING:
@@ -48,34 +55,34 @@ def correlations_of(
     """Compute what the figure of this result draws."""
     options = replace(options, doppler=result.doppler, distribution=False)
     maxima = pooled_maxima(qcss, options, min(len(qcss), _MOST_CELLS), progress)
-    return Correlations(maxima, *_worst_pair(qcss, result))
+    return Correlations(maxima, *_worst_pair(qcss, result, options))
 
 
-def _worst_pair(qcss: QCSS, result: Result) -> tuple[np.ndarray, np.ndarray]:
-    """Return the witness pair's nontrivial shifts, and its |R| at each.
+def _worst_pair(qcss: QCSS, result: Result, options: Options) -> tuple[np.ndarray, np.ndarray]:
+    """Return the witness pair's nontrivial shifts and its |R| at each, or the peaks among many.
 
-    With Doppler shifts, return all shifts and an image of |AF| by [f, τ], in which a cell may pool
-    several.
+    With Doppler shifts, return the least and the greatest shift, and an image of |AF| by [f, τ], in
+    which a cell may pool several.
     """
     if result.witness is None:
         return np.empty(0), np.empty(0)
-    i, j, *_ = result.witness
-    scope = Options(kind=result.kind, zone=result.zone, doppler=result.doppler)
-    count = len(doppler_shifts(result.N, result.doppler))
-    if count == 1:
-        [(_, taus, R)] = ambiguity(qcss, i, j, scope)
-        is_nontrivial = (taus != 0) | (i != j)
-        return taus[is_nontrivial], abs(R[is_nontrivial])
-    rows, image = min(count, _MOST_CELLS), None
-    for n, (f, taus, R) in enumerate(ambiguity(qcss, i, j, scope)):
+    (i, j, *_), N = result.witness, result.N
+    options = replace(options, kind=result.kind, zone=result.zone, doppler=result.doppler)
+    fs, count = doppler_shifts(N, result.doppler), count_shifts(N, result.kind, result.zone)
+    if len(fs) == 1:
+        parts = []
+        for _, taus, R in ambiguity(qcss, i, j, options):
+            kept = (taus != 0) | (i != j)
+            parts.append(peaks_of(taus[kept], abs(R[kept]), max(1, count // (2 * MOST_POINTS))))
+        return np.concatenate([taus for taus, _ in parts]), np.concatenate([R for _, R in parts])
+    image, least = np.full(np.minimum((len(fs), count), _MOST_CELLS), np.nan), -((count - 1) // 2)
+    for f, taus, R in ambiguity(qcss, i, j, options):
         magnitudes = np.where((taus == 0) & (i == j) & (f == 0), np.nan, abs(R))
-        if result.kind != "aperiodic":  # in the picture, a shift just under N is a negative one
-            taus = np.where(2 * taus > result.N, taus - result.N, taus)
-        columns = min(len(taus), _MOST_CELLS)
-        image = np.full((rows, columns), np.nan) if image is None else image
-        np.fmax.at(image[n * rows // count], (taus - taus.min()) * columns // len(taus), magnitudes)
-    assert image is not None
-    return np.sort(taus), image
+        # In the picture, a cyclic shift just under N is a negative one.
+        places = (taus - least) % (count if result.kind == "aperiodic" else N)
+        row = image[(f - fs[0]) * len(image) // len(fs)]
+        np.fmax.at(row, places * len(row) // count, magnitudes)
+    return np.array([least, least + count - 1]), image
 
 
 def plot_description(description: Description) -> "Figure":
@@ -84,7 +91,7 @@ def plot_description(description: Description) -> "Figure":
     for result in description.results:
         if (qcss := set_of(result)) is None:
             raise InputError("a pickled description does not hold its set: describe it again")
-        panels.append((result, *_worst_pair(qcss, result)))
+        panels.append((result, *_worst_pair(qcss, result, Options())))
     row, params = description.row, description.params
     return description_figure(
         "" if row is None else case_title(row, params or {}), description, panels

@@ -7,9 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
 
-from ..api.arrays import ambiguity
 from ..api.checking import check_parsed
 from ..claim import parse_claim
 from ..correlation.plan.options import Options
@@ -18,13 +16,13 @@ from ..errors import InputError, excerpt
 from ..families.sequences import interleave as interleave_sequences
 from ..formats.reading import Reading, read
 from ..qcss import QCSS
-from ..reporting.terminal.each_member import show_comparison, show_pair, show_sidelobes
+from ..reporting.terminal.each_member import show_comparison, show_sidelobes
 from ..reporting.terminal.result import interleaving_lines, reading_lines, show_result
-from ..reporting.wording import scope_text
 from ..verification.matching import compare, require_comparable
 from ..verification.verifying import check_set
-from .common import FILE, echo, print_json, progress_bar, tell, warn
+from .common import FILE, print_json, progress_bar, tell, warn
 from .measuring import finish, measure_options, require_certifiable
+from .pair import print_with_pair, show_pair, write_pair
 from .reading_options import reading_options
 
 _LONG_WORK = 2**32  # an M²·K·N from which a measurement takes seconds
@@ -103,10 +101,10 @@ def command(
         qcss = interleave_sequences(qcss, interleave, phases)
     if pair is not None:
         i, j = map(int, pair.split(","))
-        listed = _pair_values(qcss, i, j, options)
+        if (last := max(i, j)) >= len(qcss):
+            raise InputError(f"there is no member {last}: they are 0..{len(qcss) - 1}")
     if as_csv:
-        lines = [listed[0], *(map(str, each.values()) for each in listed)]
-        echo("\n".join(map(",".join, lines)))
+        write_pair(qcss, i, j, options)
         return
     require_certifiable(certificate, qcss.shape, qcss.alphabet)
     if against is not None:
@@ -121,15 +119,13 @@ def command(
             plain = replace(options, zone=input_zone, distribution=False, doppler=None)
             sequences = check_set(reading.qcss, plain, progress=progress)
         if members:
-            figures = sidelobes(qcss, options.kind, zone, progress)
+            figures = sidelobes(qcss, options, progress)
         if against is not None:
             comparison = compare(qcss, other.qcss, progress)
 
     if as_json:
         record = result.to_json() | {"input": _as_read(file, reading)}
         record |= dict.fromkeys(("interleave", "members", "against", "pair"))
-        if pair is not None:
-            record["pair"] = {"i": i, "j": j, "values": listed}
         if interleave is not None:
             record["input"] |= {key: getattr(sequences, key) for key in _INPUT_MAXIMUM_KEYS}
             record["interleave"] = {"K": interleave, "phases": phases}
@@ -137,7 +133,10 @@ def command(
             record["members"] = list(map(vars, figures))
         if against is not None:
             record["against"] = _as_read(against, other) | asdict(comparison)
-        print_json(record)
+        if pair is None:
+            print_json(record)
+        else:
+            print_with_pair(record, qcss, i, j, options)
     else:
         origin = [*reading_lines(file, reading)]
         if interleave is not None:
@@ -146,25 +145,11 @@ def command(
         if members:
             show_sidelobes(figures, options.kind, zone, options.doppler)
         if pair is not None:
-            show_pair(i, j, scope_text(options.kind, zone, options.doppler), listed)
+            show_pair(qcss, i, j, options)
         if against is not None:
             are_values = None in (qcss.alphabet, other.qcss.alphabet)
             show_comparison(comparison, against, reading_lines(against, other), are_values)
     finish(result, options, plot, certificate, Path(file).name)
-
-
-def _pair_values(qcss: QCSS, i: int, j: int, options: Options) -> list[dict[str, float]]:
-    listed = []
-    for f, taus, R in ambiguity(qcss, i, j, options):
-        # A part that is only rounding noise would give a real correlation a phase.
-        noise = 2.0**-40 * abs(R).max()
-        real, imag = (np.where(abs(part) > noise, part, 0.0) for part in (R.real, R.imag))
-        columns = {"f": 0 * taus + f} if options.doppler else {}
-        columns |= {"tau": taus, "real": real, "imag": imag, "magnitude": np.hypot(real, imag)}
-        columns["phase"] = np.degrees(np.arctan2(imag, real))
-        rows = zip(*(each.tolist() for each in columns.values()), strict=True)
-        listed += [dict(zip(columns, row, strict=True)) for row in rows]
-    return listed
 
 
 def _announce(file: str, reading: Reading) -> None:

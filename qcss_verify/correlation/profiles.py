@@ -4,18 +4,26 @@ These values serve plots, `correlate` and each member's sidelobes. They also bou
 from above, with a margin for their error. No verdict rests on them.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from math import log10
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..members import chunks
-from ..qcss import QCSS, member_chunks, member_values
-from .plan.shifts import Shifts
+from ..algebra.entries import values_of
+from ..members import Indices, ValueMembers, chunks
+from ..qcss import QCSS, member_chunks, member_values, members_of
+from .doppler import doppler_shifts
+from .plan.options import Options
+from .plan.shifts import WRAPPED_SIGN, Shifts
 from .plan.stages import Progress
 
 Values = NDArray[np.complex128]
+
+_BYTES_PER_SHIFT = 512  # of the transforms for one run of shifts, and of their copies
+_LEAST_PIECE = 2**14
 
 
 def profiles(x: Values, y: Values, kind: str) -> Values:
@@ -50,6 +58,61 @@ def profiles(x: Values, y: Values, kind: str) -> Values:
     return np.where(np.abs(R) <= error, 0, R)
 
 
+class ProfileRun(NamedTuple):
+    """AF(τ, f) of one pair, at one Doppler shift and some ascending shifts."""
+
+    f: int
+    taus: Indices
+    values: Values
+
+
+def ambiguity(qcss: QCSS, i: int, j: int, options: Options) -> Iterator[ProfileRun]:
+    """Yield AF_ij(τ, f) at every measured shift, by ascending f and τ, within the working memory.
+
+    A run of shifts is summed over pieces of member i, each against the stretch of member j that it
+    meets. Rounding is treated as in `profiles`, for the real and the imaginary part apart.
+    """
+    (_, K, N), members = qcss.shape, members_of(qcss)
+    x, y = members.take(np.array([i, j]))
+    wrap, Z = WRAPPED_SIGN[options.kind], min(options.zone or N, N)
+    spans = [(1 - Z, Z)] if not wrap else [(0, N)] if 2 * Z > N else [(0, Z), (N - Z + 1, N)]
+    most = max(_LEAST_PIECE, 1 << (options.memory // _BYTES_PER_SHIFT).bit_length() >> 1)
+
+    def values(entries: np.ndarray) -> Values:
+        return entries if qcss.alphabet is None else values_of(entries, qcss.alphabet)
+
+    def run(f: int, first: int, count: int) -> Values:
+        length = min(N, most, max(count, _LEAST_PIECE))
+        levels = (length + count - 2).bit_length()
+        spectrum = np.zeros(2**levels, np.complex128)
+        starts = [s for s in range(0, N, length) if wrap or -length - count < s + first < N]
+        for start in starts:
+            t = np.arange(start, min(start + length, N))
+            met = np.arange(t[0] + first, t[-1] + first + count)
+            signs = np.where((met >= 0) & (met < N), 1, wrap)
+            turns = values_of(f * t % N, N) if f else 1
+            for rows in chunks(K, 2**levels):
+                product = np.fft.fft(values(y[rows][:, met % N]) * signs, 2**levels).conj()
+                product *= np.fft.fft(values(x[rows, t[0] : t[-1] + 1]) * turns, 2**levels)
+                spectrum += product.sum(axis=0)
+        R = np.fft.fft(spectrum, norm="forward")[:count]
+        # As in `profiles`. The stretches of member j together hold each entry at most four times.
+        error = 2 * (15 * levels + K * len(starts) + 24) * 2.0**-53 * norms
+        if error < 0.5 and is_whole and (f == 0 or 4 % N == 0):
+            return np.rint(R) + 0j
+        R.real[abs(R.real) <= error] = R.imag[abs(R.imag) <= error] = 0
+        return R
+
+    is_plain = qcss.alphabet is None
+    norms = float(np.linalg.norm(x) * np.linalg.norm(y)) if is_plain else K * N
+    is_whole = members.has_whole_squares if is_plain else 4 % members.alphabet == 0
+    for f in doppler_shifts(N, options.doppler).tolist():
+        for low, high in spans:
+            for first in range(low, high, most):
+                count = min(most, high - first)
+                yield ProfileRun(f, np.arange(first, first + count), run(f, first, count))
+
+
 def energies(members: Values) -> NDArray[np.float64]:
     """Return Σ|entry|² for each member, which is its R(0)."""
     return (members.real**2 + members.imag**2).sum(axis=(1, 2))
@@ -72,28 +135,37 @@ class Sidelobes:
     merit_factor: float | None  # R(0)²/sidelobe_energy
 
 
-def sidelobes(
-    qcss: QCSS, kind: str, zone: int | None, progress: Progress | None = None
-) -> list[Sidelobes]:
+def sidelobes(qcss: QCSS, options: Options, progress: Progress | None = None) -> list[Sidelobes]:
     """Return the peak sidelobe, the sidelobe energy and the merit factor of every member.
 
     >>> barker = QCSS([[0, 0, 0, 0, 0, 1, 1, 0, 0, 1, 0, 1, 0]], alphabet=2)
-    >>> sidelobes(barker, "aperiodic", None)[0].merit_factor
+    >>> sidelobes(barker, Options(kind="aperiodic"))[0].merit_factor
     14.083...
     """
-    taus = Shifts.of(qcss.shape[2], kind, zone).tau
-    taus = taus[taus != 0]
     figures: list[Sidelobes] = []
     for run in member_chunks(qcss):
-        values = member_values(qcss, run)
-        R = profiles(values, values, kind)[:, taus]
-        powers = R.real**2 + R.imag**2
-        peaks = np.sqrt(powers.max(axis=1, initial=0))
-        columns = (run, energies(values), peaks, powers.sum(axis=1))
-        figures += map(_figures, *(column.tolist() for column in columns))
+        if len(run) == 1:  # A long member is taken piece by piece.
+            figures.append(_of_long_member(qcss, int(run[0]), replace(options, doppler=None)))
+        else:
+            taus = Shifts.of(qcss.shape[2], options.kind, options.zone).tau
+            values = member_values(qcss, run)
+            R = profiles(values, values, options.kind)[:, taus[taus != 0]]
+            powers = R.real**2 + R.imag**2
+            peaks = np.sqrt(powers.max(axis=1, initial=0))
+            columns = (run, energies(values), peaks, powers.sum(axis=1))
+            figures += map(_figures, *(column.tolist() for column in columns))
         if progress:
             progress("measuring each member", len(figures), len(qcss))
     return figures
+
+
+def _of_long_member(qcss: QCSS, member: int, options: Options) -> Sidelobes:
+    members, peak, energy = members_of(qcss), 0.0, 0.0
+    for _, taus, R in ambiguity(qcss, member, member, options):
+        powers = (R.real**2 + R.imag**2)[taus != 0]
+        peak, energy = max(peak, float(powers.max(initial=0))), energy + float(powers.sum())
+    mainlobe = members.energies[member] if isinstance(members, ValueMembers) else members.energy
+    return _figures(member, float(mainlobe), peak**0.5, energy)
 
 
 def _figures(member: int, mainlobe: float, peak: float, energy: float) -> Sidelobes:

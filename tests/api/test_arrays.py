@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from strategies import KINDS, ZONES, random_set, sets
 
 import qcss_verify as qv
+from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.profiles import sidelobes
 
 
@@ -38,7 +39,7 @@ def test_correlate_is_the_definition_indexed_by_shift(qcss, kind):
 @given(any_sets(), KINDS, ZONES)
 def test_each_members_sidelobes_are_the_definition(qcss, kind, zone):
     taus = [tau for tau in oracle.shifts_of(qcss.shape[2], kind, zone) if tau]
-    figures = sidelobes(qcss, kind, zone)
+    figures = sidelobes(qcss, Options(kind=kind, zone=zone))
     assert [each.member for each in figures] == list(range(len(qcss)))
     for x, each in zip(qcss, figures, strict=True):
         mainlobe = (np.abs(x) ** 2).sum()
@@ -54,7 +55,7 @@ def test_each_members_sidelobes_are_the_definition(qcss, kind, zone):
 
 def test_a_perfect_sequence_has_no_sidelobes_of_rounding_noise():
     t = np.arange(839)
-    (figures,) = sidelobes(qv.QCSS([t * (t + 1) // 2 % 839], 839), "periodic", None)
+    (figures,) = sidelobes(qv.QCSS([t * (t + 1) // 2 % 839], 839), Options())
     assert (figures.peak_sidelobe, figures.merit_factor) == (0, None)
 
 

@@ -14,13 +14,13 @@ from ...algebra.magnitudes import Magnitude, RationalSquare, RootProduct, RootSu
 from ...members import NO_ALPHABET, Indices
 from ...threads import in_parallel
 from ...timings import ENTRY_SECONDS
+from ..plan.shifts import WRAPPED_SIGN
 from ..plan.workspace import Workspace
 from ..reductions.separable import carriers
 from ..results import Witness
 from .tiles import TilePlan
 
 _CHUNK_ENTRIES = 2**16
-_WRAPPED_SIGN = {"periodic": 1, "odd": -1, "aperiodic": 0}
 # The terms that stay within the rows, or those that wrap round: their sign, and the entries of the
 # two members.
 _Part = tuple[int, np.ndarray, np.ndarray]
@@ -71,7 +71,7 @@ def _exact_magnitude(
 ) -> Magnitude:
     """Return |R(τ)| for two K × N members."""
     N, resources = x.shape[1], workspace.resources
-    offset, wrapped = tau % N, _WRAPPED_SIGN[kind]
+    offset, wrapped = tau % N, WRAPPED_SIGN[kind]
     head, tail = (1, wrapped) if tau >= 0 else (wrapped, 1)
     parts = [(head, x[:, : N - offset], y[:, offset:]), (tail, x[:, N - offset :], y[:, :offset])]
     parts = [(sign, left, right) for sign, left, right in parts if sign and left.size]

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+WRAPPED_SIGN = {"periodic": 1, "odd": -1, "aperiodic": 0}
+
 
 @dataclass(frozen=True, eq=False)
 class Shifts:

@@ -16,7 +16,7 @@ from ..terminal.console import letter, number, shape
 from ..wording import scope_text
 from .files import NotebookFigure
 
-_MOST_POINTS = 2000
+MOST_POINTS = 2000
 _RED = "#d62728"
 
 
@@ -97,8 +97,8 @@ def _draw_shifts(
         axes.set_axis_off()
         axes.text(0.5, 0.5, "There is no nontrivial correlation.", ha="center")
         return
-    label = "|R(τ)|" if len(taus) <= _MOST_POINTS else "|R(τ)|, the largest of nearby shifts"
-    taus, magnitudes = _peaks(taus, magnitudes)
+    label = "|R(τ)|" if len(taus) <= MOST_POINTS else "|R(τ)|, the largest of nearby shifts"
+    taus, magnitudes = peaks_of(taus, magnitudes, -(-len(taus) // MOST_POINTS))
     few = len(taus) <= 150
     if few:
         axes.vlines(taus, 0, magnitudes, linewidth=0.8, alpha=0.5)
@@ -134,10 +134,9 @@ def _draw_shifts(
     )
 
 
-def _peaks(taus: np.ndarray, magnitudes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Keep the largest of each run of shifts, so that a long sequence keeps its peaks in a small
+def peaks_of(taus: np.ndarray, magnitudes: np.ndarray, step: int) -> tuple[np.ndarray, np.ndarray]:
+    """Keep the largest of each `step` shifts, so that a long sequence keeps its peaks in a small
     file.
     """
-    step = -(-len(taus) // _MOST_POINTS)
     kept = [at + magnitudes[at : at + step].argmax() for at in range(0, len(taus), step)]
     return taus[kept], magnitudes[kept]

@@ -1,8 +1,7 @@
-"""What `check --members`, `check --pair` and `check --against` print."""
+"""What `check --members` and `check --against` print."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import groupby
-from math import isclose
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, groupby, islice
 
 import click
 
@@ -30,7 +29,9 @@ def show_sidelobes(
         )
         for each in members
     ]
-    _print_columns(("member", "peak sidelobe", "dB", "sidelobe energy", "merit factor"), rows)
+    print_columns(
+        ("member", "peak sidelobe", "dB", "sidelobe energy", "merit factor"), lambda: rows
+    )
 
 
 def show_comparison(
@@ -61,7 +62,7 @@ def show_comparison(
     terminal.labelled(lines)
     if altered:
         heads = ("member", "is their", "reversed", "conjugated", "shift", "phase (deg)")
-        _print_columns(heads, map(_match_cells, altered))
+        print_columns(heads, lambda: map(_match_cells, altered))
 
 
 def _near_match_text(near: NearMatch) -> str:
@@ -75,31 +76,6 @@ def _near_match_text(near: NearMatch) -> str:
     entries = "1 entry" if near.differing == 1 else f"{near.differing} entries"
     place = "row {}, position {}".format(*near.first_difference)
     return f"member {near.member} is their {near.other}{how} but for {entries}, first at {place}"
-
-
-def show_pair(i: int, j: int, scope: str, values: Sequence[Mapping[str, float]]) -> None:
-    """Print one pair's correlation at each shift: with its sign if it is real, and else with its
-    phase.
-    """
-    terminal = Terminal()
-    terminal.print()
-    terminal.labelled([("Pair", f"member {i} against member {j} ({scope})")])
-    heads = {name: name for name in ("f", "tau") if name in values[0]}
-    is_real = not any(each["imag"] for each in values)
-    heads |= {"real": "R"} if is_real else {"magnitude": "|R|", "phase": "phase (deg)"}
-    rows = (tuple(_signed(each[name]) for name in heads) for each in values)
-    _print_columns(tuple(heads.values()), rows)
-
-
-def _signed(value: float) -> str:
-    """Write a number, as a whole one if only its last bits keep it from being whole.
-
-    >>> _signed(-42.99999999999999), _signed(7655519.883783), _signed(12000096000096.0)
-    ('-43', '7655519.883783', '12000096000096')
-    """
-    if isclose(value, round(value), rel_tol=2.0**-48):
-        value = round(value)
-    return "-" * (value < 0) + number(abs(value))
 
 
 def _match_cells(match: Match) -> tuple[str, ...]:
@@ -118,8 +94,12 @@ def _spans(members: Sequence[int]) -> str:
     return ",".join(f"{s[0]}..{s[-1]}" if len(s) > 1 else str(s[0]) for s in spans) or "none"
 
 
-def _print_columns(heads: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> None:
+def print_columns(heads: tuple[str, ...], rows: Callable[[], Iterable[tuple[str, ...]]]) -> None:
+    """Print a table of any length. `rows` is called twice, first to find the widths."""
     # Plain text, since rich would take a minute to lay out 100,000 members.
-    lines = [heads, *rows]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    click.echo("\n".join("  ".join(map(str.rjust, line, widths)) for line in lines))
+    widths = list(map(len, heads))
+    for row in rows():
+        widths = list(map(max, widths, map(len, row)))
+    lines = ("  ".join(map(str.rjust, row, widths)) for row in chain([heads], rows()))
+    while batch := list(islice(lines, 4096)):
+        click.echo("\n".join(batch))
