@@ -41,6 +41,7 @@ class InputChanges(NamedTuple):
     moved: float = 0.0  # the most by which an entry was rounded, if that exceeds its last digit
     scale: float = 1.0  # a common modulus that was divided out
     narrow_type: str | None = None  # that the exponents came in, if it overflows easily
+    is_declared: bool = False  # whether the user has said that the entries are roots of unity
 
 
 class Members(ABC):
@@ -100,6 +101,13 @@ class Members(ABC):
     def energy(self) -> float:
         """An upper bound on Σ|entry|² of any one member, and so on every |R|."""
         return self.shape[1] * self.shape[2]
+
+    @property
+    def moved_correlation(self) -> float:
+        """The most by which the rounding of the user's entries can have changed any |R|."""
+        # By Cauchy and Schwarz, for errors of norm at most √(K·N)·moved in each of two members.
+        moved, terms = self.changes.moved, self.shape[1] * self.shape[2]
+        return moved and 2 * moved * (terms * self.energy) ** 0.5 + terms * moved**2
 
     def first_rows(self) -> "Members":
         """Return the set of sequences that is made of every member's row 0."""

@@ -1,6 +1,9 @@
 """Imports go one way, as docs/architecture.md says, and classes and tests are named by rule."""
 
 import ast
+import re
+import sys
+import tomllib
 from collections import Counter
 from functools import cache
 from graphlib import TopologicalSorter
@@ -124,3 +127,18 @@ def test_each_file_of_tests_is_named_after_its_module():
         if not (is_exempt or name in PATHS or is_aspect):
             misnamed.append(path)
     assert misnamed == []
+
+
+def test_every_library_that_is_imported_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    extras = project["optional-dependencies"]
+    declared = " ".join([*project["dependencies"], *extras["cluster"], *extras["hdf5"]])
+    imported = set()
+    for node in (
+        node for path in PATHS.values() for node in ast.walk(ast.parse(path.read_bytes()))
+    ):
+        if isinstance(node, ast.Import):
+            imported |= {each.name.partition(".")[0] for each in node.names}
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            imported.add(node.module.partition(".")[0])
+    assert imported - sys.stdlib_module_names - set(re.findall(r"\w+", declared)) == set()

@@ -14,6 +14,12 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, macos-latest, windows-latest]
+        python: ["3.11"]
+        include:
+          - { os: ubuntu-latest, python: "3.12" }
+          - { os: ubuntu-latest, python: "3.13" }
+          - { os: ubuntu-latest, python: "3.14" }
+          - { os: ubuntu-latest, python: "3.15" }
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     defaults:
@@ -22,15 +28,15 @@ jobs:
     steps:
       # The tests compare stored files byte for byte, so Git must not change their line ends.
       - run: git config --global core.autocrlf false
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
-          python-version: "3.11"
+          python-version: ${{ matrix.python }}
       - name: Tests, lint, types, the manual and the wheel
-        if: runner.os == 'Linux'
+        if: runner.os == 'Linux' && matrix.python == '3.11'
         run: .ci/run
       - name: Tests
-        if: runner.os != 'Linux'
+        if: runner.os != 'Linux' || matrix.python != '3.11'
         run: |
-          python -m pip install --editable ".[dev]"
+          python -m pip install --editable ".[test]"
           python -m pytest -q -n 2 --dist loadfile

@@ -58,9 +58,9 @@ def check(
         raise InputError(f'claim must be a number or text such as "sqrt(61)", not {excerpt(claim)}')
     parsed = None if claim is None else _claim_of(claim)
     if isinstance(source, str | os.PathLike):
-        from ..formats.reading import load  # slow to import, and only a file needs it
+        from ..formats.reading import loaded  # slow to import, and only a file needs it
 
-        return check_parsed(load(source, **reading), options, parsed)
+        return check_parsed(loaded(source, may_pad=kind == "aperiodic", **reading), options, parsed)
     require_set("check", source)
     if reading:
         raise InputError(f"check of a set, unlike that of a file, takes no {', '.join(reading)}")

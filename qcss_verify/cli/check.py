@@ -94,7 +94,7 @@ def command(
     phases = 1 if phases is None else phases
     claim = None if claim_text is None else parse_claim(claim_text)
 
-    reading = read(file, **reading_flags)
+    reading = read(file, may_pad=kind == "aperiodic", **reading_flags)
     _announce(file, reading)
     qcss = reading.qcss
     if interleave is not None:

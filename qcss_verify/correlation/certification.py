@@ -99,6 +99,8 @@ class Certification:
         self.upper = min(self.upper, float(workspace.members.energy))
         self.is_exact = self._is_pinned_down()
         self.rounding = doppler_rounding(workspace.members, options.doppler)
+        if workspace.members.alphabet == NO_ALPHABET:
+            self.rounding += workspace.members.moved_correlation
         self._symmetries = reductions.symmetries
         self.maps: list[tuple[AffineMap, int]] = []  # those of a proof by conjugates
         self.passes = 1  # the passes over all pairs that such a proof takes

@@ -16,6 +16,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from ..algebra.entries import values_of
 from ..errors import InputError, TooLargeError, file_name
 from ..limits import require_at_most
 from ..members import ProductMembers
@@ -253,7 +254,7 @@ def load(
         >>> load("codes.txt", length=8, flock=2).exponents.tolist()
         [[[1, 1, 1, 0, 0, 0, 1, 0], [1, 1, 1, 0, 1, 1, 0, 1]]]
     """
-    reading = read(
+    return loaded(
         path,
         alphabet=alphabet,
         variable=variable,
@@ -267,8 +268,13 @@ def load(
         iq=iq,
         raw=raw,
     )
+
+
+def loaded(path: str | os.PathLike[str], **flags: Any) -> QCSS:
+    """Read a set, and issue its warnings to the caller of the public function that calls this."""
+    reading = read(path, **flags)
     for message in reading.warnings:
-        warnings.warn(f"{os.fspath(path)}: {message}", stacklevel=2)
+        warnings.warn(f"{os.fspath(path)}: {message}", stacklevel=3)
     return reading.qcss
 
 
@@ -300,6 +306,8 @@ def _set(table: RawTable, request: ReadRequest) -> QCSS:
         members, alphabet = to_entries(chosen, request)
     else:
         members = arrange(entries, table, request)
+    if table.is_short is not None:
+        members, alphabet = _padded(members, alphabet, table, request)
     note_better_orientation(members, alphabet, table, request)
     if alphabet is None:
         return plain_set(members, table.decimals is not None, request)
@@ -307,3 +315,26 @@ def _set(table: RawTable, request: ReadRequest) -> QCSS:
     if table.carriers is not None:
         qcss = qcss_of(ProductMembers(members_of(qcss), table.carriers))
     return with_changes(qcss, request.changes)
+
+
+def _padded(
+    members: np.ndarray, alphabet: int | None, table: RawTable, request: ReadRequest
+) -> tuple[np.ndarray, int | None]:
+    """Put a zero at the end of each row that was one entry short. That leaves no alphabet."""
+    assert table.is_short is not None
+    rows = table.values.reshape(-1, table.values.shape[-1])
+    if request.transpose or request.iq or rows.shape != (len(table.is_short), members.shape[2]):
+        raise InputError(
+            "ragged rows: some are one entry short, and cannot be padded as they are read"
+        )
+    marks = np.broadcast_to(table.is_short[:, None], rows.shape).reshape(table.values.shape)
+    is_short = arrange(marks, table, request)[..., -1]
+    if is_short.all() or not is_short.any():  # --select has kept rows of one length.
+        return members[..., : -1 if is_short.all() else None], alphabet
+    values = values_of(members.astype(np.int64), alphabet) if alphabet else members.astype(complex)
+    values[is_short, -1] = 0
+    request.warn(
+        f"{is_short.sum()} of the {is_short.size} rows are one entry short, as in Turyn and base "
+        "sequences, and are padded with a zero. That changes no aperiodic autocorrelation"
+    )
+    return values, None

@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
-from math import sqrt
 
 import numpy as np
 
 from ..algebra.surds import Surd
 from ..claim import UNIT_ENTRIES, Claim
 from ..correlation.certification import Certification
-from ..correlation.doppler import doppler_witness
+from ..correlation.doppler import doppler_rounding, doppler_witness
 from ..correlation.passes.maxima import Peak, locate
 from ..correlation.passes.tiles import PackedTile, TileStage
 from ..correlation.passes.witnesses import ExactWitness
@@ -42,6 +41,15 @@ def verdict_on(claim: Claim, certification: Certification, is_own_set: bool) -> 
         certification.decide_ties(OWN_SET_TIE_SECONDS)
         verdict = _verdict_so_far(claim, certification)
     return verdict
+
+
+def rests_on_rounding(value: float, measured: Measurement, members: Members) -> bool:
+    """Tell whether ϑ_max may lie on either side of a value for the entries as they were given.
+
+    Where the user has given the alphabet, its roots are the entries.
+    """
+    effect = 0.0 if members.changes.is_declared else members.moved_correlation
+    return effect > 0 and measured.lower - effect <= value <= measured.upper + effect
 
 
 def _time_limit(certification: Certification) -> float:
@@ -161,7 +169,7 @@ def notes_on_changes(
     members: Members, measured: Measurement, claim: Claim | None, verdict: str | None
 ) -> list[str]:
     """Return notes on what was done to the user's data, and whether the verdict may rest on it."""
-    changes, (_, K, N) = members.changes, members.shape
+    changes = members.changes
     notes = [f"On reading: {warning}." for warning in changes.warnings]
     if changes.scale != 1:
         factor = changes.scale**2
@@ -170,8 +178,7 @@ def notes_on_changes(
             f"verdict {UNIT_ENTRIES}; the data's own ϑ_max is {factor:.9g} times as large."
         )
     if changes.moved:
-        # By Cauchy and Schwarz, for errors of norm at most √(K·N)·moved in each of two members.
-        effect = 2 * changes.moved * sqrt(K * N * members.energy) + K * N * changes.moved**2
+        effect = members.moved_correlation
         target = "roots of unity" if members.alphabet else "floats"
         note = (
             f"Entries were moved by up to {changes.moved:.2g} to the nearest {target}, which are "
@@ -179,11 +186,12 @@ def notes_on_changes(
         )
         if claim and verdict:
             is_near = measured.lower - effect <= claim.value <= measured.upper + effect
-            note += (
-                ", and so could overturn this verdict"
-                if is_near
-                else ", too little to change the verdict"
-            )
+            if not is_near:
+                note += ", too little to change the verdict"
+            elif changes.is_declared:
+                note += ". The verdict is about those roots, as --alphabet asks"
+            else:
+                note += ", and so could overturn any verdict"
         if members.alphabet:
             note += ". --notation values, or as_they_are=True, measures the entries as given"
         notes.append(f"{note}.")
@@ -197,11 +205,12 @@ def notes_on_changes(
 
 def notes_on_interval(verdict: str | None, certification: Certification) -> list[str]:
     """Return a note on the rounding of Doppler shifts, or else on an undecided claim."""
-    if certification.rounding:
+    members = certification.workspace.members
+    if rounding := doppler_rounding(members, certification.options.doppler):
         return [
             "Plain values are rounded when they are given a Doppler shift, which can change a "
-            f"correlation by up to {certification.rounding:.2g}. The interval allows for that."
+            f"correlation by up to {rounding:.2g}. The interval allows for that."
         ]
-    if verdict == "undecided":
+    if verdict == "undecided" and not members.changes.moved:
         return ["The claim lies within the enclosure, among many near-ties: --exact decides it."]
     return []

@@ -136,16 +136,20 @@ def _judged(
         notes_on_changes,
         notes_on_equivalents,
         notes_on_interval,
+        rests_on_rounding,
         verdict_on,
     )
 
     certification = certify(qcss, options, runner, progress)
     perfect = is_perfect(certification)
     verdict = verdict_on(claim, certification, is_own_set) if claim else None
-    notes = []
+    measured, notes = certification.measurement(), []
+    if verdict and claim and rests_on_rounding(claim.value, measured, members_of(qcss)):
+        verdict = "undecided"
+    if rests_on_rounding(0, measured, members_of(qcss)):
+        perfect = None
     if claim and claim.equality and verdict == "below":
         verdict, notes = "violated", [FALLS_SHORT]
-    measured = certification.measurement()
     notes += notes_on_interval(verdict, certification) + notes_on_changes(
         certification.workspace.members, measured, claim, verdict
     )

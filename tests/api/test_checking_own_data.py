@@ -48,12 +48,12 @@ def test_a_large_alphabet_is_still_found_from_few_exact_angles_or_many_rough_one
     ("values", "claim", "kind"),
     [([1, 1, 1, -1 + 2**-18], 0, "periodic"), (BARKER * (1 + 2**-17), 1, "aperiodic")],
 )
-def test_a_verdict_that_rounding_could_overturn_says_so(values, claim, kind):
+def test_a_verdict_that_rounding_could_overturn_is_undecided(values, claim, kind):
     rounded = qv.QCSS.from_values(values)
     for qcss in (rounded, pickle.loads(pickle.dumps(rounded)), rounded[[0]]):
         result = qv.check(qcss, claim=claim, kind=kind)
-        assert result.verdict == "attained"
-        assert mentions(result.notes, "could overturn this verdict")
+        assert result.verdict == "undecided" and not result.perfect
+        assert mentions(result.notes, "could overturn any verdict")
     assert mentions(qv.check(rounded, claim=3, kind=kind).notes, "too little to change")
     as_given = qv.QCSS.from_values(values, as_they_are=True)
     assert qv.check(as_given, claim=claim, kind=kind).verdict == "violated"
@@ -67,7 +67,8 @@ def test_rounding_in_the_last_digit_needs_no_note():
 def test_whole_numbers_that_a_float_cannot_hold_are_noted():
     result = qv.check(qv.QCSS.from_values([[2**53 + 1, 2**53], [1, -1]]), zone=1, claim=0)
     assert mentions(result.notes, "moved by up to 1 to the nearest floats")
-    assert mentions(result.notes, "could overturn this verdict")
+    assert (result.verdict, result.proof, result.perfect) == ("undecided", "enclosure", None)
+    assert mentions(result.notes, "could overturn any verdict")
 
 
 @pytest.mark.parametrize("p", [5, 13, 17])

@@ -11,12 +11,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.io
 from formats_support import CASES, INPUTS, entries, mentions, parsed_flags, read_content, refusal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from processes import python
 
-from qcss_verify import QCSS, save
+from qcss_verify import QCSS, check, save
 from qcss_verify.errors import InputError, TooLargeError
 from qcss_verify.formats.core import file_limits
 from qcss_verify.formats.reading import load, read
@@ -231,7 +232,10 @@ def test_each_file_gives_its_shape_and_maxima(case):
     reading = read(INPUTS / case["file"], **flags)
     if flag := case.get("or_names"):
         assert [flag in warning for warning in reading.warnings] == [True]
-        flags[flag[2:]] = case["N"] if flag == "--length" else True
+        if flag.startswith("--"):
+            flags[flag[2:]] = case["N"] if flag == "--length" else True
+        else:
+            flags["variable"] = flag
         reading = read(INPUTS / case["file"], **flags)
     assert reading.qcss.shape == (case["M"], case["K"], case["N"])
     expected = pytest.approx((case["theta_auto"], case["theta_cross"]), abs=1e-6)
@@ -240,3 +244,49 @@ def test_each_file_gives_its_shape_and_maxima(case):
     warning = WARNED.get(case["file"])
     assert [warning in note for note in reading.warnings if warning] == [True] * bool(warning)
     assert warning or reading.warnings == ()
+
+
+BASE = [[1, 1, -1], [1, 1, 1], [1, -1], [1, -1]]  # base sequences
+
+
+def cell_array():
+    cells = np.empty((1, 4), object)
+    cells[0] = [np.array([row], float) for row in BASE]
+    scipy.io.savemat(file := io.BytesIO(), {"c": cells})
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "name", "variable"),
+    [
+        ("++-\n+++\n+-\n+-\n", "set.txt", None),
+        ("++- +++ +- +-\n", "set.txt", None),
+        ("0,0,1\n0,0,0\n0,1\n0,1\n", "set.csv", None),
+        (str(BASE), "set.json", None),
+        ("A = [1 1 -1]; B = [1 1 1]; C = [1 -1]; D = [1 -1];", "set.m", "A,B,C,D"),
+        (cell_array(), "set.mat", None),
+    ],
+    ids=range(6),
+)
+def test_rows_that_differ_by_one_are_padded_for_aperiodic_correlation(
+    content, name, variable, tmp_path
+):
+    path, flags = tmp_path / name, {"flock": 4, "variable": variable}
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    with pytest.warns(UserWarning, match="padded with a zero"):
+        result = check(path, 0, kind="aperiodic", **flags)
+    assert (result.K, result.N, result.verdict, result.proof) == (4, 3, "attained", "exact")
+    assert mentions(result.notes, "padded")
+    with pytest.raises(InputError, match="differ in shape" if variable else "--select"):
+        check(path, **flags)
+
+
+def test_rows_of_one_length_need_no_padding_and_a_string_is_named_in_its_line():
+    chosen = read_content("++-\n+++\n+-\n--\n", may_pad=True, select="2,3")
+    assert chosen.qcss == QCSS([[0, 1], [1, 1]], 2) and not chosen.warnings
+    assert "string 3 of line 1 has 2 characters, but string 1" in refusal("++- +++ +-\n")
+
+
+def test_a_file_that_needs_h5py_names_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    assert "pip install h5py" in refusal(b"MATLAB 7.3 MAT-file".ljust(600), "set.mat")

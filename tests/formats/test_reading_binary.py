@@ -5,7 +5,6 @@ import struct
 import zipfile
 import zlib
 
-import h5py
 import numpy as np
 import pytest
 import scipy.io
@@ -15,6 +14,7 @@ from binary_files import (
     UNSHIFTED,
     cell_array,
     compressed_mat,
+    h5py,
     hdf5_mat,
     mat,
     mat73,

@@ -11,10 +11,10 @@ import zipfile
 from contextlib import suppress
 from pathlib import Path
 
-import h5py
 import numpy as np
 import openpyxl
 import pytest
+from binary_files import h5py
 from formats_support import CASES, INPUTS, mentions, parsed_flags, read_content, refusal
 
 import qcss_verify as qv

@@ -2,11 +2,12 @@
 
 import io
 
-import h5py
 import numpy as np
+import pytest
 import scipy.io
 import scipy.sparse
 
+h5py = pytest.importorskip("h5py")  # which a new Python may lack
 BITS = np.array([[0, 1, 1], [1, 1, 0]])
 UNSHIFTED = BITS[:, None].tolist()
 

@@ -76,6 +76,14 @@ def stacked_cells(cells: Sequence[np.ndarray], shape: tuple[int, ...], name: str
     """Stack a row or a column of cells as members. A cell that holds a vector is one sequence."""
     if sum(size > 1 for size in shape) > 1 or not cells:
         raise InputError(f"{name} is a {times(shape)} cell array, not a row or column of members")
+    sizes = [cell.size if cell.ndim == 2 and 1 in cell.shape else 0 for cell in cells]
+    if min(sizes) > 1 and max(sizes) - min(sizes) == 1:  # The mask marks what may be padded.
+        require_array_fits((len(cells), max(sizes)))
+        rows = [
+            np.pad(numeric(cell, name).ravel(), (0, max(sizes) - cell.size), "edge")
+            for cell in cells
+        ]
+        return np.ma.array(rows, mask=np.arange(max(sizes)) >= np.array(sizes)[:, None])
     for index, cell in enumerate(cells, start=1):
         if numeric(cell, f"{name}{{{index}}}").shape != cells[0].shape or cell.ndim != 2:
             raise InputError(
@@ -255,7 +263,12 @@ _NUMERIC_CLASSES = {"double", "single", "logical"} | {
 
 
 def read_mat_hdf5(file: IO[bytes], request: ReadRequest) -> RawTable:
-    import h5py
+    try:
+        import h5py
+    except ImportError:
+        raise InputError(
+            "a MATLAB v7.3 file needs the package h5py: run pip install h5py, or save it with -v7"
+        ) from None
 
     with damage_reported("MATLAB v7.3"), h5py.File(file, "r") as root:
         variables = dict(_hdf5_variables(root, "", 1, request.budget))

@@ -18,7 +18,7 @@ from ..text.kinds import read_text
 
 WORKBOOK = "xl/workbook.xml"
 _EXCEL_DIGITS = 15
-_DATA = re.compile(r"[-+0-9A-Fa-fxij.,\s]+|\S{16,}")
+_DATA = re.compile(r"[\[({]*[-+0-9][-+0-9.,eij()\[\]{} ]*|[-+0-9A-Fa-fxij.,\s]+|\S{16,}")
 # The tags of cells and their strings, which openpyxl streams cheaply. Any other tag costs more.
 _STREAMED = re.compile(rb"<(?:\w+:)?(?:c|v|f|t|is|si|row)[ />]|</")
 _ZEROS = re.compile(r"""0[0 \\"]*(?:;.*)?""")  # a number format such as 000000 or 0000\ 0000

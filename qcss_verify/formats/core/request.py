@@ -71,6 +71,7 @@ class ReadRequest:
     columns: IndexList | None = None
     iq: bool = False
     raw: str | None = None
+    may_pad: bool = False  # Zeros at the end of a row change no aperiodic correlation.
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     # The options that a reader has applied itself. The others are applied last, or refused.
@@ -115,7 +116,8 @@ class ReadRequest:
 
     @property
     def changes(self) -> InputChanges:
-        return InputChanges(tuple(self.assumptions), tuple(self.warnings), self.moved, self.scale)
+        notes = tuple(self.assumptions), tuple(self.warnings)
+        return InputChanges(*notes, self.moved, self.scale, is_declared=self.alphabet is not None)
 
     def take_notes(self, other: "ReadRequest") -> None:
         """Take over the notes of a trial read that has succeeded."""

@@ -10,6 +10,7 @@ import numpy as np
 from ... import limits
 from ...errors import InputError, excerpt, whole_number
 from ...qcss import QCSS
+from .request import ReadRequest
 
 
 @dataclass
@@ -23,6 +24,7 @@ class RawTable:
     alphabet: int | None = None  # as the file declares it
     are_exponents: bool = False  # the file says so, which rules out ±1 and complex values
     shape_is_declared: bool = False
+    is_short: np.ndarray | None = None  # of each row, as `short_rows` gives it
     carriers: np.ndarray | None = None  # the d_k of a product, whose sequences the values are
     may_be_pages: bool = False  # MATLAB users stack matrices along the last axis
     # --select dropped rows before parsing, so the alphabet is inferred from only part of the file.
@@ -85,8 +87,24 @@ def require_equal_lengths(
         odd = next(row for row, length in enumerate(lengths) if length != usual)
         raise InputError(
             f"ragged rows: {place(odd)} has {lengths[odd]} {unit}, "
-            f"but {place(lengths.index(usual))} has {usual}"
+            f"but {place(lengths.index(usual))} has {usual}. --select keeps the members that "
+            "agree"
+            + (_ON_PADDING if max(counts) - min(counts) == 1 and unit in _OF_ENTRIES else "")
         )
+
+
+_OF_ENTRIES = ("entries", "characters")
+_ON_PADDING = ". Rows that differ by one, as Turyn's do, are padded under --kind aperiodic"
+
+
+def short_rows(lengths: Sequence[int], request: ReadRequest) -> np.ndarray | None:
+    """Mark the rows that are one entry short, if there are some and they may be padded.
+
+    A reader repeats the last entry of each, which is valid in any notation. That place is set to
+    zero once the entries are known.
+    """
+    is_ragged = request.may_pad and max(lengths) - min(lengths) == 1 and min(lengths) > 1
+    return np.array(lengths) < max(lengths) if is_ragged else None
 
 
 # --- The comment by which an exported CSV or LaTeX file states its alphabet and shape.

@@ -1,5 +1,6 @@
 """Files that hold several named values: choose the set among them, and read its alphabet."""
 
+import itertools
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -14,7 +15,7 @@ from ...errors import InputError, excerpt
 from .file_limits import require_array_fits
 from .layout import times
 from .request import ReadRequest, listed
-from .table import RawTable
+from .table import RawTable, require_equal_lengths, short_rows
 
 _NOT_THE_SET = ("alphabet", "shape", "row", "params")
 _MOST_NAMED = 40
@@ -111,12 +112,21 @@ def _stacked(names: Sequence[str], tables: Iterable[RawTable], request: ReadRequ
     matrix a member.
     """
     parts: list[RawTable] = []
-    for name, table in zip(names, tables, strict=True):
+    for table in tables:
         if table.values.size in table.values.shape:
             table.values = table.values.ravel()
         require_array_fits((len(names), table.values.size))
         parts.append(table)
-        first = parts[0]
+    first, is_short = parts[0], None
+    if all(part.values.ndim == 1 for part in parts):
+        is_short = short_rows([len(part.values) for part in parts], request)
+    elif any(part.is_short is not None for part in parts):
+        raise InputError(
+            f"rows of different lengths can be padded in one variable, not in {listed(names)}"
+        )
+    for part in itertools.compress(parts, [] if is_short is None else is_short):
+        part.values = np.append(part.values, part.values[-1])
+    for name, table in zip(names, parts, strict=True):
         if table.values.shape != first.values.shape:
             raise InputError(
                 f"the variables differ in shape: {names[0]} is {times(first.values.shape)} and "
@@ -130,6 +140,7 @@ def _stacked(names: Sequence[str], tables: Iterable[RawTable], request: ReadRequ
         first,
         values=np.stack([part.values for part in parts]),
         lines=None,
+        is_short=is_short,
         decimals=max((p.decimals for p in parts if p.decimals is not None), default=None),
         shape_is_declared=False,
         may_be_pages=False,
@@ -159,6 +170,11 @@ def table_of_variables(
 ) -> RawTable:
     def load(name: str, request: ReadRequest) -> RawTable:
         table = RawTable(numeric(variables[name].load(), name), format)
+        if isinstance(cells := table.values, np.ma.MaskedArray):
+            lengths = cells.count(axis=1).tolist()
+            table.values, table.is_short = cells.data, short_rows(lengths, request)
+            if table.is_short is None:
+                require_equal_lengths(lengths, lambda n: f"{name}{{{n + 1}}}")
         table.are_exponents = name == beside(name, "exponents")
         if alphabet := variables.get(beside(name, "alphabet")):
             table.alphabet = declared_alphabet(alphabet.load())

@@ -66,7 +66,7 @@ def _table(root: Node, request: ReadRequest, alphabet: int | None) -> RawTable:
         listed_as = "strings" if first.quoted else "numbers"
         table = word_table(words, place, request, alphabet, listed_as=listed_as)
     if table is None:
-        table = number_table((leaf.cells for leaf in leaves), place)
+        table = number_table((leaf.cells for leaf in leaves), place, request)
         table.format, table.lines = "nested lists", np.arange(len(leaves))
     assert table.lines is not None
     counts = np.bincount(table.lines, minlength=len(leaves)).tolist()
@@ -113,6 +113,7 @@ def _place(level: Sequence[Node], shape: list[int], position: int) -> str:
 
 # --- Matrices whose rows are marked by layout alone: MATLAB's, Magma's and Sage's.
 
+_NUMPY_WIDTH = 74
 _BLANK_LINE = re.compile(r"\n[ \t]*\n")
 
 
@@ -133,6 +134,9 @@ def innermost_list(text: str, line: int, request: ReadRequest, *, outermost: boo
     # NumPy wraps a long row, and MATLAB starts a new one, with the same bare line break.
     broken = outermost and "\n" in body and not re.search(r",\s*\n|[\"']", body)
     if ";" not in body and not broken:
+        return _leaf(body, line)
+    if ";" not in body and _is_wrapped_by_numpy(text):
+        request.assume("a vector that NumPy has wrapped over several lines is one sequence")
         return _leaf(body, line)
     rows = [
         _leaf(part, number)
@@ -157,6 +161,22 @@ def innermost_list(text: str, line: int, request: ReadRequest, *, outermost: boo
         "wrapped sequence, join its lines"
     )
     return list(rows)
+
+
+def _is_wrapped_by_numpy(text: str) -> bool:
+    """Tell whether the text between two brackets is laid out as NumPy prints a long vector.
+
+    That indents by one space, and breaks a line only where a further entry would pass column 74.
+    """
+    lines = f" {text}".split("\n")
+    counts = [len(each.split()) for each in lines]
+    if len(set(counts[:-1])) > 1 or not 0 < counts[-1] <= counts[0]:
+        return False
+    # Spaces within a complex number have been closed up by now.
+    spare = max(map(len, lines[0].split())) * counts[0] // 2 if "j" in text else 0
+    width = max(map(len, lines[:-1]))
+    is_full = width <= _NUMPY_WIDTH < (width + spare) * (1 + 1 / counts[0])
+    return is_full and all(each.startswith(" ") for each in lines)
 
 
 def matrices(items: list[PrintedItem], request: ReadRequest, *, outermost: bool) -> Node:

@@ -4,7 +4,7 @@ import itertools
 import re
 import string
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +14,7 @@ from ...qcss import QCSS
 from ..core.layout import paired, table_of_chosen, times
 from ..core.request import ReadRequest, listed
 from ..core.table import Declaration, Origin, RawTable, declaration_of
+from .cells import has_sequence_cells, sequences_in_cells, with_lists_quoted
 from .lines import (
     DataLines,
     compare_headings,
@@ -62,10 +63,10 @@ def without_text_columns(
     leading = list(itertools.islice(rows, 2))
     rows = itertools.chain(leading, rows)
     # One word alone, with no second row to confirm it, may be a mistyped entry.
-    if len(leading) < 2:
+    if len(leading) < 2 and not (leading and "".join(leading[0][:1]).endswith(":")):
         return rows
 
-    first, second = leading
+    first, second = leading[0], leading[-1]
     # A label such as C1 is also hex, but not if the cells after it make up --length.
     are_entries = not request.notation and 2 < len(first) - 1 == request.length
 
@@ -87,7 +88,12 @@ def without_text_columns(
     if before:
         label = excerpt(" ".join(first[:before]).strip())
         request.assume(f"each row starts with a label, such as {label}, which is skipped")
-        if first[:before] == second[:before]:
+        # In "tx0 1,-1,1" the label has taken the first entry.
+        entries = {cell.strip() for row in leading for cell in row[before:]}
+        ends = [row[before - 1].strip().rpartition(" ") for row in (first, second)]
+        if ends[0][0] != ends[1][0] and all(end[2] in entries for end in ends):
+            request.warn(f"the label {label} ends in a number. If that is an entry, separate it")
+        if first is not second and first[:before] == second[:before]:
             request.warn(
                 f"the label {label} repeats. If rows that share a label are a member, give "
                 "--flock; if it is an entry, write it as a number"
@@ -199,6 +205,7 @@ def drop_numbering(table: RawTable, index_is_named: bool, request: ReadRequest) 
     values = table.values
     if _is_spare_numbering(values[0], values[1:, 1:], f"line {table.lines[0]}", request):
         table.values, table.lines = values[1:], table.lines[1:]
+        table.is_short = None if table.is_short is None else table.is_short[1:]
     column, rest = table.values[:, 0], table.values[:, 1:]
     if index_is_named and rest.size and counts_up(column):
         request.assume(_NUMBERING)
@@ -252,14 +259,15 @@ class _Layout:
     alphabet: int | None
     holds_words: bool = False
     columns_are_chosen: bool = False
+    rows_each: int = 1  # the sequences in the cells of one line
 
 
 def read_delimited(
     lines: Sequence[str | None], declaration: Declaration | None, request: ReadRequest
 ) -> RawTable:
     """Read lines in which None stands for a comment."""
-    data = data_lines(lines, request)
-    separator = separator_of(data.texts)
+    data = data_lines(with_lists_quoted(lines), request)
+    separator = separator_of(data.texts, [line for _, line in data.headings])
     rows = split_cells(data.texts, data.numbers, separator)
     first, rows = _peek(rows)
     layout = _Layout(data, separator, len(first), request.alphabet)
@@ -276,14 +284,20 @@ def read_delimited(
     layout.columns_are_chosen = bool(columns)
     if columns:
         rows = picked_columns(rows, columns, data.numbers)
-    else:
-        rows = without_text_columns(rows, data.numbers, bool(data.headings), request)
     are_pairs = bool(columns) and set(columns) <= set(named_iq) and len(columns) % 2 == 0
+    first, rows = _peek(rows)
+    if has_sequence_cells(first, request):
+        sequences, each = sequences_in_cells(list(rows), data.numbers, are_pairs, request)
+        numbers = [number for number in data.numbers for _ in range(each)]
+        data = replace(data, texts=list(map(" ".join, sequences)), numbers=numbers)
+        rows, layout = iter(sequences), _Layout(data, " ", 0, request.alphabet, False, True, each)
+    elif not columns:
+        rows = without_text_columns(rows, data.numbers, bool(data.headings), request)
     first, rows = _peek(rows)
     if not are_pairs and may_hold_words(first, request, request.alphabet):
         layout.holds_words = True
         words = [[cell.strip() for cell in row] for row in rows]
-        rows = iter(words if columns else word_columns(words, request))
+        rows = iter(words if layout.columns_are_chosen else word_columns(words, request))
     table = _selected_table(rows, layout, request)
     return paired(table, request) if are_pairs and not request.iq else table
 
@@ -313,15 +327,15 @@ def _selected_table(rows: Iterator[list[str]], layout: _Layout, request: ReadReq
     if any(len(edge) > 2 and is_numbering(edge) for edge in edges):
         return _table(cells, numbers, layout, request)
     starts = [row for row, number in enumerate(numbers) if number in layout.lines.after_blank]
-    if request.flock or len(starts) == 1:
-        starts = list(range(len(cells)))
+    if request.flock or len(starts) == layout.rows_each:
+        starts = list(range(0, len(cells), 1 if request.flock else layout.rows_each))
     groups = [range(start, stop) for start, stop in itertools.pairwise([*starts, len(cells)])]
 
     def build(chosen: list[range]) -> RawTable:
         kept = list(itertools.chain.from_iterable(chosen))
         rows = (cells[row] for row in kept)
         table = _table(rows, [numbers[row] for row in kept], layout, request)
-        if len(chosen) == 1 < len(kept) == len(table.values):
+        if len(chosen) == 1 < len(kept) == len(table.values) and table.values.ndim == 2:
             table.reshape_rows((1, len(kept)))
         return table
 
@@ -346,6 +360,8 @@ def _table(
     if table.format in (SIGNS_FORMAT, DIGITS_FORMAT) and strings_each > 1 and not request.flock:
         request.assume(f"the {strings_each} strings of a line are a member (--flock regroups them)")
         table.reshape_rows((len(numbers), strings_each))
+    elif layout.rows_each > 1 and not request.flock:
+        table.reshape_rows((-1, layout.rows_each))
     else:
         group_members(table, layout.lines, request)
     return table
@@ -356,7 +372,7 @@ def _entries(
 ) -> RawTable:
     """Build the table whose cells are single entries."""
     texts, headings, separator = layout.lines.texts, layout.lines.headings, layout.separator
-    table = number_table(rows, lambda row: f"line {numbers[row]}", decimal_comma=True)
+    table = number_table(rows, lambda row: f"line {numbers[row]}", request, decimal_comma=True)
     note_loose_signs(texts, request)
     table.format = "text" if separator == " " else "CSV"
     table.lines = np.array(numbers)

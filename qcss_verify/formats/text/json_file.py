@@ -1,7 +1,11 @@
-"""JSON objects, such as {"alphabet": 4, "exponents": [...]}. A bare list is read as brackets."""
+"""JSON objects, such as {"alphabet": 4, "exponents": [...]}, and lists of records.
+
+A bare list of numbers is read as brackets.
+"""
 
 import functools
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -16,6 +20,7 @@ from .brackets import Leaf, Node, nested_table
 
 _WHOLE_OBJECT = "the whole object"
 _MAX_NUMBER_CHARACTERS = 400
+_SEQUENCE_STRING = re.compile(r"[+0-]{3,}|(?:0x)?[0-9a-fA-F]{4,}")
 
 
 class _Number(str):
@@ -29,12 +34,16 @@ class _Number(str):
 
 def read_json(text: str, request: ReadRequest) -> RawTable:
     request.budget.spend(text.count("[") + text.count("{"), LISTS)
-    fields = dict(_flattened(_parse(text), request.budget))
+    document = _parse(text)
+    fields = dict(
+        _flattened(_by_field(document) if _are_records(document) else document, request.budget)
+    )
     numbered = {name: value for name, value in fields.items() if isinstance(value, dict)}
     lists = [
         name
         for name, value in fields.items()
         if isinstance(value, list | dict)
+        and (not isinstance(value, _Field) or value.holds_sequences)
         and (name == _WHOLE_OBJECT or (name.rpartition(".")[0] or _WHOLE_OBJECT) not in numbered)
     ]
     return chosen_table(list(fields), lists, functools.partial(_field_table, fields), request)
@@ -45,6 +54,10 @@ def _field_table(fields: dict[str, Any], name: str, request: ReadRequest) -> Raw
         keys = sorted(numbered, key=float)
         request.assume(f"its values are read in the order of their keys: {listed(keys)}")
         fields[name] = [numbered[key] for key in keys]
+    if isinstance(fields[name], _Field):
+        if None in fields[name]:
+            raise InputError(f"record {fields[name].index(None)} (counted from 0) has no {name}")
+        request.assume(f"the {name} of each record is a member")
     if not isinstance(fields[name], list):
         raise InputError(f"{name} must be a list, not {excerpt(fields[name])}")
     alphabet = fields.get(beside(name, "alphabet"))
@@ -68,7 +81,7 @@ def write_json(qcss: QCSS, path: Path, origin: Origin | None) -> None:
         file.write("\n]}\n")
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _parse(text: str) -> Any:
     # A set has few distinct numbers, so each is made once and an entry costs only a pointer.
     number = functools.cache(_number)
     try:
@@ -103,6 +116,34 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
+def _are_records(value: object) -> bool:
+    return isinstance(value, list) and bool(value) and all(type(each) is dict for each in value)
+
+
+class _Field(list[Any]):
+    """One field of every record. It may be the set only if each value is a whole sequence."""
+
+    @property
+    def holds_sequences(self) -> bool:
+        return any(
+            isinstance(each, list) or (type(each) is str and _SEQUENCE_STRING.fullmatch(each))
+            for each in self[:1]
+        )
+
+
+def _by_field(records: list[dict[str, Any]]) -> dict[str, Any]:
+    """Turn a list of records into a list for each field. An alphabet that all share stays one."""
+    fields: dict[str, Any] = {}
+    for key in records[0]:
+        values = _Field(each.get(key) for each in records)
+        fields[key] = (
+            values[0] if key == "alphabet" and values.count(values[0]) == len(values) else values
+        )
+        if key == "alphabet" and fields[key] is values:
+            raise InputError("the records declare different alphabets")
+    return fields
+
+
 def _flattened(
     fields: dict[str, Any], budget: Budget, prefix: str = "", depth: int = 1
 ) -> Iterator[tuple[str, Any]]:
@@ -116,7 +157,9 @@ def _flattened(
         yield prefix.removesuffix(".") or _WHOLE_OBJECT, fields
     for key, value in fields.items():
         budget.spend(len(prefix) + len(key), LETTERS)
-        if isinstance(value, dict):
+        if _are_records(value):
+            yield from _flattened(_by_field(value), budget, f"{prefix}{key}.", depth + 1)
+        elif isinstance(value, dict):
             yield from _flattened(value, budget, f"{prefix}{key}.", depth + 1)
         else:
             yield prefix + key, value

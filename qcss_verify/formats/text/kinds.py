@@ -22,18 +22,21 @@ from .source import read_source
 # A Markdown fence and an empty prompt count as comments.
 _LABEL = (
     r"""^[ \t|"]*+(?:[0-9]++[,;\t]"?)?[0-9.]*+[^\W\d]"""  # perhaps an index, and then a letter
-    r"[^\n,;|\t=\[({#%]{0,80}+[#%][^\n,;|\t:]{0,40}"
+    r"(?:[^\n,;|\t=\[({#%]|\([\w ]{1,20}\)){0,80}+[#%][^\n,;|\t:]{0,40}"
+    r'|^[ \t|]*+(?:"?[0-9]++"?[,;\t])?"[^"\n]{1,120}+"'  # or any text in quotation marks
 )
+# A number follows in one of the next two cells, perhaps at the start of a list.
+_ROW_FOLLOWS = r"""(?=[,;|\t: ](?:[^\n,;|\t]{0,20}[,;|\t])?(?:["\[( ]|array)*[-+0-9])"""
 _COMMENT = re.compile(
-    rf"(?m:(?P<label>{_LABEL})(?=[,;|\t: ] *[-+0-9])|^>>>? *$)|"
+    rf"(?m:(?P<label>{_LABEL}){_ROW_FOLLOWS}|^>>>? *$)|"
     r"#(?!N/A|[A-Z/0]{3,6}[!?]).*|%(?<![0-9]%).*|//.*|```.*|/\*(?s:.*?)(?:\*/|(?P<unclosed>\Z))"
 )
 _SHEET_COMMENT = re.compile(r"(?m)^;*(?:#(?!N/A|[A-Z/0]{3,6}[!?])|%|//)[^;\n]*;*$")
 _MATH_SPAN = re.compile(r"\$([^$\n]+)\$")
 _OCTAVE_NAME = re.compile(r"^# name: (\w+)\n# type: (?:global )?(.*)", re.MULTILINE)
 _WHOLE_LINE_COMMENT = re.compile(r"^[ \t]*(?:#|//|```).*", re.MULTILINE)
-_JSON_OBJECT = re.compile(r'\s*\{\s*(?:"(?:[^"\\\n]|\\.)*+"\s*:|\})')
-_ASSIGNED_LIST = re.compile(r"""=[^=\[{("']{0,200}[\[{("']|std::""")
+_JSON_OBJECT = re.compile(r'\s*(?:\[\s*)?\{\s*(?:"(?:[^"\\\n]|\\.)*+"\s*:|\})')
+_ASSIGNED_LIST = re.compile(r"""=[^=\[{("']{0,200}[\[{("']|std::|[\])}] *[:<]?= *[-+0-9]""")
 _LATEX = re.compile(r"\\begin\s*\{")
 
 

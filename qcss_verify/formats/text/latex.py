@@ -320,7 +320,7 @@ def _table(chosen: list[LatexBlock], members: list[LatexBlock], request: ReadReq
     lines = [line for block in chosen for line in block.lines]
     numbers = symbols_as_numbers(set().union(*(block.words for block in chosen)), request)
     rows = ([numbers.get(cell, cell) for cell in row] for block in chosen for row in block.rows)
-    table = number_table(rows, lambda row: f"line {lines[row]}")
+    table = number_table(rows, lambda row: f"line {lines[row]}", request)
     table.format, table.lines = "LaTeX", np.array(lines)
     return table
 

@@ -23,15 +23,21 @@ from .words import DIGITS, HEX_WORD
 
 _SAMPLE_LINES = 50
 _SAMPLE_CHARACTERS = 2000
-_NOT_A_DECIMAL_COMMA = re.compile(r",[ \t+-]|[^\W\d_],|,[0-9]+,")
+_NOT_A_DECIMAL_COMMA = re.compile(r",[ \t+-]|[^\W\d_],|,[^\W\d_]|,[0-9]+,")
+_FIRST_CELLS = re.compile(
+    r"(?P<label>[^,;|\t]+(?:, *[^\W\d][^,;|\t]*(?=[;|\t]))?)(?P<sign>[,;|\t])"
+)
 
 
-def separator_of(lines: Sequence[str]) -> str:
+def separator_of(lines: Sequence[str], headings: Sequence[str] = ()) -> str:
     """Guess the separator of some data lines. A space stands for any white space."""
-    sample = "\n".join(
-        line[:_SAMPLE_CHARACTERS].strip().rstrip(",;\t ") for line in lines[:_SAMPLE_LINES]
-    )
-    sample = re.sub(r'"[^"\n]*"', "0", sample)
+    some = [
+        re.sub(r'"[^"\n]*"', "q", line)[:_SAMPLE_CHARACTERS].strip().rstrip(",;\t ")
+        for line in lines[:_SAMPLE_LINES]
+    ]
+    sample = "\n".join(some)
+    if outer := _outer_separator(some, headings):
+        return outer
     if ";" in sample:
         return ";"
     if "|" in sample:
@@ -45,6 +51,32 @@ def separator_of(lines: Sequence[str]) -> str:
     return "\t" if "\t" in sample and not re.search(r"\S +\S", sample) else " "
 
 
+def _outer_separator(lines: Sequence[str], headings: Sequence[str]) -> str | None:
+    """Return the sign that ends each line's label or index, if cells may hold other separators."""
+    found = [_FIRST_CELLS.match(line) for line in lines]
+    if not all(found) or len({match["sign"] for match in found if match}) > 1:
+        return None
+    sign, labels = next(m["sign"] for m in found if m), [m["label"] for m in found if m]
+    if any(sum(parse_number(word) is not None for word in each.split()) > 1 for each in labels):
+        return None  # The entries have begun before that sign.
+    # Where most words have a comma, it is a decimal sign or the only separator.
+    words = [
+        len(re.split(r"[\s;|]+", line)) - len(each.split())
+        for line, each in zip(lines, labels, strict=True)
+    ]
+    is_outer = all(2 * line.count(sign) <= count for line, count in zip(lines, words, strict=True))
+    if sign == "," and not is_outer:
+        return None
+    if any(is_label(each.strip()) for each in labels):
+        return sign
+    is_header = any(each.count(sign) == lines[0].count(sign) for each in headings)
+    is_index = len(lines) > 1 and counts_up(labels)
+    has_inner = all(
+        re.search(rf"\w[^\w{sign}.]*[ ,;](?<!{sign})[^\w{sign}]*\w", each) for each in lines
+    )
+    return sign if (is_header or is_index) and has_inner and lines[0].count(sign) < 5 else None
+
+
 def split_cells(
     lines: Sequence[str], numbers: Sequence[int], separator: str
 ) -> Iterator[list[str]]:
@@ -54,8 +86,8 @@ def split_cells(
     margin = min(len(line) - len(line.lstrip(separator)) for line in lines)
     for number, line in zip(numbers, lines, strict=True):
         line = line[margin:].rstrip(separator + ",; \t")
-        if "'" in line:
-            line = line.replace("'", '"')
+        if "'" in line and '"' not in line:  # One between letters is an apostrophe.
+            line = re.sub(r"(?<![^\W\d])'|'(?![^\W\d])", '"', line)
         if '"' in line:
             yield _quoted_cells(line, number, separator)
         else:
@@ -66,9 +98,10 @@ def _quoted_cells(line: str, number: int, separator: str) -> list[str]:
     if line.count('"') % 2:
         raise InputError(f"line {number} has a quotation mark that is not closed")
     if separator == " ":
-        return line.replace('"', " ").split() or [""]
-    if len(line) > csv.field_size_limit() and separator != ",":
-        return line.replace('"', "").split(separator)
+        return [cell.strip('"') for cell in re.findall(r'"[^"]+"|[^\s"]+', line)] or [""]
+    if len(line) > csv.field_size_limit():
+        cell = rf'(?:^|{re.escape(separator)})((?:"[^"]*+"|[^"{separator}])*+)'
+        return [each.replace('"', "") for each in re.findall(cell, line)]
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     except csv.Error as error:
@@ -85,8 +118,8 @@ _MISSING = {"na", "n/a", "null", "none", "missing"}
 _INDEX_NAME = re.compile(
     r"""["']?(id|index|idx|prn|no\.?|nr\.?|member|user|code|seq|sequence)?["']? *[,;\t|]""", re.I
 )
-_NUMBERED_LABEL = re.compile(r"\s*([^\W\d]+) +#?([0-9]+) *[:=] *(?=\S)")
-_ODD_LABEL = re.compile(r"[#(\[] *[0-9]|[0-9][0-9.]* *[^\W\d](?!.*\?)")
+_LABEL_WITH_COLON = re.compile(r"""\s*([^,;|\t"':=]{1,80}?) *[:=] *(?=[-+0-9"]|\w+\s*$|\w+ )""")
+_ODD_LABEL = re.compile(r"[#(\[№] *[0-9]?(?<=[0-9№])|\**[0-9][0-9.]* *[^\W\d](?!.*\?)")
 _I_NAME = re.compile(r"(?:i|re|real|in-?phase)[ _]?([0-9]*|part)", re.I)
 _Q_NAME = re.compile(r"(?:q|im|imag|imaginary|quadrature)[ _]?([0-9]*|part)", re.I)
 _SURE_STRING = re.compile(r"[01]{4,}|[+-]{4,}|[0-9]{8,}")
@@ -185,11 +218,11 @@ def compare_headings(
 
 def with_label_closed_up(line: str) -> str:
     """Make the label of "PRN 7: 0110" one cell, with the row's own separator after it."""
-    match = _NUMBERED_LABEL.match(line)
-    if not match or not is_word(match[1]):
+    match = _LABEL_WITH_COLON.match(line)
+    if not match or not is_label(match[1]):
         return line
     row = line[match.end() :]
-    return f"{match[1]}{match[2]}:{separator_of([row])}{row}"
+    return f"{match[1].replace(' ', '').replace('#', '')}:{separator_of([row])}{row}"
 
 
 def counts_up(items: Sequence[str] | np.ndarray) -> bool:

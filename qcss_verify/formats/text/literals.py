@@ -9,8 +9,9 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...errors import InputError, excerpt
 from ..core.file_limits import LETTERS, TOKENS, Budget, require_shallow
@@ -29,23 +30,44 @@ class Language(NamedTuple):
     ends_at_line: bool = False  # a line break ends a statement
     type_follows: bool = False  # the type stands after the name and a colon
     joins: str = "+"  # two strings
+    first_index: int | None = 0  # None where an array may start anywhere
 
 
-# Pygments has no lexer for Magma, whose comments and strings are those of C. Its MATLAB lexer takes
-# a matrix row such as "j -1" for a command. A text that shows no language is taken for the last.
+# Pygments has no lexer for Magma, whose comments and strings are nearly those of C. For MATLAB see
+# `_matlab_lexer`. A text that shows no language is taken for the last.
 _LANGUAGES = (
     Language("Rust", "rust", ".rs", r"\b(?:const|static|let) \w+: *&?\[", type_follows=True),
-    Language("VHDL", "vhdl", ".vhd .vhdl", r"(?i:std_logic)", type_follows=True, joins="&"),
-    Language("Verilog", "systemverilog", ".v .sv .vh .svh", r"\bendmodule\b|[0-9]'[hb][0-9]"),
+    Language(
+        "VHDL",
+        "vhdl",
+        ".vhd .vhdl",
+        r"(?i:std_logic)",
+        type_follows=True,
+        joins="&",
+        first_index=None,
+    ),
+    Language(
+        "Verilog",
+        "systemverilog",
+        ".v .sv .vh .svh",
+        r"\bendmodule\b|[0-9]'[hb][0-9]",
+        first_index=None,
+    ),
     Language(
         "C",
         "cpp",
-        ".c .h .cc .cpp .cxx .hh .hpp .cu .ino .java .cs",
+        ".c .h .cc .cpp .cxx .hh .hpp .cu .ino",
         r"^[ \t]*#\s*(?:include|define|pragma|if)|std::|\w [ *]*+\w++ *+\[\w*\][^=\n]{0,200}=\s*\{",
     ),
-    Language("Magma", "cpp", ".mag .magma .mgm", r":=.{0,200}(?:\n.{0,200})??[;\[]"),
-    Language("MATLAB", "octave", ".m", r"^[ \t]*%|^[ \t]*function\b.*=|\];|\.\.\. *$", True),
-    Language("Julia", "julia", ".jl", ends_at_line=True, type_follows=True, joins="*"),
+    Language("C", "java", ".java"),
+    Language("C", "csharp", ".cs"),
+    Language("Magma", "cpp", ".mag .magma .mgm", r":=.{0,200}(?:\n.{0,200})??[;\[]", first_index=1),
+    Language(
+        "MATLAB", "", ".m", r"^[ \t]*%|^[ \t]*function\b.*=|\];|\.\.\. *$", True, first_index=1
+    ),
+    Language(
+        "Julia", "julia", ".jl", ends_at_line=True, type_follows=True, joins="*", first_index=1
+    ),
     Language("Python", "python", ".py .sage", "", ends_at_line=True, type_follows=True),
 )
 LANGUAGES = {suffix: each for each in _LANGUAGES for suffix in each.suffixes.split()}
@@ -58,7 +80,7 @@ _TOKEN = re.compile(
     r"|(?P<number>[-+]?(?:\.?[0-9](?:[eE][-+](?=[0-9])|\w|\.(?!\.\.)|'(?=\w))*+|'[bhodBHOD]\w+))"
     r"|(?P<name>[^\W\d](?:\w|\.(?=\w)|::(?=\w)|(?:::)?<[\w:<>, ]{1,200}>(?=[({:]))*+!?)"
     r"|(?P<joint>\\ *\n|\.\.\.[^\n]*\n)|(?P<break>\n)|(?P<space>[^\S\n]+)"
-    r"|(?P<sign>[=!<>~:]=|=>|\.?[-+*/^%&|]{1,2}=|\.'|.)"
+    r"|(?P<sign>[=!<>~:]=|=>|\.=(?!=)|\.?[-+*/^%&|]{1,2}=|\.'|.)"
 )
 _STRING = re.compile(r"""(?s)([a-zA-Z]{0,2})#*("{3}|'{3}|["'`])((?:\\.|(?!\2).)*+)\2""")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -115,15 +137,15 @@ def _tokens(text: str, language: Language, budget: Budget) -> Iterator[Token]:
         # A long stretch of code is handed over in lines, so that a deep nest is refused early.
         return "line" if value in ("\n", "(", "[", "{") else "code"
 
-    if language.name == "MATLAB":
-        text = re.sub(r"(?m)^([^%'\"\n]*?\.\.\.).+", r"\1", text)  # the rest is a comment
+    # Only in C does a backslash continue a // comment, but Pygments has it so in other lexers too.
+    if (language.name, language.lexer) != ("C", "cpp"):
+        text = re.sub(r"(//.*?)\\+(?=\n)", r"\1", text)
     if language.name == "Verilog":  # whose lexer takes the start of '{'{ for a letter in quotes
         text = text.replace("'{", " {")
     # The lexer is slow, and a run of plain numbers tells it nothing, so it sees one mark for each.
     hidden = iter(re.findall(rf"{_RUN}|\0", text))
-    lexed = get_lexer_by_name(language.lexer).get_tokens_unprocessed(
-        re.sub(_RUN, "\0", text) + "\n"
-    )
+    lexer = get_lexer_by_name(language.lexer) if language.lexer else _matlab_lexer()
+    lexed = lexer.get_tokens_unprocessed(re.sub(_RUN, "\0", text) + "\n")
     line, is_spaced, held = 1, False, ""
     ended = itertools.chain(lexed, [(0, Comment, "")])  # so that the last code is handed over
     for name, run in itertools.groupby(ended, role):
@@ -149,6 +171,29 @@ def _tokens(text: str, language: Language, budget: Budget) -> Iterator[Token]:
         line += piece.count("\n")
 
 
+@cache
+def _matlab_lexer() -> Any:
+    """Tell MATLAB's and Octave's comments and strings from their code.
+
+    Pygments' own lexers take a matrix row such as "j -1" for a command, the transpose in {…}' for
+    the start of a string, and %{ after code for the start of a block.
+    """
+    from pygments.lexer import RegexLexer, bygroups
+    from pygments.token import Comment, String, Text
+
+    block = (r"^[ \t]*[%#]\{[ \t]*\n", Comment, "block")
+    root = [
+        block,
+        (r"[%#].*", Comment),
+        (r"(\.\.\.)(.*)", bygroups(Text, None)),  # The rest of the line is a comment.
+        (r"(?<![\w)\]}.'\"])'(?:[^'\n]|'')*+'", String),
+        (r'"(?:[^"\n]|"")*+"', String),
+        (r"[^%#.'\"\n(\[{]+|[\s\S]", Text),
+    ]
+    within = [block, (r"^[ \t]*[%#]\}[ \t]*$", Comment, "#pop"), (r".+|\n", Comment)]
+    return type("MatlabLexer", (RegexLexer,), {"tokens": {"root": root, "block": within}})()
+
+
 def leaves(tokens: list[Token]) -> Iterator[Token]:
     """Yield all tokens that are not groups, in the order of the text."""
     for token in tokens:
@@ -161,6 +206,11 @@ _TYPE = r"(?i:u?int|float|complexf?)[0-9]*|double|single|[iuf](?:8|16|32|64|size
 # Calls and prefixes that only choose a container or a type.
 _CONTAINER = re.compile(
     rf"(?:as)?array|[mM]atrix|[vV]ector|tensor|tuple|list|Dict|strcat|vec!|bitset|[sS]tring|{_TYPE}"
+)
+# Functions of two numbers that are not the real and the imaginary part.
+_NOT_A_CONSTRUCTOR = re.compile(
+    r"(?i)polar|rect|phas|exp|root|pow|mod|rem|div|min|max|atan|rand|range|zeros|ones|full|eye|shape"
+    r"|\b(?:list|tuple|array|vector|arrays?\.aslist|list\.of)$"
 )
 _TYPE_ARGUMENTS = re.compile(rf"(?:,(?:dtype=[\w.]+|(?:\w+\.)?(?:{_TYPE}))?)*")
 _HARMLESS_METHODS = ("astype", "to_vec", "to_string", "into", "split", "splitlines", "strip")
@@ -188,6 +238,7 @@ class Literal:
         self._declared = " ".join(token.text for token in leaves(left))
         self._is_indexed = bool(left) and left[-1].kind == "group"
         self._constructors: set[str] = set()  # unknown calls that were taken for constructors
+        self._pairs: dict[str, bool] = {}  # those of two numbers, and whether each is surely a type
         self._keys: list[str] = []
         self._line = 0  # up to which the text has been written
         self._value = self._simplified(value, "")
@@ -202,6 +253,15 @@ class Literal:
         # A string under a unary operator, as in VHDL's not "1011", counts, so that it is refused.
         is_alone = len(value) == 1 or (len(value) == 2 and value[1].kind == "string")
         return (is_alone and self._is_mostly_data(value[-1], 2)) or self._has_table(value)
+
+    @property
+    def is_number(self) -> bool:
+        return [each.kind for each in self._value] == ["number"]
+
+    @property
+    def is_sequence(self) -> bool:
+        """Whether it is a string that could be a row, however short."""
+        return [each.kind for each in self._value] == ["string"] and self._is_data(self._value[0])
 
     def _has_table(self, tokens: list[Token]) -> bool:
         for before, token in zip([None, *tokens], tokens, strict=False):
@@ -237,7 +297,7 @@ class Literal:
             if token.kind == "group":
                 inner = "[" if name == "strcat" else token.text
                 self._keep_group(
-                    kept, replace(token, items=self._simplified(token.items, inner)), name
+                    kept, replace(token, items=self._simplified(token.items, inner)), name, within
                 )
             elif token.kind == "string":
                 self._keep_string(kept, token, within)
@@ -245,7 +305,7 @@ class Literal:
                 kept.append(token)
         return [self._split(each) if each.kind == "string" else each for each in kept]
 
-    def _keep_group(self, kept: list[Token], group: Token, name: str) -> None:
+    def _keep_group(self, kept: list[Token], group: Token, name: str, within: str) -> None:
         """Append a bracketed group to `kept`, or unwrap it if it only names a type or a
         container.
         """
@@ -261,7 +321,9 @@ class Literal:
         is_likely = base[:1].isupper() and group.text == "(" and self._language.name != "Magma"
         rest = "".join(each.text for each in items[1:])
         wraps_one = bool(items) and items[0].kind != "name" and _TYPE_ARGUMENTS.fullmatch(rest)
-        if name in _HARMLESS_METHODS and len(kept) > 2 and kept[-2].text == ".":
+        if (within or self._is_indexed) and (entry := self._complex_entry(name, group.text, items)):
+            kept[-1] = replace(kept[-1], kind="number", text=entry)
+        elif name in _HARMLESS_METHODS and len(kept) > 2 and kept[-2].text == ".":
             del kept[-2:]
         elif is_known and group.text != "(" and all(each.kind == "name" for each in items):
             pass  # the brackets of a type: int[] or Vector{Int}
@@ -280,6 +342,24 @@ class Literal:
             kept.append(items[0])
         else:
             kept.append(group)
+
+    def _complex_entry(self, name: str, bracket: str, items: list[Token]) -> str | None:
+        """Write a constructor of two numbers, such as sample_t(0, 1), as a complex number."""
+        if not name or bracket == "[" or len(items) > 9 or _NOT_A_CONSTRUCTOR.search(name):
+            return None
+        texts = re.sub(r"\b(?:re|im|real|imag)[:=]", "", "".join(each.text for each in items))
+        parts = texts.removesuffix(",").split(",")
+        is_named = bool(re.search(r"(?i)co?mpl?e?x", name))
+        if len(parts) != 2 or not all(type(parse_number(each)) is float for each in parts):
+            return None
+        if not is_named and (
+            self._language.name == "MATLAB" or (_CONTAINER.search(name) and bracket == "{")
+        ):
+            return None  # It is an element of an array, or a row of two entries.
+        self._pairs[name] = is_named or re.split("[<:]", name)[0] in re.findall(
+            r"\w+", self._declared
+        )
+        return f"{parts[0]}{'' if parts[1][0] in '+-' else '+'}{parts[1]}j"
 
     def _keep_string(self, kept: list[Token], token: Token, within: str) -> None:
         """Append a string to `kept`, or join it to the previous one if the language would."""
@@ -369,6 +449,9 @@ class Literal:
                 f"{listed(sorted(self._constructors))} is taken for a constructor, and is not run: "
                 f"check that it leaves the entries of {name} as they are"
             )
+        for constructor, is_sure in self._pairs.items():
+            note = f"{constructor}(a, b) is read as the complex number a + bi, and is not run"
+            (request.assume if is_sure else request.warn)(note)
         side_by_side = {"MATLAB": r"\][ ,]*\[", "Julia": r"\] *\["}.get(language)
         if side_by_side and text[0] == "[" and re.search(side_by_side, text):
             request.warn(f"the lists in {name} are read as rows, though {language} would join them")
@@ -427,7 +510,9 @@ class Literal:
             is_mark = each.kind == "sign" and (
                 each.text == "=>" or (each.text == ":" and has_colons)
             )
-            if is_mark and kept and kept[-1].kind in ("number", "string", "name"):
+            if each.text == "=" and kept and kept[-1].text == "[":  # C's {[0] = …}
+                self._keys.append("".join(part.text for part in kept.pop().items))
+            elif is_mark and kept and kept[-1].kind in ("number", "string", "name"):
                 self._keys.append(kept.pop().text)
             else:
                 kept.append(each)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import InputError, excerpt
 from ..core.request import ReadRequest
-from ..core.table import RawTable, require_equal_lengths
+from ..core.table import RawTable, require_equal_lengths, short_rows
 
 _UNSIGNED = r"(?:[0-9]{1,400}(?:\.[0-9]{0,400})?|\.[0-9]{1,400})(?:e[+-]?[0-9]{1,3})?"
 _PART = rf"(?:{_UNSIGNED}|nan|inf(?:inity)?)"
@@ -68,7 +68,11 @@ def parse_number(word: str) -> float | complex | None:
 
 
 def number_table(
-    rows: Iterable[Sequence[str]], place: Callable[[int], str], *, decimal_comma: bool = False
+    rows: Iterable[Sequence[str]],
+    place: Callable[[int], str],
+    request: ReadRequest | None = None,
+    *,
+    decimal_comma: bool = False,
 ) -> RawTable:
     """Parse rows of words as a matrix. `place` names a row in messages."""
     # A set has few distinct words, so each is parsed once and the rows hold only its code.
@@ -92,7 +96,11 @@ def number_table(
             entry = position - (ends[row] - lengths[row]) + 1
             raise InputError(f"{place(row)}, entry {entry} {_fault(list(codes)[code].strip())}")
         numbers.append(number)
-    require_equal_lengths(lengths, place)
+    if (is_short := request and short_rows(lengths, request)) is None:
+        require_equal_lengths(lengths, place)
+    else:
+        ends = np.cumsum(lengths)[is_short]
+        entries = np.insert(entries, ends, entries[ends - 1])
     values = np.array(numbers)
     decimals = 0
     if values.dtype.kind == "f" and ((values == np.rint(values)) & (abs(values) < 2**31)).all():
@@ -101,7 +109,9 @@ def number_table(
         decimals = _decimals(
             words, are_roots=values.dtype.kind == "c" and abs(abs(values[0]) - 1) < 0.1
         )
-    return RawTable(values[entries].reshape(len(lengths), lengths[0]), decimals=decimals)
+    return RawTable(
+        values[entries].reshape(len(lengths), max(lengths)), decimals=decimals, is_short=is_short
+    )
 
 
 def _fault(word: str) -> str:

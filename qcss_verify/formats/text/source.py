@@ -8,6 +8,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 from ...errors import InputError
 from ..core.layout import times
@@ -19,13 +20,14 @@ from .literals import Language, Literal, Token, language_of, leaves, token_tree
 
 _MUTATION = re.compile(r"(.+)\.(?:append|extend|insert|pop|push|remove|reverse|sort|update)")
 _BLOCK_WORDS = ("if", "elif", "else", "for", "while", "with", "try", "except", "case")
+_BEFORE_STATEMENTS = ("begin", "end", "initial", "assign", "then", "else", "do", "(", ":")
 _LONGEST_LEFT = 200  # tokens before an = that can have to do with it
 _MOST_LISTED = 40
 
 
 @dataclass
 class _Binding:
-    """`left = value`. A row of a table has a `key`: its index, or the label of its case."""
+    """`left = value`. A row of a table has a `key`: its place, or the label of its case."""
 
     name: str
     left: list[Token]
@@ -33,6 +35,8 @@ class _Binding:
     value: list[Token]
     line: int
     key: str | None = None
+    # Of `c[1][2] = …` or `c(1,2,:) = …`, the numbers; None for a colon before them.
+    place: tuple[int | None, ...] = ()
 
 
 _Writes = list[tuple[int, _Binding | None]]  # the lines that write to a name, and their bindings
@@ -68,7 +72,7 @@ def read_source(text: str, suffix: str, request: ReadRequest) -> RawTable | None
         lines = f"line{'s' * (len(parts) > 1)} {listed(part.line for part in parts)}"
         request.assume(f"{name} is read from {lines} of {language.name} code")
         _note_changes(parts, scan.writes[parts[0].name], tables, request)
-        if language.name == "C":
+        if language.name == "C" and not parts[0].place:
             _note_declared_shape(parts[0], root, request)
         # --select counts the members of the table as its transpose leaves it.
         as_written = replace(request, select=None) if transpose else request
@@ -87,17 +91,20 @@ class _Scan:
         self._language = language
         self.bindings: list[_Binding] = []
         self.writes: defaultdict[str, _Writes] = defaultdict(list)
+        self._after_comma = False  # whether a C declaration goes on, as in int a[2] = …, b[2] = …
         self.has_stray_data = False  # numbers outside all statements, as in a printout
 
     def statements(self, tokens: list[Token]) -> None:
         language, rest = self._language, iter(tokens)
         has_blocks = not language.ends_at_line and language.name != "Magma"
-        binders = ("=", ":=", "<=") if language.name in ("VHDL", "Verilog") else ("=", ":=")
+        binders = ("=", ":=", "<=") if language.name in ("VHDL", "Verilog") else ("=", ":=", ".=")
         left: list[Token] = []
+        self._after_comma = False
         for token in rest:
             is_sign = token.kind == "sign"
             if is_sign and token.text in binders:
-                self._bind(left, self._value(rest), token.line)
+                goes_on = self._after_comma
+                self._bind(left, self._value(rest), token.line, goes_on)
             elif is_sign and token.text == "=>" and language.name == "Rust":  # an arm of a match
                 self._bind([*left, token, Token("name", "match", 0)], self._value(rest), token.line)
             elif is_sign and token.text.endswith("=") and token.text[0] not in "=!<>~":
@@ -126,6 +133,7 @@ class _Scan:
         for token in rest:
             ends_line = token.kind == "break" and self._language.ends_at_line and value
             if ends_line or (token.kind == "sign" and token.text in ends):
+                self._after_comma = token.text == "," and not self._language.ends_at_line
                 break
             if token.kind != "break":
                 value.append(token)
@@ -149,7 +157,9 @@ class _Scan:
         for name in {token.text.partition("::")[0] for token in outer if token.kind == "name"}:
             self.writes[name].append((line, binding))
 
-    def _bind(self, left: list[Token], value: list[Token], line: int) -> None:
+    def _bind(
+        self, left: list[Token], value: list[Token], line: int, goes_on: bool = False
+    ) -> None:
         language, target, key = self._language, left[-_LONGEST_LEFT:], None
         marks = [
             n
@@ -169,9 +179,11 @@ class _Scan:
         is_one_of_several = language.type_follows and any(each.text == "," for each in target)
         binding = None
         if name and value and not is_one_of_several and all(each.kind == "group" for each in index):
-            words = [each.text for group in index for each in group.items]
-            if len(index) == 1 and language.ends_at_line and words[1:] in ([], [",", ":"]):
-                key = words[0] if words and words[0].isdigit() else key  # c[3], c{3} or c(3,:)
+            # Where types are declared, int c[3] = … gives a size and no place.
+            before = target[names[-1] - 1] if names[-1] else None
+            is_statement = before is None or before.text.lower() in _BEFORE_STATEMENTS
+            place = _place(index) if language.ends_at_line or (is_statement and not goes_on) else ()
+            key = str(place) if place else key
             if "::" in name.text and language.name == "Julia":
                 index = []
             title = (
@@ -179,11 +191,29 @@ class _Scan:
                 if language.name == "Julia"
                 else name.text.rpartition("::")[2]
             )
-            binding = _Binding(title, left[-_LONGEST_LEFT:], index, value, line, key)
+            binding = _Binding(title, left[-_LONGEST_LEFT:], index, value, line, key, place)
             self.bindings.append(binding)
             self.writes[title].append((line, binding))
         else:
             self._write(target, line, None)
+
+
+def _place(index: list[Token]) -> tuple[int | None, ...]:
+    """Read the indices of an assignment, or return none unless all are numbers or colons."""
+    text = ",".join("".join(each.text for each in group.items) for group in index)
+    words = re.sub(r"(?:, *:)+$", "", text).replace(" ", "").split(",")
+    try:
+        place = tuple(None if word == ":" else _index_number(word) for word in words)
+    except ValueError:
+        return ()
+    return place if place[-1] is not None and None not in place[place.count(None) :] else ()
+
+
+def _index_number(word: str) -> int:
+    digits = re.sub(r"^[0-9]*'d|^0+(?=[0-9])", "", re.sub(r"^[0-9]*'h", "0x", word))
+    if not digits[:1].isdigit() or len(digits) > 12:
+        raise ValueError(word)
+    return int(re.sub(r"^[0-9]*'b", "0b", digits), 0)
 
 
 def _starts_with_data(token: Token) -> bool:
@@ -203,33 +233,104 @@ def _tables(
     """Group the bindings that make each table. A name's later tables are called NAME@LINE."""
     tables: dict[str, list[_Binding]] = {}
     rows: defaultdict[str, dict[str, _Binding]] = defaultdict(dict)
+    single: defaultdict[str, dict[str, _Binding]] = defaultdict(dict)
     for each in bindings:
-        if not Literal(each.value, each.left, language, request).is_table():
+        literal = Literal(each.value, each.left, language, request)
+        if each.place and literal.is_number:
+            single[each.name].setdefault(str(each.key), each)
+        elif not (literal.is_table() or (each.place and literal.is_sequence)):
             continue
-        if each.key is None and not (each.index and language.ends_at_line):
+        elif each.key is None and not (each.index and language.ends_at_line):
             tables[f"{each.name}@{each.line}" if each.name in tables else each.name] = [each]
         elif each.key not in (None, "default", "others", "_"):
             rows[each.name].setdefault(str(each.key), each)
+    # Code sets many single numbers, so those make a table only where there is no other, or by name.
+    asked = (request.variable or "").split(",")
+    for name, by_key in single.items():
+        if len(by_key) > 1 and name not in rows and (name in asked or not (tables or rows)):
+            rows[name] = by_key
     for name, by_key in rows.items():
-        if all(each.index for each in by_key.values()):
-            tables.setdefault(
-                name, [by_key[key] for key in sorted(by_key, key=lambda k: (len(k), k))]
-            )
+        parts = list(by_key.values())
+        if all(each.place for each in parts):
+            if len(parts) > 1 or Literal(parts[0].value, [], language, request).is_table():
+                ordered = sorted(parts, key=lambda each: [n or 0 for n in each.place])
+                tables.setdefault(name, ordered)
         else:  # the branches of a case statement, which win over a plain assignment to the name
-            tables[name] = list(by_key.values())
+            tables[name] = parts
     return tables
 
 
 def _root(parts: list[_Binding], language: Language, request: ReadRequest) -> tuple[Node, str]:
     """Return the nested lists of a table, and the sign of its final transpose if it has one."""
+    name = parts[0].name
+    if parts[0].place and Literal(parts[0].value, [], language, request).is_number:
+        parts = _rows_of_numbers(parts, language, request)
     literals = [Literal(part.value, part.left, language, request) for part in parts]
-    nodes = [each.node(part.name, part.line) for each, part in zip(literals, parts, strict=True)]
+    nodes = [each.node(name, part.line) for each, part in zip(literals, parts, strict=True)]
     if len(parts) == 1:
         return nodes[0], literals[0].transpose
     if any(each.transpose for each in literals):
-        raise InputError(f"the rows of {parts[0].name} are transposed one by one: write them out")
+        raise InputError(f"the rows of {name} are transposed one by one: write them out")
     # MATLAB's [1 1;] is one row.
-    return [node[0] if isinstance(node, list) and len(node) == 1 else node for node in nodes], ""
+    nodes = [node[0] if isinstance(node, list) and len(node) == 1 else node for node in nodes]
+    if not all(part.place for part in parts):
+        return nodes, ""
+    if parts[0].place[0] is None:
+        request.warn(f"each part of {name} that is assigned is read as a member, not as a column")
+    for depth in range(len(parts[0].place) - 1, parts[0].place.count(None) - 1, -1):
+        groups = _by_leading_indices(parts, depth, language, request)
+        parts, nodes = (
+            [parts[each[0]] for each in groups],
+            [[nodes[n] for n in each] for each in groups],
+        )
+    return nodes[0], ""
+
+
+def _by_leading_indices(
+    parts: list[_Binding],
+    depth: int,
+    language: Language,
+    request: ReadRequest,
+    are_entries: bool = False,
+) -> list[list[int]]:
+    """Group the parts that agree in the indices before `depth`, and look for gaps in that one."""
+    name = parts[0].name
+    if len({(len(each.place), each.place.count(None)) for each in parts}) > 1:
+        raise InputError(f"{name} is assigned in parts of different shapes: write it out")
+    by_start = groupby(range(len(parts)), key=lambda n: parts[n].place[:depth])
+    groups = [list(group) for _, group in by_start]
+    least = min(each.place[depth] or 0 for each in parts)
+    first = least if language.first_index is None else min(least, language.first_index)
+    if language.name == "Python" and not are_entries:  # The keys of a dict often start at 1.
+        first = min(least, 1)
+    for group in groups:
+        found = [parts[n].place[depth] for n in group]
+        gap = next((n for n, index in enumerate(found, first) if index != n), None)
+        if gap is None:
+            continue
+        missing = (
+            f"{name} has no literal at index {gap}, before line {parts[group[gap - first]].line}"
+        )
+        if are_entries or depth > parts[0].place.count(None):
+            raise InputError(f"{missing}, and code is never run: write out or save its values")
+        request.warn(f"{missing}. The members that it has are renumbered from 0")
+    return groups
+
+
+def _rows_of_numbers(
+    parts: list[_Binding], language: Language, request: ReadRequest
+) -> list[_Binding]:
+    """Join the assignments of single numbers into one list for each row."""
+    depth, comma = len(parts[0].place) - 1, Token("sign", ",", parts[0].line)
+    # One whole number of many bits may be a sequence by itself, and then a gap loses no entry.
+    are_entries = depth > 0 or not request.may_be_packed
+    rows = []
+    for group in _by_leading_indices(parts, depth, language, request, are_entries):
+        first = parts[group[0]]
+        items = [token for n in group for token in (*parts[n].value, comma)]
+        value = [Token("group", "[", first.line, items=items, quote="]")]
+        rows.append(replace(first, value=value, place=first.place[:depth]))
+    return rows
 
 
 def _described(name: str, parts: list[_Binding], language: Language, request: ReadRequest) -> str:

@@ -15,7 +15,7 @@ import numpy as np
 from ...errors import InputError, excerpt
 from ..core.file_limits import require_array_fits
 from ..core.request import ENTRY_NOTATIONS, PACKED_NOTATIONS, ReadRequest
-from ..core.table import RawTable, require_equal_lengths
+from ..core.table import RawTable, require_equal_lengths, short_rows
 from .numerals import number_table, parse_number
 
 # --- Bits packed into words: hex, octal, decimal, 0b literals, base64 and run lengths.
@@ -207,10 +207,20 @@ def _cut(bits: str, N: int, unit: int, request: ReadRequest) -> list[str]:
 
 
 def _bit_table(sequences: list[str], origins: Sequence[int], format: str, place: Place) -> RawTable:
-    require_equal_lengths(list(map(len, sequences)), lambda row: place(origins[row]), "bits")
+    require_equal_lengths(list(map(len, sequences)), _of_words(place, origins), "bits")
     require_array_fits((len(sequences), len(sequences[0])))
     bits = np.frombuffer("".join(sequences).encode(), np.uint8) - np.uint8(ord("0"))
     return RawTable(bits.reshape(len(sequences), len(sequences[0])), format, np.array(origins))
+
+
+def _of_words(place: Place, origins: Sequence[int] | np.ndarray) -> Place:
+    """Name a sequence by its row, and by its number there if that row has several."""
+
+    def of_word(word: int) -> str:
+        alike = np.flatnonzero(np.asarray(origins) == origins[word])
+        return f"string {word - alike[0] + 1} of " * (len(alike) > 1) + place(origins[word])
+
+    return of_word
 
 
 def _without_padding(bits: np.ndarray, N: int, place: Place, request: ReadRequest) -> np.ndarray:
@@ -339,7 +349,9 @@ def _symbol_table(rows: list[list[str]], kind: str, place: Place, request: ReadR
     for origin, word in zip(origins.tolist(), words, strict=True):
         if word.strip(symbols):
             require_digits(word, symbols, expected, place(origin))
-    require_equal_lengths(list(map(len, words)), lambda word: place(origins[word]), "characters")
+    if (is_short := short_rows(list(map(len, words)), request)) is not None:
+        words = [word + word[-1] * bool(short) for word, short in zip(words, is_short, strict=True)]
+    require_equal_lengths(list(map(len, words)), _of_words(place, origins), "characters")
     require_array_fits((len(words), len(words[0])))
     codes = np.frombuffer("".join(words).encode(), np.int8).reshape(len(words), len(words[0]))
     if kind == "signs":
@@ -350,9 +362,9 @@ def _symbol_table(rows: list[list[str]], kind: str, place: Place, request: ReadR
                 f"{place(origins[row])}, character {column + 1} is '0', not + or −. For a ternary "
                 "sequence give --notation values"
             )
-        return RawTable(signs, SIGNS_FORMAT, origins)
+        return RawTable(signs, SIGNS_FORMAT, origins, is_short=is_short)
     request.assume("each digit is an entry")
-    return RawTable(codes - np.int8(ord("0")), DIGITS_FORMAT, origins)
+    return RawTable(codes - np.int8(ord("0")), DIGITS_FORMAT, origins, is_short=is_short)
 
 
 def _kind(

@@ -73,7 +73,7 @@ def test_several_assignments():
         ('{"a": [[0, 1], [1, NaN]]}', "index [1, 1] (counted from 0) is NaN"),
         ('{"a": [[0, 1], [1, null]]}', "list [1], entry 2"),
         ('{"a": [[0, 1], 1]}', "a[0] is a list among"),
-        ('{"a": [{"b": 1}]}', "a[0] is an object"),
+        ('{"a": [{"b": 1}]}', "no array of numbers, only a.b"),
         ('{"exponents": 3}', "must be a list"),
         ('{"alphabet": 2.5, "exponents": [0, 1]}', "whole number"),
         ('{"alphabet": 2, "exponents": [1, -1]}', "exponents lie in 0..1"),
@@ -107,3 +107,29 @@ PRINTERS = [
 @given(sets(alphabets=(2, 4, 12), most=(3, 3, 45)), st.sampled_from(PRINTERS))
 def test_whatever_python_prints_is_read(qcss, printer):
     assert_same(read_content(printer(qcss.exponents), alphabet=qcss.alphabet).qcss, qcss)
+
+
+@pytest.mark.parametrize("N", [8, 16, 24, 48, 50, 72])
+@pytest.mark.parametrize("form", [np.int64, np.float64, np.complex128, "chirp"])
+def test_a_vector_that_numpy_has_wrapped_is_one_sequence(N, form):
+    t = np.arange(N)
+    signs = 1 - 2 * (t * t // 3 % 2)
+    vector = np.exp(2j * np.pi * t * t / N) if form == "chirp" else signs.astype(form)
+    reading = read_content(f"{vector}\n{vector[::-1]}\n", flock=1)
+    assert np.allclose(reading.qcss.values[:, 0], [vector, vector[::-1]]) and not reading.warnings
+
+
+@pytest.mark.parametrize(
+    "form", ["%s", '{"about": "x", "codes": %s}', '{"alphabet": 2, "set": {"members": %s}}']
+)
+@pytest.mark.parametrize("chips", ["[0, 1, 1]", '"+--"'])
+def test_a_json_list_of_records(form, chips):
+    records = f'[{{"id": 1, "name": "a", "c": {chips}}}, {{"c": {chips}, "id": 2, "name": "b"}}]'
+    assert entries(form % records) == [[[0, 1, 1]]] * 2
+
+
+def test_records_with_several_lists_or_without_one():
+    text = '[{"a": [0, 1], "b": [0, 2], "alphabet": 3}, {"b": [1, 1], "alphabet": 3}]'
+    assert "--variable" in refusal(text) and "record 1" in refusal(text, variable="a")
+    assert entries(text, variable="b") == [[[0, 2]], [[1, 1]]]
+    assert "different alphabets" in refusal(text.replace("3}]", "4}]"))

@@ -228,3 +228,81 @@ def test_a_pattern_takes_the_tables_in_the_order_of_their_numbers():
     assert "'d*' is not in the file, which has c10, c9, other" in refusal(
         source, "a.m", variable="d*"
     )
+
+
+THREE = [[[0, 0, 1]], [[0, 1, 0]], [[1, 0, 0]]]
+BY_INDEX = {
+    "c.m": "c = zeros(3, 3);\nc(3,:) = [1 0 0];\nc(1, :) = [0 0 1];\nc(2,:) = [0 1 0];",
+    "c.jl": "c[1,:] = [0, 0, 1]\nc[2, :] .= [0, 1, 0]\nc[3,:] = [1, 0, 0]",
+    "c.py": "c[0, :] = [0, 0, 1]\nc[1] = [0, 1, 0]\nc[2][:] = [1, 0, 0]",
+    "c.magma": "c := [];\nc[1] := [0, 0, 1];\nc[2] := [0, 1, 0];\nc[3] := [1, 0, 0];",
+    "c.cpp": "void f() { c[0] = {0, 0, 1}; c[1] = {0, 1, 0}; c[0x2] = {1, 0, 0}; }",
+    "c.c": "int c[3][3] = {[0] = {0, 0, 1}, [1] = {0, 1, 0}, [2] = {1, 0, 0}};",
+    "c.java": "{ c[0] = new int[]{0,0,1}; c[1] = new int[]{0,1,0}; c[2] = new int[]{1,0,0}; }",
+    "c.rs": "fn f() { c[0] = [0, 0, 1]; c[1] = [0, 1, 0]; c[2] = [1, 0, 0]; }",
+    "c.vhd": 'begin\n c(0) <= "001";\n c(1) <= "010";\n c(2) <= "100";\nend;',
+    "c.v": "assign c[2'd0] = 3'b001;\nassign c[1] = 3'b010;\nassign c[2] = 3'b100;",
+    "entries.c": "".join(f"c[{m}][{t}] = {int(m + t == 2)};" for m in range(3) for t in range(3)),
+    "entries.m": "".join(f"c({m},{t}) = {int(m + t == 4)};" for t in (1, 2, 3) for m in (1, 2, 3)),
+}
+
+
+@pytest.mark.parametrize("name", BY_INDEX)
+def test_one_table_filled_by_indexed_assignments(name):
+    reading = read_content(BY_INDEX[name], name)
+    assert (reading.qcss.exponents.tolist(), reading.warnings) == (THREE, ())
+
+
+def test_indices_may_number_members_and_rows_or_packed_words():
+    text = "c(1,1,:) = [0 0 1]; c(1,2,:) = [0 1 0]; c(2,1,:) = [1 0 0]; c(2,2,:) = [1 1 1];"
+    assert entries(text, "c.m") == [[[0, 0, 1], [0, 1, 0]], [[1, 0, 0], [1, 1, 1]]]
+    packed = entries("void f() { c[0] = 0x1F; c[1] = 0x80; }", "c.c", length=8)
+    assert packed == [[[0, 0, 0, 1, 1, 1, 1, 1]], [[1, 0, 0, 0, 0, 0, 0, 0]]]
+    assert "several tables" in refusal("int a[3] = {0, 0, 1}, b[3] = {0, 1, 0};", "c.c")
+    assert entries("n[0] = 3\nn[1] = 4\nc = [0, 0, 1]", "c.py") == THREE[:1]
+
+
+def test_a_gap_in_the_indices_is_never_passed_over():
+    text = "c(1,:) = [0 0 1];\nc(3,:) = [0 1 0];\nc(4,:) = [1 0 0];"
+    assert mentions(read_content(text, "c.m").warnings, "no literal at index 2")
+    assert "no literal at index 1" in refusal("c[0] = 1; c[2] = -1; c[3] = 1;", "c.c")
+    assert "no literal at index 0" in refusal("c[1] = 1\nc[2] = -1\nc[3] = 1", "c.py")
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("c.java", "int[][] c = {{0,0,1}, // C:\\\n{0,1,0},\n{1,0,0}};"),
+        ("c.magma", "c := [[0,0,1], // a \\\n[0,1,0],\n[1,0,0]];"),
+        ("c.sv", "int c[3][3] = '{'{0,0,1}, // a \\\n'{0,1,0},\n'{1,0,0}};"),
+        ("c.m", "c = [0 0 1; %{\n0 1 0; 1 0 0];\n%{\nc = [1 1];\n  %{\n%}\nc = [0 0];\n%}"),
+        ("c.m", "x = names{1}'; y = 'it''s %';\nc = [0 0 1; 0 1 0; 1 0 0]; disp('a')"),
+    ],
+)
+def test_comments_and_strings_end_where_the_language_ends_them(name, text):
+    reading = read_content(text, name)
+    assert (reading.qcss.exponents.tolist(), reading.warnings) == (THREE, ())
+
+
+@pytest.mark.parametrize(
+    ("name", "declared", "entry", "is_sure"),
+    [
+        ("c.cc", "cf32 c[] = {%s};", "cf32(%sf, %sf)", True),
+        ("c.cc", "std::vector<sample> c = {%s};", "sample{%s, %s}", True),
+        ("c.cc", "auto c = {%s};", "std::complex<float>(%s, %s)", True),
+        ("c.cu", "auto c = {%s};", "make_float2(%s,%s)", False),
+        ("c.java", "Z[] c = {%s};", "new Z(%s, %s)", True),
+        ("c.rs", "const c: [C; 3] = [%s];", "Complex::new(%s, %s)", True),
+        ("c.rs", "const c: [Iq; 3] = [%s];", "Iq { re: %s, im: %s }", True),
+        ("c.py", "c = [%s]", "complex(%s, %s)", True),
+        ("c.m", "c = [%s];", "complex(%s, %s)", True),
+    ],
+)
+def test_a_constructor_of_two_numbers_is_an_entry(name, declared, entry, is_sure):
+    parts = [("1.0", "0.0"), ("0.0", "-1.0"), ("-1.0", "0.0")]
+    reading = read_content(declared % ", ".join(entry % each for each in parts), name)
+    assert reading.qcss.exponents.tolist() == [[[0, 3, 2]]] and bool(reading.warnings) != is_sure
+
+
+def test_a_function_of_two_numbers_is_no_constructor():
+    assert "not a plain list" in refusal("auto c = {std::polar(1, 0), std::polar(1, 3)};", "c.cc")
