@@ -206,7 +206,8 @@ def _zero_lines(result: Result) -> Lines:
             False: f"no: the set is not {perfect}",
             None: f"undecided: --exact decides whether the set is {perfect}",
         }
-        if result.alphabet is None and (result.doppler or 1) > 1:  # whose shifts are rounded
+        is_rounded = any("were moved" in note for note in result.notes)
+        if is_rounded or (result.alphabet is None and (result.doppler or 1) > 1):
             answers[None] = f"undecided: the set is {perfect} to within rounding"
         yield "Perfect", answers[result.perfect]
     if (most := wording.largest_set_size(vars(result))) is not None:
