@@ -20,7 +20,7 @@ _BATCH = 4096  # lines that are held as Python objects at once
 
 def _batches(qcss: QCSS, i: int, j: int, options: Options) -> Iterator[list[dict[str, float]]]:
     for f, taus, R in ambiguity(qcss, i, j, options):
-        columns = {"f": 0 * taus + f} if options.doppler else {}
+        columns: dict[str, np.ndarray] = {"f": 0 * taus + f} if options.doppler else {}
         columns |= {"tau": taus, "real": R.real, "imag": R.imag, "magnitude": abs(R)}
         columns["phase"] = np.degrees(np.angle(R))
         for start in range(0, len(taus), _BATCH):

@@ -96,7 +96,8 @@ def number_table(
             entry = position - (ends[row] - lengths[row]) + 1
             raise InputError(f"{place(row)}, entry {entry} {_fault(list(codes)[code].strip())}")
         numbers.append(number)
-    if (is_short := request and short_rows(lengths, request)) is None:
+    is_short = short_rows(lengths, request) if request else None
+    if is_short is None:
         require_equal_lengths(lengths, place)
     else:
         ends = np.cumsum(lengths)[is_short]

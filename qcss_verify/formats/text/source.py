@@ -180,8 +180,8 @@ class _Scan:
         binding = None
         if name and value and not is_one_of_several and all(each.kind == "group" for each in index):
             # Where types are declared, int c[3] = … gives a size and no place.
-            before = target[names[-1] - 1] if names[-1] else None
-            is_statement = before is None or before.text.lower() in _BEFORE_STATEMENTS
+            previous = target[names[-1] - 1] if names[-1] else None
+            is_statement = previous is None or previous.text.lower() in _BEFORE_STATEMENTS
             place = _place(index) if language.ends_at_line or (is_statement and not goes_on) else ()
             key = str(place) if place else key
             if "::" in name.text and language.name == "Julia":
