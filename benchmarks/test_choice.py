@@ -10,6 +10,7 @@ from workloads import assert_agrees, in_turns, kernel_name, measured, methods_fo
 
 from qcss_verify.correlation.estimate import estimate
 from qcss_verify.correlation.plan.options import Options
+from qcss_verify.scope import Scope
 
 FLOCKS_AND_LENGTHS = [
     (1, 4),
@@ -61,7 +62,7 @@ NOTICEABLE_SECONDS = 0.05
 def rivals(shape, alphabet, kind, chosen):
     """The other methods that the cost model does not put hopelessly far behind."""
     seconds = {
-        method: estimate(shape, alphabet, Options(method, kind=kind)).seconds
+        method: estimate(shape, alphabet, Options(method, scope=Scope(kind))).seconds
         for method in methods_for(alphabet)
     }
     return [each for each in seconds if each != chosen and seconds[each] < 5 * seconds[chosen]]

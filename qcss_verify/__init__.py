@@ -24,8 +24,8 @@ if os.path.isfile(os.path.join(_CLONE, "kernels", "emitting.py")):
 
 if TYPE_CHECKING:
     from .api.arrays import correlate, pair_maxima
-    from .api.checking import check
-    from .api.describing import describe
+    from .api.checking import check, verify
+    from .api.describing import compare, describe
     from .api.figures import plot_description as _plot_description  # noqa: F401
     from .api.figures import plot_result as _plot_result  # noqa: F401
     from .api.reports import report
@@ -43,10 +43,10 @@ if TYPE_CHECKING:
     from .formats.reading import load
     from .formats.writing import save
     from .qcss import QCSS
+    from .reporting.plots.correlations import plot_tails as _plot_tails  # noqa: F401
     from .search.find import find
     from .sweeps.sweep import sweep
     from .verification.result import Result
-    from .verification.verifying import verify
 
 __all__ = [
     "QCSS",
@@ -56,6 +56,7 @@ __all__ = [
     "__version__",
     "build",
     "check",
+    "compare",
     "correlate",
     "describe",
     "family",
@@ -82,6 +83,7 @@ _HOMES = {
     "Result": "verification.result",
     "build": "families.resolve",
     "check": "api.checking",
+    "compare": "api.describing",
     "correlate": "api.arrays",
     "describe": "api.describing",
     "family": "families.declaring",
@@ -97,11 +99,12 @@ _HOMES = {
     "save": "formats.writing",
     "sweep": "sweeps.sweep",
     "table": "api.tables",
-    "verify": "verification.verifying",
+    "verify": "api.checking",
     # A few methods of low-level types do work that belongs to higher layers. They reach it by
     # these names, and nothing else imports upwards.
     "_plot_description": "api.figures",
     "_plot_result": "api.figures",
+    "_plot_tails": "reporting.plots.correlations",
     "_set_of_values": "formats.core.exponents",
     "_write_certificate": "certificates.writing",
 }

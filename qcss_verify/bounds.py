@@ -2,13 +2,14 @@
 
 import cmath
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache
 from math import ceil, isqrt, ldexp, pi, tan
 from typing import Any, NamedTuple
 
-KINDS = ("periodic", "aperiodic", "odd")  # of correlation
+from .scope import APERIODIC, Scope
+
 WELCH = "Welch"
 _ROUNDED = ", rounded up"
 _BISECTIONS = 40
@@ -27,42 +28,24 @@ class Bound(NamedTuple):
     name: str
 
 
-def effective_zone(N: int, kind: str, zone: int | None) -> int | None:
-    """Return the zone, or None if it leaves out no shift.
-
-    A cyclic shift τ is also the shift τ − N.
-
-    >>> effective_zone(5, "periodic", 3), effective_zone(5, "aperiodic", 3)
-    (None, 3)
-    """
-    if zone is None:
-        return None
-    covers_all = zone >= N if kind == "aperiodic" else 2 * zone > N
-    return None if covers_all else zone
-
-
-def welch_bound(
-    shape: _Shape, kind: str = "periodic", zone: int | None = None, doppler: int | None = None
-) -> float | None:
+def welch_bound(shape: _Shape, scope: Scope) -> float | None:
     """Return Welch's bound ϑ_opt, or None where it is not positive, as for M ≤ K without a zone.
 
     For V vectors of squared norm K·N in dimension D, ϑ² ≥ (K·N)²·(V/D − 1)/(V − 1).
     Each Doppler shift adds as many vectors. Those of one member of roots of unity at one shift are
     orthogonal, so V − doppler takes the place of V − 1.
 
-    >>> welch_bound((18, 9, 9))
+    >>> welch_bound((18, 9, 9), Scope())
     6.3836...
     """
-    square = _welch_square(shape, kind, zone, doppler or 1)
+    square = max(_welch_square(shape, each) for each in scope.each())
     return _root_below(square) if square else None
 
 
 def best_bound(
     shape: _Shape,
-    kind: str = "periodic",
-    zone: int | None = None,
+    scope: Scope,
     alphabet: int | None = None,
-    doppler: int | None = None,
     *,
     within_codes: float | None = None,
 ) -> Bound | None:
@@ -71,24 +54,27 @@ def best_bound(
     An `alphabet` of 2 admits the bounds on binary sets. `within_codes` is for a set that has been
     shown to fall into codes of K members: it is at least every correlation within one code.
 
-    >>> best_bound((513, 1, 511), alphabet=2).value
+    >>> best_bound((513, 1, 511), Scope(), alphabet=2).value
     33.0
-    >>> best_bound((506, 23, 23), "aperiodic")
+    >>> best_bound((506, 23, 23), Scope("aperiodic"))
     Bound(value=20.1064..., name='Levenshtein, sine weights')
     """
-    (M, K, N), doppler = shape, doppler or 1
-    binary = alphabet == 2 and doppler == 1
-    squares = [(_welch_square(shape, kind, zone, doppler), WELCH)]
-    shape = M * doppler, K, N  # the Doppler shifts of the members are a set like any other
-    squares.append((_second_square(shape, kind, zone, binary), "Levenshtein's second"))
-    V, D = codebook(shape, kind, effective_zone(N, kind, zone))
+    if len(scope.kinds) > 1:
+        bounds = (best_bound(shape, each, alphabet) for each in scope.each())
+        return max(filter(None, bounds), default=None)
+    M, K, N = shape
+    binary = alphabet == 2 and scope.bins == 1
+    squares = [(_welch_square(shape, scope), WELCH)]
+    shape = M * scope.bins, K, N  # the Doppler shifts of the members are a set like any other
+    squares.append((_second_square(shape, scope, binary), "Levenshtein's second"))
+    V, D = codebook(shape, scope, scope.effective_zone(N))
     squares.append(((K * N) ** 2 * _third_square(V, D, binary), "Levenshtein's third"))
-    if kind == "aperiodic":
-        squares.extend(_weighted_squares(shape, zone, within_codes))
+    if not scope.wrap:
+        squares.extend(_weighted_squares(shape, scope, within_codes))
     square, name = max(squares, key=lambda each: each[0])  # the first of equals
     if square <= 0:
         return None
-    if binary and kind != "aperiodic":
+    if binary and scope.wrap:
         # A sum of K·N terms ±1 is a whole number with the parity of K·N.
         whole = isqrt(ceil(square) - 1) + 1
         whole += (whole - K * N) % 2
@@ -106,25 +92,23 @@ def short_name(name: str) -> str:
     return re.split("[,']", name)[0] + _ROUNDED * (_ROUNDED in name)
 
 
-def reference_bound(record: Mapping[str, Any]) -> float | None:
-    """Return the bound by which a result or a candidate, given as a dict, is judged optimal.
+def reference_bound(found: Any) -> float | None:
+    """Return the bound by which a result or a candidate is judged optimal.
 
     That is Welch's, except for aperiodic correlation. There no large set comes near Welch's bound,
     so the best bound takes its place.
     """
-    return record.get("best_bound" if record.get("kind") == "aperiodic" else "theta_opt")
+    return found.best_bound if Scope(found.kind).is_aperiodic else found.theta_opt
 
 
-def limiting_square(
-    shape: _Shape, kind: str, zone: int | None, doppler: int | None, of_complete_codes: bool
-) -> Fraction:
+def limiting_square(shape: _Shape, scope: Scope, of_complete_codes: bool) -> Fraction:
     """Return the square of the bound that `limit` takes: Welch's, or the weighted aperiodic one.
 
     The shape may be huge. The weighted bound is then approximate, so no verdict may use this.
     """
-    (M, K, N), doppler = shape, doppler or 1
-    welch, M = _welch_square(shape, kind, zone, doppler), M * doppler
-    if kind != "aperiodic" or not welch:
+    (M, K, N), zone = shape, scope.zone
+    welch, M = _welch_square(shape, scope), M * scope.bins
+    if scope.wrap or not welch:
         return welch
     if zone or M >= 64 * K:  # The best weights are sines that are shorter than a sequence.
         L = max(1, min(isqrt(N * N * K * 493 // (100 * M)), zone or N, N))  # 4.93 is π²/2
@@ -136,7 +120,9 @@ def limiting_square(
 @cache
 def _weighted_share(M: int, of_complete_codes: bool) -> Fraction:
     """Return the weighted bound's square over K·N, for K = N = LONG. It hardly depends on N."""
-    squares = _weighted_squares((M, LONG, LONG), None, 0.0 if of_complete_codes else None)
+    squares = _weighted_squares(
+        (M, LONG, LONG), Scope(APERIODIC), 0.0 if of_complete_codes else None
+    )
     return max(square for square, _ in squares) / LONG**2
 
 
@@ -149,27 +135,26 @@ def _root_below(square: Fraction) -> float:
     return ldexp(root >> spare, spare - shift)
 
 
-def most_members(
-    shape: _Shape, kind: str = "periodic", zone: int | None = None, *, roots_of_unity: bool = True
-) -> int:
+def most_members(shape: _Shape, scope: Scope, *, roots_of_unity: bool = True) -> int:
     """Return the largest M that a set of this K and N can have if it is zero throughout the zone.
 
     That is Welch's bound at ϑ = 0, or M ≤ K·N/Z for an aperiodic zone of entries of modulus 1. The
     members shifted by 0..Z − 1 are then orthogonal, and all have such an entry in one common place,
     so Bessel's inequality for that place gives M·Z/(K·N) ≤ 1.
 
-    >>> most_members((8, 2, 32), "periodic", 8), most_members((4, 4, 16), "aperiodic")
+    >>> most_members((8, 2, 32), Scope(zone=8)), most_members((4, 4, 16), Scope("aperiodic"))
     (8, 4)
     """
     _, K, N = shape
-    shifts, D = codebook((1, K, N), kind, effective_zone(N, kind, zone))
-    Z = effective_zone(N, kind, zone)
-    if kind == "aperiodic" and Z is not None and roots_of_unity:
-        return K * N // Z
-    return D // shifts
+    if len(scope.kinds) > 1:
+        return min(most_members(shape, s, roots_of_unity=roots_of_unity) for s in scope.each())
+    Z = scope.effective_zone(N)
+    shifts, D = codebook((1, K, N), scope, Z)
+    most = K * N // Z if not scope.wrap and Z is not None and roots_of_unity else D // shifts
+    return most // scope.bins
 
 
-def codebook(shape: tuple[Any, Any, Any], kind: str, Z: Any) -> tuple[Any, Any]:
+def codebook(shape: tuple[Any, Any, Any], scope: Scope, Z: Any) -> tuple[Any, Any]:
     """Return V and D, where the shifted members are V vectors in dimension D.
 
     Their inner products are the correlations.
@@ -179,26 +164,26 @@ def codebook(shape: tuple[Any, Any, Any], kind: str, Z: Any) -> tuple[Any, Any]:
     Z is the effective zone. It and the shape may also be SymPy's expressions.
     """
     M, K, N = shape
-    if kind != "aperiodic":
+    if scope.wrap:
         return M * (Z or N), K * N
     if Z is None:
         return M * (2 * N - 1), K * (2 * N - 1)
     return M * Z, K * (N + Z - 1)
 
 
-def _welch_square(shape: _Shape, kind: str, zone: int | None, doppler: int) -> Fraction:
-    M, K, N = shape
-    V, D = codebook((M * doppler, K, N), kind, effective_zone(N, kind, zone))
+def _welch_square(shape: _Shape, scope: Scope) -> Fraction:
+    (M, K, N), doppler = shape, scope.bins
+    V, D = codebook((M * doppler, K, N), scope, scope.effective_zone(N))
     return Fraction((K * N) ** 2 * (V - D), D * (V - doppler)) if V > D else Fraction(0)
 
 
-def _second_square(shape: _Shape, kind: str, zone: int | None, binary: bool) -> Fraction:
+def _second_square(shape: _Shape, scope: Scope, binary: bool) -> Fraction:
     """Return the square of Levenshtein's second bound, or 0 where Welch's is stronger."""
     _, K, N = shape
-    V, D = codebook(shape, kind, effective_zone(N, kind, zone))
-    if kind != "aperiodic" and binary:
+    V, D = codebook(shape, scope, scope.effective_zone(N))
+    if scope.wrap and binary:
         threshold, top, bottom = D * (D - 1) // 2 + 1, (3 * D - 2) * V - D**3, 1
-    elif kind != "aperiodic":  # every entry of every vector has modulus 1
+    elif scope.wrap:  # every entry of every vector has modulus 1
         threshold, top, bottom = D * (D - 1) + 1, (2 * D - 1) * V - D**3, 1
     elif binary:
         threshold, top, bottom = D * (D + 1) // 2, (K * N) ** 2 * (3 * V - D**2 - 2 * D), D + 2
@@ -257,11 +242,11 @@ def most_vectors(s: Fraction, D: int, real: bool) -> Fraction | None:
 
 
 def _weighted_squares(
-    shape: _Shape, zone: int | None, within_codes: float | None
+    shape: _Shape, scope: Scope, within_codes: float | None
 ) -> Iterator[tuple[Fraction, str]]:
     """Yield the square of Levenshtein's aperiodic bound for each window, at its best length L."""
     M, K, N = shape
-    longest = effective_zone(N, "aperiodic", zone) or 2 * N - 1
+    longest = scope.effective_zone(N) or 2 * N - 1
 
     def square(window: _Window, L: int, within: float | None) -> Fraction:
         S, T = window(L, N)

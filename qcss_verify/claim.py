@@ -8,35 +8,20 @@ from .algebra.surds import Surd, as_surd, bit_length
 from .errors import InputError, excerpt
 from .formulas.formula import Formula, Letters, require_bits
 
-# The note of a result whose equality is violated from below, by which the reports know it.
-FALLS_SHORT = "ϑ_max is proven to be less than the value that it is claimed to equal."
-# Part of the note of a result whose entries were divided by their common modulus.
-UNIT_ENTRIES = "are about unit entries"
-
 
 @dataclass(frozen=True)
 class Claim:
-    """A claimed ϑ_max: the nonnegative number whose square is `square`, and what it speaks of."""
+    """A claimed ϑ_max: the nonnegative number whose square is `square`."""
 
     square: Surd
     text: str  # as a reader would write it: "(q + √q)/2"
     equality: bool = False  # stated as ϑ_max = …, not as a bound
-    kinds: tuple[str, ...] = ("periodic",)  # that it speaks of; the first is the default
-    zone: int | None = None  # it speaks of the shifts with |τ| < zone
     # Of a claim that came as a float: the least and the greatest square that it may stand for.
     span: tuple[Surd, Surd] | None = None
-    doppler: int | None = None  # it speaks of the Doppler shifts with |f| < doppler too
 
     @property
     def value(self) -> float:
         return sqrt(float(self.square))
-
-    @property
-    def scope_text(self) -> str:
-        """The correlations that it speaks of: "periodic correlation at every shift"."""
-        shifts = "every shift" if self.zone is None else f"the shifts with |τ| < {self.zone}"
-        shifts += f" and the Doppler shifts with |f| < {self.doppler}" if self.doppler else ""
-        return f"{' and '.join(self.kinds)} correlation at {shifts}"
 
     @property
     def statement(self) -> str:

@@ -24,6 +24,10 @@ class TooLargeError(InputError):
     """Well-formed input beyond a documented limit or the memory allowed."""
 
 
+class Unstated(str):
+    """A default that can be told from the same text given by the user."""
+
+
 def excerpt(value: object) -> str:
     """Quote a value for a message, cut short if it is long."""
     if isinstance(value, int) and abs(value) >= 10**30:

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from typing import Any, SupportsIndex, TypeVar
 
+from .scope import PERIODIC
+
 T = TypeVar("T")
 _MOST_LINES = 20
 # A column of these is left out where every line has the usual value.
-_USUAL = {"kind": "periodic", "zone": None, "doppler": None, "proof": "exact"}
+_USUAL = {"kind": PERIODIC, "zone": None, "doppler": None, "proof": "exact"}
 RESULT_KEYS = (
     *("row", "params", "M", "K", "N", "kind", "zone", "doppler"),
     *("claimed", "theta_max", "ratio", "verdict", "proof"),

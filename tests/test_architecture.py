@@ -30,6 +30,7 @@ BASE = {
     "members",
     "qcss",
     "bounds",
+    "scope",
     "algebra",
 }
 FORMULAS = {"formulas", "claim"}

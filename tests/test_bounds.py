@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from strategies import KINDS, random_set
 
 import qcss_verify as qv
+from qcss_verify import verify
 from qcss_verify.bounds import (
     _flat_window,
     _sine_window,
@@ -20,7 +21,7 @@ from qcss_verify.bounds import (
     most_vectors,
     welch_bound,
 )
-from qcss_verify.verification.verifying import verify
+from qcss_verify.scope import Scope
 
 SHAPES = st.tuples(st.integers(1, 400), st.integers(1, 4), st.integers(1, 12))
 ZONES = st.none() | st.integers(1, 13)
@@ -67,8 +68,8 @@ def squares_as_published(M, K, N, kind, zone, binary):
 @given(SHAPES, KINDS, ZONES, st.sampled_from([2, 3, 4]))
 def test_the_bounds_are_the_published_formulas(shape, kind, zone, alphabet):
     welch, other = squares_as_published(*shape, kind, zone, alphabet == 2)
-    assert welch_bound(shape, kind, zone) == (pytest.approx(sqrt(welch)) if welch else None)
-    best, square = best_bound(shape, kind, zone, alphabet), max(welch, other)
+    assert welch_bound(shape, Scope(kind, zone)) == (pytest.approx(sqrt(welch)) if welch else None)
+    best, square = best_bound(shape, Scope(kind, zone), alphabet), max(welch, other)
     wanted = sqrt(square)
     if square and alphabet == 2 and kind != "aperiodic":
         wanted = next(x for x in range(shape[1] * shape[2] % 2, 99, 2) if x * x >= square)
@@ -77,7 +78,7 @@ def test_the_bounds_are_the_published_formulas(shape, kind, zone, alphabet):
         return
     assert (best and best.value) == (pytest.approx(wanted) if square else None)
     if best and best.name == "Welch":
-        assert best.value == welch_bound(shape, kind, zone)
+        assert best.value == welch_bound(shape, Scope(kind, zone))
 
 
 @pytest.mark.parametrize("N", [1, 2, 5, 40, 700])
@@ -108,10 +109,10 @@ def test_no_bound_exceeds_a_measured_maximum(M, K, N, alphabet, kind, zone, data
         chosen = cost.argmin()
         theta, cost = max(theta, cost[chosen]), np.maximum(cost, peaks[chosen])
         cost[chosen] = np.inf
-        best = best_bound((count, K, N), kind, zone, alphabet)
-        assert (welch_bound((count, K, N), kind, zone) or 0) <= (best.value if best else 0)
+        best = best_bound((count, K, N), Scope(kind, zone), alphabet)
+        assert (welch_bound((count, K, N), Scope(kind, zone)) or 0) <= (best.value if best else 0)
         assert best is None or best.value <= theta + 1e-9
-        assert theta > 1e-9 or count <= most_members((count, K, N), kind, zone)
+        assert theta > 1e-9 or count <= most_members((count, K, N), Scope(kind, zone))
 
 
 def test_the_aperiodic_welch_bound_under_a_zone_is_that_of_the_shifted_members():
@@ -122,48 +123,51 @@ def test_the_aperiodic_welch_bound_under_a_zone_is_that_of_the_shifted_members()
     V, D = len(vectors), np.count_nonzero(vectors.any(axis=0))
     least_total = np.sum(vectors**2) ** 2 / D
     mean = (least_total - V * (K * N) ** 2) / (V * (V - 1))
-    assert welch_bound((M, K, N), "aperiodic", Z) == pytest.approx(sqrt(mean))
+    assert welch_bound((M, K, N), Scope("aperiodic", Z)) == pytest.approx(sqrt(mean))
     assert sqrt(mean) == pytest.approx(sqrt(2.5))
 
 
 def test_sets_that_attain_the_second_bound():
     a, b, k = np.ogrid[:5, :5, :5]
     quadratics = ((a * k * k + b * k) % 5).reshape(25, 5, 1)
-    assert best_bound((25, 5, 1), alphabet=5).value == pytest.approx(theta_max(quadratics, 5))
+    assert best_bound((25, 5, 1), Scope(), 5).value == pytest.approx(theta_max(quadratics, 5))
     words = np.array([(0, *w) for w in product((0, 1), repeat=7) if sum(w) % 2 == 0])[:, :, None]
     assert theta_max(words, 2) == pytest.approx(4)
-    assert best_bound((64, 8, 1), alphabet=2) == (pytest.approx(4), "Levenshtein's second")
+    assert best_bound((64, 8, 1), Scope(), 2) == (pytest.approx(4), "Levenshtein's second")
 
 
 def test_the_reference_figures():
     shape = (506, 23, 23)
-    assert welch_bound(shape, "aperiodic") == pytest.approx(16.065466)
-    assert best_bound(shape, "aperiodic") == (pytest.approx(20.106434), "Levenshtein, sine weights")
-    union = best_bound(shape, "aperiodic", within_codes=0)
+    assert welch_bound(shape, Scope("aperiodic")) == pytest.approx(16.065466)
+    assert best_bound(shape, Scope("aperiodic")) == (
+        pytest.approx(20.106434),
+        "Levenshtein, sine weights",
+    )
+    union = best_bound(shape, Scope("aperiodic"), within_codes=0)
     assert union == (pytest.approx(20.577279), "union of complete codes")
-    blurred = best_bound(shape, "aperiodic", within_codes=2).value
+    blurred = best_bound(shape, Scope("aperiodic"), within_codes=2).value
     assert blurred**2 == pytest.approx(union.value**2 - 4 * 23 / (506 - 23))
-    assert best_bound((513, 1, 511), alphabet=2)[1].endswith("rounded up for a binary set")
+    assert best_bound((513, 1, 511), Scope(), 2)[1].endswith("rounded up for a binary set")
 
 
 @given(st.integers(3, 10**4), st.integers(1, 100), st.integers(2, 10**6))
 def test_the_bound_of_liu_guan_and_mow_is_implied(F, K, N):
     square = K * N * (1 - 2 * sqrt(1 / (3 * F)))
-    assert best_bound((F * K, K, N), "aperiodic").value ** 2 >= square
+    assert best_bound((F * K, K, N), Scope("aperiodic")).value ** 2 >= square
 
 
 @given(st.integers(1, 4), st.integers(1, 30), st.integers(1, 30))
 def test_the_most_members_of_a_zero_zone(K, N, Z):
-    assert most_members((1, K, N), "periodic", Z) == (K * N // Z if 2 * Z <= N else K)
+    assert most_members((1, K, N), Scope("periodic", Z)) == (K * N // Z if 2 * Z <= N else K)
     any_values = K * (N + Z - 1) // Z if Z < N else K
-    assert most_members((1, K, N), "aperiodic", Z, roots_of_unity=False) == any_values
-    assert most_members((1, K, N), "aperiodic", Z) == (K * N // Z if Z < N else K)
+    assert most_members((1, K, N), Scope("aperiodic", Z), roots_of_unity=False) == any_values
+    assert most_members((1, K, N), Scope("aperiodic", Z)) == (K * N // Z if Z < N else K)
 
 
 def test_a_zero_zone_may_hold_more_than_the_customary_figure():
     c, k, t = np.ogrid[:11, :4, :11]
     assert theta_max((4 * c + 11 * k) * t % 44, 44, "aperiodic", 4) < 1e-9
-    assert 4 * (11 // 4) < 11 == most_members((11, 4, 11), "aperiodic", 4)
+    assert 4 * (11 // 4) < 11 == most_members((11, 4, 11), Scope("aperiodic", 4))
 
 
 @pytest.mark.parametrize(
@@ -182,7 +186,10 @@ def test_the_third_bound_checks_its_premises():
 
 
 def test_the_third_bound_on_the_cubic_family():
-    assert best_bound((1922, 2, 15)) == (pytest.approx(8.634, abs=5e-4), "Levenshtein's third")
+    assert best_bound((1922, 2, 15), Scope()) == (
+        pytest.approx(8.634, abs=5e-4),
+        "Levenshtein's third",
+    )
 
 
 @pytest.mark.parametrize("alphabet", [2, 3, 4])
@@ -195,7 +202,7 @@ def test_the_third_bound_holds_for_every_sequence_up_to_shift_and_phase(N, alpha
     is_first = (names[0] < names[1:]).all(axis=0) & (every[:, 0] == 0)
     members = every[is_first][:, None, :]
     theta = np.nanmax(oracle.pair_maxima(oracle.magnitudes(members, alphabet, "periodic", None)))
-    best = best_bound(members.shape, alphabet=alphabet)
+    best = best_bound(members.shape, Scope(), alphabet)
     assert best is None or best.value <= theta + 1e-9
     assert (N, alphabet) != (7, 4) or best.name == "Levenshtein's third"
 
@@ -209,14 +216,16 @@ def test_a_bound_is_never_above_a_set_that_meets_it(p):
 @given(st.tuples(*[st.integers(1, 9)] * 3), KINDS, st.none() | st.integers(1, 12))
 def test_no_set_beats_the_welch_bound(shape, kind, zone):
     result = qv.measure(qv.QCSS(random_set(shape, 4), 4), kind=kind, zone=zone)
-    assert result.upper * (1 + 2**-50) >= (welch_bound(shape, kind, zone) or 0)
+    assert result.upper * (1 + 2**-50) >= (welch_bound(shape, Scope(kind, zone)) or 0)
 
 
 def test_the_welch_bounds_are_the_published_formulas():
     M, K, N, Z = 40, 3, 11, 5
-    assert welch_bound((M, K, N)) == pytest.approx(K * N * ((M / K - 1) / (M * N - 1)) ** 0.5)
+    assert welch_bound((M, K, N), Scope()) == pytest.approx(
+        K * N * ((M / K - 1) / (M * N - 1)) ** 0.5
+    )
     aperiodic = K * N * ((M / K - 1) / (M * (2 * N - 1) - 1)) ** 0.5
-    assert welch_bound((M, K, N), "aperiodic") == pytest.approx(aperiodic)
+    assert welch_bound((M, K, N), Scope("aperiodic")) == pytest.approx(aperiodic)
     in_zone = K * N * ((M * Z / (K * N) - 1) / (M * Z - 1)) ** 0.5
-    assert welch_bound((M, K, N), zone=Z) == pytest.approx(in_zone)
-    assert welch_bound((3, 3, 11)) is None
+    assert welch_bound((M, K, N), Scope(zone=Z)) == pytest.approx(in_zone)
+    assert welch_bound((3, 3, 11), Scope()) is None

@@ -8,6 +8,7 @@ from ..correlation.plan.options import DEFAULT_MEMORY, Options
 from ..correlation.profiles import profiles
 from ..errors import InputError, excerpt, whole_number
 from ..qcss import QCSS, require_set
+from ..scope import Kinds, Scope
 
 _MOST_MATRIX_MEMBERS = 2**14  # whose matrix takes 2 GiB
 
@@ -29,7 +30,9 @@ def correlate(qcss: QCSS, i: int, j: int, kind: str = "periodic") -> NDArray[np.
     for name, member in (("i", i), ("j", j)):
         if not -len(qcss) <= whole_number(name, member) < len(qcss):
             raise InputError(f"{name} must be a member, 0..{len(qcss) - 1}, not {excerpt(member)}")
-    return profiles(qcss[i][None], qcss[j][None], Options(kind=kind).kind)[0]
+    if len(Scope(kind).kinds) > 1:
+        raise InputError(f"correlate takes one kind, not {excerpt(kind)}")
+    return profiles(qcss[i][None], qcss[j][None], Scope(kind))[0]
 
 
 def pair_maxima(
@@ -39,9 +42,10 @@ def pair_maxima(
     symmetry: bool = True,
     threads: int | None = None,
     memory: int | str = DEFAULT_MEMORY,
-    kind: str = "periodic",
+    kind: Kinds = "periodic",
     zone: int | None = None,
     doppler: int | None = None,
+    oversample: int | None = None,
 ) -> NDArray[np.float64]:
     """Return the symmetric M × M matrix of each pair's largest nontrivial |R_ij(τ)|.
 
@@ -54,7 +58,7 @@ def pair_maxima(
                [2., 4.]])
     """
     require_set("pair_maxima", qcss)
-    options = Options(method, symmetry, threads, memory, kind, zone, doppler=doppler)
+    options = Options(method, symmetry, threads, memory, Scope(kind, zone, doppler, oversample))
     limits.require_at_most("M, for a matrix of all pairs,", len(qcss), _MOST_MATRIX_MEMBERS)
     from ..correlation.passes.maxima import pooled_maxima  # loads Numba
 

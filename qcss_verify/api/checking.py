@@ -1,6 +1,5 @@
-"""`check`: measure a user's own set, and judge a claim about it."""
+"""`verify` and `check`: measure a set from any source, and judge a claim about it."""
 
-import os
 import re
 from dataclasses import replace
 from fractions import Fraction
@@ -13,26 +12,70 @@ from ..algebra.surds import Surd
 from ..claim import Claim, parse_claim
 from ..correlation.plan.options import DEFAULT_MEMORY, Options
 from ..correlation.plan.stages import Progress
-from ..errors import InputError, excerpt
-from ..qcss import QCSS, members_of, require_set
-from ..verification.result import Result, copy_with
-from ..verification.verifying import check_set
+from ..errors import InputError, Unstated, excerpt
+from ..qcss import QCSS, members_of
+from ..scope import PERIODIC, Kinds, Scope
+from ..verification.result import Note, Result, copy_with
+from ..verification.verifying import check_set, named, verify_case
+from .sources import Given, Source, source_of
 
 # A claim such as (p + np.sqrt(p))/2 takes a few roundings, each of half a unit of the last place.
 _FLOAT_UNITS = 4
+_USUAL_KIND = Unstated(PERIODIC)  # A family has its own.
+
+
+def verify(
+    row: Given,
+    *,
+    method: str = "auto",
+    symmetry: bool = True,
+    threads: int | None = None,
+    memory: int | str = DEFAULT_MEMORY,
+    kind: Kinds | None = None,
+    zone: int | None = None,
+    doppler: int | None = None,
+    oversample: int | None = None,
+    exact: bool = False,
+    distribution: bool = False,
+    **params: Any,
+) -> Result:
+    """Build a family's set at these parameters, measure it, and judge its claim.
+
+    The other keywords are `measure`'s. The claim gets no verdict for a kind or a zone that it does
+    not cover, or on a set that an operation has changed.
+
+    Args:
+        row: 1 to 18, "S1" to "S11", a name such as "gold", or your own `family`. Any other source
+            of `check` serves too.
+        params: The family's parameters, as `build` takes them, and the operations of `check`.
+        kind: By default the kind of correlation that the family's claim covers.
+        zone: By default the family's own zone, if it has one; and so is `doppler`.
+
+    Examples:
+        >>> result = verify(16, p=2, n=4, r=15, K=3)
+        >>> result.theta_max, result.verdict
+        (4.0, 'attained')
+    """
+    scope = Scope(PERIODIC if kind is None else kind, zone)
+    options = Options(method, symmetry, threads, memory, scope, exact, distribution)
+    source = source_of(row, params, options=options)
+    source.warn()
+    scope = source.scope(kind, zone=zone, doppler=doppler, oversample=oversample)
+    return check_source(source, replace(options, scope=scope), None)
 
 
 def check(
-    source: QCSS | str | os.PathLike[str],
+    source: Given,
     claim: str | float | None = None,
     *,
     method: str = "auto",
     symmetry: bool = True,
     threads: int | None = None,
     memory: int | str = DEFAULT_MEMORY,
-    kind: str = "periodic",
+    kind: Kinds = _USUAL_KIND,
     zone: int | None = None,
     doppler: int | None = None,
+    oversample: int | None = None,
     exact: bool = False,
     distribution: bool = False,
     **reading: Any,
@@ -43,28 +86,28 @@ def check(
     without any nontrivial correlation to measure raises InputError.
 
     Args:
-        source: A set, or the path of a file, which is read with the keywords of `load`.
+        source: A set; the path of a file; or a family, as for `verify`.
         claim: A bound on ϑ_max: text such as "sqrt(61)", which is exact, or a number. A float
             stands for any real number within a few units of its last place. Text such as "= 6"
-            claims an equality, which a smaller ϑ_max violates too.
+            claims an equality, which a smaller ϑ_max violates too. It replaces a family's claim.
+        reading: The keywords of `load` for a file, or a family's parameters. For any source, these
+            operations follow in this order: `select`, as in `load`; `cut=N`, which truncates or
+            extends cyclically; `interleave=K` with `phases`; and `low_pmepr=True`.
 
     Examples:
         >>> barker = QCSS.from_values([1, 1, 1, -1, -1, 1, -1])
         >>> check(barker, claim=1, kind="aperiodic")
         Result(shape=(1, 1, 7), kind='aperiodic', theta_max=1.0, claim='≤ 1', verdict='attained')
     """
-    options = Options(method, symmetry, threads, memory, kind, zone, exact, distribution, doppler)
+    options = Options(method, symmetry, threads, memory, Scope(kind, zone), exact, distribution)
     if isinstance(claim, bool) or not isinstance(claim, str | Real | None):
         raise InputError(f'claim must be a number or text such as "sqrt(61)", not {excerpt(claim)}')
     parsed = None if claim is None else _claim_of(claim)
-    if isinstance(source, str | os.PathLike):
-        from ..formats.reading import loaded  # slow to import, and only a file needs it
-
-        return check_parsed(loaded(source, may_pad=kind == "aperiodic", **reading), options, parsed)
-    require_set("check", source)
-    if reading:
-        raise InputError(f"check of a set, unlike that of a file, takes no {', '.join(reading)}")
-    return check_parsed(source, options, parsed)
+    found = source_of(source, reading, options=options, prefers_file=True)
+    found.warn()
+    stated = None if kind is _USUAL_KIND else kind
+    scope = found.scope(stated, zone=zone, doppler=doppler, oversample=oversample)
+    return check_source(found, replace(options, scope=scope), parsed)
 
 
 def _claim_of(claim: object) -> Claim:
@@ -78,23 +121,44 @@ def _claim_of(claim: object) -> Claim:
     )
 
 
-def check_parsed(
-    qcss: QCSS, options: Options, claim: Claim | None, progress: Progress | None = None
+def check_source(
+    source: Source, options: Options, claim: Claim | None, progress: Progress | None = None
 ) -> Result:
-    """Do the work of `check`, once the file, the options and the claim have been read."""
-    _require_correlations(qcss, options)
+    """Judge this claim, or else that of a family whose set is unchanged."""
+    qcss, case = source.qcss, source.case
+    if case and claim is None and not source.operations:
+        return verify_case(case, options, qcss=qcss, progress=progress)
+    notes = []
+    if case and claim is None:
+        text = (
+            f"The set was changed by {' '.join(source.operations)}, so the family's claim about "
+            f"{case.scope.name} correlation is not judged."
+        )
+        notes.append(Note("changed", text))
+    return copy_with(measured(source, options, claim, progress), notes=notes)
+
+
+def measured(
+    source: Source, options: Options, claim: Claim | None, progress: Progress | None
+) -> Result:
+    """Measure a source's set as it is, and judge no claim but this one."""
+    qcss = source.qcss
+    _require_correlations(qcss, options.scope)
     result = check_set(qcss, options, claim=claim, progress=progress)
-    note = claim and _on_rounding(qcss, claim, result)
-    return copy_with(result, qcss, notes=[*result.notes, note] if note else result.notes)
+    note = _on_rounding(qcss, claim, result) if claim else None
+    names = named(source.case) if source.case else {}
+    return copy_with(
+        result, qcss, notes=[note] if note else [], operations=source.operations, **names
+    )
 
 
-def _require_correlations(qcss: QCSS, options: Options) -> None:
+def _require_correlations(qcss: QCSS, scope: Scope) -> None:
     """Refuse a set that has no correlation to measure.
 
     Any claim would hold of it, so a verdict would hide that the file was misread.
     """
     M, K, N = qcss.shape
-    if M > 1 or (N > 1 and (options.zone != 1 or (options.doppler or 1) > 1)):
+    if M > 1 or (N > 1 and (scope.zone != 1 or (scope.bins > 1 and not scope.steps))):
         return
     if N == 1:
         cause = "of length N = 1"
@@ -109,16 +173,17 @@ def _require_correlations(qcss: QCSS, options: Options) -> None:
     )
 
 
-def _on_rounding(qcss: QCSS, claim: Claim, result: Result) -> str | None:
+def _on_rounding(qcss: QCSS, claim: Claim, result: Result) -> Note | None:
     """Return a note if only the rounding of the entries or of the claim decides the verdict."""
     if result.verdict == "attained" and claim.span:
         is_whole = result.lower == result.upper == claim.value == round(claim.value)
         return (
             None
             if is_whole
-            else (
+            else Note(
+                "float-claim",
                 f"The claim {claim.text} is a float, and is taken for any real number within "
-                f"{_FLOAT_UNITS} units of its last place. A claim in text is exact."
+                f"{_FLOAT_UNITS} units of its last place. A claim in text is exact.",
             )
         )
     if result.verdict not in ("violated", "below"):
@@ -127,14 +192,16 @@ def _on_rounding(qcss: QCSS, claim: Claim, result: Result) -> str | None:
     # again covers the rounding of the two numbers that are compared here.
     gap = abs(result.theta_max - claim.value)
     if qcss.alphabet is None and gap <= 2.0**-51 * members_of(qcss).energy:
-        return (
+        return Note(
+            "float-entries",
             "The verdict is about the entries as binary floats, in which 0.1 is not 1/10, and "
-            "their rounding alone can explain it. Whole numbers up to 2^53 are held exactly."
+            "their rounding alone can explain it. Whole numbers up to 2^53 are held exactly.",
         )
     decimal = re.fullmatch(r"\d+\.(\d+)", claim.text)
     if decimal and round(result.theta_max, len(decimal[1])) == float(claim.text):
-        return (
-            f"The claim {claim.text} is taken exactly, and ϑ_max rounds to it. If it stands for a "
-            "root, give that instead, as in sqrt(61)."
+        return Note(
+            "rounded-claim",
+            f"The claim {claim.text} is taken exactly, and the {Scope.of(result).name} ϑ_max "
+            "rounds to it. If it stands for a root, give that instead, as in sqrt(61).",
         )
     return None

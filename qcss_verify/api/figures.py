@@ -5,10 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..correlation.doppler import doppler_shifts
 from ..correlation.passes.maxima import pooled_maxima
 from ..correlation.plan.options import Options
-from ..correlation.plan.shifts import count_shifts
 from ..correlation.plan.stages import Progress
 from ..correlation.profiles import ambiguity
 from ..errors import InputError
@@ -20,6 +18,7 @@ from ..reporting.plots.correlations import (
     description_figure,
     peaks_of,
 )
+from ..scope import Scope
 from ..verification.description import Description
 from ..verification.result import Result
 from ..verification.verifying import set_of
@@ -45,7 +44,7 @@ def plot_result(result: Result, qcss: QCSS | None) -> "Figure":
         raise InputError(
             f"the result is of a set of shape {(result.M, result.K, result.N)}, not {qcss.shape}"
         )
-    options = Options(kind=result.kind, zone=result.zone)
+    options = Options()
     return correlation_figure(title, result, correlations_of(qcss, result, options))
 
 
@@ -53,7 +52,7 @@ def correlations_of(
     qcss: QCSS, result: Result, options: Options, progress: Progress | None = None
 ) -> Correlations:
     """Compute what the figure of this result draws."""
-    options = replace(options, doppler=result.doppler, distribution=False)
+    options = replace(options, scope=Scope.of(result), distribution=False)
     maxima = pooled_maxima(qcss, options, min(len(qcss), _MOST_CELLS), progress)
     return Correlations(maxima, *_worst_pair(qcss, result, options))
 
@@ -67,8 +66,8 @@ def _worst_pair(qcss: QCSS, result: Result, options: Options) -> tuple[np.ndarra
     if result.witness is None:
         return np.empty(0), np.empty(0)
     (i, j, *_), N = result.witness, result.N
-    options = replace(options, kind=result.kind, zone=result.zone, doppler=result.doppler)
-    fs, count = doppler_shifts(N, result.doppler), count_shifts(N, result.kind, result.zone)
+    scope = replace(Scope.of(result), kind=getattr(result.witness, "kind", result.kind))
+    options, fs, count = replace(options, scope=scope), scope.frequencies(N), scope.count_shifts(N)
     if len(fs) == 1:
         parts = []
         for _, taus, R in ambiguity(qcss, i, j, options):
@@ -77,9 +76,9 @@ def _worst_pair(qcss: QCSS, result: Result, options: Options) -> tuple[np.ndarra
         return np.concatenate([taus for taus, _ in parts]), np.concatenate([R for _, R in parts])
     image, least = np.full(np.minimum((len(fs), count), _MOST_CELLS), np.nan), -((count - 1) // 2)
     for f, taus, R in ambiguity(qcss, i, j, options):
-        magnitudes = np.where((taus == 0) & (i == j) & (f == 0), np.nan, abs(R))
+        magnitudes = np.where((taus == 0) & (i == j) & (f == 0 or scope.steps > 0), np.nan, abs(R))
         # In the picture, a cyclic shift just under N is a negative one.
-        places = (taus - least) % (count if result.kind == "aperiodic" else N)
+        places = (taus - least) % scope.period(N)
         row = image[(f - fs[0]) * len(image) // len(fs)]
         np.fmax.at(row, places * len(row) // count, magnitudes)
     return np.array([least, least + count - 1]), image

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..correlation.plan.options import DEFAULT_MEMORY, Options
@@ -13,7 +14,7 @@ from ..families.resolve import Case, example_case
 from ..notebook import RESULT_KEYS, TableList
 from ..reporting.wording import row_title
 from ..verification.result import Result
-from ..verification.verifying import options_for, verify_case
+from ..verification.verifying import verify_case
 
 
 def table(
@@ -67,7 +68,9 @@ def verify_cases(
     for case in cases:
         of_row = prefixed(row_title(case.row), progress)
         try:
-            verified.append(verify_case(case, options_for(case, options, kind), progress=of_row))
+            verified.append(
+                verify_case(case, replace(options, scope=case.scope_with(kind)), progress=of_row)
+            )
         except InputError as error:
             raise type(error)(f"{case.family.title} {assignments(case.params)}: {error}") from None
     return verified
@@ -91,4 +94,4 @@ def results(db: str | os.PathLike[str] = "results.db") -> list[dict[str, Any]]:
     from ..reporting.cases import read_cases
 
     current = (entry for entry in read_cases(store) if entry.result and entry.is_current)
-    return TableList((entry.result for entry in current), RESULT_KEYS)
+    return TableList((entry.to_json() for entry in current), RESULT_KEYS)

@@ -41,6 +41,7 @@ arange, integers = partial(np.arange, dtype=np.int64), partial(np.array, dtype=n
 # The keys that are checked, at any depth. From version 2 on, any other stands under "unchecked".
 CHECKED = {
     *("certificate_version", "sha256", "M", "K", "N", "alphabet", "kind", "zone", "doppler"),
+    *("oversample", "witness.kind"),
     *("theta_max", "lower", "upper", "at_most", "proof", "claim", "claimed", "verdict"),
     *("witness", "witness.i", "witness.j", "witness.tau", "witness.f", "carriers"),
     *("cosets", "cosets.generators", "cosets.leftovers", "cosets.members"),
@@ -108,6 +109,14 @@ def times(f: Poly, g: Poly) -> Poly:
     for e in np.flatnonzero(f):
         product[(places + e) % len(f)] += int(f[e]) * terms
     return product
+
+
+def alike(*polynomials: Poly) -> list[Poly]:
+    """The same values, as polynomials of one length."""
+    spread = [np.zeros(lcm(*map(len, polynomials)), f.dtype) for f in polynomials]
+    for wide, f in zip(spread, polynomials, strict=True):
+        wide[:: len(wide) // len(f)] = f
+    return spread
 
 
 def norm(f: Poly) -> Poly:
@@ -179,9 +188,9 @@ def dot_error(n: int) -> float:
 
 
 class SequenceSet:
-    """The set, and its R_ij(τ) = r_ij(τ)·w(τ). Without carriers w = 1, and r is R."""
+    """The set under one kind, and its R_ij(τ) = r_ij(τ)·w(τ). Without carriers, r is R."""
 
-    def __init__(self, arrays: Any, certificate: dict[str, Any]) -> None:
+    def __init__(self, arrays: Any, certificate: dict[str, Any], kind: str) -> None:
         names = sorted(arrays.files)
         require(
             names in (["alphabet", "exponents"], ["alphabet", "carriers", "exponents"]),
@@ -191,17 +200,24 @@ class SequenceSet:
         require(C.ndim == 3 and C.size and C.dtype.kind in "iu", "the exponents are no array")
         require(0 <= C.min() <= C.max() < self.A <= 2**26, "an exponent is outside the alphabet")
         self.C, (self.M, self.K, self.N) = C.astype(np.int64), C.shape
-        self.kind, self.zone, N = certificate["kind"], certificate["zone"], self.N
+        self.kind, self.zone, N = kind, certificate["zone"], self.N
         Z = N if self.zone is None else min(N, *whole(self.zone))
         self.wrapped = {"periodic": 1, "odd": -1, "aperiodic": 0}[self.kind]
         shifts = range(1 - N, N) if self.kind == "aperiodic" else range(N)
         self.shifts = [t for t in shifts if abs(t) < Z or (self.wrapped and N - t < Z)]
         self.alphabet, self.D, self.members = self.A, np.zeros(1, np.int64), self.M
         self.doppler = 1 if certificate.get("doppler") is None else whole(certificate["doppler"])[0]
-        if self.doppler != 1:  # member i·doppler + g is member i at the Doppler shift g
+        steps = certificate.get("oversample")
+        self.steps, self.copies = 0 if steps is None or self.doppler == 1 else whole(steps)[0], 1
+        if self.doppler != 1:
             require(1 < self.doppler <= N and "carriers" not in arrays, "doppler does not fit")
-            self.A, self.M = lcm(self.A, N), self.M * self.doppler
-            ramps = np.outer(arange(self.doppler), arange(N)) % N * (self.A // N)
+            require(steps is None or self.steps > 0, "oversample is not positive")
+            L, reach = N * (self.steps or 1), (self.doppler - 1) * self.steps
+            # Member i·copies + g is member i at the Doppler shift f[g], in steps.
+            f = arange(-reach, reach + 1) if self.steps else arange(self.doppler)
+            self.A, self.copies, self.M = lcm(self.A, L), len(f), self.M * len(f)
+            require(self.A <= 2**26, "the Doppler shifts need too large an alphabet")
+            ramps = np.outer(f, arange(N)) % L * (self.A // L)
             copies = self.C[:, None] * (self.A // self.alphabet) + ramps[:, None]
             self.C = copies.reshape(-1, self.K, N) % self.A
         if "carriers" in arrays:  # the set is defined as this product
@@ -209,13 +225,35 @@ class SequenceSet:
             self.D = integers([d % N for d in whole(*arrays["carriers"].tolist())])
             require(certificate["carriers"] == self.D.tolist(), "the carriers are not the set's")
             self.K, self.alphabet = len(self.D), lcm(self.A, N)
-        elif certificate["carriers"] is not None:
+        elif certificate["carriers"] is not None and kind == certificate["kind"].split(",")[0]:
             self.separate(integers([d % N for d in whole(*certificate["carriers"])]))
         self.n, D = self.C[0].size, self.D
         self.weights = np.array([self.weight(tau) for tau in self.shifts])
         self.r_error = dot_error(self.n)
         # For |r|·|w|, as |r| ≤ n and |w| ≤ len(D). The 2 covers the product of the errors.
         self.error = self.r_error * len(D) + 2 * dot_error(len(D)) * self.n
+
+    def is_trivial(self, i: Any, j: int) -> Any:
+        """Whether members i and j are left out at τ = 0."""
+        return i // self.copies == j // self.copies if self.steps else i == j
+
+    def place_of(self, witness: dict[str, Any]) -> Place:
+        (i, j, tau), f = whole(*(witness[name] for name in ("i", "j", "tau"))), witness.get("f", 0)
+        g = round(f * (self.steps or 1))
+        require(
+            g / (self.steps or 1) == f and abs(f) <= self.doppler - 1,
+            "the witness has another Doppler shift",
+        )
+        first, second = (
+            (self.copies // 2 + g, self.copies // 2) if self.steps else (max(g, 0), max(-g, 0))
+        )
+        i, j = i * self.copies + first, j * self.copies + second
+        is_there = 0 <= min(i, j) <= max(i, j) < self.M and tau in self.shifts
+        require(
+            is_there and (tau != 0 or not self.is_trivial(i, j)),
+            "the witness is not one of the nontrivial correlations",
+        )
+        return i, j, tau
 
     def weight(self, tau: int) -> float:
         """The computed |w(τ)|, which is 0 only where that is exact."""
@@ -268,12 +306,7 @@ class SequenceSet:
 
     def exact(self, i: int, j: int, tau: int) -> Poly:
         """|R_ij(τ)|²"""
-        factors = [norm(self.exact_w(tau)), norm(self.exact_r(i, j, tau))]
-        length = lcm(*map(len, factors))
-        spread = [np.zeros(length, f.dtype) for f in factors]
-        for wide, f in zip(spread, factors, strict=True):
-            wide[:: length // len(f)] = f
-        return times(*spread)
+        return times(*alike(norm(self.exact_w(tau)), norm(self.exact_r(i, j, tau))))
 
 
 # Relations between members, in integers.
@@ -303,6 +336,9 @@ def span(generators: list[np.ndarray], S: SequenceSet, shifting: bool) -> dict[b
 def pairs_to_compute(S: SequenceSet, cosets: Any) -> list[tuple[int, np.ndarray]]:
     """Each member j with the members i that it must meet, so that every value occurs (Lemma 4)."""
     everyone = arange(S.M)
+    if S.steps:  # Each member without a Doppler shift meets every copy of every member.
+        require(cosets is None and len(S.D) == 1, "no reduction applies between the bins")
+        return [(j, everyone) for j in range(S.copies // 2, S.M, S.copies)]
     if cosets is None:
         return [(j, everyone[j:]) for j in range(S.M)]
     require(S.kind == "periodic", "cosets apply to periodic correlation alone")
@@ -328,7 +364,10 @@ def multiplier_of(S: SequenceSet, claimed: dict[str, Any]) -> int:
     u, v, s, partner = whole(*(claimed[name] for name in ("u", "v", "s", "partner")))
     (_, K, N), A = S.C.shape, S.A
     period = N if claimed["within_rows"] else K * N
-    require(S.kind == "periodic" and gcd(u, A) == gcd(v, period) == 1, "a map is not invertible")
+    require(
+        S.kind == "periodic" and not S.steps and gcd(u, A) == gcd(v, period) == 1,
+        "a map is not invertible",
+    )
     require(len(S.shifts) == N or v % N in (1, N - 1), "a map does not keep the zone")
     k, t = arange(K)[:, None], arange(N)
     if claimed["within_rows"]:
@@ -401,19 +440,10 @@ class Level:
             require(spread < 0.9, "the ties at the level have conjugates that are too far apart")
 
 
-def survey(S: SequenceSet, rows: list, witness: Place, ties: Any) -> tuple[float, list[Place]]:
-    """The largest computed |R| and, with `ties`, a place for each value that could be ϑ_max."""
-    own_r = S.computed(integers(witness[:1]), witness[1], witness[2:])[0, 0]
-    own_R = own_r * S.weights[S.shifts.index(witness[2])]
-    low, high = (squared(max(own_R + each * S.error, 0)) for each in (-2, 2))
-    exact = S.exact(*witness)
-    require(compare(exact, low) >= 0 >= compare(exact, high), "the two kinds of sum disagree")
-    floor = own_R - 3 * S.error  # one error for the witness, one for its rival, and one to spare
-    level = None
-    require(ties is None or ties["level"] is not None or not ties["maps"], "maps need a level")
-    if ties is not None and ties["level"] is not None:
-        level = Level(S, ties["level"], ties["maps"])
-        require(level.holds(own_r), "the witness is not at the level")
+def survey(
+    S: SequenceSet, rows: list, floor: float, ties: Any, level: Level | None
+) -> tuple[float, list[Place]]:
+    """The largest computed |R| and, with `ties`, a place for each value that may reach `floor`."""
     passes = len(level.multipliers) + len(level.ranges) if level else 1
     work = sum(len(members) + 50 for _, members in rows) * (len(S.shifts) + 50) * S.n * passes
     if work > LONG_WORK:
@@ -421,7 +451,7 @@ def survey(S: SequenceSet, rows: list, witness: Place, ties: Any) -> tuple[float
     highest, at_level, others = 0.0, {}, {}
     for members, j, slots, r in blocks(S, rows):
         R, shifts = r * S.weights[slots], np.take(S.shifts, slots)
-        R[np.outer(members == j, shifts == 0)] = -np.inf
+        R[np.outer(S.is_trivial(members, j), shifts == 0)] = -np.inf
         highest, is_tie = max(highest, R.max()), (floor <= R) & (S.weights[slots] > 0)
         if level:
             level.take_in(members, j, slots, r)
@@ -455,15 +485,12 @@ def verdict_on(claim: dict[str, Any], largest: Poly, lower: float, upper: float 
     return "undecided"
 
 
-def largest_correlation(S: SequenceSet, said: dict[str, Any]) -> tuple[Poly, float]:
-    """The greatest |R|² that is known exactly, and the greatest computed |R|."""
-    i, j, tau = whole(*(said["witness"][name] for name in ("i", "j", "tau")))
-    [f] = whole(said["witness"].get("f", 0))
-    require(abs(f) < S.doppler, "the witness has another Doppler shift")
-    i, j = i * S.doppler + max(f, 0), j * S.doppler + max(-f, 0)
-    is_there = 0 <= min(i, j) <= max(i, j) < S.M and tau in S.shifts and (i != j or tau != 0)
-    require(is_there, "the witness is not one of the nontrivial correlations")
-    largest, theta = S.exact(i, j, tau), said["theta_max"]
+def largest_correlation(sets: list[SequenceSet], said: dict[str, Any]) -> tuple[Poly, float]:
+    """The greatest |R|² that is known exactly, and the greatest computed |R|, over all kinds."""
+    kind = said["witness"].get("kind", said["kind"])
+    [S] = [each for each in sets if each.kind == kind]
+    i, j, tau = S.place_of(said["witness"])
+    largest, theta, error = S.exact(i, j, tau), said["theta_max"], max(each.error for each in sets)
     require(said["lower"] <= theta <= said["upper"], "theta_max is outside its own interval")
     require(compare(largest, squared(said["lower"])) >= 0, "the witness is under `lower`")
     low, high = (compare(largest, squared(theta * (1 + each * U))) for each in (-4, 4))
@@ -472,15 +499,31 @@ def largest_correlation(S: SequenceSet, said: dict[str, Any]) -> tuple[Poly, flo
     is_exact = {"exact": True, "enclosure": False}[said["proof"]]
     require(said["ties"] is not None or not is_exact, "an exact proof must decide the ties")
     require(said["at_most"] is None or not is_exact, "an exact proof has no `at_most`")
-    highest, rivals = survey(S, pairs_to_compute(S, said["cosets"]), (i, j, tau), said["ties"])
-    for place in rivals:
-        rival = S.exact(*place)
-        if reduced(rival - largest) and compare(rival - largest, squared(0)) > 0:
-            require(not is_exact, f"the correlation at (i, j, tau) = {place} exceeds the witness")
-            largest = rival
+    own_r = S.computed(integers([i]), j, [tau])[0, 0]
+    own_R, ties, level = own_r * S.weights[S.shifts.index(tau)], said["ties"], None
+    least, most = (squared(max(own_R + each * S.error, 0)) for each in (-2, 2))
+    require(compare(largest, least) >= 0 >= compare(largest, most), "the two kinds of sum disagree")
+    require(ties is None or ties["level"] is not None or not ties["maps"], "maps need a level")
+    if ties is not None and ties["level"] is not None:
+        level = Level(S, ties["level"], ties["maps"])
+        require(level.holds(own_r), "the witness is not at the level")
+    floor = own_R - 3 * error  # one error for the witness, one for its rival, and one to spare
+    highest = 0.0
+    for (
+        each
+    ) in sets:  # The cosets are those of the first kind, and the level that of the witness's.
+        rows = pairs_to_compute(each, said["cosets"] if each is sets[0] else None)
+        found, rivals = survey(each, rows, floor, ties, level if each is S else None)
+        highest = max(highest, found)
+        for place in rivals:
+            rival, held = alike(each.exact(*place), largest)
+            if reduced(rival - held) and compare(rival - held, squared(0)) > 0:
+                where = f"the {each.kind} correlation at (i, j, tau) = {place}"
+                require(not is_exact, f"{where} exceeds the witness")
+                largest = rival
     is_under = compare(largest, squared(said["upper"])) <= 0
-    require(is_under and highest - 2 * S.error <= said["upper"], "a correlation exceeds `upper`")
-    require(is_exact or highest + S.error <= said["at_most"], "a correlation may exceed `at_most`")
+    require(is_under and highest - 2 * error <= said["upper"], "a correlation exceeds `upper`")
+    require(is_exact or highest + error <= said["at_most"], "a correlation may exceed `at_most`")
     is_same = is_exact or said["certificate_version"] == 1 or said["upper"] == said["at_most"]
     require(is_same, "`upper` is not `at_most`")
     return largest, highest
@@ -512,6 +555,7 @@ def claim_in_words(said: dict[str, Any]) -> str:
     # all those, however many they are.
     is_narrow = a <= least[0] * Fraction(1 + 40 * U) + Fraction(1, 2**2000)
     is_span = b == least[1] == 0 and least[0] < a
+    require(least[0] <= Fraction(value) ** 2 <= a, "`claimed` is outside the claim's exact form")
     require(is_span and (is_narrow or said["verdict"] != "attained"), "the claim is too vague")
     return f"theta_max {relation} some number from {sqrt(least[0])!r} to {sqrt(a)!r}"
 
@@ -537,21 +581,27 @@ def check(folder: Any) -> list[str]:
     require(version in (1, 2), "this checker reads certificates of version 1 or 2")
     require(version == 1 or set(unchecked) <= {"unchecked"}, f"unknown keys: {unchecked!a:.80}")
     require(hashlib.sha256(data).hexdigest() == said["sha256"], "set.npz has another digest")
-    S = SequenceSet(np.load(io.BytesIO(data), allow_pickle=False), said)
+    arrays = np.load(io.BytesIO(data), allow_pickle=False)
+    S, *_ = sets = [SequenceSet(arrays, said, kind) for kind in said["kind"].split(",")]
     shape = whole(*(said[name] for name in ("M", "K", "N", "alphabet")))
     require(shape == [S.members, S.K, S.N, S.alphabet], "the set has another shape or alphabet")
-    largest, highest = largest_correlation(S, said)
-    lower, upper = highest - 2 * S.error, highest + S.error
+    largest, highest = largest_correlation(sets, said)
+    error = max(each.error for each in sets)
+    lower, upper = highest - 2 * error, highest + error
 
     zone = "" if S.zone is None else f" at the shifts |tau| < {S.zone}"
     witness = "Members {i} and {j} at shift {tau}".format_map(said["witness"])
+    kind = said["witness"].get("kind", S.kind)
+    if len(sets) > 1:
+        zone = f" of the kinds {said['kind']}{zone}"
     if S.doppler > 1:
-        zone += f" with the Doppler shifts |f| < {S.doppler}"
+        steps = f"<= {S.doppler - 1} in steps of 1/{S.steps}" if S.steps else f"< {S.doppler}"
+        zone += f" with the Doppler shifts |f| {steps}"
         witness += f" and Doppler shift {said['witness'].get('f', 0)}"
     lines = [
         f"The set has M = {S.members}, K = {S.K}, N = {S.N} and an alphabet of size {S.alphabet}.",
         f"Its file has the SHA-256 digest {said['sha256']}.",
-        f"{witness} have {S.kind} correlation of magnitude {said['theta_max']!r}.",
+        f"{witness} have {kind} correlation of magnitude {said['theta_max']!r}.",
         f"No nontrivial correlation{zone} exceeds that: it is theta_max, exactly."
         if said["proof"] == "exact"
         else f"Only an enclosure is claimed: theta_max{zone} lies from there to {upper!r}.",
@@ -577,6 +627,9 @@ def check(folder: Any) -> list[str]:
 
 
 def main(arguments: list[str]) -> int:
+    if len(arguments) > 1:
+        print("NOT CONFIRMED: give one certificate at a time.")
+        return 1
     source = Path(arguments[0]) if arguments else Path(__file__).parent
     try:
         if not source.is_dir():

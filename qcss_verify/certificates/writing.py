@@ -17,19 +17,34 @@ import numpy as np
 
 from ..algebra.surds import Surd
 from ..claim import Claim
+from ..correlation.plan.options import Options
 from ..errors import InputError, TooLargeError, excerpt
+from ..families.resolve import resolve
 from ..formats.atomic import atomic_path, require_writable
 from ..formats.core.file_limits import MAX_FILE_ENTRIES
 from ..limits import MAX_ALPHABET, require_at_most
 from ..members import Indices, Members, ProductMembers, chunks
 from ..qcss import members_of
+from ..scope import Scope
 from ..verification.result import ProofData, Result, proof_data_of
-from ..verification.verifying import set_of, verify
+from ..verification.verifying import set_of, verify_case
 
 CERTIFICATE_VERSION = 2
 # The keys of a result that the checker confirms. The others go under "unchecked".
 _CHECKED = (
-    *("M", "K", "N", "alphabet", "kind", "zone", "doppler", "theta_max", "lower", "upper"),
+    *(
+        "M",
+        "K",
+        "N",
+        "alphabet",
+        "kind",
+        "zone",
+        "doppler",
+        "oversample",
+        "theta_max",
+        "lower",
+        "upper",
+    ),
     *("witness", "proof", "claim", "claimed", "verdict"),
 )
 
@@ -69,7 +84,7 @@ def write_certificate(result: Result, path: str | os.PathLike[str]) -> None:
     members = members_of(qcss)
     # Only periodic correlation falls into two factors.
     is_product = isinstance(members, ProductMembers) and proof_data.carriers is not None
-    is_product = is_product and (result.doppler or 1) == 1
+    is_product = is_product and Scope.of(result).is_periodic and (result.doppler or 1) == 1
     held = members.sequences if isinstance(members, ProductMembers) and is_product else members
     require_certifiable(path, held.shape, result.alphabet)
     if result.witness is None or result.verdict == "undecided":
@@ -149,9 +164,8 @@ def _verified_again(result: Result) -> Result:
     data.
     """
     assert result.row is not None
-    scope: dict[str, Any] = {"kind": result.kind, "zone": result.zone, "doppler": result.doppler}
-    scope |= result.params or {}
-    again = verify(result.row, exact=result.proof == "exact", **scope)
+    options = Options(scope=Scope.of(result), exact=result.proof == "exact")
+    again = verify_case(resolve(result.row, result.params or {}), options)
     if (again.theta_max, again.verdict) != (result.theta_max, result.verdict):
         raise InputError(f"this result is not what verify finds now, which is {again}")
     return again
@@ -163,11 +177,13 @@ def _proof(result: Result, proof_data: ProofData) -> dict[str, Any]:
     """
     claim, cosets, level = proof_data.claim, proof_data.cosets, proof_data.level
     carriers = 1 if proof_data.carriers is None else len(proof_data.carriers)
-    terms = result.K * result.N // carriers
+    # The checker uses carriers for the periodic kind alone, and the other kinds have more terms.
+    factors = carriers if Scope.of(result).is_periodic else 1
+    terms = result.K * result.N // factors
     # This is at least twice the checker's error bound, which is coarser than the kernels'.
-    slack = carriers * terms * (terms + carriers + 12) * 2.0**-49
+    slack = factors * terms * (terms + factors + 12) * 2.0**-49
     at_most = result.upper + slack
-    if level is not None and slack / carriers * (sqrt(level) + 1) > 1 / 4:
+    if level is not None and slack / factors * (sqrt(level) + 1) > 1 / 4:
         level = None  # the checker's floats could not pin it down, so it compares each tie instead
     # Leave out the proof by conjugates if the checker would be quicker comparing the ties one by
     # one. Both sides are in nanoseconds for each correlation.

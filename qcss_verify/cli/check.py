@@ -1,83 +1,130 @@
-"""`qcss-verify check`: measure a set from a file."""
+"""`qcss-verify check` and `verify`: measure one set, and judge a claim about it.
+
+The two take the same sources and flags. They differ in their help, and in whether a word that
+could be either is taken for a file or for a family.
+"""
 
 import re
 import shlex
+import sys
+from collections.abc import Callable
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import click
 
-from ..api.checking import check_parsed
+from ..api.checking import check_source
+from ..api.sources import OPERATIONS, Source, source_of
+from ..api.tables import case_title
 from ..claim import parse_claim
 from ..correlation.plan.options import Options
 from ..correlation.profiles import sidelobes
 from ..errors import InputError, excerpt
-from ..families.sequences import interleave as interleave_sequences
-from ..formats.reading import Reading, read
-from ..qcss import QCSS
+from ..members import ProductMembers
+from ..qcss import QCSS, members_of
 from ..reporting.terminal.each_member import show_comparison, show_sidelobes
-from ..reporting.terminal.result import interleaving_lines, reading_lines, show_result
+from ..reporting.terminal.result import case_lines, interleaving_lines, reading_lines, show_result
+from ..scope import PERIODIC
 from ..verification.matching import compare, require_comparable
+from ..verification.result import Result
 from ..verification.verifying import check_set
-from .common import FILE, print_json, progress_bar, tell, warn
-from .measuring import finish, measure_options, require_certifiable
+from . import interrupts
+from .common import (
+    FAILED,
+    FILE,
+    KIND_LIST,
+    ROW,
+    engine_options,
+    exit_code,
+    print_json,
+    progress_bar,
+    require_plottable,
+    tell,
+    warn,
+)
 from .pair import print_with_pair, show_pair, write_pair
-from .reading_options import reading_options
+from .source_options import opened, source_options
 
 _LONG_WORK = 2**32  # an M²·K·N from which a measurement takes seconds
 _INPUT_MAXIMUM_KEYS = ("theta_max", "lower", "upper", "zone")
+_WORDS = "SOURCE [NAME=VALUE]..."
+_SOURCE_HELP = """SOURCE is a file, or - for standard input; or a family with its parameters. A
+family is 1 to 18 for the paper's Table 1, S1 to S11 for its Table 2, a name such as gold, or your
+own, as in mine.py:squares. `qcss-verify list FAMILY` names its parameters. A VALUE may be a
+formula in the others."""
+_CHECK_HELP = f"""Measure a set from a file, and judge a claim about it.
+
+{_SOURCE_HELP} A file may be NumPy, MATLAB, JSON, CSV, xlsx, text, source code, LaTeX or raw.
+
+\b
+  qcss-verify check set.mat --claim "(31+sqrt(31))/2"
+  qcss-verify check codes.txt --length 2046 --padding end --kind periodic,odd
+  qcss-verify check mine.csv --against theirs.mat --members
+"""
+_VERIFY_HELP = f"""Build a family's set, measure its correlation and judge its claim.
+
+{_SOURCE_HELP} --kind, --zone and --doppler default to those of the claim.
+
+\b
+  qcss-verify verify 16 p=2 n=4 r=15 K=3
+  qcss-verify verify 15 p=13 "K=(p-1)/2"
+  qcss-verify verify weil p=1009 --select 0..19 --cut 1000
+"""
 
 
-@click.command("check")
-@click.argument("file", type=FILE)
+@click.command("check", help=_CHECK_HELP)
+@click.argument("words", type=FILE, nargs=-1, required=True, metavar=_WORDS)
 @click.option(
     "--claim",
     "claim_text",
     metavar="VALUE",
     help='A bound to judge, as in "sqrt(61)", or an equality: "=6".',
 )
-@reading_options
-@click.option("--interleave", type=int, metavar="K", help="Interleave each sequence into K rows.")
-@click.option("--phases", type=int, metavar="P", help="Interleave P shifts of each, from 1 to K.")
+@click.option(
+    "--kind",
+    type=KIND_LIST,
+    metavar="LIST",
+    help="periodic (the default), aperiodic or odd; or several: a,b.",
+)
+@click.option("--zone", type=int, metavar="Z", help="Only shifts smaller than Z in size.")
+@click.option("--doppler", type=int, metavar="D", help="Also the Doppler shifts smaller than D.")
+@click.option("--oversample", type=int, metavar="S", help="Doppler shifts in steps of 1/S.")
+@click.option("--distribution", is_flag=True, help="Count how often each magnitude occurs.")
 @click.option("--members", is_flag=True, help="Give each member's sidelobes and merit factor.")
 @click.option("--pair", metavar="I,J", help="List the correlation of two members at each shift.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print the list of --pair alone, as CSV.")
 @click.option(
-    "--against", type=FILE, metavar="OTHER", help="Match the members with those of this file."
+    "--against", type=FILE, metavar="OTHER", help="Match the members with those of this source."
 )
 @click.option("--against-flags", metavar="FLAGS", help='How to read OTHER, as in "--length 63".')
-@measure_options
+@click.option("--plot", type=FILE, metavar="FILE", help="Draw the correlations as png, pdf or svg.")
+@click.option(
+    "--certificate", type=FILE, metavar="FILE.zip", help="Write a proof for a referee to check."
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+@click.option("-v", "--verbose", is_flag=True, help="Also print the method, proof and source.")
+@source_options
+@engine_options
 def command(
-    file: str,
+    words: tuple[str, ...],
     claim_text: str | None,
-    reading_flags: dict[str, Any],
-    interleave: int | None,
-    phases: int | None,
+    kind: str | None,
+    distribution: bool,
     members: bool,
     pair: str | None,
     as_csv: bool,
     against: str | None,
     against_flags: str | None,
-    kind: str | None,
-    zone: int | None,
-    options: Options,
     plot: str | None,
     certificate: str | None,
     as_json: bool,
     verbose: bool,
+    flags: dict[str, Any],
+    options: Options,
+    **limits: int | None,
 ) -> None:
-    """Measure the set in FILE, or on standard input for -.
-
-    It may be NumPy, MATLAB, JSON, CSV, xlsx, text, source code, LaTeX or raw.
-
-    \b
-      qcss-verify check set.mat --claim "(31+sqrt(31))/2"
-      qcss-verify check codes.txt --length 2046 --padding end
-      qcss-verify check mine.csv --against theirs.mat --members
-    """
-    if phases is not None and interleave is None:
-        raise InputError("--phases applies only together with --interleave K")
+    is_check = click.get_current_context().command is command
     if against_flags is not None and against is None:
         raise InputError("--against-flags applies only together with --against OTHER")
     if as_csv and pair is None:
@@ -88,129 +135,189 @@ def command(
         raise InputError(
             f"--pair needs two members, counted from 0, as in 0,1, not {excerpt(pair)}"
         )
-    if file == against == "-":
-        raise InputError("standard input can be only one of FILE and --against")
-    options = replace(options, kind=kind or "periodic", zone=zone)
-    phases = 1 if phases is None else phases
+    if words[0] == against == "-":
+        raise InputError("standard input can be only one of SOURCE and --against")
+    options = options.at(kind=PERIODIC if kind is None else kind, zone=limits["zone"])
+    if len(options.scope.kinds) > 1 and (pair or members):
+        raise InputError("--pair and --members list one kind of correlation: give one --kind")
     claim = None if claim_text is None else parse_claim(claim_text)
-
-    reading = read(file, may_pad=kind == "aperiodic", **reading_flags)
-    _announce(file, reading)
-    qcss = reading.qcss
-    if interleave is not None:
-        qcss = interleave_sequences(qcss, interleave, phases)
-    if pair is not None:
-        i, j = map(int, pair.split(","))
-        if (last := max(i, j)) >= len(qcss):
-            raise InputError(f"there is no member {last}: they are 0..{len(qcss) - 1}")
-    if as_csv:
-        write_pair(qcss, i, j, options)
-        return
-    require_certifiable(certificate, qcss.shape, qcss.alphabet)
-    if against is not None:
-        other = read_other(against, against_flags, reading_flags, qcss)
-        _announce(against, other)
+    require_plottable(plot)
 
     with progress_bar() as progress:
-        result = check_parsed(qcss, options, claim, progress)
-        if interleave is not None:
+        source = opened(words, flags, options, progress, prefers_file=is_check)
+        options = replace(options, scope=source.scope(kind, **limits), distribution=distribution)
+        _announce(source)
+        _require_certifiable(certificate, source.shaped, options)
+        qcss = source.qcss
+        if pair is not None:
+            i, j = map(int, pair.split(","))
+            if (last := max(i, j)) >= len(qcss):
+                raise InputError(f"there is no member {last}: they are 0..{len(qcss) - 1}")
+        if against is not None:
+            other = _other_source(against, against_flags, flags, qcss)
+        if not as_csv:
+            result = check_source(source, options, claim, progress)
+        if source.sequences is not None and not as_csv:
             # A shift τ of the matrices is the shift K·τ of the sequences.
-            input_zone = zone and min(interleave * zone, reading.qcss.shape[2])
-            plain = replace(options, zone=input_zone, distribution=False, doppler=None)
-            sequences = check_set(reading.qcss, plain, progress=progress)
+            zone = options.scope.zone
+            zone = zone and min(flags["interleave"] * zone, source.sequences.shape[2])
+            plain = replace(options, distribution=False).at(
+                zone=zone, doppler=None, oversample=None
+            )
+            sequences = check_set(source.sequences, plain, progress=progress)
         if members:
             figures = sidelobes(qcss, options, progress)
         if against is not None:
             comparison = compare(qcss, other.qcss, progress)
 
+    if as_csv:
+        write_pair(qcss, i, j, options)
+        return
     if as_json:
-        record = result.to_json() | {"input": _as_read(file, reading)}
-        record |= dict.fromkeys(("interleave", "members", "against", "pair"))
-        if interleave is not None:
-            record["input"] |= {key: getattr(sequences, key) for key in _INPUT_MAXIMUM_KEYS}
-            record["interleave"] = {"K": interleave, "phases": phases}
+        more: dict[str, Any] = {"input": _as_read(source)}
+        more |= dict.fromkeys(("interleave", "members", "against", "pair"))
+        if source.sequences is not None:
+            more["input"] |= {key: getattr(sequences, key) for key in _INPUT_MAXIMUM_KEYS}
+            more["interleave"] = {"K": flags["interleave"], "phases": flags["phases"] or 1}
         if members:
-            record["members"] = list(map(vars, figures))
+            more["members"] = list(map(vars, figures))
         if against is not None:
-            record["against"] = _as_read(against, other) | asdict(comparison)
+            more["against"] = _as_read(other) | asdict(comparison)
+        has_more = is_check or pair or source.reading or sum(map(bool, more.values())) > 1
+        record = result.to_json() | (more if has_more else {})
         if pair is None:
             print_json(record)
         else:
             print_with_pair(record, qcss, i, j, options)
     else:
-        origin = [*reading_lines(file, reading)]
-        if interleave is not None:
-            origin += interleaving_lines(sequences, phases, result)
+        origin = _origin(source, result if verbose else None)
+        if source.sequences is not None:
+            origin += interleaving_lines(sequences, flags["phases"] or 1, result)
         show_result(result, origin, verbose)
         if members:
-            show_sidelobes(figures, options.kind, zone, options.doppler)
+            show_sidelobes(figures, options.scope)
         if pair is not None:
             show_pair(qcss, i, j, options)
         if against is not None:
             are_values = None in (qcss.alphabet, other.qcss.alphabet)
-            show_comparison(comparison, against, reading_lines(against, other), are_values)
-    finish(result, options, plot, certificate, Path(file).name)
+            show_comparison(comparison, against, _origin(other), are_values)
+    _finish(result, source, options, plot, certificate)
 
 
-def _announce(file: str, reading: Reading) -> None:
-    """Print the warnings. Before long work, say how the file was read, to let it be stopped."""
-    M, K, N = reading.qcss.shape
-    if M * M * K * N >= _LONG_WORK:
-        for label, text in reading_lines(file, reading):
+verify = click.Command("verify", callback=command.callback, help=_VERIFY_HELP)
+verify.params = [
+    click.Argument(["words"], type=ROW, nargs=-1, required=True, metavar=_WORDS),
+    *command.params[1:],
+]
+
+
+def _origin(source: Source, in_full: Result | None = None) -> list[tuple[str, str]]:
+    """Say where a set came from, and what was done to it."""
+    lines = [*reading_lines(source.name, source.reading)] if source.reading else []
+    lines += case_lines(source.case, in_full) if source.case else []
+    # Interleaving has lines of its own.
+    done = [each for each in source.operations if not each.startswith(("--interl", "--phases"))]
+    return lines + [("Changed by", " ".join(done))] * bool(done)
+
+
+def _announce(source: Source) -> None:
+    """Before long work, say how a file was read, so that the work can be stopped."""
+    M, K, N = source.shaped.shape
+    if source.reading and M * M * K * N >= _LONG_WORK:
+        for label, text in _origin(source):
             tell(f"{label}: {text}")
-    for warning in reading.warnings:
-        warn(f"{file}: {warning}")
 
 
-def _as_read(file: str, reading: Reading) -> dict[str, Any]:
+def _as_read(source: Source) -> dict[str, Any]:
+    reading = source.reading
+    qcss = reading.qcss if reading else source.sequences or source.shaped
     return {
-        "file": file,
-        "format": reading.format,
-        **dict(zip("MKN", reading.qcss.shape, strict=True)),
-        "alphabet": reading.qcss.alphabet,
-        "assumptions": reading.assumptions,
-        "warnings": reading.warnings,
+        "file": source.name if reading else None,
+        "format": reading.format if reading else None,
+        **dict(zip("MKN", qcss.shape, strict=True)),
+        "alphabet": qcss.alphabet,
+        "assumptions": reading.assumptions if reading else (),
+        "warnings": reading.warnings if reading else (),
     }
 
 
-# --- Reads the second file of `check --against`.
+def _require_certifiable(path: str | None, qcss: QCSS, options: Options) -> None:
+    if path is not None:
+        from ..certificates.writing import require_certifiable
+
+        members = members_of(qcss)
+        if isinstance(members, ProductMembers) and options.reduces and options.scope.bins == 1:
+            members = members.sequences
+        require_certifiable(path, members.shape, qcss.alphabet)
+
+
+def _finish(
+    result: Result, source: Source, options: Options, plot: str | None, certificate: str | None
+) -> NoReturn:
+    """Write the files, if any, and exit. The result is printed by now, so it cannot be lost."""
+
+    def draw(path: str) -> None:
+        from ..api.figures import correlations_of
+        from ..reporting.plots.correlations import correlation_figure
+        from ..reporting.plots.files import save_figure
+
+        with progress_bar() as progress:
+            correlations = correlations_of(source.qcss, result, options, progress)
+        case = source.case
+        name = case_title(case.row, case.params) if case else Path(source.name).name
+        title = " ".join([name, *source.operations])
+        save_figure(lambda: correlation_figure(title, result, correlations), path)
+
+    code = exit_code([result.verdict])
+    files: list[tuple[str, str | None, Callable[[str], None]]] = [
+        ("certificate", certificate, result.write_certificate),
+        ("plot", plot, draw),
+    ]
+    for name, path, write in files:
+        try:
+            if path is not None:
+                write(path)
+        except Exception as error:
+            if interrupts.requested():
+                raise
+            tell(f"Error: the result stands, but the {name} failed: {str(error) or repr(error)}")
+            code = code or FAILED
+    sys.exit(code)
 
 
 @click.command("--against-flags", add_help_option=False)
-@reading_options
-def _flags_of(reading_flags: dict[str, Any]) -> dict[str, Any]:
-    return reading_flags
+@source_options
+def _flags_of(flags: dict[str, Any]) -> dict[str, Any]:
+    return flags
 
 
-def read_other(other: str, typed: str | None, first_flags: dict[str, Any], qcss: QCSS) -> Reading:
-    """Read the set of `--against`, whose members must have the shape of those of `qcss`.
+def _other_source(other: str, typed: str | None, first_flags: dict[str, Any], qcss: QCSS) -> Source:
+    """Open the source of `--against`, whose members must have the shape of those of `qcss`.
 
-    It is read with the flags that were `typed` for it. Without those, it is read as the first
-    file was, but whole; and where that fails, with no flags, as a file of another format needs.
+    It gets the flags that were `typed` for it. Without those, it is read as the first file was, but
+    whole; and where that fails, with no flags, as a file of another format needs.
     """
-    if typed is not None:
-        return _comparable(other, _parsed(typed), qcss)
-    inherited = first_flags | {"select": None}
-    attempts = [inherited]
-    if other != "-" and inherited != _parsed(""):  # standard input can be read only once
+    inherited = {name: each for name, each in first_flags.items() if name not in OPERATIONS}
+    attempts = [inherited if typed is None else _parsed(typed)]
+    if typed is None and other != "-" and any(inherited.values()):  # A pipe can be read only once.
         attempts.append({})
     reasons = []
     for flags in attempts:
         try:
-            return _comparable(other, flags, qcss)
+            source = source_of(other, flags, {}, prefers_file=True)
+            try:
+                require_comparable(qcss, source.shaped)
+            except InputError as error:
+                raise InputError(f"{other}: {error}") from None
         except InputError as error:
             reasons.append(str(error))
+            continue
+        for doubt in source.doubts:
+            warn(doubt)
+        return source
     causes = ". Without the first file's flags: ".join(dict.fromkeys(reasons))
-    raise InputError(f'{causes}. Flags for that file go in --against-flags "..."')
-
-
-def _comparable(other: str, flags: dict[str, Any], qcss: QCSS) -> Reading:
-    reading = read(other, **flags)
-    try:
-        require_comparable(qcss, reading.qcss)
-    except InputError as error:
-        raise InputError(f"{other}: {error}") from None
-    return reading
+    advice = '. Flags for that file go in --against-flags "..."' if typed is None else ""
+    raise InputError(causes + advice)
 
 
 def _parsed(typed: str) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from click.shell_completion import CompletionItem
 from ..correlation.plan.options import METHODS, Options
 from ..correlation.plan.stages import Progress
 from ..reporting.printable import printable
+from ..scope import KINDS
 from . import interrupts
 
 VIOLATED = 1
@@ -43,7 +44,14 @@ class _Completed(click.types.StringParamType):
         return rows or [CompletionItem(incomplete, type="file")]  # which may hold a user's family
 
 
-FILE, ROW = _Completed(is_row=False), _Completed(is_row=True)
+class _Kinds(click.Choice):
+    """One kind of correlation, or several with commas. `Scope` checks them."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return value
+
+
+FILE, ROW, KIND_LIST = _Completed(is_row=False), _Completed(is_row=True), _Kinds(KINDS)
 
 
 def engine_options(command: Command) -> Command:
@@ -84,6 +92,14 @@ def engine_options(command: Command) -> Command:
         return command(*arguments, options=options, **others)
 
     return with_options
+
+
+def require_plottable(path: str | None) -> None:
+    """Refuse before the work a file of --plot that could not be written after it."""
+    if path is not None:
+        from ..reporting.plots.files import require_writable  # loads matplotlib
+
+        require_writable(path)
 
 
 def exit_code(verdicts: Iterable[str | None]) -> int:

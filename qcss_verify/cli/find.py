@@ -14,11 +14,12 @@ from ..families.errata import erratum_text
 from ..reporting.printable import printable
 from ..reporting.terminal.console import Terminal, shape
 from ..reporting.wording import decimals_apart
-from ..search.best_fits import best_cases, better_elsewhere, nearest_cases
+from ..scope import Scope
+from ..search.best_fits import best_cases, best_elsewhere, nearest_cases
 from ..search.find import DEFAULT_LIMIT, Candidate, candidate_of
 from ..search.requirements import DEFAULT_FLOCK, DEFAULT_MAX_LENGTH, Requirements
 from ..verification.result import Result
-from .common import ROW, echo, engine_options, exit_code, print_json, progress_bar, tell
+from .common import KIND_LIST, ROW, echo, engine_options, exit_code, print_json, progress_bar, tell
 
 # The phases of a larger alphabet lie under 0.35° apart.
 _MOST_PHASES = 1024
@@ -33,9 +34,13 @@ _MOST_PHASES = 1024
 @click.option("--max-alphabet", type=int, metavar="A", help="The largest alphabet; by default any.")
 @click.option(
     "--kind",
-    type=click.Choice(("periodic", "aperiodic")),
-    help="Search every QCSS family with a claim of this kind.",
+    type=KIND_LIST,
+    metavar="LIST",
+    help="The correlation that a claim must cover: periodic, the default, or aperiodic.",
 )
+@click.option("--alphabet", type=int, metavar="A", help="Only alphabets that divide A.")
+@click.option("--length", type=int, metavar="N", help="Exactly this length.")
+@click.option("--zone", type=int, metavar="Z", help="Only shifts smaller than Z matter.")
 @click.option(
     "--rows", type=ROW, metavar="LIST", help="The families to search, as in 10..16,affine."
 )
@@ -60,24 +65,32 @@ def command(
     verify: bool,
     as_json: bool,
     options: Options,
+    **exactly: int | None,
 ) -> None:
     """List the sets of least claimed ϑ_max/(K·N) that meet a system's needs.
 
-    Without --kind or --rows, the rows of Table 1 are searched, with and without phases.
+    Table 1 is searched, or with --kind every QCSS family, and any other family that fits is named.
+    --flock 1 adds plain sequences. --alphabet, --length and --zone search the whole catalogue.
 
     \b
       qcss-verify find --users 1000 --flock 2..8 --max-length 400 --max-alphabet 4
       qcss-verify find --kind aperiodic --users 100 --flock 8..16
+      qcss-verify find --users 32 --flock 1 --length 1023 --alphabet 2
     """
     flock = DEFAULT_FLOCK if flock is None else flock
-    requirements = Requirements.from_arguments(users, flock, max_length, max_alphabet, kind, rows)
+    requirements = Requirements.from_arguments(
+        users, flock, max_length, max_alphabet, kind, rows, **exactly
+    )
     if flock is DEFAULT_FLOCK:
         flock = f"{requirements.flock[0]}..{requirements.flock[-1]}"
-    wanted = f"M ≥ {users}, K in {flock}, N ≤ {max_length}"
+    wanted = f"M ≥ {users}, K in {flock}, "
+    wanted += f"N ≤ {max_length}" if exactly["length"] is None else f"N = {exactly['length']}"
+    wanted += f", an alphabet that divides {requirements.alphabet}" * bool(requirements.alphabet)
+    wanted += f", |τ| < {requirements.zone}" * bool(requirements.zone)
     wanted += "" if max_alphabet is None else f", alphabet ≤ {max_alphabet}"
     wanted += "" if kind is None else f", {kind} correlation"
     wanted += "" if rows is None else f", among {rows}"
-    cases = best_cases(requirements, limit)
+    cases, kind = best_cases(requirements, limit), requirements.kind
     found = [candidate_of(case, kind) for case in cases]
     results = _verified(cases, kind, options) if verify and cases else []
     if as_json:
@@ -89,26 +102,31 @@ def command(
         for line in "\n".join([f"No set has {wanted}.", *_advice(requirements)]).split("\n"):
             (tell if as_json else echo)(printable(line))
     if rows is None:
-        others = better_elsewhere(requirements, found[0].score if found else inf)
-        for line in _on_others(
-            [candidate_of(case, kind or "periodic") for case in others], bool(found)
-        ):
+        others = [candidate_of(case, kind) for case in best_elsewhere(requirements)]
+        for line in _on_others(others, found[0].score if found else inf):
             (tell if as_json else echo)(printable(line))
     sys.exit(exit_code(result.verdict for result in results))
 
 
-def _on_others(others: Sequence[Candidate], has_rivals: bool) -> Iterator[str]:
-    if others:
+def _on_others(others: Sequence[Candidate], best_score: float) -> Iterator[str]:
+    """Name the families that fit but were not searched, and show those that do better."""
+    worse = [str(each.row) for each in others if each.score >= best_score and not each.zone]
+    if worse:
+        yield f"Other families fit too: --rows {','.join(worse)}"
+    if zoned := [str(each.row) for each in others if each.zone]:
+        yield f"These fit within a zone, and --zone lists them: {', '.join(zoned)}."
+    if better := [each for each in others if each.score < best_score and not each.zone]:
         yield ""
-        yield f"Families that were not searched {'do better' if has_rivals else 'have a set'}:"
-    for each in others:
+        merit = "do better" if best_score < inf else "have a set"
+        yield f"Families that were not searched {merit}:"
+    for each in better:
         sizes = shape(each.M, each.K, each.N, each.alphabet)
         yield f"  {each.row}: {sizes}, claimed {each.claimed:.2f}, score {each.score:.5f}"
         yield f"    {each.command}"
 
 
 def _ratio(found: Candidate) -> float | None:
-    bound = reference_bound(vars(found))
+    bound = reference_bound(found)
     return found.claimed / bound if bound else None
 
 
@@ -142,7 +160,7 @@ def _show(
     _show_table(terminal, found, results)
     terminal.print()
     legend = "A: alphabet. score: claimed/(K·N). ratio: claimed/ϑ_opt"
-    if any(each.kind == "aperiodic" for each in found):
+    if any(Scope(each.kind).is_aperiodic for each in found):
         legend += ", or claimed over the best bound for aperiodic correlation"
     terminal.print(terminal.text(f"{legend}.", "dim"))
     terminal.print()
@@ -154,7 +172,7 @@ def _show(
         for note in (*map(erratum_text, map(vars, case.errata)), *case.remarks)
     ]
     notes += [
-        f"The claim of {case.label} is about {case.claim.scope_text}."
+        f"The claim of {case.label} is about {case.scope_text}."
         for case in cases
         if case.zone is not None
     ]
@@ -169,16 +187,19 @@ def _show_table(
 ) -> None:
     mixed = len({found.kind for found in candidates}) > 1
     headings = ["#", "row", "M×K×N", "A", "claimed", "score", "ratio", *["kind"] * mixed]
+    has_zones = any(found.zone for found in candidates)
+    headings += ["zone"] * has_zones
     headings += ["measured", "verdict"] if results else []
     lines = []
     for index, found in enumerate(candidates):
         ratio = _ratio(found)
-        decimals = decimals_apart(vars(results[index]), 2) if results else 2
+        decimals = decimals_apart(results[index], 2) if results else 2
         cells: list[str | Text] = [
             *(str(index + 1), str(found.row), f"{found.M}×{found.K}×{found.N}"),
             *(str(found.alphabet), f"{found.claimed:.{decimals}f}", f"{found.score:.5f}"),
             "-" if ratio is None else f"{ratio:.3f}",
             *[found.kind] * mixed,
+            *[str(found.zone or "all")] * has_zones,
         ]
         if results:
             cells.append(f"{results[index].theta_max:.{decimals}f}")
@@ -192,6 +213,7 @@ def _advice(requirements: Requirements) -> list[str]:
     for case in nearest_cases(requirements):
         M, K, N = case.shape
         values = {"users": M, "flock": K, "max_length": N, "max_alphabet": case.alphabet}
+        values |= {"length": N, "alphabet": case.alphabet, "zone": case.zone or N}
         flags = " ".join(
             f"--{n.replace('_', '-')} {values[n]}" for n in requirements.unmet_by(case)
         )

@@ -6,10 +6,9 @@ from dataclasses import replace
 
 import click
 
-from ..bounds import KINDS
 from ..errors import InputError
 from ..families.catalogue import Family, default_rows, families_named
-from ..families.limit import Limit, limit_of
+from ..families.limit import WEIGHTED, Limit, limit_of
 from ..families.parameters.spelling import parse_assignments
 from ..reporting.sentences import PROVEN
 from ..reporting.tables import limits_table
@@ -17,6 +16,7 @@ from ..reporting.terminal.console import Terminal
 from ..reporting.writers.latex import as_latex
 from ..reporting.writers.markdown import as_markdown
 from ..reporting.writers.plain_text import table_text
+from ..scope import KINDS
 from .common import FAILED, ROW, print_document, print_json
 
 
@@ -72,7 +72,7 @@ def _print(limits: list[Limit], families: list[Family], form: str) -> None:
 
 
 def _bound_text(limit: Limit) -> str:
-    return "Levenshtein's weighted one" if limit.kind == "aperiodic" else "Welch's"
+    return "Levenshtein's weighted one" if limit.bound == WEIGHTED else "Welch's"
 
 
 def _described(limit: Limit, family: Family) -> Iterator[tuple[str, str]]:

@@ -15,6 +15,7 @@ from ..families.parameters.spelling import assignments
 from ..families.paths import Path, listed_paths
 from ..families.resolve import example_case, first_cases
 from ..reporting.terminal.console import Terminal, shape
+from ..scope import Scope
 from .common import ROW
 
 _EXAMPLES = 4
@@ -98,7 +99,7 @@ def _description(family: Family) -> Iterator[tuple[str, str]]:
 
 def _limits(family: Family, theta: str) -> Iterator[str]:
     for kind in family.kinds:
-        bound = "the weighted aperiodic bound" if kind == "aperiodic" else f"{theta}_opt"
+        bound = "the weighted aperiodic bound" if Scope(kind).is_aperiodic else f"{theta}_opt"
         paths: tuple[Path, ...] = ()
         with suppress(InputError):  # there may be no case
             paths = listed_paths(family, kind)
@@ -106,7 +107,7 @@ def _limits(family: Family, theta: str) -> Iterator[str]:
             try:
                 limit = limit_along(path)
             except InputError as error:
-                yield f"claimed/{bound} has no limit: {error}"
+                yield f"claimed/{bound} has no limit that can be given: {error}"
                 continue
             end = (
                 f"is undecided ({limit.reason})" if limit.reason else f"tends to {limit.limit_text}"

@@ -19,13 +19,14 @@ from .common import BAD_INPUT, FAILED, tell
 # The summaries stand here so that --help imports no command.
 _COMMANDS = {
     "table": ("table", "Verify the 18 rows, or those named, at one size each."),
-    "verify": ("verify", "Verify one family at given parameters."),
+    "verify": ("check", "Verify one family at given parameters."),
     "list": ("listing", "Describe the families: formulas, constraints, claims and errata."),
     "limit": ("limit", "Derive the limit of a family's claimed ratio from its formulas."),
     "find": ("find", "Search the families for the sets that best fit a system."),
     "check": ("check", "Measure a set from a file."),
     "describe": ("describe", "Give every kind of correlation and the peak power of one set."),
-    "export": ("export", "Write a family's set to a file."),
+    "compare": ("compare", "Put several sets side by side."),
+    "export": ("export", "Write a set to a file, or convert a file."),
     "sweep": ("sweep", "Verify many cases into a store that can be resumed."),
     "report": ("report", "Summarise, export or plot a sweep's store."),
 }
@@ -38,7 +39,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        return import_module(f".{_COMMANDS[cmd_name][0]}", __package__).command
+        module = import_module(f".{_COMMANDS[cmd_name][0]}", __package__)
+        return module.verify if cmd_name == "verify" else module.command
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         name = args[0]

@@ -12,15 +12,16 @@ from ..correlation.profiles import ambiguity
 from ..qcss import QCSS
 from ..reporting.terminal.console import Terminal, number
 from ..reporting.terminal.each_member import print_columns
-from ..reporting.wording import scope_text
 from .common import echo
 
 _BATCH = 4096  # lines that are held as Python objects at once
 
 
 def _batches(qcss: QCSS, i: int, j: int, options: Options) -> Iterator[list[dict[str, float]]]:
+    scope = options.scope
     for f, taus, R in ambiguity(qcss, i, j, options):
-        columns: dict[str, np.ndarray] = {"f": 0 * taus + f} if options.doppler else {}
+        shift = f / (scope.steps or 1) if scope.oversample else f
+        columns: dict[str, np.ndarray] = {"f": np.full(len(taus), shift)} if scope.doppler else {}
         columns |= {"tau": taus, "real": R.real, "imag": R.imag, "magnitude": abs(R)}
         columns["phase"] = np.degrees(np.angle(R))
         for start in range(0, len(taus), _BATCH):
@@ -48,10 +49,10 @@ def print_with_pair(record: dict[str, Any], qcss: QCSS, i: int, j: int, options:
 
 def show_pair(qcss: QCSS, i: int, j: int, options: Options) -> None:
     """Print the list as a table: with signs if the correlation is real, and else with phases."""
-    scope, terminal = scope_text(options.kind, options.zone, options.doppler), Terminal()
+    scope, terminal = options.scope.text, Terminal()
     terminal.print()
     terminal.labelled([("Pair", f"member {i} against member {j} ({scope})")])
-    heads = {"f": "f", "tau": "tau"} if options.doppler else {"tau": "tau"}
+    heads = {"f": "f", "tau": "tau"} if options.scope.doppler else {"tau": "tau"}
     is_real = not any(run.values.imag.any() for run in ambiguity(qcss, i, j, options))
     heads |= {"real": "R"} if is_real else {"magnitude": "|R|", "phase": "phase (deg)"}
 

@@ -16,20 +16,22 @@ import click
 from rich import progress
 from rich.table import Column
 
-from ..bounds import KINDS
 from ..correlation.plan.options import Options
 from ..families.parameters.spelling import assignments
 from ..reporting.printable import printable
 from ..reporting.terminal.console import number
 from ..reporting.terminal.progress import transient_bar
 from ..reporting.wording import decimals_apart, falls_short, slack, to_within
+from ..scope import Scope
 from ..sweeps.plan.durations import duration_text
 from ..sweeps.plan.plans import SweepPlan, plan_of, split_words
+from ..sweeps.storage.results import result_of
 from ..sweeps.storage.store import Record
-from ..sweeps.summary import Observer, Status, Summary, verdict_of
+from ..sweeps.summary import UNJUDGED, Observer, Status, Summary
 from ..sweeps.sweep import list_plan, run_plan
 from ..sweeps.waiting import SweepFailure
-from .common import FAILED, FILE, ROW, echo, engine_options, exit_code, tell
+from ..verification.result import Result
+from .common import FAILED, FILE, KIND_LIST, ROW, echo, engine_options, exit_code, tell
 
 
 @click.command("sweep")
@@ -47,7 +49,10 @@ from .common import FAILED, FILE, ROW, echo, engine_options, exit_code, tell
 )
 @click.option("--until", metavar="RATIO", help="Stop each climbing row at this ratio: 1.01.")
 @click.option(
-    "--kind", type=click.Choice(KINDS), help="The correlation; by default each row's own."
+    "--kind",
+    type=KIND_LIST,
+    metavar="LIST",
+    help="periodic, aperiodic or odd, or several; by default a row's own.",
 )
 @click.option(
     "--plan", type=FILE, metavar="FILE", help="Take rows and parameters from a TOML file."
@@ -161,7 +166,9 @@ class Display(Observer):
         if record.result is None:
             self._print(f"{'failed':<9} {_label(vars(record))}: {record.failure}")
         else:
-            self._print(_line(record.result), alarm=record.result["verdict"] == "violated")
+            self._print(
+                _line(result_of(record.result)), alarm=record.result["verdict"] == "violated"
+            )
 
     def refused(self, record: Record) -> None:
         self._refused += 1
@@ -170,7 +177,7 @@ class Display(Observer):
         elif self._refused == _MAX_REFUSED_SHOWN + 1:
             self._print("Further cases that cannot start go to the store without a line here.")
 
-    def violated_before(self, result: dict[str, Any]) -> None:
+    def violated_before(self, result: Result) -> None:
         self._print(f"{_line(result)} (from an earlier run)", alarm=True)
 
     def status(self, status: Status) -> None:
@@ -271,28 +278,30 @@ def _counts(summary: Summary, first: str) -> str:
     return ", ".join([first, *(f"{count:,} {what}" for count, what in others if count)])
 
 
-def _line(result: Mapping[str, Any]) -> str:
-    violated = result["verdict"] == "violated"
-    verdict = "VIOLATED" if violated else verdict_of(result)
+def _line(result: Result) -> str:
+    violated = result.verdict == "violated"
+    verdict = "VIOLATED" if violated else result.verdict or UNJUDGED
     decimals = decimals_apart(result, 6)
-    measured, claimed = (number(result[name], decimals) for name in ("theta_max", "claimed"))
-    ratio = "-" if result["ratio"] is None else f"{result['ratio']:.4f}"
-    line = (
-        f"{verdict:<9} {_label(result):<24} measured {measured:<11} "
-        f"claimed {claimed:<11} ratio {ratio:<7} {duration_text(result['seconds']):>7}"
+    measured, claimed = (
+        number(getattr(result, name), decimals) for name in ("theta_max", "claimed")
     )
-    if result["kind"] == "aperiodic" and result["best_ratio"] is not None:
-        line += f"  best ratio {result['best_ratio']:.4f}"
+    ratio = "-" if result.ratio is None else f"{result.ratio:.4f}"
+    line = (
+        f"{verdict:<9} {_label(vars(result)):<24} measured {measured:<11} "
+        f"claimed {claimed:<11} ratio {ratio:<7} {duration_text(result.seconds):>7}"
+    )
+    if Scope.of(result).is_aperiodic and result.best_ratio is not None:
+        line += f"  best ratio {result.best_ratio:.4f}"
     if (amount := slack(result)) is not None:
         line += f"  {to_within(amount)}"
     if violated and falls_short(result):
         line += "  below the claimed equality"
-    elif violated:
-        line += "  witness i={i} j={j} tau={tau}".format(**result["witness"])
+    elif violated and result.witness:
+        line += f"  witness {assignments(vars(result.witness))}"
     return line
 
 
 def _label(case: Mapping[str, Any]) -> str:
     """Name a case, given as a result, a record's fields or a planned case."""
-    kind = "" if case["kind"] == "periodic" else f" {case['kind']}"
+    kind = "" if Scope(case["kind"]).is_periodic else f" {case['kind']}"
     return f"{str(case['row']).partition('@')[0]} {assignments(case['params'])}{kind}"

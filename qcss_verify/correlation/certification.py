@@ -1,4 +1,4 @@
-"""Runs one measurement, which ends with lower ≤ |R(witness)| ≤ ϑ_max ≤ upper.
+"""Measures one kind of correlation, which ends with lower ≤ |R(witness)| ≤ ϑ_max ≤ upper.
 
 The steps are: find and prove reductions, evaluate the tiles in floating point, evaluate the best
 (i, j, τ) exactly, and decide the near-ties. If there is time for the last step, the witness is
@@ -7,7 +7,6 @@ proven to be the maximum. Otherwise the result is an enclosure.
 
 import logging
 import math
-import time
 from datetime import timedelta
 from fractions import Fraction
 from functools import cached_property, reduce
@@ -15,50 +14,33 @@ from functools import cached_property, reduce
 import numpy as np
 
 from ..members import NO_ALPHABET
-from ..qcss import QCSS, members_of
-from .doppler import doppler_rounding, doppler_shifted, doppler_shifts, doppler_witness
-from .estimate import PROOF_SECONDS
-from .methods.costs import require_method_applies
-from .methods.fallback import falling_back
 from .passes.conjugates import ConjugateProof
-from .passes.distribution import Distribution
 from .passes.maxima import Maxima, Peak, Peaks, locate
 from .passes.ties import ExactTies, Narrowing, NearTies, TieReview
 from .passes.tiles import SLACK, TilePlan
 from .passes.witnesses import ExactWitness, exact_witness, larger
 from .plan.options import Options
-from .plan.stages import Progress, Runner, StageRunner, stage_runner
+from .plan.pairing import Pairing
+from .plan.stages import StageRunner
 from .plan.workspace import Workspace
 from .reductions.finding import Reductions, find_reductions
 from .reductions.maps import AffineMap
-from .results import Measurement, Witness
+from .results import Witness
 
 _log = logging.getLogger(__name__)
 _TASK_SECONDS = 5
 
 
-@falling_back
-def certify(
-    qcss: QCSS, options: Options, runner: Runner | None = None, progress: Progress | None = None
+def enclosed(
+    workspace: Workspace, options: Options, run_stage: StageRunner, pairing: Pairing | None
 ) -> "Certification":
-    """Measure a set, and make the result exact if that is asked for or costs little."""
-    certification = enclose(qcss, options, runner, progress)
-    so_far = certification.plan.measuring_seconds(certification.reductions.cosets is not None)
-    certification.decide_ties(math.inf if options.exact else max(PROOF_SECONDS, so_far))
-    return certification
-
-
-@falling_back
-def enclose(
-    qcss: QCSS, options: Options, runner: Runner | None = None, progress: Progress | None = None
-) -> "Certification":
-    """Measure a set, and leave its near-ties undecided."""
-    started, qcss = time.perf_counter(), doppler_shifted(qcss, options.doppler)
-    require_method_applies(options.method, members_of(qcss).alphabet)
-    workspace = Workspace(qcss, options.threads, options.memory)
-    run_stage = stage_runner(workspace, runner, progress)
+    """Measure these pairs, or else all, and leave the near-ties undecided."""
     for index_two in (True, False):
-        reductions = find_reductions(workspace, options, run_stage, index_two)
+        reductions = (
+            Reductions(pairing)
+            if pairing
+            else find_reductions(workspace, options, run_stage, index_two)
+        )
         plan = TilePlan.of(workspace, options, reductions.pairing, reductions.weights)
         stage = Maxima(plan)
         peaks = stage.gathered(run_stage(stage))
@@ -67,7 +49,7 @@ def enclose(
         is_cross_highest = peaks.cross and peaks.cross.power == peaks.power
         if is_cross_highest or "index-2" not in reductions.symmetries:
             break
-    return Certification(options, workspace, run_stage, reductions, plan, peaks, started)
+    return Certification(workspace, run_stage, reductions, plan, peaks)
 
 
 class Certification:
@@ -79,29 +61,24 @@ class Certification:
 
     def __init__(
         self,
-        options: Options,
         workspace: Workspace,
         run_stage: StageRunner,
         reductions: Reductions,
         plan: TilePlan,
         peaks: Peaks,
-        started: float,
     ) -> None:
-        self.options, self.workspace, self.run_stage = options, workspace, run_stage
-        self.reductions, self.plan, self._peaks, self._started = reductions, plan, peaks, started
-        self._auto = peaks.auto and self._witness_of(peaks.auto, is_cross=False)
-        self._cross = peaks.cross and self._witness_of(peaks.cross, is_cross=True)
-        self.best = self._cross or self._auto
-        if self._auto and self._cross:
-            auto, cross = (part.magnitude.square_interval() for part in (self._auto, self._cross))
-            self.best = self._auto if auto.low > cross.high else self._cross
+        self.workspace, self.run_stage = workspace, run_stage
+        self.reductions, self.plan, self._peaks = reductions, plan, peaks
+        self.auto = peaks.auto and self._witness_of(peaks.auto, is_cross=False)
+        self.cross = peaks.cross and self._witness_of(peaks.cross, is_cross=True)
+        self.best = self.cross or self.auto
+        if self.auto and self.cross:
+            auto, cross = (part.magnitude.square_interval() for part in (self.auto, self.cross))
+            self.best = self.auto if auto.low > cross.high else self.cross
         self.upper = (math.sqrt(peaks.power) + plan.error) * SLACK
         self.upper = min(self.upper, float(workspace.members.energy))
         self.is_exact = self._is_pinned_down()
-        self.rounding = doppler_rounding(workspace.members, options.doppler)
-        if workspace.members.alphabet == NO_ALPHABET:
-            self.rounding += workspace.members.moved_correlation
-        self._symmetries = reductions.symmetries
+        self.symmetries = reductions.symmetries
         self.maps: list[tuple[AffineMap, int]] = []  # those of a proof by conjugates
         self.passes = 1  # the passes over all pairs that such a proof takes
         self._tie_counts: dict[float, list[int]] = {}  # of each task, by floor
@@ -160,7 +137,7 @@ class Certification:
 
     @cached_property
     def _conjugate_proof(self) -> ConjugateProof:
-        keeps_shifts = not self.options.covers_all_shifts(self.plan.correlator.N)
+        keeps_shifts = self.plan.scope.effective_zone(self.plan.correlator.N) is not None
         finder = self.reductions.finder
         return ConjugateProof(self.plan, finder, keeps_shifts, self.workspace, self.run_stage)
 
@@ -174,7 +151,7 @@ class Certification:
         if contenders is None:
             return False
         self._adopt(reduce(larger, contenders, self.best))
-        self._symmetries += ("conjugates",)
+        self.symmetries += ("conjugates",)
         self.maps, self.passes = self._conjugate_proof.maps, self._conjugate_proof.latest.cosets
         return True
 
@@ -231,9 +208,9 @@ class Certification:
         """Make this the best witness, and the best auto- or cross-correlation as the case is."""
         self.best = best
         if best.witness.i != best.witness.j:
-            self._cross = best
-        elif best is not self._cross:
-            self._auto = best
+            self.cross = best
+        elif best is not self.cross:
+            self.auto = best
 
     @property
     def level(self) -> float | None:
@@ -242,57 +219,5 @@ class Certification:
 
         On a lattice they do so at once, since each |R|² is its own only conjugate.
         """
-        is_shown = self.plan.correlator.is_lattice or "conjugates" in self._symmetries
+        is_shown = self.plan.correlator.is_lattice or "conjugates" in self.symmetries
         return self.best.unweighted.nearest**2 if self.best and is_shown else None
-
-    @property
-    def covered(self) -> int:
-        """The number of nontrivial correlations, over ordered pairs."""
-        (members, _, N), D = self.workspace.members.shape, self.options.doppler
-        M = members // (D or 1)
-        return M * M * len(self.plan.shifts) * len(doppler_shifts(N, D)) - M
-
-    def interval(self) -> tuple[float, float]:
-        """Return two floats between which the true maximum is proven to lie."""
-        lower = upper = 0.0
-        if self.best:
-            self.best.magnitude.sharpen()
-            lower, upper = self.best.magnitude.lower, self.best.magnitude.upper
-        if not self.is_exact:
-            upper = max(upper, self.upper)
-        if self.rounding:
-            return max(lower - self.rounding, 0) / SLACK, (upper + self.rounding) * SLACK
-        return lower, upper
-
-    def measurement(self) -> Measurement:
-        """Return the result as it stands, and count the distribution if that was asked for."""
-        plan, M = self.plan, self.workspace.members.shape[0]
-        lower, upper = self.interval()
-        distribution = None
-        if self.options.distribution:
-            stage = Distribution(plan, upper)
-            distribution = stage.gathered(self.run_stage(stage), self.covered)
-        theta_auto, theta_cross, theta_max = (
-            part.magnitude.nearest if part else 0.0 for part in (self._auto, self._cross, self.best)
-        )
-        # Two Doppler shifts of one member are two members to the kernels, which mixes the parts.
-        has_parts = (self.options.doppler or 1) == 1
-        return Measurement(
-            theta_max=theta_max,
-            theta_auto=theta_auto if has_parts else None,
-            theta_cross=theta_cross if has_parts else None,
-            lower=lower,
-            upper=upper,
-            witness=doppler_witness(self.best.witness, self.options.doppler) if self.best else None,
-            proof="exact" if self.is_exact and not self.rounding else "enclosure",
-            kind=self.options.kind,
-            zone=self.options.zone,
-            method=plan.correlator.name,
-            reduction=self.reductions.name,
-            evaluated=plan.pairing.pairs * len(plan.shifts) + M * (len(plan.shifts) - 1),
-            covered=self.covered,
-            seconds=time.perf_counter() - self._started,
-            distribution=distribution,
-            symmetries=self._symmetries,
-            doppler=self.options.doppler,
-        )

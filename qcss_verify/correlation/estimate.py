@@ -3,14 +3,14 @@
 A sweep orders its cases by these estimates, and `--dry-run` prints them.
 """
 
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from ..algebra.cyclotomic import LATTICE_ALPHABETS
 from ..kernels.launching import available_threads
 from ..timings import ENTRY_SECONDS, POWER_SECONDS, SETUP_SECONDS, interval_seconds
 from .methods.costs import choose
 from .plan.options import Options
-from .plan.shifts import count_shifts
 from .plan.workspace import BLOCKS_SHARE, ENTRIES_SHARE, SCRATCH_SHARE
 
 # By default a result is made exact in this long, or in the time that it took to measure.
@@ -38,6 +38,10 @@ def estimate(
     The keywords say which reductions to expect: whether the set is a `product`, how many `classes`
     its members form, and how many members there are in an `orbit` under its maps.
     """
+    if len(scopes := options.scope.each()) > 1:
+        keywords: dict[str, Any] = {"product": product, "classes": classes, "orbit": orbit}
+        each = [estimate(shape, alphabet, replace(options, scope=s), **keywords) for s in scopes]
+        return Estimate(sum(one.seconds for one in each), max(one.bytes for one in each))
     M, K, N = shape
     product = product and options.reduces
     rows = -(-(classes or M) // orbit) if options.reduces else M
@@ -47,7 +51,7 @@ def estimate(
         (M, terms // N, N), alphabet, options, rows, product
     )
     if has_cosets:  # Such sets have many ties, so the float32 screen will not help.
-        shifts = count_shifts(N, options.kind, options.zone)
+        shifts = options.scope.count_shifts(N)
         kernel_seconds *= correlator.unscreened.pair_seconds(shifts)
         kernel_seconds /= correlator.pair_seconds(shifts)
     is_kept = 4 * M * terms <= options.memory * ENTRIES_SHARE
@@ -59,7 +63,10 @@ def estimate(
         alone += M * (rows + 1) / 2 * N * POWER_SECONDS
     threads = min(options.threads or available_threads(), available_threads())
 
-    blocks = min(M, rows + side if rows <= side and orbit == 1 else M) * correlator.member_bytes
+    blocks = (
+        min(M, rows + side if rows <= side and (orbit == 1 or not options.reduces) else M)
+        * correlator.member_bytes
+    )
     size = is_kept * 4 * M * terms + min(blocks, options.memory * BLOCKS_SHARE)
     size += min(threads * correlator.fixed_bytes, options.memory * SCRATCH_SHARE)
     size += min(M, side) * 4 * terms + M * _SAMPLE_BYTES + min(_CHUNK_BYTES, 32 * M * terms)

@@ -1,6 +1,7 @@
 """`measure`: ϑ_max = max |R_ij(τ)| over all nontrivial (i, j, τ), for any set."""
 
 from ..qcss import QCSS, require_set
+from ..scope import Kinds, Scope
 from .plan.options import DEFAULT_MEMORY, Options
 from .results import Measurement
 
@@ -12,9 +13,10 @@ def measure(
     symmetry: bool = True,
     threads: int | None = None,
     memory: int | str = DEFAULT_MEMORY,
-    kind: str = "periodic",
+    kind: Kinds = "periodic",
     zone: int | None = None,
     doppler: int | None = None,
+    oversample: int | None = None,
     exact: bool = False,
     distribution: bool = False,
 ) -> Measurement:
@@ -28,9 +30,11 @@ def measure(
         symmetry: Use the structure that can be proven on this set. False evaluates every pair.
         threads: Use at most this many threads. The result does not depend on their number.
         memory: The working memory, in bytes or as text such as "512MiB".
-        kind: The kind of correlation: "periodic", "aperiodic" or "odd".
+        kind: The kind of correlation: "periodic", "aperiodic" or "odd"; or several, as a list or as
+            "periodic,odd". The witness then names its kind.
         zone: Measure only the shifts with |τ| < zone.
         doppler: Measure the ambiguity function, at the whole Doppler shifts |f| < doppler ≤ N.
+        oversample: Measure |f| ≤ doppler − 1 in steps of 1/oversample, without i = j at τ = 0.
         exact: Prove the maximum exactly at any cost. By default that is done where it takes about a
             second, or at most doubles the time. Plain values under Doppler shifts stay enclosed.
         distribution: Also count how often each magnitude occurs.
@@ -41,7 +45,8 @@ def measure(
         (4.0, Witness(i=1, j=1, tau=2), 'exact')
     """
     require_set("measure", qcss)
-    options = Options(method, symmetry, threads, memory, kind, zone, exact, distribution, doppler)
-    from .certification import certify  # loads Numba
+    scope = Scope(kind, zone, doppler, oversample)
+    options = Options(method, symmetry, threads, memory, scope, exact, distribution)
+    from .joining import certify  # loads Numba
 
     return certify(qcss, options).measurement()

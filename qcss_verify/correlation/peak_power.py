@@ -14,7 +14,7 @@ from scipy import fft
 from ..algebra.entries import values_of
 from ..algebra.integers import factors
 from ..members import Indices, chunks
-from ..qcss import QCSS, member_chunks, members_of, on_demand
+from ..qcss import QCSS, member_chunks, members_of, on_demand, with_changes
 from .plan.stages import Progress
 
 COLUMNS, ROWS = 1, 2  # the axes of a set along which a vector runs
@@ -108,7 +108,7 @@ def with_low_pmepr(qcss: QCSS, progress: Progress | None = None) -> tuple[QCSS, 
     figures = [peak_power(each, COLUMNS, progress=progress) for each in sets]
     # A gain within the accuracy of the figures is no reason to change the set.
     best = int(np.argmin(figures)) if 1.001 * min(figures) < figures[0] else 0
-    return sets[best], figures[0], figures[best]
+    return with_changes(sets[best], members.changes), figures[0], figures[best]
 
 
 def _row_phases(K: int, A: int) -> Iterator[np.ndarray]:

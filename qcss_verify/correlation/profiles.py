@@ -5,7 +5,7 @@ from above, with a margin for their error. No verdict rests on them.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import log10
 from typing import NamedTuple
 
@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from ..algebra.entries import values_of
 from ..members import Indices, ValueMembers, chunks
 from ..qcss import QCSS, member_chunks, member_values, members_of
-from .doppler import doppler_shifts
+from ..scope import Scope
 from .plan.options import Options
-from .plan.shifts import WRAPPED_SIGN, Shifts
+from .plan.shifts import Shifts
 from .plan.stages import Progress
 
 Values = NDArray[np.complex128]
@@ -26,7 +26,7 @@ _BYTES_PER_SHIFT = 512  # of the transforms for one run of shifts, and of their 
 _LEAST_PIECE = 2**14
 
 
-def profiles(x: Values, y: Values, kind: str) -> Values:
+def profiles(x: Values, y: Values, scope: Scope) -> Values:
     """R[m, τ] = Σ_k Σ_t x[m, k, t]·conj(y[m, k, t + τ]), for arrays of K × N members.
 
     The aperiodic kind has 2N − 1 shifts, with the negative ones last, so that R[m, −1] is τ = −1.
@@ -42,12 +42,12 @@ def profiles(x: Values, y: Values, kind: str) -> Values:
         spectrum += (X * Y.conj()).sum(axis=1)
     aperiodic = np.fft.fft(spectrum, norm="forward")
     ahead, behind = aperiodic[:, :N], aperiodic[:, padded - N + 1 :]
-    if kind == "aperiodic":
+    if not scope.wrap:
         R = np.concatenate([ahead, behind], axis=1)
     else:
         # The part of shift τ that wraps around is the aperiodic shift τ − N.
         R = ahead.copy()
-        R[:, 1:] += -behind if kind == "odd" else behind
+        R[:, 1:] += scope.wrap * behind
 
     # In units of 2^−53·‖x‖·‖y‖: each level of each of the three transforms loses under 5, the sum
     # over the flock K, and the entries and their products under 16. Two such values are added.
@@ -61,7 +61,7 @@ def profiles(x: Values, y: Values, kind: str) -> Values:
 class ProfileRun(NamedTuple):
     """AF(τ, f) of one pair, at one Doppler shift and some ascending shifts."""
 
-    f: int
+    f: int  # in steps, as `Scope.frequencies` gives it
     taus: Indices
     values: Values
 
@@ -74,7 +74,8 @@ def ambiguity(qcss: QCSS, i: int, j: int, options: Options) -> Iterator[ProfileR
     """
     (_, K, N), members = qcss.shape, members_of(qcss)
     x, y = members.take(np.array([i, j]))
-    wrap, Z = WRAPPED_SIGN[options.kind], min(options.zone or N, N)
+    scope = options.scope
+    wrap, Z, L = scope.wrap, min(scope.zone or N, N), N * (scope.steps or 1)
     spans = [(1 - Z, Z)] if not wrap else [(0, N)] if 2 * Z > N else [(0, Z), (N - Z + 1, N)]
     most = max(_LEAST_PIECE, 1 << (options.memory // _BYTES_PER_SHIFT).bit_length() >> 1)
 
@@ -90,7 +91,7 @@ def ambiguity(qcss: QCSS, i: int, j: int, options: Options) -> Iterator[ProfileR
             t = np.arange(start, min(start + length, N))
             met = np.arange(t[0] + first, t[-1] + first + count)
             signs = np.where((met >= 0) & (met < N), 1, wrap)
-            turns = values_of(f * t % N, N) if f else 1
+            turns = values_of(f * t % L, L) if f else 1
             for rows in chunks(K, 2**levels):
                 product = np.fft.fft(values(y[rows][:, met % N]) * signs, 2**levels).conj()
                 product *= np.fft.fft(values(x[rows, t[0] : t[-1] + 1]) * turns, 2**levels)
@@ -98,7 +99,7 @@ def ambiguity(qcss: QCSS, i: int, j: int, options: Options) -> Iterator[ProfileR
         R = np.fft.fft(spectrum, norm="forward")[:count]
         # As in `profiles`. The stretches of member j together hold each entry at most four times.
         error = 2 * (15 * levels + K * len(starts) + 24) * 2.0**-53 * norms
-        if error < 0.5 and is_whole and (f == 0 or 4 % N == 0):
+        if error < 0.5 and is_whole and (f == 0 or 4 % L == 0):
             return np.rint(R) + 0j
         R.real[abs(R.real) <= error] = R.imag[abs(R.imag) <= error] = 0
         return R
@@ -106,7 +107,7 @@ def ambiguity(qcss: QCSS, i: int, j: int, options: Options) -> Iterator[ProfileR
     is_plain = qcss.alphabet is None
     norms = float(np.linalg.norm(x) * np.linalg.norm(y)) if is_plain else K * N
     is_whole = members.has_whole_squares if is_plain else 4 % members.alphabet == 0
-    for f in doppler_shifts(N, options.doppler).tolist():
+    for f in scope.frequencies(N):
         for low, high in spans:
             for first in range(low, high, most):
                 count = min(most, high - first)
@@ -139,17 +140,19 @@ def sidelobes(qcss: QCSS, options: Options, progress: Progress | None = None) ->
     """Return the peak sidelobe, the sidelobe energy and the merit factor of every member.
 
     >>> barker = QCSS([[0, 0, 0, 0, 0, 1, 1, 0, 0, 1, 0, 1, 0]], alphabet=2)
-    >>> sidelobes(barker, Options(kind="aperiodic"))[0].merit_factor
+    >>> sidelobes(barker, Options().at(kind="aperiodic"))[0].merit_factor
     14.083...
     """
     figures: list[Sidelobes] = []
     for run in member_chunks(qcss):
         if len(run) == 1:  # A long member is taken piece by piece.
-            figures.append(_of_long_member(qcss, int(run[0]), replace(options, doppler=None)))
+            figures.append(
+                _of_long_member(qcss, int(run[0]), options.at(doppler=None, oversample=None))
+            )
         else:
-            taus = Shifts.of(qcss.shape[2], options.kind, options.zone).tau
+            taus = Shifts.of(qcss.shape[2], options.scope).tau
             values = member_values(qcss, run)
-            R = profiles(values, values, options.kind)[:, taus[taus != 0]]
+            R = profiles(values, values, options.scope)[:, taus[taus != 0]]
             powers = R.real**2 + R.imag**2
             peaks = np.sqrt(powers.max(axis=1, initial=0))
             columns = (run, energies(values), peaks, powers.sum(axis=1))

@@ -5,6 +5,7 @@ Users' pickles name this module, so it keeps its name.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from ..notebook import html_table
 
@@ -13,7 +14,8 @@ from ..notebook import html_table
 class Witness:
     """Members i ≤ j, counted from 0, and the shift `tau` at which |R_ij(τ)| is `theta_max`.
 
-    It unpacks as (i, j, tau). With Doppler shifts it has a fourth field, `f`.
+    It unpacks as (i, j, tau). With Doppler shifts it has a fourth field, `f`; with `oversample`
+    that is a float, and i may exceed j. Where several kinds were measured, it also has a `kind`.
 
     Examples:
         >>> i, j, tau = Witness(i=0, j=3, tau=2)
@@ -38,10 +40,29 @@ class DopplerWitness(Witness):
     -1
     """
 
-    f: int
+    f: float
 
-    def __iter__(self) -> Iterator[int]:
+    def __iter__(self) -> Iterator[Any]:
         return iter((self.i, self.j, self.tau, self.f))
+
+
+@dataclass(frozen=True)
+class KindWitness(Witness):
+    kind: str
+
+
+@dataclass(frozen=True)
+class KindDopplerWitness(DopplerWitness):
+    kind: str
+
+
+def witness_of(
+    i: int, j: int, tau: int, f: float | None = None, kind: str | None = None
+) -> Witness:
+    """Make the witness that has the given fields."""
+    if kind is None:
+        return Witness(i, j, tau) if f is None else DopplerWitness(i, j, tau, f)
+    return KindWitness(i, j, tau, kind) if f is None else KindDopplerWitness(i, j, tau, f, kind)
 
 
 @dataclass(frozen=True)
@@ -71,9 +92,10 @@ class Measurement:
         upper: Its upper end.
         witness: Where the maximum is; None only without any nontrivial correlation.
         proof: "exact" where the witness is proven to be the maximum, else "enclosure".
-        kind: The kind of correlation.
+        kind: The kind of correlation, or several as in "periodic,odd".
         zone: Only the shifts with |τ| < zone count, unless it is None.
         doppler: The Doppler shifts with |f| < doppler count too, unless it is None.
+        oversample: The Doppler shifts go in steps of 1/oversample, unless it is None.
         method: The kernel that ran.
         reduction: "none", "coset", "separable" or "separable+coset".
         symmetries: Further structure that was used: "product", "maps", "index-2", "conjugates".
@@ -105,6 +127,7 @@ class Measurement:
     distribution: tuple[Bin, ...] | None = None
     symmetries: tuple[str, ...] = ()
     doppler: int | None = None
+    oversample: int | None = field(default=None, kw_only=True)
 
     def _headline(self) -> dict[str, object]:
         """What `repr` shows, unless it is None."""
@@ -112,6 +135,7 @@ class Measurement:
             "kind": self.kind,
             "zone": self.zone,
             "doppler": self.doppler,
+            "oversample": self.oversample,
             "theta_max": self.theta_max,
             "witness": self.witness and tuple(self.witness),
             "proof": self.proof,

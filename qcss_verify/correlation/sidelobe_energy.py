@@ -24,6 +24,7 @@ from ..algebra.cyclotomic import LATTICE_ALPHABETS
 from ..algebra.entries import values_of
 from ..members import Indices, ValueMembers, chunks
 from ..qcss import QCSS, member_chunks, members_of
+from ..scope import Scope
 from ..threads import cores, in_parallel
 from .plan.options import Options
 from .plan.stages import Progress
@@ -49,7 +50,7 @@ def sidelobe_energies(
     total, n = float(energies.sum()), min(M, K)
     is_single = n >= _LARGE_GRAM and M < 8 * K and M * K * N >= _LARGE_SET and bool(qcss.alphabet)
     if n >= _LARGE_GRAM or fft.next_fast_len(N) == N:
-        L = N if set(kinds) == {"periodic"} else 2 * N  # N points give the periodic kind directly
+        L = N if Scope(kinds).is_periodic else 2 * N  # N points give the periodic kind directly
     else:
         L = fft.next_fast_len(3 * N - 1, real=True)
     norms = _squared_norms(qcss, L, total / n, is_single, options, progress)
@@ -61,8 +62,7 @@ def sidelobe_energies(
     cosines = values_of(np.arange(period) * N % L, L).real
     cosines = np.tile(cosines, -(-len(norms) // period))[: len(norms)]
     wrapped = {N: 0, 2 * N: 1}.get(L, 2) * float(norms @ cosines) / L
-    found = {"aperiodic": unwrapped, "periodic": unwrapped + wrapped, "odd": unwrapped - wrapped}
-    found = {kind: max(found[kind], 0.0) for kind in kinds}
+    found = {kind: max(unwrapped + Scope(kind).wrap * wrapped, 0.0) for kind in kinds}
     if is_single:
         return {kind: float(f"{energy:.6g}") for kind, energy in found.items()}
     is_whole = qcss.alphabet in LATTICE_ALPHABETS

@@ -42,16 +42,16 @@ def expansion(path: Path) -> Derived:
     shape = [M * doppler, K, N]  # each Doppler shift of a member counts as another member
     claim = letters.certain(path.family.claim)
     zone = letters.zone(N)
-    V, D = codebook((M * doppler, K, N), path.kind, zone)
+    V, D = codebook((M * doppler, K, N), path.scope, zone)
     if letters.sign(V - D) <= 0:
         raise InputError(f"along {path.name} the sets have too few members for any lower bound")
 
     # Welch's bound is (K·N)²·(V/D − 1)/(V − 1). See `_weighted` for the aperiodic kind.
     square, is_exact = claim**2 * D * (V - doppler) / ((K * N) ** 2 * (V - D)), True
-    if path.kind == "aperiodic":
+    if path.scope.is_aperiodic:
         square, is_exact = _weighted(path, letters, shape, claim, zone)
     limit, term = _limit_and_term(letters, square)
-    if path.kind == "aperiodic" and limit is not sympy.oo and not _has_rate(shape, zone, term):
+    if path.scope.is_aperiodic and limit is not sympy.oo and not _has_rate(shape, zone, term):
         term = None
 
     fields = {"limit": _number(limit), "limit_text": _limit_text(limit, is_exact)}
@@ -115,7 +115,7 @@ def _weighted(
     if zone or exponent != 0 or not F.is_number or F <= 1 or not leading(N).exponent.is_positive:
         raise Undecided("the weighted bound has no known expansion for these shapes")
     long = (int(F * LONG), LONG, LONG)
-    square = limiting_square(long, path.kind, None, None, path.family.of_complete_codes)
+    square = limiting_square(long, path.scope, path.family.of_complete_codes)
     return excess * Rational(float(LONG**2 / square)), False
 
 
@@ -435,7 +435,7 @@ class _Letters:
         if self.path.family.zone is None:
             return None
         Z = self.certain(self.path.family.zone)
-        covers_all = Z - N if self.path.kind == "aperiodic" else 2 * Z - N - 1
+        covers_all = Z - N if self.path.scope.is_aperiodic else 2 * Z - N - 1
         return None if self.sign(covers_all) >= 0 else Z
 
 

@@ -91,12 +91,17 @@ class _RepeatedBuilder:
 
     def entries(self, indices: Indices | None) -> Exponents:
         """Return these members, or all."""
-        if host := self._family.host:
+        host, numbers = (
+            self._family.host,
+            np.arange(len(self._hashes)) if indices is None else indices,
+        )
+        if host and not host.is_trial:
             question = ("build", host.name, *self._case, indices)
             entries, self.changes = host.process.ask(self._doing, host.watch, *question)
         else:
+            if host and not self._hashes[numbers].all():
+                host.process.ask(self._doing, host.watch, "try_out", *self._case, indices)
             entries, self.changes = builders_entries(self._family, *self._case, indices)
-        numbers = np.arange(len(entries)) if indices is None else indices
         digests = b"".join(hashlib.sha256(member).digest()[:8] for member in entries)
         hashes, before = np.frombuffer(digests, np.uint64) | np.uint64(1), self._hashes[numbers]
         if (differs := (before != 0) & (before != hashes)).any():

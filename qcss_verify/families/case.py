@@ -1,15 +1,15 @@
 """One admissible set of a family: all that is known of it before it is built."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from ..algebra.fields import conway_polynomial, polynomial_text
-from ..bounds import effective_zone
 from ..claim import Claim, square_of
 from ..errors import InputError
 from ..formulas.formula import Formula
 from ..qcss import QCSS, with_recipe
+from ..scope import Kinds, Scope
 from .building import built_set
 from .errata import Erratum, Misprint
 from .family import Family
@@ -71,10 +71,7 @@ class Case:
                 f"{family.location or family.title}: cannot use the claim {family.claim.text} at "
                 f"{assignments(self.params)}: {error}"
             ) from None
-        is_equality = self._meets(family.equality)
-        return Claim(
-            square, family.claim.text, is_equality, self.kinds, self.zone, None, self.doppler
-        )
+        return Claim(square, family.claim.text, self._meets(family.equality))
 
     @property
     def kinds(self) -> tuple[str, ...]:
@@ -91,15 +88,25 @@ class Case:
         doppler = self.family.doppler
         return doppler.whole(self.values) if doppler else None
 
-    def scope(self, kind: str | None = None, zone: int | None = None) -> tuple[str, int | None]:
-        """Return the kind and the zone to measure: those given, or else the family's own."""
-        return self.kinds[0] if kind is None else kind, self.zone if zone is None else zone
+    @cached_property
+    def scope(self) -> Scope:
+        """All the correlations that the claim covers."""
+        return Scope(self.kinds, self.zone, self.doppler)
 
-    def is_claimed(self, kind: str, zone: int | None, doppler: int | None = None) -> bool:
-        """Tell whether the claim speaks of this kind and zone, and of all these Doppler shifts."""
-        N = self.shape[2]
-        same_shifts = effective_zone(N, kind, zone) == effective_zone(N, kind, self.zone)
-        return kind in self.kinds and same_shifts and (doppler or 1) <= (self.doppler or 1)
+    def scope_with(self, kind: Kinds | None = None, **given: int | None) -> Scope:
+        """Return the scope to measure: the values that are given, and else the family's own."""
+        given = {name: value for name, value in given.items() if value is not None}
+        return replace(self.scope, kind=self.kinds[0] if kind is None else kind, **given)
+
+    @property
+    def scope_text(self) -> str:
+        """What the claim covers: "periodic correlation at every shift"."""
+        shifts = "every shift" if self.zone is None else f"the shifts with |τ| < {self.zone}"
+        shifts += f" and the Doppler shifts with |f| < {self.doppler}" if self.doppler else ""
+        return f"{' and '.join(self.kinds)} correlation at {shifts}"
+
+    def is_claimed(self, scope: Scope) -> bool:
+        return self.scope.includes(scope, self.shape[2])
 
     @property
     def reconstruction(self) -> bool:

@@ -9,11 +9,11 @@ from pathlib import PurePath
 from types import FunctionType
 from typing import Any, NamedTuple, TypeVar, cast
 
-from ..bounds import KINDS
 from ..claim import split_relation
 from ..errors import InputError, excerpt, whole_number
 from ..formulas.formula import Formula, Scope
 from ..formulas.syntax import KEYWORDS
+from ..scope import KINDS
 from .family import OWN, Family, ShapeFormulas
 from .parameters.choices import Choice, Default, Number
 from .parameters.sizes import size_of

@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import pickle
 import sys
+from contextlib import suppress
 from types import ModuleType
 from typing import Any
 
@@ -75,6 +76,10 @@ class _Families:
 
     def copy(self, name: str) -> bytes:
         return pickled(self._by_name[name])
+
+    def try_out(self, *arguments: Any) -> None:
+        with suppress(InputError):  # The function itself will say so, if the fault is its own.
+            self.build("", *arguments)
 
     def build(self, name: str, *arguments: Any) -> Any:
         return builders_entries(self._by_name[name], *arguments)

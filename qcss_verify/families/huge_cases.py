@@ -162,9 +162,7 @@ def _point(case: Case, path: Path) -> _Point | None:
             f"{family.location or family.title}: cannot use the claim {family.claim.text} at "
             f"{assignments(case.params)}: {error}"
         ) from None
-    square = limiting_square(
-        case.shape, path.kind, case.zone, case.doppler, family.of_complete_codes
-    )
+    square = limiting_square(case.shape, case.scope_with(path.kind), family.of_complete_codes)
     with localcontext(_DIGITS):
         return _Point(case, _decimal(claim) / _decimal(square).sqrt()) if square > 0 else None
 

@@ -203,7 +203,7 @@ def limit_along(path: Path, **known: Any) -> Limit:
     runs, is_sparse = huge_runs(path)
     from . import asymptotics  # loads SymPy
 
-    bound = WEIGHTED if path.kind == "aperiodic" else WELCH
+    bound = WEIGHTED if path.scope.is_aperiodic else WELCH
     fields: dict[str, Any] = {
         "row": path.family.row,
         "path": path.name,

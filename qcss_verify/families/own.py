@@ -1,9 +1,12 @@
 """Users' own families: finding them in a file or a function, and what a store keeps of them."""
 
+import ast
 import inspect
 import os
 import re
+import sys
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,7 +17,7 @@ from .declaring import DECLARED, declare, declared_by
 from .digest import digest_of
 from .family import Family
 from .process import BuilderProcess, Host
-from .users_files import file_hash
+from .users_files import SETTINGS, file_hash, settings_hash
 
 # mine.py:squares, or mine.py for all the families of that file.
 ADDRESS = re.compile(r"(.+\.py|notebook(?=:))(?::(\w+))?")
@@ -29,6 +32,10 @@ def families_at(address: str) -> list[Family]:
     file, name = match.groups()
     if (known := DECLARED.get(address)) and not os.path.exists(file):
         return families_at(known) if isinstance(known, str) else [own_family(known)]
+    if name is None and os.path.isfile(file) and not declares_family(file):
+        raise InputError(
+            f"{file} has no function with the decorator @qv.family(...), so it is not run"
+        )
     path = os.path.abspath(file)
     process = _process_for(file)
     names = process.start()
@@ -52,6 +59,25 @@ def families_at(address: str) -> list[Family]:
     return [*dict.fromkeys(families)]
 
 
+def declares_family(file: str, seen: frozenset[str] = frozenset()) -> bool:
+    """Tell, without running it, whether a file uses `qv.family` or imports from one that does."""
+    try:
+        source = Path(file).read_bytes()
+        nodes = list(ast.walk(ast.parse(source)))
+    except OSError:
+        return False
+    except (SyntaxError, ValueError, RecursionError):  # Running it will only name the error.
+        return b"qcss_verify" in source
+    modules = [each.name for node in nodes if isinstance(node, ast.Import) for each in node.names]
+    modules += [node.module or "" for node in nodes if isinstance(node, ast.ImportFrom)]
+    words = {getattr(node, field, None) for node in nodes for field in ("attr", "id", "name")}
+    if "family" in words and "qcss_verify" in modules:
+        return True
+    stems = (os.path.join(os.path.dirname(file), *each.split(".")) for each in modules)
+    beside = {each for stem in stems for each in (f"{stem}.py", f"{stem}/__init__.py")}
+    return any(declares_family(each, seen | beside) for each in beside - seen)
+
+
 def _process_for(file: str) -> BuilderProcess:
     """Return a process for the file: the last one, if nothing that it has read has changed."""
     try:
@@ -59,12 +85,19 @@ def _process_for(file: str) -> BuilderProcess:
     except OSError as error:
         raise InputError(f"cannot read {file}: {error.strerror}") from None
     path = os.path.abspath(file)
+    if (
+        getattr(sys.modules.get("__mp_main__"), "__file__", None) == path
+        and "qcss_verify.families.hosting" in sys.modules
+    ):
+        raise InputError(f"{file} runs itself. Put that call under if __name__ == '__main__'")
     new = BuilderProcess(f"{Path(file).name}: reading the file", "run_file", path, source)
     if last := _latest.get(path):
         if last.is_like(new) and all(file_hash(each) == last.files[each] for each in last.files):
             return last
         last.stop()
     _latest[path] = new
+    with suppress(SyntaxError, ValueError):  # Running it will name the error.
+        new.files[path + SETTINGS] = settings_hash(source)
     return new
 
 
@@ -81,7 +114,7 @@ def own_family(function: Callable[..., Any]) -> Family:
     names = [name for name, value in known.items() if value is function and name[0] != "_"]
     if names and title not in names:
         name = names[0] if family.name == title else family.name
-        origin = family.origin.replace(title, names[0], 1)
+        origin = re.sub(rf"\b{re.escape(title)}\b", names[0], family.origin, count=1)
         family = replace(family, row=f"{home}:{names[0]}", name=name, origin=origin)
     DECLARED[family.row] = function
     with users_code(family.file or "", "reading the builder"):

@@ -15,6 +15,7 @@ from functools import cached_property
 from .. import limits
 from ..errors import InputError, TooLargeError, excerpt
 from ..formulas.formula import Formula
+from ..scope import Scope
 from .case import Case
 from .family import Family
 from .parameters.sizes import FieldSize, Size, Values, ascending
@@ -29,6 +30,11 @@ class Path:
     text: str  # the equations, in the order of the family's parameters
     kind: str
     equations: Mapping[str, Formula] = field(repr=False, compare=False)  # by their left sides
+
+    @property
+    def scope(self) -> Scope:
+        """Its kind of correlation. The zone and the Doppler range vary along it."""
+        return Scope(self.kind)
 
     @property
     def name(self) -> str:

@@ -15,6 +15,8 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from contextvars import ContextVar
+from math import inf
 from queue import Empty, SimpleQueue
 from typing import IO, Any, NamedTuple
 
@@ -30,6 +32,7 @@ _EXIT_SECONDS = 2.0  # in which a process may close its files and end by itself
 _MOST_RUNNING = 8
 _START = f"import sys; sys.path[:] = sys.argv[2:]; from {__package__}.hosting import serve; serve()"
 
+LOADING_SECONDS = ContextVar("the time in which a file must load", default=inf)
 _running: list["BuilderProcess"] = []  # The one that was asked last comes last.
 
 
@@ -43,6 +46,9 @@ class Host(NamedTuple):
     process: "BuilderProcess"
     name: str  # of the family in that process
     watch: Watch = unwatched
+    # A copy lacks the settings of libraries, such as mpmath's precision. So where the function
+    # itself is at hand, the copy only tries whether a call crashes or hangs.
+    is_trial: bool = False
 
 
 class _Ended(Exception):
@@ -69,8 +75,14 @@ class BuilderProcess:
 
     def start(self) -> Any:
         """Load the code unless it is loaded, and return what that gave."""
+        end = time.monotonic() + LOADING_SECONDS.get()
+
+        def watch(doing: str, _: float) -> None:
+            if time.monotonic() > end:
+                raise InputError(f"{doing} did not end within the budget, and was stopped")
+
         with self._lock:
-            self._start(unwatched)
+            self._start(watch)
         return self.loaded
 
     def ask(self, doing: str, watch: Watch, *question: Any) -> Any:

@@ -1,7 +1,7 @@
-"""Sets of sequences that are built on demand, and the paper's interleaving of them."""
+"""Sets of sequences that are built on demand, and two operations: cutting and interleaving."""
 
 from collections.abc import Callable
-from math import gcd
+from math import gcd, prod
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from .. import limits
 from ..algebra.integers import divisors
 from ..algebra.residues import Residues, narrowed, outer_mod, ramps, sum_mod
 from ..errors import InputError, excerpt, whole_number
-from ..members import NO_ALPHABET, Indices, MemberMaker, ValueMembers
+from ..members import NO_ALPHABET, Indices, MemberMaker, ValueMembers, chunks
 from ..qcss import QCSS, members_of, on_demand, qcss_of, require_set, with_changes, with_recipe
 from .parameters.choices import nearby_text
 
@@ -65,6 +65,29 @@ def tilted(first: NDArray[np.integer], M: int, alphabet: int) -> Sequences:
     return Sequences(M, period, alphabet, make)
 
 
+def cut(qcss: QCSS, N: int) -> QCSS:
+    """Truncate every row to the length N, or extend it cyclically to that."""
+    members, N = members_of(qcss), whole_number("--cut", N, least=1)
+    M, K, period = members.shape
+    limits.require_within_limits(M, K, N, members.alphabet)
+    places = np.arange(N) % period
+
+    def make(indices: Indices) -> np.ndarray:
+        parts = chunks(len(indices), K * period)
+        return np.concatenate([members.take(indices[part])[..., places] for part in parts])
+
+    return with_changes(_made((M, K, N), members.alphabet, make), members.changes)
+
+
+def _made(shape: tuple[int, int, int], alphabet: int, make: MemberMaker) -> QCSS:
+    """Make a set on demand, or at once if it has plain values, which are always held in memory."""
+    if alphabet != NO_ALPHABET:
+        return on_demand(shape, alphabet, make)
+    most = limits.MAX_RESIDENT_ENTRIES // 4  # each takes the room of four exponents
+    limits.require_at_most("the number of entries to hold at once", prod(shape), most)
+    return qcss_of(ValueMembers(np.ascontiguousarray(make(np.arange(shape[0])))))
+
+
 # --- Construction 1 of the paper, with the extension to several phases.
 
 
@@ -115,8 +138,4 @@ def interleaved(sequences: Sequences, K: int = 1, phases: int = 1) -> QCSS:
             rows = sliding_window_view(wrapped, period, axis=1)[np.arange(len(rows)), indices // M]
         return rows.reshape(len(rows), -1, K).transpose(0, 2, 1)
 
-    if sequences.alphabet == NO_ALPHABET:  # plain values are always held in memory
-        most = limits.MAX_RESIDENT_ENTRIES // 4  # each takes the room of four exponents
-        limits.require_at_most("the number of entries to hold at once", phases * M * period, most)
-        return qcss_of(ValueMembers(np.ascontiguousarray(make(np.arange(phases * M)))))
-    return on_demand((phases * M, K, period // K), sequences.alphabet, make)
+    return _made((phases * M, K, period // K), sequences.alphabet, make)

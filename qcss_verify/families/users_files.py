@@ -1,5 +1,6 @@
 """Tells the user's own files from those of libraries, and finds the ones that a builder reads."""
 
+import ast
 import hashlib
 import os
 import site
@@ -14,6 +15,8 @@ from typing import Any
 
 # The hash of each file, by its path.
 FileHashes = dict[str, str]
+RELATIVE = os.curdir + os.sep  # begins the path of a file that was sought in the working folder
+SETTINGS = "#settings"  # after a path, it stands for what `settings_hash` covers of that file
 _SYSTEM_FOLDERS = ("/dev/", "/etc/", "/proc/", "/run/", "/sys/", "/usr/share/")
 
 
@@ -47,10 +50,37 @@ def _library_folders() -> tuple[str, ...]:
 def file_hash(path: str) -> str:
     """Hash a file's content. One that cannot be read has the empty hash."""
     try:
-        with open(path, "rb") as file:
+        with open(path.removesuffix(SETTINGS), "rb") as file:
+            if path.endswith(SETTINGS):
+                return settings_hash(file.read())
             return hashlib.file_digest(file, "sha256").hexdigest()[:16]
-    except OSError:
+    except (OSError, SyntaxError, ValueError):
         return ""
+
+
+def settings_hash(source: bytes) -> str:
+    """Hash the code in a family's file that can act on a builder without being named by it.
+
+    That is a statement such as `mp.dps = DIGITS`, a decorator such as `@njit("int8(int64)")`, and
+    whatever these name. A family's digest covers the rest, so other edits keep its results.
+    """
+    found: list[ast.AST] = []
+    by_name: dict[str, list[ast.AST]] = {}
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            calls = (each for each in node.decorator_list if isinstance(each, ast.Call))
+            found += [each for each in calls if not ast.unparse(each.func).endswith("family")]
+            by_name.setdefault(node.name, []).append(node)
+        elif isinstance(node, ast.Assign) and isinstance(name := node.targets[0], ast.Name):
+            by_name.setdefault(name.id, []).append(node)
+        elif not isinstance(node, ast.Import | ast.ImportFrom | ast.AnnAssign):
+            is_text = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+            is_main = isinstance(node, ast.If) and "__name__" in ast.unparse(node.test)
+            found += [] if is_text or is_main else [node]
+    for each in found:  # The list grows by what its items name.
+        for part in ast.walk(each):
+            found += by_name.pop(part.id, []) if isinstance(part, ast.Name) else []
+    return hashlib.sha256("\n".join(map(ast.unparse, found)).encode()).hexdigest()[:16]
 
 
 class FileWatcher:
@@ -62,25 +92,32 @@ class FileWatcher:
 
     def __init__(self) -> None:
         self._modules = set(map(id, sys.modules.values()))
-        self._opened: set[str] = set()
+        self._folder = os.getcwd()
+        self._opened: dict[str, str] = {}  # by its full path, the name under which each is kept
         self._written: set[str] = set()
         self._hashes: dict[tuple[str, int, int], str] = {}
         sys.addaudithook(self._hear)
 
     def _hear(self, event: str, details: tuple[Any, ...]) -> None:
         if event in ("open", "ctypes.dlopen") and isinstance(details[0], str | os.PathLike):
-            is_written = event == "open" and details[2] & (os.O_WRONLY | os.O_RDWR)
+            # A file that is opened for both, as NumPy's memmap does, may be only read.
+            is_written = event == "open" and details[2] & (os.O_WRONLY | os.O_TRUNC | os.O_APPEND)
             with suppress(OSError):  # The working folder may be gone.
-                (self._written if is_written else self._opened).add(os.path.abspath(details[0]))
+                path = os.path.abspath(name := os.fspath(details[0]))
+                is_relative = not os.path.isabs(name) and os.getcwd() == self._folder
+                if is_written:
+                    self._written.add(path)
+                else:
+                    self._opened[path] = RELATIVE + os.path.normpath(name) if is_relative else path
 
     @contextmanager
     def watching(self, found: FileHashes) -> Iterator[None]:
         """Add to `found` the files that are read within the block."""
-        self._opened, start = set(), time.time_ns()
+        self._opened, start = {}, time.time_ns()
         try:
             yield
         finally:
-            opened = self._opened - self._written
+            opened = self._opened.keys() - self._written
             new = [each for each in list(sys.modules.items()) if id(each[1]) not in self._modules]
             self._modules.update(id(module) for _, module in new)
             for name, module in new:
@@ -92,11 +129,12 @@ class FileWatcher:
             for path in filter(_may_be_data, opened):
                 status = os.stat(path)
                 # A file that has only just been written is the builder's output, not its input.
-                if not start <= status.st_mtime_ns <= time.time_ns():
-                    version = path, status.st_mtime_ns, status.st_size
-                    found[path] = self._hashes[version] = self._hashes.get(version) or file_hash(
-                        path
-                    )
+                if start <= status.st_mtime_ns <= time.time_ns():
+                    self._written.add(path)
+                    continue
+                version = path, status.st_mtime_ns, status.st_size
+                self._hashes[version] = self._hashes.get(version) or file_hash(path)
+                found[self._opened[path]] = self._hashes[version]
 
 
 def _may_be_data(path: str) -> bool:

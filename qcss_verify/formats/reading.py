@@ -254,7 +254,7 @@ def load(
         >>> load("codes.txt", length=8, flock=2).exponents.tolist()
         [[[1, 1, 1, 0, 0, 0, 1, 0], [1, 1, 1, 0, 1, 1, 0, 1]]]
     """
-    return loaded(
+    reading = read(
         path,
         alphabet=alphabet,
         variable=variable,
@@ -268,13 +268,8 @@ def load(
         iq=iq,
         raw=raw,
     )
-
-
-def loaded(path: str | os.PathLike[str], **flags: Any) -> QCSS:
-    """Read a set, and issue its warnings to the caller of the public function that calls this."""
-    reading = read(path, **flags)
     for message in reading.warnings:
-        warnings.warn(f"{os.fspath(path)}: {message}", stacklevel=3)
+        warnings.warn(f"{os.fspath(path)}: {message}", stacklevel=2)
     return reading.qcss
 
 

@@ -14,6 +14,7 @@ from .binary.numpy_file import write_npz
 from .core import file_limits
 from .core.table import Origin
 from .text.delimited import write_csv
+from .text.hardware import write_coe, write_header, write_mem
 from .text.json_file import write_json
 from .text.latex import write_latex
 
@@ -24,11 +25,13 @@ _HEADER_BYTES = 4096
 class _Format:
     """A writer, and upper bounds on what it spends beyond the entries themselves."""
 
-    write: Callable[[QCSS, Path, Origin | None], None]
+    write: Callable[..., None]
     itemsize: int | None = None  # None for text
     separator_bytes: int = 1
     member_bytes: int = 0
     member_lines: int = 1
+    row_bytes: int = 2
+    is_named: bool = False  # Its writer also takes the stem of the file's name.
 
 
 _FORMATS = {
@@ -37,6 +40,9 @@ _FORMATS = {
     "json": _Format(write_json, member_bytes=3),
     "csv": _Format(write_csv, member_bytes=1),
     "tex": _Format(write_latex, separator_bytes=3, member_bytes=56, member_lines=2),
+    "h": _Format(write_header, member_bytes=6, row_bytes=6, is_named=True),
+    "mem": _Format(write_mem),
+    "coe": _Format(write_coe),
 }
 FORMATS = (*_FORMATS, "latex")
 
@@ -44,9 +50,10 @@ FORMATS = (*_FORMATS, "latex")
 def save(qcss: QCSS, path: str | os.PathLike[str], *, format: str | None = None) -> None:
     """Write the set `qcss` to `path`, from which `load` reads the same set back.
 
-    `format` is "npz", "mat", "json", "csv" or "tex" (also "latex"), by default as the extension
-    says. The file is replaced all at once. A set too large to read back, a set without an
-    alphabet, and a path that is unwritable or holds a store of results raise InputError.
+    `format` is "npz", "mat", "json", "csv", "tex" (also "latex"), "h", "mem" or "coe", by default
+    as the extension says. The file is replaced all at once. A set too large to read back, a set
+    without an alphabet, and a path that is unwritable or holds a store of results raise
+    InputError.
 
     Examples:
         >>> from pathlib import Path
@@ -85,7 +92,7 @@ def _write(
 ) -> None:
     name = require_exportable(qcss, path, format)
     with atomic_path(path) as temporary:
-        _FORMATS[name].write(qcss, temporary, origin)
+        _FORMATS[name].write(qcss, temporary, origin, *[Path(path).stem] * _FORMATS[name].is_named)
 
 
 def require_exportable(qcss: QCSS, path: str | os.PathLike[str], format: str | None) -> str:
@@ -111,7 +118,7 @@ def _format_name(path: Path, format: str | None) -> str:
     if format is None:
         if suffix not in _FORMATS:
             raise InputError(
-                f"the extension of {path} names no format: use .npz, .mat, .json, .csv or .tex"
+                f"the extension of {path} names no format: use .{', .'.join(_FORMATS)}"
             )
         return suffix
     if not isinstance(format, str) or format.lower() not in FORMATS:
@@ -140,7 +147,7 @@ def _require_readable(qcss: QCSS, format: _Format) -> None:
         require_at_most("the unpacked size in bytes", size, file_limits.MAX_BINARY_BYTES)
         return
     entry_bytes = len(str(members_of(qcss).alphabet - 1)) + format.separator_bytes
-    size = M * (K * (N * entry_bytes + 2) + format.member_bytes) + _HEADER_BYTES
+    size = M * (K * (N * entry_bytes + format.row_bytes) + format.member_bytes) + _HEADER_BYTES
     require_at_most("the size of the text in bytes", size, file_limits.MAX_TEXT_BYTES)
-    lines = M * (K + format.member_lines) + 4
+    lines = M * (K + format.member_lines) + 20
     require_at_most("the number of lines", lines, file_limits.MAX_TEXT_ROWS)

@@ -2,17 +2,19 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from ..bounds import KINDS, best_bound, reference_bound
+from ..bounds import reference_bound
 from ..errors import InputError, excerpt
 from ..families.catalogue import FAMILIES, Family
 from ..families.own import from_record
 from ..families.parameters.spelling import value_text
 from ..families.resolve import Case, resolve
+from ..scope import KINDS, Scope
+from ..sweeps.storage.results import checked_result
 from ..sweeps.storage.store import (
     FORMULAS,
     PATH,
@@ -24,108 +26,7 @@ from ..sweeps.storage.store import (
 )
 from ..sweeps.summary import UNJUDGED
 from ..verification.result import Result
-from .wording import row_title, scope_text
-
-# --- Checks a store's record once, so that every writer can rely on its fields.
-
-VERDICTS = ("violated", "undecided", "attained", "below")
-ERRATUM_KEYS = ("where", "printed", "built", "reason")
-
-
-def _is_whole(value: object) -> bool:
-    return type(value) is int and abs(value) < 2**63
-
-
-def _is_number(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) < 1e100  # false for NaN too
-
-
-def _is_text(value: object) -> bool:
-    return isinstance(value, str)
-
-
-def _has(value: object, keys: Iterable[str], test: Callable[[object], bool]) -> bool:
-    return isinstance(value, dict) and all(test(value.get(key)) for key in keys)
-
-
-_Rule = tuple[str, Callable[[Any], bool]]
-_TEXT: _Rule = "text", _is_text
-_SIZE: _Rule = "a positive whole number", lambda value: _is_whole(value) and value > 0
-_NUMBER: _Rule = "a finite number", _is_number
-_CASE: dict[str, _Rule] = {
-    "row": ("a number or a name", lambda value: type(value) in (int, str)),
-    "params": ("an object", lambda value: isinstance(value, dict)),
-    "kind": (f"one of {', '.join(KINDS)}", lambda value: value in KINDS),
-}
-
-
-def _or_null(rule: _Rule) -> _Rule:
-    return f"{rule[0]}, or null", lambda value: value is None or rule[1](value)
-
-
-_TEXTS: _Rule = (
-    "a list of texts",
-    lambda value: isinstance(value, list) and all(map(_is_text, value)),
-)
-_BOUND = _or_null(("a positive number", lambda value: _is_number(value) and value > 1e-100))
-_RECORD = {
-    **_CASE,
-    "result": _or_null(_CASE["params"]),
-    **dict.fromkeys(("failure", "polynomial"), _or_null(_TEXT)),
-    **dict.fromkeys(("version", "machine", "finished"), _TEXT),
-}
-_RESULT: dict[str, _Rule] = {
-    **_CASE,
-    **dict.fromkeys(("M", "K", "N", "alphabet"), _SIZE),
-    **dict.fromkeys(("theta_max", "lower", "upper"), _NUMBER),
-    "seconds": _NUMBER,
-    "zone": _or_null(_SIZE),
-    "theta_opt": _BOUND,
-    "perfect": _or_null(("true or false", lambda value: type(value) is bool)),
-    **dict.fromkeys(("theta_auto", "theta_cross", "claimed", "ratio"), _or_null(_NUMBER)),
-    **dict.fromkeys(("proof", "method", "reduction"), _TEXT),
-    "claim": _or_null(_TEXT),
-    "verdict": _or_null((f"one of {', '.join(VERDICTS)}", lambda value: value in VERDICTS)),
-    "witness": _or_null(
-        ("an object of i, j and tau", lambda value: _has(value, ("i", "j", "tau"), _is_whole))
-    ),
-    "errata": (
-        f"a list of objects with the texts {', '.join(ERRATUM_KEYS)}",
-        lambda value: (
-            isinstance(value, list) and all(_has(item, ERRATUM_KEYS, _is_text) for item in value)
-        ),
-    ),
-    "notes": _TEXTS,
-}
-_NEWER: dict[str, _Rule] = {
-    **dict.fromkeys(("symmetries", "assumptions"), _TEXTS),
-    **dict.fromkeys(("origin", "best_bound_name", "digest", "version"), _or_null(_TEXT)),
-    "doppler": _or_null(_SIZE),
-    "best_bound": _BOUND,
-    "best_ratio": _or_null(_NUMBER),
-}
-
-
-def fault_of(record: Record) -> str | None:
-    """Describe the first field of a record that is missing or has the wrong type, if
-    there is one.
-    """
-    if fault := _broken_rule(vars(record), _RECORD):
-        return fault
-    if record.result is None:
-        return "it has neither a result nor a reason" if record.failure is None else None
-    newer = {name: rule for name, rule in _NEWER.items() if name in record.result}
-    return _broken_rule(record.result, _RESULT | newer)
-
-
-def _broken_rule(values: dict[str, Any], rules: dict[str, _Rule]) -> str | None:
-    for name, (wanted, test) in rules.items():
-        if name not in values:
-            return f"it has no field {name}"
-        if not test(values[name]):
-            return f"{name} must be {wanted}, not {excerpt(values[name])}"
-    return None
-
+from .wording import row_title
 
 PROVENANCE_KEYS = ("polynomial", "version", "machine", "finished")
 _LISTED = 16  # entries of a list-valued parameter that a table has room for
@@ -133,26 +34,34 @@ _LISTED = 16  # entries of a list-valued parameter that a table has room for
 
 @dataclass(frozen=True, eq=False)
 class ReportedCase:
-    """One case, measured for one kind and zone. A failed case has an empty `result`."""
+    """One case, measured for one kind and zone. A failed case has no `result`."""
 
     row: int | str
     params: dict[str, Any]
     kind: str
     zone: int | None
-    result: dict[str, Any]  # as `Result.to_json` gives it
+    result: Result | None
     failure: str | None = None
     provenance: Mapping[str, Any] = field(default_factory=dict)
     family: Family | None = None  # None for a row that only another version knows
     swept: tuple[str, ...] = ()  # the equations of the paths along which its row was swept
     is_current: bool = True  # False if its builder has been edited, and swept again, since
+    stored: Mapping[str, Any] = field(default_factory=dict)  # which may have a later release's keys
 
     @classmethod
     def of(cls, result: Result, family: Family) -> "ReportedCase":
         """Make the case of a family's result that comes from no store."""
         assert result.row is not None and result.params is not None
-        return cls(
-            result.row, result.params, result.kind, result.zone, result.to_json(), family=family
-        )
+        return cls(result.row, result.params, result.kind, result.zone, result, family=family)
+
+    @property
+    def found(self) -> Result:
+        """The result of a case that is known not to have failed."""
+        assert self.result is not None
+        return self.result
+
+    def to_json(self) -> dict[str, Any]:
+        return {**self.stored, **self.found.to_json()}
 
     @cached_property
     def case(self) -> Case | None:
@@ -169,19 +78,19 @@ class ReportedCase:
 
     @property
     def verdict(self) -> str:
-        return self.result.get("verdict", "failed") or UNJUDGED
+        return (self.result.verdict or UNJUDGED) if self.result else "failed"
 
     @property
     def ratio(self) -> float | None:
         """The measured ϑ_max over the reference bound, which is what is plotted and fitted."""
-        bound = reference_bound(self.result)
-        return self.result["theta_max"] / bound if bound else None
+        bound = reference_bound(self.result) if self.result else None
+        return self.found.theta_max / bound if bound else None
 
     @property
     def claimed_ratio(self) -> float | None:
         """The claim over the same bound as in `ratio`."""
-        bound, claimed = reference_bound(self.result), self.result.get("claimed")
-        return claimed / bound if bound and claimed is not None else None
+        bound = reference_bound(self.result) if self.result else None
+        return self.found.claimed / bound if bound and self.found.claimed is not None else None
 
     def assignments(self, whole: bool = False) -> str:
         """Write the parameters as a command takes them. Long lists are cut unless `whole`."""
@@ -192,19 +101,27 @@ class ReportedCase:
         return [f"{name} = {_written(value, False)}" for name, value in self.params.items()]
 
     @property
-    def scope(self) -> str:
-        """The kind and zone, or "" for the usual ones: periodic, at every shift."""
-        text = scope_text(self.kind, self.zone, self.result.get("doppler"))
-        return "" if text == "periodic" else text
+    def scope(self) -> Scope:
+        return Scope.of(self.result) if self.result else Scope(self.kind, self.zone)
+
+    @property
+    def unusual_scope(self) -> str:
+        """The scope in words, or "" for the usual one: periodic, at every shift."""
+        return "" if self.scope == Scope() else self.scope.text
 
     @property
     def setting(self) -> str:
         """What tells the case from the others of its row: "N=9 (aperiodic)"."""
-        return f"{self.assignments()} ({self.scope})" if self.scope else self.assignments()
+        return self.assignments() + (f" ({self.unusual_scope})" if self.unusual_scope else "")
 
     @property
     def label(self) -> str:
         return f"{row_title(self.row)} {self.setting}".strip()
+
+
+def results_of(entries: Iterable[ReportedCase]) -> list[Result]:
+    """List the results of the cases that did not fail."""
+    return [entry.result for entry in entries if entry.result]
 
 
 def _written(value: object, whole: bool) -> str:
@@ -226,13 +143,15 @@ def cases_of(
     entries, context = [], context or {}
     families, swept = _families_and_paths(context, source)
     for record in records:
-        if fault := fault_of(record):
+        try:
+            result = checked_result(record)
+        except InputError as fault:
             raise InputError(
                 f"{source}: the record of row {excerpt(record.row)} with parameters "
                 f"{excerpt(record.params)} cannot be reported: {fault}"
-            )
+            ) from None
         family = families.get(record.row)
-        entries.append(_entry(record, family, swept, is_current(record.row, context)))
+        entries.append(_entry(record, result, family, swept, is_current(record.row, context)))
     ranks = {row: rank for rank, row in enumerate(FAMILIES)}
     return sorted(entries, key=lambda entry: (ranks.get(entry.row, len(ranks)), _order(entry)))
 
@@ -257,42 +176,35 @@ def _families_and_paths(
 
 
 def _entry(
-    record: Record, family: Family | None, swept: Mapping[str, tuple[str, ...]], current: bool
+    record: Record,
+    result: Result | None,
+    family: Family | None,
+    swept: Mapping[str, tuple[str, ...]],
+    current: bool,
 ) -> ReportedCase:
     row = family.row if family and current else record.row
-    result = _with_newer_keys(record) if record.result else {}
-    kind, zone = result.get("kind", record.kind), result.get("zone")
+    kind, zone = (result.kind, result.zone) if result else (record.kind, None)
     provenance = {name: getattr(record, name) for name in PROVENANCE_KEYS}
     paths = swept.get(str(family.row), ()) if family else ()
     return ReportedCase(
-        row, record.params, kind, zone, result, record.failure, provenance, family, paths, current
+        row,
+        record.params,
+        kind,
+        zone,
+        result,
+        record.failure,
+        provenance,
+        family,
+        paths,
+        current,
+        record.result or {},
     )
 
 
-def _with_newer_keys(record: Record) -> dict[str, Any]:
-    """Add the keys that older stores lack, which follow from the rest of the record."""
-    row, result = record.row, dict(record.result or {})
-    result.setdefault("symmetries", [])
-    result.setdefault("digest", None)
-    result.setdefault("doppler", None)
-    result.setdefault("version", record.version)
-    result.setdefault("assumptions", [])
-    if result.get("origin") is None:
-        result["origin"] = FAMILIES[row].origin if row in FAMILIES else None
-    if None in map(result.get, ("best_bound", "best_bound_name", "best_ratio")):
-        shape = result["M"], result["K"], result["N"]
-        best = best_bound(
-            shape, result["kind"], result["zone"], result["alphabet"], result["doppler"]
-        )
-        result["best_bound"], result["best_bound_name"] = best or (None, None)
-        result["best_ratio"] = result["theta_max"] / best.value if best else None
-    return result
-
-
 def _order(entry: ReportedCase) -> tuple[object, ...]:
-    size = [entry.result[name] for name in "MKN"] if entry.result else []
+    size = [getattr(entry.result, name) for name in "MKN"] if entry.result else []
     row, parameters = _natural(str(entry.row)), _natural(entry.assignments(whole=True))
-    return row, not size, KINDS.index(entry.kind), size, parameters, entry.zone or 0
+    return row, not size, [*map(KINDS.index, entry.scope.kinds)], size, parameters, entry.zone or 0
 
 
 def _natural(text: str) -> list[tuple[int, str]]:

@@ -52,10 +52,10 @@ def formula_table(entries: Sequence[ReportedCase], stacked: bool) -> Table:
     `stacked` puts each value under its formula, which halves the width for a printed page.
     """
     # The notes give every best ratio. It has a column where Welch's ratio alone would mislead.
-    with_best_ratios = any(entry.kind == "aperiodic" for entry in entries)
+    with_best_ratios = any(entry.scope.is_aperiodic for entry in entries)
     lines = []
     for entry, values in zip(entries, result_lines(entries), strict=True):
-        formulas = formulas_of(entry) | {"Claimed": entry.result["claim"]}
+        formulas = formulas_of(entry) | {"Claimed": entry.found.claim or ""}
         values["Measured"] = values["ϑ_max"]
         values["Conditions"], values["Source"] = ", ".join(conditions_of(entry)), source_of(entry)
         if entry.family and entry.family.is_own:  # a paper has no use for the name of a file

@@ -9,7 +9,7 @@ from ..families.errata import erratum_text
 from ..families.family import PAPER
 from ..families.parameters.sizes import FieldSize
 from ..sweeps.summary import UNJUDGED
-from .cases import ReportedCase
+from .cases import ReportedCase, results_of
 from .summary import (
     LEAST_SIZES,
     LEAST_SPAN,
@@ -125,14 +125,14 @@ def definitions(entries: Sequence[ReportedCase]) -> list[str]:
         "within”: then ϑ_max may be larger by that much.",
         "Bound: Ratio is ϑ_max/ϑ_opt, for Welch's lower bound ϑ_opt on any set of the same size.",
     ]
-    if any(beats_welch(entry.result) for entry in entries):
+    if any(beats_welch(each) for each in results_of(entries)):
         texts[-1] += " Best ratio is against a stronger lower bound, where one applies."
-    if any(entry.kind == "aperiodic" and entry.ratio is not None for entry in entries):
+    if any(entry.scope.is_aperiodic and entry.ratio is not None for entry in entries):
         texts[-1] += (
             " Series, figures and least ratios of aperiodic sets use the best bound, "
             "and their limits Levenshtein's weighted one."
         )
-    if any(largest_set_size(entry.result) is not None for entry in entries):
+    if any(largest_set_size(each) is not None for each in results_of(entries)):
         texts[-1] += " Most M is the most members that a set with the same zero zone can have."
     return texts
 
@@ -140,7 +140,7 @@ def definitions(entries: Sequence[ReportedCase]) -> list[str]:
 def verdict_meanings(entries: Sequence[ReportedCase], theta: str = "ϑ") -> list[str]:
     """Explain those verdicts that occur among these cases."""
     meanings = dict(VERDICT_MEANINGS)
-    if any(slack(entry.result) is not None for entry in entries):
+    if any(slack(each) is not None for each in results_of(entries)):
         meanings["attained"] += ", but “to within” means that it may be larger by that much"
     meanings[UNJUDGED] = "the claim is about another kind of correlation, or other shifts"
     verdicts = {entry.verdict for entry in entries}
@@ -221,7 +221,7 @@ def conclusion(rows: Sequence[RowSummary]) -> str:
         if not verdicts <= {"attained", "below"}:
             finding = "partly" if verdicts & {"attained", "below"} else "unjudged"
         else:
-            is_proven = all(slack(entry.result) is None for entry in row.entries)
+            is_proven = all(slack(each) is None for each in results_of(row.entries))
             finding = "held" if is_proven else "nearly"
         findings[finding].append(row.row)
         # A limit other than 1 is a fact about one series, and not about its row. The table has it.
@@ -254,7 +254,11 @@ def row_claim(row: RowSummary) -> str:
         text += f" at the Doppler shifts |f| < {doppler.text}" if doppler else ""
         where = "; ".join(letters(row.entries))
         parts.append(f"Claim: {text}, where {where}." if where else f"Claim: {text}.")
-    if origin := row.family.origin if row.family else row.entries[0].result.get("origin"):
+    if (
+        origin := row.family.origin
+        if row.family
+        else getattr(row.entries[0].result, "origin", None)
+    ):
         parts.append(origin)
     if row.family and row.family.digest:
         parts.append(f"Digest of its code and formulas: {row.family.digest}.")
@@ -265,7 +269,7 @@ def row_totals(row: RowSummary) -> str:
     least = with_least_ratio(row.entries)
     if least is None:
         return f"{totals(row.entries)} None has a ratio."
-    against = " against the best bound" if least.kind == "aperiodic" else ""
+    against = " against the best bound" if least.scope.is_aperiodic else ""
     ratio = ratio_text(least.ratio)
     return f"{totals(row.entries)} Least ratio {ratio}{against}, at {least.setting}."
 
@@ -277,19 +281,19 @@ def problem(entry: ReportedCase) -> str:
         cut = "…" if len(reason) > _LONGEST_REASON else ""
         return f"{entry.label}: {reason[:_LONGEST_REASON]}{cut}"
     # Every digit: the two may differ only in the last.
-    claim = f"the claimed {result['claimed']!r} (ϑ_max {result['claim']})"
+    claim = f"the claimed {result.claimed!r} (ϑ_max {result.claim})"
     if entry.verdict == "undecided":
-        interval = f"[{result['lower']!r}, {result['upper']!r}]"
+        interval = f"[{result.lower!r}, {result.upper!r}]"
         return f"{entry.label}: ϑ_max lies in {interval}, which does not settle {claim}."
-    witness = None if falls_short(result) else result["witness"]
-    where = ", at members {i} and {j}, shift {tau}".format_map(witness) if witness else ""
-    return f"{entry.label}: ϑ_max = {result['theta_max']!r} violates {claim}{where}."
+    witness = None if falls_short(result) else result.witness
+    where = ", at members {i} and {j}, shift {tau}".format_map(vars(witness)) if witness else ""
+    return f"{entry.label}: ϑ_max = {result.theta_max!r} violates {claim}{where}."
 
 
 def errata(entries: Sequence[ReportedCase]) -> list[str]:
     """Word each erratum once, with the number of cases that it concerns."""
     found = Counter(
-        erratum_text(erratum) for entry in entries for erratum in entry.result.get("errata", ())
+        erratum_text(erratum) for each in results_of(entries) for erratum in each.errata
     )
     return [f"Erratum{_share(count, entries)}: {text}" for text, count in found.items()]
 
@@ -298,7 +302,7 @@ def notes(entries: Sequence[ReportedCase]) -> list[str]:
     """Word each note once. Notes that differ only in their numbers are given by an example."""
     alike: dict[str, list[tuple[ReportedCase, str]]] = {}
     for entry in entries:
-        for note in notes_beside_errata(entry.result):
+        for note in notes_beside_errata(entry.result) if entry.result else ():
             alike.setdefault(_NUMBER.sub("0", note), []).append((entry, note))
     texts = []
     for group in alike.values():
@@ -314,26 +318,30 @@ def _share(count: int, entries: Sequence[ReportedCase], example: str = "") -> st
 
 def case_bounds(entry: ReportedCase) -> list[str]:
     """Give one case's better bound than Welch's, and the most members that its zero zone allows."""
-    result, texts = entry.result, []
+    result, texts = entry.found, []
     if beats_welch(result):
-        bound = f"{result['best_bound']:.6g} ({result['best_bound_name']})"
-        texts.append(f"Best bound {bound}: ratio {ratio_text(result['best_ratio'])}.")
+        bound = f"{result.best_bound:.6g} ({result.best_bound_name})"
+        texts.append(f"Best bound {bound}: ratio {ratio_text(result.best_ratio)}.")
     if (most := largest_set_size(result)) is not None:
-        texts.append(f"M = {result['M']}, and the zero zone allows at most {most}.")
+        texts.append(f"M = {result.M}, and the zero zone allows at most {most}.")
     return texts
 
 
 def bounds(entries: Sequence[ReportedCase]) -> list[str]:
     """Say which bounds beat Welch's in a row, and how full its zero zones are."""
-    names = Counter(one.result["best_bound_name"] for one in entries if beats_welch(one.result))
+    names = Counter(one.best_bound_name for one in results_of(entries) if beats_welch(one))
     texts = [f"Best bound{_share(count, entries)}: {name}." for name, count in names.items()]
-    zones = [(one, most) for one in entries if (most := largest_set_size(one.result)) is not None]
+    zones = [
+        (one, most)
+        for one in entries
+        if one.result and (most := largest_set_size(one.result)) is not None
+    ]
     if zones:
         entry, most = zones[-1]
         example = f", such as {entry.assignments()}"
         texts.append(
             f"Zero zone{_share(len(zones), entries, example)}: "
-            f"M = {entry.result['M']}, of at most {most}."
+            f"M = {entry.found.M}, of at most {most}."
         )
     return texts
 

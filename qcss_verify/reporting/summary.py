@@ -94,7 +94,7 @@ class MeasuredSeries:
     @property
     def name(self) -> str:
         kind = self.path.kind
-        return self.path.name if kind == "periodic" else f"{self.path.name}, {kind}"
+        return self.path.name if self.path.scope.is_periodic else f"{self.path.name}, {kind}"
 
     @cached_property
     def derived(self) -> Limit | None:
@@ -119,7 +119,7 @@ class MeasuredSeries:
         if self.limit is None or self.limit.limit is None:
             return None
         # N, unlike M and K, grows along nearly every path.
-        points = [(one.result["N"], one.ratio) for one in self.entries if one.ratio is not None]
+        points = [(one.found.N, one.ratio) for one in self.entries if one.ratio is not None]
         return fit_decay(points, self.limit.limit)
 
 
@@ -159,7 +159,7 @@ def _paths_through(entry: ReportedCase) -> Sequence[Path]:
     A path's limit is that of the claim, so a case of another kind or zone lies on none.
     """
     case = entry.case
-    if entry.ratio is None or case is None or not case.is_claimed(entry.kind, entry.zone):
+    if entry.ratio is None or case is None or not case.is_claimed(entry.scope):
         return ()
     return paths_of(case, entry.kind, entry.swept)
 

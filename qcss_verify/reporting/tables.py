@@ -9,7 +9,7 @@ from math import floor, log10
 from ..families.family import Family
 from ..families.limit import Limit
 from ..sweeps.summary import UNJUDGED
-from .cases import ReportedCase
+from .cases import ReportedCase, results_of
 from .summary import RECONSTRUCTION_MARK, MeasuredSeries, RowSummary, with_least_ratio
 from .wording import (
     beats_welch,
@@ -112,14 +112,16 @@ def verdict_counts(entries: Sequence[ReportedCase]) -> str:
     """
     counts = Counter(entry.verdict for entry in entries)
     words = {name: name for name in _GRAVEST_FIRST}
-    if slacks := [amount for entry in entries if (amount := slack(entry.result)) is not None]:
+    if slacks := [
+        amount for result in results_of(entries) if (amount := slack(result)) is not None
+    ]:
         words["attained"] += f" ({len(slacks)} {to_within(max(slacks))})"
     return ", ".join(f"{counts[name]} {word}" for name, word in words.items() if counts[name])
 
 
 def claims(row: RowSummary) -> list[str]:
     """List the formulas that the row's cases were judged against, as in "≤ √q + 1"."""
-    stated = dict.fromkeys(one.result["claim"] for one in row.entries if one.result.get("claim"))
+    stated = dict.fromkeys(one.claim for one in results_of(row.entries) if one.claim)
     if not stated and row.family:
         return [f"≤ {row.family.claim.text}"]
     # Row 1's claim is an equality for even n alone. The bound holds for all its cases.
@@ -166,7 +168,7 @@ def _overview_line(row: RowSummary) -> Line:
         line |= {title: of_series[title] for title in ("Series", "Limit", "Rate")}
     if least := with_least_ratio(row.entries):
         line["Least ratio"] = ratio_text(least.ratio)
-        line["At"] = ", ".join(filter(None, (*least.equations(), least.scope)))
+        line["At"] = ", ".join(filter(None, (*least.equations(), least.unusual_scope)))
     return line
 
 
@@ -184,7 +186,7 @@ def _series_line(series: MeasuredSeries) -> Line:
         "Row": f"{last.row}{RECONSTRUCTION_MARK if is_reconstruction else ''}",
         "Series": series.name,
         "Cases": str(len(series.entries)),
-        "Last N": str(last.result["N"]),
+        "Last N": str(last.found.N),
         "Last": ratio_text(last.ratio),
         "Least": ratio_text(least.ratio if least else None),
         "Limit": _limit_text(series),
@@ -234,7 +236,7 @@ def results_table(entries: Sequence[ReportedCase], with_rows: bool = False) -> T
     if not with_rows:  # on a page, where a narrow screen shows only the first columns
         titles = ("Parameters", *figures[:2], "Verdict", "Kind", *figures[2:], *sizes)
     caption = "Measured against claimed ϑ_max"
-    if any(entry.result.get("errata") for entry in entries):
+    if any(result.errata for result in results_of(entries)):
         caption += f"; {ERRATUM_MARK} marks an erratum"
     lines = result_lines(entries)
     table = table_of(caption, ("Row", *titles) if with_rows else titles, lines)
@@ -243,9 +245,9 @@ def results_table(entries: Sequence[ReportedCase], with_rows: bool = False) -> T
 
 def result_lines(entries: Sequence[ReportedCase]) -> list[Line]:
     lines = [*map(_result_line, entries)]
-    if any(entry.scope for entry in entries):
+    if any(entry.unusual_scope for entry in entries):
         for line, entry in zip(lines, entries, strict=True):
-            line["Kind"] = entry.scope or entry.kind
+            line["Kind"] = entry.scope.text
     return lines
 
 
@@ -257,18 +259,18 @@ def _result_line(entry: ReportedCase) -> Line:
     }
     if not (result := entry.result):
         return line
-    line |= {name: str(result[name]) for name in ("M", "K", "N")}
-    line["A"] = str(result["alphabet"])
-    line["ϑ_max"] = f"{result['theta_max']:.{decimals_apart(result, 4)}f}"
-    line["Ratio"] = ratio_text(result["ratio"])
+    line |= {name: str(getattr(result, name)) for name in ("M", "K", "N")}
+    line["A"] = str(result.alphabet)
+    line["ϑ_max"] = f"{result.theta_max:.{decimals_apart(result, 4)}f}"
+    line["Ratio"] = ratio_text(result.ratio)
     line["Verdict"] = verdict_text(result)
-    if result["errata"]:
+    if result.errata:
         line["Verdict"] = line["Verdict"].replace(entry.verdict, entry.verdict + ERRATUM_MARK)
-    if result["claimed"] is not None:
-        line["Claimed"] = f"{result['claimed']:.{decimals_apart(result, 4)}f}"
+    if result.claimed is not None:
+        line["Claimed"] = f"{result.claimed:.{decimals_apart(result, 4)}f}"
     if beats_welch(result):
-        line["Best bound"] = f"{result['best_bound']:.4f}"
-        line["Best ratio"] = ratio_text(result["best_ratio"])
+        line["Best bound"] = f"{result.best_bound:.4f}"
+        line["Best ratio"] = ratio_text(result.best_ratio)
     if (most := largest_set_size(result)) is not None:
         line["Most M"] = str(most)
     return line

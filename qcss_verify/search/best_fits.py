@@ -20,7 +20,8 @@ from ..families.family import Family
 from ..families.parameters.choices import Given, InterleavedFlock, SubsetSize
 from ..families.parameters.sizes import Shape, SizeRange, Values
 from ..families.resolve import case_of, case_with, require_size_conditions
-from .requirements import MAX_FLOCK, Requirements
+from ..scope import Scope
+from .requirements import MAX_FLOCK, Requirements, zone_of
 
 Threshold = Callable[[], float]
 _WORTH_FACTORING = 200  # trial divisions that cost about as much as listing the divisors
@@ -36,10 +37,15 @@ def score(case: Case) -> float:
     return case.claim.value / (K * N)
 
 
-def _rank(case: Case) -> tuple[float, ...]:
-    """Return the key by which cases are sorted, with the best first."""
+def _rank(case: Case, requirements: Requirements) -> tuple[float, ...]:
+    """Return the key by which cases are sorted, with the best first.
+
+    A claim within a narrower zone promises less, so it comes later whatever its score. Where a zone
+    is asked for, all claims that cover it are compared.
+    """
     M, K, _ = case.shape
     return (
+        -inf if requirements.zone or not case.zone else -zone_of(case, requirements.kind),
         score(case),
         case.values.get("phases", 1),
         case.alphabet,
@@ -52,8 +58,13 @@ def _rank(case: Case) -> tuple[float, ...]:
 def best_cases(requirements: Requirements, count: int) -> list[Case]:
     """Return up to `count` cases that meet the requirements, with the best first."""
     ranked: list[tuple[tuple[float, ...], Case]] = []
-    for case in _fitting(requirements, lambda: ranked[-1][0][0] if len(ranked) == count else inf):
-        insort(ranked, (_rank(case), case), key=lambda entry: entry[0])
+
+    def worst_wanted() -> float:
+        is_full = len(ranked) == count and ranked[-1][0][0] == -inf
+        return ranked[-1][0][1] if is_full else inf
+
+    for case in _fitting(requirements, worst_wanted):
+        insort(ranked, (_rank(case, requirements), case), key=lambda entry: entry[0])
         del ranked[count:]
         if len(ranked) > _MOST_LISTED and count > _MOST_ASKED:
             raise TooLargeError(
@@ -63,19 +74,16 @@ def best_cases(requirements: Requirements, count: int) -> list[Case]:
     return [case for _, case in ranked]
 
 
-def better_elsewhere(requirements: Requirements, than: float) -> list[Case]:
-    """Return the best case of each family that was not searched, if its score is under `than`."""
-    kind, searched = requirements.kind or "periodic", {one.row for one in requirements.families}
-    found = []
-    for row, family in FAMILIES.items():
-        # A claim within a zone promises less, and plain sequences have no flock.
-        if (
-            row not in searched
-            and kind in family.kinds
-            and not (family.zone or family.is_sequence_set)
-        ):
-            found += best_cases(replace(requirements, families=(family,), kind=kind), 1)
-    return sorted((case for case in found if score(case) < than), key=_rank)
+def best_elsewhere(requirements: Requirements) -> list[Case]:
+    """Return the best case of each family that was not searched, and that has one which fits."""
+    searched = {one.row for one in requirements.families}
+    found = [
+        case
+        for row, family in FAMILIES.items()
+        if row not in searched and {*Scope(requirements.kind).kinds} <= {*family.kinds}
+        for case in best_cases(replace(requirements, families=(family,)), 1)
+    ]
+    return sorted(found, key=lambda case: _rank(case, requirements))
 
 
 def any_fits(requirements: Requirements) -> bool:
@@ -133,7 +141,7 @@ def _enumerated(
         elif misses == patience:
             return
         meeting = (case for case in cases if not requirements.unmet_by(case))
-        if best := min(meeting, key=_rank, default=None):
+        if best := min(meeting, key=lambda case: _rank(case, requirements), default=None):
             yield best
 
 
@@ -149,9 +157,10 @@ def _outgrows(family: Family, v: Values, requirements: Requirements) -> bool:
 
 
 def _is_too_small(case: Case, requirements: Requirements) -> bool:
-    """Tell whether this set, and so every smaller one, has too few members or rows."""
-    M, K, _ = case.shape
-    return requirements.flock[0] > K or (requirements.users > M and "μ" not in case.family.scope)
+    """Tell whether this set, and so every smaller one, has too few members, rows or columns."""
+    M, K, N = case.shape
+    is_small = requirements.flock[0] > K or requirements.min_length > N
+    return is_small or (requirements.users > M and "μ" not in case.family.scope)
 
 
 def _small_enough(
@@ -224,7 +233,7 @@ def _subsets(
         if allowed := requirements.flock_within(2, min(widest, M - 1)):
             K = allowed[min(bisect_left(allowed, M / 2), len(allowed) - 1)]
             case = _meeting(family, size, {"K": K}, requirements)
-        if 2 * widest < M and (case is None or score(case) > worst_wanted()):
+        if 2 * widest < M and (not allowed or (case and score(case) > worst_wanted())):
             return
         if case:
             yield case
@@ -260,7 +269,7 @@ def _interleaved(
     for size in fitting.sizes(backwards=True):
         v = size | {"r": size["q"] - 1}
         M, _, period = flock.sequence_shape(v)
-        if fewest_sequences > M or period < 2 * requirements.flock[0]:
+        if fewest_sequences > M or period < max(2, requirements.min_length) * requirements.flock[0]:
             return
         if not (flocks := _dividing(period, requirements)):
             continue
@@ -354,13 +363,19 @@ def _loosenings(requirements: Requirements) -> Iterator[tuple[Loosening, int]]:
         _REACH * requirements.flock[-1],
     )
     yield (
-        lambda d: replace(requirements, max_length=requirements.max_length + d),
+        lambda d: replace(
+            requirements,
+            min_length=min(requirements.min_length, max(requirements.min_length - d, 2)),
+            max_length=requirements.max_length + d,
+        ),
         _REACH * requirements.max_length,
     )
     yield (
-        lambda d: replace(requirements, max_alphabet=requirements.max_alphabet + d),
+        lambda d: replace(requirements, alphabet=None, max_alphabet=requirements.max_alphabet + d),
         limits.MAX_ALPHABET - requirements.max_alphabet,
     )
+    if zone := requirements.zone:
+        yield lambda d: replace(requirements, zone=zone - d), zone - 1
 
 
 def _widened(requirements: Requirements, distance: int) -> range:
@@ -378,7 +393,9 @@ def _all_loosened(requirements: Requirements, step: int) -> Requirements:
             max(requirements.flock[0] // factor, requirements.least_flock),
             min(requirements.flock[-1] * factor, MAX_FLOCK) + 1,
         ),
+        min_length=1,
         max_length=requirements.max_length * factor,
+        alphabet=None,
         max_alphabet=min(requirements.max_alphabet * factor, limits.MAX_ALPHABET),
     )
 

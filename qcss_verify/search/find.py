@@ -78,34 +78,51 @@ def find(
     limit: int = DEFAULT_LIMIT,
     kind: str | None = None,
     rows: Rows | None = None,
+    alphabet: int | None = None,
+    length: int | None = None,
+    zone: int | None = None,
 ) -> list[Candidate]:
     """List the sets of least claimed ϑ_max/(K·N) that meet a system's needs. Nothing is built.
 
     Args:
         users: The least M.
-        flock: The K allowed: a size, a range, a list, or text such as "2..8".
+        flock: The K allowed: a size, a range, a list, or text such as "2..8". 1 gives sequences.
         max_length: The largest N.
         max_alphabet: The largest alphabet; by default any.
         limit: How many sets to return; the list is empty if none fits.
-        kind: "periodic" or "aperiodic": search every QCSS family that has such a claim.
-        rows: Search these families, as in "10..16" or [17, my_family]; by default Table 1.
+        kind: The correlation that the claims must cover; by default "periodic", or that of `rows`.
+        rows: Search these families, as in "10..16" or [17, my_family]. By default that is Table 1,
+            or with `kind` every QCSS family. Any of the next three makes it the whole catalogue.
+        alphabet: A number that the set's alphabet must divide.
+        length: The exact N, in place of `max_length`.
+        zone: The claims need to cover only the shifts with |τ| < zone.
 
     Examples:
         >>> best, = find(users=200, flock=15, max_length=20, max_alphabet=2, limit=1)
         >>> best.row, best.params
         (11, {'n': 8, 'K': 15, 'phases': 13})
     """
-    requirements = Requirements.from_arguments(users, flock, max_length, max_alphabet, kind, rows)
+    requirements = Requirements.from_arguments(
+        users,
+        flock,
+        max_length,
+        max_alphabet,
+        kind,
+        rows,
+        alphabet=alphabet,
+        length=length,
+        zone=zone,
+    )
     cases = best_cases(requirements, whole_number("limit", limit, least=1))
     keys = ("row", "params", "M", "K", "N", "alphabet", "kind", "zone", "claimed", "score")
-    return TableList((candidate_of(case, kind) for case in cases), keys)
+    return TableList((candidate_of(case, requirements.kind) for case in cases), keys)
 
 
 def candidate_of(case: Case, kind: str | None) -> Candidate:
     M, K, N = case.shape
-    kind, zone = case.scope(kind)
-    claimed, theta_opt = case.claim.value, welch_bound(case.shape, kind, zone, case.doppler)
-    best = best_bound(case.shape, kind, zone, case.alphabet, case.doppler)
+    scope = case.scope_with(kind)
+    claimed, theta_opt = case.claim.value, welch_bound(case.shape, scope)
+    best = best_bound(case.shape, scope, case.alphabet)
     words = f"{shlex.quote(case.family.address)} {assignments(case.params)}"
     return Candidate(
         row=case.row,
@@ -119,7 +136,7 @@ def candidate_of(case: Case, kind: str | None) -> Candidate:
         theta_opt=theta_opt,
         claimed_ratio=claimed / theta_opt if theta_opt else None,
         command=f"qcss-verify export {words} -o set.npz",
-        kind=kind,
-        zone=zone,
+        kind=scope.kind,
+        zone=scope.zone,
         best_bound=best.value if best else None,
     )

@@ -3,20 +3,17 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from math import inf
 
 from .. import limits
-from ..errors import InputError, excerpt, whole_number
+from ..errors import InputError, Unstated, excerpt, whole_number
 from ..families.case import Case
 from ..families.catalogue import FAMILIES, Family, default_rows, families_named
+from ..scope import PERIODIC, Scope
 from ..spans import spans_of
 
-
-class _Unstated(str):
-    """A default that can be told from the same text given by the user."""
-
-
 # The best score belongs to the largest set, so a search needs some bound on K and N.
-DEFAULT_FLOCK = _Unstated("2..64")
+DEFAULT_FLOCK = Unstated("2..64")
 DEFAULT_MAX_LENGTH = 1024
 MAX_FLOCK = limits.MAX_MEMBER_ENTRIES // 2
 
@@ -29,6 +26,9 @@ class Requirements:
     max_alphabet: int
     families: tuple[Family, ...]
     kind: str | None  # None for each family's own
+    min_length: int = 1
+    alphabet: int | None = None  # that a set's alphabet must divide
+    zone: int | None = None  # that a claim must cover; None for the widest that a family has
 
     @classmethod
     def from_arguments(
@@ -39,19 +39,46 @@ class Requirements:
         max_alphabet: object,
         kind: str | None = None,
         rows: object = None,
+        *,
+        alphabet: object = None,
+        length: object = None,
+        zone: int | None = None,
     ) -> "Requirements":
-        families = _families(kind, rows)
-        if flock is DEFAULT_FLOCK and _least_flock(families) == 1:
+        kind, zone = kind and Scope(kind).kind, Scope(zone=zone).zone
+        families = _families(kind, rows, zone)
+        if rows is None and all(each is None for each in (alphabet, length, zone)):
+            # Programs rely on these lists. The command names any other family that fits.
+            wants_sequences = _flock_sizes(flock, 0)[0] == 1
+            families = tuple(
+                each
+                for each in families
+                if (each.is_quasi_complementary if kind else each.row in default_rows())
+                or (wants_sequences and each.is_sequence_set)
+            )
+        kind = kind or (PERIODIC if rows is None else None)
+        if flock is DEFAULT_FLOCK and rows is not None and _least_flock(families) == 1:
             flock = f"1,{DEFAULT_FLOCK}"
         if max_alphabet is None:
             max_alphabet = limits.MAX_ALPHABET
+        divided = None if alphabet is None else whole_number("the alphabet", alphabet, least=1)
+        if length is not None:
+            if max_length != DEFAULT_MAX_LENGTH:
+                raise InputError("give either the length or the longest length, not both")
+            max_length = whole_number("the length", length, least=1)
         requirements = cls(
             whole_number("the number of users", users, least=1),
             _flock_sizes(flock, _least_flock(families)),
             min(whole_number("the longest length", max_length, least=1), limits.MAX_MEMBER_ENTRIES),
-            min(whole_number("the largest alphabet", max_alphabet, least=1), limits.MAX_ALPHABET),
+            min(
+                whole_number("the largest alphabet", max_alphabet, least=1),
+                divided or limits.MAX_ALPHABET,
+                limits.MAX_ALPHABET,
+            ),
             families,
             kind,
+            1 if length is None else whole_number("the length", length),
+            divided,
+            zone,
         )
         limits.require_at_most("the number of users", requirements.users, limits.MAX_MEMBERS)
         return requirements
@@ -66,31 +93,37 @@ class Requirements:
     def unmet_by(self, case: Case) -> list[str]:
         """List the names of the requirements that the case does not meet."""
         M, K, N = case.shape
+        length = "length" if self.min_length > 1 else "max_length"
         met = {
             "users": self.users <= M,
             "flock": bool(self.flock_within(K, K)),
-            "max_length": self.max_length >= N,
-            "max_alphabet": case.alphabet <= self.max_alphabet,
+            length: self.min_length <= N <= self.max_length,
+            "alphabet": (self.alphabet or case.alphabet) % case.alphabet == 0,
+            "max_alphabet": case.alphabet <= self.max_alphabet
+            or self.alphabet == self.max_alphabet,
+            "zone": self.zone is None or self.zone <= zone_of(case, self.kind),
         }
         return [name for name, holds in met.items() if not holds]
 
 
-def _families(kind: str | None, rows: object) -> tuple[Family, ...]:
-    """Return the named rows.
+def zone_of(case: Case, kind: str | None) -> float:
+    """Return the zone that a case's claim covers, which is infinite if that is every shift."""
+    zones = [each.effective_zone(case.shape[2]) for each in case.scope_with(kind).each()]
+    return max(filter(None, zones), default=inf)
 
-    By default that is Table 1 or, if a kind is asked for, every QCSS family.
-    """
+
+def _families(kind: str | None, rows: object, zone: int | None) -> tuple[Family, ...]:
+    """Return the named families that claim this kind, or by default the whole catalogue's."""
     if rows is not None:
         families = families_named(rows)
-    elif kind is None:
-        families = [FAMILIES[row] for row in default_rows()]
-    else:
-        # A claim within a zone would rank above those at every shift, which promise more.
-        families = [one for one in FAMILIES.values() if one.is_quasi_complementary and not one.zone]
-    claiming = tuple(family for family in families if kind is None or kind in family.kinds)
+    else:  # Without a zone, a system needs a claim at every shift.
+        families = [one for one in FAMILIES.values() if zone or not one.zone]
+        kind = kind or PERIODIC
+    kinds = {*Scope(kind).kinds} if kind else set()
+    claiming = tuple(family for family in families if kinds <= {*family.kinds})
     if not claiming:
-        kinds = " or ".join(dict.fromkeys(each for family in families for each in family.kinds))
-        raise InputError(f"the kind must be {kinds}, which these rows claim, not {excerpt(kind)}")
+        claimed = " or ".join(dict.fromkeys(each for family in families for each in family.kinds))
+        raise InputError(f"the kind must be {claimed}, which these rows claim, not {excerpt(kind)}")
     return claiming
 
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 from ..errors import InputError
 from ..families.family import Family
 from ..families.process import BuilderProcess, Host
-from ..families.users_files import FileHashes, file_hash
+from ..families.users_files import RELATIVE, FileHashes, file_hash
 from .plan.durations import duration_text
 from .plan.plans import SweepPlan
 from .storage.store import FILES, Context
@@ -22,6 +22,7 @@ _BUDGET_SHARE = 1 / 3  # so that a builder that hangs leaves time for the other 
 # The default is never less. A call that is this close to its limit may also outlast the budget, so
 # that it is recorded as failed.
 _LEAST_TIMEOUT = 2.0
+HUNG = "did not return within"  # A store has these words in the reason of such a case.
 
 _log = logging.getLogger(__name__)
 
@@ -43,7 +44,7 @@ class BuilderWatch:
     def __call__(self, doing: str, seconds: float) -> None:
         if seconds > self.timeout:
             raise InputError(
-                f"{doing} did not return within {duration_text(self.timeout)}, and was stopped. "
+                f"{doing} {HUNG} {duration_text(self.timeout)}, and was stopped. "
                 "If it is slow and does not hang, allow more with --builder-timeout"
             )
         if not self._deadline.left and seconds:
@@ -74,16 +75,14 @@ def _hosted(family: Family, watch: BuilderWatch, stack: ExitStack) -> Family:
     try:
         process = BuilderProcess(f"{family.title}: loading", "load_copy", pickled(family))
         stack.callback(process.stop)
-        if process.start() == family.digest:
-            return replace(family, host=Host(process, "", watch))
-        cause = f"A copy of {family.title} would lack some of what it uses"
+        process.start()
+        return replace(family, host=Host(process, "", watch, is_trial=True))
     except InputError as error:
-        cause = str(error)
-    _log.warning(
-        "%s. So it runs in this process, where a crash or a hang stops the whole sweep. To avoid "
-        "that, name it by its file, as in mine.py:squares.",
-        cause,
-    )
+        _log.warning(
+            "%s. So it runs in this process, where a crash or a hang stops the whole sweep. To "
+            "avoid that, name it by its file, as in mine.py:squares.",
+            error,
+        )
     return family
 
 
@@ -93,7 +92,7 @@ def _as_stored(family: Family, context: Context) -> Family:
     The new digest depends on the files' content alone, so undoing an edit finds its cases again.
     """
     while stored := context.get((str(family.key), FILES)):
-        now = {name: file_hash(os.path.join(_folder_of(family), name)) for name in sorted(stored)}
+        now = {name: file_hash(_path_of(name, family)) for name in sorted(stored)}
         if now == stored:
             break
         digest = hashlib.sha256(f"{family.digest} {now}".encode()).hexdigest()[:12]
@@ -105,13 +104,18 @@ def files_to_store(family: Family, read: Mapping[str, str]) -> FileHashes:
     """Name the files that a case has read, here or on a worker, from its family's folder."""
     here = family.host.process.files if family.host else {}
     folder = _folder_of(family)
+    drive = os.path.splitdrive(folder)[0]
     return {
         os.path.relpath(path, folder)
-        if path.startswith(os.path.splitdrive(folder)[0])
+        if os.path.isabs(path) and path.startswith(drive)
         else path: hash
         for path, hash in {**read, **here}.items()
         if path in here or os.path.exists(path)
     }
+
+
+def _path_of(name: str, family: Family) -> str:
+    return name if name.startswith(RELATIVE) else os.path.join(_folder_of(family), name)
 
 
 def _folder_of(family: Family) -> str:

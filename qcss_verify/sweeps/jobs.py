@@ -5,7 +5,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -16,15 +16,15 @@ from ..families.catalogue import Family
 from ..families.parameters.spelling import assignments
 from ..families.paths import Path
 from ..families.resolve import Case, resolve
-from ..verification.verifying import options_for
 from .plan.enumeration import Cut, Skipped, TooLarge, findings
 from .plan.ladder import claimed_ratio, has_reached, rungs
 from .plan.plans import Selection, SweepPlan
 from .plan.structures import Structures
 from .run_case import failed
+from .storage.results import result_of
 from .storage.shared_store import SharedStore
 from .storage.store import Record, case_id
-from .summary import Observer, Summary, verdict_of
+from .summary import UNJUDGED, Observer, Summary
 from .waiting import Deadline
 
 # --- Which case comes next: the cheapest, by a cost model that each row's own times correct.
@@ -49,7 +49,7 @@ class Job:
     @property
     def id(self) -> str:
         return case_id(
-            self.case.family.key, self.case.params, self.options.exact, self.options.kind
+            self.case.family.key, self.case.params, self.options.exact, self.options.scope.kind
         )
 
 
@@ -277,7 +277,7 @@ class PendingJobs:
                 while self._id(case) in self._unrecorded:
                     yield Paused()
                 result = self._store.result(self._id(case)) if self._store else None
-                if result is not None and has_reached(result, until):
+                if result is not None and has_reached(result_of(result), until):
                     self._summary.reached.append(row)
                     return
 
@@ -293,7 +293,7 @@ class PendingJobs:
                 case = resolve(path.family, result["params"])
                 if identity == self._id(case) and path.contains(case):
                     on_path.append(case)
-                    reached = reached or has_reached(result, until)
+                    reached = reached or has_reached(result_of(result), until)
         if reached:
             for case in on_path:
                 self._admit(case)
@@ -318,7 +318,11 @@ class PendingJobs:
             return None
         self._seen.add(identity)
         try:
-            job = job_of(case, options_for(case, self._options, self._plan.kind), self._structures)
+            job = job_of(
+                case,
+                replace(self._options, scope=case.scope_with(self._plan.kind)),
+                self._structures,
+            )
         except InputError:
             if self._stored_result(case):  # by a run with more memory
                 return None
@@ -338,9 +342,9 @@ class PendingJobs:
         result = self._store.result(self._id(case)) if self._store else None
         if result is not None:
             self._summary.stored += 1
-            self._summary.verdicts[verdict_of(result)] += 1
+            self._summary.verdicts[result["verdict"] or UNJUDGED] += 1
             if result["verdict"] == "violated":
-                self._observer.violated_before(result)
+                self._observer.violated_before(result_of(result))
         return result
 
     def _refuse(self, family: Family, params: dict[str, Any], reason: str) -> None:

@@ -15,6 +15,7 @@ from ..correlation.plan.stages import Progress, Runner
 from ..errors import InputError
 from ..families.resolve import Case
 from ..formulas.formula import Formula
+from ..qcss import members_of
 from ..version import __version__
 from .storage.store import Record
 from .waiting import SweepStop
@@ -57,18 +58,21 @@ def attempt(
     case: Case, options: Options, runner: Runner | None = None, progress: Progress | None = None
 ) -> Record:
     """Measure a case. Whatever goes wrong with that case alone becomes a record of its failure."""
-    from ..verification.verifying import verify_case  # loads Numba
+    from ..verification.verifying import set_of, verify_case  # loads Numba
 
     try:
-        result = verify_case(case, options, runner=runner, progress=progress).to_json()
+        result = verify_case(case, options, runner=runner, progress=progress)
         polynomial = case.field_polynomial()
     except SweepStop:
         raise
     except Exception as error:
-        return failed(case.family.key, case.params, options.kind, reason(error))
+        return failed(case.family.key, case.params, options.scope.kind, reason(error))
     files = dict(case.family.host.process.files) if case.family.host else {}
-    key, kind = case.family.key, options.kind
-    return Record(key, case.params, result, None, polynomial, *_stamp(), kind, files)
+    key, kind = case.family.key, options.scope.kind
+    qcss = set_of(result) if case.family.is_own else None
+    entries = None if qcss is None else members_of(qcss).fingerprint
+    found = result.to_json()
+    return Record(key, case.params, found, None, polynomial, *_stamp(), kind, files, entries)
 
 
 def failed(row: int | str, params: dict[str, Any], kind: str, why: str) -> Record:
@@ -81,7 +85,8 @@ def other_entries(case: Case, when: str) -> InputError:
     """Make the refusal of a builder whose entries differ from one process to another."""
     return InputError(
         f"{case.family.location}: {case.family.name} returned different entries {when}. They must "
-        "depend only on the parameters. If it draws random numbers, seed the generator"
+        "depend only on the parameters. If it draws random numbers, seed the generator. Set a "
+        "library's precision inside the builder, and give data files by their full paths"
     )
 
 

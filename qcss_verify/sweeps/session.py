@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from ..correlation.plan.options import Options
 from ..families.family import Family
-from .builders import files_to_store
+from .builders import HUNG, files_to_store
 from .jobs import Job, JobQueue, PendingJobs
 from .plan.plans import SweepPlan
 from .run_case import attempt
 from .storage.checkpoints import Checkpoints, Compute
 from .storage.shared_store import SharedStore
 from .storage.store import FILES, Record
-from .summary import Observer, Status, Summary, verdict_of
+from .summary import UNJUDGED, Observer, Status, Summary
 from .waiting import POLL_SECONDS, Deadline, SweepFailure, Wait
 
 _STATUS_INTERVAL = 0.1
@@ -46,7 +46,7 @@ class Session:
     ) -> None:
         self.options = options
         self.workers = 1  # that share the remaining work
-        self._deadline = deadline
+        self.deadline = deadline
         self._store = store
         self._summary = summary
         self._observer = observer
@@ -54,6 +54,7 @@ class Session:
         self._queue = JobQueue(self._pending.streams(), self._pending.correction, self.poll)
         self._open: dict[int, Job] = {}  # taken and not yet recorded, by id()
         self._elsewhere: list[Job] = []  # reserved by other sweeps
+        self._hung: list[Job] = []  # whose builders hung in an earlier sweep
         self._next_retry = 0.0
         self._recorded = 0
         self._started = time.monotonic()
@@ -84,9 +85,13 @@ class Session:
         while True:
             job = self._queue.take()
             self.save_refused()
-            if job is None:
+            if job and job.case.family.is_own and HUNG in self._store.failure(job.id):
+                self._hung.append(job)  # It must not use up the budget of the others again.
+                continue
+            if job is None and not self._hung:
                 return None
-            self._deadline.check()
+            job = job or self._hung.pop(0)
+            self.deadline.check()
             if self._reserve(job):
                 return job
 
@@ -161,7 +166,7 @@ class Session:
                 self._summary.failed += 1
             else:
                 self._summary.measured += 1
-                self._summary.verdicts[verdict_of(record.result)] += 1
+                self._summary.verdicts[record.result["verdict"] or UNJUDGED] += 1
                 self._pending.correction.learn(job, record.result["seconds"] * shared_by)
             self._observer.recorded(record)
 
@@ -184,7 +189,7 @@ class Session:
         Call this often, whatever the sweep is doing.
         """
         self._activity = activity or self._activity
-        self._deadline.check()
+        self.deadline.check()
         if self._current:
             self._current.checkpoints.save_if_due()
         if (now := time.monotonic()) >= self._next_status:
@@ -192,10 +197,11 @@ class Session:
             self._observer.status(self._status(now))
 
     def _status(self, now: float) -> Status:
-        total, left = None, self._deadline.left
+        total, left = None, self.deadline.left
         if remaining := self._queue.remaining():
             cases, seconds = remaining
             total = self._recorded + len(self._open) + len(self._elsewhere) + cases
+            total += len(self._hung)
             seconds = (seconds + sum(map(self.expected, self._open.values()))) / self.workers
             if self._current:
                 job, _, since = self._current

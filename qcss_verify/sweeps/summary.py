@@ -1,19 +1,15 @@
 """What a sweep tells its caller: while it runs, and at its end."""
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..notebook import RESULT_KEYS, TableList, short_table
+from ..verification.result import Result
 from .storage.store import Record, is_current, read_context, read_records
 
 UNJUDGED = "unjudged"  # measured for a kind that the claim does not speak of
-
-
-def verdict_of(result: Mapping[str, Any]) -> str:
-    return result["verdict"] or UNJUDGED
 
 
 @dataclass
@@ -93,7 +89,7 @@ class Observer:
     def refused(self, record: Record) -> None:
         """Called once the record of a case that could not start is in the store."""
 
-    def violated_before(self, result: dict[str, Any]) -> None:
+    def violated_before(self, result: Result) -> None:
         """Called for each of the sweep's cases that an earlier run found violated."""
 
     def status(self, status: Status) -> None:

@@ -13,6 +13,7 @@ from ..correlation.plan.stages import run_here
 from ..errors import InputError, excerpt
 from ..families.catalogue import Rows
 from ..families.own import record_of
+from ..scope import Kinds
 from .builders import BuilderWatch, timeout_of, with_builders
 from .jobs import JobQueue, PendingJobs, require_cases
 from .plan.plans import SweepPlan, plan_of
@@ -37,7 +38,7 @@ def sweep(
     budget: str | float | timedelta | None = None,
     builder_timeout: str | float | timedelta | None = None,
     until: float | None = None,
-    kind: str | None = None,
+    kind: Kinds | None = None,
     scheduler: "str | os.PathLike[str] | Client | None" = None,
     dry_run: bool = False,
     method: str = "auto",
@@ -65,7 +66,7 @@ def sweep(
         builder_timeout: A case fails if one call of your own builder takes longer. The default is
             ten minutes, or a third of the budget if that is less.
         until: A climbing row stops once its measured and claimed ratios are at most this.
-        kind: "periodic", "aperiodic" or "odd"; by default each family's own.
+        kind: "periodic", "aperiodic" or "odd", or several; by default each family's own.
         scheduler: Run on Dask workers: an address, a scheduler file or a Client.
         dry_run: Write nothing, and list the cases still to run in the summary's `planned`.
 
@@ -160,7 +161,7 @@ def list_plan(plan: SweepPlan, options: Options, summary: Summary) -> None:
             if (enough and summary.planned) or total > (plan.budget or total):
                 return
             summary.planned.append(
-                {"row": case.row, "params": case.params, "kind": job.options.kind}
+                {"row": case.row, "params": case.params, "kind": job.options.scope.kind}
                 | dict(zip("MKN", case.shape, strict=True))
                 | {"alphabet": case.alphabet, "seconds": seconds, "bytes": job.bytes}
             )

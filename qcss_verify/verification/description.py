@@ -1,15 +1,24 @@
-"""What `describe` returns."""
+"""What `describe` and `compare` return."""
 
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, replace
+from math import log10, sqrt
 from typing import TYPE_CHECKING, Any
 
-from ..bounds import KINDS, short_name
+from ..bounds import short_name
 from ..families.errata import erratum_text
-from ..notebook import html_table
+from ..notebook import TableList, html_table
+from ..scope import KINDS
 from .result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+PERCENTILES = ("50", "90", "99", "99.9")
+_LABELS = {
+    **{"theta_max": "ϑ_max", "theta_auto": "auto", "theta_cross": "cross", "proof": "proof"},
+    **{"best_bound": "lower bound", "best_bound_name": "by", "best_ratio": "ratio"},
+    **{"zero_zone": "zero zone", "sidelobe_energy": "sidelobe energy"},
+}
 
 
 @dataclass(frozen=True)
@@ -22,6 +31,10 @@ class Figures:
         zero_zone: The largest Z with ϑ_max = 0 over |τ| < Z, proven; N for a perfect set.
             It is None if the proof would take long and `exact` was not asked for.
         sidelobe_energy: The sum of |R_ij(τ)|² over all ordered pairs and nontrivial shifts.
+        theta_max_db: 20·log10 of ϑ_max/(K·N); None for a perfect set.
+        rms: The root of the mean of those |R_ij(τ)|².
+        percentiles: From `compare` only. For "50", "90", "99" and "99.9", the least |R| that so
+            many per cent of those correlations do not exceed. It is at most 0.01% of ϑ_max high.
 
     Examples:
         >>> import qcss_verify as qv
@@ -38,20 +51,31 @@ class Figures:
     best_ratio: float | None
     zero_zone: int | None
     sidelobe_energy: float
+    theta_max_db: float | None = None
+    rms: float | None = None
+    percentiles: dict[str, float] | None = None
 
     @classmethod
-    def _of(cls, result: Result, zero_zone: int | None, sidelobe_energy: float) -> "Figures":
-        shared = {each.name: getattr(result, each.name) for each in fields(cls)[:-2]}
-        return cls(**shared, zero_zone=zero_zone, sidelobe_energy=sidelobe_energy)
+    def _of(cls, result: Result, zero_zone: int | None, energy: float) -> "Figures":
+        share = result.theta_max / (result.K * result.N)
+        return cls(
+            **{name: each for name, each in vars(result).items() if name in cls.__annotations__},
+            zero_zone=zero_zone,
+            sidelobe_energy=energy,
+            theta_max_db=20 * log10(share) if share else None,
+            rms=sqrt(energy / result.covered),
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Description:
-    """A set as a system designer sees it. Its fields, but for `results`, are the keys of `--json`.
+    """A set as a system designer sees it. Its fields, except `results`, are the keys of `--json`.
 
-    As in a `Result`, it has row, params, M, K, N, alphabet, notes, errata, assumptions and version.
+    As in a `Result`, it has row, params, M, K, N, alphabet, notes, note_codes, errata, assumptions,
+    operations and version.
 
     Attributes:
+        source: The file, or the family with its parameters, and the operations.
         periodic: The `Figures` of periodic correlation; None if it was not measured.
         aperiodic: The same for aperiodic correlation.
         odd: The same for odd correlation.
@@ -62,7 +86,7 @@ class Description:
     Examples:
         >>> import qcss_verify as qv
         >>> qv.describe(qv.QCSS([[0, 0, 0, 1], [0, 0, 1, 0]], 2), kind="aperiodic").notes
-        ['The two sequences form a Golay pair.']
+        ['The two sequences form a Golay pair under aperiodic correlation.']
     """
 
     row: int | str | None
@@ -81,6 +105,9 @@ class Description:
     assumptions: list[str]
     version: str
     results: list[Result] = field(repr=False, compare=False)
+    source: str = ""
+    operations: tuple[str, ...] = ()
+    note_codes: tuple[str, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         """Return the description as `describe --json` prints it.
@@ -92,7 +119,13 @@ class Description:
         """
         values = asdict(replace(self, results=[]))
         del values["results"]
-        return values
+        for kind, figures in self._figures().items():
+            if figures.percentiles is None:
+                del values[kind]["percentiles"]
+        return {name: list(each) if type(each) is tuple else each for name, each in values.items()}
+
+    def _figures(self) -> dict[str, Figures]:
+        return {kind: getattr(self, kind) for kind in KINDS if getattr(self, kind)}
 
     def plot(self) -> "Figure":
         """Draw the figure of `describe --plot`: the worst pair of each kind, at every shift.
@@ -107,12 +140,12 @@ class Description:
 
     def _table(self) -> list[list[str]]:
         """Lay out the figures with a column for each kind, for the terminal and for a notebook."""
-        names = ["ϑ_max", "auto", "cross", "proof", "lower bound", "by", "ratio"]
-        columns = [["", *names, "zero zone", "sidelobe energy"]]
-        for kind in (kind for kind in KINDS if getattr(self, kind)):
-            values = vars(getattr(self, kind)).values()
-            columns.append([kind, *("-" if each is None else _short(each) for each in values)])
-        return [list(row) for row in zip(*columns, strict=True)]
+        figures = self._figures()
+        cells = (
+            [label, *(_short(getattr(each, name)) for each in figures.values())]
+            for name, label in _LABELS.items()
+        )
+        return [["", *figures], *cells]
 
     def _peak_powers(self) -> list[tuple[str, str]]:
         """Word each peak power beside the worst that it can be."""
@@ -137,5 +170,33 @@ class Description:
         return html_table(headings, lines, [*self._peak_powers(), *notes, *errata])
 
 
-def _short(value: float | str) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else short_name(str(value))
+def _short(value: float | str | None) -> str:
+    return (
+        "-" if value is None else f"{value:.6g}" if type(value) is float else short_name(str(value))
+    )
+
+
+class Descriptions(TableList[Description]):
+    """The list that `compare` returns, which can also draw itself.
+
+    Its `items` are the descriptions, and `keys` are the columns that a notebook shows.
+
+    Examples:
+        >>> import qcss_verify as qv
+        >>> len(qv.compare("17 N=5", "18 N=5"))
+        2
+    """
+
+    # For each set and kind: ascending magnitudes, and how many correlations have each.
+    _counts: list[dict[str, tuple[Any, Any]]]
+
+    def plot(self) -> "Figure":
+        """Draw the figure of `compare --plot`: the share of correlations that reach each level.
+
+        Examples:
+            >>> import qcss_verify as qv
+            >>> qv.compare("17 N=5", "18 N=5").plot().savefig("tails.png")
+        """
+        from .. import _plot_tails  # from a higher layer: see __init__.py
+
+        return _plot_tails(self)

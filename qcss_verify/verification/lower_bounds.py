@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bounds import WELCH, Bound, best_bound, effective_zone, welch_bound
-from ..correlation.certification import enclose
+from ..bounds import WELCH, Bound, best_bound, welch_bound
+from ..correlation.joining import enclose
 from ..correlation.plan.options import Options
 from ..correlation.plan.stages import Progress
 from ..members import ValueMembers
 from ..qcss import QCSS, members_of
+from ..scope import Scope
+from .result import Note
 
 # Both thresholds decide only whether a bound is worth stating. It holds either way, since it is
 # computed from the least energy, or from the largest correlation that the codes may have.
@@ -20,38 +22,40 @@ _NEARLY_ZERO = 0.5
 class LowerBounds(NamedTuple):
     welch: float | None
     best: Bound | None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def lower_bounds(
     qcss: QCSS, options: Options, theta_auto: float | None, progress: Progress | None
 ) -> LowerBounds:
     """Return Welch's bound and the best bound for this set, kind and zone."""
-    members = members_of(qcss)
-    (M, K, N), scope = qcss.shape, (options.kind, options.zone)
+    members, scope = members_of(qcss), options.scope
     if isinstance(members, ValueMembers):
-        # Unless all entries have one modulus, the Doppler shifts of a member are not orthogonal.
-        return _of_values(members, welch_bound((M * (options.doppler or 1), K, N), *scope))
-    welch = welch_bound(qcss.shape, *scope, options.doppler)
+        return _of_values(members, scope)
+    welch = welch_bound(qcss.shape, scope)
     may_be_codes = theta_auto is not None and theta_auto < _NEARLY_ZERO
     within_codes = _within_codes(qcss, options, progress) if may_be_codes else None
-    best = best_bound(qcss.shape, *scope, qcss.alphabet, options.doppler, within_codes=within_codes)
+    best = best_bound(qcss.shape, scope, qcss.alphabet, within_codes=within_codes)
     return LowerBounds(welch, best)
 
 
-def _of_values(members: ValueMembers, welch: float | None) -> LowerBounds:
+def _of_values(members: ValueMembers, scope: Scope) -> LowerBounds:
     """Scale Welch's bound to plain values.
 
     It is proportional to a member's energy, which is K·N for roots of unity.
     """
-    _, K, N = members.shape
+    M, K, N = members.shape
+    # Unless all entries have one modulus, the Doppler shifts of a member are not orthogonal. So
+    # they count as members where their correlations are measured, and otherwise not at all.
+    copies = 1 if scope.steps else scope.bins
+    welch = welch_bound((M * copies, K, N), Scope(scope.kind, scope.zone))
     least, most = float(members.energies.min()), float(members.energies.max())
     if most - least > _ENERGY_SPREAD * most:
         note = (
             f"The members' energies differ, from {least:.7g} to {most:.7g}, so Welch's bound does "
-            "not apply."
+            f"not apply to their {scope.name} correlation."
         )
-        return LowerBounds(None, None, (note,))
+        return LowerBounds(None, None, (Note("unequal-energies", note),))
     if welch is None or least == 0:
         return LowerBounds(None, None)
     # The least energy is a sum of 2·K·N rounded squares, and three more roundings follow here.
@@ -65,7 +69,7 @@ def _within_codes(qcss: QCSS, options: Options, progress: Progress | None) -> fl
     The codes are looked for as runs of K members, and as every (M/K)-th member.
     """
     M, K, N = qcss.shape
-    if options.kind != "aperiodic" or effective_zone(N, options.kind, options.zone):
+    if not options.scope.is_aperiodic or options.scope.effective_zone(N):
         return None
     if K == 1 or M % K or M == K:
         return None

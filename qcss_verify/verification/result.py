@@ -1,6 +1,7 @@
 """A measurement together with its claim, its verdict and its lower bound."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,11 +14,18 @@ from ..qcss import QCSS
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ..correlation.certification import Certification
+    from ..correlation.joining import Maximum
     from ..correlation.reductions.cosets import Cosets
     from ..correlation.reductions.maps import AffineMap
 
-# --- What the proof of a result rests on, which is kept in case a certificate is asked for.
+VERDICTS = ("violated", "undecided", "attained", "below")
+
+
+class Note(NamedTuple):
+    """A sentence for a reader, with the code by which a program knows it."""
+
+    code: str
+    text: str
 
 
 class ProofData(NamedTuple):
@@ -31,9 +39,10 @@ class ProofData(NamedTuple):
     passes: int  # over all pairs that the proof by conjugates takes
 
     @classmethod
-    def of(cls, certification: "Certification", claim: Claim | None) -> "ProofData":
-        reductions = certification.reductions
-        ties = certification.level, certification.maps, certification.passes
+    def of(cls, maximum: "Maximum", claim: Claim | None) -> "ProofData":
+        # Only the periodic kind has reductions, and it comes first.
+        reductions, leader = maximum.parts[0].reductions, maximum.leader
+        ties = leader.level, leader.maps, leader.passes
         return cls(claim, reductions.carriers, reductions.cosets, *ties)
 
 
@@ -64,6 +73,8 @@ class Result(Measurement):
         printed: The paper's M, K, N, alphabet and theta.
         errata: The paper's misprints, each with where, printed, built and reason.
         notes: Sentences that a reader of the verdict should see.
+        note_codes: The code of each note, such as "falls-short", for a program to know it by.
+        operations: What was done to the set before it was measured, as in "--cut 1000".
         assumptions: How your file or your values were read, and what was skipped.
         version: The version of qcss-verify that made this result.
 
@@ -98,6 +109,8 @@ class Result(Measurement):
     best_bound_name: str | None = None
     best_ratio: float | None = None
     digest: str | None = None
+    note_codes: tuple[str, ...] = field(default=(), compare=False)
+    operations: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = field(default=(), compare=False)
     version: str | None = field(default=None, compare=False)
 
@@ -109,10 +122,7 @@ class Result(Measurement):
             >>> qv.verify(17, N=3).to_json()["params"]
             {'N': 3}
         """
-        values = asdict(self)
-        if self.distribution is not None:
-            values["distribution"] = list(values["distribution"])
-        values["symmetries"], values["assumptions"] = list(self.symmetries), list(self.assumptions)
+        values = {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(self).items()}
         first = ("row", "params", "M", "K", "N", "alphabet")
         return {name: values[name] for name in first} | values
 
@@ -151,10 +161,12 @@ class Result(Measurement):
         return {
             "row": self.row,
             "params": self.params,
+            "operations": self.operations or None,
             "shape": (self.M, self.K, self.N),
             "kind": self.kind,
             "zone": self.zone,
             "doppler": self.doppler,
+            "oversample": self.oversample,
             "theta_max": self.theta_max,
             "claim": self.claim,
             "verdict": self.verdict,
@@ -174,13 +186,20 @@ class Result(Measurement):
 
 
 def copy_with(
-    result: Result, qcss: QCSS | None = None, proof_data: ProofData | None = None, **changes: Any
+    result: Result,
+    qcss: QCSS | None = None,
+    proof_data: ProofData | None = None,
+    notes: Sequence[Note] = (),
+    **changes: Any,
 ) -> Result:
-    """Return a changed copy of a result.
+    """Return a changed copy of a result, with these further notes.
 
     It keeps the set and the proof data that the result had, unless others are given.
     """
-    copy = replace(result, **changes)
+    texts, codes = [each.text for each in notes], tuple(each.code for each in notes)
+    copy = replace(
+        result, notes=result.notes + texts, note_codes=result.note_codes + codes, **changes
+    )
     for name, given in (("_qcss", qcss), ("_proof_data", proof_data)):
         object.__setattr__(copy, name, getattr(result, name, None) if given is None else given)
     return copy

@@ -3,7 +3,6 @@
 Floats only guess where to look. Every zero that is reported has been proven by a measurement.
 """
 
-from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
@@ -11,18 +10,22 @@ import numpy as np
 
 from ..algebra.entries import values_of
 from ..algebra.surds import Surd
-from ..correlation.certification import enclose
+from ..correlation.joining import enclose
 from ..correlation.plan.options import Options
 from ..correlation.plan.stages import Progress
 from ..correlation.profiles import energies, profiles
 from ..correlation.results import Witness
 from ..members import StoredMembers, ValueMembers
 from ..qcss import QCSS, member_chunks, member_values, members_of, qcss_of
+from ..scope import APERIODIC, ODD, PERIODIC, Scope
+from .result import Note
 from .verdicts import is_perfect
 
 _MOST_PAIRS = 5  # that are proven and named
-_NEARLY_COMPLEMENTARY = (
-    "Some sequences are complementary to within rounding error: --exact decides."
+_NEARLY_COMPLEMENTARY = Note(
+    "nearly-complementary",
+    "Some sequences are complementary under aperiodic correlation to within rounding error: "
+    "--exact decides.",
 )
 
 
@@ -32,14 +35,14 @@ class _Undecided(Exception):
 
 def _nonzero(qcss: QCSS, options: Options, progress: Progress | None) -> Witness | None:
     """Return a nontrivial correlation that is not exactly 0, or None if all are proven to be 0."""
-    certification = enclose(qcss, options, progress=progress)
-    if certification.best is None:
+    maximum = enclose(qcss, options, progress=progress)
+    if maximum.best is None:
         return None
-    if options.exact and certification.best.magnitude.has_square(Surd(0)):
-        certification.decide_ties()
-    if (are_zero := is_perfect(certification)) is None:
+    if options.exact and maximum.best.magnitude.has_square(Surd(0)):
+        maximum.decide_ties()
+    if (are_zero := is_perfect(maximum)) is None:
         raise _Undecided
-    return None if are_zero else certification.best.witness
+    return None if are_zero else maximum.best.witness
 
 
 class ZeroZones:
@@ -81,13 +84,13 @@ class ZeroZones:
         # A zone seldom reaches τ = 1. For a few members, measuring that shift is quicker than the
         # transforms below.
         if M == 1 or (M <= 4 and self._mixtures):
-            first_shifts = replace(self._options, kind=kind, zone=2)
+            first_shifts = self._options.at(kind=kind, zone=2)
             if _nonzero(self._qcss, first_shifts, self._progress):
                 return 1
         if self._mixtures is None:
             return 0
-        taus = np.flatnonzero(abs(profiles(*self._mixtures, kind)[0, 1:]) > self._error) + 1
-        period = 2 * N - 1 if kind == "aperiodic" else N
+        taus = np.flatnonzero(abs(profiles(*self._mixtures, Scope(kind))[0, 1:]) > self._error) + 1
+        period = Scope(kind).period(N)
         return int(np.minimum(taus, period - taus).min(initial=N))
 
     def width(self, kind: str) -> int | None:
@@ -103,19 +106,23 @@ class ZeroZones:
         N, Z = self._qcss.shape[2], self._at_most(kind)
         # The kinds agree at τ = 0, and where two vanish, so do their sum and their difference.
         known = min(1, max(self._proven.values(), default=0))
-        if kind == "aperiodic":
-            known = max(known, min(self._proven.get(each, 0) for each in ("periodic", "odd")))
+        if Scope(kind).is_aperiodic:
+            known = max(known, min(self._proven.get(each, 0) for each in (PERIODIC, ODD)))
         while max(known, len(self._qcss) == 1) < Z:
             # Only the periodic kind has reductions.
-            options = replace(self._options, kind="periodic" if Z == 1 else kind, zone=Z)
+            options = self._options.at(kind=PERIODIC if Z == 1 else kind, zone=Z)
             if (witness := _nonzero(self._qcss, options, self._progress)) is None:
                 break
             tau = abs(witness.tau)
-            Z = tau if kind == "aperiodic" else min(tau, N - tau)
+            Z = min(tau, Scope(kind).period(N) - tau)
         return Z
 
 
-def notes_on_complements(qcss: QCSS, options: Options, progress: Progress | None) -> list[str]:
+def complementary(start: str, end: str = "") -> Note:
+    return Note("complementary", f"{start} under aperiodic correlation{end}.")
+
+
+def notes_on_complements(qcss: QCSS, options: Options, progress: Progress | None) -> list[Note]:
     """Return notes on sequences, or on the rows of a single member, that are complementary."""
     M, K, N = qcss.shape
     if min(M, K) > 1 or M * K == 1 or N == 1:
@@ -126,7 +133,7 @@ def notes_on_complements(qcss: QCSS, options: Options, progress: Progress | None
     parts = (member_values(qcss, run).reshape(-1, N) for run in member_chunks(qcss))
     excess = np.concatenate([abs(x @ waves) ** 2 - energies(x[:, None])[:, None] for x in parts])
     tolerance = 1e-12 * N * members_of(qcss).energy
-    options, undecided = replace(options, kind="aperiodic"), set[str]()
+    options, undecided = options.at(kind=APERIODIC), set[Note]()
 
     def are_complementary(chosen: np.ndarray) -> bool:
         if (abs(excess[chosen].sum(axis=0)) > tolerance * len(chosen)).any():
@@ -144,8 +151,8 @@ def notes_on_complements(qcss: QCSS, options: Options, progress: Progress | None
 
     if M * K == 2:
         is_pair = are_complementary(np.arange(2))
-        return ["The two sequences form a Golay pair."] if is_pair else [*undecided]
-    notes = [f"The {M * K} sequences form a complementary set."] * are_complementary(
+        return [complementary("The two sequences form a Golay pair")] if is_pair else [*undecided]
+    notes = [complementary(f"The {M * K} sequences form a complementary set")] * are_complementary(
         np.arange(M * K)
     )
     order = np.argsort(excess[:, 0])
@@ -157,6 +164,9 @@ def notes_on_complements(qcss: QCSS, options: Options, progress: Progress | None
     if pairs:
         named = ", ".join(f"{i} and {j}" for i, j in pairs[:_MOST_PAIRS])
         notes.append(
-            f"Golay pairs among the sequences: {named}{', and more' * (len(pairs) > _MOST_PAIRS)}."
+            complementary(
+                "Golay pairs among the sequences",
+                f": {named}" + ", and more" * (len(pairs) > _MOST_PAIRS),
+            )
         )
     return [*notes, *undecided]

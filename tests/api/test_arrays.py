@@ -8,6 +8,7 @@ from strategies import KINDS, ZONES, random_set, sets
 import qcss_verify as qv
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.profiles import sidelobes
+from qcss_verify.scope import Scope
 
 
 def by_definition(x, y, tau, kind):
@@ -39,7 +40,7 @@ def test_correlate_is_the_definition_indexed_by_shift(qcss, kind):
 @given(any_sets(), KINDS, ZONES)
 def test_each_members_sidelobes_are_the_definition(qcss, kind, zone):
     taus = [tau for tau in oracle.shifts_of(qcss.shape[2], kind, zone) if tau]
-    figures = sidelobes(qcss, Options(kind=kind, zone=zone))
+    figures = sidelobes(qcss, Options(scope=Scope(kind, zone)))
     assert [each.member for each in figures] == list(range(len(qcss)))
     for x, each in zip(qcss, figures, strict=True):
         mainlobe = (np.abs(x) ** 2).sum()

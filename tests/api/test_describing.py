@@ -82,11 +82,20 @@ def test_plain_values():
 @pytest.mark.parametrize(
     ("rows", "note"),
     [
-        ([[1, 1, 1, -1], [1, 1, -1, 1]], "The two sequences form a Golay pair."),
-        ([[[1, 1, 1, -1], [1, 1, -1, 1]]], "The two sequences form a Golay pair."),
+        (
+            [[1, 1, 1, -1], [1, 1, -1, 1]],
+            "The two sequences form a Golay pair under aperiodic correlation.",
+        ),
+        (
+            [[[1, 1, 1, -1], [1, 1, -1, 1]]],
+            "The two sequences form a Golay pair under aperiodic correlation.",
+        ),
         ([[1, 1, 1], [1, 1, -1], [1, -1, 1], [-1, 1, 1]], "The 4 sequences form a complementary"),
-        ([[1, 1, 1, -1], [1, 1, 1, 1], [1, 1, -1, 1]], "among the sequences: 0 and 2."),
-        (qv.build("ccc", A=2, m=2, d=1).values, "Each member is a Golay pair, and any two"),
+        (
+            [[1, 1, 1, -1], [1, 1, 1, 1], [1, 1, -1, 1]],
+            "among the sequences under aperiodic correlation: 0 and 2.",
+        ),
+        (qv.build("ccc", A=2, m=2, d=1).values, "Golay pair under aperiodic correlation, and any"),
     ],
 )
 def test_complementary_sequences_are_named(rows, note):
@@ -100,7 +109,7 @@ def test_sequences_that_are_nearly_complementary_are_not():
 
 def test_a_zero_that_would_take_long_to_prove_is_left_undecided_unless_exact(monkeypatch):
     monkeypatch.setattr("qcss_verify.verification.verdicts.TIE_SECONDS", 0)
-    monkeypatch.setattr("qcss_verify.correlation.certification.PROOF_SECONDS", 0)
+    monkeypatch.setattr("qcss_verify.correlation.joining.PROOF_SECONDS", 0)
     golay = qv.QCSS.from_values(qv.build("golay", m=8).values / 3, as_they_are=True)
     found = qv.describe(golay, kind="aperiodic")
     assert found.aperiodic.zero_zone is None
@@ -108,7 +117,7 @@ def test_a_zero_that_would_take_long_to_prove_is_left_undecided_unless_exact(mon
     found = qv.describe(golay, kind="aperiodic", exact=True)
     assert (found.aperiodic.zero_zone, found.notes) == (
         256,
-        ["The two sequences form a Golay pair."],
+        ["The two sequences form a Golay pair under aperiodic correlation."],
     )
     # As two members they are not perfect, so the pair has a proof of its own.
     apart = qv.QCSS.from_values(golay[0], as_they_are=True)
@@ -117,7 +126,7 @@ def test_a_zero_that_would_take_long_to_prove_is_left_undecided_unless_exact(mon
     # An undecided pair does not hide one that is proven.
     both = qv.QCSS.from_values([*golay[0], *qv.build("golay", m=8)[0]], as_they_are=True)
     *_, proven, undecided = qv.describe(both).notes
-    assert proven.endswith("sequences: 2 and 3.") and "--exact decides" in undecided
+    assert proven.endswith("correlation: 2 and 3.") and "--exact decides" in undecided
 
 
 def test_a_wide_zero_zone_is_shown_with_every_digit():
@@ -130,11 +139,12 @@ def test_the_cost_of_the_other_kinds_is_announced(monkeypatch, caplog):
         qv.describe(17, N=3, kind="periodic")
         assert "--kind" not in caplog.text
         qv.describe(17, N=3)
-    assert "for aperiodic; --kind limits" in caplog.text
+    assert "for aperiodic and 0:00:00 for odd; --kind limits" in caplog.text
 
 
 def test_complementary_members_are_named_in_any_alphabet():
-    assert "Each member is a complementary set, to within" in qv.describe(17, N=5).notes[0]
+    note = qv.describe(17, N=5).notes[0]
+    assert "Each member is a complementary set under aperiodic correlation, to within" in note
 
 
 def test_a_family_with_a_zone_says_what_it_is_meant_for():

@@ -336,6 +336,20 @@ def test_version_1_names_what_is_not_checked_and_its_text_cannot_be_another_numb
     assert "text is another number" in opinion_of(tmp_path)[1]
 
 
+def test_the_number_that_is_shown_lies_within_the_span_that_is_judged(tmp_path):
+    made = Certificate(qv.verify(16, q=16, K=3), tmp_path)  # ϑ_max is 4.
+    for end, gap in (("least", 2), ("most", 1)):
+        made.said["exact_claim"][end]["a"] = f"{16 * 10**30 - gap}/{10**30}"
+    made.said["exact_claim"]["relation"] = "≤"
+    made.said |= {"claimed": 4.0, "claim": "≤ 4.0", "verdict": "violated"}
+    assert "`claimed` is outside" in made.opinion()[1]
+
+
+def test_a_second_certificate_is_not_passed_over(tmp_path):
+    assert_confirmed(qv.verify(17, N=3), tmp_path)
+    assert check.main([str(tmp_path / "certificate.zip"), "junk.zip"]) == 1
+
+
 def test_nothing_may_stand_twice(tmp_path):
     assert of_eight(3, tmp_path).opinion()[0] == 0
     path = tmp_path / "certificate.json"

@@ -79,7 +79,7 @@ def test_a_claim_in_single_precision_is_certified_unless_it_is_attained(tmp_path
     ],
 )
 def test_what_cannot_be_certified_is_refused_before_it_is_measured(monkeypatch, line, message):
-    monkeypatch.delattr("qcss_verify.correlation.certification.certify")
+    monkeypatch.delattr("qcss_verify.correlation.joining.certify")
     np.save("values.npy", [[0.5, 2, -1.25], [1, 3, 0.75]])
     outcome = run(line)
     assert outcome.exit_code == 2 and message in outcome.stderr

@@ -137,7 +137,7 @@ def test_before_long_work_the_reading_is_announced(monkeypatch, flags):
     assert "two.txt" not in run("check", "two.txt", *flags).stderr
 
     monkeypatch.setattr("qcss_verify.cli.check._LONG_WORK", 16)
-    monkeypatch.setattr("qcss_verify.cli.check.check_parsed", interrupt)
+    monkeypatch.setattr("qcss_verify.cli.check.check_source", interrupt)
     outcome = run("check", "two.txt", *flags, code=130)
     file, assumed, *_ = outcome.stderr.splitlines()
     assert file.startswith("File: two.txt") and file.endswith("M = 2, K = 1, N = 4, alphabet 2")

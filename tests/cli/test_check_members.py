@@ -96,5 +96,5 @@ def test_a_flag_that_suits_only_the_first_file_is_left_out_for_the_other():
     ],
 )
 def test_a_bad_second_file_is_refused_before_any_work(monkeypatch, line, cause):
-    monkeypatch.setattr("qcss_verify.cli.check.check_parsed", None)
+    monkeypatch.setattr("qcss_verify.cli.check.check_source", None)
     assert cause in run(line, code=2).stderr

@@ -93,7 +93,10 @@ def test_each_notice_is_shown_once_and_no_bar_off_a_terminal(run_as_command):
         ("check set.txt --claims 3", "No such option '--claims'. Did you mean '--claim'?"),
         ("table --verbos", "No such option '--verbos'. Did you mean '--verbose'?"),
         ("check set.txt --format csv", "No such option '--format'."),
-        ("verify gld", "there is no family 'gld'. Did you mean gold (Gold)?"),
+        (
+            "verify gld",
+            "there is no file 'gld', and there is no family 'gld'. Did you mean gold (Gold)?",
+        ),
     ],
 )
 def test_a_slip_gets_a_suggestion_only_if_one_is_near(line, ending):
@@ -113,5 +116,5 @@ def test_no_argument_is_taken_for_a_pattern_of_file_names(monkeypatch):
 
 
 def test_an_argument_that_click_refuses_cannot_steer_the_terminal():
-    message = run("check", "a.txt", "\x1b]0;t\x07", code=2).stderr
+    message = run("report", "a.db", "\x1b]0;t\x07", code=2).stderr
     assert "extra argument" in message and not {"\x1b", "\x07"} & set(message)

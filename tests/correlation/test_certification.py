@@ -10,12 +10,14 @@ from near_misses import ALPHABET, a_hair_above
 from strategies import random_set
 
 import qcss_verify as qv
-from qcss_verify.correlation.certification import Certification, enclose
+from qcss_verify.correlation.certification import Certification
+from qcss_verify.correlation.joining import enclose
 from qcss_verify.correlation.methods.error_bounds import DOUBLE, fixed_point_error
 from qcss_verify.correlation.passes.maxima import Maxima, RecordKind
 from qcss_verify.correlation.passes.ties import ExactTies, Narrowing
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.results import Witness
+from qcss_verify.scope import Scope
 
 
 @pytest.mark.parametrize("order", list(permutations(range(3))))
@@ -37,10 +39,12 @@ def test_the_exact_pass_on_a_long_member_of_many_letters():
 @pytest.mark.parametrize("look_closer", [Certification.decide_ties, Certification.narrow])
 @pytest.mark.parametrize("kind", ["periodic", "aperiodic", "odd"])
 def test_a_closer_look_replaces_a_witness_that_is_not_the_maximum(look_closer, kind):
-    certification = enclose(qv.QCSS(random_set((5, 2, 7), 65537), 65537), Options(kind=kind))
+    certification = enclose(
+        qv.QCSS(random_set((5, 2, 7), 65537), 65537), Options(scope=Scope(kind))
+    )
     before = certification.measurement()
-    certification.best = certification.evaluate(Witness(0, 1, 0))
-    look_closer(certification, 60)
+    certification.leader.best = certification.leader.evaluate(Witness(0, 1, 0))
+    look_closer(certification.leader, 60)
     after = certification.measurement()
     assert after.witness == before.witness != Witness(0, 1, 0)
     assert before.theta_max <= after.upper < before.upper
@@ -63,9 +67,9 @@ def test_lattice_powers_stay_exact_past_the_single_precision_limits(method, K):
 
 def test_the_upper_end_and_the_floor_allow_for_the_error():
     certification = enclose(qv.QCSS(random_set((3, 3, 31), 7), 7), Options("spectral"))
-    result, error = certification.measurement(), certification.plan.error
+    result, error = certification.measurement(), certification.leader.plan.error
     assert result.upper - result.lower > error / 2
-    assert certification.floor_under(result.lower) ** 0.5 < result.lower - error / 2
+    assert certification.leader.floor_under(result.lower) ** 0.5 < result.lower - error / 2
 
 
 @pytest.mark.parametrize("method", ["direct", "spectral"])
@@ -74,13 +78,13 @@ def test_the_upper_end_and_the_floor_allow_for_the_error():
 def test_the_error_bound_holds_on_a_wide_flock(method, symmetry, K, N):
     for letter in range(1, 7):
         certification = enclose(constant_flocks(K, N, 7, [0, letter]), Options(method, symmetry))
-        powers = certification.plan.pair_powers(0, 1, certification.workspace)
-        assert np.abs(np.sqrt(powers) - K * N).max() <= certification.plan.error
+        powers = certification.leader.plan.pair_powers(0, 1, certification.leader.workspace)
+        assert np.abs(np.sqrt(powers) - K * N).max() <= certification.leader.plan.error
 
 
 def test_the_error_of_separable_flocks_is_that_of_a_product():
     K, N = 1023, 31
-    plan = enclose(constant_flocks(K, N, 7, [0, 1]), Options("spectral")).plan
+    plan = enclose(constant_flocks(K, N, 7, [0, 1]), Options("spectral")).leader.plan
     row, weight = Fraction(plan.correlator.error), Fraction(fixed_point_error(K))
     assert plan.first_rows
     assert plan.error >= (N + row) * (K + weight) - K * N + 4 * DOUBLE * K * N
@@ -120,7 +124,7 @@ def test_every_near_tie_is_found_whether_listed_or_in_a_crowd(kind, M, method):
     # Members that are 0 but for one entry: many correlations tie, at many shifts.
     exponents = np.zeros((M, 1, 40), int)
     exponents[np.arange(M), 0, np.arange(M)] = 1
-    qcss, options = qv.QCSS(exponents, 7), Options(method, symmetry=False, kind=kind)
+    qcss, options = qv.QCSS(exponents, 7), Options(method, symmetry=False, scope=Scope(kind))
     certification = enclose(qcss, options)
     table = oracle.magnitudes(exponents, 7, kind)
     theta = max(oracle.auto_and_cross(table))
@@ -136,14 +140,16 @@ def test_every_near_tie_is_found_whether_listed_or_in_a_crowd(kind, M, method):
 @pytest.mark.parametrize("N", [2, 3, 4])
 def test_one_of_each_two_mirrored_autocorrelations_is_a_near_tie(N):
     certification = enclose(qv.QCSS([[1] + [0] * (N - 1)], 7), Options())
-    ties = certification._near_ties()
-    taus = [each.shifts.tau.tolist() for each in ties.places(0, certification.workspace)]
+    ties = certification.leader._near_ties()
+    taus = [each.shifts.tau.tolist() for each in ties.places(0, certification.leader.workspace)]
     assert taus == [list(range(1, N // 2 + 1))]
 
 
 def near_ties_of(certification):
-    ties = certification._near_ties()
-    found = (each for n in range(ties.count) for each in ties.places(n, certification.workspace))
+    ties = certification.leader._near_ties()
+    found = (
+        each for n in range(ties.count) for each in ties.places(n, certification.leader.workspace)
+    )
     listed = [np.column_stack([each.i, each.j, each.shifts.tau]).tolist() for each in found]
     return sorted(tuple(place) for each in listed for place in each)
 
@@ -151,7 +157,9 @@ def near_ties_of(certification):
 def test_an_aperiodic_near_tie_beyond_half_the_length_is_kept():
     exponents = random_set((1, 1, 100), 101)
     exponents[0, 0, 60:] = exponents[0, 0, :40]
-    assert near_ties_of(enclose(qv.QCSS(exponents, 101), Options(kind="aperiodic"))) == [(0, 0, 60)]
+    assert near_ties_of(enclose(qv.QCSS(exponents, 101), Options(scope=Scope("aperiodic")))) == [
+        (0, 0, 60)
+    ]
 
 
 def test_autocorrelations_that_tie_but_round_apart_are_all_kept():
@@ -177,14 +185,16 @@ def test_a_member_or_a_pair_that_was_not_evaluated_is_an_error(role):
 def test_on_a_lattice_a_witness_one_short_is_not_the_maximum():
     exponents = np.array([[0, 0, 0, 0, 0], [0, 0, 1, 1, 2]])[:, :, None]
     certification = enclose(qv.QCSS(exponents, 4), Options())  # |R|² = 5
-    assert certification._is_pinned_down()
-    certification.upper = 6**0.5 + 1e-9
-    assert not certification._is_pinned_down()
+    assert certification.leader._is_pinned_down()
+    certification.leader.upper = 6**0.5 + 1e-9
+    assert not certification.leader._is_pinned_down()
 
 
 def test_gaussian_integers_need_no_review_of_their_ties():
     golay = qv.build("golay", m=6).values * (3 + 1j)
-    certification = enclose(qv.QCSS.from_values(golay, as_they_are=True), Options(kind="aperiodic"))
+    certification = enclose(
+        qv.QCSS.from_values(golay, as_they_are=True), Options(scope=Scope("aperiodic"))
+    )
     assert certification.is_exact and certification.interval() == (0, 0)
 
 
@@ -194,7 +204,7 @@ def test_one_entry_that_is_not_whole_makes_the_ties_count(hair, monkeypatch):
     values = qv.build("ccc", A=2, m=3, d=1).values.copy()
     values[-1, -1, -1] += hair
     qcss = qv.QCSS.from_values(values, as_they_are=True)
-    assert not enclose(qcss, Options(kind="aperiodic")).is_exact
+    assert not enclose(qcss, Options(scope=Scope("aperiodic"))).is_exact
     assert qv.check(qcss, claim=0, kind="aperiodic").verdict == "violated"
 
 
@@ -207,6 +217,6 @@ def test_the_upper_end_of_plain_values_follows_their_energy():
 def test_narrowing_keeps_the_highest_bound_of_all_its_tasks():
     certification = enclose(qv.QCSS(random_set((5, 2, 7), 65537), 65537), Options())
     largest = certification.best.magnitude.lower
-    certification.best = certification.evaluate(Witness(0, 1, 0))
-    assert certification._review(Narrowing, 60)
+    certification.leader.best = certification.leader.evaluate(Witness(0, 1, 0))
+    assert certification.leader._review(Narrowing, 60)
     assert certification.upper >= largest

@@ -13,6 +13,7 @@ from strategies import KINDS, ZONES, method_and_set, random_set
 import qcss_verify as qv
 from qcss_verify.correlation.passes.maxima import pooled_maxima
 from qcss_verify.correlation.plan.options import Options
+from qcss_verify.scope import Scope
 
 METHODS = [("direct", 3), ("direct", 30), ("spectral", 4), ("spectral", 30), ("bitsliced", 2)]
 METHODS += [("bitsliced", 4)]
@@ -32,7 +33,7 @@ def test_maxima_and_witness(case, kind, zone):
 @given(method_and_set(), KINDS, ZONES)
 def test_every_pair(case, kind, zone):
     method, (exponents, alphabet) = case
-    qcss, options = qv.QCSS(exponents, alphabet), Options(method, kind=kind, zone=zone)
+    qcss, options = qv.QCSS(exponents, alphabet), Options(method, scope=Scope(kind, zone))
     expected = oracle.pair_maxima(oracle.magnitudes(exponents, alphabet, kind, zone))
     found = pooled_maxima(qcss, options, len(exponents))
     np.testing.assert_allclose(found, expected, atol=ORACLE_ERROR)

@@ -12,6 +12,7 @@ from qcss_verify.cli import pair
 from qcss_verify.cli.main import cli
 from qcss_verify.correlation import profiles
 from qcss_verify.correlation.plan.options import Options
+from qcss_verify.scope import Scope
 
 
 @pytest.mark.parametrize("kind", ["periodic", "aperiodic", "odd"])
@@ -19,7 +20,7 @@ from qcss_verify.correlation.plan.options import Options
 def test_pieces_add_up_to_the_definition(kind, zone, alphabet, monkeypatch):
     monkeypatch.setattr(profiles, "_LEAST_PIECE", 4)
     qcss, t = qv.QCSS(random_set((2, 3, 23), alphabet), alphabet), np.arange(23)
-    options = Options(kind=kind, zone=zone, doppler=2, memory=1)
+    options = Options(memory=1, scope=Scope(kind, zone, 2))
     wrap, Z = {"periodic": 1, "odd": -1, "aperiodic": 0}[kind], zone or 23
     found = {
         (f, tau): value

@@ -7,6 +7,7 @@ import qcss_verify as qv
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.profiles import profiles
 from qcss_verify.correlation.sidelobe_energy import sidelobe_energies
+from qcss_verify.scope import Scope
 
 KINDS = ("periodic", "aperiodic", "odd")
 
@@ -23,6 +24,6 @@ def test_the_sidelobe_energy_at_each_length_of_transform_and_precision(
     pairs = list(np.ndindex(len(qcss), len(qcss)))
     for kind in kinds:
         x, y = qcss.values[np.transpose(pairs)]
-        expected = (abs(profiles(x, y, kind)) ** 2).sum() - len(qcss) * qcss[0].size ** 2
+        expected = (abs(profiles(x, y, Scope(kind))) ** 2).sum() - len(qcss) * qcss[0].size ** 2
         is_single = min(shape[:2]) >= 16 and shape[0] < 8 * shape[1]
         assert found[kind] == pytest.approx(expected, rel=1e-5 if is_single else 1e-11)

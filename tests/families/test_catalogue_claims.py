@@ -11,6 +11,7 @@ from families_support import DATA, EXPECTED, PAPER_ROWS, maxima, small_cases
 from qcss_verify.bounds import best_bound
 from qcss_verify.families.catalogue import FAMILIES
 from qcss_verify.families.resolve import build, resolve
+from qcss_verify.scope import Scope
 
 # Far above a float64 FFT's error at these sizes, and far below any gap that matters here.
 ROUNDING = 1e-8
@@ -85,7 +86,7 @@ def test_every_small_case_meets_its_claim(row):
         assert (built.shape, built.alphabet) == (case.shape, case.alphabet), case
         for kind in case.kinds:
             theta = max(maxima(built, kind, case.zone))
-            bound = best_bound(case.shape, kind, case.zone, case.alphabet)
+            bound = best_bound(case.shape, Scope(kind, case.zone), case.alphabet)
             assert bound is None or bound.value - ROUNDING <= theta, case
             assert theta <= case.claim.value + ROUNDING, case
             if case.claim.equality:

@@ -20,6 +20,7 @@ from qcss_verify.families.catalogue import FAMILIES, family_of
 from qcss_verify.families.limit import limit_along
 from qcss_verify.families.parameters.sizes import SIZE, ascending
 from qcss_verify.families.paths import listed_paths
+from qcss_verify.scope import Scope
 
 
 def test_verifying_and_sweeping_load_no_sympy(tmp_path):
@@ -49,9 +50,9 @@ def assert_expands_as_derived(path, least):
     limit = limit_along(path)
     case = next(filter(None, map(path.case_at, ascending(path.size, least))))
     if path.kind == "aperiodic":
-        bound = best_bound(case.shape, path.kind, case.zone, doppler=case.doppler).value
+        bound = best_bound(case.shape, Scope(path.kind, case.zone, case.doppler)).value
     else:
-        bound = welch_bound(case.shape, path.kind, case.zone, doppler=case.doppler)
+        bound = welch_bound(case.shape, Scope(path.kind, case.zone, case.doppler))
     difference = case.claim.value / bound - limit.limit
     if limit.coefficient is None:
         assert abs(difference) < 20 / case.values[SIZE] ** -(limit.exponent or -0.5), path

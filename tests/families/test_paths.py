@@ -15,6 +15,7 @@ from qcss_verify.families.parameters.sizes import SIZE
 from qcss_verify.families.parameters.spelling import parse_assignments
 from qcss_verify.families.paths import climbing_path, listed_paths, paths_of
 from qcss_verify.families.resolve import Case, resolve
+from qcss_verify.scope import Scope
 
 
 def from_words(text):
@@ -23,7 +24,7 @@ def from_words(text):
 
 
 def claimed_ratio(case):
-    return case.claim.value / welch_bound(case.shape)
+    return case.claim.value / welch_bound(case.shape, Scope())
 
 
 @pytest.mark.parametrize("row", [17, *(row for row in FAMILIES if row not in PAPER_ROWS)])
@@ -35,11 +36,11 @@ def test_other_paths_approach_their_limits_against_their_own_bound(row):
     for path in paths:
         *_, case = islice(path.cases(), 400)
         assert path in paths_of(case, path.kind)
-        bound = welch_bound(case.shape, zone=case.zone, doppler=case.doppler)
+        bound = welch_bound(case.shape, Scope(zone=case.zone, doppler=case.doppler))
         if path.kind == "aperiodic":
             within_codes = 0 if family.of_complete_codes else None
-            scope = path.kind, case.zone, None, case.doppler
-            bound = best_bound(case.shape, *scope, within_codes=within_codes).value
+            scope = case.scope_with(path.kind)
+            bound = best_bound(case.shape, scope, within_codes=within_codes).value
         assert case.claim.value / bound == pytest.approx(limit_along(path).limit, rel=0.06), path
 
 

@@ -11,6 +11,7 @@ from qcss_verify.bounds import welch_bound
 from qcss_verify.errors import InputError
 from qcss_verify.families.resolve import build
 from qcss_verify.families.sequences import interleave
+from qcss_verify.scope import Scope
 
 
 @given(st.integers(1, 4), st.integers(1, 5), st.integers(1, 6), st.integers(1, 300), st.data())
@@ -41,7 +42,7 @@ def test_the_documented_table_of_phases(row, params, K, phases, M, theta, ratio)
     folded = interleave(build(row, **params), K, phases)
     assert folded.shape[0] == M
     assert max(maxima(folded)) == pytest.approx(theta)
-    assert theta / welch_bound(folded.shape) == pytest.approx(ratio, abs=5e-5)
+    assert theta / welch_bound(folded.shape, Scope()) == pytest.approx(ratio, abs=5e-5)
 
 
 @pytest.mark.parametrize(

@@ -143,7 +143,7 @@ def test_results_without_the_newer_keys_get_the_values_of_a_new_run():
     new = record(11, {"n": 6, "K": 3})
     old = replace(new, result={key: new.result[key] for key in new.result.keys() - NEWER_KEYS})
     assert new.result["best_bound"] > new.result["theta_opt"]
-    assert summary_of([old]).entries[0].result == new.result
+    assert summary_of([old]).entries[0].result == summary_of([new]).entries[0].result
 
 
 @pytest.mark.parametrize("form", [*FOR_PEOPLE, "csv"])

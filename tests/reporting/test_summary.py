@@ -86,7 +86,7 @@ def test_a_series_of_fixed_set_size_has_a_rate():
 
 def test_series_of_one_row_are_kept_apart():
     [row] = summary_of(record(17, {"N": N}) for N in (27, 7, 3, 5, 9, 11)).rows
-    found = [([one.result["N"] for one in s.entries], not s.misses_one) for s in row.series]
+    found = [([one.result.N for one in s.entries], not s.misses_one) for s in row.series]
     assert found == [([3, 5, 7, 11], True), ([3, 9, 27], False)]
 
 

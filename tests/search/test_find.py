@@ -92,7 +92,12 @@ def test_the_spellings_of_a_flock():
         {"users": 0},
         {"users": 2.5},
         {"users": 2**30},
-        {"flock": 1},
+        {"flock": 0},
+        {"flock": 1, "rows": "1..18"},
+        {"alphabet": 0},
+        {"length": 0},
+        {"length": 7, "max_length": 9},
+        {"zone": 0},
         {"flock": "8..2"},
         {"flock": "2-8"},
         {"flock": (2, 8)},
@@ -156,7 +161,9 @@ def test_find_among_named_rows_agrees_with_brute_force(users, flock, data):
     found = find(**needs, kind=kind, rows=rows, limit=1000)
     cases = [resolve(each.row, each.params) for each in found]
     assert {(c.row, c.values[SIZE]): f.score for c, f in zip(cases, found, strict=True)} == best
-    assert [(each.kind, each.zone) for each in found] == [case.scope(kind) for case in cases]
+    assert [(each.kind, each.zone) for each in found] == [
+        (kind or case.kinds[0], case.zone) for case in cases
+    ]
 
 
 def test_the_rows_that_are_searched():
@@ -164,24 +171,12 @@ def test_the_rows_that_are_searched():
         return {each.row for each in find(max_length=16, limit=1000, **keywords)}
 
     assert rows() == set(range(1, 19))
-    assert rows(kind="periodic") == {
-        *range(1, 19),
-        "affine",
-        "digit-ccc",
-        "cubic",
-        "polynomial",
-        "affine-short",
-        "affine-gauss",
-    }
-    assert rows(kind="aperiodic") == {
-        17,
-        "affine",
-        "florentine",
-        "singer-window",
-        "digit-ccc",
-        "polynomial",
-        "quasi-florentine",
-    }
+    for kind in ("periodic", "aperiodic"):
+        claiming = {row for row, f in FAMILIES.items() if kind in f.kinds and not f.zone}
+        sequences = {row for row in claiming if FAMILIES[row].is_sequence_set}
+        assert rows(kind=kind) == {row for row in claiming if FAMILIES[row].is_quasi_complementary}
+        assert {17, "ccc", "golay"} <= rows(kind=kind, zone=16) >= claiming - sequences
+    assert {"gold", "S6"} <= rows(flock=1) and "zcz" in rows(flock=1, zone=2)
     assert rows(rows="gold,13") == {"gold", 13}
     assert rows(rows="gold,13", flock="2..64") == {13}
     with pytest.raises(InputError, match="must be periodic, which these rows claim"):

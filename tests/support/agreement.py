@@ -5,6 +5,8 @@ import oracle
 import pytest
 
 import qcss_verify as qv
+from qcss_verify.correlation.plan.options import Options
+from qcss_verify.scope import Scope
 
 # The oracle sums at most a few thousand unit terms in float64.
 ORACLE_ERROR = 1e-10
@@ -34,3 +36,9 @@ def assert_same_with_and_without(exponents, alphabet, **options):
     assert reduced.theta_cross == pytest.approx(plain.theta_cross, rel=0, abs=width)
     assert (plain.reduction, reduced.covered) == ("none", plain.covered)
     return reduced, plain
+
+
+def options_of(**keywords):
+    """The options that the keywords of `qv.measure` stand for."""
+    scope = {name: keywords.pop(name) for name in vars(Scope()) if name in keywords}
+    return Options(**keywords, scope=Scope(**scope))

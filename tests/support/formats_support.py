@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from qcss_verify import QCSS
-from qcss_verify.cli.reading_options import reading_options
+from qcss_verify.cli.source_options import source_options
 from qcss_verify.errors import InputError
+from qcss_verify.formats.core.request import READING_FLAGS
 from qcss_verify.formats.reading import read
 
 INPUTS = Path(__file__).parents[1] / "formats/inputs"
@@ -23,9 +24,9 @@ CASES = [json.loads(line) for line in (INPUTS / "expected.jsonl").read_text("utf
 @click.command()
 @click.option("--kind", default="periodic")
 @click.option("--zone", type=int)
-@reading_options
-def _parse(kind, zone, reading_flags):
-    return kind, zone, reading_flags
+@source_options
+def _parse(kind, zone, flags):
+    return kind, zone, {name: flags[name] for name in (*READING_FLAGS, "select")}
 
 
 def parsed_flags(case):

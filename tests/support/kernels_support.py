@@ -7,6 +7,7 @@ from qcss_verify.correlation.methods.correlator import Window
 from qcss_verify.correlation.plan.options import DEFAULT_MEMORY
 from qcss_verify.correlation.plan.shifts import Shifts
 from qcss_verify.correlation.plan.workspace import Workspace
+from qcss_verify.scope import Scope
 
 
 class WholeSet:
@@ -14,7 +15,7 @@ class WholeSet:
 
     def __init__(self, correlator, entries, kind="periodic", zone=None, weights=None, threads=None):
         M, _, N = entries.shape
-        self.correlator, self.shifts = correlator, Shifts.of(N, kind, zone, weights)
+        self.correlator, self.shifts = correlator, Shifts.of(N, Scope(kind, zone), weights)
         self.workspace = Workspace(qv.QCSS([[0]], 1), threads, DEFAULT_MEMORY)
         members = entries if np.iscomplexobj(entries) else entries.astype(np.int32, order="C")
         self.block = correlator.pack(members, np.arange(M), self.workspace)

@@ -28,6 +28,8 @@ NEWER_KEYS = (
     "digest",
     "version",
     "doppler",
+    "oversample",
+    "operations",
 )
 needs_pdflatex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 _ORIGIN = ("1.2.3", "bench-7", "2026-01-02T03:04:05+00:00")
@@ -36,10 +38,11 @@ _ORIGIN = ("1.2.3", "bench-7", "2026-01-02T03:04:05+00:00")
 def record(row, params, theta=None, kind=None, **changes):
     """A case that attains its claim, unless `theta` or the changes to its result say otherwise."""
     case = resolve(row, params)
-    kind, zone = case.scope(kind)
+    scope = case.scope_with(kind)
+    kind, zone = scope.kind, scope.zone
     theta = case.claim.value if theta is None else theta
-    bound = welch_bound(case.shape, kind, zone, case.doppler)
-    best = best_bound(case.shape, kind, zone, case.alphabet, case.doppler)
+    bound = welch_bound(case.shape, scope)
+    best = best_bound(case.shape, scope, case.alphabet)
     result = {
         "row": case.row,
         "params": case.params,
@@ -53,6 +56,9 @@ def record(row, params, theta=None, kind=None, **changes):
         "method": "direct",
         "reduction": "none",
         "seconds": 0.25,
+        "evaluated": 10,
+        "covered": 20,
+        "printed": None,
         "claimed": case.claim.value,
         "claim": f"≤ {case.claim.text}",
         "verdict": "attained",
@@ -61,6 +67,10 @@ def record(row, params, theta=None, kind=None, **changes):
         "perfect": theta == 0,
         "errata": [asdict(erratum) for erratum in case.errata],
         "notes": list(case.remarks),
+        "note_codes": ["remark"] * len(case.remarks),
+        "operations": [],
+        "oversample": None,
+        "distribution": None,
         "symmetries": [],
         "digest": None,
         "assumptions": [],
@@ -76,9 +86,7 @@ def record(row, params, theta=None, kind=None, **changes):
 
 def result_of(row, params, **changes):
     """The same made-up case as a `Result`."""
-    values = (
-        {"evaluated": 10, "covered": 20, "printed": None} | record(row, params).result | changes
-    )
+    values = record(row, params).result | changes
     return Result(**values | {"witness": Witness(**values["witness"])})
 
 

@@ -1,5 +1,6 @@
 """A sweep outlives a bad builder, and what it stores belongs to one set."""
 
+import decimal
 import os
 import threading
 from pathlib import Path
@@ -54,7 +55,71 @@ def test_a_function_that_cannot_be_copied_whole_runs_here(use, caplog):
     cells |= {"family": builders.family, "alltop": builders.alltop}
     exec(f"@family\ndef mine(p): return alltop(p) + {use}", cells)
     assert qv.sweep(cells["mine"], p=7).verdicts == {"attained": 1}
-    assert "runs in this process" in caplog.text
+    assert ("runs in this process" in caplog.text) == ("lock" in use)
+
+
+def test_a_function_is_judged_with_the_settings_that_its_libraries_have_here():
+    @builders.family
+    def mine(p):
+        return builders.alltop(p) * (decimal.getcontext().prec == 50)
+
+    with decimal.localcontext(prec=50):
+        assert qv.sweep(mine, p=7).verdicts == {"attained": 1}
+
+
+def test_a_case_that_has_hung_is_tried_last(monkeypatch):
+    words = {"rows": f"{BUILDERS}:hangs", "builder_timeout": 0.3}
+    assert qv.sweep(**words, p=11).failed == 1
+    order, measure = [], session.Session.measure
+    monkeypatch.setattr(
+        session.Session, "measure", lambda *a: order.append(a[1].case.params["p"]) or measure(*a)
+    )
+    qv.sweep(**words, p="11..17")
+    assert order == [13, 17, 11]
+
+
+def test_a_file_that_hangs_or_runs_itself_as_it_is_loaded(monkeypatch):
+    monkeypatch.setattr("qcss_verify.sweeps.plan.plans._LEAST_LOADING_SECONDS", 0)
+    Path("mine.py").write_text("import time; time.sleep(600)")
+    with pytest.raises(qv.InputError, match="did not end within the budget"):
+        qv.sweep("mine.py:f", p=7, budget=0.3)
+    Path("mine.py").write_text("import qcss_verify as qv; qv.verify('mine.py:f', p=7)")
+    with pytest.raises(qv.InputError, match="runs itself"):
+        qv.verify("mine.py:f", p=7)
+
+
+@pytest.mark.parametrize(
+    ("top", "power"),
+    [
+        ("import decimal\nD = {}\ndecimal.getcontext().prec = D", "decimal.getcontext().prec"),
+        ("import functools\n@functools.lru_cache({})\ndef f(): 0", "f.cache_info().maxsize"),
+    ],
+)
+def test_an_edit_to_a_setting_or_a_decorator_runs_the_cases_again(top, power):
+    found = []
+    for value, remark in ((3, ""), (1, ""), (3, "# a remark\nUNUSED = 1")):
+        Path("mine.py").write_text(with_power(power, f"{top.format(value)}\n{remark}"))
+        found.append((qv.sweep("mine.py", p=7).stored, *(r["verdict"] for r in qv.results())))
+    assert found == [(0, "attained"), (0, "violated"), (1, "attained")]
+
+
+def test_a_mapped_file_of_the_working_folder_is_watched(tmp_path, monkeypatch):
+    mine, db = tmp_path / "mine.py", tmp_path / "all.db"
+    mine.write_text(with_power("int(np.memmap('power.bin')[0])"))
+    for power, verdict in ((3, "attained"), (1, "violated")):
+        (tmp_path / verdict).mkdir()
+        monkeypatch.chdir(tmp_path / verdict)
+        Path("power.bin").write_bytes(bytes([power]))
+        assert qv.sweep(str(mine), p=7, db=db).verdicts == {verdict: 1}
+
+
+def with_power(power, top=""):
+    """The text of a file whose family attains its claim if this expression is 3."""
+    return (
+        f"import numpy as np, qcss_verify as qv\n{top}\n"
+        '@qv.family(shape=("p", 1, "p"), alphabet="p", claim="sqrt(p)")\n'
+        f"def mine(p): return np.arange(p) ** {power} + np.outer(range(p), range(p))\n"
+    )
 
 
 @pytest.mark.parametrize(
@@ -67,11 +132,7 @@ def test_a_function_that_cannot_be_copied_whole_runs_here(use, caplog):
     ],
 )
 def test_an_edit_to_any_file_of_the_users_runs_the_cases_again(file, top, power):
-    Path("mine.py").write_text(
-        f"import numpy as np, qcss_verify as qv\n{top}\n"
-        '@qv.family(shape=("p", 1, "p"), alphabet="p", claim="sqrt(p)")\n'
-        f"def mine(p): return np.arange(p) ** {power} + np.outer(range(p), range(p))\n"
-    )
+    Path("mine.py").write_text(with_power(power, top))
     found = []
     for value in (3, 1, 3):
         Path(file).write_text(f"POWER = {value}")

@@ -105,7 +105,11 @@ def test_a_named_family_climbs_and_is_measured_in_its_own_kind_and_zone(db, row)
     _, rung, *_ = filter(None, islice(rungs(climbing_path(FAMILIES[row])), 300))
     assert qv.sweep(row, **rung.params, db=db, threads=1).measured == 1
     [record] = read_records(db)
-    assert (record.row, record.kind, record.result["zone"]) == (row, *rung.scope())
+    assert (record.row, record.kind, record.result["zone"]) == (
+        row,
+        rung.kinds[0],
+        rung.scope.zone,
+    )
     assert record.result["verdict"] in ("attained", "below")
     assert "1 already stored" in sweep_command(db, *rung.label.split()).stdout
 

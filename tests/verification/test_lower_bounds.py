@@ -10,10 +10,11 @@ from qcss_verify.bounds import best_bound, welch_bound
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.members import ValueMembers
 from qcss_verify.qcss import qcss_of
+from qcss_verify.scope import Scope
 from qcss_verify.verification.lower_bounds import lower_bounds
 from qcss_verify.verification.verifying import check_set
 
-APERIODIC = Options(kind="aperiodic")
+APERIODIC = Options(scope=Scope("aperiodic"))
 UNION = "union of complete codes"
 
 
@@ -29,7 +30,9 @@ def test_a_result_has_the_bounds_of_its_kind_zone_and_alphabet():
     assert (gold.best_bound, gold.best_ratio, round(gold.ratio, 2)) == (33, 1, 1.46)
     zoned = qv.verify(17, N=7, kind="aperiodic", zone=3)
     assert zoned.theta_opt == pytest.approx(49 / sqrt(125))
-    assert (zoned.best_bound, zoned.best_bound_name) == best_bound((42, 7, 7), "aperiodic", 3)
+    assert (zoned.best_bound, zoned.best_bound_name) == best_bound(
+        (42, 7, 7), Scope("aperiodic", 3)
+    )
     assert zoned.best_ratio == zoned.theta_max / zoned.best_bound
     code = qv.verify("ccc", A=3)
     assert (code.best_bound, code.best_bound_name, code.best_ratio) == (None, None, None)
@@ -47,7 +50,7 @@ def test_a_result_has_the_bounds_of_its_kind_zone_and_alphabet():
 def test_a_union_of_complete_codes_is_recognised_from_its_entries(row, params):
     built = qv.build(row, **params)
     result = check_set(qv.QCSS(built.exponents, built.alphabet), APERIODIC)
-    wanted = best_bound(built.shape, "aperiodic", within_codes=0)
+    wanted = best_bound(built.shape, Scope("aperiodic"), within_codes=0)
     assert (result.best_bound, result.best_bound_name) == (pytest.approx(wanted.value), UNION)
     assert result.best_bound <= result.theta_max
 
@@ -80,7 +83,7 @@ def test_plain_values_of_one_energy_get_welchs_bound_at_that_energy():
     mercedes = 3 * np.stack([np.cos(angles), np.sin(angles)], axis=1)[:, :, None]
     welch, best, notes = bounds_of(mercedes)
     assert welch == pytest.approx(4.5) and best == (welch, "Welch") and not notes
-    assert welch_bound((3, 2, 1)) == pytest.approx(1)
+    assert welch_bound((3, 2, 1), Scope()) == pytest.approx(1)
     assert bounds_of(mercedes.astype(np.float32) * np.array([1, 1, 1 + 2e-7])[:, None, None])[0] < (
         4.5 * (1 + 2e-7)
     )
@@ -89,4 +92,4 @@ def test_plain_values_of_one_energy_get_welchs_bound_at_that_energy():
 
 def test_unequal_energies_get_no_bound_and_a_note():
     welch, best, (note,) = bounds_of([[[1, 0]], [[1, 1]], [[0, 1j]]])
-    assert (welch, best) == (None, None) and "from 1 to 2" in note
+    assert (welch, best) == (None, None) and "from 1 to 2" in note.text

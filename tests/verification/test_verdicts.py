@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 import oracle
 import pytest
+from agreement import options_of
 
 import qcss_verify as qv
 from qcss_verify.algebra.surds import Surd
 from qcss_verify.claim import Claim
-from qcss_verify.correlation import certification
-from qcss_verify.correlation.certification import certify
+from qcss_verify.correlation import joining
+from qcss_verify.correlation.joining import certify
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.verification import verdicts
 from qcss_verify.verification.verifying import check_set
@@ -22,7 +23,7 @@ TINY = Fraction(1, 10**40)
 
 
 def judged(qcss, value, **options):
-    return check_set(qcss, Options(**options), claim=Claim(Surd(value).squared(), str(value)))
+    return check_set(qcss, options_of(**options), claim=Claim(Surd(value).squared(), str(value)))
 
 
 @pytest.mark.parametrize("symmetry", [True, False])
@@ -47,7 +48,7 @@ def test_verdicts_are_exact(method, claim, verdict):
 
 @pytest.fixture
 def no_default_proof(monkeypatch):
-    monkeypatch.setattr(certification, "certify", certification.enclose)
+    monkeypatch.setattr(joining, "certify", joining.enclose)
 
 
 def test_too_many_near_ties_leave_a_close_claim_undecided(monkeypatch, no_default_proof):
@@ -56,7 +57,7 @@ def test_too_many_near_ties_leave_a_close_claim_undecided(monkeypatch, no_defaul
     result = judged(qcss, 4 + TINY)
     assert (result.verdict, result.proof) == ("undecided", "enclosure")
     assert "--exact" in result.notes[0]
-    monkeypatch.setattr(certification, "certify", certify)
+    monkeypatch.setattr(joining, "certify", certify)
     assert judged(qcss, 4 + TINY, exact=True).verdict == "below"
 
 
@@ -128,9 +129,10 @@ def test_equivalent_members_are_named():
     exponents[4], exponents[6] = exponents[1], np.roll(exponents[2], 3, axis=1)
     exponents[8] = (exponents[7] + 1) % 5
     assert check_set(qv.QCSS(exponents, 5), Options()).notes == [
-        "Members 1 and 4 are duplicates.",
-        "Members 2 and 6 are shift-equivalent, at shift 3.",
-        "Members 7 and 8 are duplicates, up to a constant phase.",
+        "Members 1 and 4 are duplicates: the periodic correlation reaches K·N.",
+        "Members 2 and 6 are shift-equivalent, at shift 3: the periodic correlation reaches K·N.",
+        "Members 7 and 8 are duplicates, up to a constant phase: the periodic correlation "
+        "reaches K·N.",
     ]
 
 

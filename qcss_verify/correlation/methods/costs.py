@@ -16,7 +16,6 @@ from ...kernels.host import lanes_of
 from ...members import NO_ALPHABET
 from ...timings import PEAK_SECONDS
 from ..plan.options import Options
-from ..plan.shifts import count_shifts
 from ..plan.workspace import BLOCKS_SHARE, ENTRIES_SHARE, SCRATCH_SHARE
 from . import fallback
 from .correlator import Correlator
@@ -59,7 +58,7 @@ def choose(
     """
     require_method_applies(options.method, alphabet)
     M, K, N = shape
-    shifts = count_shifts(N, options.kind, options.zone)
+    shifts = options.scope.count_shifts(N)
     wide = _candidates(K, N, alphabet, options, weighted, energy)
     fitting = [
         next(
@@ -119,14 +118,14 @@ def _candidates(
                 "a set without an alphabet needs the spectral kernel, which cannot run"
             )
         return direct
-    every = [*_emitted(K, N, alphabet, options.kind, weighted, energy)]
+    every = [*_emitted(K, N, alphabet, options.scope.is_periodic, weighted, energy)]
     if alphabet != NO_ALPHABET:
         every += direct
     return [each for each in every if options.method in ("auto", each.name)]
 
 
 def _emitted(
-    K: int, N: int, alphabet: int, kind: str, weighted: bool, energy: float | None
+    K: int, N: int, alphabet: int, is_periodic: bool, weighted: bool, energy: float | None
 ) -> Iterator[Correlator]:
     """Yield every setting of the spectral and the bit-sliced method that suits this shape."""
     # These rest on Numba's internals, so they are imported only once those are seen to be there.
@@ -138,7 +137,7 @@ def _emitted(
 
     common = K, N, alphabet, weighted
     lengths = [padded_length(N)]
-    unpadded = kind == "periodic" and max(radices_of(N), default=1) <= LARGEST_RADIX
+    unpadded = is_periodic and max(radices_of(N), default=1) <= LARGEST_RADIX
     if unpadded:
         lengths.insert(0, N)
     for L in lengths:

@@ -103,8 +103,8 @@ class Levels(TileStage):
             stray = first_off_level(powers, first, centres - reaches, centres + reaches)
             if stray < 0:
                 return True
-            # If rounding gives a level that is listed already, the power fits none of them.
-            # ends the search.
+            # If rounding gives a level that is listed already, the power fits none of them, and
+            # that ends the search.
             level = round(stray)
             if level in levels or len(levels) == _MOST_LEVELS:
                 return False

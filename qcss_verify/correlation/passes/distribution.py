@@ -5,15 +5,21 @@ With too many different values, they are counted in equal bins instead.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from math import floor, log10, pi
+from math import floor, isclose, log10, pi
 
 import numpy as np
 
+from ...qcss import QCSS
+from ..methods.fallback import falling_back
+from ..plan.options import Options
+from ..plan.stages import Progress, stage_runner
 from ..plan.workspace import Workspace
-from ..results import Bin
-from .tiles import PackedTile, TileStage
+from ..reductions.finding import find_reductions
+from ..results import Bin, Measurement
+from .tiles import PackedTile, TilePlan, TileStage
 
 MOST_VALUES, BINS = 256, 64
+_FINE_BINS = 2**14
 # Keeps the edges off simple fractions of the maximum, where rounding would split a tie.
 _MARGIN = 1 + pi / 1000
 _RUN = np.dtype([("low", "f8"), ("high", "f8"), ("count", "u8")])
@@ -89,3 +95,42 @@ class Distribution(TileStage):
         digits = floor(-log10(4 * error)) if error else 20
         middles = [round((low + high) / 2, digits) for low, high, _ in values.tolist()]
         return tuple(map(Bin, middles, middles, values["count"].tolist()))
+
+
+@dataclass(frozen=True, eq=False)
+class FineCounts(TileStage):
+    """The stage that counts magnitudes in many narrow bins, and keeps the largest in each."""
+
+    label = "counting magnitudes"
+    upper: float
+
+    def run(self, index: int, workspace: Workspace) -> np.ndarray:
+        counts, largest = np.zeros((2, _FINE_BINS + 1))
+        for chunk in PackedTile(self.plan, index, workspace).powers():
+            magnitudes = np.sqrt(chunk.values, dtype=np.float64).ravel()
+            places = np.minimum(magnitudes * (_FINE_BINS / self.upper), _FINE_BINS).astype(np.intp)
+            times = chunk.multiplicity.repeat(len(chunk.shifts))
+            counts += np.bincount(places, times, _FINE_BINS + 1)
+            np.maximum.at(largest, places, magnitudes)
+        return np.stack([counts, largest])
+
+
+@falling_back
+def magnitude_counts(
+    qcss: QCSS, options: Options, measured: Measurement, progress: Progress | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return ascending magnitudes, and how many correlations lie at or just under each."""
+    workspace = Workspace(qcss, options.threads, options.memory)
+    run_stage = stage_runner(workspace, None, progress)
+    # The reduction of index 2 keeps the maximum, but not the counts.
+    reductions = find_reductions(workspace, options, run_stage, index_two=False)
+    plan = TilePlan.of(workspace, options, reductions.pairing, reductions.weights)
+    counts, largest = np.zeros((2, _FINE_BINS + 1))
+    for more, highest in run_stage(FineCounts(plan, measured.upper or 1.0)):
+        counts, largest = counts + more, np.maximum(largest, highest)
+    if not isclose(counts.sum(), measured.covered, rel_tol=2.0**-52 * plan.tiling.count):
+        raise RuntimeError(f"the counts do not add up to {measured.covered} correlations")
+    digits = floor(-log10(4 * plan.error)) if plan.error else 20
+    return np.array([round(each, digits) for each in largest[counts > 0].tolist()]), counts[
+        counts > 0
+    ]

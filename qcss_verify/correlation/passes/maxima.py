@@ -5,7 +5,7 @@ so that the near-ties can be found without a second whole pass.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from ...members import Indices
 from ...qcss import QCSS, members_of
-from ..doppler import doppler_shifted
+from ..doppler import doppler_shifted, parts_of
 from ..methods.costs import require_method_applies
 from ..methods.fallback import falling_back
 from ..plan.options import Options
@@ -132,7 +132,7 @@ class Maxima(TileStage):
                 outcome[(outcome["role"] > RecordKind.CROSS) & (outcome["power"] >= least)]
             )
         pairing = self.plan.pairing
-        members = len(pairing.order) if len(self.plan.shifts) > 1 else 0
+        members = len(pairing.order) if len(self.plan.own_shifts) else 0
         if seen != {RecordKind.AUTO: members, RecordKind.CROSS: pairing.pairs}:
             raise RuntimeError(
                 f"the tiles covered {seen[RecordKind.AUTO]} members and "
@@ -182,23 +182,23 @@ def pooled_maxima(
 
     Member m falls in row and column m·cells // M.
     """
-    qcss = doppler_shifted(qcss, options.doppler)
+    qcss = doppler_shifted(qcss, options.scope)
     require_method_applies(options.method, members_of(qcss).alphabet)
-    M, weights = len(qcss), None
-    workspace = Workspace(qcss, options.threads, options.memory)
+    M, workspace = len(qcss), Workspace(qcss, options.threads, options.memory)
     run_stage = stage_runner(workspace, None, progress)
-    if options.reduces:
-        weights = separable_weights(workspace, run_stage)
-    plan = TilePlan.of(workspace, options, Pairing.of_all(M), weights)
     pooled = np.full((cells, cells), -1.0)
-    for index in range(plan.tiling.count):
-        tile = PackedTile(plan, index, workspace)
-        rows, columns = tile.rows * cells // M, tile.columns * cells // M
-        own, pairs = tile.column_peaks(), tile.cross_peaks()
-        np.maximum.at(pooled, (columns[: len(own)],) * 2, own)
-        np.maximum.at(pooled, (rows[: len(pairs), None], columns), pairs)
-        if progress:
-            progress("mapping the pairs", index + 1, plan.tiling.count)
+    for scope, pairing in parts_of(options.scope, qcss.shape):
+        part = replace(options, scope=scope)
+        weights = separable_weights(workspace, run_stage) if part.reduces else None
+        plan = TilePlan.of(workspace, part, pairing or Pairing.of_all(M), weights)
+        for index in range(plan.tiling.count):
+            tile = PackedTile(plan, index, workspace)
+            rows, columns = (plan.pairing.order[n] * cells // M for n in (tile.rows, tile.columns))
+            own, pairs = tile.column_peaks(), tile.cross_peaks()
+            np.maximum.at(pooled, (columns[: len(own)],) * 2, own)
+            np.maximum.at(pooled, (rows[: len(pairs), None], columns), pairs)
+            if progress:
+                progress("mapping the pairs", index + 1, plan.tiling.count)
     np.maximum(pooled, pooled.T, out=pooled)
     pooled[pooled < 0] = np.nan
     return np.sqrt(pooled, out=pooled)

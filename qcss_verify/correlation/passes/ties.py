@@ -71,7 +71,7 @@ class NearTies:
         # This cannot happen once the witness has been seen to agree with its peak. If it does,
         # every pair is searched.
         if floor < peaks.complete_from:
-            M, tiles = len(plan.pairing.order), np.arange(plan.tiling.count)
+            M, tiles = len(plan.pairing.order) * plan.pairing.has_own, np.arange(plan.tiling.count)
             return cls(plan, floor, tiles, np.arange(M).repeat(2).reshape(M, 2), plan.pairing.pairs)
         rivals = peaks.rivals[peaks.rivals["power"] >= floor]
         crowds, listed = (
@@ -107,14 +107,14 @@ class NearTies:
 
     def places(self, index: int, workspace: Workspace) -> Iterator[TiePositions]:
         """Yield the near-ties of one task, pair by pair."""
-        N = self.plan.correlator.N
+        period = self.plan.scope.period(self.plan.correlator.N)
         for chunk in self._powers(index, workspace):
             found = np.flatnonzero(chunk.values >= np.float64(self.floor))
             pair, slot = np.divmod(found, len(chunk.shifts))
             places = TiePositions(chunk.i[pair], chunk.j[pair], chunk.shifts[slot])
             # An autocorrelation has one magnitude at τ and at −τ, and is trivial at 0.
             tau = places.shifts.tau
-            is_ahead = (tau > 0) & ((2 * tau <= N) | (self.plan.kind == "aperiodic"))
+            is_ahead = (tau > 0) & (2 * tau <= period)
             yield places[(places.i != places.j) | is_ahead]
 
     def _powers(self, index: int, workspace: Workspace) -> Iterator[Powers]:
@@ -248,7 +248,7 @@ class ExactTies(TieReview):
         """Mark the near-ties that equal the witness in both factors, |R| and the weight."""
         plan, R, shifts = self.ties.plan, first.unweighted.terms, batch.shifts
         norm = workspace.table(
-            ("norm", plan.first_rows, plan.kind, self.witness),
+            ("norm", plan.first_rows, plan.scope.kind, self.witness),
             lambda: product_of(R, R.conjugate(), workspace.resources).dense(),
         )
         indices = np.column_stack([batch.i, batch.j]).ravel()

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...members import Indices
+from ...scope import Scope
 from ...timings import ENTRY_SECONDS, LAUNCH_SECONDS, POWER_SECONDS
 from ..methods.correlator import Block, Correlator, Window
 from ..methods.costs import choose, memory_to_go_faster
@@ -50,8 +51,7 @@ class TilePlan:
     tiling: Tiling
     correlator: Correlator
     flock: int  # the K of the set; the correlator's is 1 where row 0 stands for the flock
-    kind: str
-    zone: int | None
+    scope: Scope  # of one kind
     weights: np.ndarray | None  # of each shift, for separable flocks
     multiplier: int = 1  # of every exponent, to give the conjugates of the correlations
 
@@ -67,7 +67,7 @@ class TilePlan:
         if memory := memory_to_go_faster(shape, options, rows, setup):
             _log.info("A far faster method needs --memory %dMiB or more.", -(-memory // 2**20))
         tiling, K = Tiling(pairing, setup.side, setup.band), workspace.members.shape[1]
-        return cls(tiling, setup.correlator, K, options.kind, options.zone, weights)
+        return cls(tiling, setup.correlator, K, options.scope, weights)
 
     @property
     def pairing(self) -> Pairing:
@@ -85,8 +85,14 @@ class TilePlan:
 
     @cached_property
     def shifts(self) -> Shifts:
-        """The shifts that are evaluated for a cross-correlation. The first is τ = 0."""
-        return Shifts.of(self.correlator.N, self.kind, self.zone, self.weights)
+        """The shifts that are evaluated for a cross-correlation. Any τ = 0 is the first."""
+        shifts = Shifts.of(self.correlator.N, self.scope, self.weights)
+        return shifts if self.pairing.has_zero else shifts[1:]
+
+    @cached_property
+    def own_shifts(self) -> Shifts:
+        """The shifts that are evaluated for an autocorrelation."""
+        return self.shifts[1:] if self.pairing.has_own else self.shifts[:0]
 
     @property
     def error(self) -> float:
@@ -110,8 +116,7 @@ class TilePlan:
 
     @property
     def _power_count(self) -> int:
-        shifts = len(self.shifts)
-        return self.pairing.pairs * shifts + len(self.pairing.rows) * (shifts - 1)
+        return self.pairing.pairs * len(self.shifts) + len(self.pairing.rows) * len(self.own_shifts)
 
     def require_all_powers(self, seen: int) -> None:
         """Raise unless a pass has seen exactly as many powers as the plan has."""
@@ -147,7 +152,7 @@ class TilePlan:
         """Return the correlation (i, j, τ) as a witness, which has the smaller member first."""
         if i <= j:
             return Witness(i, j, tau)
-        return Witness(j, i, -tau if self.kind == "aperiodic" else -tau % self.correlator.N)
+        return Witness(j, i, self.scope.opposite(tau, self.correlator.N))
 
     def packed(self, members: Indices, workspace: Workspace, keep: bool) -> Block:
         """Return these members as a block, from the workspace's cache if it is there."""
@@ -178,7 +183,7 @@ class TilePlan:
             first, powers = self.correlator.powers(block, block, window, self.shifts, workspace)
             return np.ascontiguousarray(powers[0, 0, :, column - first], np.float64)
 
-        question = (self.kind, self.zone, self.weights is None, self.multiplier, i, j)
+        question = (self.scope, self.weights is None, self.multiplier, i, j)
         return workspace.block((self.correlator, question), 8 * len(self.shifts), evaluate, True)
 
 
@@ -215,7 +220,7 @@ class PackedTile:
 
         Only the top tiles do that, and the others return none.
         """
-        shifts = self.plan.shifts[1:]
+        shifts = self.plan.own_shifts
         if not (self.is_top and len(shifts)):
             return np.empty(0)
         return self.plan.correlator.own_peaks(self._right, shifts, self._workspace, margin)
@@ -239,13 +244,13 @@ class PackedTile:
         With their multiplicities, all tiles cover the set exactly once.
         """
         yield from self.cross_powers()
-        shifts, lanes = self.plan.shifts, self.plan.correlator.lanes
-        if self.is_first and len(shifts) > 1:
+        shifts, lanes = self.plan.own_shifts, self.plan.correlator.lanes
+        if self.is_first and len(shifts):
             height = _power_of_two_within(min(lanes, self._pairs_at_once // lanes))
             for top in range(0, len(self.rows), height):
                 diagonal = np.arange(top, min(top + height, len(self.rows)))
                 window = Window(top, diagonal, diagonal + 1)
-                yield self._powers(self._left, self.rows, window, shifts[1:])
+                yield self._powers(self._left, self.rows, window, shifts)
 
     def cross_powers(self) -> Iterator[Powers]:
         """Yield the powers of the pairs of different members, in batches."""

@@ -14,7 +14,6 @@ from ...algebra.magnitudes import Magnitude, RationalSquare, RootProduct, RootSu
 from ...members import NO_ALPHABET, Indices
 from ...threads import in_parallel
 from ...timings import ENTRY_SECONDS
-from ..plan.shifts import WRAPPED_SIGN
 from ..plan.workspace import Workspace
 from ..reductions.separable import carriers
 from ..results import Witness
@@ -53,7 +52,7 @@ def exact_witness(witness: Witness, plan: TilePlan, workspace: Workspace) -> Exa
     source = workspace.source(plan.first_rows)
     members, (i, j) = source.fetch(np.array([witness.i, witness.j]))
     A, resources = source.members.alphabet, workspace.resources
-    magnitude = _exact_magnitude(members[i], members[j], witness.tau, plan.kind, A, workspace)
+    magnitude = _exact_magnitude(members[i], members[j], witness.tau, plan.scope.wrap, A, workspace)
     if isinstance(magnitude, RootSum) and plan.first_rows:
         D, N = carriers(workspace), plan.correlator.N
         weight = Terms.merged(D * witness.tau % N, np.ones(len(D), np.int64), N)
@@ -67,11 +66,11 @@ def larger(holder: ExactWitness, rival: ExactWitness) -> ExactWitness:
 
 
 def _exact_magnitude(
-    x: np.ndarray, y: np.ndarray, tau: int, kind: str, alphabet: int, workspace: Workspace
+    x: np.ndarray, y: np.ndarray, tau: int, wrapped: int, alphabet: int, workspace: Workspace
 ) -> Magnitude:
     """Return |R(τ)| for two K × N members."""
     N, resources = x.shape[1], workspace.resources
-    offset, wrapped = tau % N, WRAPPED_SIGN[kind]
+    offset = tau % N
     head, tail = (1, wrapped) if tau >= 0 else (wrapped, 1)
     parts = [(head, x[:, : N - offset], y[:, offset:]), (tail, x[:, N - offset :], y[:, :offset])]
     parts = [(sign, left, right) for sign, left, right in parts if sign and left.size]

@@ -1,12 +1,12 @@
-"""The options of a measurement, which takes the maximum over |τ| < zone and |f| < doppler."""
+"""The options of a measurement: what is measured, and how."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any
 
-from ...bounds import KINDS, effective_zone
 from ...errors import InputError, excerpt, whole_number
+from ...scope import Scope
 
 METHODS = ("auto", "direct", "spectral", "bitsliced")
 DEFAULT_MEMORY = 2 * 2**30
@@ -20,39 +20,34 @@ class Options:
     symmetry: bool = True
     threads: int | None = None
     memory: Any = DEFAULT_MEMORY  # may be given as text such as "512MiB", and is held as bytes
-    kind: str = "periodic"
-    zone: int | None = None
+    scope: Scope = field(default_factory=Scope)
     exact: bool = False
     distribution: bool = False
-    doppler: int | None = None
 
     def __post_init__(self) -> None:
-        for name, choices in (("method", METHODS), ("kind", KINDS)):
-            value = getattr(self, name)
-            if not isinstance(value, str) or value not in choices:
-                raise InputError(
-                    f"{name} must be one of {', '.join(choices)}, not {excerpt(value)}"
-                )
+        if not isinstance(self.method, str) or self.method not in METHODS:
+            raise InputError(
+                f"method must be one of {', '.join(METHODS)}, not {excerpt(self.method)}"
+            )
         for name in ("symmetry", "exact", "distribution"):
             if getattr(self, name) not in (True, False):
                 raise InputError(
                     f"{name} must be True or False, not {excerpt(getattr(self, name))}"
                 )
-        for name in ("threads", "zone", "doppler"):
-            if getattr(self, name) is not None:
-                object.__setattr__(self, name, whole_number(name, getattr(self, name), least=1))
+        if self.threads is not None:
+            object.__setattr__(self, "threads", whole_number("threads", self.threads, least=1))
         object.__setattr__(self, "memory", bytes_of(self.memory))
-        if self.distribution and (self.doppler or 1) > 1:
+        if self.distribution and self.scope.bins > 1:
             raise InputError("a distribution is counted only without Doppler shifts")
 
     @property
     def reduces(self) -> bool:
         """Whether to look for reductions, which are proven for the periodic kind alone."""
-        return self.symmetry and self.kind == "periodic"
+        return self.symmetry and self.scope.is_periodic and not self.scope.steps
 
-    def covers_all_shifts(self, N: int) -> bool:
-        """Tell whether the zone includes all N periodic shifts."""
-        return effective_zone(N, "periodic", self.zone) is None
+    def at(self, **changes: Any) -> "Options":
+        """Return the options with these changes to their scope."""
+        return replace(self, scope=replace(self.scope, **changes))
 
 
 def bytes_of(memory: int | str) -> int:

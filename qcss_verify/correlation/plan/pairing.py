@@ -23,6 +23,9 @@ class Pairing:
     # Where the classes are cosets of a group, which come after the members that are left over:
     leftovers: int = 0
     shift_period: int = 1  # the least τ > 0 that fixes every element of the group
+    # Doppler shifts between the bins need neither the autocorrelations nor, in one part, τ = 0.
+    has_own: bool = True
+    has_zero: bool = True
 
     @classmethod
     def of_all(cls, M: int) -> "Pairing":

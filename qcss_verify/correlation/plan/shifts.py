@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-WRAPPED_SIGN = {"periodic": 1, "odd": -1, "aperiodic": 0}
+from ...scope import Scope
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,23 +22,23 @@ class Shifts:
     weight: np.ndarray  # a factor of |R|²
 
     @classmethod
-    def of(cls, N: int, kind: str, zone: int | None, weights: np.ndarray | None = None) -> "Shifts":
+    def of(cls, N: int, scope: Scope, weights: np.ndarray | None = None) -> "Shifts":
         """List the shifts of a kind and a zone.
 
         Each τ comes with −τ, so the pair (j, i) adds nothing to (i, j).
         """
-        Z = min(zone or N, N)
-        count = count_shifts(N, kind, zone)
+        Z = min(scope.zone or N, N)
+        count = scope.count_shifts(N)
         tau = offset = np.arange(count)
         head, tail = np.ones(count, np.int8), np.ones(count, np.int8)
-        if kind == "aperiodic":  # 0, 1, …, Z − 1, and then −1, …, −(Z − 1)
+        if not scope.wrap:  # 0, 1, …, Z − 1, and then −1, …, −(Z − 1)
             np.subtract(Z - 1, tau[Z:], out=tau[Z:])
             offset = tau.copy()
             offset[Z:] += N
             head[Z:] = tail[:Z] = 0
         else:  # 0, 1, …, Z − 1, and then the last ones before N
             tau[Z:] += N - count
-            tail[:] = -1 if kind == "odd" else 1
+            tail[:] = scope.wrap
             tail[0] = 0
         weight = np.broadcast_to(1.0, count) if weights is None else weights[tau]
         return cls(tau, offset, head, tail, weight)
@@ -48,11 +48,6 @@ class Shifts:
 
     def __getitem__(self, chosen: slice | np.ndarray) -> "Shifts":
         return Shifts(*(values[chosen] for values in vars(self).values()))
-
-
-def count_shifts(N: int, kind: str, zone: int | None) -> int:
-    both_ways = 2 * min(zone or N, N) - 1
-    return both_ways if kind == "aperiodic" else min(both_ways, N)
 
 
 def tail_sign(head: np.ndarray, tail: np.ndarray) -> int:

@@ -77,7 +77,7 @@ def _orbits(
         if v % N in (1 % N, N - 1):
             return True
         keeps_weights = classes is None or (classes()[np.arange(N) * v % N] == classes()).all()
-        return options.covers_all_shifts(N) and bool(keeps_weights)
+        return options.scope.effective_zone(N) is None and bool(keeps_weights)
 
     unreduced = M * M / 2 * N * (rows + 8) * POINT_SECONDS
     seconds = max(_SEARCH_SHARE * unreduced, _SEARCH_SECONDS)

@@ -11,6 +11,7 @@ from ...algebra.entries import values_of
 from ...algebra.integers import divisors
 from ...bounds import welch_bound
 from ...errors import InputError, TooLargeError
+from ...scope import Scope
 from .request import ReadRequest
 from .table import RawTable
 
@@ -125,7 +126,7 @@ def _sampled_ratio(rows: np.ndarray, alphabet: int | None) -> float:
         spectra = np.fft.fft(values / np.linalg.norm(values, axis=1, keepdims=True))
         magnitudes = np.abs(np.fft.ifft(spectra[:, None] * spectra.conj()))
     np.fill_diagonal(magnitudes[:, :, 0], 0)
-    peak, bound = float(magnitudes.max()), welch_bound((len(rows), 1, N))
+    peak, bound = float(magnitudes.max()), welch_bound((len(rows), 1, N), Scope())
     return peak * N / bound if bound and peak < 0.99 else math.inf
 
 

@@ -16,6 +16,11 @@ ENTRY_NOTATIONS = ("exponents", "values", "radians", "degrees", "turns")  # a nu
 PACKED_NOTATIONS = ("hex", "octal", "decimal", "base64", "runs")  # a word is many bits
 NOTATIONS = ENTRY_NOTATIONS + PACKED_NOTATIONS
 PADDINGS = ("start", "end", "none")
+# The keywords of `load` that only a file can take.
+READING_FLAGS = (
+    *("notation", "alphabet", "variable", "transpose", "flock", "length", "padding", "columns"),
+    *("iq", "raw"),
+)
 RAW_TYPES = ("int8", "int16", "float32", "float64", "complex64", "complex128")
 
 

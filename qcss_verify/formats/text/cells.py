@@ -22,7 +22,7 @@ _LIST = re.compile(
 _WRAPPED_FROM = 60  # characters, from which NumPy may have wrapped a line
 
 
-def with_lists_quoted(lines: Sequence[str | None]) -> list[str | None]:
+def with_lists_quoted(lines: Sequence[str | None], request: ReadRequest) -> list[str | None]:
     """Write each bracketed list as a quoted cell without brackets, on the line where it starts."""
     joined = list(lines)
     for start, line in enumerate(lines):
@@ -35,8 +35,19 @@ def with_lists_quoted(lines: Sequence[str | None]) -> list[str | None]:
             parts.append(lines[start + len(parts)] or "")
             depth += parts[-1].count("[") - parts[-1].count("]")
         joined[start : start + len(parts)] = [None] * len(parts)
-        joined[start] = _LIST.sub(_as_quoted, " ".join(parts))
+        whole = " ".join(parts)
+        longest = max((len(_as_quoted(each).split()) for each in _LIST.finditer(whole)), default=0)
+        # A short list beside the entries is a label, such as the taps of a register.
+        is_label = longest <= _entries_in(re.split(r"[,;|\t]", _LIST.sub("", whole)))
+        joined[start] = whole if is_label and not request.columns else _LIST.sub(_as_quoted, whole)
     return joined
+
+
+def _entries_in(cells: Sequence[str]) -> int:
+    """Return the length of the sequence that these cells could hold, singly or as one string."""
+    cells = [cell.strip(' "') for cell in cells]
+    strings = (len(cell) for cell in cells if re.fullmatch(r"[+-]{2,}|[01]{4,}", cell))
+    return max(sum(parse_number(cell) is not None for cell in cells), max(strings, default=0))
 
 
 def _goes_on(first: str, last: str) -> bool:
@@ -71,10 +82,10 @@ def _rows_in(cell: str, request: ReadRequest) -> Rows:
 
 
 def has_sequence_cells(row: Sequence[str], request: ReadRequest) -> bool:
-    """Tell whether a cell of the row holds more entries than the row has single numbers."""
+    """Tell whether a cell of the row holds a list that is longer than what else the row holds."""
     cells = [cell for cell in row if re.search(r"\S[\s,;]+\S", cell)]
     longest = max((len(rows[0]) for each in cells if (rows := _rows_in(each, request))), default=0)
-    return longest > 0 and longest > sum(parse_number(cell.strip()) is not None for cell in row)
+    return longest > _entries_in(row)
 
 
 def sequences_in_cells(

@@ -91,7 +91,8 @@ def without_text_columns(
         # In "tx0 1,-1,1" the label has taken the first entry.
         entries = {cell.strip() for row in leading for cell in row[before:]}
         ends = [row[before - 1].strip().rpartition(" ") for row in (first, second)]
-        if ends[0][0] != ends[1][0] and all(end[2] in entries for end in ends):
+        has_entry = ends[0][0] != ends[1][0] and all(end[2] in entries for end in ends)
+        if has_entry or all(re.search(r",[-+]?[0-9]+$", end[2]) for end in ends):
             request.warn(f"the label {label} ends in a number. If that is an entry, separate it")
         if first is not second and first[:before] == second[:before]:
             request.warn(
@@ -266,7 +267,7 @@ def read_delimited(
     lines: Sequence[str | None], declaration: Declaration | None, request: ReadRequest
 ) -> RawTable:
     """Read lines in which None stands for a comment."""
-    data = data_lines(with_lists_quoted(lines), request)
+    data = data_lines(with_lists_quoted(lines, request), request)
     separator = separator_of(data.texts, [line for _, line in data.headings])
     rows = split_cells(data.texts, data.numbers, separator)
     first, rows = _peek(rows)

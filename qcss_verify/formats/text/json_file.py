@@ -17,6 +17,7 @@ from ..core.request import ReadRequest, listed
 from ..core.table import Origin, RawTable
 from ..core.variables import beside, chosen_table, declared_alphabet
 from .brackets import Leaf, Node, nested_table
+from .numerals import parse_number
 
 _WHOLE_OBJECT = "the whole object"
 _MAX_NUMBER_CHARACTERS = 400
@@ -35,9 +36,9 @@ class _Number(str):
 def read_json(text: str, request: ReadRequest) -> RawTable:
     request.budget.spend(text.count("[") + text.count("{"), LISTS)
     document = _parse(text)
-    fields = dict(
-        _flattened(_by_field(document) if _are_records(document) else document, request.budget)
-    )
+    if _are_records(document):
+        document = _by_field(document, request.budget)
+    fields = dict(_flattened(document, request.budget))
     numbered = {name: value for name, value in fields.items() if isinstance(value, dict)}
     lists = [
         name
@@ -61,6 +62,8 @@ def _field_table(fields: dict[str, Any], name: str, request: ReadRequest) -> Raw
     if not isinstance(fields[name], list):
         raise InputError(f"{name} must be a list, not {excerpt(fields[name])}")
     alphabet = fields.get(beside(name, "alphabet"))
+    if alphabet is None and isinstance(fields[name], _Field):  # It may stand beside the records.
+        alphabet = fields.get(beside(name.rpartition(".")[0], "alphabet"))
     if alphabet is not None:
         alphabet = declared_alphabet(float(alphabet) if isinstance(alphabet, _Number) else alphabet)
     table = nested_table(_node(fields[name], name, 1), request, alphabet or request.alphabet)
@@ -127,21 +130,30 @@ class _Field(list[Any]):
     def holds_sequences(self) -> bool:
         return any(
             isinstance(each, list) or (type(each) is str and _SEQUENCE_STRING.fullmatch(each))
-            for each in self[:1]
+            for each in self
         )
 
 
-def _by_field(records: list[dict[str, Any]]) -> dict[str, Any]:
+def _by_field(records: list[dict[str, Any]], budget: Budget) -> dict[str, Any]:
     """Turn a list of records into a list for each field. An alphabet that all share stays one."""
     fields: dict[str, Any] = {}
-    for key in records[0]:
-        values = _Field(each.get(key) for each in records)
+    keys = dict.fromkeys(key for each in records for key in each)
+    budget.spend(len(keys) * len(records), LETTERS)
+    for key in keys:
+        values = _Field(_as_list(each.get(key)) for each in records)
         fields[key] = (
             values[0] if key == "alphabet" and values.count(values[0]) == len(values) else values
         )
         if key == "alphabet" and fields[key] is values:
             raise InputError("the records declare different alphabets")
     return fields
+
+
+def _as_list(value: Any) -> Any:
+    """Read a text of three or more numbers, such as "1 -1 1" or "[1, -1, 1]", as a list."""
+    words = value.strip("[]() ").replace(",", " ").split() if type(value) is str else []
+    is_list = len(words) > 2 and all(parse_number(each) is not None for each in words)
+    return [*map(_number, words)] if is_list else value
 
 
 def _flattened(
@@ -158,7 +170,7 @@ def _flattened(
     for key, value in fields.items():
         budget.spend(len(prefix) + len(key), LETTERS)
         if _are_records(value):
-            yield from _flattened(_by_field(value), budget, f"{prefix}{key}.", depth + 1)
+            yield from _flattened(_by_field(value, budget), budget, f"{prefix}{key}.", depth + 1)
         elif isinstance(value, dict):
             yield from _flattened(value, budget, f"{prefix}{key}.", depth + 1)
         else:

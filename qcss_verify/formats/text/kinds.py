@@ -10,6 +10,7 @@ from ..core.table import Declaration, RawTable, find_declarations
 from ..core.variables import chosen_table
 from .brackets import find_brackets, read_brackets
 from .delimited import read_delimited
+from .hardware import read_hardware
 from .json_file import read_json
 from .latex import read_latex
 from .lines import counts_up
@@ -42,6 +43,9 @@ _LATEX = re.compile(r"\\begin\s*\{")
 
 def read_text(text: str, suffix: str, request: ReadRequest) -> RawTable:
     """Decide whether a text is code, JSON, LaTeX, Octave's or a table, and read it as that."""
+    declarations = find_declarations(text)
+    if len(declarations) == 1 and (table := read_hardware(text, declarations[0])):
+        return table
     may_be_code = len(text) <= MAX_SOURCE_BYTES and _ASSIGNED_LIST.search(text)
     if suffix in LANGUAGES and len(text) > MAX_SOURCE_BYTES:
         request.warn("the file is too large to be read as code, so it is read as plain lists")
@@ -57,7 +61,6 @@ def read_text(text: str, suffix: str, request: ReadRequest) -> RawTable:
         raise InputError(f"line {line} holds a null character: the text is damaged")
     if _OCTAVE_NAME.search(text):
         return _read_octave(text, request)
-    declarations = find_declarations(text)
     if len(declarations) > 1:
         raise InputError(f"line {declarations[1].line} starts a second set: use a file for each")
     declaration = declarations[0] if declarations else None

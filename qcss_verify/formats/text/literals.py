@@ -100,7 +100,8 @@ class Token:
 
 def language_of(text: str, suffix: str) -> Language:
     """Return the language that the extension names, or else that the text shows."""
-    if suffix in LANGUAGES and not (suffix == ".m" and ":=" in text and "%" not in text):
+    is_magma = suffix == ".m" and re.search(r"(?m)^[^%'\"\n]*:=", text)
+    if suffix in LANGUAGES and not is_magma:
         return LANGUAGES[suffix]
     return next(each for each in _LANGUAGES if re.search(each.telltale, text, re.MULTILINE))
 
@@ -140,6 +141,8 @@ def _tokens(text: str, language: Language, budget: Budget) -> Iterator[Token]:
     # Only in C does a backslash continue a // comment, but Pygments has it so in other lexers too.
     if (language.name, language.lexer) != ("C", "cpp"):
         text = re.sub(r"(//.*?)\\+(?=\n)", r"\1", text)
+    if language.name == "Magma":  # where # gives a length, and starts no directive
+        text = text.replace("#", "@")
     if language.name == "Verilog":  # whose lexer takes the start of '{'{ for a letter in quotes
         text = text.replace("'{", " {")
     # The lexer is slow, and a run of plain numbers tells it nothing, so it sees one mark for each.
@@ -212,6 +215,7 @@ _NOT_A_CONSTRUCTOR = re.compile(
     r"(?i)polar|rect|phas|exp|root|pow|mod|rem|div|min|max|atan|rand|range|zeros|ones|full|eye|shape"
     r"|\b(?:list|tuple|array|vector|arrays?\.aslist|list\.of)$"
 )
+_COMPLEX = re.compile(r"(?i)co?mpl?e?x")
 _TYPE_ARGUMENTS = re.compile(rf"(?:,(?:dtype=[\w.]+|(?:\w+\.)?(?:{_TYPE}))?)*")
 _HARMLESS_METHODS = ("astype", "to_vec", "to_string", "into", "split", "splitlines", "strip")
 _TRANSPOSE = re.compile(r"'|\.'|\.T|\.transpose\(")
@@ -321,7 +325,12 @@ class Literal:
         is_likely = base[:1].isupper() and group.text == "(" and self._language.name != "Magma"
         rest = "".join(each.text for each in items[1:])
         wraps_one = bool(items) and items[0].kind != "name" and _TYPE_ARGUMENTS.fullmatch(rest)
-        if (within or self._is_indexed) and (entry := self._complex_entry(name, group.text, items)):
+        # A sign before a constructor makes an expression, and Row{1, -1} is a row.
+        is_signed = len(kept) > 1 and kept[-2].text in ("-", "+")
+        is_row = is_declared and group.text == "{" and not _COMPLEX.search(name)
+        is_row = is_row and all(each.text != ":" for each in items)
+        may_be_entry = (within or self._is_indexed) and not (is_signed or is_row)
+        if may_be_entry and (entry := self._complex_entry(name, group.text, items)):
             kept[-1] = replace(kept[-1], kind="number", text=entry)
         elif name in _HARMLESS_METHODS and len(kept) > 2 and kept[-2].text == ".":
             del kept[-2:]
@@ -347,9 +356,10 @@ class Literal:
         """Write a constructor of two numbers, such as sample_t(0, 1), as a complex number."""
         if not name or bracket == "[" or len(items) > 9 or _NOT_A_CONSTRUCTOR.search(name):
             return None
-        texts = re.sub(r"\b(?:re|im|real|imag)[:=]", "", "".join(each.text for each in items))
-        parts = texts.removesuffix(",").split(",")
-        is_named = bool(re.search(r"(?i)co?mpl?e?x", name))
+        parts = "".join(each.text for each in items).removesuffix(",").split(",")
+        parts.sort(key=lambda part: part.startswith("im"))  # Named parts may come in any order.
+        parts = [re.sub(r"^(?:re|im|real|imag)[:=]", "", each) for each in parts]
+        is_named = bool(_COMPLEX.search(name))
         if len(parts) != 2 or not all(type(parse_number(each)) is float for each in parts):
             return None
         if not is_named and (
@@ -506,12 +516,15 @@ class Literal:
         items = filled[0].items if is_doubled else group.items
         has_colons = group.text == "{" and self._language.name != "MATLAB"
         kept: list[Token] = []
-        for each in items:
+        for at, each in enumerate(items):
             is_mark = each.kind == "sign" and (
                 each.text == "=>" or (each.text == ":" and has_colons)
             )
             if each.text == "=" and kept and kept[-1].text == "[":  # C's {[0] = …}
                 self._keys.append("".join(part.text for part in kept.pop().items))
+                is_entry = at + 1 < len(items) and items[at + 1].kind in ("number", "run")
+                if is_entry and self._keys[-1] != str(sum(t.text.count(",") for t in kept)):
+                    raise InputError(f"line {each.line} sets entries out of order: write them out")
             elif is_mark and kept and kept[-1].kind in ("number", "string", "name"):
                 self._keys.append(kept.pop().text)
             else:

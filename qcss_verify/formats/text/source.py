@@ -18,7 +18,10 @@ from ..core.variables import chosen_table
 from .brackets import Node, nested_table, shape_of
 from .literals import Language, Literal, Token, language_of, leaves, token_tree
 
-_MUTATION = re.compile(r"(.+)\.(?:append|extend|insert|pop|push|remove|reverse|sort|update)")
+_MUTATION = re.compile(
+    r"(?i)(.+)\.(?:add|append|clear|emplace|erase|extend|insert|pop|push|remove|resize|reverse|set"
+    r"|sort|swap|truncate|update)(?:_back|_front)?"
+)
 _BLOCK_WORDS = ("if", "elif", "else", "for", "while", "with", "try", "except", "case")
 _BEFORE_STATEMENTS = ("begin", "end", "initial", "assign", "then", "else", "do", "(", ":")
 _LONGEST_LEFT = 200  # tokens before an = that can have to do with it
@@ -74,6 +77,12 @@ def read_source(text: str, suffix: str, request: ReadRequest) -> RawTable | None
         _note_changes(parts, scan.writes[parts[0].name], tables, request)
         if language.name == "C" and not parts[0].place:
             _note_declared_shape(parts[0], root, request)
+        sizes = (each.text for each in leaves(scan.sizes.get(name, [])) if each.text.isdigit())
+        if parts[0].place and (made := [*sizes]) and {*map(int, made)} - {1, *shape_of(root)}:
+            request.warn(
+                f"{name} is made with the size {' × '.join(made)}, but is read as it is assigned, "
+                f"{times(shape_of(root))}. If that leaves out some of it, write it out"
+            )
         # --select counts the members of the table as its transpose leaves it.
         as_written = replace(request, select=None) if transpose else request
         table = nested_table(root, as_written, request.alphabet)
@@ -91,6 +100,7 @@ class _Scan:
         self._language = language
         self.bindings: list[_Binding] = []
         self.writes: defaultdict[str, _Writes] = defaultdict(list)
+        self.sizes: dict[str, list[Token]] = {}  # with which each name was made, to be filled later
         self._after_comma = False  # whether a C declaration goes on, as in int a[2] = …, b[2] = …
         self.has_stray_data = False  # numbers outside all statements, as in a printout
 
@@ -117,7 +127,9 @@ class _Scan:
                 else:
                     self.statements(token.items)
             elif token.kind == "directive" or (is_sign and token.text == ";"):
-                pass
+                names = [n for n, each in enumerate(left) if each.kind == "name"]
+                if language.name == "C" and len(names) > 1 and left[-1].text == "[":  # int c[8];
+                    self.sizes[left[names[-1]].text] = left[names[-1] + 1 :]
             elif token.kind != "break":
                 self.has_stray_data |= not (left or has_blocks) and _starts_with_data(token)
                 self._note_call(left, token)
@@ -135,6 +147,8 @@ class _Scan:
             if ends_line or (token.kind == "sign" and token.text in ends):
                 self._after_comma = token.text == "," and not self._language.ends_at_line
                 break
+            if token.kind == "sign" and token.text == "=":  # as in for k = 1:3 c(k) = …
+                self._write([each for each in value if each.kind == "name"][-1:], token.line, None)
             if token.kind != "break":
                 value.append(token)
         return value
@@ -148,6 +162,8 @@ class _Scan:
                 self.writes[method[1]].append((token.line, None))
             elif left[-1].text.endswith("!"):
                 self._write(token.items[:1], token.line, None)
+            elif self._language.name == "Magma" and token.items and token.items[0].text == "~":
+                self._write(token.items[1:2], token.line, None)
 
     def _write(self, targets: list[Token], line: int, binding: _Binding | None) -> None:
         """Record a write to each name on the left of MATLAB's `[c, d] = …` or Python's
@@ -193,6 +209,8 @@ class _Scan:
             )
             binding = _Binding(title, left[-_LONGEST_LEFT:], index, value, line, key, place)
             self.bindings.append(binding)
+            if not place and re.search(r"(?:zeros|ones|empty)$", value[0].text):
+                self.sizes[title] = value[1:2]
             self.writes[title].append((line, binding))
         else:
             self._write(target, line, None)

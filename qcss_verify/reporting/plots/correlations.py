@@ -8,15 +8,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...bounds import short_name
-from ...correlation.doppler import doppler_shifts
-from ...verification.description import Description
+from ...scope import Scope
+from ...verification.description import Description, Descriptions
 from ...verification.result import Result
 from ..printable import printable
 from ..terminal.console import letter, number, shape
-from ..wording import scope_text
 from .files import NotebookFigure
 
 MOST_POINTS = 2000
+_TAIL_DB = 15  # under the lowest maximum, from which a tail is drawn
 _RED = "#d62728"
 
 
@@ -30,7 +30,7 @@ def correlation_figure(title: str, result: Result, correlations: Correlations) -
     maxima, taus, magnitudes = correlations
     figure = NotebookFigure(figsize=(11, 4.8), layout="constrained")
     sizes = shape(result.M, result.K, result.N, result.alphabet)
-    heading = f"{printable(title)}\n{sizes}; {scope_text(result.kind, result.zone, result.doppler)}"
+    heading = f"{printable(title)}\n{sizes}; {Scope.of(result).text}"
     figure.suptitle(heading.lstrip(), parse_math=False)
     left, right = figure.subplots(1, 2, width_ratios=(1, 1.25), gridspec_kw={"wspace": 0.06})
     _draw_pairs(left, result, maxima)
@@ -56,16 +56,54 @@ def description_figure(
     return figure
 
 
+def plot_tails(sets: Descriptions) -> Figure:
+    """Draw, for each kind, the share of each set's correlations that reach a level in dB."""
+    kinds = list(sets._counts[0])
+    figure = NotebookFigure(figsize=(2 + 4 * len(kinds), 4.8), layout="constrained")
+    panels = figure.subplots(1, len(kinds), squeeze=False, sharey=True)[0]
+    for axes, kind in zip(panels, kinds, strict=True):
+        tops = [each._figures()[kind].theta_max_db for each in sets]
+        least = min((top for top in tops if top is not None), default=0) - _TAIL_DB
+        for n, (each, counts) in enumerate(zip(sets, sets._counts, strict=True)):
+            values, times = counts[kind]
+            shares = np.cumsum(times[::-1])[::-1] / times.sum()
+            with np.errstate(divide="ignore"):
+                levels = np.maximum(20 * np.log10(values / (each.K * each.N)), least - 1)
+            # Each line ends by falling to the axis at ϑ_max.
+            levels, shares = np.r_[least - 1, levels, levels[-1]], np.r_[1, shares, 0]
+            label = f"{n + 1}: {printable(each.source or 'a set')}"
+            axes.step(levels, shares, where="pre", label=label, ls=("-", "--", ":")[n // 10 % 3])
+        axes.set(
+            title=kind.capitalize(), xlabel="|R|/(K·N) in dB", yscale="log", xlim=(least, None)
+        )
+        axes.grid(alpha=0.3)
+    panels[0].set_ylabel("share of correlations at or above")
+    legend = figure.legend(
+        *panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False
+    )
+    for text in legend.get_texts():
+        text.set_parse_math(False)  # A file's name may hold a $.
+    return figure
+
+
+def _worst_pair_title(result: Result) -> str:
+    assert result.witness is not None
+    kind = f", {result.witness.kind}" if hasattr(result.witness, "kind") else ""
+    return f"Worst pair: i = {result.witness.i}, j = {result.witness.j}{kind}"
+
+
 def _draw_ambiguity(axes: Axes, result: Result, taus: np.ndarray, cells: np.ndarray) -> None:
     assert result.witness is not None
-    (i, j, tau, f), fs = result.witness, doppler_shifts(result.N, result.doppler)
-    extent = taus[0] - 0.5, taus[-1] + 0.5, fs[0] - 0.5, fs[-1] + 0.5
+    (_, _, tau, f), scope = result.witness, Scope.of(result)
+    step = 1 / (scope.steps or 1)
+    fs = np.array(scope.frequencies(result.N)) * step
+    extent = taus[0] - 0.5, taus[-1] + 0.5, fs[0] - step / 2, fs[-1] + step / 2
     style: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "none"}
     image = axes.imshow(cells, extent=extent, vmin=0, vmax=result.theta_max or 1, **style)
     axes.figure.colorbar(image, ax=axes, label="|AF(τ, f)|")
     tau, f = tau - result.N * (tau > taus[-1]), (f - fs[0]) % result.N + fs[0]
     axes.plot(tau, f, "o", color=_RED, fillstyle="none", ms=10, clip_on=False)
-    axes.set(title=f"Worst pair: i = {i}, j = {j}", xlabel="delay τ", ylabel="Doppler shift f")
+    axes.set(title=_worst_pair_title(result), xlabel="delay τ", ylabel="Doppler shift f")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
 
@@ -123,7 +161,7 @@ def _draw_shifts(
         if level is not None:
             axes.axhline(level, color="black", ls=style, lw=1, label=f"{name} {number(level)}")
     axes.set(
-        title=f"Worst pair: i = {witness.i}, j = {witness.j}",
+        title=_worst_pair_title(result),
         xlabel="shift τ",
         ylabel="|R(τ)|",
         ylim=(0, 1.08 * (max(result.theta_max, claimed or 0) or 1)),

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator
 
+from ...scope import PERIODIC, Scope
 from .. import sentences
 from ..cases import ReportedCase
 from ..printable import printable, spelled_out
@@ -111,7 +112,7 @@ def _points(entries: Sequence[ReportedCase], ratio: _Ratio) -> tuple[list[int], 
     A set that meets the bound is left out, since a log axis has no place for 0.
     """
     excesses = ((entry, (ratio(entry) or 0) - 1) for entry in entries)
-    kept = [(entry.result["N"], excess) for entry, excess in excesses if excess > 1e-12]
+    kept = [(entry.found.N, excess) for entry, excess in excesses if excess > 1e-12]
     return [N for N, _ in kept], [excess for _, excess in kept]
 
 
@@ -130,10 +131,10 @@ def finish_axes(axes: Axes, entries: Sequence[ReportedCase]) -> bool:
         axes.set(xticks=[], yticks=[])
         return False
     axes.set(xscale="log", yscale="log", xlabel="length N")
-    kinds = {entry.kind for entry in entries if entry.ratio is not None}
-    if kinds == {"aperiodic"}:
+    are_aperiodic = {entry.scope.is_aperiodic for entry in entries if entry.ratio is not None}
+    if are_aperiodic == {True}:
         axes.set_ylabel("ϑ / best bound − 1")
-    elif "aperiodic" in kinds:
+    elif any(are_aperiodic):
         axes.set_ylabel("ϑ / bound − 1\n(Welch; if aperiodic, the best)")
     else:
         axes.set_ylabel("ϑ / Welch bound − 1")
@@ -219,8 +220,10 @@ def overview_figure(rows: Sequence[RowSummary]) -> Figure:
     looks = zip(cycle(COLOURS), cycle(MARKERS))
     for row in rows:
         leading = {one.path.kind: one.entries for one in reversed(row.series)}
-        for kind, entries in reversed(leading.items()) if leading else [("periodic", row.entries)]:
-            label = _title(row).removeprefix("Row ") + ("" if kind == "periodic" else f", {kind}")
+        for kind, entries in reversed(leading.items()) if leading else [(PERIODIC, row.entries)]:
+            label = _title(row).removeprefix("Row ") + (
+                "" if Scope(kind).is_periodic else f", {kind}"
+            )
             if has_points(entries):
                 draw_cases(axes, entries, *next(looks), label=label)
     entries = [entry for row in rows for entry in row.entries]
@@ -239,7 +242,7 @@ def _is_one_periodic_series(row: RowSummary) -> bool:
         return False
     [series] = row.series
     measured = [entry for entry in row.entries if entry.result]
-    return series.path.kind == "periodic" and len(series.entries) == len(measured)
+    return series.path.scope.is_periodic and len(series.entries) == len(measured)
 
 
 def _panels_across(count: int, is_small: bool) -> int:

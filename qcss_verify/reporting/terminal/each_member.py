@@ -6,17 +6,17 @@ from itertools import chain, groupby, islice
 import click
 
 from ...correlation.profiles import Sidelobes
+from ...scope import Scope
 from ...verification.matching import Comparison, Match, NearMatch
-from ..wording import scope_text
 from .console import Terminal, number
 
 
-def show_sidelobes(
-    members: Sequence[Sidelobes], kind: str, zone: int | None, doppler: int | None
-) -> None:
+def show_sidelobes(members: Sequence[Sidelobes], measured: Scope) -> None:
     terminal = Terminal()
-    scope = scope_text(kind, zone) + (", at Doppler shift 0" if doppler else "")
-    hint = "" if kind == "aperiodic" else "; the usual merit factor needs --kind aperiodic"
+    scope = Scope(measured.kind, measured.zone).text + ", at Doppler shift 0" * bool(
+        measured.doppler
+    )
+    hint = "" if measured.is_aperiodic else "; the usual merit factor needs --kind aperiodic"
     terminal.print()
     terminal.labelled([("Members", f"each against itself ({scope}){hint}")])
     rows = [

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from rich.text import Text
 
 from ...bounds import short_name, welch_bound
-from ...claim import UNIT_ENTRIES
 from ...correlation.results import Bin
 from ...families.case import Case
 from ...families.errata import erratum_text
 from ...families.family import PAPER
 from ...formats.reading import Reading
+from ...scope import Scope
 from ...verification.description import Description
 from ...verification.result import Result
 from .. import wording
@@ -39,12 +39,12 @@ def reading_lines(name: str, reading: Reading) -> Lines:
     yield from (("Assumed", each) for each in reading.assumptions)
 
 
-def case_lines(case: Case, result: Result, verbose: bool) -> Lines:
-    """Say which family and parameters were built and, if `verbose`, what the paper prints."""
+def case_lines(case: Case, result: Result | None) -> Lines:
+    """Say which family and parameters were built. With a result, say what the paper prints."""
     family = case.family
     rebuilt = ", a reconstruction" if case.reconstruction else ""
     yield "Family", f"{case.label} ({family.name}{rebuilt})"
-    if not verbose:
+    if result is None:
         return
     paper = f"{PAPER}. " if family.in_paper else ""
     yield "Source", paper + family.origin + (f" Digest: {family.digest}." if family.digest else "")
@@ -60,7 +60,7 @@ def interleaving_lines(sequences: Result, phases: int, result: Result) -> Lines:
     """Say what `check --interleave` made, and how the sequences themselves correlate."""
     sizes = shape(result.M, result.K, result.N, result.alphabet)
     yield "Interleaved", sizes + (f", {phases} phases" if phases > 1 else "")
-    yield "Input θ_max", f"{number(sequences.theta_max)} ({_scope(sequences)})"
+    yield "Input θ_max", f"{number(sequences.theta_max)} ({Scope.of(sequences).text})"
 
 
 def show_result(
@@ -71,7 +71,7 @@ def show_result(
     verdict, finding = headline(result)
     terminal.print(Text.assemble(terminal.verdict(verdict), terminal.text(finding)))
     figures = _in_full(result) if verbose else _in_brief(result)
-    notes = [("Note", note) for note in wording.notes_beside_errata(vars(result))]
+    notes = [("Note", note) for note in wording.notes_beside_errata(result)]
     errata = [("Erratum", erratum_text(each, with_reason=verbose)) for each in result.errata]
     terminal.labelled([*origin, ("Set", _size_in_words(result)), *figures, *notes, *errata])
     if (bins := result.distribution) is not None:
@@ -85,33 +85,32 @@ def headline(result: Result) -> tuple[str, str]:
     """Return the verdict, and the rest of a sentence with the measured and the claimed value."""
     if result.witness is None:
         return "", "There is no correlation to measure at these shifts."
-    record = vars(result)
-    decimals = wording.decimals_apart(record, 6)
+    decimals = wording.decimals_apart(result, 6)
     measured, claimed = number(result.theta_max, decimals), number(result.claimed, decimals)
     if result.proof != "exact" and number(result.upper, decimals) != measured:
         measured = f"in {interval(result.lower, result.upper)}"
-    subject = f"largest {result.kind} correlation"
-    if shifts := _scope(result).partition(", ")[2]:
+    subject = f"largest {Scope.of(result).name.replace(' and ', ' or ')} correlation"
+    if shifts := Scope.of(result).limits:
         subject += f" for {shifts}"
-    if any(UNIT_ENTRIES in note for note in result.notes):
+    if "scaled" in result.note_codes:
         subject += ", with the entries scaled to modulus 1,"
     if result.verdict is None:
         return "", f"The {subject} is {measured}; no claim was judged."
     relation = {
         "attained": "equal to" if result.proof == "exact" else "that close to",
         "below": "under",
-        "violated": "under" if wording.falls_short(record) else "over",
+        "violated": "under" if wording.falls_short(result) else "over",
         "undecided": "too near to tell from",
     }[result.verdict]
     if claimed == measured and relation in ("under", "over"):  # they differ beyond a float's digits
         relation, claimed = f"just {relation}", (result.claim or "")[2:]
-    verdict = wording.verdict_text(record).capitalize()
+    verdict = wording.verdict_text(result).capitalize()
     return verdict, f": the {subject} is {measured}, {relation} the claimed {claimed}."
 
 
-def show_description(name: str, description: Description) -> None:
+def show_description(description: Description) -> None:
     terminal, sizes = Terminal(), (description.M, description.K, description.N)
-    lines = [("Set", f"{name}: {shape(*sizes, description.alphabet)}")]
+    lines = [("Set", f"{description.source}: {shape(*sizes, description.alphabet)}")]
     terminal.labelled(lines + [("Assumed", each) for each in description.assumptions])
     headings, *rows = description._table()
     terminal.print()
@@ -119,10 +118,6 @@ def show_description(name: str, description: Description) -> None:
     terminal.print()
     lines = [*description._peak_powers(), *(("Note", note) for note in description.notes)]
     terminal.labelled(lines + [("Erratum", erratum_text(each)) for each in description.errata])
-
-
-def _scope(result: Result) -> str:
-    return wording.scope_text(result.kind, result.zone, result.doppler)
 
 
 def _size_in_words(result: Result) -> str:
@@ -136,7 +131,7 @@ def _size_in_words(result: Result) -> str:
 
 def _claim_line(result: Result) -> Lines:
     if result.claim is not None:
-        claimed = number(result.claimed, wording.decimals_apart(vars(result), 6))
+        claimed = number(result.claimed, wording.decimals_apart(result, 6))
         value = "" if re.fullmatch(r". [\d.]+(e[+-]?\d+)?", result.claim) else f" = {claimed}"
         yield "Claim", f"{letter(result.row)}_max {result.claim}{value}"
 
@@ -147,7 +142,8 @@ def _in_brief(result: Result) -> Lines:
         return
     i, j, tau, *doppler = result.witness
     pair = f"member {i} with itself" if i == j else f"members {i} and {j}"
-    shifts = f"shift {tau}" + "".join(f" and Doppler shift {f}" for f in doppler)
+    shifts = f"shift {tau}" + "".join(f" and Doppler shift {f:.10g}" for f in doppler)
+    shifts += f", {result.witness.kind}" if hasattr(result.witness, "kind") else ""
     yield "Largest at", f"{pair} (counted from 0), {shifts}"
     if result.best_bound is not None:
         bound = f"{number(result.best_bound)} ({short_name(result.best_bound_name or '')})"
@@ -158,13 +154,13 @@ def _in_brief(result: Result) -> Lines:
 
 
 def _in_full(result: Result) -> Lines:
-    theta = number(result.theta_max, wording.decimals_apart(vars(result), 6))
+    theta = number(result.theta_max, wording.decimals_apart(result, 6))
     parts = f"; auto {number(result.theta_auto)}, cross {number(result.theta_cross)}"
     parts = "" if result.theta_auto is None else parts
-    yield f"{letter(result.row)}_max", f"{theta} ({_scope(result)}{parts})"
+    yield f"{letter(result.row)}_max", f"{theta} ({Scope.of(result).text}{parts})"
     yield "Interval", interval(result.lower, result.upper)
     if witness := result.witness:
-        place = ", ".join(f"{name} = {n}" for name, n in zip("ijτf", witness, strict=False))
+        place = ", ".join(f"{name} = {n}" for name, n in vars(witness).items()).replace("tau", "τ")
         yield "Witness", f"{place} (counted from 0)"
     else:
         yield "Witness", "none: there is no nontrivial correlation"
@@ -179,9 +175,9 @@ def _in_full(result: Result) -> Lines:
     yield from _claim_line(result)
     if result.verdict is not None:
         meaning = wording.VERDICT_MEANINGS[result.verdict].replace("ϑ", letter(result.row))
-        if wording.slack(vars(result)) is not None:
+        if wording.slack(result) is not None:
             meaning = "a correlation equals the claim, and none exceeds it by more than that"
-        yield "Verdict", f"{wording.verdict_text(vars(result))}: {meaning}"
+        yield "Verdict", f"{wording.verdict_text(result)}: {meaning}"
 
 
 def _bound_lines(result: Result) -> Lines:
@@ -190,32 +186,32 @@ def _bound_lines(result: Result) -> Lines:
         yield label, f"{number(result.theta_opt)} (Welch); ratio {result.ratio:.4f}"
     else:
         yield label, f"none, and no ratio: {_why_no_bound(result)}"
-    if wording.beats_welch(vars(result)):
+    if wording.beats_welch(result):
         bound = f"{number(result.best_bound)} ({result.best_bound_name})"
         yield "Best bound", f"{bound}; ratio {result.best_ratio:.4f}"
 
 
 def _zero_lines(result: Result) -> Lines:
     """Say whether every correlation is 0, for a set that is small enough to be perfect."""
-    if result.covered and (
-        result.M * (result.doppler or 1) <= result.K or result.theta_opt is None
-    ):
-        perfect = "perfectly complementary" + ("" if result.zone is None else " within the zone")
+    scope = Scope.of(result)
+    if result.covered and (result.M * scope.bins <= result.K or result.theta_opt is None):
+        within = "" if result.zone is None else " within the zone"
+        perfect = f"perfectly complementary{within} under {scope.name} correlation"
         answers = {
             True: f"yes: the set is {perfect}",
             False: f"no: the set is not {perfect}",
             None: f"undecided: --exact decides whether the set is {perfect}",
         }
-        is_rounded = any("were moved" in note for note in result.notes)
-        if is_rounded or (result.alphabet is None and (result.doppler or 1) > 1):
-            answers[None] = f"undecided: the set is {perfect} to within rounding"
+        if {"moved", "doppler-rounding"} & {*result.note_codes}:
+            answers[None] = f"undecided: the set is {perfect}, to within rounding"
         yield "Perfect", answers[result.perfect]
-    if (most := wording.largest_set_size(vars(result))) is not None:
-        yield "Set size", f"M = {result.M}; with this K and N, the zero zone allows at most {most}"
+    if (most := wording.largest_set_size(result)) is not None:
+        zone = f"the {scope.name} zero zone"
+        yield "Set size", f"M = {result.M}; with this K and N, {zone} allows at most {most}"
 
 
 def _why_no_bound(result: Result) -> str:
-    if welch_bound((result.M, result.K, result.N), result.kind, result.zone, result.doppler):
+    if welch_bound((result.M, result.K, result.N), Scope.of(result)):
         return "Welch's bound needs members of equal energy"
     why = "as M ≤ K" if result.M <= result.K and not result.doppler else "for this shape and zone"
     return f"Welch's bound is not positive, {why}"

@@ -16,17 +16,17 @@ def show_table(entries: Sequence[ReportedCase], verbose: bool = False) -> None:
     theta = "θ" if all(letter(entry.row) == "θ" for entry in entries) else "ϑ"
     lines, footnotes = [], []
     for entry in entries:
-        result, remarks = entry.result, _remarks(entry, verbose)
+        result, remarks = entry.found, _remarks(entry, verbose)
         footnotes += [(f"*{entry.row}", remark) for remark in remarks]
         decimals = wording.decimals_apart(result, 2)
         cells: list[str | Text] = [
             f"{entry.row}{'*' if remarks else ''}",
             entry.assignments(),
-            "{M}×{K}×{N}".format_map(result),
-            str(result["alphabet"]),
-            *(_fixed(result[name], decimals) for name in ("claimed", "theta_max")),
-            _fixed(result["theta_opt"], 2),
-            _fixed(result["ratio"], 3),
+            "{M}×{K}×{N}".format_map(vars(result)),
+            str(result.alphabet),
+            *(_fixed(getattr(result, name), decimals) for name in ("claimed", "theta_max")),
+            _fixed(result.theta_opt, 2),
+            _fixed(result.ratio, 3),
         ]
         lines.append([*cells, terminal.verdict(entry.verdict)])
     figures = ("M×K×N", "A", "claimed", "measured", f"{theta}_opt", "ratio")
@@ -48,15 +48,17 @@ def show_table(entries: Sequence[ReportedCase], verbose: bool = False) -> None:
 
 def _remarks(entry: ReportedCase, verbose: bool) -> list[str]:
     """List what a case's line has no room for, and then each erratum."""
-    result, parts = entry.result, []
+    result, parts = entry.found, []
     if wording.slack(result) is not None:
         parts.append(f"{wording.verdict_text(result).capitalize()}.")
-    if entry.scope:
-        parts.append(f"{entry.scope.capitalize()}.")
-    if verbose or entry.scope:  # for another kind or a zone, Welch's ratio alone would mislead
+    if entry.unusual_scope:
+        parts.append(f"{entry.unusual_scope.capitalize()}.")
+    if (
+        verbose or entry.unusual_scope
+    ):  # for another kind or a zone, Welch's ratio alone would mislead
         parts += sentences.case_bounds(entry)
     parts += wording.notes_beside_errata(result)
-    errata = (erratum_text(each, with_reason=verbose) for each in result["errata"])
+    errata = (erratum_text(each, with_reason=verbose) for each in result.errata)
     return [*filter(None, [" ".join(parts)]), *errata]
 
 

@@ -2,6 +2,7 @@
 
 import io
 import textwrap
+from collections.abc import Iterable
 
 import click
 import rich.table
@@ -25,6 +26,10 @@ def as_text(summary: StoreSummary, encoding: str = "utf-8") -> str:
     What the encoding lacks is spelled out before the layout, so that columns stay aligned.
     """
     blocks = [Heading(f"QCSS sweep: {summary.source}"), *brief_outline(summary)]
+    return blocks_text(blocks, encoding)
+
+
+def blocks_text(blocks: Iterable[Block], encoding: str = "utf-8") -> str:
     return "\n".join(_written(block, encoding) for block in blocks).removeprefix("\n") + "\n"
 
 

@@ -20,7 +20,7 @@ _CSV_COLUMNS = (
     *("verdict", "theta_opt", "ratio", "errata", "notes", "method", "reduction", "seconds"),
     *("failure", *PROVENANCE_KEYS),
     *("kind", "zone", "best_bound", "best_bound_name", "best_ratio", "symmetries", "within"),
-    *("origin", "reconstruction", "paper", "digest", "doppler", "witness_f"),
+    *("origin", "reconstruction", "paper", "digest", "doppler", "witness_f", "witness_kind"),
 )
 _TABLE_COLUMNS = (
     *("row", "family", "M_formula", "K_formula", "N_formula", "A_formula", "claim", "params"),
@@ -40,14 +40,14 @@ def as_json(entries: Sequence[ReportedCase]) -> str:
 
 def _json_line(entry: ReportedCase) -> str:
     try:
-        return json.dumps(entry.result | {"provenance": entry.provenance}, allow_nan=False)
+        return json.dumps(entry.to_json() | {"provenance": entry.provenance}, allow_nan=False)
     except ValueError:
         raise InputError(f"{entry.label}: its result holds a number that is not finite") from None
 
 
 def as_csv(entries: Sequence[ReportedCase]) -> str:
     """Write a line for each case, failed ones too."""
-    return _csv(_CSV_COLUMNS, map(_csv_values, entries))
+    return csv_text(_CSV_COLUMNS, map(_csv_values, entries))
 
 
 def table_as_csv(entries: Sequence[ReportedCase]) -> str:
@@ -58,10 +58,10 @@ def table_as_csv(entries: Sequence[ReportedCase]) -> str:
         | {"conditions": ", ".join(conditions_of(entry)), "source": source_of(entry)}
         for entry in entries
     )
-    return _csv(_TABLE_COLUMNS, lines)
+    return csv_text(_TABLE_COLUMNS, lines)
 
 
-def _csv(columns: Sequence[str], lines: Iterable[dict[str, Any]]) -> str:
+def csv_text(columns: Sequence[str], lines: Iterable[dict[str, Any]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
@@ -71,7 +71,7 @@ def _csv(columns: Sequence[str], lines: Iterable[dict[str, Any]]) -> str:
 
 
 def _csv_values(entry: ReportedCase) -> dict[str, Any]:
-    result, family = entry.result, entry.family
+    result, family = entry.to_json() if entry.result else {}, entry.family
     errata = (
         "{where}: printed {printed}; built {built}".format_map(erratum)
         for erratum in result.get("errata", ())
@@ -79,7 +79,7 @@ def _csv_values(entry: ReportedCase) -> dict[str, Any]:
     witness = result.get("witness") or {}
     return {
         **result,
-        **{f"witness_{name}": witness.get(name) for name in ("i", "j", "tau", "f")},
+        **{f"witness_{name}": witness.get(name) for name in ("i", "j", "tau", "f", "kind")},
         **entry.provenance,
         "row": entry.row,
         "family": family.name if family else None,
@@ -87,7 +87,7 @@ def _csv_values(entry: ReportedCase) -> dict[str, Any]:
         "zone": entry.zone,
         "params": entry.assignments(whole=True),
         "verdict": result.get("verdict", "failed"),
-        "within": slack(result),
+        "within": entry.result and slack(entry.result),
         "symmetries": " ".join(result.get("symmetries", ())),
         "reconstruction": entry.reconstruction,
         "paper": PAPER if family and family.in_paper else None,

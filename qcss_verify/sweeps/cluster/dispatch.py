@@ -14,8 +14,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from distributed import Client, Future, KilledWorker
 
 from ...correlation.plan.stages import Stage
+from ...errors import InputError
+from ...families.case import Case
+from ...qcss import members_of
 from ..jobs import Job
-from ..run_case import code_version, failed, reason
+from ..run_case import code_version, failed, other_entries, reason
 from ..session import Session
 from ..storage.checkpoints import NumberedOutcomes
 from ..storage.store import Record
@@ -218,7 +221,9 @@ class Cluster:
             cases = [
                 (self._portable(job.case.family), job.case.params, job.options) for job in batch
             ]
-            self._whole[self._submit(WholeCases(cases, PATIENCE))] = batch
+            self._whole[self._submit(WholeCases(cases, PATIENCE, self._session.deadline.left))] = (
+                batch
+            )
 
     def _catch_up(self, most: int) -> None:
         """Wait until the long cases are done, and at most so many batches are under way."""
@@ -311,7 +316,7 @@ class Cluster:
                 for job in batch:
                     self._send([job])
                 return
-            case, kind = batch[0].case, batch[0].options.kind
+            case, kind = batch[0].case, batch[0].options.scope.kind
             records = [failed(case.family.key, case.params, kind, reason(error))]
         if records is _PENDING:
             return
@@ -320,7 +325,17 @@ class Cluster:
             if record is None:
                 self._long.append(job)
             else:
-                finished.append((job, record))
+                finished.append((job, self._held_against_ours(job.case, record)))
+
+    def _held_against_ours(self, case: Case, record: Record) -> Record:
+        """Keep a worker's result only if the user's builder gives the same entries here."""
+        try:
+            theirs = record.fingerprint
+            if theirs and theirs != members_of(case.build(read_all=True)).fingerprint:
+                raise other_entries(case, f"on the worker {record.machine} than on this machine")
+        except (InputError, MemoryError) as error:
+            return failed(record.row, record.params, record.kind, reason(error))
+        return record
 
     def _answer(self, future: Future) -> Any:
         """Return a task's value or raise its exception.

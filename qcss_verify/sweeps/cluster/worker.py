@@ -84,11 +84,11 @@ def _process_for(title: str, code: bytes, sweep: bytes) -> BuilderProcess:
     return BuilderProcess(f"{title}: loading", "load_copy", code)
 
 
-def _case(row: PortableRow, params: dict[str, Any]) -> Case:
+def _case(row: PortableRow, params: dict[str, Any], budget: Deadline) -> Case:
     if not isinstance(row, CopiedFamily):
         return resolve(row, params)
     process = _process_for(row.location, row.code, row.sweep)
-    host = Host(process, "", BuilderWatch(row.timeout, Deadline(None)))
+    host = Host(process, "", BuilderWatch(row.timeout, budget))
     return resolve(replace(from_record(row.record), location=row.location, host=host), params)
 
 
@@ -96,6 +96,7 @@ def _case(row: PortableRow, params: dict[str, Any]) -> Case:
 class WholeCases:
     cases: list[tuple[PortableRow, dict[str, Any], Options]]  # rows, parameters and options
     patience: float
+    budget: float  # the sweep's seconds that were left, after which a builder frees its worker
 
     def run(self) -> list[Record | None]:
         """Measure the cases.
@@ -103,9 +104,9 @@ class WholeCases:
         One that takes too long gives None, so that it is split and checkpointed instead.
         """
         _kept.clear()
-        deadline = Deadline(self.patience)
+        deadline, budget = Deadline(self.patience), Deadline(self.budget)
         return [
-            self._record(_case(row, params), options, deadline)
+            self._record(_case(row, params, budget), options, deadline)
             for row, params, options in self.cases
         ]
 
@@ -128,7 +129,7 @@ class Tiles:
 
     def run(self) -> tuple[list[tuple[int, np.ndarray]], float]:
         """Run the tasks, and return their outcomes with the seconds that they took."""
-        workspace = self._workspace(_case(self.row, self.params))
+        workspace = self._workspace(_case(self.row, self.params, Deadline(None)))
         start = time.monotonic()
         outcomes = [(task, self.stage.run(task, workspace).copy()) for task in self.tasks]
         return outcomes, time.monotonic() - start
@@ -144,7 +145,7 @@ class Tiles:
             # Another release of FLINT might list another polynomial, and so build another set.
             if (own := case.field_polynomial()) != self.polynomial:
                 raise refusal(_address(), f"the field polynomial {own}", str(self.polynomial))
-            qcss = doppler_shifted(case.build(read_all=True), options.doppler)
+            qcss = doppler_shifted(case.build(read_all=True), options.scope)
             if members_of(qcss).fingerprint != self.fingerprint:
                 raise other_entries(case, f"on the worker at {_address()} than on this machine")
             _kept[key] = Workspace(qcss, options.threads, options.memory)

@@ -4,18 +4,19 @@ They follow from the catalogue's formulas alone, so every run on every machine c
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from math import inf, prod, sqrt
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...bounds import best_bound, reference_bound, welch_bound
 from ...errors import InputError, TooLargeError, excerpt
 from ...families.parameters.sizes import MAX_DEGREE, ascending
 from ...families.paths import Path
 from ...families.resolve import Case
+from ...verification.result import Result
 
 STEP = 2  # from one rung to the next, M·K·N grows by at least this factor
 _LOOK_AHEAD = 64  # the next rung is sought among the cases up to this many times as large
@@ -44,11 +45,11 @@ def claimed_ratio(case: Case, kind: str) -> float:
     """Return the claim over the bound of `reference_bound`, or infinity if either is lacking."""
     if kind not in case.kinds:
         return inf
-    if kind == "aperiodic":
-        best = best_bound(case.shape, kind, case.zone, case.alphabet, case.doppler)
+    if (scope := case.scope_with(kind)).is_aperiodic:
+        best = best_bound(case.shape, scope, case.alphabet)
         bound = best.value if best else None
     else:  # the other bounds are slow to compute, and this is asked for every case of a path
-        bound = welch_bound(case.shape, kind, case.zone, case.doppler)
+        bound = welch_bound(case.shape, scope)
     return case.claim.value / bound if bound else inf
 
 
@@ -66,12 +67,12 @@ def can_reach(path: Path, until: float) -> bool:
     return False
 
 
-def has_reached(result: Mapping[str, Any], until: float) -> bool:
+def has_reached(result: Result, until: float) -> bool:
     """Tell whether a result's measured and claimed ratios are both at most `until`."""
     bound = reference_bound(result)
-    if not bound or result["claimed"] is None:
+    if not bound or result.claimed is None:
         return False
-    return max(result["theta_max"], result["claimed"]) / bound <= until
+    return max(result.theta_max, result.claimed) / bound <= until
 
 
 def work(case: Case) -> float:

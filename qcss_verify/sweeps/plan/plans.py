@@ -7,19 +7,21 @@ import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import inf
 from typing import Any
 
-from ...correlation.plan.options import Options
 from ...errors import InputError, excerpt
 from ...families.catalogue import Family, families_named, words_of
 from ...families.limit import limit_along
 from ...families.own import ADDRESS
 from ...families.parameters.spelling import canonical_name, is_formula
 from ...families.paths import Path, climbing_path, has_ratio, path_of
+from ...families.process import LOADING_SECONDS
 from ...families.resolve import formula_for, require_names
 from ...formats.core.file_limits import MAX_NESTING, Budget, require_shallow
 from ...formats.text.decoding import decode, encoding_of
 from ...formulas.formula import Formula
+from ...scope import Scope
 from .durations import seconds_of
 from .ladder import can_reach, target_of
 from .ranges import Axis, FormulaValue, ValueRanges, axis_of
@@ -170,6 +172,7 @@ def _families(rows: object) -> dict[Family, bool]:
 
 # --- Plans as TOML files.
 
+_LEAST_LOADING_SECONDS = 10.0  # Python and the libraries of a user's file need a few.
 MAX_PLAN_BYTES = 2**20
 _DEEP_KEY = re.compile(
     rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}"""
@@ -187,14 +190,20 @@ def plan_of(
 
     A setting that is given here replaces the file's.
     """
-    if file is None:
-        plan = SweepPlan(selections_of(rows, values))
-    elif rows != () or values:
-        raise InputError("give either a plan file or rows and parameters, not both")
-    elif isinstance(file, str | os.PathLike):
-        plan = read_plan(file)
-    else:
-        raise InputError(f"plan must be a file name, not {excerpt(file)}")
+    # A user's file is run to make the plan, and may hang even then.
+    budget = inf if settings["budget"] is None else seconds_of(settings["budget"])
+    before = LOADING_SECONDS.set(max(budget, _LEAST_LOADING_SECONDS))
+    try:
+        if file is None:
+            plan = SweepPlan(selections_of(rows, values))
+        elif rows != () or values:
+            raise InputError("give either a plan file or rows and parameters, not both")
+        elif isinstance(file, str | os.PathLike):
+            plan = read_plan(file)
+        else:
+            raise InputError(f"plan must be a file name, not {excerpt(file)}")
+    finally:
+        LOADING_SECONDS.reset(before)
     return _with_settings(plan, **settings)
 
 
@@ -208,7 +217,7 @@ def _with_settings(
     if until is not None:
         plan = replace(plan, until=target_of(until))
     if kind is not None:
-        plan = replace(plan, kind=Options(kind=kind).kind)  # type: ignore[arg-type]
+        plan = replace(plan, kind=Scope(kind).kind)
     return plan
 
 

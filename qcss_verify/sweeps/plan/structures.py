@@ -54,7 +54,7 @@ def _estimate(case: Case, options: Options, product: bool, classes: int) -> "Est
 
     M, K, N = case.shape
     return estimate(
-        (M * (case.doppler or 1), K, N),
+        (M * options.scope.bins, K, N),
         lcm(case.alphabet, N) if case.doppler else case.alphabet,
         options,
         product=product,

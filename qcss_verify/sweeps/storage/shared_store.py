@@ -79,6 +79,9 @@ class SharedStore:
     def result(self, case: str) -> dict[str, Any] | None:
         return next(filter(None, (store.result(case) for store in self._stores())), None)
 
+    def failure(self, case: str) -> str:
+        return "".join(store.failure(case) for store in self._stores())
+
     def results_of(self, row: int | str) -> Iterator[tuple[str, dict[str, Any]]]:
         return chain.from_iterable(store.results_of(row) for store in self._stores())
 

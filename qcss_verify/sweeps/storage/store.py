@@ -8,12 +8,12 @@ import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, combinations
 from pathlib import Path
 from typing import Any
 
-from ...bounds import KINDS
 from ...errors import InputError
+from ...scope import KINDS
 from ..waiting import Deadline, SweepFailure
 from .database import CONTEXT_TABLE, Database, cause, damaged, explain
 
@@ -35,6 +35,7 @@ class Record:
     kind: str = "periodic"
     # The hashes of the user's files that a builder has read. A store keeps them in its context.
     files: Mapping[str, str] = field(default_factory=dict, compare=False)
+    fingerprint: str | None = field(default=None, compare=False)  # of its entries; not stored
 
 
 def case_id(row: int | str, params: Mapping[str, Any], exact: bool, kind: str = "periodic") -> str:
@@ -66,6 +67,7 @@ def is_current(row: int | str, context: Context) -> bool:
     return name is None or context.get((name, CURRENT)) == row
 
 
+_KIND_TEXTS = [",".join(some) for count in (1, 2, 3) for some in combinations(KINDS, count)]
 _COLUMNS = "id, row, params, exact, result, failure, polynomial, version, machine, finished"
 # A result is never replaced, and a failure only by a result or by another reason.
 _SAVE = f"""
@@ -223,6 +225,12 @@ class Store:
             rows = self._database.query("SELECT result FROM records WHERE id = ?", [case])
         return next((json.loads(result) for (result,) in rows if result), None)
 
+    def failure(self, case: str) -> str:
+        """Return why the case with this id has failed, or "" if it has not."""
+        with self._guarded():
+            sql = "SELECT failure FROM records WHERE id = ?"
+            return "".join(why or "" for (why,) in self._database.query(sql, [case]))
+
     def results_of(self, row: int | str) -> Iterator[tuple[str, dict[str, Any]]]:
         """Yield the ids and results of a row's finished cases."""
         if self._blank:
@@ -313,7 +321,9 @@ def _record_of(values: Sequence[Any]) -> tuple[Record, bool]:
     identity, row, params, exact, result, failure, polynomial, version, machine, finished = values
     row, params, exact = int(row) if row.isdecimal() else row, json.loads(params), bool(exact)
     # The kind has no column, so that the first release's stores serve as they are.
-    kind = next((each for each in KINDS if case_id(row, params, exact, each) == identity), KINDS[0])
+    kind = next(
+        (each for each in _KIND_TEXTS if case_id(row, params, exact, each) == identity), KINDS[0]
+    )
     result = json.loads(result or "null")
     return Record(row, params, result, failure, polynomial, version, machine, finished, kind), exact
 

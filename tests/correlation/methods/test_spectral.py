@@ -11,6 +11,7 @@ from qcss_verify.correlation.plan.shifts import Shifts
 from qcss_verify.correlation.plan.workspace import Workspace
 from qcss_verify.members import NO_ALPHABET, ValueMembers
 from qcss_verify.qcss import qcss_of
+from qcss_verify.scope import Scope
 
 
 @pytest.mark.parametrize("scale", [2.0**-100, 1, 2.0**90])
@@ -23,7 +24,7 @@ def test_every_power_is_within_a_bound_that_follows_the_energy(shape, scale):
     correlator = choose(shape, NO_ALPHABET, Options(), M, False, members.energy).correlator
     workspace = Workspace(qcss_of(members), None, DEFAULT_MEMORY)
     block = correlator.pack(members.resident, np.array([0, M - 1]), workspace)
-    window, shifts = Window(0, np.array([1]), np.array([2])), Shifts.of(N, "periodic", None)
+    window, shifts = Window(0, np.array([1]), np.array([2])), Shifts.of(N, Scope())
     first, powers = correlator.powers(block, block, window, shifts, workspace)
     truth = [abs(np.vdot(np.roll(whole[-1], -tau, 1), whole[0])) * scale**2 for tau in range(N)]
     worst = np.abs(np.sqrt(powers[0, 0, :, 1 - first]) - truth).max()

@@ -6,13 +6,14 @@ from itertools import permutations
 import numpy as np
 import oracle
 import pytest
+from agreement import options_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from near_misses import ALPHABET, WHOLE, a_hair_above
 from strategies import SMALL_ROWS, random_set
 
 import qcss_verify as qv
-from qcss_verify.correlation.certification import enclose
+from qcss_verify.correlation.joining import enclose
 from qcss_verify.correlation.passes import conjugates
 from qcss_verify.correlation.passes.conjugates import Images, Levels, are_far_enough_apart
 from qcss_verify.correlation.passes.ties import ExactTies
@@ -20,6 +21,7 @@ from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.results import Witness
 from qcss_verify.members import ProductMembers, StoredMembers
 from qcss_verify.qcss import members_of, qcss_of
+from qcss_verify.scope import Scope
 
 MORE = [(2, {"p": 13}), (2, {"p": 29}), (9, {"q": 25}), (10, {"q": 29, "K": 2}), (17, {"N": 15})]
 MORE += [(10, {"q": 125, "K": 2}), (12, {"q": 49, "K": 2}), (3, {"q": 25}), (4, {"q": 5})]
@@ -35,8 +37,8 @@ def route(request, monkeypatch):
 
 
 def by_exact_pass(qcss, **options):
-    certification = enclose(qcss, Options(symmetry=False, **options))
-    assert certification._review(ExactTies, math.inf)
+    certification = enclose(qcss, options_of(symmetry=False, **options))
+    assert certification.leader._review(ExactTies, math.inf)
     return certification.best.magnitude
 
 
@@ -62,7 +64,7 @@ def test_the_proof_agrees_with_the_exact_pass(row, params, damage):
     if damage:
         qcss = damaged(qcss, damage, np.random.default_rng(row))
     certification = enclose(qcss, Options())
-    is_proven = certification.is_exact or certification._by_conjugates(math.inf)
+    is_proven = certification.is_exact or certification.leader._by_conjugates(math.inf)
     assert is_proven or damage in ("change", "drop") or row in (3, 4)
     if is_proven:
         assert_same(certification.best.magnitude, by_exact_pass(qcss))
@@ -74,9 +76,9 @@ def test_the_proof_agrees_with_the_exact_pass(row, params, damage):
 @pytest.mark.parametrize("options", [{}, {"zone": 3}, {"symmetry": False}], ids=str)
 def test_each_argument_alone_settles_whole_ties(route, row, params, options):
     qcss = qv.build(row, **params)
-    certification = enclose(qcss, Options(**options))
+    certification = enclose(qcss, options_of(**options))
     is_irrational = (route, row, options) == ("levels", 2, {"symmetry": False})
-    assert certification._by_conjugates(math.inf) != is_irrational
+    assert certification.leader._by_conjugates(math.inf) != is_irrational
     assert_same(certification.best.magnitude, by_exact_pass(qcss, zone=options.get("zone")))
 
 
@@ -85,7 +87,7 @@ def test_with_a_map_for_every_unit_one_pass_is_enough(row, params):
     labels = []
     progress = lambda label, done, count: labels.append(label) if done == count else None  # noqa: E731
     certification = enclose(qv.build(row, **params), Options(), progress=progress)
-    assert certification._by_conjugates(math.inf)
+    assert certification.leader._by_conjugates(math.inf)
     assert sum("levels" in label or "conjugates" in label for label in labels) == 1
 
 
@@ -102,22 +104,22 @@ def test_a_hair_above_a_whole_number_is_violated(order, options, alphabet, power
 
 def led_by_the_whole_number(members):
     certification = enclose(qv.QCSS(members, ALPHABET), Options())
-    certification.best = certification.evaluate(Witness(0, 1, 0))
+    certification.leader.best = certification.leader.evaluate(Witness(0, 1, 0))
     assert certification.best.magnitude.whole_square() == WHOLE**2
     return certification
 
 
 def test_without_maps_the_other_conjugates_expose_the_hair(route):
-    assert not led_by_the_whole_number(a_hair_above())._by_conjugates(math.inf)
+    assert not led_by_the_whole_number(a_hair_above()).leader._by_conjugates(math.inf)
 
 
 def test_a_map_that_leads_out_of_the_ties_exposes_the_hair(route):
     units = [u for u in range(ALPHABET) if math.gcd(u, ALPHABET) == 1]
     first, second, third = a_hair_above()
     certification = led_by_the_whole_number([first, second, *(u * third % ALPHABET for u in units)])
-    proof = certification._conjugate_proof
+    proof = certification.leader._conjugate_proof
     assert proof._subgroup(proof._has_map).cosets == 1
-    floor, upper = certification.floor_under(WHOLE), WHOLE + certification.plan.error
+    floor, upper = certification.leader.floor_under(WHOLE), WHOLE + certification.leader.plan.error
     assert proof.contenders(certification.best, floor, upper, math.inf) is None
 
 
@@ -125,8 +127,8 @@ def test_a_witness_below_the_maximum_is_not_proven_to_be_it(route):
     for qcss in (qv.build(16, q=16, K=3), qv.build(8, n=4)):
         certification = enclose(qcss, Options())
         largest = certification.best.magnitude
-        certification.best = certification.evaluate(Witness(0, 0, 1))
-        assert certification._by_conjugates(math.inf) == (route == "levels")
+        certification.leader.best = certification.leader.evaluate(Witness(0, 0, 1))
+        assert certification.leader._by_conjugates(math.inf) == (route == "levels")
         assert certification.best.magnitude.compare(largest) == (0 if route == "levels" else -1)
 
 
@@ -136,11 +138,11 @@ def test_the_heaviest_shift_replaces_a_lighter_witness(route, tau):
     N, t = 37, np.arange(37)
     sequences = StoredMembers(np.array([[t * t % N], [2 * t * t % N]], np.int32), N)
     certification = enclose(
-        qcss_of(ProductMembers(sequences, np.array([0, 1, 3]))), Options(zone=9)
+        qcss_of(ProductMembers(sequences, np.array([0, 1, 3]))), Options(scope=Scope(zone=9))
     )
     largest = certification.best.magnitude
-    certification.best = certification.evaluate(Witness(0, 1, tau))
-    assert certification._by_conjugates(math.inf)
+    certification.leader.best = certification.leader.evaluate(Witness(0, 1, tau))
+    assert certification.leader._by_conjugates(math.inf)
     assert certification.best.magnitude.compare(largest) == 0
 
 
@@ -158,7 +160,7 @@ def test_levels_that_are_too_close_prove_nothing(monkeypatch):
     monkeypatch.setattr(conjugates.ConjugateProof, "_by_images", lambda *_: None)
     for refused in ([0], [1, 16]):  # those of τ = 0, and of the other shifts
         monkeypatch.setattr(conjugates, "are_far_enough_apart", lambda c, _, r=refused: c != r)
-        assert not enclose(qv.build(16, q=16, K=3), Options())._by_conjugates(math.inf)
+        assert not enclose(qv.build(16, q=16, K=3), Options()).leader._by_conjugates(math.inf)
 
 
 def test_a_pass_that_misses_powers_is_an_error(route):
@@ -168,13 +170,13 @@ def test_a_pass_that_misses_powers_is_an_error(route):
 
     options = Options(method="spectral", memory=300_000)
     with pytest.raises(RuntimeError, match="a pass saw"):
-        enclose(qv.build(17, N=13), options, repeating)._by_conjugates(math.inf)
+        enclose(qv.build(17, N=13), options, repeating).leader._by_conjugates(math.inf)
 
 
 def test_the_default_proof_keeps_to_its_allowance(monkeypatch):
     qcss = qv.build(10, q=125, K=2)
     assert qv.measure(qcss).proof == "exact"
-    monkeypatch.setattr("qcss_verify.correlation.certification.PROOF_SECONDS", 0)
+    monkeypatch.setattr("qcss_verify.correlation.joining.PROOF_SECONDS", 0)
     assert qv.measure(qcss).proof == "enclosure"
     assert qv.measure(qcss, exact=True).proof == "exact"
 
@@ -204,7 +206,7 @@ def test_the_levels_of_every_conjugate_count(route, shifts):
             outcome["levels"][0, shifts, -1] = 10**15
 
     qcss, options = qv.build(16, q=16, K=3), Options(symmetry=False)
-    assert not enclose(qcss, options, tampering(add_a_level))._by_conjugates(math.inf)
+    assert not enclose(qcss, options, tampering(add_a_level)).leader._by_conjugates(math.inf)
 
 
 @pytest.mark.parametrize("route", ["images"], indirect=True)
@@ -215,13 +217,13 @@ def test_an_image_that_may_lie_outside_the_interval_spoils_the_proof(route, end,
             outcome[end] = (4 + sign * 2.5 * stage.plan.error) ** 2
 
     certification = enclose(qv.build(16, q=16, K=3), Options(), tampering(move_to_the_edge))
-    assert not certification._by_conjugates(math.inf)
+    assert not certification.leader._by_conjugates(math.inf)
 
 
 def test_both_passes_agree_with_the_definition_over_many_tiles():
     exponents = random_set((40, 2, 9), 7)
     certification = enclose(qv.QCSS(exponents, 7), Options("spectral", False, memory=60_000))
-    plan, outcomes = certification.plan, certification.run_stage
+    plan, outcomes = certification.leader.plan, certification.leader.run_stage
     assert plan.tiling.count > 2
     table, tripled = (oracle.magnitudes(u * exponents, 7) for u in (1, 3))
     stage = Levels(plan, seeks_levels=False, by_shift=True)

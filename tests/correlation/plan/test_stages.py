@@ -7,7 +7,7 @@ import pytest
 from strategies import random_set
 
 import qcss_verify as qv
-from qcss_verify.correlation.certification import certify
+from qcss_verify.correlation.joining import certify
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.plan.stages import fingerprint
 from qcss_verify.correlation.plan.workspace import Workspace

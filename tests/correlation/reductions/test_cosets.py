@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from strategies import ZONES, random_set
 
 import qcss_verify as qv
-from qcss_verify.correlation.certification import enclose
+from qcss_verify.correlation.joining import enclose
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.reductions.cosets import Cosets, CosetSearch, Generator
 
@@ -117,7 +117,7 @@ def symmetries(exponents, A, **options):
 @pytest.mark.parametrize("n", [5, 6, 7])
 def test_row_14_needs_about_as_many_rows_as_its_degree(n):
     certification = enclose(qv.build(14, n=n, K=2), Options())
-    assert len(certification.plan.pairing.rows) == n + 1
+    assert len(certification.leader.plan.pairing.rows) == n + 1
     assert symmetries(qv.build(14, n=n, K=2).exponents[::-1], 4) == ("index-2",)
 
 

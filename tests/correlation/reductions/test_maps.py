@@ -4,17 +4,18 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from agreement import assert_same_with_and_without
+from agreement import assert_same_with_and_without, options_of
 from hypothesis import given
 from hypothesis import strategies as st
 from strategies import ZONES, random_set
 
 import qcss_verify as qv
-from qcss_verify.correlation.certification import enclose
+from qcss_verify.correlation.joining import enclose
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.correlation.reductions import maps
 from qcss_verify.correlation.reductions.maps import AffineMap, decimations
 from qcss_verify.kernels.relations import multiply
+from qcss_verify.scope import Scope
 
 
 def closed_under(members, A, u, v):
@@ -26,7 +27,7 @@ def closed_under(members, A, u, v):
 
 
 def finder_of(exponents, A, **options):
-    return enclose(qv.QCSS(exponents, A), Options(**options)).reductions.finder
+    return enclose(qv.QCSS(exponents, A), options_of(**options)).leader.reductions.finder
 
 
 @given(st.sampled_from([2, 7, 65537, 2**26 - 5, 2**26]), st.integers(0, 2**32))
@@ -44,7 +45,7 @@ def test_rows_3_and_4_save_about_twice_the_degree(row, q, maps, shuffled):
     qcss = qv.build(row, q=q)
     if shuffled:
         qcss = qv.QCSS(np.random.default_rng(0).permutation(qcss.exponents), qcss.alphabet)
-    M, pairing = len(qcss), enclose(qcss, Options()).plan.pairing
+    M, pairing = len(qcss), enclose(qcss, Options()).leader.plan.pairing
     assert pairing.pairs < 1.4 * M * M / 2 / maps
 
 
@@ -82,7 +83,9 @@ def test_a_zone_or_a_weight_that_a_map_does_not_keep_rules_it_out():
 def test_under_a_zone_a_proof_gets_no_map_that_moves_the_shifts():
     alltop = qv.build(2, p=11).exponents  # u·v³ = 1
     for zone, is_found in ((None, True), (3, False)):
-        proof = enclose(qv.QCSS(alltop, 11), Options(zone=zone))._conjugate_proof
+        proof = enclose(
+            qv.QCSS(alltop, 11), Options(scope=Scope(zone=zone))
+        ).leader._conjugate_proof
         assert proof._has_map(2) == is_found
 
 

@@ -14,7 +14,7 @@ from strategies import ZONES, random_set
 import qcss_verify as qv
 from qcss_verify.algebra.cyclotomic import Resources, Terms
 from qcss_verify.algebra.magnitudes import RootSum
-from qcss_verify.correlation.certification import enclose
+from qcss_verify.correlation.joining import enclose
 from qcss_verify.correlation.passes import ties
 from qcss_verify.correlation.passes.ties import ExactTies
 from qcss_verify.correlation.plan.options import Options
@@ -30,7 +30,7 @@ def product(sequences, alphabet, D):
 
 
 def weights_of(D, N):
-    return enclose(product(np.zeros((1, 1, N)), 1, D), Options()).plan.weights
+    return enclose(product(np.zeros((1, 1, N)), 1, D), Options()).leader.plan.weights
 
 
 @given(st.tuples(*[st.integers(1, 12)] * 4), st.integers(0, 2**32), ZONES, st.booleans())
@@ -93,8 +93,8 @@ def test_the_exact_pass_looks_at_the_weight_of_a_tie_too():
     t = np.arange(7)
     certification = enclose(product([[t * t % 7], [2 * t * t % 7]], 7, [0, 1]), Options())
     largest = certification.best.magnitude
-    certification.best = certification.evaluate(Witness(0, 1, 3))
-    assert certification._review(ExactTies, 60)
+    certification.leader.best = certification.leader.evaluate(Witness(0, 1, 3))
+    assert certification.leader._review(ExactTies, 60)
     assert certification.best.magnitude.compare(largest) == 0
 
 

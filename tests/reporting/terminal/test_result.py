@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 from report_support import flowing, result_of
 
-from qcss_verify.claim import FALLS_SHORT, UNIT_ENTRIES
 from qcss_verify.families.resolve import resolve
 from qcss_verify.reporting.terminal.console import shape
 from qcss_verify.reporting.terminal.result import case_lines, show_result
@@ -42,7 +41,7 @@ def test_the_best_bound_is_shown_where_it_differs(shown):
 def test_a_zero_zone_shows_the_most_members_that_it_allows(shown, verbose):
     assert "Set size" not in shown(verbose=verbose)
     text = shown(**UNBOUNDED, verbose=verbose, perfect=True, zone=3, theta_max=0.0)
-    assert "Set size M = 18; with this K and N, the zero zone allows at most 27" in text
+    assert "Set size M = 18; with this K and N, the periodic zero zone allows at most 27" in text
 
 
 def test_symmetries_follow_the_reduction_in_words(shown):
@@ -70,7 +69,8 @@ def test_a_set_of_which_nothing_was_measured_is_not_called_perfect(shown):
 
 @pytest.mark.parametrize("verbose", [False, True])
 def test_an_erratum_is_said_once(shown, verbose):
-    text = shown(1, {"n": 4}, verbose, notes=["The paper prints M = 15; the built set has M = 16."])
+    note = "The paper prints M = 15; the built set has M = 16."
+    text = shown(1, {"n": 4}, verbose, notes=[note], note_codes=("misprint",))
     assert "Erratum" in text and "Note" not in text
 
 
@@ -78,7 +78,7 @@ def test_an_erratum_is_said_once(shown, verbose):
 def test_a_case_names_the_paper_and_says_if_it_is_a_reconstruction(capsys, row, params):
     result = result_of(row, params)
     for verbose in (False, True):
-        show_result(result, case_lines(resolve(row, params), result, verbose), verbose)
+        show_result(result, case_lines(resolve(row, params), result if verbose else None), verbose)
         text = flowing(capsys.readouterr().out)
         assert ("Source Luo, Ezerman and Ling" in text) == verbose
         assert ("reconstruction" in text) == (row == 8)
@@ -106,7 +106,7 @@ LARGEST = "the largest periodic correlation"
             f"Violated: {LARGEST} is 9, just over the claimed 9 - 10^-30.",
         ),
         (
-            {"notes": [UNIT_ENTRIES]},
+            {"notes": ["Reworded."], "note_codes": ["scaled"]},
             f"Attained: {LARGEST}, with the entries scaled to modulus 1, is 9, "
             "equal to the claimed 9.",
         ),
@@ -116,7 +116,12 @@ LARGEST = "the largest periodic correlation"
             f"Violated: {LARGEST} is 9.00000001, over the claimed 9.",
         ),
         (
-            {"verdict": "violated", "theta_max": 8.5, "notes": [FALLS_SHORT]},
+            {
+                "verdict": "violated",
+                "theta_max": 8.5,
+                "notes": ["Reworded."],
+                "note_codes": ["falls-short"],
+            },
             f"Violated: {LARGEST} is 8.500000, under the claimed 9.",
         ),
         (

@@ -230,7 +230,10 @@ def test_bad_builders_fail_alone_and_leave_the_workers_alive(site, db):
     assert summary.verdicts == {"attained": 10} and len(site.workers) == 2
 
 
-def test_a_worker_that_builds_other_entries_is_refused(site, db, all_are_long):
+@pytest.mark.parametrize("split", [False, True])
+def test_a_worker_that_builds_other_entries_is_refused(site, db, request, split):
+    if split:
+        request.getfixturevalue("all_are_long")
     assert qv.sweep(f"{BUILDERS}:seeded_by_process", M=9, db=db, scheduler=site.client).failed == 1
     assert (
         "seeded_by_process returned different entries on the worker" in read_records(db)[0].failure

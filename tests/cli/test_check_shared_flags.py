@@ -8,9 +8,11 @@ from pathlib import Path
 import pytest
 from commands import EXAMPLE, ROW_16, parsed, run, shown
 
+from qcss_verify import verify
 from qcss_verify.correlation.plan.options import Options
 from qcss_verify.reporting.plots import files
-from qcss_verify.verification.verifying import verify, verify_case
+from qcss_verify.scope import Scope
+from qcss_verify.verification.verifying import verify_case
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 
@@ -19,7 +21,7 @@ pytestmark = pytest.mark.usefixtures("in_empty_folder")
 @pytest.mark.parametrize("arguments", [("table", "--sequences"), ("verify", *ROW_16)])
 def test_a_bad_verdict_sets_the_exit_code(monkeypatch, arguments, verdict, code):
     result = replace(verify(16, p=2, n=4, K=3), verdict=verdict)
-    for module in ("api.tables", "cli.verify"):
+    for module in ("api.tables", "api.checking"):
         monkeypatch.setattr(f"qcss_verify.{module}.verify_case", lambda *_, **__: result)
     assert verdict in shown(*arguments, code=code).lower()
 
@@ -27,12 +29,16 @@ def test_a_bad_verdict_sets_the_exit_code(monkeypatch, arguments, verdict, code)
 def test_every_flag_reaches_the_engine(monkeypatch):
     seen = []
     monkeypatch.setattr(
-        "qcss_verify.cli.verify.verify_case",
+        "qcss_verify.api.checking.verify_case",
         lambda *a, **k: seen.append(a[1]) or verify_case(*a, **k),
     )
     flags = "--method direct --threads 1 --memory 64M --no-symmetry --exact --kind odd --zone 3"
     text = shown("verify", *ROW_16, *flags.split(), "--distribution", "--verbose")
-    assert seen == [Options("direct", False, 1, 64 * 2**20, "odd", 3, True, True)]
+    assert seen == [
+        Options(
+            "direct", False, 1, 64 * 2**20, exact=True, distribution=True, scope=Scope("odd", 3)
+        )
+    ]
     assert "odd, |τ| < 3" in text and "Verdict" not in text and "Note" in text
 
 
@@ -57,7 +63,7 @@ def test_every_flag_reaches_the_engine(monkeypatch):
     ],
 )
 def test_bad_input_is_refused_before_any_work(monkeypatch, arguments, cause):
-    for name in ("verify.verify_case", "check.check_parsed"):
+    for name in ("check.check_source",):
         monkeypatch.setattr(f"qcss_verify.cli.{name}", None)
     outcome = run(*(EXAMPLE if word == "EXAMPLE" else word for word in arguments.split()), code=2)
     assert outcome.stdout == "" and list(Path().iterdir()) == []
