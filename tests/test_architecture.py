@@ -143,3 +143,19 @@ def test_every_library_that_is_imported_is_declared():
         elif isinstance(node, ast.ImportFrom) and not node.level:
             imported.add(node.module.partition(".")[0])
     assert imported - sys.stdlib_module_names - set(re.findall(r"\w+", declared)) == set()
+
+
+def test_at_most_four_files_compare_a_kind_with_a_string():
+    names = {"periodic", "aperiodic", "odd", "PERIODIC", "APERIODIC", "ODD"}
+
+    def compares(path):
+        tree = ast.parse(path.read_text("utf-8"))
+        tests = (node for node in ast.walk(tree) if isinstance(node, ast.Compare | ast.MatchValue))
+        parts = (part for node in tests for part in ast.walk(node))
+        return any(isinstance(p, ast.Constant | ast.Name) and word(p) in names for p in parts)
+
+    def word(part):
+        return part.id if isinstance(part, ast.Name) else part.value
+
+    found = {name for name, path in PATHS.items() if compares(path)}
+    assert {"scope", "certificates.check"} <= found and len(found) <= 4, found

@@ -228,7 +228,9 @@ class RootProduct(Magnitude):
         first, second = (factor.square_interval(bits) for factor in self.factors)
         return Interval(first.low * second.low, first.high * second.high)
 
-    def _multiplied_out(self) -> Terms:
+    @cached_property
+    def terms(self) -> Terms:
+        """The product, multiplied out."""
         first, second = self.factors
         return product_of(first.terms.turned(), second.terms.turned(), first.resources)
 
@@ -240,13 +242,13 @@ class RootProduct(Magnitude):
                 return square.compare(0) == 0
             if whole is not None:
                 return other.has_square(Surd(square.a / whole, square.b / whole, square.c))
-        return has_square(self._multiplied_out().turned(), square, first.resources)
+        return has_square(self.terms.turned(), square, first.resources)
 
     def _equals(self, other: Self) -> bool:
-        if all(map(RootSum.equals, self.factors, other.factors)):
+        # The other may be a plain sum, from a kind of correlation that has no factors.
+        if isinstance(other, RootProduct) and all(map(RootSum.equals, self.factors, other.factors)):
             return True
-        resources = self.factors[0].resources
-        return have_one_magnitude(self._multiplied_out(), other._multiplied_out(), resources)
+        return have_one_magnitude(self.terms, other.terms, self.factors[0].resources)
 
 
 def has_square(R: Terms, square: Surd, resources: Resources) -> bool:

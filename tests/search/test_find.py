@@ -198,3 +198,25 @@ def test_a_wide_search_does_not_visit_every_size(monkeypatch):
 def test_a_search_for_all_of_too_many_sets_is_refused():
     with pytest.raises(InputError, match="more than 10,000 sets fit"):
         find(max_length=10**12, limit=10**12)
+
+
+@given(st.integers(1, 40), st.sets(st.integers(1, WIDEST), min_size=1), st.data())
+def test_an_alphabet_a_length_and_a_zone_hide_nothing_that_fits(users, flock, data):
+    length = data.draw(st.sampled_from([4, 5, 7, 8, 15, 16]))
+    letters, zone = data.draw(st.sampled_from([2, 4, 12, 210])), data.draw(st.integers(1, 8))
+    best = {}
+    for case in every_named_case():
+        (M, K, N), covers = case.shape, zone <= (case.zone or inf) or 2 * case.zone > length
+        fits = users <= M and K in flock and length == N and letters % case.alphabet == 0
+        if fits and covers and "periodic" in case.kinds:
+            key = case.row, case.values[SIZE]
+            best[key] = min(best.get(key, inf), case.claim.value / (K * N))
+    found = find(users=users, flock=flock, length=length, alphabet=letters, zone=zone, limit=1000)
+    scores = {(f.row, resolve(f.row, f.params).values[SIZE]): f.score for f in found}
+    assert {key: scores.get(key) for key in best} == best
+    assert all(length == each.N and letters % each.alphabet == 0 for each in found)
+
+
+def test_a_narrower_zone_never_ranks_above_a_wider_one():
+    zones = [each.zone or inf for each in find(rows="zcz,zccs,17", flock="1..4", max_length=16)]
+    assert zones == sorted(zones, reverse=True) and len(set(zones)) > 2

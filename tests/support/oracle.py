@@ -35,3 +35,22 @@ def auto_and_cross(table):
 def envelope_peak(values, axis):
     peaks = abs(np.fft.fft(values, 400 * values.shape[axis], axis=axis)).max(axis=axis) ** 2
     return (peaks / (abs(values) ** 2).sum(axis=axis)).max()
+
+
+def ambiguities(values, kinds, zone=None, doppler=None, oversample=None):
+    """Every nontrivial |AF| by (kind, i, j, τ, f), straight from the definition."""
+    (M, _, N), steps, found = values.shape, oversample or 1, {}
+    t, reach = np.arange(N), ((doppler or 1) - 1) * steps
+    for kind in kinds:
+        wrap = {"periodic": 1, "odd": -1, "aperiodic": 0}[kind]
+        for tau in range(N) if wrap else range(1 - N, N):
+            if zone and (min(tau, N - tau) if wrap else abs(tau)) >= zone:
+                continue
+            y = np.roll(values, -tau, 2) * np.where((t + tau >= 0) & (t + tau < N), 1, wrap)
+            for f in np.arange(-reach, reach + 1) / steps:
+                x = values * np.exp(2j * np.pi * f * t / N)
+                table = abs(np.einsum("ikt,jkt->ij", x, y.conj()))
+                for i, j in np.ndindex(M, M):
+                    if not (i == j and tau == 0 and (oversample or f == 0)):
+                        found[kind, i, j, tau, f] = table[i, j]
+    return found

@@ -49,7 +49,7 @@ def entries_of(
         return as_pairs(fine, real), as_pairs(coarse, real), bits
 
     parts = members[..., None].view(np.float64 if alphabet == NO_ALPHABET else np.int32)
-    fine, coarse, bits = workspace.table(("roots", real), root_tables)
+    fine, coarse, bits = workspace.table(("roots", alphabet, real), root_tables)
     return Entries(parts, places, None if alphabet == 2 else fine, coarse, bits)
 
 
@@ -169,7 +169,7 @@ class Spectral(TileCorrelator):
             f = f[plan.entry[f] <= plan.entry[-f]]
             return [kernel.Frequencies(at[f], at[-f]) for at in (plan.entry, plan.place)]
 
-        return workspace.table(("frequencies", self.L, self.is_binary), make)
+        return workspace.table(("frequencies", self), make)
 
     def own_peaks(
         self, block: Block, shifts: Shifts, workspace: Workspace, margin: float | None = None

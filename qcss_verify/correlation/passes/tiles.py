@@ -183,7 +183,7 @@ class TilePlan:
             first, powers = self.correlator.powers(block, block, window, self.shifts, workspace)
             return np.ascontiguousarray(powers[0, 0, :, column - first], np.float64)
 
-        question = (self.scope, self.weights is None, self.multiplier, i, j)
+        question = (self.scope, self.pairing.has_zero, self.weights is None, self.multiplier, i, j)
         return workspace.block((self.correlator, question), 8 * len(self.shifts), evaluate, True)
 
 

@@ -111,7 +111,11 @@ class Workspace:
         return self._sources[first_rows]
 
     def table(self, key: Hashable, make: Callable[[], T]) -> T:
-        """Return the value under this key, which `make` computes the first time."""
+        """Return the value under this key, which `make` computes the first time.
+
+        The key must have all that the value depends on, since the parts of one measurement may
+        differ in their kind, their method and even their alphabet.
+        """
         if key not in self._tables:
             self._tables[key] = make()
         return self._tables[key]

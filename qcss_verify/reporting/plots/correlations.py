@@ -76,6 +76,9 @@ def plot_tails(sets: Descriptions) -> Figure:
         axes.set(
             title=kind.capitalize(), xlabel="|R|/(K·N) in dB", yscale="log", xlim=(least, None)
         )
+        axes.yaxis.set_major_formatter(lambda share, _: f"{share:g}")
+        axes.yaxis.set_minor_formatter("")
+        axes.locator_params("x", nbins=6)
         axes.grid(alpha=0.3)
     panels[0].set_ylabel("share of correlations at or above")
     legend = figure.legend(
