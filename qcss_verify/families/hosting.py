@@ -12,7 +12,6 @@ from ..errors import InputError
 from .building import builders_entries, users_code
 from .copying import pickled, unpickled
 from .declaring import declared_by
-from .digest import digest_of
 from .family import Family
 from .own import own_family, record_of
 from .users_files import FileHashes, FileWatcher
@@ -65,14 +64,13 @@ class _Families:
         }
         return dict.fromkeys(map(str, names)) | records
 
-    def load_copy(self, code: bytes) -> str:
-        """Load a family that `pickled` has copied, and return the digest of the copy."""
+    def load_copy(self, code: bytes) -> None:
+        """Load a family that `pickled` has copied."""
         # Only a fork can hand the copied functions to a pool, since there is no file to import.
         if "fork" in multiprocessing.get_all_start_methods():
             multiprocessing.set_start_method("fork")
         with users_code("", "loading the builder"):
-            family = self._by_name[""] = unpickled(code)
-            return digest_of(family)[0]
+            self._by_name[""] = unpickled(code)
 
     def copy(self, name: str) -> bytes:
         return pickled(self._by_name[name])
