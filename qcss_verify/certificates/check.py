@@ -509,9 +509,8 @@ def largest_correlation(sets: list[SequenceSet], said: dict[str, Any]) -> tuple[
         require(level.holds(own_r), "the witness is not at the level")
     floor = own_R - 3 * error  # one error for the witness, one for its rival, and one to spare
     highest = 0.0
-    for (
-        each
-    ) in sets:  # The cosets are those of the first kind, and the level that of the witness's.
+    # The cosets are those of the first kind, and the level is that of the witness's kind.
+    for each in sets:
         rows = pairs_to_compute(each, said["cosets"] if each is sets[0] else None)
         found, rivals = survey(each, rows, floor, ties, level if each is S else None)
         highest = max(highest, found)

@@ -32,20 +32,8 @@ from ..verification.verifying import set_of, verify_case
 CERTIFICATE_VERSION = 2
 # The keys of a result that the checker confirms. The others go under "unchecked".
 _CHECKED = (
-    *(
-        "M",
-        "K",
-        "N",
-        "alphabet",
-        "kind",
-        "zone",
-        "doppler",
-        "oversample",
-        "theta_max",
-        "lower",
-        "upper",
-    ),
-    *("witness", "proof", "claim", "claimed", "verdict"),
+    *("M", "K", "N", "alphabet", "kind", "zone", "doppler", "oversample", "theta_max"),
+    *("lower", "upper", "witness", "proof", "claim", "claimed", "verdict"),
 )
 
 
@@ -85,6 +73,9 @@ def write_certificate(result: Result, path: str | os.PathLike[str]) -> None:
     # Only periodic correlation falls into two factors.
     is_product = isinstance(members, ProductMembers) and proof_data.carriers is not None
     is_product = is_product and Scope.of(result).is_periodic and (result.doppler or 1) == 1
+    if not is_product and (D := proof_data.carriers) is not None:
+        # For whole members, the checker takes the carriers relative to the first row.
+        proof_data = proof_data._replace(carriers=(D - D[0]) % result.N)
     held = members.sequences if isinstance(members, ProductMembers) and is_product else members
     require_certifiable(path, held.shape, result.alphabet)
     if result.witness is None or result.verdict == "undecided":

@@ -327,6 +327,7 @@ def _formula(keyword: str, text: object, scope: Scope, is_condition: bool = Fals
 
 def _kinds(kind: object) -> tuple[str, ...]:
     kinds = tuple(kind) if isinstance(kind, list | tuple) else (kind,)
+    kinds = tuple(kind.split(",")) if isinstance(kind, str) else kinds
     if not kinds or not all(isinstance(each, str) and each in KINDS for each in kinds):
         raise InputError(f"kind must be among {', '.join(KINDS)}, not {excerpt(kind)}")
     return kinds

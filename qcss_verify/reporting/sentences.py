@@ -254,11 +254,7 @@ def row_claim(row: RowSummary) -> str:
         text += f" at the Doppler shifts |f| < {doppler.text}" if doppler else ""
         where = "; ".join(letters(row.entries))
         parts.append(f"Claim: {text}, where {where}." if where else f"Claim: {text}.")
-    if (
-        origin := row.family.origin
-        if row.family
-        else getattr(row.entries[0].result, "origin", None)
-    ):
+    if origin := getattr(row.family or row.entries[0].result, "origin", None):
         parts.append(origin)
     if row.family and row.family.digest:
         parts.append(f"Digest of its code and formulas: {row.family.digest}.")

@@ -27,7 +27,8 @@ def verify_case(
     is_claimed = case.is_claimed(options.scope)
     claim = case.claim if is_claimed else None
     # At fewer Doppler shifts than the claim covers, only its bound follows, and no equality.
-    if claim and options.scope.bins < case.scope.bins:
+    # And the maximum over several kinds could hide that one of them falls short.
+    if claim and (options.scope.bins < case.scope.bins or len(options.scope.kinds) > 1):
         claim = replace(claim, equality=False)
     if qcss is None:
         require_builder_fits(case.family, case.shape, max(options.memory, DEFAULT_MEMORY))

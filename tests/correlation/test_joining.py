@@ -64,10 +64,27 @@ def test_the_reductions_of_one_kind_do_not_reach_another(row, params, tmp_path):
 
 @pytest.mark.parametrize("row", range(1, 9))
 @pytest.mark.parametrize("zone", [None, 1, 2])
-def test_a_product_has_the_maximum_of_its_kinds(row, zone):
+def test_a_product_has_the_maximum_of_its_kinds(row, zone, tmp_path):
     qcss = small_cases(row, work=200_000)[-1].build()
     each = [qv.measure(qcss, kind=kind, zone=zone, exact=True).theta_max for kind in KINDS]
-    assert qv.measure(qcss, kind=KINDS, zone=zone, exact=True).theta_max == pytest.approx(max(each))
+    joined = qv.check(qcss, kind=KINDS, zone=zone, exact=True)
+    assert joined.theta_max == pytest.approx(max(each))
+    assert_confirmed(joined, tmp_path)
+
+
+def test_the_sequences_of_a_product_have_another_alphabet_than_its_members(tmp_path):
+    np.savez(tmp_path / "a.npz", exponents=[[[2, 2, 1, 2]]], alphabet=3, carriers=[1, 3])
+    result = qv.check(tmp_path / "a.npz", 2, kind="periodic,odd", method="spectral")
+    assert (result.verdict, result.theta_max) == ("violated", pytest.approx(12**0.5))
+
+
+def test_several_kinds_do_not_confirm_an_equality_that_one_of_them_misses():
+    @qv.family(shape=(1, 1, "n"), alphabet=2, claim="= n", kind="periodic,aperiodic")
+    def ones(n):
+        return np.zeros((1, n), int)
+
+    assert qv.verify(ones, n=4, kind="aperiodic").verdict == "violated"
+    assert qv.verify(ones, n=4, kind="periodic,aperiodic").claim == "≤ n"
 
 
 def test_a_claim_of_several_kinds_is_judged_on_them_together():

@@ -30,6 +30,8 @@ NEWER_KEYS = (
     "doppler",
     "oversample",
     "operations",
+    "note_codes",
+    "distribution",
 )
 needs_pdflatex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 _ORIGIN = ("1.2.3", "bench-7", "2026-01-02T03:04:05+00:00")

@@ -131,6 +131,5 @@ def magnitude_counts(
     if not isclose(counts.sum(), measured.covered, rel_tol=2.0**-52 * plan.tiling.count):
         raise RuntimeError(f"the counts do not add up to {measured.covered} correlations")
     digits = floor(-log10(4 * plan.error)) if plan.error else 20
-    return np.array([round(each, digits) for each in largest[counts > 0].tolist()]), counts[
-        counts > 0
-    ]
+    magnitudes = [round(each, digits) for each in largest[counts > 0].tolist()]
+    return np.array(magnitudes), counts[counts > 0]

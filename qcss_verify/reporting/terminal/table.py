@@ -53,9 +53,8 @@ def _remarks(entry: ReportedCase, verbose: bool) -> list[str]:
         parts.append(f"{wording.verdict_text(result).capitalize()}.")
     if entry.unusual_scope:
         parts.append(f"{entry.unusual_scope.capitalize()}.")
-    if (
-        verbose or entry.unusual_scope
-    ):  # for another kind or a zone, Welch's ratio alone would mislead
+    # For another kind or a zone, Welch's ratio alone would mislead.
+    if verbose or entry.unusual_scope:
         parts += sentences.case_bounds(entry)
     parts += wording.notes_beside_errata(result)
     errata = (erratum_text(each, with_reason=verbose) for each in result.errata)
