@@ -125,10 +125,16 @@ def family(
             raise InputError(
                 f"{home}, line {_line_of(keyword, code_file, line)}: {error}"
             ) from None
-        function = DECLARED[declared.row] = _decorated(builder, declared)
-        return function
+        return _remembered(declared.row, _decorated(builder, declared))
 
     return decorate
+
+
+def _remembered(row: int | str, function: Builder) -> Builder:
+    # A user may keep the decorator in a variable, which is then copied with the globals that it
+    # names. So it must not name DECLARED, which holds everyone's builders.
+    DECLARED[row] = function
+    return function
 
 
 def _line_of(keyword: str | None, file: str, first: int) -> int:

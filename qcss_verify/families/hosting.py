@@ -69,7 +69,7 @@ class _Families:
         # Only a fork can hand the copied functions to a pool, since there is no file to import.
         if "fork" in multiprocessing.get_all_start_methods():
             multiprocessing.set_start_method("fork")
-        with users_code("", "loading the builder"):
+        with users_code("A copy", "loading the builder"):
             self._by_name[""] = unpickled(code)
 
     def copy(self, name: str) -> bytes:

@@ -1,6 +1,7 @@
 """Builders as users write them. Each is right for every p ≥ 5, apart from what its name says."""
 
 import ctypes
+import decimal
 import functools
 import multiprocessing
 import os
@@ -75,6 +76,11 @@ def hangs(p):
         print(os.getpid())
         time.sleep(60)
     return alltop(p)
+
+
+@family
+def needs_50_digits(p):
+    return alltop(p) * (decimal.getcontext().prec == 50)
 
 
 @family

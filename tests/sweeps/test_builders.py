@@ -58,13 +58,16 @@ def test_a_function_that_cannot_be_copied_whole_runs_here(use, caplog):
     assert ("runs in this process" in caplog.text) == ("lock" in use)
 
 
-def test_a_function_is_judged_with_the_settings_that_its_libraries_have_here():
-    @builders.family
-    def mine(p):
-        return builders.alltop(p) * (decimal.getcontext().prec == 50)
-
+def test_a_function_is_judged_with_the_settings_that_its_libraries_have_here(caplog):
     with decimal.localcontext(prec=50):
-        assert qv.sweep(mine, p=7).verdicts == {"attained": 1}
+        assert qv.sweep(builders.needs_50_digits, p=7).verdicts == {"attained": 1}
+    assert caplog.text == ""
+
+
+def test_a_copy_does_not_depend_on_other_families(caplog):
+    lock = threading.Lock()
+    builders.family(lambda p: lock)
+    assert (qv.sweep(builders.cached, p=7).measured, caplog.text) == (1, "")
 
 
 def test_a_case_that_has_hung_is_tried_last(monkeypatch):
