@@ -7,6 +7,7 @@ have changed since it was loaded, and a notebook has none.
 import dis
 import hashlib
 import importlib.util
+import inspect
 import logging
 import os
 import pickle
@@ -144,6 +145,8 @@ def _of_library_object(value: Any) -> list[Any]:
     with suppress(Exception):
         reduced = value.__reduce_ex__(4)
         return [list(each) if isinstance(each, Iterator) else each for each in reduced]
+    if inspect.isgetsetdescriptor(value):  # such as __dict__, which Python 3.15 cannot pickle
+        return [value.__name__]
     _log.warning(
         "The builder uses a %s, of which it cannot be told whether it has changed. So a sweep "
         "will measure its cases again.",

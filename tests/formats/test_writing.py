@@ -19,7 +19,7 @@ from qcss_verify.formats.writing import export, save
 from qcss_verify.members import BuiltMembers, ProductMembers
 from qcss_verify.qcss import on_demand, qcss_of
 
-# Files as each format was first written. Every later release must open them: never write them again.
+# Files as each format was first written. Every later release must open them: never rewrite them.
 EXPORTED = Path(__file__).parent / "exported"
 SMALL = QCSS([[[0, 1, 2], [3, 4, 5]], [[5, 0, 11], [1, 1, 0]]], 12)
 every_format = pytest.mark.parametrize("extension", ["npz", "mat", "json", "csv", "tex"])
