@@ -6,7 +6,6 @@ import os
 import re
 import sys
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from .declaring import DECLARED, declare, declared_by
 from .digest import digest_of
 from .family import Family
 from .process import BuilderProcess, Host
-from .users_files import SETTINGS, file_hash, settings_hash
+from .users_files import file_hash
 
 # mine.py:squares, or mine.py for all the families of that file.
 ADDRESS = re.compile(r"(.+\.py|notebook(?=:))(?::(\w+))?")
@@ -96,8 +95,6 @@ def _process_for(file: str) -> BuilderProcess:
             return last
         last.stop()
     _latest[path] = new
-    with suppress(SyntaxError, ValueError):  # Running it will name the error.
-        new.files[path + SETTINGS] = settings_hash(source)
     return new
 
 

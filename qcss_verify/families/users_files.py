@@ -1,6 +1,5 @@
 """Tells the user's own files from those of libraries, and finds the ones that a builder reads."""
 
-import ast
 import hashlib
 import os
 import site
@@ -16,7 +15,6 @@ from typing import Any
 # The hash of each file, by its path.
 FileHashes = dict[str, str]
 RELATIVE = os.curdir + os.sep  # begins the path of a file that was sought in the working folder
-SETTINGS = "#settings"  # after a path, it stands for what `settings_hash` covers of that file
 _SYSTEM_FOLDERS = ("/dev/", "/etc/", "/proc/", "/run/", "/sys/", "/usr/share/")
 
 
@@ -50,37 +48,10 @@ def _library_folders() -> tuple[str, ...]:
 def file_hash(path: str) -> str:
     """Hash a file's content. One that cannot be read has the empty hash."""
     try:
-        with open(path.removesuffix(SETTINGS), "rb") as file:
-            if path.endswith(SETTINGS):
-                return settings_hash(file.read())
+        with open(path, "rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()[:16]
-    except (OSError, SyntaxError, ValueError):
+    except OSError:
         return ""
-
-
-def settings_hash(source: bytes) -> str:
-    """Hash the code in a family's file that can act on a builder without being named by it.
-
-    That is a statement such as `mp.dps = DIGITS`, a decorator such as `@njit("int8(int64)")`, and
-    whatever these name. A family's digest covers the rest, so other edits keep its results.
-    """
-    found: list[ast.AST] = []
-    by_name: dict[str, list[ast.AST]] = {}
-    for node in ast.parse(source).body:
-        if isinstance(node, ast.FunctionDef | ast.ClassDef):
-            calls = (each for each in node.decorator_list if isinstance(each, ast.Call))
-            found += [each for each in calls if not ast.unparse(each.func).endswith("family")]
-            by_name.setdefault(node.name, []).append(node)
-        elif isinstance(node, ast.Assign) and isinstance(name := node.targets[0], ast.Name):
-            by_name.setdefault(name.id, []).append(node)
-        elif not isinstance(node, ast.Import | ast.ImportFrom | ast.AnnAssign):
-            is_text = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
-            is_main = isinstance(node, ast.If) and "__name__" in ast.unparse(node.test)
-            found += [] if is_text or is_main else [node]
-    for each in found:  # The list grows by what its items name.
-        for part in ast.walk(each):
-            found += by_name.pop(part.id, []) if isinstance(part, ast.Name) else []
-    return hashlib.sha256("\n".join(map(ast.unparse, found)).encode()).hexdigest()[:16]
 
 
 class FileWatcher:

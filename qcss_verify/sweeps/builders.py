@@ -7,14 +7,18 @@ import threading
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
+from math import prod
+from typing import Any
 
 from ..errors import InputError
 from ..families.family import Family
 from ..families.process import BuilderProcess, Host
+from ..families.resolve import Case, resolve
 from ..families.users_files import RELATIVE, FileHashes, file_hash
+from ..qcss import members_of
 from .plan.durations import duration_text
 from .plan.plans import SweepPlan
-from .storage.store import FILES, Context
+from .storage.store import FILES, SAMPLES, Context, Record
 from .waiting import Deadline
 
 _TIMEOUT = 600.0  # seconds for one call of a builder, unless the plan says otherwise
@@ -22,6 +26,7 @@ _BUDGET_SHARE = 1 / 3  # so that a builder that hangs leaves time for the other 
 # The default is never less. A call that is this close to its limit may also outlast the budget, so
 # that it is recorded as failed.
 _LEAST_TIMEOUT = 2.0
+_SAMPLE_ENTRIES = 2**24  # A larger case would take long to build again at each start.
 HUNG = "did not return within"  # A store has these words in the reason of such a case.
 
 _log = logging.getLogger(__name__)
@@ -87,20 +92,48 @@ def _hosted(family: Family, watch: BuilderWatch, stack: ExitStack) -> Family:
 
 
 def _as_stored(family: Family, context: Context) -> Family:
-    """Give a family another digest if a file that its stored cases have read has changed since.
+    """Give a family another digest if its stored cases no longer belong to it.
 
-    The new digest depends on the files' content alone, so undoing an edit finds its cases again.
+    That is so if a file that they have read has changed, or if a sample of them now has other
+    entries. The sample covers what no digest can, such as the precision of a library. The new
+    digest depends on what is found alone, so undoing an edit finds its cases again.
     """
-    while stored := context.get((str(family.key), FILES)):
-        now = {name: file_hash(_path_of(name, family)) for name in sorted(stored)}
-        if now == stored:
-            break
+    while True:
+        files, samples = (context.get((str(family.key), each), {}) for each in (FILES, SAMPLES))
+        now: object = {name: file_hash(_path_of(name, family)) for name in sorted(files)}
+        if now == files:
+            now = [_fingerprint_now(family, each) for each in samples]
+            if now == [each["fingerprint"] for each in samples]:
+                return family
         digest = hashlib.sha256(f"{family.digest} {now}".encode()).hexdigest()[:12]
         family = replace(family, digest=digest)
-    return family
 
 
-def files_to_store(family: Family, read: Mapping[str, str]) -> FileHashes:
+def _fingerprint_now(family: Family, sample: Mapping[str, Any]) -> str | None:
+    try:
+        return members_of(resolve(family, sample["params"]).build(read_all=True)).fingerprint
+    except (InputError, MemoryError) as error:
+        # A lack of time or memory says nothing about the entries.
+        is_unknown = isinstance(error, MemoryError) or HUNG in str(error)
+        return sample["fingerprint"] if is_unknown else None
+
+
+def context_after(case: Case, record: Record, context: Context) -> Context:
+    """Return what a store must note about a user's builder, once this case has a result."""
+    key = str(case.family.key)
+    # A file keeps the hash that it first had.
+    files = _files_to_store(case.family, record.files) | context.get((key, FILES), {})
+    samples, size = context.get((key, SAMPLES), []), prod(case.shape)
+    if record.fingerprint and (not samples or samples[-1]["size"] < size <= _SAMPLE_ENTRIES):
+        sample = {"size": size, "params": case.params, "fingerprint": record.fingerprint}
+        samples = [*samples[:1], sample]
+    noted = {(key, FILES): files, (key, SAMPLES): samples}
+    return {
+        subject: each for subject, each in noted.items() if each and each != context.get(subject)
+    }
+
+
+def _files_to_store(family: Family, read: Mapping[str, str]) -> FileHashes:
     """Name the files that a case has read, here or on a worker, from its family's folder."""
     here = family.host.process.files if family.host else {}
     folder = _folder_of(family)

@@ -7,14 +7,13 @@ from math import inf
 from typing import NamedTuple
 
 from ..correlation.plan.options import Options
-from ..families.family import Family
-from .builders import HUNG, files_to_store
+from .builders import HUNG, context_after
 from .jobs import Job, JobQueue, PendingJobs
 from .plan.plans import SweepPlan
 from .run_case import attempt
 from .storage.checkpoints import Checkpoints, Compute
 from .storage.shared_store import SharedStore
-from .storage.store import FILES, Record
+from .storage.store import Record
 from .summary import UNJUDGED, Observer, Status, Summary
 from .waiting import POLL_SECONDS, Deadline, SweepFailure, Wait
 
@@ -155,7 +154,7 @@ class Session:
         """Store records, then announce them. Each was the work of `shared_by` workers."""
         for job, record in finished:
             if record.result is not None and job.case.family.is_own:
-                self._save_files(job.case.family, record)
+                self._store.save_context(context_after(job.case, record, self._store.context()))
         self._store.save([record for _, record in finished], self.options.exact)
         for job, record in finished:
             del self._open[id(job)]
@@ -169,12 +168,6 @@ class Session:
                 self._summary.verdicts[record.result["verdict"] or UNJUDGED] += 1
                 self._pending.correction.learn(job, record.result["seconds"] * shared_by)
             self._observer.recorded(record)
-
-    def _save_files(self, family: Family, record: Record) -> None:
-        """Store the files that a result rests on. A file keeps the hash that it first had."""
-        if files := files_to_store(family, record.files):
-            subject = str(family.key), FILES
-            self._store.save_context({subject: files | self._store.context().get(subject, {})})
 
     def save_refused(self) -> None:
         if self._pending.unsaved:

@@ -95,6 +95,7 @@ def test_a_file_that_hangs_or_runs_itself_as_it_is_loaded(monkeypatch):
     ("top", "power"),
     [
         ("import decimal\nD = {}\ndecimal.getcontext().prec = D", "decimal.getcontext().prec"),
+        ("import os\nD: int = {}\nX = os.environ.update(E=str(D))", "int(os.getenv('E'))"),
         ("import functools\n@functools.lru_cache({})\ndef f(): 0", "f.cache_info().maxsize"),
     ],
 )
@@ -104,6 +105,21 @@ def test_an_edit_to_a_setting_or_a_decorator_runs_the_cases_again(top, power):
         Path("mine.py").write_text(with_power(power, f"{top.format(value)}\n{remark}"))
         found.append((qv.sweep("mine.py", p=7).stored, *(r["verdict"] for r in qv.results())))
     assert found == [(0, "attained"), (0, "violated"), (1, "attained")]
+
+
+def test_a_new_file_in_a_folder_leaves_no_stale_verdict():
+    Path("mine.py").write_text(with_power("len(glob.glob('*.txt'))", "import glob"))
+    for names, verdict in (("a", "violated"), ("bc", "attained")):
+        for name in names:
+            Path(f"{name}.txt").touch()
+        assert qv.sweep("mine.py", p="5..13").verdicts == {verdict: 4}
+
+
+def test_a_change_that_only_large_cases_show_is_noticed():
+    for most, verdicts in ((99, {"attained": 4}), (12, {"attained": 3, "violated": 1})):
+        top = f"import decimal; decimal.getcontext().prec = {most}"
+        Path("mine.py").write_text(with_power("(3 if p < decimal.getcontext().prec else 1)", top))
+        assert qv.sweep("mine.py", p="5..13").verdicts == verdicts
 
 
 def test_a_mapped_file_of_the_working_folder_is_watched(tmp_path, monkeypatch):
