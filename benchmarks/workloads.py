@@ -65,9 +65,9 @@ def in_turns(functions, rounds, seconds=0):
     return best, results
 
 
-def kernel_name(shape, alphabet, **options):
+def kernel_name(shape, alphabet, kind="periodic"):
     """What `choose` picks for a set without structure."""
-    chosen = choose(shape, alphabet, Options(**options), shape[0], False).correlator
+    chosen = choose(shape, alphabet, Options().at(kind=kind), shape[0], False).correlator
     if isinstance(chosen, Spectral):
         return f"spectral, {np.dtype(chosen.real)}"
     return {Screened: "spectral, screened", FourStep: "spectral, four-step"}.get(
