@@ -6,6 +6,7 @@ import site
 import sys
 import sysconfig
 import time
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -65,7 +66,8 @@ class FileWatcher:
         self._modules = set(map(id, sys.modules.values()))
         self._folder = os.getcwd()
         self._opened: dict[str, str] = {}  # by its full path, the name under which each is kept
-        self._written: set[str] = set()
+        self._written: set[str] = set()  # in the present call
+        self._writes: Counter[str] = Counter()  # the number of calls that wrote each file
         self._hashes: dict[tuple[str, int, int], str] = {}
         sys.addaudithook(self._hear)
 
@@ -84,11 +86,15 @@ class FileWatcher:
     @contextmanager
     def watching(self, found: FileHashes) -> Iterator[None]:
         """Add to `found` the files that are read within the block."""
-        self._opened, start = {}, time.time_ns()
+        self._opened, self._written, start = {}, set(), time.time_ns()
         try:
             yield
         finally:
-            opened = self._opened.keys() - self._written
+            # A file that is written once is data from then on. One that keeps changing is not.
+            self._writes.update(self._written)
+            opened = {
+                each for each in self._opened.keys() - self._written if self._writes[each] < 2
+            }
             new = [each for each in list(sys.modules.items()) if id(each[1]) not in self._modules]
             self._modules.update(id(module) for _, module in new)
             for name, module in new:
@@ -101,7 +107,7 @@ class FileWatcher:
                 status = os.stat(path)
                 # A file that has only just been written is the builder's output, not its input.
                 if start <= status.st_mtime_ns <= time.time_ns():
-                    self._written.add(path)
+                    self._writes[path] += 1
                     continue
                 version = path, status.st_mtime_ns, status.st_size
                 self._hashes[version] = self._hashes.get(version) or file_hash(path)

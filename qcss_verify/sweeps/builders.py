@@ -26,6 +26,7 @@ _BUDGET_SHARE = 1 / 3  # so that a builder that hangs leaves time for the other 
 # The default is never less. A call that is this close to its limit may also outlast the budget, so
 # that it is recorded as failed.
 _LEAST_TIMEOUT = 2.0
+_FIRST_SAMPLES = 16  # The largest later case is one more.
 _SAMPLE_ENTRIES = 2**24  # A larger case would take long to build again at each start.
 HUNG = "did not return within"  # A store has these words in the reason of such a case.
 
@@ -124,9 +125,11 @@ def context_after(case: Case, record: Record, context: Context) -> Context:
     # A file keeps the hash that it first had.
     files = _files_to_store(case.family, record.files) | context.get((key, FILES), {})
     samples, size = context.get((key, SAMPLES), []), prod(case.shape)
-    if record.fingerprint and (not samples or samples[-1]["size"] < size <= _SAMPLE_ENTRIES):
+    is_wanted = len(samples) <= _FIRST_SAMPLES or samples[-1]["size"] < size
+    is_new = all(each["params"] != case.params for each in samples)
+    if record.fingerprint and is_wanted and is_new and (size <= _SAMPLE_ENTRIES or not samples):
         sample = {"size": size, "params": case.params, "fingerprint": record.fingerprint}
-        samples = [*samples[:1], sample]
+        samples = [*samples[:_FIRST_SAMPLES], sample]
     noted = {(key, FILES): files, (key, SAMPLES): samples}
     return {
         subject: each for subject, each in noted.items() if each and each != context.get(subject)

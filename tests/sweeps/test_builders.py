@@ -115,7 +115,18 @@ def test_a_new_file_in_a_folder_leaves_no_stale_verdict():
         assert qv.sweep("mine.py", p="5..13").verdicts == {verdict: 4}
 
 
-def test_a_change_that_only_large_cases_show_is_noticed():
+def test_a_file_that_the_builder_has_made_once_is_watched(monkeypatch):
+    monkeypatch.setattr("qcss_verify.sweeps.builders._FIRST_SAMPLES", 1)
+    top = "from pathlib import Path\nE = Path('e.txt')\nE.exists() or E.write_text('3')"
+    Path("mine.py").write_text(with_power("(int(E.read_text()) if p == 7 else 3)", top))
+    assert qv.sweep("mine.py", p="5..13").verdicts == {"attained": 4}
+    Path("e.txt").write_text("1")
+    assert qv.sweep("mine.py", p="5..13").verdicts == {"attained": 3, "violated": 1}
+
+
+@pytest.mark.parametrize("first_samples", [1, 16])
+def test_a_change_that_only_large_cases_show_is_noticed(first_samples, monkeypatch):
+    monkeypatch.setattr("qcss_verify.sweeps.builders._FIRST_SAMPLES", first_samples)
     for most, verdicts in ((99, {"attained": 4}), (12, {"attained": 3, "violated": 1})):
         top = f"import decimal; decimal.getcontext().prec = {most}"
         Path("mine.py").write_text(with_power("(3 if p < decimal.getcontext().prec else 1)", top))

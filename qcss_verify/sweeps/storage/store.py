@@ -52,7 +52,7 @@ def case_id(row: int | str, params: Mapping[str, Any], exact: bool, kind: str = 
 # What a report needs beside the records, by row and subject:
 #   (key, FORMULAS)    a user's family, as `own.record_of` gives it
 #   (key, FILES)       the hash of each further file of the user's that its cases have read
-#   (key, SAMPLES)     the size, parameters and fingerprint of a small and of a large case
+#   (key, SAMPLES)     the size, parameters and fingerprint of the cases that are built again
 #   (row, CURRENT)     the key of the version of that family that was swept last
 #   (row, PATH + text) a path that was swept, with its equations as the value
 Context = dict[tuple[str, str], Any]
