@@ -148,8 +148,10 @@ def _names_a_file(
     if address := ADDRESS.fullmatch(word):
         if address[2] or not os.path.isfile(word):
             return os.path.isfile(word) or not (address[2] or has_params)
-        if has_params or not declares_family(word):
-            return not declares_family(word)
+        if not declares_family(word):
+            return True
+        if has_params:
+            return False
         # It may have a table as well as a family.
         return any(name in READING_FLAGS for name in flags) or (prefers_file and _has_table(word))
     try:

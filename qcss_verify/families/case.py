@@ -8,7 +8,7 @@ from ..algebra.fields import conway_polynomial, polynomial_text
 from ..claim import Claim, square_of
 from ..errors import InputError
 from ..formulas.formula import Formula
-from ..qcss import QCSS, with_recipe
+from ..qcss import QCSS, members_of, with_recipe
 from ..scope import Kinds, Scope
 from .building import built_set
 from .errata import Erratum, Misprint
@@ -166,6 +166,10 @@ class Case:
         qcss = built_set(self.family, self.values, self.shape, self.alphabet, read_all)
         # A user's builder may change or vanish, so its sets are pickled entry by entry.
         return qcss if self.family.is_own else with_recipe(qcss, "build", self.row, **self.params)
+
+    def fingerprint(self) -> str | None:
+        """Build a user's set anew, and return the hash of all its entries."""
+        return members_of(self.build(read_all=True)).fingerprint
 
     def __hash__(self) -> int:
         return hash((self.row, self.shape))

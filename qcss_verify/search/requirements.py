@@ -61,10 +61,11 @@ class Requirements:
         if max_alphabet is None:
             max_alphabet = limits.MAX_ALPHABET
         divided = None if alphabet is None else whole_number("the alphabet", alphabet, least=1)
+        min_length = 1
         if length is not None:
             if max_length != DEFAULT_MAX_LENGTH:
                 raise InputError("give either the length or the longest length, not both")
-            max_length = whole_number("the length", length, least=1)
+            min_length = max_length = whole_number("the length", length, least=1)
         requirements = cls(
             whole_number("the number of users", users, least=1),
             _flock_sizes(flock, _least_flock(families)),
@@ -76,7 +77,7 @@ class Requirements:
             ),
             families,
             kind,
-            1 if length is None else whole_number("the length", length),
+            min_length,
             divided,
             zone,
         )

@@ -15,7 +15,6 @@ from ..families.family import Family
 from ..families.process import BuilderProcess, Host
 from ..families.resolve import Case, resolve
 from ..families.users_files import RELATIVE, FileHashes, file_hash
-from ..qcss import members_of
 from .plan.durations import duration_text
 from .plan.plans import SweepPlan
 from .storage.store import FILES, SAMPLES, Context, Record
@@ -112,7 +111,7 @@ def _as_stored(family: Family, context: Context) -> Family:
 
 def _fingerprint_now(family: Family, sample: Mapping[str, Any]) -> str | None:
     try:
-        return members_of(resolve(family, sample["params"]).build(read_all=True)).fingerprint
+        return resolve(family, sample["params"]).fingerprint()
     except (InputError, MemoryError) as error:
         # A lack of time or memory says nothing about the entries.
         is_unknown = isinstance(error, MemoryError) or HUNG in str(error)

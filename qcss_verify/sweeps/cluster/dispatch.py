@@ -16,7 +16,6 @@ from distributed import Client, Future, KilledWorker
 from ...correlation.plan.stages import Stage
 from ...errors import InputError
 from ...families.case import Case
-from ...qcss import members_of
 from ..jobs import Job
 from ..run_case import code_version, failed, other_entries, reason
 from ..session import Session
@@ -221,9 +220,8 @@ class Cluster:
             cases = [
                 (self._portable(job.case.family), job.case.params, job.options) for job in batch
             ]
-            self._whole[self._submit(WholeCases(cases, PATIENCE, self._session.deadline.left))] = (
-                batch
-            )
+            work = WholeCases(cases, PATIENCE, self._session.deadline.left)
+            self._whole[self._submit(work)] = batch
 
     def _catch_up(self, most: int) -> None:
         """Wait until the long cases are done, and at most so many batches are under way."""
@@ -330,8 +328,7 @@ class Cluster:
     def _held_against_ours(self, case: Case, record: Record) -> Record:
         """Keep a worker's result only if the user's builder gives the same entries here."""
         try:
-            theirs = record.fingerprint
-            if theirs and theirs != members_of(case.build(read_all=True)).fingerprint:
+            if record.fingerprint and record.fingerprint != case.fingerprint():
                 raise other_entries(case, f"on the worker {record.machine} than on this machine")
         except (InputError, MemoryError) as error:
             return failed(record.row, record.params, record.kind, reason(error))
