@@ -67,6 +67,7 @@ nav:
   - Choose a set:
       - From needs to a file: choosing.md
       - find.md
+      - design.md
       - Other measures: describing.md
   - Run overnight:
       - From a budget to a report: overnight.md

@@ -60,6 +60,7 @@ class Value:
     __add__ = __radd__ = _binary("add", "fadd")
     __sub__ = _binary("sub", "fsub")
     __mul__ = __rmul__ = _binary("mul", "fmul")
+    __truediv__ = _binary("", "fdiv")
     __floordiv__, __mod__ = _binary("udiv"), _binary("urem")  # operands are never negative
     __and__, __or__, __xor__ = _binary("and_"), _binary("or_"), _binary("xor")
     __lshift__, __rshift__ = _binary("shl"), _binary("lshr")
@@ -91,6 +92,10 @@ class Value:
 
     def lane(self, index: int) -> "Value":
         return Value(current_builder.get().extract_element(self.ir, INT32(index)))
+
+    def bits_as(self, element: Any) -> "Value":
+        """Read the bits of a vector as another element type of the same width."""
+        return Value(current_builder.get().bitcast(self.ir, ir.VectorType(element, self.lanes)))
 
     def to(self, element: Any) -> "Value":
         """Convert to another element type: from an integer, or from one float to another."""

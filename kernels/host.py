@@ -43,3 +43,9 @@ def aligned(shape: tuple[int, ...], dtype: DTypeLike, unit: int = 64) -> np.ndar
     raw = np.empty(-(-size // unit) * unit + unit, np.uint8)
     start = -raw.ctypes.data % unit
     return raw[start : start + size].view(dtype).reshape(shape)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
+    array = aligned(shape, dtype)
+    array[...] = 0
+    return array

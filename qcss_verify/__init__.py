@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from .api.arrays import correlate, pair_maxima
     from .api.checking import check, verify
     from .api.describing import compare, describe
+    from .api.designing import design, select
     from .api.figures import plot_description as _plot_description  # noqa: F401
     from .api.figures import plot_result as _plot_result  # noqa: F401
     from .api.reports import report
@@ -42,9 +43,9 @@ if TYPE_CHECKING:
     from .formats.core.exponents import set_of_values as _set_of_values  # noqa: F401
     from .formats.reading import load
     from .formats.writing import save
+    from .lookup.find import find
     from .qcss import QCSS
     from .reporting.plots.correlations import plot_tails as _plot_tails  # noqa: F401
-    from .search.find import find
     from .sweeps.sweep import sweep
     from .verification.result import Result
 
@@ -59,6 +60,7 @@ __all__ = [
     "compare",
     "correlate",
     "describe",
+    "design",
     "family",
     "field",
     "find",
@@ -70,6 +72,7 @@ __all__ = [
     "report",
     "results",
     "save",
+    "select",
     "sweep",
     "table",
     "verify",
@@ -86,9 +89,10 @@ _HOMES = {
     "compare": "api.describing",
     "correlate": "api.arrays",
     "describe": "api.describing",
+    "design": "api.designing",
     "family": "families.declaring",
     "field": "families.field_tables",
-    "find": "search.find",
+    "find": "lookup.find",
     "interleave": "families.sequences",
     "limit": "families.limit",
     "load": "formats.reading",
@@ -97,6 +101,7 @@ _HOMES = {
     "report": "api.reports",
     "results": "api.tables",
     "save": "formats.writing",
+    "select": "api.designing",
     "sweep": "sweeps.sweep",
     "table": "api.tables",
     "verify": "api.checking",

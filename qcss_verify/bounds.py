@@ -59,9 +59,16 @@ def best_bound(
     >>> best_bound((506, 23, 23), Scope("aperiodic"))
     Bound(value=20.1064..., name='Levenshtein, sine weights')
     """
+    square, name = best_square(shape, scope, alphabet, within_codes)
+    return Bound(_root_below(square), name) if square > 0 else None
+
+
+def best_square(
+    shape: _Shape, scope: Scope, alphabet: int | None, within_codes: float | None = None
+) -> tuple[Fraction, str]:
+    """Return the exact square of `best_bound` with its name, even where it is not positive."""
     if len(scope.kinds) > 1:
-        bounds = (best_bound(shape, each, alphabet) for each in scope.each())
-        return max(filter(None, bounds), default=None)
+        return max(best_square(shape, each, alphabet) for each in scope.each())
     M, K, N = shape
     binary = alphabet == 2 and scope.bins == 1
     squares = [(_welch_square(shape, scope), WELCH)]
@@ -72,15 +79,13 @@ def best_bound(
     if not scope.wrap:
         squares.extend(_weighted_squares(shape, scope, within_codes))
     square, name = max(squares, key=lambda each: each[0])  # the first of equals
-    if square <= 0:
-        return None
-    if binary and scope.wrap:
+    if square > 0 and binary and scope.wrap:
         # A sum of K·N terms ±1 is a whole number with the parity of K·N.
         whole = isqrt(ceil(square) - 1) + 1
         whole += (whole - K * N) % 2
         if whole**2 > square:
-            return Bound(float(whole), f"{name}{_ROUNDED} for a binary set")
-    return Bound(_root_below(square), name)
+            return Fraction(whole**2), f"{name}{_ROUNDED} for a binary set"
+    return square, name
 
 
 def short_name(name: str) -> str:

@@ -40,15 +40,17 @@ MAY_IMPORT = {
     "formulas": BASE,
     "claim": BASE | FORMULAS,
     "families": BASE | FORMULAS,
-    "search": BASE | FORMULAS | {"families"},
+    "lookup": BASE | FORMULAS | {"families"},
+    "search": {"lookup"},
     "formats": BASE,
     "correlation": BASE | {"kernels"},  # no family and no claim
 }
 MAY_IMPORT["verification"] = BASE | FORMULAS | {"families", "correlation"}
 MAY_IMPORT["sweeps"] = MAY_IMPORT["verification"] | {"verification", "kernels", "formats"}
+MAY_IMPORT["designing"] = MAY_IMPORT["sweeps"] | {"sweeps", "lookup"}
 MAY_IMPORT["certificates"] = MAY_IMPORT["verification"] | {"verification", "formats"}
 MAY_IMPORT["reporting"] = MAY_IMPORT["sweeps"] | {"sweeps"}
-MAY_IMPORT["api"] = MAY_IMPORT["reporting"] | {"reporting", "search"}
+MAY_IMPORT["api"] = MAY_IMPORT["reporting"] | {"reporting", "lookup", "designing"}
 MAY_IMPORT["cli"] = MAY_IMPORT["api"] | {"api", "certificates"}
 # Within a part, a sub-package imports only those before it.
 SUB_PACKAGES = {

@@ -6,42 +6,41 @@ could be either is taken for a file or for a family.
 
 import re
 import shlex
-import sys
-from collections.abc import Callable
 from dataclasses import asdict, replace
-from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import click
 
 from ..api.checking import check_source
 from ..api.sources import OPERATIONS, Source, source_of
-from ..api.tables import case_title
 from ..claim import parse_claim
 from ..correlation.plan.options import Options
 from ..correlation.profiles import sidelobes
 from ..errors import InputError, excerpt
-from ..members import ProductMembers
-from ..qcss import QCSS, members_of
+from ..qcss import QCSS
 from ..reporting.terminal.each_member import show_comparison, show_sidelobes
-from ..reporting.terminal.result import case_lines, interleaving_lines, reading_lines, show_result
+from ..reporting.terminal.result import interleaving_lines, show_result
 from ..scope import PERIODIC
 from ..verification.matching import compare, require_comparable
-from ..verification.result import Result
 from ..verification.verifying import check_set
-from . import interrupts
 from .common import (
-    FAILED,
     FILE,
-    KIND_LIST,
     ROW,
     engine_options,
-    exit_code,
     print_json,
     progress_bar,
     require_plottable,
     tell,
     warn,
+)
+from .outcome import (
+    as_read,
+    check_keys,
+    finish,
+    origin_lines,
+    outcome_options,
+    require_certifiable,
+    scope_options,
 )
 from .pair import print_with_pair, show_pair, write_pair
 from .source_options import opened, source_options
@@ -81,14 +80,7 @@ _VERIFY_HELP = f"""Build a family's set, measure its correlation and judge its c
     metavar="VALUE",
     help='A bound to judge, as in "sqrt(61)", or an equality: "=6".',
 )
-@click.option(
-    "--kind",
-    type=KIND_LIST,
-    metavar="LIST",
-    help="periodic (the default), aperiodic or odd; or several: a,b.",
-)
-@click.option("--zone", type=int, metavar="Z", help="Only shifts smaller than Z in size.")
-@click.option("--doppler", type=int, metavar="D", help="Also the Doppler shifts smaller than D.")
+@scope_options
 @click.option("--oversample", type=int, metavar="S", help="Doppler shifts in steps of 1/S.")
 @click.option("--distribution", is_flag=True, help="Count how often each magnitude occurs.")
 @click.option("--members", is_flag=True, help="Give each member's sidelobes and merit factor.")
@@ -98,12 +90,7 @@ _VERIFY_HELP = f"""Build a family's set, measure its correlation and judge its c
     "--against", type=FILE, metavar="OTHER", help="Match the members with those of this source."
 )
 @click.option("--against-flags", metavar="FLAGS", help='How to read OTHER, as in "--length 63".')
-@click.option("--plot", type=FILE, metavar="FILE", help="Draw the correlations as png, pdf or svg.")
-@click.option(
-    "--certificate", type=FILE, metavar="FILE.zip", help="Write a proof for a referee to check."
-)
-@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-@click.option("-v", "--verbose", is_flag=True, help="Also print the method, proof and source.")
+@outcome_options
 @source_options
 @engine_options
 def command(
@@ -147,7 +134,7 @@ def command(
         source = opened(words, flags, options, progress, prefers_file=is_check)
         options = replace(options, scope=source.scope(kind, **limits), distribution=distribution)
         _announce(source)
-        _require_certifiable(certificate, source.shaped, options)
+        require_certifiable(certificate, source.shaped, options)
         qcss = source.qcss
         if pair is not None:
             i, j = map(int, pair.split(","))
@@ -174,15 +161,14 @@ def command(
         write_pair(qcss, i, j, options)
         return
     if as_json:
-        more: dict[str, Any] = {"input": _as_read(source)}
-        more |= dict.fromkeys(("interleave", "members", "against", "pair"))
+        more: dict[str, Any] = check_keys(source)
         if source.sequences is not None:
             more["input"] |= {key: getattr(sequences, key) for key in _INPUT_MAXIMUM_KEYS}
             more["interleave"] = {"K": flags["interleave"], "phases": flags["phases"] or 1}
         if members:
             more["members"] = list(map(vars, figures))
         if against is not None:
-            more["against"] = _as_read(other) | asdict(comparison)
+            more["against"] = as_read(other) | asdict(comparison)
         has_more = is_check or pair or source.reading or sum(map(bool, more.values())) > 1
         record = result.to_json() | (more if has_more else {})
         if pair is None:
@@ -190,7 +176,7 @@ def command(
         else:
             print_with_pair(record, qcss, i, j, options)
     else:
-        origin = _origin(source, result if verbose else None)
+        origin = origin_lines(source, result if verbose else None)
         if source.sequences is not None:
             origin += interleaving_lines(sequences, flags["phases"] or 1, result)
         show_result(result, origin, verbose)
@@ -200,8 +186,8 @@ def command(
             show_pair(qcss, i, j, options)
         if against is not None:
             are_values = None in (qcss.alphabet, other.qcss.alphabet)
-            show_comparison(comparison, against, _origin(other), are_values)
-    _finish(result, source, options, plot, certificate)
+            show_comparison(comparison, against, origin_lines(other), are_values)
+    finish(result, source, options, plot, certificate)
 
 
 verify = click.Command("verify", callback=command.callback, help=_VERIFY_HELP)
@@ -211,78 +197,12 @@ verify.params = [
 ]
 
 
-def _origin(source: Source, in_full: Result | None = None) -> list[tuple[str, str]]:
-    """Say where a set came from, and what was done to it."""
-    lines = [*reading_lines(source.name, source.reading)] if source.reading else []
-    lines += case_lines(source.case, in_full) if source.case else []
-    # Interleaving has lines of its own.
-    done = [each for each in source.operations if not each.startswith(("--interl", "--phases"))]
-    return lines + [("Changed by", " ".join(done))] * bool(done)
-
-
 def _announce(source: Source) -> None:
     """Before long work, say how a file was read, so that the work can be stopped."""
     M, K, N = source.shaped.shape
     if source.reading and M * M * K * N >= _LONG_WORK:
-        for label, text in _origin(source):
+        for label, text in origin_lines(source):
             tell(f"{label}: {text}")
-
-
-def _as_read(source: Source) -> dict[str, Any]:
-    reading = source.reading
-    qcss = reading.qcss if reading else source.sequences or source.shaped
-    return {
-        "file": source.name if reading else None,
-        "format": reading.format if reading else None,
-        **dict(zip("MKN", qcss.shape, strict=True)),
-        "alphabet": qcss.alphabet,
-        "assumptions": reading.assumptions if reading else (),
-        "warnings": reading.warnings if reading else (),
-    }
-
-
-def _require_certifiable(path: str | None, qcss: QCSS, options: Options) -> None:
-    if path is not None:
-        from ..certificates.writing import require_certifiable
-
-        members = members_of(qcss)
-        if isinstance(members, ProductMembers) and options.reduces and options.scope.bins == 1:
-            members = members.sequences
-        require_certifiable(path, members.shape, qcss.alphabet)
-
-
-def _finish(
-    result: Result, source: Source, options: Options, plot: str | None, certificate: str | None
-) -> NoReturn:
-    """Write the files, if any, and exit. The result is printed by now, so it cannot be lost."""
-
-    def draw(path: str) -> None:
-        from ..api.figures import correlations_of
-        from ..reporting.plots.correlations import correlation_figure
-        from ..reporting.plots.files import save_figure
-
-        with progress_bar() as progress:
-            correlations = correlations_of(source.qcss, result, options, progress)
-        case = source.case
-        name = case_title(case.row, case.params) if case else Path(source.name).name
-        title = " ".join([name, *source.operations])
-        save_figure(lambda: correlation_figure(title, result, correlations), path)
-
-    code = exit_code([result.verdict])
-    files: list[tuple[str, str | None, Callable[[str], None]]] = [
-        ("certificate", certificate, result.write_certificate),
-        ("plot", plot, draw),
-    ]
-    for name, path, write in files:
-        try:
-            if path is not None:
-                write(path)
-        except Exception as error:
-            if interrupts.requested():
-                raise
-            tell(f"Error: the result stands, but the {name} failed: {str(error) or repr(error)}")
-            code = code or FAILED
-    sys.exit(code)
 
 
 @click.command("--against-flags", add_help_option=False)

@@ -1,9 +1,10 @@
 """What the commands share: the engine's options, exit codes, JSON and the progress bar."""
 
 import json
+import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from functools import wraps
 from typing import Any
 
@@ -102,6 +103,14 @@ def require_plottable(path: str | None) -> None:
         require_writable(path)
 
 
+def quieten_dask() -> None:
+    """Silence Dask's traceback for each lost connection, since the command says what it means."""
+    with suppress(ImportError):
+        import distributed  # noqa: F401  (which sets its loggers' levels)
+    for name in ("distributed", "distributed.client", "tornado", "asyncio"):
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+
+
 def exit_code(verdicts: Iterable[str | None]) -> int:
     """Return the exit code for these verdicts.
 
@@ -145,13 +154,13 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Progress]:
+def progress_bar(exits_at_once: bool = True) -> Iterator[Progress]:
     """Yield a Progress that draws on standard error, if that is a terminal and the work is long.
 
-    Ctrl-C inside the block ends the process at once, unless the command has installed a handler
-    of its own. So write files, and print results, after it.
+    By default Ctrl-C inside the block ends the process at once, unless the command has installed a
+    handler of its own. So write files, and print results, after it.
     """
-    with interrupts.exit_at_once():
+    with interrupts.exit_at_once() if exits_at_once else nullcontext():
         if not sys.stderr.isatty():
             yield lambda label, done, total: None
             return

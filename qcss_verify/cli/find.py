@@ -11,13 +11,13 @@ from ..bounds import reference_bound
 from ..correlation.plan.options import Options
 from ..families.case import Case
 from ..families.errata import erratum_text
+from ..lookup.best_fits import best_cases, best_elsewhere, nearest_cases
+from ..lookup.find import DEFAULT_LIMIT, Candidate, candidate_of
+from ..lookup.requirements import DEFAULT_FLOCK, DEFAULT_MAX_LENGTH, Requirements
 from ..reporting.printable import printable
 from ..reporting.terminal.console import Terminal, shape
 from ..reporting.wording import decimals_apart
-from ..scope import Scope
-from ..search.best_fits import best_cases, best_elsewhere, nearest_cases
-from ..search.find import DEFAULT_LIMIT, Candidate, candidate_of
-from ..search.requirements import DEFAULT_FLOCK, DEFAULT_MAX_LENGTH, Requirements
+from ..scope import PERIODIC, Scope
 from ..verification.result import Result
 from .common import KIND_LIST, ROW, echo, engine_options, exit_code, print_json, progress_bar, tell
 
@@ -99,7 +99,8 @@ def command(
     elif cases:
         _show(wanted, cases, found, results)
     if not cases:
-        for line in "\n".join([f"No set has {wanted}.", *_advice(requirements)]).split("\n"):
+        advice = [*_advice(requirements), *_on_design(requirements)]
+        for line in "\n".join([f"No set has {wanted}.", *advice]).split("\n"):
             (tell if as_json else echo)(printable(line))
     if rows is None:
         others = [candidate_of(case, kind) for case in best_elsewhere(requirements)]
@@ -220,3 +221,12 @@ def _advice(requirements: Requirements) -> list[str]:
         lines.append(f"\nRelax to {flags} for {shape(M, K, N, case.alphabet)}:")
         lines.append(f"  {candidate_of(case, requirements.kind).command}")
     return lines
+
+
+def _on_design(wanted: Requirements) -> list[str]:
+    """Give the `design` command for the largest shape that the requirements allow."""
+    alphabet = wanted.alphabet or max(2, min(wanted.max_alphabet, _MOST_PHASES))
+    flags = f"--users {wanted.users} --flock {wanted.flock[-1]} --length {wanted.max_length}"
+    flags += f" --alphabet {alphabet}" + f" --zone {wanted.zone}" * bool(wanted.zone)
+    flags += "" if Scope(wanted.kind or PERIODIC).is_periodic else f" --kind {wanted.kind}"
+    return ["\nOr search for a set of your own shape:", f"  qcss-verify design {flags} -o set.npz"]

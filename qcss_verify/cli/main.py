@@ -23,6 +23,8 @@ _COMMANDS = {
     "list": ("listing", "Describe the families: formulas, constraints, claims and errata."),
     "limit": ("limit", "Derive the limit of a family's claimed ratio from its formulas."),
     "find": ("find", "Search the families for the sets that best fit a system."),
+    "design": ("design", "Search for the best set of any shape, and measure it."),
+    "select": ("select", "Choose the best members of a larger set."),
     "check": ("check", "Measure a set from a file."),
     "describe": ("describe", "Give every kind of correlation and the peak power of one set."),
     "compare": ("compare", "Put several sets side by side."),

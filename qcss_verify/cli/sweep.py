@@ -1,13 +1,12 @@
 """`qcss-verify sweep`: verify many cases into a store that can be resumed."""
 
-import logging
 import shlex
 import signal
 import subprocess
 import sys
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from pathlib import Path
 from types import FrameType
 from typing import Any
@@ -31,7 +30,17 @@ from ..sweeps.summary import UNJUDGED, Observer, Status, Summary
 from ..sweeps.sweep import list_plan, run_plan
 from ..sweeps.waiting import SweepFailure
 from ..verification.result import Result
-from .common import FAILED, FILE, KIND_LIST, ROW, echo, engine_options, exit_code, tell
+from .common import (
+    FAILED,
+    FILE,
+    KIND_LIST,
+    ROW,
+    echo,
+    engine_options,
+    exit_code,
+    quieten_dask,
+    tell,
+)
 
 
 @click.command("sweep")
@@ -98,7 +107,7 @@ def command(
         show_planned(summary)
         return
     if scheduler is not None:
-        _quieten_dask()
+        quieten_dask()
     broken = False
     try:
         with closing(Display()) as display, _stopping_on_signals(display):
@@ -113,14 +122,6 @@ def command(
         ending = "Complete" if summary.complete else "Out of time"
     show_summary(summary, chosen, ending)
     sys.exit(exit_code(summary.verdicts) or (FAILED if summary.failed or broken else 0))
-
-
-def _quieten_dask() -> None:
-    """Silence Dask's traceback for each lost connection, since the sweep says what it means."""
-    with suppress(ImportError):
-        import distributed  # noqa: F401  (which sets its loggers' levels)
-    for name in ("distributed", "distributed.client", "tornado", "asyncio"):
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
 
 
 @contextmanager

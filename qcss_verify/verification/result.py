@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from ..claim import Claim
 from ..correlation.results import Measurement
@@ -69,6 +69,8 @@ class Result(Measurement):
         ratio: theta_max/theta_opt.
         best_bound: The strongest lower bound that applies, called `best_bound_name`.
         best_ratio: theta_max/best_bound.
+        optimal: True if ϑ_max is proven to be 0, or to equal a lower bound on every set of this
+            shape and alphabet. False does not prove that a better set exists.
         perfect: Whether every nontrivial correlation is 0; None if undecided.
         printed: The paper's M, K, N, alphabet and theta.
         errata: The paper's misprints, each with where, printed, built and reason.
@@ -108,6 +110,7 @@ class Result(Measurement):
     best_bound: float | None = None
     best_bound_name: str | None = None
     best_ratio: float | None = None
+    optimal: bool = field(default=False, compare=False)
     digest: str | None = None
     note_codes: tuple[str, ...] = field(default=(), compare=False)
     operations: tuple[str, ...] = ()
@@ -185,13 +188,16 @@ class Result(Measurement):
         ]
 
 
+AnyResult = TypeVar("AnyResult", bound=Result)
+
+
 def copy_with(
-    result: Result,
+    result: AnyResult,
     qcss: QCSS | None = None,
     proof_data: ProofData | None = None,
     notes: Sequence[Note] = (),
     **changes: Any,
-) -> Result:
+) -> AnyResult:
     """Return a changed copy of a result, with these further notes.
 
     It keeps the set and the proof data that the result had, unless others are given.

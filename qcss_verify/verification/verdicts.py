@@ -3,10 +3,12 @@
 from fractions import Fraction
 
 from ..algebra.surds import Surd
+from ..bounds import best_square
 from ..claim import Claim
 from ..correlation.joining import Maximum
 from ..correlation.results import Measurement
 from ..members import Members
+from ..qcss import QCSS
 
 # Seconds of one core that near-ties may take when the user has not asked for an exact result.
 TIE_SECONDS = 60.0
@@ -81,3 +83,11 @@ def is_perfect(maximum: Maximum) -> bool | None:
     if not maximum.best.magnitude.has_square(Surd(0)):
         return False
     return True if maximum.is_exact else None
+
+
+def meets_bound(maximum: Maximum, qcss: QCSS) -> bool:
+    """Tell whether ϑ_max is proven to equal the lower bound on all sets of this shape."""
+    if not (qcss.alphabet and maximum.best and maximum.is_exact):
+        return False
+    square, _ = best_square(qcss.shape, maximum.options.scope, qcss.alphabet)
+    return square > 0 and maximum.best.magnitude.has_square(Surd(square))

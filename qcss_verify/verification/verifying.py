@@ -94,7 +94,7 @@ def _judged(
     from ..correlation.joining import certify
     from .lower_bounds import lower_bounds
     from .notes import notes_on_changes, notes_on_equivalents, notes_on_interval
-    from .verdicts import is_perfect, rests_on_rounding, verdict_on
+    from .verdicts import is_perfect, meets_bound, rests_on_rounding, verdict_on
 
     maximum, kind = certify(qcss, options, runner, progress), options.scope.name
     perfect = is_perfect(maximum)
@@ -117,6 +117,7 @@ def _judged(
         notes.append(Note("no-correlation", text))
     M, K, N = qcss.shape
     theta_opt, best, on_bounds = lower_bounds(qcss, options, measured.theta_auto, progress)
+    is_near_bound = best is not None and measured.theta_max < best.value * (1 + 1e-9)
     result = Result(
         **vars(measured),
         row=None,
@@ -133,6 +134,7 @@ def _judged(
         best_bound=best.value if best else None,
         best_bound_name=best.name if best else None,
         best_ratio=measured.theta_max / best.value if best else None,
+        optimal=bool(perfect or (is_near_bound and meets_bound(maximum, qcss))),
         perfect=perfect,
         printed=None,
         errata=[],

@@ -92,6 +92,15 @@ def test_the_reference_names_every_flag(name):
     assert [flag for flag in flags if flag.startswith("--") and f"`{flag}" not in reference] == []
 
 
+@pytest.mark.parametrize("name", ["design", "select"])
+def test_the_manual_names_every_flag_of_a_search(name):
+    text = "".join(
+        (ROOT / f"docs/{page}.md").read_text("utf-8") for page in ("design", "reference")
+    )
+    flags = [flag for each in cli.get_command(None, name).params for flag in each.opts]
+    assert [flag for flag in flags if flag.startswith("--") and f"`{flag}" not in text] == []
+
+
 def test_the_reference_names_every_json_key():
     from qcss_verify.correlation.profiles import Sidelobes
     from qcss_verify.verification.matching import Comparison, Match

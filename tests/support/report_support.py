@@ -67,6 +67,7 @@ def record(row, params, theta=None, kind=None, **changes):
         "theta_opt": bound,
         "ratio": theta / bound if bound else None,
         "perfect": theta == 0,
+        "optimal": theta == 0,
         "errata": [asdict(erratum) for erratum in case.errata],
         "notes": list(case.remarks),
         "note_codes": ["remark"] * len(case.remarks),

@@ -20,6 +20,7 @@ from .console import Terminal, interval, letter, number, shape
 
 Lines = Iterator[tuple[str, str]]
 
+_OPTIMAL = ": optimal"
 _PROOFS = {
     "exact": "exact: the witness is proven to be the maximum",
     "enclosure": "enclosure: the maximum is proven to lie in the interval",
@@ -147,7 +148,7 @@ def _in_brief(result: Result) -> Lines:
     yield "Largest at", f"{pair} (counted from 0), {shifts}"
     if result.best_bound is not None:
         bound = f"{number(result.best_bound)} ({short_name(result.best_bound_name or '')})"
-        yield "Lower bound", f"{bound}; ratio {result.best_ratio:.4f}"
+        yield "Lower bound", f"{bound}; ratio {result.best_ratio:.4f}" + _OPTIMAL * result.optimal
     yield from _zero_lines(result)
     proof = "exact" if result.proof == "exact" else f"within {interval(result.lower, result.upper)}"
     yield "Proof", f"{proof}, over all {counted(result.covered, 'correlation')}"
@@ -189,6 +190,8 @@ def _bound_lines(result: Result) -> Lines:
     if wording.beats_welch(result):
         bound = f"{number(result.best_bound)} ({result.best_bound_name})"
         yield "Best bound", f"{bound}; ratio {result.best_ratio:.4f}"
+    if result.optimal:
+        yield "Quality", "optimal: no set of this shape and alphabet has a lower maximum"
 
 
 def _zero_lines(result: Result) -> Lines:

@@ -112,7 +112,7 @@ class WholeCases:
 
     def _record(self, case: Case, options: Options, deadline: Deadline) -> Record | None:
         try:
-            return attempt(case, _capped(options), progress=lambda *_: deadline.check())
+            return attempt(case, capped(options), progress=lambda *_: deadline.check())
         except OutOfTime:
             return None
 
@@ -138,7 +138,7 @@ class Tiles:
         from ...correlation.doppler import doppler_shifted
         from ...correlation.plan.workspace import Workspace
 
-        options = _capped(self.options)
+        options = capped(self.options)
         key = f"{case.label} {self.fingerprint} {self.polynomial} {options}"
         if key not in _kept:
             _kept.clear()
@@ -222,7 +222,8 @@ def _address() -> str:
     return get_worker().address
 
 
-def _capped(options: Options) -> Options:
+def capped(options: Options) -> Options:
+    """Return the options within the threads and the memory of this worker."""
     from distributed import get_worker
 
     worker = get_worker()

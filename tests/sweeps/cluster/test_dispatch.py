@@ -420,3 +420,11 @@ def test_a_scheduler_file_that_is_still_to_be_written_is_awaited(tmp_path, monke
     clock = SimpleNamespace(sleep=lambda _: path.write_text(next(contents)))
     monkeypatch.setattr(connection, "time", clock)
     assert connection._address_of(path, Deadline(None)) == "tcp://127.0.0.1:8786"
+
+
+def test_each_worker_runs_every_round_of_a_design(site, caplog):
+    found = qv.design(9, 2, 20, 4, steps=200, seed=1, scheduler=site.address)
+    assert (found.steps, found.found_by) == (400, "search") and not caplog.records
+    site.staff(0)
+    assert qv.design(9, 2, 20, 4, steps=200, scheduler=site.client).steps == 200
+    assert "so it runs here" in caplog.text

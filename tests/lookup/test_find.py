@@ -13,10 +13,10 @@ from qcss_verify.errors import InputError
 from qcss_verify.families.catalogue import FAMILIES
 from qcss_verify.families.parameters.sizes import SIZE
 from qcss_verify.families.resolve import Case, resolve
-from qcss_verify.search import best_fits
-from qcss_verify.search.best_fits import nearest_cases
-from qcss_verify.search.find import find
-from qcss_verify.search.requirements import Requirements
+from qcss_verify.lookup import best_fits
+from qcss_verify.lookup.best_fits import nearest_cases
+from qcss_verify.lookup.find import find
+from qcss_verify.lookup.requirements import Requirements
 
 WIDEST, LONGEST = 9, 24
 

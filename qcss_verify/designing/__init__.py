@@ -1,0 +1,1 @@
+"""`design` and `select`: searches that propose sets. The verifier alone judges them."""
