@@ -61,6 +61,7 @@ nav:
       - From a file to a verdict: checking.md
       - formats.md
   - Publish my family:
+      - exploring.md
       - From a function to a table: publishing.md
       - own-families.md
       - limits.md

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from .api.designing import design, select
     from .api.figures import plot_description as _plot_description  # noqa: F401
     from .api.figures import plot_result as _plot_result  # noqa: F401
+    from .api.guessing import guess
     from .api.reports import report
     from .api.tables import results, table
     from .certificates.writing import write_certificate as _write_certificate  # noqa: F401
@@ -64,6 +65,7 @@ __all__ = [
     "family",
     "field",
     "find",
+    "guess",
     "interleave",
     "limit",
     "load",
@@ -93,6 +95,7 @@ _HOMES = {
     "family": "families.declaring",
     "field": "families.field_tables",
     "find": "lookup.find",
+    "guess": "api.guessing",
     "interleave": "families.sequences",
     "limit": "families.limit",
     "load": "formats.reading",

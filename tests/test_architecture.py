@@ -50,7 +50,8 @@ MAY_IMPORT["sweeps"] = MAY_IMPORT["verification"] | {"verification", "kernels", 
 MAY_IMPORT["designing"] = MAY_IMPORT["sweeps"] | {"sweeps", "lookup"}
 MAY_IMPORT["certificates"] = MAY_IMPORT["verification"] | {"verification", "formats"}
 MAY_IMPORT["reporting"] = MAY_IMPORT["sweeps"] | {"sweeps"}
-MAY_IMPORT["api"] = MAY_IMPORT["reporting"] | {"reporting", "lookup", "designing"}
+MAY_IMPORT["guessing"] = MAY_IMPORT["reporting"] | {"reporting"}
+MAY_IMPORT["api"] = MAY_IMPORT["guessing"] | {"guessing", "lookup", "designing"}
 MAY_IMPORT["cli"] = MAY_IMPORT["api"] | {"api", "certificates"}
 # Within a part, a sub-package imports only those before it.
 SUB_PACKAGES = {

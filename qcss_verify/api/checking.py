@@ -36,7 +36,7 @@ def verify(
     doppler: int | None = None,
     oversample: int | None = None,
     exact: bool = False,
-    distribution: bool = False,
+    distribution: bool | str = False,
     **params: Any,
 ) -> Result:
     """Build a family's set at these parameters, measure it, and judge its claim.
@@ -77,7 +77,7 @@ def check(
     doppler: int | None = None,
     oversample: int | None = None,
     exact: bool = False,
-    distribution: bool = False,
+    distribution: bool | str = False,
     **reading: Any,
 ) -> Result:
     """Measure your own set and judge a claim about it, as `qcss-verify check` does.
@@ -129,7 +129,7 @@ def check_source(
     if case and claim is None and not source.operations:
         return verify_case(case, options, qcss=qcss, progress=progress)
     notes = []
-    if case and claim is None:
+    if case and case.family.claim and claim is None:
         text = (
             f"The set was changed by {' '.join(source.operations)}, so the family's claim about "
             f"{case.scope.name} correlation is not judged."

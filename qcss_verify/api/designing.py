@@ -162,6 +162,7 @@ def select(
         below: In place of `users`, choose as many members as have a ϑ_max strictly under this.
         shifts: Also choose a cyclic shift for each member.
         budget: The longest time to search, as seconds or as text such as "5m".
+        seed: For the random choices of the search.
 
     Examples:
         >>> best = select("weil", 5, p=31)

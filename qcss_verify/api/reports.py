@@ -1,25 +1,29 @@
 """`report`: a sweep's store as a summary, a document or a figure."""
 
+import json
 import os
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..errors import InputError, file_name
 from ..families.catalogue import Rows, families_named, words_of
 from ..families.own import ADDRESS
+from ..families.parameters.spelling import assignments
 from ..formats.atomic import atomic_path, require_writable
+from ..notebook import TableList
 from ..reporting.cases import read_cases
 from ..reporting.outline import full_outline, paper_outline
 from ..reporting.sentences import rows_text
 from ..reporting.summary import StoreSummary
+from ..reporting.tables import best_table
 from ..reporting.writers.latex import as_latex
 from ..reporting.writers.markdown import as_markdown
-from ..reporting.writers.plain_text import as_text
-from ..reporting.writers.records import as_csv, as_json
+from ..reporting.writers.plain_text import as_text, blocks_text
+from ..reporting.writers.records import as_csv, as_json, csv_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,6 +57,17 @@ class Report:
         from ..reporting.plots.ratios import panels_figure
 
         return panels_figure(self._summary.rows)
+
+    def best(self) -> list[dict[str, Any]]:
+        """Return the best parameters for each shape, as `report --best --json` prints them.
+
+        Examples:
+            >>> import qcss_verify as qv
+            >>> summary = qv.sweep(18, N=5, delete=[0, 1], db="best.db")
+            >>> report("best.db").best()[0]["params"]
+            [{'N': 5}, {'N': 5, 'delete': 1}]
+        """
+        return TableList(self._summary.best(), ("row", "M", "K", "N", "theta_max", "params"))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the report to `path`, as .html, .md, .tex, .csv or .json, or else as text.
@@ -169,3 +184,19 @@ def document(summary: StoreSummary, form: str, encoding: str = "utf-8") -> str:
     return (
         as_latex(paper_outline(summary), title) if form == "latex" else as_text(summary, encoding)
     )
+
+
+def best_document(summary: StoreSummary, form: str, encoding: str) -> str:
+    """Write the best parameters for each shape. JSON and CSV list all that reach the maximum."""
+    found = summary.best()
+    if form == "json":
+        return json.dumps(found, indent=2) + "\n"
+    if form == "csv":
+        lines = (each | {"params": assignments(one)} for each in found for one in each["params"])
+        return csv_text([*found[0]] if found else [], lines)
+    if form == "html":
+        raise InputError("--best is written as text, json, csv, markdown or latex, not html")
+    blocks = [best_table(found)]
+    if form == "text":
+        return blocks_text(blocks, encoding)
+    return as_markdown(blocks) if form == "markdown" else as_latex(blocks)

@@ -8,9 +8,9 @@ from typing import Any
 from ..correlation.plan.options import DEFAULT_MEMORY, Options
 from ..correlation.plan.stages import Progress, prefixed
 from ..errors import InputError, file_name
-from ..families.catalogue import Rows, default_rows, families_named, sequence_rows
-from ..families.parameters.spelling import assignments
-from ..families.resolve import Case, example_case
+from ..families.catalogue import Family, Rows, default_rows, families_named, sequence_rows
+from ..families.parameters.spelling import assignments, canonical_name
+from ..families.resolve import Case, checked_names, example_case, resolve
 from ..notebook import RESULT_KEYS, TableList
 from ..reporting.wording import row_title
 from ..verification.result import Result
@@ -26,6 +26,7 @@ def table(
     threads: int | None = None,
     memory: int | str = DEFAULT_MEMORY,
     exact: bool = False,
+    **params: Any,
 ) -> list[Result]:
     """Verify families at one size each, as `qcss-verify table` does.
 
@@ -35,22 +36,36 @@ def table(
         rows: A list of rows and of your own families, or text such as "1..4,17,gold"; by default
             the paper's Table 1.
         sequences: Take the paper's Table 2 instead.
+        params: Parameters for the rows that have them. The other rows keep their usual size.
 
     Examples:
         >>> [(result.row, result.verdict) for result in table([17, 18])]
         [(17, 'attained'), (18, 'attained')]
     """
     options = Options(method, symmetry, threads, memory, exact=exact)
-    return TableList(verify_cases(table_cases(rows, sequences), options), RESULT_KEYS)
+    return TableList(verify_cases(table_cases(rows, sequences, params), options), RESULT_KEYS)
 
 
-def table_cases(rows: Rows | None, sequences: bool) -> list[Case]:
-    """Return the example case of each row, which is the size that the table shows."""
+def table_cases(rows: Rows | None, sequences: bool, params: Mapping[str, Any]) -> list[Case]:
+    """Return the case of each row: at these parameters, or else its example."""
     if rows is None:
         rows = sequence_rows() if sequences else default_rows()
     elif sequences:
         raise InputError("give either rows or --sequences, not both")
-    return [example_case(family) for family in families_named(rows)]
+    families = families_named(rows)
+    for name, value in params.items():
+        if not any(canonical_name(name) in family.parameters for family in families):
+            checked_names(families[0], {name: value})  # says which parameters there are
+    return [_case_with(family, params) for family in families]
+
+
+def _case_with(family: Family, params: Mapping[str, Any]) -> Case:
+    own = {name: v for name, v in params.items() if canonical_name(name) in family.parameters}
+    if not own:
+        return example_case(family)
+    if own.keys() & family.size.names:
+        return resolve(family, own)
+    return resolve(family, family.size.params(example_case(family).values) | own)
 
 
 def case_title(row: int | str, params: Mapping[str, object]) -> str:

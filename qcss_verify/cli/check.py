@@ -17,15 +17,20 @@ from ..claim import parse_claim
 from ..correlation.plan.options import Options
 from ..correlation.profiles import sidelobes
 from ..errors import InputError, excerpt
+from ..formats.atomic import atomic_path, require_writable
 from ..qcss import QCSS
+from ..reporting.tables import distribution_table
 from ..reporting.terminal.each_member import show_comparison, show_sidelobes
 from ..reporting.terminal.result import interleaving_lines, show_result
+from ..reporting.writers.latex import as_latex
 from ..scope import PERIODIC
+from ..verification.equivalence import equivalence
 from ..verification.matching import compare, require_comparable
 from ..verification.verifying import check_set
 from .common import (
     FILE,
     ROW,
+    distribution_options,
     engine_options,
     print_json,
     progress_bar,
@@ -82,7 +87,8 @@ _VERIFY_HELP = f"""Build a family's set, measure its correlation and judge its c
 )
 @scope_options
 @click.option("--oversample", type=int, metavar="S", help="Doppler shifts in steps of 1/S.")
-@click.option("--distribution", is_flag=True, help="Count how often each magnitude occurs.")
+@distribution_options
+@click.option("--latex", type=FILE, metavar="FILE.tex", help="Write the distribution as LaTeX.")
 @click.option("--members", is_flag=True, help="Give each member's sidelobes and merit factor.")
 @click.option("--pair", metavar="I,J", help="List the correlation of two members at each shift.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print the list of --pair alone, as CSV.")
@@ -97,7 +103,8 @@ def command(
     words: tuple[str, ...],
     claim_text: str | None,
     kind: str | None,
-    distribution: bool,
+    distribution: bool | str,
+    latex: str | None,
     members: bool,
     pair: str | None,
     as_csv: bool,
@@ -116,7 +123,7 @@ def command(
         raise InputError("--against-flags applies only together with --against OTHER")
     if as_csv and pair is None:
         raise InputError("--csv needs --pair I,J, whose list it prints")
-    if as_csv and any((as_json, claim_text, members, against, plot, certificate)):
+    if as_csv and any((as_json, claim_text, members, against, plot, certificate, latex)):
         raise InputError("--csv prints the list of --pair alone, so ask for no other result")
     if pair is not None and not re.fullmatch(r"\d{1,9},\d{1,9}", pair):
         raise InputError(
@@ -129,6 +136,9 @@ def command(
         raise InputError("--pair and --members list one kind of correlation: give one --kind")
     claim = None if claim_text is None else parse_claim(claim_text)
     require_plottable(plot)
+    if latex is not None:
+        require_writable(latex)
+        distribution = distribution or True
 
     with progress_bar() as progress:
         source = opened(words, flags, options, progress, prefers_file=is_check)
@@ -156,6 +166,7 @@ def command(
             figures = sidelobes(qcss, options, progress)
         if against is not None:
             comparison = compare(qcss, other.qcss, progress)
+            sameness = equivalence(qcss, other.qcss, options, progress)
 
     if as_csv:
         write_pair(qcss, i, j, options)
@@ -168,7 +179,7 @@ def command(
         if members:
             more["members"] = list(map(vars, figures))
         if against is not None:
-            more["against"] = as_read(other) | asdict(comparison)
+            more["against"] = as_read(other) | asdict(comparison) | asdict(sameness)
         has_more = is_check or pair or source.reading or sum(map(bool, more.values())) > 1
         record = result.to_json() | (more if has_more else {})
         if pair is None:
@@ -186,7 +197,10 @@ def command(
             show_pair(qcss, i, j, options)
         if against is not None:
             are_values = None in (qcss.alphabet, other.qcss.alphabet)
-            show_comparison(comparison, against, origin_lines(other), are_values)
+            show_comparison(comparison, sameness, against, origin_lines(other), are_values)
+    if latex is not None:
+        with atomic_path(latex) as temporary:
+            temporary.write_bytes(as_latex([distribution_table(result)]).encode())
     finish(result, source, options, plot, certificate)
 
 

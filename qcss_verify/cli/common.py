@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
@@ -11,7 +12,7 @@ from typing import Any
 import click
 from click.shell_completion import CompletionItem
 
-from ..correlation.plan.options import METHODS, Options
+from ..correlation.plan.options import METHODS, SPLIT, Options
 from ..correlation.plan.stages import Progress
 from ..reporting.printable import printable
 from ..scope import KINDS
@@ -93,6 +94,23 @@ def engine_options(command: Command) -> Command:
         return command(*arguments, options=options, **others)
 
     return with_options
+
+
+def distribution_options(command: Command) -> Command:
+    """Add --distribution and --split to a command, which receives one `distribution`."""
+
+    @click.option("--distribution", is_flag=True, help="Count how often each magnitude occurs.")
+    @click.option("--split", is_flag=True, help="Count them apart for auto, cross and shift 0.")
+    @wraps(command)
+    def with_distribution(*arguments: Any, distribution: bool, split: bool, **others: Any) -> Any:
+        return command(*arguments, distribution=SPLIT if split else distribution, **others)
+
+    return with_distribution
+
+
+def is_assignment(word: str) -> bool:
+    """Tell a parameter, as in p=5, from the name of a family or a file."""
+    return "=" in word and word.partition("=")[0].isidentifier() and not os.path.isfile(word)
 
 
 def require_plottable(path: str | None) -> None:

@@ -1,6 +1,5 @@
 """`qcss-verify compare`: several sets side by side."""
 
-import os
 from typing import Any
 
 import click
@@ -11,7 +10,7 @@ from ..correlation.plan.options import Options
 from ..errors import InputError
 from ..families.parameters.spelling import parse_assignments
 from ..reporting.comparison import comparison_document
-from .common import FILE, ROW, engine_options, progress_bar, require_plottable, warn
+from .common import FILE, ROW, engine_options, is_assignment, progress_bar, require_plottable, warn
 from .describe import kinds_option
 from .documents import document_options, put_document
 from .source_options import source_options
@@ -46,7 +45,7 @@ def command(
     require_plottable(plot)
     groups: list[list[str]] = []
     for word in words:
-        if not word.partition("=")[0].isidentifier() or "=" not in word or os.path.isfile(word):
+        if not is_assignment(word):
             groups.append([word])
         elif groups:
             groups[-1].append(word)

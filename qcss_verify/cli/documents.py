@@ -28,10 +28,8 @@ def document_options(command: Command) -> Command:
     )
     @wraps(command)
     def with_options(*, form: str | None, as_json: bool, output: str | None, **others: Any) -> Any:
-        if as_json and form not in (None, "json"):
-            raise InputError(f"--json and --format {form} ask for different outputs: give one")
         output = None if output == "-" else output
-        form = "json" if as_json else form or format_of(output)
+        form = form_of(form, as_json, output)
         if output is not None:
             if form == "html" or extension_of(output) in FIGURE_FORMATS:
                 raise InputError(f"a table is text, json, csv, markdown or latex, unlike {output}")
@@ -39,6 +37,12 @@ def document_options(command: Command) -> Command:
         return command(form=form, output=output, **others)
 
     return with_options
+
+
+def form_of(form: str | None, as_json: bool, output: str | None) -> str:
+    if as_json and form not in (None, "json"):
+        raise InputError(f"--json and --format {form} ask for different outputs: give one")
+    return "json" if as_json else form or format_of(output)
 
 
 def put_document(text: str, output: str | None, remark: str = "") -> None:

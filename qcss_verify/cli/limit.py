@@ -80,7 +80,7 @@ def _described(limit: Limit, family: Family) -> Iterator[tuple[str, str]]:
     relation = "=" if family.equality is True else "≤"
     yield (
         "Claim",
-        f"ϑ_max {relation} {family.claim.text} at (M, K, N) = {family.shape_text}, {limit.kind}",
+        f"ϑ_max {relation} {family.claim} at (M, K, N) = {family.shape_text}, {limit.kind}",
     )
     yield "Path", limit.path
     yield "Bound", _bound_text(limit)

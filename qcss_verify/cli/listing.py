@@ -73,7 +73,7 @@ def _description(family: Family) -> Iterator[tuple[str, str]]:
         yield "digest", family.digest
     yield "(M, K, N)", family.shape_text
     yield "alphabet", family.alphabet.text
-    yield "claim", f"{theta}_max {_claim(family)}"
+    yield "claim", f"{theta}_max {_claim(family)}" if family.claim else "none"
     if not isinstance(family.equality, bool):
         yield "equality", f"where {family.equality.text}"
     yield "kind", " and ".join(family.kinds)
@@ -120,7 +120,7 @@ def _claim(family: Family) -> str:
     try:
         return example_case(family).claim.statement
     except InputError as error:
-        return f"{'=' if family.equality is True else '≤'} {family.claim.text} ({error})"
+        return f"{'=' if family.equality is True else '≤'} {family.claim} ({error})"
 
 
 def _group(label: str, lines: list[str]) -> Iterator[tuple[str, str]]:

@@ -31,6 +31,7 @@ _COMMANDS = {
     "export": ("export", "Write a set to a file, or convert a file."),
     "sweep": ("sweep", "Verify many cases into a store that can be resumed."),
     "report": ("report", "Summarise, export or plot a sweep's store."),
+    "guess": ("guess", "Propose a formula for the maxima in a sweep's store."),
 }
 
 

@@ -9,9 +9,9 @@ import click
 from ..api.reports import (
     FIGURE_FORMATS,
     FORMATS,
+    best_document,
     document,
     extension_of,
-    format_of,
     require_destination,
     summary_of,
 )
@@ -20,6 +20,7 @@ from ..formats.atomic import atomic_path
 from ..reporting.cases import ReportedCase
 from ..reporting.sentences import superseded, totals
 from .common import FAILED, FILE, ROW, echo, exit_code, print_document, warn
+from .documents import form_of
 
 
 @click.command("report")
@@ -37,8 +38,16 @@ from .common import FAILED, FILE, ROW, echo, exit_code, print_document, warn
     "--plot", type=FILE, metavar="FILE", help="Also draw the ratios, as .png, .pdf or .svg."
 )
 @click.option("--rows", type=ROW, metavar="LIST", help="Only these rows, as in 10..16,S3,gold.")
+@click.option("--best", is_flag=True, help="Give only the best parameters for each shape.")
+@click.option("--json", "as_json", is_flag=True, help="The same as --format json.")
 def command(
-    store: str, form: str | None, output: str | None, plot: str | None, rows: str | None
+    store: str,
+    form: str | None,
+    output: str | None,
+    plot: str | None,
+    rows: str | None,
+    best: bool,
+    as_json: bool,
 ) -> None:
     """Summarise, export or plot the STORE of a sweep, which may still be running.
 
@@ -53,9 +62,10 @@ def command(
     """
     output = None if output == "-" else output
     _check_destinations(store, output, plot)
-    form = form or format_of(output)
+    form = form_of(form, as_json, output)
     summary = summary_of(store, rows, warn)
-    text = document(summary, form, "utf-8" if output else sys.stdout.encoding)
+    write = best_document if best else document
+    text = write(summary, form, "utf-8" if output else sys.stdout.encoding)
     for sentence in superseded(summary.superseded) if form in ("json", "csv") else ():
         warn(sentence)
     # A failure to write either file leaves both as they were.
@@ -74,7 +84,7 @@ def command(
         echo(text, end="")
     elif output is None:
         print_document(text)
-    sys.exit(_ending(summary.entries, form, seen=form == "text" and output is None))
+    sys.exit(_ending(summary.entries, form, seen=form == "text" and output is None and not best))
 
 
 def _check_destinations(store: str, output: str | None, plot: str | None) -> None:

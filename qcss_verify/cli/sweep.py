@@ -7,6 +7,7 @@ import sys
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from types import FrameType
 from typing import Any
@@ -35,6 +36,7 @@ from .common import (
     FILE,
     KIND_LIST,
     ROW,
+    distribution_options,
     echo,
     engine_options,
     exit_code,
@@ -66,6 +68,7 @@ from .common import (
 @click.option(
     "--plan", type=FILE, metavar="FILE", help="Take rows and parameters from a TOML file."
 )
+@distribution_options
 @click.option("--dry-run", is_flag=True, help="List the cases with estimated time and memory.")
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler, or its scheduler file.")
 @engine_options
@@ -77,6 +80,7 @@ def command(
     until: str | None,
     kind: str | None,
     plan: str | None,
+    distribution: bool | str,
     dry_run: bool,
     scheduler: str | None,
     options: Options,
@@ -101,7 +105,7 @@ def command(
         until=until,
         kind=kind,
     )
-    summary = Summary(Path(db))
+    summary, options = Summary(Path(db)), replace(options, distribution=distribution)
     if dry_run:
         list_plan(chosen, options, summary)
         show_planned(summary)

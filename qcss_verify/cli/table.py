@@ -10,6 +10,7 @@ import click
 
 from ..api.tables import table_cases, verify_cases
 from ..correlation.plan.options import Options
+from ..families.parameters.spelling import parse_assignments
 from ..reporting.cases import ReportedCase
 from ..reporting.formula_table import formula_table
 from ..reporting.sentences import totals
@@ -17,12 +18,12 @@ from ..reporting.terminal.table import show_table
 from ..reporting.writers.latex import as_latex
 from ..reporting.writers.markdown import as_markdown
 from ..reporting.writers.records import table_as_csv
-from .common import ROW, engine_options, exit_code, progress_bar
+from .common import ROW, engine_options, exit_code, is_assignment, progress_bar
 from .documents import document_options, put_document
 
 
 @click.command("table")
-@click.argument("rows", type=ROW, nargs=-1, metavar="[ROW]...")
+@click.argument("rows", type=ROW, nargs=-1, metavar="[ROW [NAME=VALUE]...]...")
 @click.option("--sequences", is_flag=True, help="The sequence sets of Table 2 instead.")
 @document_options
 @click.option("-v", "--verbose", is_flag=True, help="Explain the verdicts, errata and bounds.")
@@ -37,14 +38,25 @@ def command(
 ) -> None:
     """Verify each ROW at one size, with its errata as footnotes. By default, the paper's Table 1.
 
-    csv, markdown and latex have the formulas too. For sets from files, see `compare`.
+    Parameters apply to the rows just before them. csv, markdown and latex have the formulas too.
+    For sets from files, see `compare`.
 
     \b
       qcss-verify table 10..16 gold
+      qcss-verify table 2 p=13 17 18 N=9
       qcss-verify table 2 17 mine.py:squares --format latex > table.tex
       qcss-verify table -o table.csv
     """
-    cases = table_cases(rows or None, sequences)
+    groups: list[tuple[list[str], list[str]]] = [([], [])]
+    for word in rows:
+        if groups[-1][1] and not is_assignment(word):
+            groups.append(([], []))
+        groups[-1][is_assignment(word)].append(word)
+    cases = [
+        case
+        for named, words in groups
+        for case in table_cases(named or None, sequences, parse_assignments(words))
+    ]
     with progress_bar() as progress:
         results = verify_cases(cases, options, progress)
     entries = [

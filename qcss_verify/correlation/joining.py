@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import chain
 
 from ..members import NO_ALPHABET
-from ..qcss import QCSS, members_of
+from ..qcss import QCSS, members_of, qcss_of
 from .certification import Certification, enclosed
 from .doppler import doppler_rounding, doppler_shifted, given_witness, parts_of
 from .estimate import PROOF_SECONDS
@@ -15,9 +15,10 @@ from .methods.fallback import falling_back
 from .passes.distribution import Distribution
 from .passes.tiles import SLACK
 from .passes.witnesses import ExactWitness
-from .plan.options import Options
+from .plan.options import SPLIT, Options
 from .plan.stages import Progress, Runner, stage_runner
 from .plan.workspace import Workspace
+from .profiles import split_counts
 from .results import Bin, Measurement, Witness
 
 
@@ -138,6 +139,10 @@ class Maximum:
 
         # Two Doppler shifts of one member are two members to the kernels, which mixes the two.
         is_split = scope.bins == 1
+        bins = self._distribution(upper) if self.options.distribution else None
+        split = None
+        if bins is not None and self.options.distribution == SPLIT:
+            split = split_counts(qcss_of(self.members), scope, bins)
         return Measurement(
             theta_max=highest(self.best),
             theta_auto=highest(*(part.auto for part in parts)) if is_split else None,
@@ -154,7 +159,8 @@ class Maximum:
                 for plan in (part.plan for part in parts)
             ),
             covered=self.covered,
-            distribution=self._distribution(upper) if self.options.distribution else None,
+            distribution=bins,
+            distribution_split=split,
             symmetries=tuple(dict.fromkeys(name for part in parts for name in part.symmetries)),
             seconds=time.perf_counter() - self._started,
             **vars(scope),

@@ -18,7 +18,7 @@ def measure(
     doppler: int | None = None,
     oversample: int | None = None,
     exact: bool = False,
-    distribution: bool = False,
+    distribution: bool | str = False,
 ) -> Measurement:
     """Find ϑ_max over every pair of members and every shift, with a witness and an interval.
 

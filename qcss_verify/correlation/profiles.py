@@ -4,8 +4,9 @@ These values serve plots, `correlate` and each member's sidelobes. They also bou
 from above, with a margin for their error. No verdict rests on them.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from math import log10
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from ..scope import Scope
 from .plan.options import Options
 from .plan.shifts import Shifts
 from .plan.stages import Progress
+from .results import Bin
 
 Values = NDArray[np.complex128]
 
@@ -117,6 +119,32 @@ def ambiguity(qcss: QCSS, i: int, j: int, options: Options) -> Iterator[ProfileR
 def energies(members: Values) -> NDArray[np.float64]:
     """Return Σ|entry|² for each member, which is its R(0)."""
     return (members.real**2 + members.imag**2).sum(axis=(1, 2))
+
+
+def split_counts(qcss: QCSS, scope: Scope, bins: Sequence[Bin]) -> dict[str, list[int]]:
+    """Divide each count of a distribution into autocorrelations, τ = 0, and all the others.
+
+    The reductions keep the whole counts but not these parts, so the two small parts are computed
+    anew. Each magnitude goes to its bin or, where the bins are single values, to the nearest.
+    """
+    edges = [(below.high + above.low) / 2 for below, above in pairwise(bins)]
+
+    def counts(R: np.ndarray) -> np.ndarray:
+        return np.bincount(np.searchsorted(edges, abs(R).ravel(), "right"), minlength=len(bins))
+
+    (M, K, N), (auto, zero) = qcss.shape, np.zeros((2, len(bins)), np.int64)
+    runs = [np.arange(*part.indices(M)) for part in chunks(M, max(K * N // 16, 2**7))]
+    for run in runs:
+        x = member_values(qcss, run)
+        for each in scope.each():
+            auto += counts(profiles(x, x, each)[:, Shifts.of(N, each).tau[1:]])
+        for other in runs:
+            R = np.tensordot(x, member_values(qcss, other).conj(), axes=([1, 2], [1, 2]))
+            zero += counts(R[run[:, None] != other]) * len(scope.kinds)
+    cross = np.array([each.count for each in bins], object) - auto - zero
+    if (cross < 0).any():
+        raise RuntimeError("the parts of a distribution exceed its counts")
+    return {"auto": auto.tolist(), "cross": cross.tolist(), "zero_shift": zero.tolist()}
 
 
 # --- How good each member is by itself: the figures of its autocorrelation.

@@ -103,6 +103,8 @@ class Measurement:
         covered: The number that the result speaks for, over ordered pairs.
         seconds: The time taken, which `==` ignores.
         distribution: A `Bin` for each magnitude, if that was asked for.
+        distribution_split: With distribution="split", the lists "auto", "cross" and "zero_shift".
+            They divide the count of each bin into i = j, i ≠ j at τ ≠ 0, and i ≠ j at τ = 0.
 
     Examples:
         >>> import qcss_verify as qv
@@ -128,6 +130,7 @@ class Measurement:
     symmetries: tuple[str, ...] = ()
     doppler: int | None = None
     oversample: int | None = field(default=None, kw_only=True)
+    distribution_split: dict[str, list[int]] | None = field(default=None, kw_only=True, hash=False)
 
     def _headline(self) -> dict[str, object]:
         """What `repr` shows, unless it is None."""

@@ -40,6 +40,7 @@ def expansion(path: Path) -> Derived:
     M, K, N = (letters.certain(formula) for formula in path.family.shape)
     doppler = letters.certain(path.family.doppler) if path.family.doppler else 1
     shape = [M * doppler, K, N]  # each Doppler shift of a member counts as another member
+    assert path.family.claim
     claim = letters.certain(path.family.claim)
     zone = letters.zone(N)
     V, D = codebook((M * doppler, K, N), path.scope, zone)
@@ -305,6 +306,11 @@ class _Letters:
             return Rational(number_in(node))
         if node.operator == "letter":
             return self._letter(node)
+        if node.operator == "if":  # A limit must then be the same for both values.
+            a, b = map(self.of, node.operands[::2])
+            return b + (a - b) * self._bounded(written(node.operands[1]))
+        if node.operator == "legendre":
+            return self._bounded(written(node), is_signed=True)
         a, *others = map(self.of, node.operands)
         b = others[0] if others else a
         if node.operator in ("abs", "min", "max"):  # whose operands may be free of x once expanded

@@ -53,7 +53,9 @@ class Case:
         for choice in self.family.choices_as_spelt:
             if choice.is_spelt(self.values):
                 value = self.values[choice.name]
-                params[choice.name] = list(value) if choice.is_list else value
+                params[choice.name] = (
+                    list(value) if choice.is_list or isinstance(value, tuple) else value
+                )
         return params
 
     @property
@@ -63,7 +65,10 @@ class Case:
 
     @cached_property
     def claim(self) -> Claim:
+        """The family's claim at this case. Code that can do without one asks `is_claimed`."""
         family = self.family
+        if family.claim is None:
+            raise InputError(f"{family.title} has no claim. Sweep it, and `guess` may propose one")
         try:
             square = square_of(family.claim, self.values)
         except InputError as error:
@@ -106,7 +111,7 @@ class Case:
         return f"{' and '.join(self.kinds)} correlation at {shifts}"
 
     def is_claimed(self, scope: Scope) -> bool:
-        return self.scope.includes(scope, self.shape[2])
+        return self.family.claim is not None and self.scope.includes(scope, self.shape[2])
 
     @property
     def reconstruction(self) -> bool:

@@ -2,6 +2,7 @@
 
 import inspect
 import linecache
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from numbers import Integral
@@ -15,7 +16,7 @@ from ..formulas.formula import Formula, Scope
 from ..formulas.syntax import KEYWORDS
 from ..scope import KINDS
 from .family import OWN, Family, ShapeFormulas
-from .parameters.choices import Choice, Default, Number
+from .parameters.choices import Choice, Default, Number, OwnList, listed
 from .parameters.sizes import size_of
 
 Builder = TypeVar("Builder", bound=Callable[..., Any])
@@ -26,6 +27,8 @@ _TAKEN_NAMES = (
     *("row", "rows", "kind", "zone", "method", "symmetry", "threads", "memory", "exact", "db"),
     *("distribution", "plan", "budget", "until", "scheduler", "dry_run", "doppler", "ρ", *KEYWORDS),
 )
+_LIST_TYPE = r"(?i)(<class ')?([\w.]+\.)?(tuple|list|sequence)\b"
+_LIST_WITHOUT_DEFAULT = "list"  # as a store keeps it, in place of the default
 ATTRIBUTE = "_qcss_family"  # of a decorated function
 
 # The latest function of each row, or the full address of its file, so that a result's row finds it.
@@ -46,20 +49,21 @@ def family(
     *,
     shape: Sequence[Text],
     alphabet: Text,
-    claim: Text | float,
+    claim: Text | float | None = None,
     where: str | None = None,
     equality: str | None = None,
     kind: str | Sequence[str] = "periodic",
     zone: Text | None = None,
     doppler: Text | None = None,
-    example: Mapping[str, int] | None = None,
+    example: Mapping[str, Any] | None = None,
     name: str | None = None,
     source: str = "This work",
 ) -> Callable[[Builder], Builder]:
     """Make a function a family, which then serves wherever a row does.
 
     The function's parameters are the family's. `p` is a prime, `p` with `n` gives q = p^n, `q`
-    alone is a prime power, and any other is a whole number from 1. It returns the M × K × N
+    alone is a prime power, and any other is a whole number from 1. One that has a tuple as its
+    default or its type is a list, and arrives as a tuple. The function returns the M × K × N
     exponents as integers, which need not be reduced, or a `QCSS`. If it also takes `members`, an
     array of member numbers, it returns only those.
 
@@ -67,6 +71,7 @@ def family(
         shape: The formulas of M, K and N.
         alphabet: The formula of A. An exponent e stands for the entry exp(2πi·e/A).
         claim: A bound on ϑ_max or, after "=", its value. It may also use M, K, N and A.
+            Without a claim the sets are measured, and get no verdict.
         where: What the parameters must satisfy: comparisons, joined by `and` and `or`.
         equality: The cases in which a bound is claimed to be met, as in "n > 1".
         kind: "periodic", "aperiodic" or "odd"; or several, of which the first is the default.
@@ -198,31 +203,39 @@ def declare(builder: Callable[..., Any] | None, **declaration: Any) -> Family:
     return Family(builder=builder, declaration=declaration, **_parsed(**declaration))
 
 
-def _parameters_of(builder: Callable[..., Any]) -> dict[str, int | None]:
-    """Return each parameter of the builder with its default."""
-    found: dict[str, int | None] = {}
+def _number_or_list(name: str, value: object) -> int | list[int]:
+    is_list = isinstance(value, list | tuple | range)
+    return listed(name, value) if is_list else whole_number(name, value)
+
+
+def _parameters_of(builder: Callable[..., Any]) -> dict[str, Any]:
+    """Return each parameter of the builder with its default: a number, a list, or None."""
+    found: dict[str, Any] = {}
     for name, each in inspect.signature(builder).parameters.items():
         if each.kind not in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY):
             raise InputError(f"each parameter of a builder must be one plain name, unlike {each}")
         if name in _TAKEN_NAMES:
             raise InputError(f"a parameter cannot be called {name}, which has another meaning")
         has_default = each.default is not each.empty and name != "members"
-        found[name] = whole_number(f"the default of {name}", each.default) if has_default else None
+        is_list = name != "members" and re.match(_LIST_TYPE, str(each.annotation))
+        found[name] = _LIST_WITHOUT_DEFAULT if is_list else None
+        if has_default:
+            found[name] = _number_or_list(f"the default of {name}", each.default)
     return found
 
 
 def _parsed(
     *,
-    parameters: Mapping[str, int | None],
+    parameters: Mapping[str, Any],
     shape: Sequence[Text],
     alphabet: Text,
-    claim: Text | float,
+    claim: Text | float | None = None,
     where: str | None = None,
     equality: str | None = None,
     kind: str | Sequence[str] = "periodic",
     zone: Text | None = None,
     doppler: Text | None = None,
-    example: Mapping[str, int] | None = None,
+    example: Mapping[str, Any] | None = None,
     section: str = OWN,
     source: str,
     letters: Mapping[str, Letter] | None = None,
@@ -244,9 +257,15 @@ def _parsed(
     exponent.
     """
     names = [name for name in parameters if name != "members"]
-    size_letters, free = _size_letters(names)
-    given = {choice.name: choice for choice in choices}
-    scope: Scope = dict.fromkeys([*size_letters, *free])
+    lists = {
+        name: OwnList(name, None if isinstance(default, str) else tuple(default))
+        for name, default in parameters.items()
+        if isinstance(default, list | str)
+    }
+    size_letters, _ = _size_letters([name for name in names if name not in lists])
+    free = [name for name in names if name not in size_letters or name in lists]
+    given = lists | {choice.name: choice for choice in choices}
+    scope: Scope = dict.fromkeys(name for name in (*size_letters, *free) if name not in lists)
     for letter, (text, _) in (letters or {}).items():
         scope = {**scope, letter: None if text is None else Formula(text, scope)}
 
@@ -258,7 +277,7 @@ def _parsed(
     aliases = {**sides._asdict(), "A": letter_count}
     scope = {**scope, **{name: each for name, each in aliases.items() if name not in scope}}
 
-    def optional(keyword: str, text: Text | None, is_condition: bool = False) -> Any:
+    def optional(keyword: str, text: object, is_condition: bool = False) -> Any:
         return None if text is None else _formula(keyword, text, scope, is_condition)
 
     is_equality, bound = split_relation(claim) if isinstance(claim, str) else (False, claim)
@@ -269,37 +288,52 @@ def _parsed(
     for clause in clauses:
         last = next((name for name in reversed(free) if name in clause.parameters), None)
         by_parameter[last].append(clause)
-    size, size_conditions = size_of(size_letters, names, by_parameter[None], most)
+    numbers = [name for name in names if name not in lists]
+    size, size_conditions = size_of(size_letters, numbers, by_parameter[None], most)
+    if claim is None and equality is not None:
+        raise InputError("equality says where a claim is met, so it needs a claim")
+    stated = {
+        "claim": optional("claim", bound),
+        "equality": is_equality or optional("equality", equality, is_condition=True) or False,
+        "zone": optional("zone", zone),
+        "doppler": optional("doppler", doppler),
+    }
+    formulas = (*sides, letter_count, *clauses, *stated.values())
+    used = {name for each in formulas if isinstance(each, Formula) for name in each.parameters}
 
     def number(name: str) -> Number:
         default = (defaults or {}).get(name) or Default(parameters[name])
         formula = optional(name, default.formula)
-        return Number(name, by_parameter[name], formula, default, dividing=sides)
+        return Number(
+            name, by_parameter[name], formula, default, sides, section == OWN and name not in used
+        )
 
-    return others | {
-        "section": section,
-        "source": str(source),
-        "size": size,
-        "size_defaults": {name: parameters[name] for name in size.names if parameters.get(name)},
-        "choices": tuple(given.get(name) or number(name) for name in free),
-        "where": tuple(clauses),
-        "size_conditions": tuple(size_conditions),
-        "example": _example(example),
-        "scope": scope,
-        "letters": tuple(letter.meaning for letter in (letters or {}).values()),
-        "shape": sides,
-        "alphabet": letter_count,
-        "claim": _formula("claim", bound, scope),
-        "equality": is_equality or optional("equality", equality, is_condition=True) or False,
-        "kinds": _kinds(kind),
-        "zone": optional("zone", zone),
-        "doppler": optional("doppler", doppler),
-        "arguments": tuple(parameters),
-        "spelt_out": Formula(spelt_out, scope) if isinstance(spelt_out, str) else spelt_out,
-        "remarks": {text: Formula(cases, scope) for text, cases in (remarks or {}).items()},
-        "classes": optional("classes", classes),
-        "orbit": optional("orbit", orbit),
-    }
+    return (
+        others
+        | stated
+        | {
+            "section": section,
+            "source": str(source),
+            "size": size,
+            "size_defaults": {
+                name: parameters[name] for name in size.names if parameters.get(name)
+            },
+            "choices": tuple(given.get(name) or number(name) for name in free),
+            "where": tuple(clauses),
+            "size_conditions": tuple(size_conditions),
+            "example": _example(example),
+            "scope": scope,
+            "letters": tuple(letter.meaning for letter in (letters or {}).values()),
+            "shape": sides,
+            "alphabet": letter_count,
+            "kinds": _kinds(kind),
+            "arguments": tuple(parameters),
+            "spelt_out": Formula(spelt_out, scope) if isinstance(spelt_out, str) else spelt_out,
+            "remarks": {text: Formula(cases, scope) for text, cases in (remarks or {}).items()},
+            "classes": optional("classes", classes),
+            "orbit": optional("orbit", orbit),
+        }
+    )
 
 
 def _size_letters(names: list[str]) -> tuple[list[str], list[str]]:
@@ -339,9 +373,9 @@ def _kinds(kind: object) -> tuple[str, ...]:
     return kinds
 
 
-def _example(example: object) -> dict[str, int] | None:
+def _example(example: object) -> dict[str, Any] | None:
     if example is None:
         return None
     if not isinstance(example, Mapping):
         raise InputError(f'example must be parameters, as in {{"p": 31}}, not {excerpt(example)}')
-    return {str(name): whole_number(f"{name} of example", n) for name, n in example.items()}
+    return {str(name): _number_or_list(f"{name} of example", n) for name, n in example.items()}

@@ -54,13 +54,13 @@ class Family:
     where: tuple[Formula, ...]  # every clause of the condition on the parameters
     # the clauses on the size that `size` does not check itself
     size_conditions: tuple[Formula, ...]
-    example: Mapping[str, int] | None  # the case that `table` measures
+    example: Mapping[str, Any] | None  # the case that `table` measures
 
     scope: Scope  # the letters that its formulas may use
     letters: tuple[str, ...]  # the meanings of those that are no parameters: "s = |2K − q|"
     shape: ShapeFormulas
     alphabet: Formula
-    claim: Formula
+    claim: Formula | None
     equality: Formula | bool  # where the claim is ϑ_max = …, and not only a bound
     kinds: tuple[str, ...]  # that the claim speaks of; the first is the default
     zone: Formula | None  # the claim speaks of the shifts with |τ| < zone

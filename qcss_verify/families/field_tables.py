@@ -1,12 +1,14 @@
 """`field`: the tables of GF(q) for builders, in a type wide enough for their arithmetic."""
 
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..algebra import fields
 from ..algebra.fields import ring_traces
+from ..algebra.integers import divisors
 from ..errors import InputError, whole_number
 from .parameters.sizes import FieldSize
 
@@ -89,15 +91,41 @@ class FieldTables:
         x, y = self._elements(x), self._elements(y)
         return self.powers[(self.logs[x] + self.logs[y]) % (self.q - 1)] * ((x != 0) & (y != 0))
 
-    def trace(self, x: ArrayLike) -> Integers:
-        """Return Tr(x) for the elements x.
+    def trace(self, x: ArrayLike, to: int | None = None) -> Integers:
+        """Return Tr(x) for the elements x: to GF(p), or the relative trace to the subfield GF(to).
+
+        A relative trace is an element of this field, like x. An order that is no subfield's raises
+        InputError.
 
         Examples:
             >>> field(8).trace([0, 1, 2]).tolist()
             [0, 1, 0]
+            >>> sorted(set(field(16).trace(range(16), to=4).tolist()))
+            [0, 1, 6, 7]
         """
         x = self._elements(x)
-        return self.traces[self.logs[x]] * (x != 0)
+        if to is None:
+            return self.traces[self.logs[x]] * (x != 0)
+        degrees = {self.p**m: m for m in divisors(self.n)}
+        if whole_number("to", to) not in degrees:
+            orders = ", ".join(map(str, degrees))
+            raise InputError(f"the subfields of GF({self.q}) have the orders {orders}, not {to}")
+        steps = (pow(int(to), i, self.q - 1) for i in range(self.n // degrees[to]))
+        conjugates = (self.powers[self.logs[x] * step % (self.q - 1)] for step in steps)
+        return reduce(self.add, conjugates) * (x != 0)
+
+    @cached_property
+    def GF(self) -> Any:
+        """The `galois` class of this field, with the same integers and the same α.
+
+        Examples:
+            >>> F = field(8)
+            >>> int(F.GF(4) * F.GF.primitive_element)
+            3
+        """
+        import galois  # slow to load
+
+        return galois.GF(self.q)
 
     def _elements(self, x: ArrayLike) -> Integers:
         # A negative index would silently count from the end of a table.

@@ -152,6 +152,7 @@ def _case_at(path: Path, narrowed: Path, size: Values) -> Case | None:
 def _point(case: Case, path: Path) -> _Point | None:
     """Divide the claim by the bound. Return None if the set is too small to have a bound."""
     family = case.family
+    assert family.claim
     try:
         if (claim := family.claim.value(case.values)) < 0:
             raise InputError("it is negative, and ϑ_max is a magnitude")

@@ -123,7 +123,8 @@ def limit_of(family: Family, params: Mapping[str, object], kind: str | None = No
         kinds = " and ".join(family.kinds)
         raise InputError(f"{family.title} claims {kinds} correlation, not {excerpt(kind)}")
     if not has_ratio(family):
-        raise InputError(f"{family.title} claims ϑ_max = 0, and so has no ratio")
+        claim = "claims ϑ_max = 0" if family.claim else "has no claim"
+        raise InputError(f"{family.title} {claim}, and so has no ratio")
     fixed = [_equation(family, name, value) for name, value in params.items()]
     # A sweep needs a number for K, which the optimal path gives. A limit keeps K as a letter.
     optimal = climbing_path(family, fixed).equations

@@ -130,7 +130,7 @@ def record_of(family: Family) -> dict[str, Any]:
         "parameters": family.declaration["parameters"],
         "shape": [each.text for each in family.shape],
         "alphabet": family.alphabet.text,
-        "claim": ("= " if equality is True else "") + family.claim.text,
+        "claim": family.claim and ("= " if equality is True else "") + family.claim.text,
         "equality": None if isinstance(equality, bool) else equality.text,
         "where": family.declaration["where"],
         "kind": list(family.kinds),

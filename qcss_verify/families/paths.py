@@ -108,7 +108,7 @@ class Path:
         for choice in self.family.choices:
             if choice.name not in self.equations and choice.name != self.growing:
                 default = choice.default
-                if v[choice.name] != default.value(v) if default else choice.is_spelt(v):
+                if v[choice.name] != default.value(v) if default else not choice.is_usual(v):
                     return False
         return self._selects(case)
 
@@ -122,7 +122,7 @@ class Path:
 
 
 def has_ratio(family: Family) -> bool:
-    return family.claim.text != "0"
+    return family.claim is not None and family.claim.text != "0"
 
 
 def _equations_in(text: str, family: Family) -> dict[str, Formula]:
@@ -158,6 +158,8 @@ def climbing_path(family: Family, fixed: Iterable[str] = (), kind: str | None = 
     else:
         required = [choice.name for choice in family.choices if choice.required]
         example = example_case(family, first=True).values if required else {}
+        if lists := [name for name in required if isinstance(example[name], tuple)]:
+            raise InputError(f"{family.title} has no path to climb: {lists[0]} needs a default")
         usual = {name: f"{name} = {example[name]}" for name in required}
         size, defaults = family.size, family.size_defaults
         if isinstance(size, FieldSize) and not (size.only_p or size.only_n):
@@ -183,6 +185,8 @@ def paths_of(case: Case, kind: str | None = None, swept: Iterable[str] = ()) -> 
     family, v = case.family, case.values
     if not has_ratio(family) or (kind or family.kinds[0]) not in family.kinds:
         return ()
+    if any(each.is_number and isinstance(v[each.name], tuple) for each in family.choices):
+        return ()  # No equation can hold a list fixed.
 
     def holding(base: str, held: str) -> Path:
         path = path_of(family, _as_it_is(Formula(held, family.scope), v) if held else "", base)
@@ -211,7 +215,7 @@ def _holds(family: Family) -> tuple[str, ...]:
     size, formulas = family.size, (*family.shape, family.claim)
     is_field = isinstance(size, FieldSize) and not (size.only_p or size.only_n)
     if family.is_own and is_field and not family.choice("n"):
-        used = frozenset().union(*(formula.parameters for formula in formulas))
+        used = frozenset().union(*(formula.parameters for formula in formulas if formula))
         return ("", "n", "p") if used & {"p", "n"} else ("",)
     return family.holds
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from math import floor, gcd
 from typing import Any
 
-from ..algebra.integers import floor_root, least_factor
+from ..algebra.integers import floor_root, is_prime, least_factor
 from ..algebra.surds import Exact, Radical, Tower, bit_length, divide, square_root
 from ..errors import InputError, TooLargeError, excerpt
 from .syntax import Node, parse, written
@@ -117,6 +117,9 @@ def _compiled(node: Node, scope: Scope) -> _Evaluator:
     function = _FUNCTIONS.get(node.operator, _power)
     if not others:
         return lambda letters, tower: function(x(letters, tower))
+    if node.operator == "if":
+        test, z = others
+        return lambda letters, tower: (x if test(letters, tower) else z)(letters, tower)
     [y] = others
     if node.operator == "and":
         return lambda letters, tower: x(letters, tower) and y(letters, tower)
@@ -193,6 +196,17 @@ def _least_prime_factor(x: Exact) -> int:
     return least_factor(int(x))
 
 
+def _is_natural(x: Exact) -> bool:
+    return not isinstance(x, Radical) and x.denominator == 1 and x >= 0
+
+
+def _legendre(a: Exact, p: Exact) -> int:
+    a, p = (_whole(each, "an argument of legendre") for each in (a, p))
+    if p == 2 or not is_prime(p):
+        raise NoValueError("the second argument of legendre must be an odd prime")
+    return (pow(a, p // 2, p) + 1) % p - 1  # by Euler's criterion
+
+
 _FUNCTIONS: dict[str, Callable[..., Exact]] = {
     "+": operator.add,
     "−": operator.sub,
@@ -208,6 +222,9 @@ _FUNCTIONS: dict[str, Callable[..., Exact]] = {
     "max": max,
     "gcd": lambda x, y: gcd(_whole(x, "an argument of gcd"), _whole(y, "an argument of gcd")),
     "lpf": _least_prime_factor,
+    "isprime": lambda x: _is_natural(x) and is_prime(int(x)),
+    "issquare": lambda x: _is_natural(x) and floor_root(int(x), 2) ** 2 == x,
+    "legendre": _legendre,
     "=": operator.eq,
     "≠": operator.ne,
     "<": operator.lt,

@@ -16,7 +16,10 @@ MAX_NESTING = 20
 COMPARISONS = ("=", "≠", "<", "≤", ">", "≥", "|")  # a | b says that a divides b
 # Each function, and its number of arguments. lpf is the least prime factor.
 FUNCTIONS = {"floor": 1, "ceil": 1, "abs": 1, "lpf": 1, "gcd": 2, "min": 2, "max": 2}
-KEYWORDS = ("and", "or", "not", "mod", "sqrt", *FUNCTIONS)
+_JOINING_WORDS = ("and", "or", "not", "if", "else")
+KEYWORDS = (*_JOINING_WORDS, "mod", "sqrt", *FUNCTIONS)
+# These are functions only before a bracket, so a family may also have parameters of these names.
+FUNCTIONS |= {"isprime": 1, "issquare": 1, "legendre": 2}
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _NAME = r"[^\W\d²³][^\W²³]*"
@@ -47,7 +50,7 @@ class Node(NamedTuple):
     @property
     def is_condition(self) -> bool:
         """Whether it is true or false, rather than a number."""
-        return self.operator in (*COMPARISONS, "and", "or", "not")
+        return self.operator in (*COMPARISONS, "and", "or", "not", "isprime", "issquare")
 
     @property
     def letters(self) -> tuple[str, ...]:
@@ -70,8 +73,8 @@ def parse(text: str) -> Node:
 
 
 def _joined(operator: str, *operands: Node) -> Node:
-    takes_conditions = operator in ("and", "or", "not")
-    for operand in operands:
+    for place, operand in enumerate(operands):
+        takes_conditions = operator in ("and", "or", "not") or (operator, place) == ("if", 1)
         if operand.is_condition != takes_conditions:
             wanted = "a comparison" if takes_conditions else "a number"
             raise InputError(f"expected {wanted}, not {excerpt(written(operand))}")
@@ -81,6 +84,7 @@ def _joined(operator: str, *operands: Node) -> Node:
 class _Parser:
     """Reads this grammar, with a method for each rule. {x} repeats, and [x] is optional.
 
+    choice     = either [if either else choice]
     either     = both {or both}
     both       = comparison {and comparison}
     comparison = not comparison, or sum {one of the COMPARISONS, then sum}
@@ -95,7 +99,7 @@ class _Parser:
         self._tokens = ["", *reversed(tokens)]  # a stack, with "" for the end of the text
 
     def whole(self) -> Node:
-        node = self._either(0)
+        node = self._choice(0)
         self._expect("")
         return node
 
@@ -115,6 +119,14 @@ class _Parser:
         return InputError(
             f"expected {wanted}, not {excerpt(found) if found else 'the end'}; {advice}"
         )
+
+    def _choice(self, depth: int) -> Node:
+        node = self._either(depth)
+        if not self._take("if"):
+            return node
+        condition = self._either(depth + 1)
+        self._expect("else")
+        return _joined("if", node, condition, self._choice(depth + 1))
 
     def _either(self, depth: int) -> Node:
         node = self._both(depth)
@@ -167,7 +179,7 @@ class _Parser:
         So 2^2n and √2q, which readers take in different ways, are refused.
         """
         following = self._tokens[-1]
-        is_name = re.fullmatch(_NAME, following) and following not in ("and", "or", "not")
+        is_name = re.fullmatch(_NAME, following) and following not in _JOINING_WORDS
         while factor.operator == "minus":
             [factor] = factor.operands
         fits = following in ("√", "(", "⌊", "⌈") or (is_name and factor.operator == "number")
@@ -193,10 +205,11 @@ class _Parser:
             return _joined("√", self._atom(depth + 1))
         if opening := self._take(*_BRACKETS):
             closing, function = _BRACKETS[opening]
-            node = _joined(function, self._sum(depth + 1)) if function else self._either(depth + 1)
+            node = _joined(function, self._sum(depth + 1)) if function else self._choice(depth + 1)
             self._expect(closing)
             return node
-        if function := self._take(*FUNCTIONS) or "":
+        is_call = self._tokens[-1] in KEYWORDS or self._tokens[-2:-1] == ["("]
+        if function := (is_call and self._take(*FUNCTIONS)) or "":
             arguments = []
             for separator in "(,"[: FUNCTIONS[function]]:
                 self._expect(separator)
@@ -211,6 +224,7 @@ class _Parser:
 
 # How tightly each operator binds. "mod" is bracketed in any sum, where readers would disagree.
 _RANKS = {
+    "if": 0,
     **{"or": 1, "and": 2, "not": 3, **dict.fromkeys(COMPARISONS, 4), "mod": 5, "+": 6, "−": 6},
     **{"·": 7, "beside": 7, "/": 7, "minus": 7, "√": 8, "^": 8},
 }
@@ -227,11 +241,13 @@ def written(node: Node, least_rank: int = 0) -> str:
     if not operands:
         return node.text
     first, last = operands[0], operands[-1]
+    if operator == "if":
+        return f"{written(first, 1)} if {written(operands[1], 1)} else {written(last)}"
     if operator in _FENCES:
         opening, closing = _FENCES[operator]
         return f"{opening}{written(first, _RANKS['mod'])}{closing}"
     if operator in FUNCTIONS:
-        return f"{operator}({', '.join(map(written, operands))})"
+        return f"{operator}({', '.join(written(each, 1) for each in operands)})"
     if operator in ("not", "minus", "√"):
         sign = {"not": "not ", "minus": "−", "√": "√"}[operator]
         return sign + written(first, rank + 1)

@@ -273,6 +273,7 @@ def _interleaved(
             return
         if not (flocks := _dividing(period, requirements)):
             continue
+        assert family.claim
         if sqrt(float(square_of(family.claim, v))) / period > worst_wanted():
             return
         for _, given in sorted(_variants(family, flock, size, flocks, requirements)):

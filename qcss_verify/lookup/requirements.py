@@ -117,6 +117,8 @@ def _families(kind: str | None, rows: object, zone: int | None) -> tuple[Family,
     """Return the named families that claim this kind, or by default the whole catalogue's."""
     if rows is not None:
         families = families_named(rows)
+        if unclaimed := [each.title for each in families if each.claim is None]:
+            raise InputError(f"find ranks sets by their claims, and {unclaimed[0]} has none")
     else:  # Without a zone, a system needs a claim at every shift.
         families = [one for one in FAMILIES.values() if zone or not one.zone]
         kind = kind or PERIODIC

@@ -75,7 +75,7 @@ def formula_table(entries: Sequence[ReportedCase], stacked: bool) -> Table:
 def _one_line(formulas: Line, values: Line) -> Line:
     line = dict(values)
     for title, formula in formulas.items():
-        is_number = formula.lstrip("=≤ ").isdigit()
+        is_number = formula.lstrip("=≤ ").isdigit() or not formula
         line[title] = formula if is_number else f"{formula} = {values[title]}"
     return line
 
@@ -123,7 +123,6 @@ def _notes(entries: Sequence[ReportedCase]) -> list[str]:
         notes += [f"{ERRATUM_MARK} {text}" for text in sentences.errata([entry])]
         family = entry.family
         origin = [family.origin] if family and not family.in_paper else []
-        origin += [f"Digest: {family.digest}."] if family and family.digest else []
         if texts := origin + sentences.case_bounds(entry) + sentences.notes([entry]):
             remarks.append(f"{row_title(entry.row)}: {' '.join(texts)}")
     return notes + remarks

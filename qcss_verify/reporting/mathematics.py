@@ -38,7 +38,7 @@ _WORD = "[A-Za-z]{2,}[0-9]*"
 # Longer words are prose, unless they are an index or a function, or stand beside an operator.
 _NAME = (
     r"(?<=_)(?:max|opt|auto|cross|best)\b"
-    r"|(?:gcd|lcm|min|max|log|Tr|GF|lpf)(?=\()"
+    r"|(?:gcd|lcm|min|max|log|Tr|GF|lpf|isprime|issquare|legendre)(?=\()"
     rf"|{_WORD}(?=[·^²³]| [−+] )|(?<=[·^√⌊⌈]){_WORD}|(?<= [−+] ){_WORD}"
 )
 _START = re.compile(r"(?:(?<![^ ])|(?<=^\()|(?<= \())\S")

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from . import sentences, tables
+from .cases import ReportedCase
 from .summary import RowSummary, StoreSummary
 from .tables import Block, Heading, Items, OverviewPlot, Paragraph, RowPlot, Section
 from .wording import row_title
@@ -60,6 +61,7 @@ def full_outline(summary: StoreSummary, plots: bool) -> Iterator[Block]:
         heading, *opening = _row_opening(row)
         assert isinstance(heading, Heading)
         blocks: list[Block] = [*opening, tables.results_table(row.entries)]
+        blocks += _distributions(row.entries)
         if plots and row.has_ratios:
             blocks.append(RowPlot(row))
         if row.series:
@@ -99,6 +101,13 @@ def paper_outline(summary: StoreSummary) -> Iterator[Block]:
     for name, table in floats.items():
         if table.lines:
             yield replace(table, label=tables.label_of(name, rows), notes=[*table.notes, source])
+    yield from _distributions(summary.entries)
+
+
+def _distributions(entries: Sequence[ReportedCase]) -> Iterator[Block]:
+    for entry in entries:
+        if entry.result and entry.result.distribution:
+            yield tables.distribution_table(entry.result, f" of {entry.label}")
 
 
 def _opening(summary: StoreSummary, most: int | None = None) -> Iterator[Block]:

@@ -142,7 +142,7 @@ def verdict_meanings(entries: Sequence[ReportedCase], theta: str = "ϑ") -> list
     meanings = dict(VERDICT_MEANINGS)
     if any(slack(each) is not None for each in results_of(entries)):
         meanings["attained"] += ", but “to within” means that it may be larger by that much"
-    meanings[UNJUDGED] = "the claim is about another kind of correlation, or other shifts"
+    meanings[UNJUDGED] = "there is no claim about this kind of correlation at these shifts"
     verdicts = {entry.verdict for entry in entries}
     return [
         f"{name.title()}: {text.replace('ϑ', theta)}."
@@ -166,7 +166,7 @@ def letters(entries: Iterable[ReportedCase]) -> list[str]:
         if family := entry.family:
             for text in family.letters:
                 rows_by_text.setdefault(text, []).append(row)
-            formulas = (*family.shape, family.alphabet, family.claim)
+            formulas = [*family.shape, family.alphabet, *filter(None, [family.claim])]
             size = family.size
             if isinstance(size, FieldSize) and any("q" in each.tree.letters for each in formulas):
                 meanings_of_q.add(f"q = {size.only_p or 'p'}^n")
@@ -200,6 +200,7 @@ def provenance(entries: Sequence[ReportedCase]) -> str:
 
 # --- The sentences that say what was found: totals, problems, errata, notes and bounds.
 
+_OPTIMAL = "ϑ_max meets a lower bound."
 _LONGEST_REASON = 500
 _NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 
@@ -320,6 +321,7 @@ def case_bounds(entry: ReportedCase) -> list[str]:
         texts.append(f"Best bound {bound}: ratio {ratio_text(result.best_ratio)}.")
     if (most := largest_set_size(result)) is not None:
         texts.append(f"M = {result.M}, and the zero zone allows at most {most}.")
+    texts += [f"Optimal: {_OPTIMAL}"] * (result.optimal and not result.perfect)
     return texts
 
 
@@ -327,6 +329,8 @@ def bounds(entries: Sequence[ReportedCase]) -> list[str]:
     """Say which bounds beat Welch's in a row, and how full its zero zones are."""
     names = Counter(one.best_bound_name for one in results_of(entries) if beats_welch(one))
     texts = [f"Best bound{_share(count, entries)}: {name}." for name, count in names.items()]
+    if count := sum(one.optimal and not one.perfect for one in results_of(entries)):
+        texts.append(f"Optimal{_share(count, entries)}: {_OPTIMAL}")
     zones = [
         (one, most)
         for one in entries

@@ -7,6 +7,7 @@ from itertools import groupby
 from math import isclose, log, sqrt
 from operator import attrgetter
 from statistics import linear_regression
+from typing import Any
 
 from ..errors import InputError
 from ..families.catalogue import Family
@@ -209,3 +210,22 @@ class StoreSummary:
             entries = list(group)
             rows.append(RowSummary(row, entries, series_of(entries)))
         return rows
+
+    def best(self) -> list[dict[str, Any]]:
+        """List each shape's least ϑ_max, with all the parameters that reach it."""
+        groups: dict[tuple[Any, ...], list[ReportedCase]] = {}
+        keys = ("M", "K", "N", "alphabet", "kind", "zone", "doppler")
+        for entry in (each for each in self.entries if each.result):
+            groups.setdefault((entry.row, *(getattr(entry.found, k) for k in keys)), []).append(
+                entry
+            )
+        found = []
+        for shape, entries in groups.items():
+            least = min((entry.found for entry in entries), key=attrgetter("theta_max"))
+            # A case reaches the least value unless it is proven to be higher.
+            params = [each.params for each in entries if each.found.lower <= least.upper]
+            figures = {"theta_max": least.theta_max, "theta_exact": least.theta_exact}
+            found.append(
+                dict(zip(("row", *keys), shape, strict=True)) | figures | {"params": params}
+            )
+        return found

@@ -2,15 +2,20 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import floor, log10
+from typing import Any
 
 from ..families.family import Family
 from ..families.limit import Limit
+from ..families.parameters.spelling import assignments
+from ..scope import Scope
 from ..sweeps.summary import UNJUDGED
+from ..verification.result import Result
 from .cases import ReportedCase, results_of
 from .summary import RECONSTRUCTION_MARK, MeasuredSeries, RowSummary, with_least_ratio
+from .terminal.console import number
 from .wording import (
     beats_welch,
     decimals_apart,
@@ -82,6 +87,7 @@ Block = Heading | Paragraph | Items | Table | RowPlot | OverviewPlot | Section
 
 MISSING = "–"
 ERRATUM_MARK = "†"
+_MOST_LISTED = 6  # sets of parameters in one cell
 _GRAVEST_FIRST = ("violated", "undecided", "failed", "attained", "below", UNJUDGED)
 _TEXT_COLUMNS = (
     *("Row", "Family", "Parameters", "Kind", "Claim", "At"),
@@ -122,7 +128,7 @@ def verdict_counts(entries: Sequence[ReportedCase]) -> str:
 def claims(row: RowSummary) -> list[str]:
     """List the formulas that the row's cases were judged against, as in "≤ √q + 1"."""
     stated = dict.fromkeys(one.claim for one in results_of(row.entries) if one.claim)
-    if not stated and row.family:
+    if not stated and row.family and row.family.claim:
         return [f"≤ {row.family.claim.text}"]
     # Row 1's claim is an equality for even n alone. The bound holds for all its cases.
     return [text for text in stated if not (text[0] == "=" and f"≤{text[1:]}" in stated)]
@@ -215,7 +221,7 @@ def limits_table(limits: Sequence[Limit], families: Sequence[Family]) -> Table:
     lines = [
         {
             "Row": str(limit.row),
-            "Claim": family.claim.text,
+            "Claim": str(family.claim),
             "Path": limit.path,
             "Limit": limit.limit_text,
             "Claimed ratio": limit.expansion or MISSING,
@@ -274,3 +280,36 @@ def _result_line(entry: ReportedCase) -> Line:
     if (most := largest_set_size(result)) is not None:
         line["Most M"] = str(most)
     return line
+
+
+def distribution_table(result: Result, of: str = "") -> Table:
+    """Tabulate how often each magnitude occurs, in its three parts if it was split."""
+    bins, split = result.distribution or (), result.distribution_split or {}
+    parts = {"auto": "auto", "cross, τ ≠ 0": "cross", "cross, τ = 0": "zero_shift"}
+    columns = {title: split[key] for title, key in parts.items() if key in split}
+    columns["count"] = [each.count for each in bins]
+    sizes = [" to ".join(dict.fromkeys(map(number, (each.low, each.high)))) for each in bins]
+    cells = ([f"{n:,}" for n in (*counts, sum(counts))] for counts in columns.values())
+    lines = list(zip([*sizes, "in all"], *cells, strict=False))
+    caption = f"The distribution of the {Scope.of(result).text} correlation{of}, over ordered pairs"
+    return Table(caption, [Column(title, numeric=True) for title in ("|R|", *columns)], lines)
+
+
+def best_table(found: Sequence[Mapping[str, Any]]) -> Table:
+    """Make the table of `report --best`."""
+    lines = [
+        {name: str(each[name]) for name in "MKN"}
+        | {"Row": str(each["row"]), "A": str(each["alphabet"]), "ϑ_max": number(each["theta_max"])}
+        | {"Parameters": _some(each["params"])}
+        | ({} if (scope := Scope(each["kind"], each["zone"])) == Scope() else {"Kind": scope.text})
+        for each in found
+    ]
+    titles = ("Row", "Kind", "M", "K", "N", "A", "ϑ_max", "Parameters")
+    return table_of(
+        "The least ϑ_max of each shape, and the parameters that reach it", titles, lines
+    )
+
+
+def _some(params: Sequence[Mapping[str, Any]]) -> str:
+    more = [f"and {len(params) - _MOST_LISTED} more"] * (len(params) > _MOST_LISTED)
+    return "; ".join([*map(assignments, params[:_MOST_LISTED]), *more])

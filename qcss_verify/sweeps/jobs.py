@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from statistics import median
 from typing import Any, NamedTuple
 
-from ..correlation.plan.options import DEFAULT_MEMORY, Options
+from ..correlation.plan.options import DEFAULT_MEMORY, SPLIT, Options
 from ..errors import InputError
 from ..families.building import require_builder_fits
 from ..families.catalogue import Family
@@ -23,7 +23,7 @@ from .plan.structures import Structures
 from .run_case import failed
 from .storage.results import result_of
 from .storage.shared_store import SharedStore
-from .storage.store import Record, case_id
+from .storage.store import DISTRIBUTION_KEYS, Record, case_id
 from .summary import UNJUDGED, Observer, Summary
 from .waiting import Deadline
 
@@ -340,6 +340,8 @@ class PendingJobs:
     def _stored_result(self, case: Case) -> dict[str, Any] | None:
         """Return the store's result of a case, if any, and count it as one of this sweep's."""
         result = self._store.result(self._id(case)) if self._store else None
+        if result is not None and (wanted := self._options.distribution):
+            result = result if result.get(DISTRIBUTION_KEYS[wanted == SPLIT]) is not None else None
         if result is not None:
             self._summary.stored += 1
             self._summary.verdicts[result["verdict"] or UNJUDGED] += 1

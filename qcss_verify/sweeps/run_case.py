@@ -23,7 +23,7 @@ from .waiting import SweepStop
 # --- Which software, on which machine, made a result.
 
 # A change in these parts cannot change a result, and so leaves checkpoints valid.
-_NOT_COMPUTING = ("cli", "formats", "reporting", "lookup")
+_NOT_COMPUTING = ("cli", "formats", "guessing", "reporting", "lookup")
 
 
 def _sources(folder: Traversable) -> Iterator[str]:

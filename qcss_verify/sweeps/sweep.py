@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable
 from contextlib import ExitStack, closing, suppress
-from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -46,11 +45,12 @@ def sweep(
     threads: int | None = None,
     memory: int | str = DEFAULT_MEMORY,
     exact: bool = False,
+    distribution: bool | str = False,
     **values: int | str | Iterable[int],
 ) -> Summary:
     """Verify many cases, cheapest first, into a store. Calling it again resumes.
 
-    The keywords method, symmetry, threads, memory and exact are as for `measure`.
+    The keywords method, symmetry, threads, memory, exact and distribution are as for `measure`.
 
     Bad input raises ValueError, and a full disk or a lost scheduler OSError. A violation or a
     failed case raises nothing: see the summary's `verdicts` and `failed`.
@@ -58,8 +58,9 @@ def sweep(
     Args:
         rows: A row, your own `family`, a list, text such as "1..8 gold", or "all" for 1 to 18.
         values: Each further keyword gives a parameter its values: a number, a list, a `range`, or
-            text such as "3..31", whose ends count, or a formula such as "(p-1)/2". Without a size,
-            rows climb their optimal paths.
+            text such as "3..31", whose ends count, or a formula such as "(p-1)/2". A parameter
+            that is a list takes several as a list of lists. Without a size, rows climb their
+            optimal paths.
         db: The store, an SQLite file.
         plan: A TOML file that stands for rows and values.
         budget: Stop after this long: "8h", a timedelta, or seconds.
@@ -77,7 +78,7 @@ def sweep(
         >>> summary.measured, summary.skipped, dict(summary.verdicts)
         (6, 4, {'attained': 6})
     """
-    options = Options(method=method, symmetry=symmetry, threads=threads, memory=memory, exact=exact)
+    options = Options(method, symmetry, threads, memory, exact=exact, distribution=distribution)
     if not isinstance(db, str | os.PathLike):
         raise InputError(f"db must be a file name, not {excerpt(db)}")
     chosen = plan_of(
@@ -96,7 +97,7 @@ def run_plan(
 ) -> None:
     """Run a sweep. It fills in `summary` as it goes, so that the counts survive an interruption."""
     deadline = Deadline(plan.budget)
-    options = replace(options, exact=options.exact or plan.exact)
+    options = plan.applied_to(options)
     plan.require_an_end()
     require_cases(plan, deadline)
     with suppress(OutOfTime), ExitStack() as stack:
@@ -141,7 +142,7 @@ def _context_of(plan: SweepPlan) -> Context:
 
 def list_plan(plan: SweepPlan, options: Options, summary: Summary) -> None:
     """Put into `summary.planned` the cases that would run. Nothing is written."""
-    options = replace(options, exact=options.exact or plan.exact)
+    options = plan.applied_to(options)
     require_cases(plan, Deadline(None))
     with ExitStack() as stack:
         store = None

@@ -177,7 +177,7 @@ class _Search:
         # A member's key is the least hash of its rotations, and `start` is where that one begins.
         waiting: dict[int, dict[int, int]] = defaultdict(dict)
         for run in self._runs(wanted):
-            hashes = _rotation_hashes(self._entries.symbols(self._entries.take(self._ours, run)))
+            hashes = rotation_hashes(self._entries.symbols(self._entries.take(self._ours, run)))
             for i, key, start in zip(run, hashes.min(axis=1), hashes.argmin(axis=1), strict=True):
                 waiting[int(key)][int(i)] = int(start)
         for change, j, y, hashes in self._changed_members(among):
@@ -227,7 +227,7 @@ class _Search:
             members = self._entries.changed(self._entries.take(self._theirs, run), change)
             if change.reversed:
                 members = members[:, :, ::-1]
-            hashes = _rotation_hashes(self._entries.symbols(members))
+            hashes = rotation_hashes(self._entries.symbols(members))
             for place, j in enumerate(run.tolist()):
                 yield change, j, members[place], hashes[place]
 
@@ -247,17 +247,17 @@ class _Search:
         return (np.array(members[part]) for part in chunks(len(members), K * N))
 
 
-def _rotation_hashes(symbols: np.ndarray) -> np.ndarray:
+def rotation_hashes(symbols: np.ndarray) -> np.ndarray:
     """Hash every rotation: hashes[m, t] covers all columns of member m, read from column t on."""
     _, rows, N = symbols.shape
-    salts = _mixed(np.arange(1, rows + 1, dtype=np.uint64))[:, None]
-    hashes = _mixed(_mixed(symbols) + salts).sum(axis=1)
+    salts = mixed(np.arange(1, rows + 1, dtype=np.uint64))[:, None]
+    hashes = mixed(mixed(symbols) + salts).sum(axis=1)
     for level in range((N - 1).bit_length()):  # each doubles the columns that a hash stands for
-        hashes = _mixed(3 * hashes + np.roll(hashes, -(2**level), axis=1))
+        hashes = mixed(3 * hashes + np.roll(hashes, -(2**level), axis=1))
     return hashes
 
 
-def _mixed(words: np.ndarray) -> np.ndarray:
+def mixed(words: np.ndarray) -> np.ndarray:
     """Scrambles 64-bit words, one to one. A linear hash would collide on Walsh and Golay codes."""
     words = words ^ (words >> 32)
     words *= np.uint64(0x9E3779B97F4A7C15)

@@ -69,6 +69,7 @@ class Result(Measurement):
         ratio: theta_max/theta_opt.
         best_bound: The strongest lower bound that applies, called `best_bound_name`.
         best_ratio: theta_max/best_bound.
+        theta_exact: ϑ_max in closed form, as text that a claim can be; None if none is proven.
         optimal: True if ϑ_max is proven to be 0, or to equal a lower bound on every set of this
             shape and alphabet. False does not prove that a better set exists.
         perfect: Whether every nontrivial correlation is 0; None if undecided.
@@ -110,6 +111,7 @@ class Result(Measurement):
     best_bound: float | None = None
     best_bound_name: str | None = None
     best_ratio: float | None = None
+    theta_exact: str | None = field(default=None, compare=False)
     optimal: bool = field(default=False, compare=False)
     digest: str | None = None
     note_codes: tuple[str, ...] = field(default=(), compare=False)

@@ -39,7 +39,7 @@ def verify_case(
     notes = [*_on_misprints(case, printed), *(Note("remark", each) for each in case.remarks)]
     if case.family.section == TABLE_2 and result.verdict == "below":
         notes.append(Note("read-as-bound", READ_AS_BOUND))
-    if not is_claimed:
+    if not is_claimed and case.family.claim:
         whose = "The paper's claim" if printed and len(case.kinds) == 1 else "The claim"
         notes.append(Note("not-claimed", f"{whose} is about {case.scope_text}: no verdict."))
     # A row of the catalogue can be built again, but a user's builder may change.
@@ -92,6 +92,7 @@ def _judged(
     """Measure a set, judge the claim, and add the lower bounds and the notes."""
     # These load Numba.
     from ..correlation.joining import certify
+    from .closed_form import closed_form
     from .lower_bounds import lower_bounds
     from .notes import notes_on_changes, notes_on_equivalents, notes_on_interval
     from .verdicts import is_perfect, meets_bound, rests_on_rounding, verdict_on
@@ -134,6 +135,7 @@ def _judged(
         best_bound=best.value if best else None,
         best_bound_name=best.name if best else None,
         best_ratio=measured.theta_max / best.value if best else None,
+        theta_exact=closed_form(maximum, claim if verdict == "attained" else None),
         optimal=bool(perfect or (is_near_bound and meets_bound(maximum, qcss))),
         perfect=perfect,
         printed=None,

@@ -143,7 +143,7 @@ def test_bad_arguments_change_no_file(tmp_path, monkeypatch, arguments, message)
 @pytest.mark.parametrize("name", FINE.result)
 def test_a_missing_or_ill_typed_field_is_named(tmp_path, name):
     without = {key: value for key, value in FINE.result.items() if key != name}
-    wrong = ([1], 1 if name == "perfect" else True, float("nan"))
+    wrong = ([1], 1 if name in ("perfect", "optimal") else True, float("nan"))
     missing = [] if name in NEWER_KEYS else [without]
     for result in missing + [without | {name: bad} for bad in wrong]:
         store = store_of(tmp_path, [replace(FINE, result=result)])

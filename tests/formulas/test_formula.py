@@ -119,3 +119,20 @@ def test_a_formula_and_its_printed_form_have_pythons_value(tree):
 def test_a_users_letters_are_typeset(text):
     [piece] = pieces(Formula(text, SCOPE).text)
     assert piece.latex
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("isprime(p)", [False, True, False, True]),
+        ("issquare(p) or isprime(p/2)", [True, False, True, False]),
+        ("legendre(p, 7) + 2", [3, 1, 3, 2]),
+        ("3/(p-1) if p > 3 and p < 7 else 2 if p = 1 else 9", [2, 9, 1, 9]),
+        ("2*(p if p % 2 == 1 else 0) + 1", [3, 7, 1, 15]),
+        ("max((1 if p > 3 else 5), legendre)", [5, 5, 2, 2]),
+    ],
+)
+def test_number_theory_and_choices(text, values):
+    scope = {"p": None, "legendre": None}
+    for formula in (Formula(text, scope), Formula(Formula(text, scope).text, scope)):
+        assert [formula.value({"p": p, "legendre": 2}) for p in (1, 3, 4, 7)] == values

@@ -62,7 +62,8 @@ def assert_binds(name, signature):
         # `verify` may default to a family's own kind, which is periodic for every released row.
         if default is not None and (name, keyword) != ("verify", "kind"):
             assert repr(parameter.default) == default
-    assert [each for each in parameters.values() if each.default is each.empty] == []
+    named = [each for each in parameters.values() if each.kind is not each.VAR_KEYWORD]
+    assert [each for each in named if each.default is each.empty] == []
 
 
 def test_the_flags_and_their_choices_remain(released):

@@ -19,6 +19,9 @@ from qcss_verify.sweeps.storage.store import Record, Store
 from qcss_verify.verification.result import Result
 
 NEWER_KEYS = (
+    "optimal",
+    "theta_exact",
+    "distribution_split",
     "symmetries",
     "assumptions",
     "origin",
@@ -68,6 +71,8 @@ def record(row, params, theta=None, kind=None, **changes):
         "ratio": theta / bound if bound else None,
         "perfect": theta == 0,
         "optimal": theta == 0,
+        "theta_exact": None,
+        "distribution_split": None,
         "errata": [asdict(erratum) for erratum in case.errata],
         "notes": list(case.remarks),
         "note_codes": ["remark"] * len(case.remarks),

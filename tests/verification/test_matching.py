@@ -65,7 +65,7 @@ def test_matches_are_those_of_brute_force(drawn):
 @given(related_sets())
 def test_no_answer_rests_on_the_hash(drawn):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(matching, "_mixed", np.zeros_like)
+        patch.setattr(matching, "mixed", np.zeros_like)
         assert_is_brute_force(*drawn)
 
 

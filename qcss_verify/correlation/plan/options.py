@@ -9,6 +9,7 @@ from ...errors import InputError, excerpt, whole_number
 from ...scope import Scope
 
 METHODS = ("auto", "direct", "spectral", "bitsliced")
+SPLIT = "split"
 DEFAULT_MEMORY = 2 * 2**30
 
 
@@ -22,7 +23,7 @@ class Options:
     memory: Any = DEFAULT_MEMORY  # may be given as text such as "512MiB", and is held as bytes
     scope: Scope = field(default_factory=Scope)
     exact: bool = False
-    distribution: bool = False
+    distribution: bool | str = False  # or SPLIT
 
     def __post_init__(self) -> None:
         if not isinstance(self.method, str) or self.method not in METHODS:
@@ -30,7 +31,7 @@ class Options:
                 f"method must be one of {', '.join(METHODS)}, not {excerpt(self.method)}"
             )
         for name in ("symmetry", "exact", "distribution"):
-            if getattr(self, name) not in (True, False):
+            if getattr(self, name) not in (True, False, SPLIT if name == "distribution" else True):
                 raise InputError(
                     f"{name} must be True or False, not {excerpt(getattr(self, name))}"
                 )

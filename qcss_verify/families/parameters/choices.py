@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from math import floor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,6 +33,7 @@ class Choice(ABC):
     default: Formula | None = None
     required = False
     is_list = False
+    may_be_list = False  # although it is taken for a number unless a list is given
     is_number = False  # one whole number, which a formula may give
     is_listable = False  # whether `options` can give every admissible value
     is_swept = False  # whether a sweep that omits it takes every admissible value
@@ -55,6 +56,10 @@ class Choice(ABC):
         Stores key on those, so this must never change.
         """
         return True
+
+    def is_usual(self, v: Values) -> bool:
+        """Tell whether a parameter without a formula for its default has that default."""
+        return not self.is_spelt(v)
 
 
 class NumberError(SizeError):
@@ -82,6 +87,7 @@ class Number(Choice):
     """A whole number from 1 that satisfies its clauses. A clause such as s ≥ 0 admits 0 too.
 
     `dividing` has formulas that must be whole. One such as (q − 1)/K bounds K as a clause would.
+    A user's parameter that no formula reads `may_be_list` instead.
     """
 
     is_number = True
@@ -93,8 +99,9 @@ class Number(Choice):
         default: Formula | None,
         treatment: Default,
         dividing: Iterable[Formula],
+        may_be_list: bool,
     ) -> None:
-        self.name, self.treatment = name, treatment
+        self.name, self.treatment, self.may_be_list = name, treatment, may_be_list
         self._clauses = clauses
         self._least = (
             0 if any(each.text in (f"{name} ≥ 0", f"0 ≤ {name}") for each in clauses) else 1
@@ -155,6 +162,8 @@ class Number(Choice):
         return self._admissible(v, self._candidates(v)[: MAX_SIZE if self.is_listable else most])
 
     def choose(self, v: Values, given: Given) -> Values:
+        if self.may_be_list and isinstance(given.get(self.name), list | tuple | range | np.ndarray):
+            return v | {self.name: tuple(listed(self.name, given[self.name]))}
         if self.name in given:
             value = whole_number(self.name, given[self.name])
         elif self.default:
@@ -235,6 +244,34 @@ class NumberList(Choice):
 
     def is_spelt(self, v: Values) -> bool:
         return bool(v[self.name] != self.usual(v))
+
+
+class OwnList(Choice):
+    """A user's parameter that is any list of whole numbers. Only the builder reads it."""
+
+    is_list = True
+
+    def __init__(self, name: str, usual: tuple[int, ...] | None) -> None:
+        self.name, self._usual = name, usual
+        self.required = self.is_swept = usual is None
+        default = f" (default {','.join(map(str, usual))})" if usual else ""
+        self.rule = f"{name} is a list of whole numbers{default}"
+
+    def options(self, v: Values, most: int = MAX_SIZE) -> Iterable[Any]:
+        return [[1, 0]]  # which serves only to show in a message how a list is written
+
+    def choose(self, v: Values, given: Given) -> Values:
+        if (value := given.get(self.name, self._usual)) is None:
+            raise InputError(f"{self.name} is missing: {self.rule}, as in {self.name}=2,0,1")
+        # A command line cannot tell a list of one number from the number.
+        entries = listed(self.name, [value] if isinstance(value, int | np.integer) else value)
+        return v | {self.name: tuple(entries)}
+
+    def is_spelt(self, v: Values) -> bool:
+        return bool(v[self.name] or self._usual != ())
+
+    def is_usual(self, v: Values) -> bool:
+        return bool(v[self.name] == self._usual)
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,7 @@ def assignments(params: Mapping[str, object]) -> str:
 
 def value_text(value: object) -> str:
     """Write one parameter's value as it is typed on the command line."""
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return ",".join(map(str, value))
     return str(value).lower() if isinstance(value, bool) else str(value)
 

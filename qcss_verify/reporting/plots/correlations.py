@@ -14,6 +14,7 @@ from ...verification.result import Result
 from ..printable import printable
 from ..terminal.console import letter, number, shape
 from .files import NotebookFigure
+from .ratios import distinct_colours
 
 MOST_POINTS = 2000
 _TAIL_DB = 15  # under the lowest maximum, from which a tail is drawn
@@ -72,7 +73,9 @@ def plot_tails(sets: Descriptions) -> Figure:
             # Each line ends by falling to the axis at ϑ_max.
             levels, shares = np.r_[least - 1, levels, levels[-1]], np.r_[1, shares, 0]
             label = f"{n + 1}: {printable(each.source or 'a set')}"
-            axes.step(levels, shares, where="pre", label=label, ls=("-", "--", ":")[n // 10 % 3])
+            axes.step(
+                levels, shares, where="pre", label=label, color=distinct_colours(len(sets))[n]
+            )
         axes.set(
             title=kind.capitalize(), xlabel="|R|/(K·N) in dB", yscale="log", xlim=(least, None)
         )

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Sequence
+from colorsys import hsv_to_rgb
 from itertools import cycle
 from math import ceil, sqrt
 from statistics import median
@@ -9,6 +10,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator
@@ -32,15 +34,27 @@ _MOST_VECTOR_POINTS = 2000
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def draw_row(axes: Axes, row: RowSummary) -> None:
+def distinct_colours(count: int) -> list[str]:
+    """Return so many colours, no two of them the same."""
+    if count <= len(COLOURS):
+        return list(COLOURS[:count])
+    # Neighbours differ in brightness too, and the hues stay clear of the red of violations.
+    hues = ((0.07 + 0.83 * n / (count - 1), 0.9, (0.85, 0.5)[n % 2]) for n in range(count))
+    return [to_hex(hsv_to_rgb(*each)) for each in hues]
+
+
+def draw_row(axes: Axes, row: RowSummary, own_colour: str = COLOURS[0]) -> None:
+    """Draw a row's cases. Its first series has the row's own colour."""
     coloured = _most_telling(row.series)
-    for series, colour, marker in zip(coloured, COLOURS, MARKERS, strict=False):
+    colours = dict.fromkeys([own_colour, *COLOURS])
+    for series, colour, marker in zip(coloured, colours, MARKERS, strict=False):
         _draw_series(axes, series, colour, marker)
     drawn = {entry for series in coloured for entry in series.entries}
     others = [entry for entry in row.entries if entry not in drawn]
     label = "other cases" if coloured else "cases"
     _draw(axes, others, _claimed, marker="_", color="0.65", zorder=1)
-    _draw(axes, others, _measured, marker=".", color="0.55", zorder=1, label=label)
+    colour = "0.55" if coloured else own_colour
+    _draw(axes, others, _measured, marker=".", color=colour, zorder=1, label=label)
     draw_violations(axes, row.entries)
     if not finish_axes(axes, row.entries):
         return
@@ -190,7 +204,7 @@ def panels_figure(rows: Sequence[RowSummary]) -> Figure:
     figure.text(0.01, 0.06 / height, "\n".join(caption), size=7.5, color="0.35", va="bottom")
     for index, row in enumerate(rated):
         axes = figure.add_subplot(down, across, index + 1)
-        draw_row(axes, row)
+        draw_row(axes, row, distinct_colours(len(rated))[index])
         _set_title(axes, row, is_small)
         if is_small and index % across > 0:
             axes.set_ylabel("")
@@ -216,16 +230,15 @@ def overview_figure(rows: Sequence[RowSummary]) -> Figure:
     """
     figure = Figure((10, 5.2), layout="constrained")
     axes = figure.add_subplot()
-    # There are 6 colours and 7 markers, so 42 looks pass before one repeats.
-    looks = zip(cycle(COLOURS), cycle(MARKERS))
-    for row in rows:
+    markers = cycle(MARKERS)
+    for row, colour in zip(rows, distinct_colours(len(rows)), strict=True):
         leading = {one.path.kind: one.entries for one in reversed(row.series)}
         for kind, entries in reversed(leading.items()) if leading else [(PERIODIC, row.entries)]:
             label = _title(row).removeprefix("Row ") + (
                 "" if Scope(kind).is_periodic else f", {kind}"
             )
             if has_points(entries):
-                draw_cases(axes, entries, *next(looks), label=label)
+                draw_cases(axes, entries, colour, next(markers), label=label)
     entries = [entry for row in rows for entry in row.entries]
     draw_violations(axes, entries)
     if finish_axes(axes, entries):

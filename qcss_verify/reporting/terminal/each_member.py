@@ -1,14 +1,17 @@
 """What `check --members` and `check --against` print."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, groupby, islice
 
 import click
 
 from ...correlation.profiles import Sidelobes
 from ...scope import Scope
+from ...verification.equivalence import INVARIANTS, Equivalence
 from ...verification.matching import Comparison, Match, NearMatch
 from .console import Terminal, number
+
+_MOST_SHOWN = 12
 
 
 def show_sidelobes(members: Sequence[Sidelobes], measured: Scope) -> None:
@@ -35,7 +38,11 @@ def show_sidelobes(members: Sequence[Sidelobes], measured: Scope) -> None:
 
 
 def show_comparison(
-    comparison: Comparison, name: str, reading: Iterable[tuple[str, str]], exact_floats: bool
+    comparison: Comparison,
+    sameness: Equivalence,
+    name: str,
+    reading: Iterable[tuple[str, str]],
+    exact_floats: bool,
 ) -> None:
     """Print which members match.
 
@@ -55,6 +62,7 @@ def show_comparison(
         ("Only there", _spans(comparison.unmatched_other)),
     ]
     lines += [("Nearest", _near_match_text(each)) for each in comparison.nearest]
+    lines += _equivalence_lines(sameness)
     if exact_floats:
         lines.append(("Note", "Plain values match only if equal, up to a phase of 1, i, −1 or −i."))
     terminal = Terminal()
@@ -63,6 +71,23 @@ def show_comparison(
     if altered:
         heads = ("member", "is their", "reversed", "conjugated", "shift", "phase (deg)")
         print_columns(heads, lambda: map(_match_cells, altered))
+
+
+def _equivalence_lines(found: Equivalence) -> Iterator[tuple[str, str]]:
+    if found.map:
+        yield "Equivalent", "yes: x_i[k, t] = phase_i·phase_k·y_j[row_k, d·t + shift_i], where"
+        yield "", f"d = {found.map.decimation}" + ", and y is conjugated" * found.map.conjugated
+        for name, values in vars(found.map).items():
+            if isinstance(values, list):
+                more = ", … (--json has all)" * (len(values) > _MOST_SHOWN)
+                shown = ", ".join(map(number, values[:_MOST_SHOWN]))
+                yield "", f"{name.replace('_', ' ')}: {shown}{more}"
+    elif found.invariant:
+        name, ours, theirs = vars(found.invariant).values()
+        values = f": {ours} here, and {theirs} there" if ours is not None else ""
+        yield "Equivalent", f"no. {INVARIANTS[name]}{values}"
+    else:
+        yield "Equivalent", "undecided: no invariant differs, and not every map could be tried"
 
 
 def _near_match_text(near: NearMatch) -> str:

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 from rich.text import Text
 
 from ...bounds import short_name, welch_bound
-from ...correlation.results import Bin
 from ...families.case import Case
 from ...families.errata import erratum_text
 from ...families.family import PAPER
@@ -15,6 +14,7 @@ from ...scope import Scope
 from ...verification.description import Description
 from ...verification.result import Result
 from .. import wording
+from ..tables import distribution_table
 from ..wording import counted
 from .console import Terminal, interval, letter, number, shape
 
@@ -75,11 +75,10 @@ def show_result(
     notes = [("Note", note) for note in wording.notes_beside_errata(result)]
     errata = [("Erratum", erratum_text(each, with_reason=verbose)) for each in result.errata]
     terminal.labelled([*origin, ("Set", _size_in_words(result)), *figures, *notes, *errata])
-    if (bins := result.distribution) is not None:
-        lines = [(_span(each), f"{each.count:,}") for each in bins]
-        lines.append(("in all", f"{sum(each.count for each in bins):,}"))
+    if result.distribution is not None:
+        table = distribution_table(result)
         terminal.print()
-        terminal.table(("|R|", "count"), lines, gap=2)
+        terminal.table([column.title for column in table.columns], table.lines, gap=2)
 
 
 def headline(result: Result) -> tuple[str, str]:
@@ -131,6 +130,8 @@ def _size_in_words(result: Result) -> str:
 
 
 def _claim_line(result: Result) -> Lines:
+    if result.claim is None and result.theta_exact and not result.theta_exact.isdigit():
+        yield "Closed form", result.theta_exact
     if result.claim is not None:
         claimed = number(result.claimed, wording.decimals_apart(result, 6))
         value = "" if re.fullmatch(r". [\d.]+(e[+-]?\d+)?", result.claim) else f" = {claimed}"
@@ -218,7 +219,3 @@ def _why_no_bound(result: Result) -> str:
         return "Welch's bound needs members of equal energy"
     why = "as M ≤ K" if result.M <= result.K and not result.doppler else "for this shape and zone"
     return f"Welch's bound is not positive, {why}"
-
-
-def _span(values: Bin) -> str:
-    return number(values.low) + ("" if values.low == values.high else f" to {number(values.high)}")

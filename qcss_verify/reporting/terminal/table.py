@@ -54,7 +54,7 @@ def _remarks(entry: ReportedCase, verbose: bool) -> list[str]:
     if entry.unusual_scope:
         parts.append(f"{entry.unusual_scope.capitalize()}.")
     # For another kind or a zone, Welch's ratio alone would mislead.
-    if verbose or entry.unusual_scope:
+    if verbose or entry.unusual_scope or result.optimal:
         parts += sentences.case_bounds(entry)
     parts += wording.notes_beside_errata(result)
     errata = (erratum_text(each, with_reason=verbose) for each in result.errata)

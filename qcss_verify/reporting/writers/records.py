@@ -21,13 +21,14 @@ _CSV_COLUMNS = (
     *("failure", *PROVENANCE_KEYS),
     *("kind", "zone", "best_bound", "best_bound_name", "best_ratio", "symmetries", "within"),
     *("origin", "reconstruction", "paper", "digest", "doppler", "witness_f", "witness_kind"),
+    *("theta_exact", "optimal"),
 )
 _TABLE_COLUMNS = (
     *("row", "family", "M_formula", "K_formula", "N_formula", "A_formula", "claim", "params"),
     *("kind", "zone", "M", "K", "N", "alphabet", "claimed", "theta_max", "lower", "upper"),
     *("verdict", "proof", "within", "theta_opt", "ratio", "best_bound", "best_bound_name"),
     *("best_ratio", "errata", "notes", "origin", "reconstruction", "paper", "digest"),
-    *("conditions", "source"),
+    *("conditions", "source", "theta_exact", "optimal"),
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 

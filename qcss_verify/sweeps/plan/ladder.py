@@ -43,7 +43,7 @@ def target_of(until: object) -> float:
 
 def claimed_ratio(case: Case, kind: str) -> float:
     """Return the claim over the bound of `reference_bound`, or infinity if either is lacking."""
-    if kind not in case.kinds:
+    if kind not in case.kinds or case.family.claim is None:
         return inf
     if (scope := case.scope_with(kind)).is_aperiodic:
         best = best_bound(case.shape, scope, case.alphabet)

@@ -10,6 +10,7 @@ from functools import cached_property
 from math import inf
 from typing import Any
 
+from ...correlation.plan.options import Options
 from ...errors import InputError, excerpt
 from ...families.catalogue import Family, families_named, words_of
 from ...families.limit import limit_along
@@ -60,6 +61,7 @@ class SweepPlan:
     until: float | None = None  # the ratio at which a row stops climbing
     kind: str | None = None  # None for each family's own
     builder_timeout: float | None = None  # seconds
+    distribution: bool | str = False
 
     def __post_init__(self) -> None:
         if self.until is not None and not self.climbing:
@@ -68,6 +70,11 @@ class SweepPlan:
     @cached_property
     def climbing(self) -> list[Path]:
         return list(dict.fromkeys(each.path(self.kind) for each in self.selections if each.climbs))
+
+    def applied_to(self, options: Options) -> Options:
+        """Return the options with what the plan asks for beyond them."""
+        distribution = options.distribution or self.distribution
+        return replace(options, exact=options.exact or self.exact, distribution=distribution)
 
     def require_an_end(self) -> None:
         """Refuse a plan without a budget in which some row might climb for ever."""
@@ -177,7 +184,7 @@ MAX_PLAN_BYTES = 2**20
 _DEEP_KEY = re.compile(
     rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}"""
 )
-_SETTINGS = ("budget", "builder_timeout", "until", "kind", "exact")
+_SETTINGS = ("budget", "builder_timeout", "until", "kind", "exact", "distribution")
 _LAYOUT = (
     f"a plan has {', '.join(_SETTINGS)} at the top, then [[sweep]] tables of rows and parameters"
 )
@@ -270,7 +277,8 @@ def _plan(document: dict[str, Any], folder: str) -> SweepPlan:
             raise InputError(f"[[sweep]] number {number}: {error}") from None
     # As text, a bare number is refused: it might mean hours as well as seconds.
     budget, timeout = (str(document[key]) if key in document else None for key in _SETTINGS[:2])
-    plan = SweepPlan(tuple(selections), exact=exact)
+    distribution = Options(distribution=document.get("distribution", False)).distribution
+    plan = SweepPlan(tuple(selections), exact=exact, distribution=distribution)
     return _with_settings(plan, budget, timeout, document.get("until"), document.get("kind"))
 
 

@@ -1,5 +1,6 @@
 """The values that a sweep gives one parameter, such as 2,4,8..12. They are never listed out."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
@@ -64,17 +65,29 @@ Axis = ValueRanges | ValueLists | FormulaValue
 
 def axis_of(name: str, given: object, choice: Choice | None) -> Axis:
     """Read the values of any parameter. Those that set the size have no `choice`."""
-    if choice and choice.is_list:
+    if isinstance(given, Iterator):  # such as itertools.permutations(range(5))
+        given = list(given)
+    if choice and (choice.is_list or (choice.may_be_list and _has_lists(given))):
         return _lists_of(name, given)
     return values_of(name, _as_digits(given) if isinstance(choice, Switch) else given)
 
 
+def _has_lists(given: object) -> bool:
+    """Tell whether lists are meant, since 2,0,1 alone also stands for three numbers."""
+    if isinstance(given, str):
+        return given.lstrip().startswith(("[", "("))
+    is_list = isinstance(given, list | tuple | np.ndarray)
+    return is_list and any(isinstance(each, list | tuple | np.ndarray) for each in given)  # type: ignore[attr-defined]
+
+
 def _lists_of(name: str, given: object) -> ValueLists:
-    """Read one list, as `verify` takes it, or a list of lists."""
+    """Read one list, as `verify` takes it, or several, as in [2,0,1],[1,0,2]."""
     if isinstance(given, str):
         if ".." in given:
             raise InputError(f"{name} is one list, as in {name}=2,0,1, and takes no range")
-        given = parse_assignments([f"{name}={given}"])[name]
+        parts = re.split(r"(?<=[])])\s*,\s*(?=[\[(])", given)
+        lists = [parse_assignments([f"{name}={part}"])[name] for part in parts]
+        given = lists if len(lists) > 1 else lists[0]
     if isinstance(given, np.ndarray):
         given = given.tolist()
     if isinstance(given, int):

@@ -70,14 +70,21 @@ def is_current(row: int | str, context: Context) -> bool:
 
 _KIND_TEXTS = [",".join(some) for count in (1, 2, 3) for some in combinations(KINDS, count)]
 _COLUMNS = "id, row, params, exact, result, failure, polynomial, version, machine, finished"
-# A result is never replaced, and a failure only by a result or by another reason.
+DISTRIBUTION_KEYS = ("distribution", "distribution_split")
+_ADDS_COUNTS = " OR ".join(
+    f"(json_extract(result, '$.{key}') IS NULL "
+    f"AND json_extract(excluded.result, '$.{key}') IS NOT NULL)"
+    for key in DISTRIBUTION_KEYS
+)
+# A result is replaced only by one that adds its distribution, and a failure only by a result or by
+# another reason.
 _SAVE = f"""
     INSERT INTO records ({_COLUMNS}, checksum) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
     ON CONFLICT (id) DO UPDATE SET
         result = excluded.result, failure = excluded.failure, polynomial = excluded.polynomial,
         version = excluded.version, machine = excluded.machine, finished = excluded.finished,
         params = excluded.params, checksum = excluded.checksum
-    WHERE result IS NULL AND failure IS NOT excluded.failure"""
+    WHERE (result IS NULL AND failure IS NOT excluded.failure) OR {_ADDS_COUNTS}"""
 _SAVE_OUTCOME = "INSERT OR REPLACE INTO checkpoints VALUES (?, ?, ?, ?, ?)"
 
 
@@ -97,9 +104,14 @@ def read_records(path: str | os.PathLike[str]) -> list[Record]:
         for record, exact in chain(store.records(), newest):
             case = case_id(record.row, record.params, False, record.kind)
             rank = bool(record.result), exact
+            other = best.get(case, record)
             if case not in best or rank > ranks[case]:
-                best[case] = record
-                ranks[case] = rank
+                best[case], ranks[case] = record, rank
+            else:
+                other = record
+            kept, more = best[case].result, other.result
+            if isinstance(kept, dict) and isinstance(more, dict):  # A reader names any damage.
+                kept |= {key: more[key] for key in DISTRIBUTION_KEYS if more.get(key)}
     return list(best.values())
 
 

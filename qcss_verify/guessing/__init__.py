@@ -1,0 +1,1 @@
+"""`guess`: formulas that fit the measurements in a store. They are conjectures."""
