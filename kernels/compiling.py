@@ -15,7 +15,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -26,6 +26,7 @@ import numpy as np
 _log = logging.getLogger("qcss_verify.compiling")
 _CHECKSUM_BYTES = 32
 _PROGRESS_SECONDS = 2
+_libraries: list[Any] = []  # keeps the code of the routines alive
 
 
 @cache
@@ -77,12 +78,52 @@ class _CompilingProgress:
 _progress = _CompilingProgress()
 
 
+def _path(identity: object, codegen: Any, name: str) -> Path:
+    folder = _cache_folder()
+    if folder is None:
+        raise FileNotFoundError("no cache folder is writable")
+    text = repr((sys.version, numba.__version__, codegen.magic_tuple(), identity))
+    return folder / f"{name}.{hashlib.sha256(text.encode()).hexdigest()[:24]}"
+
+
+def _loaded(path: Callable[[], Path], rebuild: Callable[[Any], Any]) -> Any:
+    """Return stored code, or None.
+
+    This uses Numba's internals, and any failure (a damaged file, a full disk, a change in Numba)
+    costs only a compilation.
+    """
+    with suppress(Exception):
+        content = path().read_bytes()
+        checksum, data = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        if hashlib.sha256(data).digest() == checksum:
+            return rebuild(pickle.loads(data))
+    _log.info(
+        "Compiling kernels for this processor. %s",
+        "Later runs load them from the cache."
+        if _cache_folder()
+        else "No cache folder is writable: set NUMBA_CACHE_DIR to keep them.",
+    )
+    return None
+
+
+def _store(path: Callable[[], Path], reduce: Callable[[], Any]) -> None:
+    _progress.count_kernel()
+    with suppress(Exception):
+        from numba.core.serialize import dumps
+
+        data, temporary = dumps(reduce()), path().with_name(f".{uuid.uuid4().hex}")
+        try:
+            temporary.write_bytes(hashlib.sha256(data).digest() + data)
+            temporary.replace(path())
+        finally:
+            temporary.unlink(missing_ok=True)
+
+
 class _DiskCache:
     """Stands in for a dispatcher's cache, with one file for each signature and processor.
 
     Numba numbers its files, so two processes that compile at once can leave one's code under the
-    other's signature. This class uses Numba's internals, and any failure in it (a damaged file,
-    a full disk, a change in Numba) costs only a compilation.
+    other's signature.
     """
 
     cache_path = None
@@ -92,45 +133,64 @@ class _DiskCache:
         self._options = sorted(dispatcher.targetoptions.items())
 
     def _path(self, signature: Any, context: Any) -> Path:
-        folder = _cache_folder()
-        if folder is None:
-            raise FileNotFoundError("no cache folder is writable")
-        processor = context.codegen().magic_tuple()
-        identity = repr((sys.version, numba.__version__, processor, self._options, signature))
-        return folder / f"{self._name}.{hashlib.sha256(identity.encode()).hexdigest()[:24]}"
+        return _path((self._options, signature), context.codegen(), self._name)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        with suppress(Exception):
+        def rebuild(parts: Any) -> Any:
             from numba.core.compiler import CompileResult
 
-            content = self._path(signature, context).read_bytes()
-            checksum, data = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-            if hashlib.sha256(data).digest() == checksum:
-                context.refresh()
-                return CompileResult._rebuild(context, *pickle.loads(data))
-        _log.info(
-            "Compiling kernels for this processor. %s",
-            "Later runs load them from the cache."
-            if _cache_folder()
-            else "No cache folder is writable: set NUMBA_CACHE_DIR to keep them.",
-        )
-        return None
+            context.refresh()
+            return CompileResult._rebuild(context, *parts)
+
+        return _loaded(lambda: self._path(signature, context), rebuild)
 
     def save_overload(self, signature: Any, code: Any) -> None:
-        _progress.count_kernel()
         with suppress(Exception):
-            from numba.core.serialize import dumps
+            if not code.library.has_dynamic_globals:  # addresses that hold in this process alone
+                _store(lambda: self._path(signature, code.target_context), code._reduce)
 
-            if code.library.has_dynamic_globals:  # addresses that hold in this process alone
-                return
-            path = self._path(signature, code.target_context)
-            data = dumps(code._reduce())
-            temporary = path.with_name(f".{uuid.uuid4().hex}")
-            try:
-                temporary.write_bytes(hashlib.sha256(data).digest() + data)
-                temporary.replace(path)
-            finally:
-                temporary.unlink(missing_ok=True)
+
+def optimise_once(library: Any) -> None:
+    """Have LLVM go over emitted code once, and lightly.
+
+    Numba would do so three times, and try to vectorise what is vector code already.
+    """
+
+    def set_layout(module: Any) -> None:
+        module.data_layout = library.codegen._data_layout
+
+    def optimise() -> None:
+        passes, builder = library.codegen._module_pass_manager(
+            opt=2, loop_vectorize=False, slp_vectorize=False
+        )
+        passes.run(library._final_module, builder)
+
+    # Older releases of Numba use another of LLVM's pass managers, and keep their three rounds.
+    if hasattr(library.codegen, "_pass_builder"):
+        library._optimize_functions, library._optimize_final_module = set_layout, optimise
+
+
+def address_of(name: str, emit_into: Callable[[Any], None]) -> int:
+    """Load or compile the function that `emit_into` writes into a module, and return its address.
+
+    It has no Python wrapper and no typing, which would take most of the time.
+    """
+    from numba.core.compiler_lock import global_compiler_lock
+    from numba.core.registry import cpu_target
+
+    with global_compiler_lock:
+        codegen = cpu_target.target_context.codegen()
+        path = partial(_path, name, codegen, name)
+        if (library := _loaded(path, codegen.unserialize_library)) is None:
+            library = codegen.create_library(name)
+            library.enable_object_caching()
+            optimise_once(library)
+            emit_into(module := library.create_ir_module(name))
+            library.add_ir_module(module)
+            library.finalize()
+            _store(path, library.serialize_using_object_code)
+        _libraries.append(library)
+        return library.get_pointer_to_function(name)
 
 
 def cached(dispatcher: Any) -> Any:
@@ -155,7 +215,7 @@ def compiled(function: Callable[..., Any]) -> Any:
     """Compile a function as a serial kernel that releases the GIL and is kept on disk."""
     if numba.config.DISABLE_JIT:
         return np.errstate(over="ignore")(function)  # integers wrap in silence, as in compiled code
-    return cached(numba.njit(function, nogil=True, error_model="numpy"))
+    return cached(numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True))
 
 
 class CompileError(RuntimeError):

@@ -10,7 +10,7 @@ changes across those lives in a `Cell`, which LLVM turns into a register.
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import reduce
@@ -21,7 +21,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from .compiling import compiled, compiling_emitted_code, renamed
+from .compiling import address_of, compiling_emitted_code, optimise_once
 
 # --- Scalars and vectors whose operators emit LLVM instructions.
 
@@ -232,8 +232,6 @@ class Complex:
 
 
 # --- Memory and control flow for emitted code, and the decorator that makes it callable from Numba.
-
-_routines: list[Any] = []  # keeps their code alive
 
 
 def _index(operand: Operand) -> Value:
@@ -448,18 +446,25 @@ def _wrapped(context: Any, numba_type: Any, value: Any) -> Any:
     return Value(value)
 
 
+@contextmanager
+def _emitting(builder: Any) -> Iterator[None]:
+    # Otherwise LLVM spills vectors to places that straddle two cache lines.
+    builder.function.attributes.alignstack = 64
+    token = current_builder.set(builder)
+    try:
+        yield
+    finally:
+        current_builder.reset(token)
+
+
 def emitted(function: Callable[..., None]) -> Any:
     """Lets a Numba kernel call `function`, with its arguments packed into one tuple."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        # Otherwise LLVM spills vectors to places that straddle two cache lines.
-        builder.function.attributes.alignstack = 64
         builder.function.attributes.add("noinline")  # or its wrappers would each compile a copy
-        token = current_builder.set(builder)
-        try:
+        optimise_once(context.active_code_library)
+        with _emitting(builder):
             function(*_wrapped(context, signature.args[0], arguments[0]))
-        finally:
-            current_builder.reset(token)
         return context.get_dummy_value()
 
     return intrinsic(lambda typing_context, arguments: (types.void(arguments), generate))
@@ -470,27 +475,19 @@ def routine(name: str, function: Callable[..., None], arguments: int) -> int:
 
     Kernels that share a routine do not each compile it again. The name must tell it from any other.
     """
-    emit = emitted(function)
 
-    def entry(*integers: int) -> None:
-        emit(integers)
+    def emit_into(module: Any) -> None:
+        code = ir.Function(module, ir.FunctionType(ir.VoidType(), [INT64] * arguments), name)
+        builder = ir.IRBuilder(code.append_basic_block())
+        with _emitting(builder):
+            function(*map(Value, code.args))
+        builder.ret_void()
 
-    kinds = (types.StarArgTuple((types.int64,) * arguments),)
     with compiling_emitted_code():
-        dispatcher = compiled(renamed(entry, name))
-        dispatcher.compile(kinds)
-        [code] = dispatcher.overloads.values()
-        expected = code.target_context.call_conv.get_function_type(types.none, kinds)
-        if len(expected.args) != 2 + arguments:
-            raise TypeError("Numba's calling convention has changed")
-        _routines.append(dispatcher)
-        return code.library.get_pointer_to_function(code.fndesc.llvm_func_name)
+        return address_of(name, emit_into)
 
 
 def call(address: Value, *integers: Operand) -> None:
-    """Calls a routine. Numba's convention puts places for a result and an exception first."""
-    builder = current_builder.get()
-    unused = [cgutils.alloca_once(builder, INT64) for _ in range(2)]
-    arguments = [*unused, *(_index(each).ir for each in integers)]
-    kind = ir.FunctionType(INT32, [each.type for each in arguments])
-    builder.call(builder.inttoptr(address.ir, kind.as_pointer()), arguments)
+    """Calls a routine."""
+    builder, kind = current_builder.get(), ir.FunctionType(ir.VoidType(), [INT64] * len(integers))
+    builder.call(builder.inttoptr(address.ir, kind.as_pointer()), [_index(n).ir for n in integers])

@@ -17,21 +17,24 @@ Spectra are stored as [group, f, k, re or im, lane]. `width` is a tuple as long 
 since the length of a tuple is known at compile time.
 """
 
-from collections.abc import Callable, Iterator
-from functools import reduce
+from functools import cache, partial, reduce
 from operator import or_
 from typing import Any, NamedTuple
 
 from .emitting import (
+    FLOATS,
+    INT32,
+    INT64,
     Array,
     Cell,
     Complex,
     ComplexCell,
     ComplexVectors,
+    Pointer,
     Value,
     any_lane,
+    call,
     constant,
-    either,
     emitted,
     fma,
     largest_lane,
@@ -39,6 +42,7 @@ from .emitting import (
     maximum,
     minimum,
     on_stack,
+    routine,
     select,
     shared_loop,
     square_root,
@@ -52,7 +56,6 @@ from .launching import parallel
 from .tile import Item, Tile, is_wanted, items, store_peak
 
 REGISTER_TILES = (8, 4, 2, 1) if REGISTERS >= 32 else (6, 4, 2, 1)
-Folding = Callable[[Complex, Value], Complex]
 
 
 class Frequencies(NamedTuple):
@@ -79,6 +82,7 @@ class Product(NamedTuple):
     right: Any
     inputs: Any  # Frequencies
     height: Any  # rows in a register tile, or 0 for each member against itself
+    product_routine: Any  # from `product_routine`, unless the height is 0
     frequencies_at_once: Any  # the frequencies to do before moving to the next register tile
     folding: Any  # [f, 2] the factor that joins the tail to the head, or empty
     last_routine: Any  # from `last_pass_routine`
@@ -184,15 +188,17 @@ def _products(
     return [total.value for total in totals]
 
 
-def _store(job: Product, f: Value, runs: list[ComplexVectors], products: list[Complex]) -> None:
+def _store(
+    inputs: Frequencies, f: Value, runs: list[ComplexVectors], products: list[Complex]
+) -> None:
     """Store each product as the input of a transform at f.
 
     Two products of real members share one transform, at f and −f.
     """
     together = len(products) // len(runs)
     at, mirror = f, None  # a whole spectrum is stored in the order of the inputs
-    if job.inputs.of_minus_f is not None:
-        at, mirror = job.inputs.of_f[f], job.inputs.of_minus_f[f]
+    if inputs.of_minus_f is not None:
+        at, mirror = inputs.of_f[f], inputs.of_minus_f[f]
     for n, run in enumerate(runs):
         first, *second = products[n * together : (n + 1) * together]
         if mirror is not None:
@@ -202,49 +208,94 @@ def _store(job: Product, f: Value, runs: list[ComplexVectors], products: list[Co
         run[at] = first
 
 
-def _foldings(job: Product, K: Value) -> Iterator[tuple[Folding, Folding]]:
-    """Yield the functions that fold conj(Y_0(f)) and P(f).
+class ProductForm(NamedTuple):
+    """The properties that the code for the products of an item is compiled for."""
 
-    Code is emitted for each case, and one of them runs.
-
-    Where K = 1 the factor goes into Y, which all rows of a register tile share.
-    """
-
-    def folded(z: Complex, f: Value) -> Complex:
-        return z * job.folding.at().complex(f)
-
-    def kept(z: Complex, f: Value) -> Complex:
-        return z
-
-    for folds in either(job.folding.shape[0] > 0):
-        if not folds:
-            yield kept, kept
-            continue
-        for is_single in either(K.equals(1)):
-            yield (folded, kept) if is_single else (kept, folded)
+    bits: int
+    lanes: int
+    is_real: bool
+    height: int  # left members at a time
+    # Where K = 1 the folding factor goes into Y, which all rows of a register tile share.
+    folds_right: bool
+    folds_product: bool
 
 
-def _cross_spectra(
-    tile: Tile, job: Product, item: Item, height: int, out: ComplexVectors, stride: Value
-) -> None:
-    """Compute P(f) for every pair of an item, `height` left members at a time."""
-    lanes, (_, F, K) = out.lanes, job.right.shape[:3]
-    groups = item.group_stop - item.group
-    together = 1 if job.inputs.of_minus_f is None else min(height, 2)
-    for first in loop(0, F, job.frequencies_at_once):
+class _Operands(NamedTuple):
+    """The arguments of that code, which are numbers or addresses."""
+
+    left: Value
+    right: Value  # from the tile's first group on
+    F: Value
+    K: Value
+    of_f: Value
+    of_minus_f: Value
+    folding: Value
+    frequencies_at_once: Value
+    first_row: Value
+    start: Value  # of the tile
+    out: Value
+    stride: Value
+
+
+def _cross_spectra(form: ProductForm, *arguments: Value) -> None:
+    """Compute P(f) for every pair of an item."""
+    given, item = _Operands(*arguments[:-4]), Item(*arguments[-4:])
+    real, lanes, height, F, K = FLOATS[form.bits], form.lanes, form.height, given.F, given.K
+    left, right, out = (Pointer.to(real, at) for at in (given.left, given.right, given.out))
+    of_f, of_minus_f = (Pointer.to(INT32, at) for at in (given.of_f, given.of_minus_f))
+    inputs, start = (
+        Frequencies(of_f, of_minus_f if form.is_real else None),
+        Pointer.to(INT64, given.start),
+    )
+    groups, together = item.group_stop - item.group, min(height, 1 + form.is_real)
+
+    def of_group(spectra: Pointer, group: Value) -> ComplexVectors:
+        return ComplexVectors(spectra, lanes) + group * F * K
+
+    def folded(z: Complex, f: Value, folds: bool) -> Complex:
+        return z * Pointer.to(real, given.folding).complex(f) if folds else z
+
+    for first in loop(0, F, given.frequencies_at_once):
         for row in loop(item.row, item.row_stop, height):
             # Past the item's end, its last row is done again.
-            members = (tile.first_row + minimum(row + n, item.row_stop - 1) for n in range(height))
-            left = [ComplexVectors(job.left.at(m // lanes) + m % lanes, lanes) for m in members]
-            for group in loop(maximum(item.group, tile.start[row] // lanes), item.group_stop):
-                y = ComplexVectors(job.right.at(tile.first_group + group), lanes)
-                run = (row - item.row) // together * groups + group - item.group
-                runs = [out + (run + groups * n) * stride for n in range(height // together)]
-                for early, late in _foldings(job, K):
-                    for f in loop(first, minimum(first + job.frequencies_at_once, F)):
-                        x = [each + f * K for each in left]
-                        products = _products(x, y + f * K, K, early(y[f * K].conjugate(), f))
-                        _store(job, f, runs, [late(each, f) for each in products])
+            members = (given.first_row + minimum(row + n, item.row_stop - 1) for n in range(height))
+            rows = [of_group(left + m % lanes, m // lanes) for m in members]
+            for group in loop(maximum(item.group, start[row] // lanes), item.group_stop):
+                y, run = (
+                    of_group(right, group),
+                    (row - item.row) // together * groups + group - item.group,
+                )
+                places = (run + groups * n for n in range(height // together))
+                runs = [ComplexVectors(out, lanes) + place * given.stride for place in places]
+                for f in loop(first, minimum(first + given.frequencies_at_once, F)):
+                    y_0 = folded(y[f * K].conjugate(), f, form.folds_right)
+                    products = _products([each + f * K for each in rows], y + f * K, K, y_0)
+                    _store(inputs, f, runs, [folded(p, f, form.folds_product) for p in products])
+
+
+@cache
+def product_routine(form: ProductForm) -> int:
+    """Return the address of the code for these products, which is compiled on first use."""
+    name = "_".join(map(str, ("products", *map(int, form))))
+    return routine(name, partial(_cross_spectra, form), len(_Operands._fields + Item._fields))
+
+
+def _operands(tile: Tile, job: Product, out: ComplexVectors, stride: Value) -> _Operands:
+    of_f, of_minus_f = job.inputs
+    return _Operands(
+        left=job.left.at().address,
+        right=job.right.at(tile.first_group).address,
+        F=job.right.shape[1],
+        K=job.right.shape[2],
+        of_f=of_f.at().address,
+        of_minus_f=(of_minus_f or of_f).at().address,
+        folding=job.folding.at().address,
+        frequencies_at_once=job.frequencies_at_once,
+        first_row=tile.first_row,
+        start=tile.start.at().address,
+        out=out.start.address,
+        stride=stride,
+    )
 
 
 def _own_spectra(tile: Tile, job: Product, item: Item, out: ComplexVectors, stride: Value) -> None:
@@ -258,7 +309,7 @@ def _own_spectra(tile: Tile, job: Product, item: Item, out: ComplexVectors, stri
                 total.value = plus_product(total.value, y[k], y[k])
             with when(job.folding.shape[0] > 0):
                 total.value *= job.folding.at().complex(f)
-            _store(job, f, [out + (group - item.group) * stride], [total.value])
+            _store(job.inputs, f, [out + (group - item.group) * stride], [total.value])
 
 
 def _raise_least_energy(job: Product, peak: Value) -> None:
@@ -315,9 +366,8 @@ def _emit_correlations(
     for item in items(tile, lanes):
         with when(job.height.equals(0)):
             _own_spectra(tile, job, item, data, stride)
-        for height in REGISTER_TILES if lanes > 1 else [1]:
-            with when(job.height.equals(height)):
-                _cross_spectra(tile, job, item, height, data, stride)
+        with when(job.height > 0):
+            call(job.product_routine, *_operands(tile, job, data, stride), *item)
         run = Cell(constant(0))
         for row in loop(item.row, item.row_stop, together):
             rows = [row, minimum(row + together, item.row_stop) - 1] if is_real else [row]

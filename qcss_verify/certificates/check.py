@@ -221,11 +221,11 @@ class SequenceSet:
             copies = self.C[:, None] * (self.A // self.alphabet) + ramps[:, None]
             self.C = copies.reshape(-1, self.K, N) % self.A
         if "carriers" in arrays:  # the set is defined as this product
-            require(self.K == 1 and self.kind == "periodic", "this is no periodic product")
+            require(self.K == 1, "this is no product")
             self.D = integers([d % N for d in whole(*arrays["carriers"].tolist())])
             require(certificate["carriers"] == self.D.tolist(), "the carriers are not the set's")
             self.K, self.alphabet = len(self.D), lcm(self.A, N)
-        elif certificate["carriers"] is not None and kind == certificate["kind"].split(",")[0]:
+        elif certificate["carriers"] is not None:
             self.separate(integers([d % N for d in whole(*certificate["carriers"])]))
         self.n, D = self.C[0].size, self.D
         self.weights = np.array([self.weight(tau) for tau in self.shifts])
@@ -267,7 +267,7 @@ class SequenceSet:
     def separate(self, D: np.ndarray) -> None:
         """Proves that row k is row 0 times carrier D[k], and keeps row 0 alone (Lemma 3)."""
         A, N = self.A, self.N
-        require(self.kind == "periodic" and len(D) == self.K, "the carriers do not fit the set")
+        require(len(D) == self.K, "the carriers do not fit the set")
         require(not (D * A % N).any(), "a carrier is outside the alphabet")
         ramps = np.outer(D * A // N, arange(N))
         constants = (self.C[0] - self.C[0, 0])[:, :1]
@@ -335,24 +335,27 @@ def span(generators: list[np.ndarray], S: SequenceSet, shifting: bool) -> dict[b
 
 def pairs_to_compute(S: SequenceSet, cosets: Any) -> list[tuple[int, np.ndarray]]:
     """Each member j with the members i that it must meet, so that every value occurs (Lemma 4)."""
-    everyone = arange(S.M)
-    if S.steps:  # Each member without a Doppler shift meets every copy of every member.
-        require(cosets is None and len(S.D) == 1, "no reduction applies between the bins")
-        return [(j, everyone) for j in range(S.copies // 2, S.M, S.copies)]
+    if S.steps:  # Each such member, without a Doppler shift, meets every copy of every member.
+        plain = arange(S.copies // 2, S.M, S.copies)
+        return [(int(plain[j]), arange(S.M)) for j, _ in pairs_within(S.C[plain], S, cosets)]
+    return pairs_within(S.C, S, cosets)
+
+
+def pairs_within(C: np.ndarray, S: SequenceSet, cosets: Any) -> list[tuple[int, np.ndarray]]:
+    everyone = arange(len(C))
     if cosets is None:
-        return [(j, everyone[j:]) for j in range(S.M)]
-    require(S.kind == "periodic", "cosets apply to periodic correlation alone")
+        return [(j, everyone[j:]) for j in range(len(C))]
     leftovers, table = whole(*cosets["leftovers"]), [whole(*each) for each in cosets["members"]]
     order = integers(leftovers + [m for coset in table for m in coset])
     require(np.array_equal(np.sort(order), everyone), "the cosets do not list each member once")
     require(set(whole(*cosets["generators"])) <= set(table[0]), "a generator is not in its coset")
-    generators = [S.C[m] - S.C[table[0][0]] for m in cosets["generators"]]
+    generators = [C[m] - C[table[0][0]] for m in cosets["generators"]]
     G = span(generators, S, shifting=False)
     index = len(span(generators, S, shifting=True)) // len(G)
     require(index <= 2, "the shifts take the group too far out of itself")
     rows = [(j, order[n:]) for n, j in enumerate(leftovers)]
     for number, coset in enumerate(table):
-        by_key = {key(S.C[m] - S.C[coset[0]], S.A): m for m in coset}
+        by_key = {key(C[m] - C[coset[0]], S.A): m for m in coset}
         require(len(coset) == len(G) and by_key.keys() == G.keys(), f"coset {number} is not one")
         standing = [coset[0]] + [by_key[key(g, S.A)] for g in generators if index == 2]
         rows += [(j, order[len(leftovers) + number * len(G) :]) for j in standing]
@@ -364,10 +367,8 @@ def multiplier_of(S: SequenceSet, claimed: dict[str, Any]) -> int:
     u, v, s, partner = whole(*(claimed[name] for name in ("u", "v", "s", "partner")))
     (_, K, N), A = S.C.shape, S.A
     period = N if claimed["within_rows"] else K * N
-    require(
-        S.kind == "periodic" and not S.steps and gcd(u, A) == gcd(v, period) == 1,
-        "a map is not invertible",
-    )
+    require(not S.steps and gcd(u, A) == gcd(v, period) == 1, "a map is not invertible")
+    require(S.kind == "periodic" or (v, s) == (1, 0), "a map moves the ends of the rows")
     require(len(S.shifts) == N or v % N in (1, N - 1), "a map does not keep the zone")
     k, t = arange(K)[:, None], arange(N)
     if claimed["within_rows"]:
@@ -509,9 +510,9 @@ def largest_correlation(sets: list[SequenceSet], said: dict[str, Any]) -> tuple[
         require(level.holds(own_r), "the witness is not at the level")
     floor = own_R - 3 * error  # one error for the witness, one for its rival, and one to spare
     highest = 0.0
-    # The cosets are those of the first kind, and the level is that of the witness's kind.
+    # The level is that of the witness's kind.
     for each in sets:
-        rows = pairs_to_compute(each, said["cosets"] if each is sets[0] else None)
+        rows = pairs_to_compute(each, said["cosets"])
         found, rivals = survey(each, rows, floor, ties, level if each is S else None)
         highest = max(highest, found)
         for place in rivals:

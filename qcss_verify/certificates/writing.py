@@ -70,9 +70,8 @@ def write_certificate(result: Result, path: str | os.PathLike[str]) -> None:
         write_certificate(_verified_again(result), path)
         return
     members = members_of(qcss)
-    # Only periodic correlation falls into two factors.
     is_product = isinstance(members, ProductMembers) and proof_data.carriers is not None
-    is_product = is_product and Scope.of(result).is_periodic and (result.doppler or 1) == 1
+    is_product = is_product and (result.doppler or 1) == 1
     if not is_product and (D := proof_data.carriers) is not None:
         # For whole members, the checker takes the carriers relative to the first row.
         proof_data = proof_data._replace(carriers=(D - D[0]) % result.N)
@@ -167,9 +166,7 @@ def _proof(result: Result, proof_data: ProofData) -> dict[str, Any]:
     to confirm.
     """
     claim, cosets, level = proof_data.claim, proof_data.cosets, proof_data.level
-    carriers = 1 if proof_data.carriers is None else len(proof_data.carriers)
-    # The checker uses carriers for the periodic kind alone, and the other kinds have more terms.
-    factors = carriers if Scope.of(result).is_periodic else 1
+    factors = 1 if proof_data.carriers is None else len(proof_data.carriers)
     terms = result.K * result.N // factors
     # This is at least twice the checker's error bound, which is coarser than the kernels'.
     slack = factors * terms * (terms + factors + 12) * 2.0**-49
@@ -183,6 +180,8 @@ def _proof(result: Result, proof_data: ProofData) -> dict[str, Any]:
     # A claim that the checker cannot tell from the maximum by floats needs the ties as well.
     is_close = claim is not None and result.lower - slack <= claim.value <= at_most + slack
     decides = result.proof == "exact" or (is_close and result.verdict != "attained")
+    scope = Scope.of(result)
+    copies = 1 if scope.steps else scope.bins  # Between the bins, cosets are of the given members.
     maps = [
         {"u": m.u, "v": m.v, "s": m.s, "within_rows": m.within_rows, "partner": partner}
         for m, partner in proof_data.maps
@@ -195,7 +194,7 @@ def _proof(result: Result, proof_data: ProofData) -> dict[str, Any]:
         "cosets": cosets
         and {
             "generators": [int(cosets.table[0, g.below]) for g in cosets.generators],
-            "leftovers": cosets.leftovers(result.M * (result.doppler or 1)).tolist(),
+            "leftovers": cosets.leftovers(result.M * copies).tolist(),
             "members": cosets.table.tolist(),
         },
     }

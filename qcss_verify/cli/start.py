@@ -1,5 +1,6 @@
 """The installed command. It sees to Ctrl-C and the exit code before it loads any library."""
 
+import gc
 import os
 import signal
 import sys
@@ -12,6 +13,8 @@ def start() -> None:
     if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:  # as it is in a background job
         signal.signal(signal.SIGINT, _leave_at_once)
     _force_exit_code(_FAILED)
+    # Loading and compiling make many objects, which Python would search for cycles far too often.
+    gc.set_threshold(100_000)
     try:
         from .main import run
 

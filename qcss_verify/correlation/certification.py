@@ -20,7 +20,6 @@ from .passes.ties import ExactTies, Narrowing, NearTies, TieReview
 from .passes.tiles import SLACK, TilePlan
 from .passes.witnesses import ExactWitness, exact_witness, larger
 from .plan.options import Options
-from .plan.pairing import Pairing
 from .plan.stages import StageRunner
 from .plan.workspace import Workspace
 from .reductions.finding import Reductions, find_reductions
@@ -32,22 +31,18 @@ _TASK_SECONDS = 5
 
 
 def enclosed(
-    workspace: Workspace, options: Options, run_stage: StageRunner, pairing: Pairing | None
+    workspace: Workspace, options: Options, run_stage: StageRunner, known: Reductions | None
 ) -> "Certification":
-    """Measure these pairs, or else all, and leave the near-ties undecided."""
+    """Measure under the known reductions, or find them. The near-ties are left undecided."""
     for index_two in (True, False):
-        reductions = (
-            Reductions(pairing)
-            if pairing
-            else find_reductions(workspace, options, run_stage, index_two)
-        )
+        reductions = known or find_reductions(workspace, options, run_stage, index_two)
         plan = TilePlan.of(workspace, options, reductions.pairing, reductions.weights)
         stage = Maxima(plan)
         peaks = stage.gathered(run_stage(stage))
         # The reduction of index 2 mixes autocorrelations with cross-correlations. If an
         # autocorrelation is the highest, the cross maximum is unknown, so measure again without it.
         is_cross_highest = peaks.cross and peaks.cross.power == peaks.power
-        if is_cross_highest or "index-2" not in reductions.symmetries:
+        if known or is_cross_highest or "index-2" not in reductions.symmetries:
             break
     return Certification(workspace, run_stage, reductions, plan, peaks)
 
@@ -137,9 +132,7 @@ class Certification:
 
     @cached_property
     def _conjugate_proof(self) -> ConjugateProof:
-        keeps_shifts = self.plan.scope.effective_zone(self.plan.correlator.N) is not None
-        finder = self.reductions.finder
-        return ConjugateProof(self.plan, finder, keeps_shifts, self.workspace, self.run_stage)
+        return ConjugateProof(self.plan, self.reductions.finder, self.workspace, self.run_stage)
 
     def _by_conjugates(self, time_limit: float) -> bool:
         """Try the proof by conjugates within the time limit, and tell whether it succeeded."""

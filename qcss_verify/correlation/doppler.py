@@ -71,10 +71,13 @@ def doppler_shifted(qcss: QCSS, scope: Scope) -> QCSS:
     return with_changes(larger, members.changes)
 
 
-def parts_of(scope: Scope, shape: tuple[int, int, int]) -> Iterator[tuple[Scope, Pairing | None]]:
+def parts_of(
+    scope: Scope, shape: tuple[int, int, int], by_cosets: Pairing | None = None
+) -> Iterator[tuple[Scope, Pairing | None]]:
     """Cut a scope into parts of one kind each, for the larger set of this shape.
 
-    A part comes with the pairs to evaluate, unless that is all pairs.
+    A part comes with the pairs to evaluate, unless that is all pairs. Between the bins, those
+    follow from the pairs that the cosets of the given set leave, if it has any.
     """
     if not scope.steps:
         yield from ((each, None) for each in scope.each())
@@ -82,14 +85,16 @@ def parts_of(scope: Scope, shape: tuple[int, int, int]) -> Iterator[tuple[Scope,
     members, _, N = shape
     copies = np.arange(members).reshape(-1, copies_of(scope, N))
     M, C = copies.shape
-    # Away from τ = 0, the plain copies come first, and so meet all others.
-    order = np.concatenate([copies[:, 0], copies[:, 1:].ravel()])
+    given = by_cosets or Pairing.of_all(M)
+    # Away from τ = 0, the plain copies of the rows come first, and so meet all others.
+    copies, is_row = copies[given.order], np.isin(np.arange(M), given.rows)
+    order = np.concatenate([copies[is_row, 0], copies[~is_row, 0], copies[:, 1:].ravel()])
     for each in scope.each():
         if each.count_shifts(N) > 1:
-            yield each, Pairing(order, np.arange(M), has_own=False, has_zero=False)
+            yield each, Pairing(order, np.arange(len(given.rows)), has_own=False, has_zero=False)
     # At τ = 0 the kinds agree. Each plain copy comes after its member's other copies, and so meets
     # only those of later members. That suffices, since |AF_ji(0, f)| = |AF_ij(0, −f)|.
-    at_zero = Pairing(copies[:, ::-1].ravel(), np.arange(M) * C + C - 1, has_own=False)
+    at_zero = Pairing(copies[:, ::-1].ravel(), given.rows * C + C - 1, has_own=False)
     yield replace(scope.each()[0], zone=1), at_zero
 
 

@@ -43,7 +43,7 @@ def estimate(
         each = [estimate(shape, alphabet, replace(options, scope=s), **keywords) for s in scopes]
         return Estimate(sum(one.seconds for one in each), max(one.bytes for one in each))
     M, K, N = shape
-    product = product and options.reduces
+    product, orbit = product and options.reduces, orbit if options.scope.is_periodic else 1
     rows = -(-(classes or M) // orbit) if options.reduces else M
     has_cosets = options.reduces and (classes or M) < M
     terms = N if product else K * N

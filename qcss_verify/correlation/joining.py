@@ -7,6 +7,7 @@ from itertools import chain
 
 from ..members import NO_ALPHABET
 from ..qcss import QCSS, members_of, qcss_of
+from ..scope import APERIODIC, Scope
 from .certification import Certification, enclosed
 from .doppler import doppler_rounding, doppler_shifted, given_witness, parts_of
 from .estimate import PROOF_SECONDS
@@ -16,9 +17,11 @@ from .passes.distribution import Distribution
 from .passes.tiles import SLACK
 from .passes.witnesses import ExactWitness
 from .plan.options import SPLIT, Options
+from .plan.pairing import Pairing
 from .plan.stages import Progress, Runner, stage_runner
 from .plan.workspace import Workspace
 from .profiles import split_counts
+from .reductions.finding import Reductions, find_reductions
 from .results import Bin, Measurement, Witness
 
 
@@ -41,6 +44,21 @@ def enclose(
     return Maximum(qcss, options, runner, progress)
 
 
+def _between_bins(qcss: QCSS, options: Options, progress: Progress | None) -> Reductions:
+    """Find the reductions of the given set that also hold for its copies between the bins.
+
+    Those copies form no group, but a factor on each term keeps whatever holds term by term.
+    """
+    if not options.scope.steps:
+        return Reductions(Pairing.of_all(0))
+    workspace = Workspace(qcss, options.threads, options.memory)
+    # No map is looked for under this kind, and none would keep the Doppler shifts.
+    found = find_reductions(
+        workspace, replace(options, scope=Scope(APERIODIC)), stage_runner(workspace, None, progress)
+    )
+    return replace(found, finder=None, symmetries=tuple({*found.symmetries} - {"product"}))
+
+
 class Maximum:
     """The largest correlation of a set within a scope, as far as it is known by now."""
 
@@ -54,9 +72,17 @@ class Maximum:
         # The parts share one workspace, so the members are built once and the memory holds.
         workspace = Workspace(larger, options.threads, options.memory)
         run_stage = stage_runner(workspace, runner, progress)
+        given = _between_bins(qcss, options, progress)
         self.parts = [
-            enclosed(workspace, replace(options, scope=scope), run_stage, pairing)
-            for scope, pairing in parts_of(options.scope, larger.shape)
+            enclosed(
+                workspace,
+                replace(options, scope=scope),
+                run_stage,
+                pairing and replace(given, pairing=pairing),
+            )
+            for scope, pairing in parts_of(
+                options.scope, larger.shape, given.cosets and given.pairing
+            )
         ]
         # How far a correlation of these members may be from that of the entries that were meant.
         self.rounding = doppler_rounding(members, options.scope)

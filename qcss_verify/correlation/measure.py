@@ -47,6 +47,8 @@ def measure(
     require_set("measure", qcss)
     scope = Scope(kind, zone, doppler, oversample)
     options = Options(method, symmetry, threads, memory, scope, exact, distribution)
-    from .joining import certify  # loads Numba
+    # These load Numba.
+    from .joining import certify
+    from .tiny import measure_tiny
 
-    return certify(qcss, options).measurement()
+    return measure_tiny(qcss, options) or certify(qcss, options).measurement()

@@ -40,7 +40,7 @@ class ProofData(NamedTuple):
 
     @classmethod
     def of(cls, maximum: "Maximum", claim: Claim | None) -> "ProofData":
-        # Only the periodic kind has reductions, and it comes first.
+        # The reductions of one kind hold for all.
         reductions, leader = maximum.parts[0].reductions, maximum.leader
         ties = leader.level, leader.maps, leader.passes
         return cls(claim, reductions.carriers, reductions.cosets, *ties)

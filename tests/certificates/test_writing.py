@@ -52,7 +52,7 @@ def test_a_violated_claim_is_certified_too():
 
 
 @pytest.mark.parametrize(
-    ("options", "is_product"), [({}, True), ({"symmetry": False}, False), ({"kind": "odd"}, False)]
+    ("options", "is_product"), [({}, True), ({"symmetry": False}, False), ({"kind": "odd"}, True)]
 )
 def test_a_product_is_written_as_its_factors_where_they_were_used(tmp_path, options, is_product):
     made = Certificate(qv.verify(2, p=7, **options), tmp_path)

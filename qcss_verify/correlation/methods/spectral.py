@@ -276,13 +276,17 @@ class Spectral(TileCorrelator):
         )
         x, y, *_ = self._coordinates
         magic = 1.5 * 2.0 ** np.finfo(self.real).nmant
+        sign = tail_sign(tile.head, tile.tail) if padding else 0
+        folds = bool(sign) and self.K == 1, bool(sign) and self.K > 1
+        form = kernel.ProductForm(bits[0], self.lanes, self.is_binary, height, *folds)
         job = kernel.Product(
             left=left.left,
             right=right.right,
             inputs=self._frequencies(workspace)[0],
             height=height,
+            product_routine=kernel.product_routine(form) if height else 0,
             frequencies_at_once=1 if self.K >= _WIDE_FLOCK else self.L,
-            folding=self._folding(tail_sign(tile.head, tile.tail) if padding else 0, workspace),
+            folding=self._folding(sign, workspace),
             last_routine=last_pass_routine(last_form(self.L), ending),
             scales=np.array([x / self.L, y / self.L, magic], self.real),
             weights=weights,

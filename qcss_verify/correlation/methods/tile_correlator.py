@@ -78,7 +78,7 @@ class TileCorrelator(Correlator):
         return Tile(
             first_row=window.first_row,
             first_group=first_group,
-            start=window.start - first_column,
+            start=np.asarray(window.start - first_column, np.int64),
             stop=window.stop - first_column,
             offset=shifts.offset,
             head=shifts.head,

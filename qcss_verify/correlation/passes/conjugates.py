@@ -217,7 +217,6 @@ class ConjugateProof:
         self,
         plan: TilePlan,
         finder: MapFinder | None,
-        keeps_shifts: bool,
         workspace: Workspace,
         run_stage: StageRunner,
     ) -> None:
@@ -225,7 +224,7 @@ class ConjugateProof:
         self._finder, self._workspace, self._run_stage = finder, workspace, run_stage
         self._alphabet = plan.correlator.alphabet
         self._cycles = unit_cycles(self._alphabet)
-        self._has_map = cache(lambda u: finder is not None and finder.has_map(u, keeps_shifts))
+        self._has_map = cache(lambda u: finder is not None and finder.has_map(u, plan.scope))
         self.latest = _Subgroup([], [], 1)  # the H of the latest attempt
         self._attempted: set[str] = set()
         self._time_limit = 0.0

@@ -43,8 +43,8 @@ class Options:
 
     @property
     def reduces(self) -> bool:
-        """Whether to look for reductions, which are proven for the periodic kind alone."""
-        return self.symmetry and self.scope.is_periodic and not self.scope.steps
+        """Whether to look for reductions in the set that the kernels measure."""
+        return self.symmetry and not self.scope.steps
 
     def at(self, **changes: Any) -> "Options":
         """Return the options with these changes to their scope."""

@@ -5,6 +5,8 @@ into itself, and let x = a + g and y = b + h lie in whole cosets of G. Then
 
     |R_xy(τ)| = |R_x′b(τ)|,   x′ = a + g − S^τ·h.
 
+The two sums agree term by term, up to one phase. So this holds for every kind of correlation.
+
 This extends to a G that S does not keep, but that has index 2 in a group G′ = G ∪ (G + e) that it
 does keep. For each τ, whether S^τ·h lies in G is a homomorphism of h onto at most two values. So
 for any h in G there is an r, either 0 or a generator of G, with S^τ·(h − r) in G, and

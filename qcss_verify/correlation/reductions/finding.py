@@ -1,6 +1,7 @@
 """Looks for reductions, and returns pairs and weights over which ϑ_max² = max W(τ)·|R_ij(τ)|².
 
-Separable flocks are tried first. Then come cosets or, where there are none, orbits under maps.
+Separable flocks are tried first. Then come cosets or, where there are none, orbits under maps. The
+first two hold term by term, and so for every kind of correlation. Orbits need the periodic kind.
 """
 
 from dataclasses import dataclass
@@ -47,14 +48,17 @@ def find_reductions(
     pairing = Pairing.of_all(members.shape[0])
     if not options.reduces or members.alphabet == NO_ALPHABET:
         return Reductions(pairing)
-    weights = separable_weights(workspace, run_stage)
+    # What is proven for one kind serves the next.
+    weights = workspace.table("weights", lambda: separable_weights(workspace, run_stage))
     first_rows = weights is not None
     D = carriers(workspace) if first_rows else None
     symmetries = ["product"] if first_rows and isinstance(members, ProductMembers) else []
-    if (samples := all_samples(workspace, first_rows, run_stage)) is None:
+    samples = workspace.table("samples", lambda: all_samples(workspace, first_rows, run_stage))
+    if samples is None:
         return Reductions(pairing, weights, D, None, tuple(symmetries))
     index_two = index_two and not options.distribution
-    cosets = proven_cosets(workspace, first_rows, samples, index_two, run_stage)
+    prove = partial(proven_cosets, workspace, first_rows, samples, index_two, run_stage)
+    cosets = workspace.table(("cosets", index_two), prove)
     finder = MapFinder(workspace, first_rows, samples, cosets, run_stage)
     if cosets is not None:
         pairing = coset_pairing(cosets, workspace.source(first_rows))
@@ -71,6 +75,8 @@ def _orbits(
 ) -> Pairing | None:
     """Search briefly for maps of the set onto itself, and return the pairs that they leave."""
     M, rows, N = finder.shape
+    if not options.scope.is_periodic:
+        return None
     classes = cache(partial(weight_classes, weights, K)) if weights is not None else None
 
     def may_multiply_shifts(v: int) -> bool:

@@ -21,6 +21,7 @@ import numpy as np
 from ...algebra.integers import factors, totient
 from ...kernels.relations import differ_by_step, slope_hashes
 from ...members import Indices
+from ...scope import Scope
 from ...timings import MAP_GUESS_SECONDS
 from ..plan.pairing import Pairing
 from ..plan.stages import ChunkedStage, StageRunner
@@ -214,14 +215,15 @@ class MapFinder:
         of_generators = rest[: len(cosets.generators)]
         return bool((of_firsts >= 0).all() and (of_generators == of_firsts[0]).all())
 
-    def has_map(self, u: int, keeps_shifts: bool) -> bool:
+    def has_map(self, u: int, scope: Scope) -> bool:
         """Search for a map with this u, and record it in `found`.
 
-        With `keeps_shifts`, v must be 1.
+        Within a zone v must be 1. Where the end of a row matters, s must be 0 as well.
         """
         _, K, N = self.shape
-        searches = [(False, np.column_stack([np.ones(K * N, np.int64), np.arange(K * N)]))]
-        if not keeps_shifts:
+        s = np.arange(K * N if scope.is_periodic else 1)
+        searches = [(False, np.column_stack([np.ones_like(s), s]))]
+        if scope.is_periodic and scope.effective_zone(N) is None:
             searches += [(within_rows, decimations(period)) for within_rows, period in self.forms()]
         for within_rows, moves in searches:
             guesses = zip(range(MOST_FAILURES), self.guesses(u, within_rows, moves), strict=False)

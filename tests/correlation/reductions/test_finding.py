@@ -1,13 +1,17 @@
 """A reduction never changes a result."""
 
 import numpy as np
+import oracle
 import pytest
 from agreement import assert_same_with_and_without
+from certificate_support import Certificate, assert_confirmed
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from strategies import SMALL_ROWS, ZONES
 
 import qcss_verify as qv
+from qcss_verify.api.sources import source_of
+from qcss_verify.scope import Scope
 
 REDUCTION = dict.fromkeys(range(1, 9), "separable+coset") | dict.fromkeys(range(9, 19), "coset")
 REDUCTION |= {3: "separable", 4: "separable"}
@@ -44,9 +48,46 @@ def test_a_damaged_row_gives_the_same_maxima(row, damage, seed, zone):
     assert_same_with_and_without(exponents, A, zone=zone)
 
 
-@pytest.mark.parametrize("kind", ["aperiodic", "odd"])
-def test_other_kinds_are_never_reduced(kind):
-    assert qv.measure(qv.build(8, n=4), kind=kind).reduction == "none"
+SCOPES = [
+    ("aperiodic",),
+    ("odd",),
+    ("periodic,aperiodic", 2),
+    ("odd", 3, 2),
+    ("aperiodic", None, 2, 2),
+]
+
+
+@pytest.mark.parametrize("is_altered", [False, True])
+@pytest.mark.parametrize("scope", [*SCOPES, ("periodic", 1, 2, 3)], ids=str)
+@pytest.mark.parametrize(
+    "source", ["1 n=4", "2 p=7", "8 n=3", "13 n=4 K=3", "14 n=3 K=2", "17 N=5"]
+)
+def test_every_kind_is_reduced_and_agrees_with_the_definition(source, scope, is_altered, tmp_path):
+    built, rng, scope = source_of(source, {}).qcss, np.random.default_rng(0), Scope(*scope)
+    exponents = rng.permutation(built.exponents)
+    exponents[2, -1, 1] = (exponents[2, -1, 1] + is_altered) % built.alphabet
+    qcss = qv.QCSS(exponents, built.alphabet)
+    found = qv.check(qcss, **vars(scope), exact=True, distribution=not scope.doppler)
+    sizes = oracle.ambiguities(qcss.values, scope.kinds, *list(vars(scope).values())[1:])
+    assert found.theta_max == pytest.approx(max(sizes.values()), abs=1e-9)
+    assert is_altered or found.reduction == REDUCTION[int(source.split()[0])]
+    assert not (is_altered and "separable" in found.reduction)
+    if not scope.doppler:
+        auto, cross = (max(v for k, v in sizes.items() if (k[1] == k[2]) == x) for x in (1, 0))
+        assert (found.theta_auto, found.theta_cross) == pytest.approx((auto, cross), abs=1e-9)
+        for each in found.distribution:
+            inside = [v for v in sizes.values() if each.low - 1e-9 <= v <= each.high + 1e-9]
+            assert len(inside) == each.count
+    assert_confirmed(found, tmp_path)
+
+
+def test_row_17_is_exact_under_aperiodic_correlation(tmp_path):
+    assert qv.verify(17, N=43, kind="aperiodic").proof == "exact"
+    made = Certificate(qv.verify(17, N=13, kind="aperiodic"), tmp_path)
+    assert made.said["cosets"] and made.opinion()[0] == 0
+    # A cyclic shift is a map of the set too, but it does not keep the aperiodic correlations.
+    made.said["ties"]["maps"][0]["s"] = 13
+    assert "moves the ends" in made.opinion()[1]
 
 
 @pytest.mark.parametrize("row", [3, 8, 13, 17])

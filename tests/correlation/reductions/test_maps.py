@@ -73,28 +73,26 @@ def test_random_orbits_keep_the_maxima_and_the_distribution(case, K, seed, zone,
 
 def test_a_zone_or_a_weight_that_a_map_does_not_keep_rules_it_out():
     exponents = closed_under(random_set((3, 1, 31), 31), 31, 1, 2)
-    assert "maps" in qv.measure(qv.QCSS(exponents, 31)).symmetries
-    assert "maps" not in qv.measure(qv.QCSS(exponents, 31), zone=15).symmetries
+    assert "maps" in qv.check(qv.QCSS(exponents, 31)).symmetries
+    assert "maps" not in qv.check(qv.QCSS(exponents, 31), zone=15).symmetries
     for D, is_kept in (([1, 2, 4, 8, 16], True), ([0, 1, 3], False)):
         modulated = qv.QCSS((exponents + np.outer(D, np.arange(31))) % 31, 31)
-        assert ("maps" in qv.measure(modulated).symmetries) == is_kept
+        assert ("maps" in qv.check(modulated).symmetries) == is_kept
 
 
 def test_under_a_zone_a_proof_gets_no_map_that_moves_the_shifts():
     alltop = qv.build(2, p=11).exponents  # u·v³ = 1
-    for zone, is_found in ((None, True), (3, False)):
-        proof = enclose(
-            qv.QCSS(alltop, 11), Options(scope=Scope(zone=zone))
-        ).leader._conjugate_proof
+    for scope, is_found in ((Scope(), True), (Scope(zone=3), False), (Scope("odd"), False)):
+        proof = enclose(qv.QCSS(alltop, 11), Options(scope=scope)).leader._conjugate_proof
         assert proof._has_map(2) == is_found
 
 
 @pytest.mark.parametrize("member", range(6))
 def test_one_changed_entry_spoils_a_map(member):
     exponents = closed_under(random_set((3, 1, 4001), 5), 5, -1, 1)
-    assert finder_of(exponents, 5).has_map(4, keeps_shifts=False)
+    assert finder_of(exponents, 5).has_map(4, Scope())
     exponents[member, 0, 1234] = (exponents[member, 0, 1234] + 1) % 5
-    assert not finder_of(exponents, 5).has_map(4, keeps_shifts=False)
+    assert not finder_of(exponents, 5).has_map(4, Scope())
 
 
 @pytest.mark.parametrize(
@@ -135,9 +133,9 @@ def test_a_map_of_the_spanning_members_must_also_keep_the_cosets():
     t, a = np.arange(40), random_set((1, 1, 40), 8)
     coset = a + np.arange(4)[:, None, None] * 2 * t
     whole = np.concatenate([coset, 3 * coset]) % 8
-    assert finder_of(whole, 8).has_map(3, keeps_shifts=True)
+    assert finder_of(whole, 8).has_map(3, Scope(zone=1))
     finder = finder_of(whole[:-1], 8)
-    assert not finder.has_map(3, keeps_shifts=True)
+    assert not finder.has_map(3, Scope(zone=1))
     # The first member of a coset, or the anchor plus a generator, goes to another kind of place.
     finder = finder_of(np.concatenate([whole, random_set((1, 1, 40), 8, 1)]), 8)
     partners, (_, second), leftover = finder.spanning, finder._cosets.table, 8
@@ -146,4 +144,4 @@ def test_a_map_of_the_spanning_members_must_also_keep_the_cosets():
         spoilt = partners.copy()
         spoilt[place] = stray
         assert not finder._keeps_cosets(spoilt)
-    assert not finder.has_map(3, keeps_shifts=True)  # the leftover has no partner
+    assert not finder.has_map(3, Scope(zone=1))  # the leftover has no partner

@@ -56,7 +56,7 @@ def test_no_whole_member_is_built():
     assert peak < 4 * result.K * result.N
 
 
-@pytest.mark.parametrize("options", [{"symmetry": False}, {"kind": "odd"}], ids=str)
+@pytest.mark.parametrize("options", [{"symmetry": False}, {"doppler": 2}], ids=str)
 def test_whole_members_beyond_the_limits_are_refused(options):
     qcss = qv.build(1, n=14)
     for use in (lambda: qv.measure(qcss, **options), lambda: qcss.block(0, 1)):
