@@ -134,3 +134,12 @@ def carrier_sums(D: np.ndarray, roots: np.ndarray, first: int, out: np.ndarray) 
         for k in range(len(D)):
             moved = places[k] + D[k]
             places[k] = moved - N * (moved >= N)
+
+
+@compiled
+def tally_differences(x: np.ndarray, y: np.ndarray, counts: np.ndarray) -> None:
+    """Add 1 to counts[x − y + A] for each place of two matrices. There are 2A counts."""
+    A = len(counts) // 2
+    for k in range(x.shape[0]):
+        for t in range(x.shape[1]):
+            counts[np.uint64(x[k, t] - y[k, t] + A)] += 1

@@ -43,7 +43,7 @@ def describe(
 
     Args:
         source: A set, a file or a family, with the further keywords of `check` for it.
-        kind: The kinds to measure, by default all. Only the periodic one has reductions.
+        kind: The kinds to measure, by default all.
 
     Examples:
         >>> found = describe(17, N=5)
@@ -183,7 +183,7 @@ def _joined_over_kinds(results: Mapping[str, Result]) -> list[Note]:
 
 
 def _announce_cost(qcss: QCSS, options: Options) -> None:
-    """Say beforehand how long the kinds without reductions will take, if that is long."""
+    """Say beforehand how long the kinds with padding may take, if that is long."""
     from ..correlation.estimate import estimate
 
     seconds = {
@@ -194,8 +194,7 @@ def _announce_cost(qcss: QCSS, options: Options) -> None:
     if sum(seconds.values()) > _LONG_SECONDS:
         times = (f"{timedelta(seconds=round(each))} for {kind}" for kind, each in seconds.items())
         _log.info(
-            "Only periodic correlation has reductions. The others take about %s; "
-            "--kind limits the kinds.",
+            "Unless the set has reductions, this takes about %s; --kind limits the kinds.",
             " and ".join(times),
         )
 

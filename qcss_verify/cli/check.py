@@ -17,7 +17,7 @@ from ..claim import parse_claim
 from ..correlation.plan.options import Options
 from ..correlation.profiles import sidelobes
 from ..errors import InputError, excerpt
-from ..formats.atomic import atomic_path, require_writable
+from ..formats.atomic import atomic_path
 from ..qcss import QCSS
 from ..reporting.tables import distribution_table
 from ..reporting.terminal.each_member import show_comparison, show_sidelobes
@@ -45,6 +45,7 @@ from .outcome import (
     origin_lines,
     outcome_options,
     require_certifiable,
+    require_no_input,
     scope_options,
 )
 from .pair import print_with_pair, show_pair, write_pair
@@ -137,7 +138,7 @@ def command(
     claim = None if claim_text is None else parse_claim(claim_text)
     require_plottable(plot)
     if latex is not None:
-        require_writable(latex)
+        require_no_input(latex, words[0], against)
         distribution = distribution or True
 
     with progress_bar() as progress:

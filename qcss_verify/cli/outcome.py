@@ -1,5 +1,6 @@
 """What the commands that end in one result share: its flags, its origin, and its files."""
 
+import os
 import re
 import sys
 from collections.abc import Callable
@@ -12,6 +13,8 @@ import click
 from ..api.sources import Source
 from ..api.tables import case_title
 from ..correlation.plan.options import Options
+from ..errors import InputError
+from ..formats.atomic import require_writable
 from ..members import ProductMembers
 from ..qcss import QCSS, members_of
 from ..reporting.terminal.result import case_lines, reading_lines
@@ -98,6 +101,14 @@ def as_read(source: Source) -> dict[str, Any]:
 def check_keys(source: Source) -> dict[str, Any]:
     """Return the keys that the JSON of `check` has beyond those of a result."""
     return {"input": as_read(source)} | dict.fromkeys(("interleave", "members", "against", "pair"))
+
+
+def require_no_input(output: str, *inputs: str | None) -> None:
+    """Refuse a file that cannot be written, or that is one of those which are read."""
+    require_writable(output)
+    for name in filter(None, inputs):
+        if os.path.isfile(name) and os.path.isfile(output) and os.path.samefile(name, output):
+            raise InputError(f"{output} is an input, which would be lost: give another name")
 
 
 def require_certifiable(path: str | None, qcss: QCSS, options: Options) -> None:

@@ -1,6 +1,5 @@
 """`qcss-verify select`: the best members of a pool."""
 
-import os
 from dataclasses import replace
 from typing import Any
 
@@ -8,8 +7,6 @@ import click
 
 from ..api.sources import Source
 from ..correlation.plan.options import Options
-from ..errors import InputError
-from ..formats.atomic import require_writable
 from ..formats.writing import require_exportable, save
 from ..reporting.terminal.result import show_result
 from ..scope import PERIODIC
@@ -19,6 +16,7 @@ from .outcome import (
     finish,
     origin_lines,
     require_certifiable,
+    require_no_input,
     search_options,
 )
 from .source_options import opened, source_options
@@ -61,9 +59,7 @@ def command(
     """
     from ..api.designing import DEFAULT_SECONDS, run_selection  # loads Numba
 
-    require_writable(output)
-    if os.path.isfile(words[0]) and os.path.isfile(output) and os.path.samefile(words[0], output):
-        raise InputError(f"{output} is the pool, which would be lost: give -o another name")
+    require_no_input(output, words[0])
     options = options.at(kind=PERIODIC if kind is None else kind, zone=limits["zone"])
     with progress_bar() as progress:
         pool = opened(words, flags, options, progress, prefers_file=True)

@@ -78,10 +78,10 @@ class Maximum:
                 workspace,
                 replace(options, scope=scope),
                 run_stage,
-                pairing and replace(given, pairing=pairing),
+                replace(given, pairing=pairing) if pairing else None,
             )
             for scope, pairing in parts_of(
-                options.scope, larger.shape, given.cosets and given.pairing
+                options.scope, larger.shape, given.pairing if given.cosets else None
             )
         ]
         # How far a correlation of these members may be from that of the entries that were meant.

@@ -45,6 +45,16 @@ def from_catalogue(goal: Goal) -> Iterator[tuple[QCSS, str]]:
     Each comes with words that say how it was made. A claim is only a hint here, so a family is
     tried whatever kind of correlation it claims.
     """
+    yield from _nearest(goal)
+    # Within a periodic zone Z, the shifts of one member by multiples of Z are members too.
+    Z = goal.scope.effective_zone(goal.N) if goal.scope.is_periodic else None
+    if Z and (copies := min(goal.N // Z, goal.M)) > 1:
+        for qcss, name in _nearest(replace(goal, M=-(-goal.M // copies))):
+            shifts = [np.roll(qcss.exponents, -Z * n, axis=2) for n in range(copies)]
+            yield QCSS(np.concatenate(shifts)[: goal.M], goal.alphabet), f"{name}, and its shifts"
+
+
+def _nearest(goal: Goal) -> Iterator[tuple[QCSS, str]]:
     cases = sorted(_cases_near(goal), key=lambda case: abs(log(case.shape[2] / goal.N)))
     for case in cases[: sum(case.shape[2] == goal.N for case in cases) + _MOST_CUT]:
         try:

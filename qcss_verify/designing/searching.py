@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import nullcontext, suppress
 from functools import partial
 from math import inf
+from typing import Any
 
 import numpy as np
 
@@ -104,37 +105,43 @@ class Search:
         scheduler: object,
     ) -> None:
         """Search until the steps or the seconds are spent. Either may be infinite."""
-        goal = self._goal
         self._look_at_file()
+        before = self.figure
         with nullcontext() if scheduler is None else connected(scheduler, Deadline(60)) as client:
             warm = self._offer_given(starts)
             if self.best is None:
                 self._offer_random(np.random.default_rng(seed))
             # Where not even one set could be made to meet the constraints, no run would do so.
-            if self.best is None or self._meets_bound():
-                return
-            compile_for(goal)
-            run = run_here if client is None else partial(run_on_workers, client)
-            deadline = Deadline(seconds)
-
-            def poll() -> None:
-                share = max(self.steps / steps, 1 - deadline.left / seconds if seconds < inf else 0)
-                self._progress(
-                    f"searching, best {self.figure:.6g}", int(1000 * min(share, 1)), 1000
-                )
-
-            if seconds < (needed := LEAST_STEPS * Layout.of(goal).step_seconds):
-                text = f"The budget is too short to search: that needs {duration_text(needed)}."
-                self.notes.append(Note("short-budget", text))
-            else:
-                for work in rounds(goal, seed, warm, steps, deadline):
-                    found = run(work, self._options, poll)
-                    self.steps += found.steps
-                    if found.exponents is not None:
-                        self.offer(QCSS(found.exponents, goal.alphabet), "search")
-                    if self._meets_bound():
-                        break
+            if self.best is not None and not self._meets_bound():
+                self._search(warm, seed, steps, seconds, client)
         self._look_at_file()
+        if self.figure < before < inf:
+            text = f"{self._path} was replaced. For this goal, its old set had {before:.6g}."
+            self.notes.append(Note("replaced", text))
+
+    def _search(
+        self, warm: np.ndarray | None, seed: int, steps: float, seconds: float, client: Any
+    ) -> None:
+        goal = self._goal
+        compile_for(goal)
+        run = run_here if client is None else partial(run_on_workers, client)
+        deadline = Deadline(seconds)
+
+        def poll() -> None:
+            share = max(self.steps / steps, 1 - deadline.left / seconds if seconds < inf else 0)
+            self._progress(f"searching, best {self.figure:.6g}", int(1000 * min(share, 1)), 1000)
+
+        if seconds < (needed := LEAST_STEPS * Layout.of(goal).step_seconds):
+            text = f"The budget is too short to search: that needs {duration_text(needed)}."
+            self.notes.append(Note("short-budget", text))
+            return
+        for work in rounds(goal, seed, warm, steps, deadline):
+            found = run(work, self._options, poll)
+            self.steps += found.steps
+            if found.exponents is not None:
+                self.offer(QCSS(found.exponents, goal.alphabet), "search")
+            if self._meets_bound():
+                return
 
     def _offer_given(self, starts: Sequence[tuple[QCSS, str]]) -> np.ndarray | None:
         """Offer the user's and the catalogue's sets, and return the one to start a run from.

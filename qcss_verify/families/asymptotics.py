@@ -306,9 +306,8 @@ class _Letters:
             return Rational(number_in(node))
         if node.operator == "letter":
             return self._letter(node)
-        if node.operator == "if":  # A limit must then be the same for both values.
-            a, b = map(self.of, node.operands[::2])
-            return b + (a - b) * self._bounded(written(node.operands[1]))
+        if node.operator == "if":
+            return self._chosen(*node.operands)
         if node.operator == "legendre":
             return self._bounded(written(node), is_signed=True)
         a, *others = map(self.of, node.operands)
@@ -349,6 +348,17 @@ class _Letters:
             case "lpf" if a.is_Integer and 1 < a < 2**64:
                 return Integer(least_factor(int(a)))
         raise Undecided(f"{written(node)} varies irregularly along this path")
+
+    def _chosen(self, first: Node, condition: Node, second: Node) -> Expr:
+        """Convert a choice. Where its condition keeps changing, a limit must serve both values."""
+        if condition.operator in ("<", "≤", ">", "≥"):
+            left, right = map(self.of, condition.operands)
+            if (gap := sympy.expand(left - right)).free_symbols == {x}:
+                return self.of(
+                    first if (self.sign(gap) > 0) == (condition.operator in ">≥") else second
+                )
+        a, b = self.of(first), self.of(second)
+        return b + (a - b) * self._bounded(written(condition))
 
     def _letter(self, node: Node) -> Expr:
         name, family = node.text, self.path.family

@@ -128,25 +128,30 @@ class Guesser:
         fitter, numbers = self._fitters[roots], np.array(cases, int)
         if len(cases) <= LEAST_TESTED or fitter.simplest(y, slack, numbers) is None:
             return None
-        sizes = np.unique(self._sizes[numbers])
-        held_out = (max(len(sizes) // 3, LEAST_TESTED), LEAST_TESTED)
-        cuts = [int((self._sizes[numbers] < sizes[-n]).sum()) for n in held_out if n < len(sizes)]
-        for cut in dict.fromkeys([*cuts, len(cases) - LEAST_TESTED]):
-            if (text := fitter.simplest(y, slack, numbers[:cut])) is None:
+        for is_fitted in self._partitions(numbers):
+            if (text := fitter.simplest(y, slack, numbers[is_fitted])) is None:
                 continue
             formula = Formula(text, self._family.scope)
             found = np.array([self._value(formula, n) for n in cases])
             # A case is no test if the formula cannot tell it from one that was fitted.
             names = sorted(formula.parameters)
-            points = [
-                [self._cases[n].values[k] for k in names] or self._cases[n].shape for n in cases
-            ]
-            is_tested = (
-                len({*map(tuple, points[cut:])} - {*map(tuple, points[:cut])}) >= LEAST_TESTED
+            fitted, tested = (
+                {tuple(map(self._cases[n].values.get, names)) or self._cases[n].shape for n in part}
+                for part in (numbers[is_fitted], numbers[~is_fitted])
             )
-            if is_tested and (abs(found - y[numbers]) <= slack[numbers] + 1e-14 * found).all():
-                return _Fit(formula, cut, len(cases) - cut)
+            agrees = (abs(found - y[numbers]) <= slack[numbers] + 1e-14 * found).all()
+            if agrees and len(tested - fitted) >= LEAST_TESTED:
+                return _Fit(formula, int(is_fitted.sum()), int((~is_fitted).sum()))
         return None
+
+    def _partitions(self, numbers: np.ndarray) -> Iterator[np.ndarray]:
+        """Mark the cases to fit: all but those with the largest values of one letter."""
+        for values in (self._sizes, *self._letters.values()):
+            levels = np.unique(values[numbers])
+            for count in dict.fromkeys((max(len(levels) // 3, LEAST_TESTED), LEAST_TESTED)):
+                if count < len(levels):
+                    yield values[numbers] < levels[-count]
+        yield np.arange(len(numbers)) < len(numbers) - LEAST_TESTED
 
     def _value(self, formula: Formula, n: int) -> float:
         try:
@@ -170,6 +175,9 @@ class Guesser:
         """Yield the ways to divide the cases into classes, the simplest first."""
         tests = [[""]]
         tests += ([f"{x} mod {m} = {r}" for r in range(m)] for m in _MODULI for x in self._letters)
+        tests += (
+            [f"{x} mod {m} = 0", f"{x} mod {m} ≠ 0"] for m in (3, 5, 7) for x in self._letters
+        )
         tests += ([f"{x} = {v.min()}", f"{x} > {v.min()}"] for x, v in self._letters.items())
         tests += ([f"2{x} ≤ {y}", f"2{x} > {y}"] for x, y in permutations(self._letters, 2))
         tests += (
@@ -220,9 +228,11 @@ class Guesser:
         most = -1.0
         for split in self._splits():
             classes = self._without_exceptions(split)
+            # Exceptions within a split that leaves whole classes open would let us fit anything.
+            is_whole = len(self._fits_of(classes)) == len(split)
+            classes = classes if is_whole else split
             # Each further formula has to earn its place with more than one case.
             explained = sum(len(classes[text]) - 1.5 for text in self._fits_of(classes))
-            is_whole = len(self._fits_of(classes)) == len(classes)
             if explained > most and (is_whole or len(split) <= _MOST_CLASSES_IN_PART):
                 best, most = classes if explained else split, explained
             if most >= len(self._cases) - 3:

@@ -21,6 +21,7 @@ def test_the_catalogue_comes_first():
     gold, complete = qv.design(33, 1, 31, 2), qv.design(4, 4, 16, 2, kind="aperiodic")
     assert (gold.theta_max, gold.optimal, gold.steps) == (9, True, 0)
     assert (complete.theta_max, complete.optimal) == (0, True)
+    assert qv.design(4, 1, 31, 2, zone=3, steps=0).theta_max == 1  # the shifts of an m-sequence
     part = qv.design(40, 1, 1020, 6, steps=0)  # a subset, cut, over an alphabet that divides 6
     assert part.qcss.alphabet == 6 and "40 of its members, cut to 1020" in part.found_by
     assert part.theta_max <= qv.check("gold n=10", select="0..39", cut=1020).theta_max
@@ -58,6 +59,7 @@ def test_a_start_or_a_better_file_is_never_lost():
         with pytest.raises(qv.InputError, match=r"good\.csv is not replaced"):
             qv.design(**wanted, steps=20, output="good.csv")
     assert qv.load("good.csv") == good.qcss
+    assert qv.design(*SHAPE, zone=2, steps=99, output="good.csv").note_codes == ("replaced",)
 
 
 def test_a_better_set_that_another_process_saves_meanwhile_is_kept(monkeypatch):

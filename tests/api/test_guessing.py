@@ -62,3 +62,23 @@ def test_the_command_calls_it_a_conjecture():
     [found] = parsed("guess results.db --rows 8")
     assert found.keys() >= {"row", "claim", "where", "fitted", "tested", "distribution"}
     assert (found["fitted"] + found["tested"], found["distribution"]) == (5, None)
+
+
+def test_a_small_counterexample_is_not_dropped_to_save_one_class():
+    @qv.family(shape=(2, 1, "L"), alphabet="L", where="L % 2 == 1")
+    def chirps(L):
+        return np.outer([1, 8], np.arange(L) ** 2)
+
+    qv.sweep(chirps, L="3..61")
+    found = {each.claim: each.where for each in qv.guess()}
+    assert found.keys() == {"√L", "√(7L)"} and found["√L"].endswith("L mod 7 ≠ 0")
+
+
+def test_cases_are_held_out_by_each_parameter_in_turn():
+    @qv.family(shape=("p", 1, "p"), alphabet="p", where="p >= 5")
+    def alltop(p, n):
+        m, t = np.ogrid[:p, :p]
+        return t**3 + m * t
+
+    qv.sweep(alltop, p="5..31", n="2..4")
+    assert [each.claim for each in qv.guess()] == ["√p"]

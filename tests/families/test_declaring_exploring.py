@@ -103,3 +103,22 @@ def test_table_takes_parameters():
     assert [each["M"] for each in found[::2]] == [7, 20, qv.table(10)[0].M]
     assert (found[1]["params"], found[4]["K"]) == (qv.table(16)[0].params, 2)
     assert "no parameter 'x'" in run("table 17 x=1", code=2).stderr
+
+
+def test_the_latex_file_does_not_replace_the_set():
+    run("export gold n=3 -o set.tex")
+    assert "would be lost" in run("check set.tex --latex set.tex", code=2).stderr
+    assert qv.load("set.tex") == qv.build("gold", n=3)
+
+
+@pytest.mark.parametrize(
+    ("claim", "limit"),
+    [
+        ("sqrt(p) if p < 1000 else 3*sqrt(p)", 3),
+        ("sqrt(p) + 1 if p % 4 == 1 else sqrt(p + legendre(2, p))", 1),
+        ("sqrt(p) if isprime(p + 2) else 2*sqrt(p)", None),
+    ],
+)
+def test_a_claim_with_a_choice_has_a_limit_only_if_that_is_certain(claim, limit):
+    family = qv.family(shape=("p", 1, "p"), alphabet="p", claim=claim, where="p > 2")(lambda p: 0)
+    assert qv.limit(family).limit == limit

@@ -176,7 +176,10 @@ class TilePlan:
         def evaluate() -> np.ndarray:
             # A group of lanes costs the same however full it is, and the tile's block may be kept.
             M = len(self.pairing.order)
-            members = np.arange(M) if max(2, self.correlator.lanes) >= M else np.unique([i, j])
+            is_kept = self.tiling.count == 1 and len(self.pairing.rows) == M
+            is_kept &= self.correlator.unscreened is self.correlator
+            is_small = max(2, self.correlator.lanes) >= M
+            members = np.arange(M) if is_kept or is_small else np.unique([i, j])
             block = self.packed(members, workspace, keep=False)
             row, column = np.searchsorted(members, [i, j]).tolist()
             window = Window(row, np.array([column]), np.array([column + 1]))

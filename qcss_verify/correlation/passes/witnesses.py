@@ -1,7 +1,7 @@
 """Evaluates one correlation exactly, as R = Σ_e count[e]·ξ^e.
 
-count[e] is the number of terms whose two exponents differ by e. No kernel takes part, so this also
-checks the kernels. Plain values are summed as exact fractions.
+count[e] is the number of terms whose two exponents differ by e. No correlation kernel takes
+part, so this also checks those. Plain values are summed as exact fractions.
 """
 
 from fractions import Fraction
@@ -11,6 +11,7 @@ import numpy as np
 
 from ...algebra.cyclotomic import Resources, Terms
 from ...algebra.magnitudes import Magnitude, RationalSquare, RootProduct, RootSum, exact_dot
+from ...kernels.relations import tally_differences
 from ...members import NO_ALPHABET, Indices
 from ...threads import in_parallel
 from ...timings import ENTRY_SECONDS
@@ -108,7 +109,10 @@ def _tally(x: np.ndarray, y: np.ndarray, A: int) -> np.ndarray:
     if A == 2:  # far quicker than bincount
         unequal = np.count_nonzero(x != y)
         return np.array([x.size - unequal, unequal])
-    counts = np.bincount((x - y + A).ravel(), minlength=2 * A)
+    if x.size < _CHUNK_ENTRIES // 2:  # which is not worth compiling for
+        counts = np.bincount((x - y + A).ravel(), minlength=2 * A)
+    else:
+        tally_differences(x, y, counts := np.zeros(2 * A, np.int64))
     return counts[:A] + counts[A:]
 
 
