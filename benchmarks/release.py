@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-COMMIT = "958fbb3"
+COMMIT = "6d8f0a2"
 _folder = tempfile.TemporaryDirectory()
 
 

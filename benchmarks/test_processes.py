@@ -5,9 +5,12 @@ import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import pytest
+from release import COMMIT, released
+from workloads import in_turns
 
 COMMAND = str(Path(sys.executable).with_name("qcss-verify"))
 SMALL = [COMMAND, "verify", "16", "q=16", "K=3", "--json"]
@@ -27,9 +30,9 @@ def run(arguments, **environment):
     return subprocess.check_output(arguments, env=os.environ | environment, text=True)
 
 
-def cold(arguments):
+def cold(arguments, **environment):
     with tempfile.TemporaryDirectory() as folder:
-        return run(arguments, NUMBA_CACHE_DIR=folder)
+        return run(arguments, NUMBA_CACHE_DIR=folder, **environment)
 
 
 def test_importing_the_dependencies(timed):
@@ -47,6 +50,22 @@ def test_start(timed, arguments, start):
     results = json.loads(output)
     for result in results if isinstance(results, list) else [results]:
         assert result["verdict"] in ("attained", "below")
+
+
+def test_first_table_beside_the_release(table_row):
+    folder = str(Path(released().__file__).parents[1])
+    start = "from {}.cli.start import start; start()".format
+    sides = {
+        name: partial(
+            cold, [sys.executable, "-c", start(name), "table", "--json"], PYTHONPATH=folder
+        )
+        for name in (released().__name__, "qcss_verify")
+    }
+    seconds, outputs = in_turns(sides, rounds=3)
+    theirs, ours = ([row["theta_max"] for row in json.loads(text)] for text in outputs.values())
+    assert ours == theirs
+    before, now = seconds.values()
+    table_row("The first `table`", {f"{COMMIT}, s": before, "Now, s": now, "Share": now / before})
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,11 @@ SHAPED_LIKE = {
     ((1, 2, 2**20), 2): "a Golay pair",
 }
 LARGER = [((2000, 3, 341), 4), ((500, 127, 255), 510), ((500, 1, 10230), 2)]
-POWERS_OF_TWO = [((2000, 1, 64), 64), ((512, 1, 1024), 4), ((256, 1, 4096), 4), ((64, 1, 65536), 4)]
+POWERS_OF_TWO = [
+    ((M, 1, 64 << n), 4 if n else 64)
+    for n, M in enumerate([2000, 1448, 1024, 724, 512, 362, 256, 181, 128, 90, 64])
+]
+TINY = [((4, 1, 7), 2), ((8, 2, 16), 4), ((6, 3, 7), 7), ((10, 2, 13), 8), ((16, 4, 32), 64)]
 # The direct method would take minutes on the whole sets.
 DIRECT_MEMBERS = 32
 
@@ -67,6 +71,19 @@ def test_whole_set(timed, table_row, shape, alphabet):
         "Kernel": kernel_name(shape, alphabet),
     }
     table_row("Raw speed", labels(shape, alphabet) | cells)
+
+
+@pytest.mark.parametrize(("shape", "alphabet"), TINY, ids=str)
+def test_tiny_set(timed, table_row, shape, alphabet):
+    sides = {"release": measured_by_release, "auto": measured}
+    exponents = random_set(shape, alphabet)
+    sides = {name: partial(side, exponents, alphabet) for name, side in sides.items()}
+    timed(f"tiny {shape} A={alphabet}", "auto", sides["auto"])
+    sides["release"]()  # compiles
+    seconds, results = in_turns(sides, rounds=4, seconds=0.1)
+    assert results["auto"].theta_max == results["release"].theta_max
+    cells = {"ms": 1e3 * seconds["auto"], f"Than {COMMIT}": seconds["release"] / seconds["auto"]}
+    table_row("Tiny sets", labels(shape, alphabet) | cells)
 
 
 @pytest.mark.parametrize(("shape", "alphabet"), POWERS_OF_TWO, ids=str)

@@ -5,8 +5,8 @@ from functools import lru_cache, partial
 import baseline
 import numpy as np
 import pytest
-from release import COMMIT, released
-from workloads import assert_agrees, measured
+from release import COMMIT, measured_by_release, released
+from workloads import assert_agrees, in_turns, measured
 
 import qcss_verify as qv
 
@@ -60,6 +60,27 @@ def test_reduction(timed, row, text, side):
     )
     assert_agrees(result, other_side)
     _maxima[group] = result.theta_max
+
+
+@pytest.mark.parametrize("kind", ["aperiodic", "odd"])
+@pytest.mark.parametrize(("row", "text"), CASES[1:4])
+def test_other_kind(timed, table_row, row, text, kind):
+    exponents, alphabet = shuffled(row, text)
+    sides = {each: partial(measured, exponents, alphabet, kind=each) for each in ("periodic", kind)}
+    timed(f"row {row} {text}", f"reduced, {kind}", sides[kind], rounds=1)
+    seconds, results = in_turns(sides, rounds=4)
+    earlier = partial(measured_by_release, alphabet=alphabet, kind=kind)
+    earlier(exponents[:600])  # compiles
+    slow, found = in_turns({COMMIT: partial(earlier, exponents)}, rounds=1)
+    assert_agrees(results[kind], found[COMMIT].theta_max)
+    cells = {
+        "Set": f"Row {row}, {text}",
+        "Kind": kind,
+        "Seconds": seconds[kind],
+        "Over the periodic time": seconds[kind] / seconds["periodic"],
+        f"Than {COMMIT}": slow[COMMIT] / seconds[kind],
+    }
+    table_row("Reductions of the other kinds", cells)
 
 
 @pytest.mark.parametrize("name", [COMMIT, "now"])
