@@ -112,19 +112,19 @@ def command(
         return
     if scheduler is not None:
         quieten_dask()
-    broken = False
+    broken, display = False, Display()
     try:
-        with closing(Display()) as display, _stopping_on_signals(display):
+        with closing(display), _stopping_on_signals(display):
             run_plan(chosen, options, scheduler, summary, display)
     except SweepFailure as error:
         tell(f"Error: {error}")
         ending, broken = "Stopped", True
     except (KeyboardInterrupt, SystemExit):
-        show_summary(summary, chosen, "Stopped")
+        show_summary(summary, chosen, "Stopped", display.unfinished)
         raise
     else:
         ending = "Complete" if summary.complete else "Out of time"
-    show_summary(summary, chosen, ending)
+    show_summary(summary, chosen, ending, display.unfinished)
     sys.exit(exit_code(summary.verdicts) or (FAILED if summary.failed or broken else 0))
 
 
@@ -163,11 +163,13 @@ class Display(Observer):
 
     def __init__(self) -> None:
         self.stop: BaseException | None = None
+        self.unfinished: str | None = None  # how far a long case has come
         self._bar = _bar() if sys.stderr.isatty() else None
         self._next_line = _LINE_INTERVAL
         self._refused = 0
 
     def recorded(self, record: Record) -> None:
+        self.unfinished = None
         if record.result is None:
             self._print(f"{'failed':<9} {_label(vars(record))}: {record.failure}")
         else:
@@ -188,6 +190,11 @@ class Display(Observer):
     def status(self, status: Status) -> None:
         if self.stop is not None:
             raise self.stop
+        activity = status.activity
+        self.unfinished = None
+        if status.step_left is not None:
+            activity += f", about {duration_text(max(status.step_left, 1))} to go"
+            self.unfinished = activity
         count = f"{status.done:,}" + ("" if status.total is None else f" of {status.total:,}")
         left = (
             "time left unknown"
@@ -197,7 +204,7 @@ class Display(Observer):
         if self._bar is not None:
             self._bar.update(
                 self._bar.task_ids[0],
-                description=status.activity,
+                description=activity,
                 completed=status.elapsed,
                 total=None if status.left is None else status.elapsed + max(status.left, 1),
                 counts=f"{count} cases, {left}",
@@ -206,9 +213,7 @@ class Display(Observer):
                 self._bar.start()
         elif status.elapsed >= self._next_line:
             self._next_line = status.elapsed + _LINE_INTERVAL
-            line = (
-                f"After {duration_text(status.elapsed)}: {count} cases, {left}; {status.activity}"
-            )
+            line = f"After {duration_text(status.elapsed)}: {count} cases, {left}; {activity}"
             tell(line)
 
     def close(self) -> None:
@@ -237,7 +242,7 @@ def _bar() -> progress.Progress:
     return bar
 
 
-def show_summary(summary: Summary, plan: SweepPlan, ending: str) -> None:
+def show_summary(summary: Summary, plan: SweepPlan, ending: str, unfinished: str | None) -> None:
     verdicts = ", ".join(f"{count:,} {name}" for name, count in sorted(summary.verdicts.items()))
     echo(f"{ending}: {_counts(summary, f'{summary.measured:,} measured')}.")
     if verdicts:
@@ -247,6 +252,8 @@ def show_summary(summary: Summary, plan: SweepPlan, ending: str) -> None:
         short = ", ".join(str(row) for row in rows if row not in summary.reached)
         count = f"{len(summary.reached)} of {len(plan.climbing)} rows"
         echo(f"Ratio {plan.until} reached by {count}{f'; not by {short}' if short else ''}.")
+    if unfinished:
+        echo(printable(f"Unfinished: {unfinished}."))
     if not summary.complete:
         echo("The same command resumes the sweep.")
     elif summary.failed:

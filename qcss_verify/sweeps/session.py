@@ -19,13 +19,34 @@ from .waiting import POLL_SECONDS, Deadline, SweepFailure, Wait
 
 _STATUS_INTERVAL = 0.1
 _GRACE_SECONDS = 2.0
+# A step first replays its saved tiles and compiles its kernels, which says nothing of its speed.
+_SETTLING_SECONDS = 10.0
 _RETRY_INTERVAL = 1.0  # seconds between looks at the cases that other sweeps have reserved
 
 
 class _Measuring(NamedTuple):
     job: Job
     checkpoints: Checkpoints
-    since: float
+    step: "StepClock"
+
+
+class StepClock:
+    """Estimates how long one step of a case still needs, from how fast its tasks have finished."""
+
+    def __init__(self) -> None:
+        self.left: float | None = None  # in seconds
+        self._step: tuple[str, int] | None = None
+        self._start, self._done_at_start, self._done = 0.0, 0, 0
+
+    def tick(self, now: float, stage: str, done: int, total: int) -> None:
+        if (stage, total) != self._step or done < self._done:
+            self._step, self._start, self._done, self.left = (stage, total), now, 0, None
+        spent = now - self._start - _SETTLING_SECONDS
+        if spent <= 0:
+            self._done_at_start = done
+        elif done > self._done and spent >= _SETTLING_SECONDS:
+            self.left = spent * (total - done) / (done - self._done_at_start)
+        self._done = done
 
 
 class Session:
@@ -133,10 +154,11 @@ class Session:
         """Run a case from its checkpoints, and leave new ones unless it gives a result."""
 
         def progress(stage: str, done: int, total: int) -> None:
+            step.tick(time.monotonic(), stage, done, total)
             self.poll(f"{job.case.label}: {stage} {done / max(total, 1):.0%}")
 
-        checkpoints = Checkpoints(self._store, job.case, job.id, compute)
-        self._current = _Measuring(job, checkpoints, since=time.monotonic())
+        checkpoints, step = Checkpoints(self._store, job.case, job.id, compute), StepClock()
+        self._current = _Measuring(job, checkpoints, step)
         try:
             self.poll(job.case.label)
             record = attempt(job.case, job.options, checkpoints, progress)
@@ -148,6 +170,8 @@ class Session:
             self._current = None
         if record.result is None:
             checkpoints.save()
+        else:
+            record.result["seconds"] += checkpoints.earlier_seconds
         return record
 
     def record(self, finished: Sequence[tuple[Job, Record]], shared_by: int = 1) -> None:
@@ -197,10 +221,11 @@ class Session:
             total += len(self._hung)
             seconds = (seconds + sum(map(self.expected, self._open.values()))) / self.workers
             if self._current:
-                job, _, since = self._current
+                job, spent = self._current.job, self._current.checkpoints.seconds
                 # A case that has overrun its estimate may go on for any time.
-                is_late = now - since > self.expected(job) / self.workers + _GRACE_SECONDS
-                seconds = inf if is_late else seconds - (now - since)
+                is_late = spent > self.expected(job) / self.workers + _GRACE_SECONDS
+                seconds = inf if is_late else seconds - spent
             left = min(left, max(seconds, 0))
         known = left if left < inf else None
-        return Status(self._recorded, total, now - self._started, known, self._activity)
+        step_left = self._current.step.left if self._current else None
+        return Status(self._recorded, total, now - self._started, known, self._activity, step_left)

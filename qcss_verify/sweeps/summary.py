@@ -9,7 +9,7 @@ from ..notebook import RESULT_KEYS, TableList, short_table
 from ..verification.result import Result
 from .storage.store import Record, is_current, read_context, read_records
 
-UNJUDGED = "unjudged"  # measured for a kind that the claim does not speak of
+UNJUDGED = "unjudged"  # measured for a kind that the claim does not cover
 
 
 @dataclass
@@ -47,7 +47,7 @@ class Summary:
     reached: list[int | str] = field(default_factory=list)
 
     def results(self) -> list[dict[str, Any]]:
-        """List every result in the store, from any run, with the keys of `verify --json`.
+        """Return every result in the store, from any run, with the keys of `verify --json`.
 
         Examples:
             >>> import tempfile, qcss_verify as qv
@@ -78,6 +78,7 @@ class Status:
     elapsed: float
     left: float | None  # seconds
     activity: str
+    step_left: float | None = None  # seconds, of the step that `activity` names
 
 
 class Observer:

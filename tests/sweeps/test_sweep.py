@@ -6,6 +6,7 @@ from contextlib import closing
 from fractions import Fraction
 from itertools import islice
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from sweep_support import SMALL, TILED, answers, count, sweep_command
@@ -212,6 +213,46 @@ def test_a_failed_case_is_retried_from_its_checkpoints(db, tmp_path, tiles):
     assert tiles == every
     assert answers(db) == answers(tmp_path / "straight.db")
     assert count(db, "checkpoints") == 0
+
+
+def test_a_resumed_case_has_the_time_of_all_its_runs(db, tiles, monkeypatch):
+    clock, real = SimpleNamespace(now=0.0), Maxima.run
+
+    def run_for_an_hour(*arguments):
+        outcome = real(*arguments)
+        clock.now += 3600
+        return outcome
+
+    monkeypatch.setattr(Maxima, "run", run_for_an_hour)
+    monkeypatch.setattr(checkpoints, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    for stop in (2, 5):
+        tiles.trouble[stop] = waiting.OutOfTime()
+        sweep_command(db, *TILED)
+    sweep_command(db, *TILED)
+    # The last run is timed by the real clock.
+    assert read_records(db)[0].result["seconds"] // 3600 == 5
+
+
+def test_the_time_left_in_a_step_ignores_replayed_tiles():
+    clock = session.StepClock()
+    for done in range(501):
+        clock.tick(done / 1000, "correlating", done, 1000)
+    assert clock.left is None
+    for done in range(501, 521):  # one task in every two seconds
+        clock.tick(2 * (done - 500), "correlating", done, 1000)
+    clock.tick(41, "correlating", 520, 1000)
+    assert clock.left == 2 * 480
+    clock.tick(42, "correlating", 0, 1000)
+    assert clock.left is None
+
+
+def test_a_sweep_that_ends_within_a_case_says_how_long_that_needs(db, tiles, monkeypatch):
+    monkeypatch.setattr(session, "_STATUS_INTERVAL", 0)
+    monkeypatch.setattr(session, "_SETTLING_SECONDS", 0)
+    tiles.trouble[5] = waiting.OutOfTime()
+    stopped, resumed = (sweep_command(db, *TILED).stdout for _ in range(2))
+    assert re.search(r"Unfinished: 10 .*: correlating \d+%, about .* to go\.", stopped)
+    assert "Unfinished" not in resumed
 
 
 def test_a_case_resumes_after_every_single_task_of_every_stage(db, tmp_path, monkeypatch):

@@ -24,6 +24,7 @@ Compute = Callable[[Stage, "Workspace", list[int]], NumberedOutcomes]
 
 INTERVAL = 10.0  # seconds between writes; a shorter case writes no checkpoint
 _ENTRIES = "entries"  # Under this stage's name lies the fingerprint of a user's set.
+_SECONDS = "seconds"  # And under this one, the time that the case has taken so far.
 
 
 class Checkpoints:
@@ -38,6 +39,13 @@ class Checkpoints:
         self._unsaved: list[tuple[str, int, np.ndarray]] = []
         self._saved_at = time.monotonic()
         self._entries: str | None = None
+        self.earlier_seconds = sum(float(data) for _, data in store.outcomes(identity, _SECONDS))
+        self._started = time.monotonic()
+
+    @property
+    def seconds(self) -> float:
+        """The time that this run and the earlier ones have spent on the case."""
+        return self.earlier_seconds + time.monotonic() - self._started
 
     def __call__(self, stage: Stage, workspace: "Workspace") -> Iterator[tuple[int, np.ndarray]]:
         # A stage's fingerprint does not identify the set, which other software might build
@@ -76,6 +84,7 @@ class Checkpoints:
         if self._unsaved:
             encoded = [(name, task, _encode(outcome)) for name, task, outcome in self._unsaved]
             encoded += [(_ENTRIES, 0, self._entries.encode())] if self._entries else []
+            encoded.append((_SECONDS, 0, repr(self.seconds).encode()))
             self._store.save_outcomes(self._id, encoded)
             self._unsaved = []
         self._saved_at = time.monotonic()
