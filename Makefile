@@ -5,15 +5,18 @@ LOWEST := $(VENV)-lowest
 SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BIN := $(VENV)/$(SCRIPTS)
 
-.PHONY: table test test-lowest lint types docs wheel-check bench bench-compare clean
+.PHONY: table test test-slow test-lowest lint types docs wheel-check bench bench-compare clean
 
 table: $(VENV)/.base
 	$(BIN)/qcss-verify table
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest -q -n 2 --dist loadfile -m "not slow"
 
-# The same tests on the oldest releases that pyproject.toml allows. ARGS may name some of them.
+test-slow: $(VENV)/.dev
+	$(BIN)/pytest -q -n 2 --dist loadfile -m slow
+
+# All the tests, on the oldest releases that pyproject.toml allows. ARGS may name some of them.
 test-lowest: $(LOWEST)/.dev
 	NUMBA_CACHE_DIR="$(abspath $(LOWEST))/numba-cache" \
 		$(LOWEST)/$(SCRIPTS)/pytest -q $(or $(ARGS),-n 2 --dist loadfile)

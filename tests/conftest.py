@@ -1,6 +1,7 @@
 import gc
 import os
 from collections import Counter
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -29,9 +30,28 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
 
 
-# Files that take long for their few tests. At the end of a run they would leave a core idle.
-FIRST = ("test_dispatch", "test_docs", "test_sweep_processes", "test_launching", "test_emitting")
-FIRST += ("test_start", "test_compiling", "test_examples", "test_find", "test_cosets")
+# These files take long for their few tests, mostly because they start processes or run SymPy.
+# `make test` leaves them to `make test-slow`.
+SLOW = [
+    "sweeps/cluster/test_dispatch.py",
+    "cli/test_docs.py",
+    "families/test_own.py",
+    "sweeps/test_builders.py",
+    "families/test_limit.py",
+    "sweeps/test_sweep_processes.py",
+    "certificates/test_check.py",
+    "cli/test_start.py",
+    "kernels/test_launching.py",
+    "formats/test_reading_hostile_files.py",
+    "lookup/test_find.py",
+    "families/test_process.py",
+    "families/test_paths.py",
+    "sweeps/storage/test_shared_store.py",
+    "families/test_declaring_exploring.py",
+    "test_examples.py",
+    "kernels/test_emitting.py",
+    "kernels/test_compiling.py",
+]
 
 
 def pytest_configure(config):
@@ -39,7 +59,11 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(items):
-    """Those files come first, and then the others, from the most tests to the fewest."""
+    """The slow files come first, so that no core is idle at the end. The others go by size."""
+    places = {Path(__file__).parent / name: place for place, name in enumerate(SLOW)}
+    for item in items:
+        if item.path in places:
+            item.add_marker("slow")
     counts = Counter(item.path for item in items)
-    items.sort(key=lambda item: (item.path.stem not in FIRST, -counts[item.path], item.path))
+    items.sort(key=lambda item: (places.get(item.path, len(SLOW)), -counts[item.path], item.path))
     gc.freeze()  # the libraries and the tests stay to the end
