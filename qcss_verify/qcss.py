@@ -75,13 +75,16 @@ class QCSS:
 
     @staticmethod
     def from_values(values: ArrayLike, *, as_they_are: bool = False) -> "QCSS":
-        """Make the set with these `values`: real or complex entries, of shape M × K × N, M × N or
-        N.
+        """Return the set with these real or complex `values`, of shape M × K × N, M × N or N.
 
-        Entries that are roots of unity but for rounding, such as ±1, get the smallest alphabet
+        Entries that are roots of unity except for rounding, such as ±1, get the smallest alphabet
         that fits, as in `load`. Any others, 0/1 among them, are measured as they are, and
-        `alphabet` is None. So are all, with `as_they_are`. If an entry is moved to its root by more
-        than its last digits, results say so.
+        `alphabet` is None. With `as_they_are`, no entry is rounded. If an entry is moved to its
+        root by more than its last digits, results say so.
+
+        Raises:
+            InputError: If the values have another shape, are not finite numbers, or are beyond the
+                limits.
 
         Examples:
             >>> QCSS.from_values([[1, 1j, -1], [1, 1, -1j]])
@@ -115,7 +118,10 @@ class QCSS:
 
     @property
     def exponents(self) -> Exponents:
-        """All M × K × N exponents, read-only. A set of plain values has none.
+        """All M × K × N exponents, read-only.
+
+        Raises:
+            InputError: If the set has plain values, or more than 2^31 entries.
 
         Examples:
             >>> QCSS.from_values([1, -1, 1j]).exponents.tolist()
@@ -133,6 +139,9 @@ class QCSS:
     def values(self) -> NDArray[np.complex128]:
         """A new complex M × K × N array of the entries. 1, i, −1 and −i are exact.
 
+        Raises:
+            InputError: If the set has more than 2^29 entries.
+
         Examples:
             >>> QCSS([[0, 1, 2]], alphabet=4).values
             array([[[ 1.+0.j,  0.+1.j, -1.+0.j]]])
@@ -147,6 +156,9 @@ class QCSS:
         """Return the exponents of members start..stop−1 as a new array.
 
         The others are not built.
+
+        Raises:
+            InputError: If the set has plain values, or the range is not within 0..M.
 
         Examples:
             >>> QCSS([[0, 0], [0, 1], [1, 1]], alphabet=2).block(1, 3).tolist()

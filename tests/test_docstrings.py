@@ -54,7 +54,7 @@ def unexplained(each):
         parameters = inspect.signature(each).parameters.values()
         names = {p.name for p in parameters if p.kind is not p.VAR_KEYWORD} - {"self", "qcss"}
         names = {name for name in names if not name.startswith("_")}
-    if each is not qv.measure and "`measure`" in prose:
+    if each is not qv.measure and re.search(r"keywords[^.]*`measure`", prose):
         names -= set(inspect.signature(qv.measure).parameters)
     return sorted(names - set(re.findall(r"\w+", prose)))
 
@@ -75,6 +75,17 @@ def test_returned_types_and_methods_count_as_public():
 def test_a_docstring_explains_each_parameter_and_has_an_example(name):
     assert ">>> " in (PUBLIC[name].__doc__ or "")
     assert unexplained(PUBLIC[name]) == []
+
+
+@pytest.mark.parametrize("name", sorted(n for n in PUBLIC if not inspect.isclass(PUBLIC[n])))
+def test_a_docstring_says_what_is_returned_and_raised(name):
+    each, text = PUBLIC[name], inspect.getdoc(PUBLIC[name])
+    owner, _, member = name.rpartition(".")
+    is_attribute = owner and isinstance(vars(PUBLIC[owner])[member], property | cached_property)
+    if each.__annotations__["return"] is not None and not is_attribute:
+        assert text.startswith("Return ") or "\nReturns:\n" in text
+    if not owner or "raise " in inspect.getsource(each):
+        assert "\nRaises:\n    InputError: " in text
 
 
 def test_the_python_reference_has_every_public_name_and_returned_type():

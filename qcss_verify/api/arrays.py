@@ -18,8 +18,11 @@ def correlate(qcss: QCSS, i: int, j: int, kind: str = "periodic") -> NDArray[np.
 
     `kind` is "periodic" or "odd", with the N shifts 0..N−1, or "aperiodic", where the shifts
     −(N−1)..−1 follow those. So R[τ] is right for a negative τ too, and `np.fft.fftshift(R)` puts
-    the aperiodic shifts in order. The values come from a floating-point FFT: exact for entries
-    such as ±1 and ±i, and otherwise good to about 10⁻¹⁴·K·N.
+    the aperiodic shifts in order. The values come from a floating-point FFT: exact for entries such
+    as ±1 and ±i, and otherwise good to about 10⁻¹⁴·K·N.
+
+    Raises:
+        InputError: If i or j is not a member, or `kind` is not one kind.
 
     Examples:
         >>> s = QCSS.from_values([[1, 1, -1]])
@@ -51,6 +54,9 @@ def pair_maxima(
 
     The diagonal leaves out τ = 0, and is 0 where no other shift is measured. The keywords are
     `measure`'s, and the entries are as its kernels compute them, before any exact evaluation.
+
+    Raises:
+        InputError: If a keyword is wrong, or the set has more than 2^14 members.
 
     Examples:
         >>> pair_maxima(QCSS([[0, 0, 0, 1], [0, 0, 1, 1]], alphabet=2))

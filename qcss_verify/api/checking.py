@@ -51,6 +51,13 @@ def verify(
         kind: By default the kind of correlation that the family's claim covers.
         zone: By default the family's own zone, if it has one; and so is `doppler`.
 
+    Returns:
+        The result. A violated claim raises nothing, so read its `verdict`.
+
+    Raises:
+        InputError: If the parameters are not admissible, a keyword is wrong, the set is too large,
+            or your builder fails.
+
     Examples:
         >>> result = verify(16, p=2, n=4, r=15, K=3)
         >>> result.theta_max, result.verdict
@@ -82,8 +89,7 @@ def check(
 ) -> Result:
     """Measure your own set and judge a claim about it, as `qcss-verify check` does.
 
-    The other keywords are `measure`'s. A violated claim raises nothing: read `verdict`. A set
-    without any nontrivial correlation to measure raises InputError.
+    The other keywords are `measure`'s.
 
     Args:
         source: A set; the path of a file; or a family, as for `verify`.
@@ -93,6 +99,13 @@ def check(
         reading: The keywords of `load` for a file, or a family's parameters. For any source, these
             operations follow in this order: `select`, as in `load`; `cut=N`, which truncates or
             extends cyclically; `interleave=K` with `phases`; and `low_pmepr=True`.
+
+    Returns:
+        The result. A violated claim raises nothing, so read its `verdict`.
+
+    Raises:
+        InputError: If the source or the claim cannot be read, a keyword is wrong, or the set is too
+            large or has no nontrivial correlation.
 
     Examples:
         >>> barker = QCSS.from_values([1, 1, 1, -1, -1, 1, -1])

@@ -45,6 +45,13 @@ def describe(
         source: A set, a file or a family, with the further keywords of `check` for it.
         kind: The kinds to measure, by default all.
 
+    Returns:
+        The figures of each kind, and the PMEPR and PAPR.
+
+    Raises:
+        InputError: If the source cannot be read or built, a keyword is wrong, or the set is too
+            large.
+
     Examples:
         >>> found = describe(17, N=5)
         >>> found.periodic.theta_max, found.aperiodic.zero_zone, found.pmepr
@@ -68,14 +75,19 @@ def compare(
 ) -> Descriptions:
     """Describe several sets, with the percentiles of each kind of correlation.
 
-    Returns a list with a `Description` for each source, whose `plot` draws the tails. The other
-    keywords are `measure`'s.
+    The other keywords are `measure`'s.
 
     Args:
         sources: Sets, files and families, or one list of them. A family comes with its parameters,
             as "17 N=5" or as (17, {"N": 5}).
         kind: The kinds to measure, by default all.
         others: The keywords of `load`, for every file; the operations of `check`, for every set.
+
+    Returns:
+        A list with a `Description` for each source. The list has a `plot` method too.
+
+    Raises:
+        InputError: If a source cannot be read or built, a keyword is wrong, or a set is too large.
 
     Examples:
         >>> first, second = compare("17 N=5", (18, {"N": 5}), kind="periodic")

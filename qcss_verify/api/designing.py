@@ -53,14 +53,13 @@ def design(
 ) -> Design:
     """Search for the set of M = users, K = flock and N = length that has the least ϑ_max.
 
-    Return the verifier's result for the best set, which is its `qcss`. It is never worse than the
-    catalogue's nearest sets. Constraints that no set was found to meet, and a shape that is too
-    large, raise InputError. The keywords that are not listed here are `measure`'s.
+    The set is never worse than the catalogue's nearest sets. The keywords that are not listed here
+    are `measure`'s.
 
     Args:
         alphabet: The entries are the roots of unity of this order.
         objective: A power P from 2 to 32. Then Σ|R/N|^P is minimised in place of ϑ_max.
-        balanced: In every row, the counts of any two letters differ by at most 1.
+        balanced: In each sequence, the counts of any two symbols differ by at most 1.
         max_pmepr: The largest PMEPR that any column may have.
         start: Sources of `check`, one or a list, that the result must be at least as good as.
         budget: The time to search, as seconds or as text such as "8h". The default is 10 s, or no
@@ -68,6 +67,13 @@ def design(
         steps: The number of steps to make. With `seed` and no budget, a run repeats exactly.
         output: A file that always holds the best set so far. A better set in it is kept.
         scheduler: A Dask scheduler's address or file, or a Client, whose workers then search.
+
+    Returns:
+        The verifier's result for the best set. The set itself is its `qcss`.
+
+    Raises:
+        InputError: If a keyword is wrong, the shape is too large, or no set was found that meets
+            the constraints.
 
     Examples:
         >>> design(1, 1, 13, alphabet=2, kind="aperiodic", seed=1, steps=20000).theta_max
@@ -152,9 +158,7 @@ def select(
 ) -> Selected:
     """Choose from a pool the M = users members that have the least ϑ_max.
 
-    Return the verifier's result for them, with `chosen`, `shifts`, `proven` and the set `qcss`.
-    A pool with too few members, or with none under `below`, raises InputError. The keywords that
-    are not listed here are `measure`'s.
+    The keywords that are not listed here are `measure`'s.
 
     Args:
         source: The pool: a set, a file or a family.
@@ -163,6 +167,12 @@ def select(
         shifts: Also choose a cyclic shift for each member.
         budget: The longest time to search, as seconds or as text such as "5m".
         seed: For the random choices of the search.
+
+    Returns:
+        The verifier's result, with `chosen`, `shifts`, `proven` and the set `qcss`.
+
+    Raises:
+        InputError: If the pool cannot be read, has too few members, or has none under `below`.
 
     Examples:
         >>> best = select("weil", 5, p=31)

@@ -16,13 +16,17 @@ from .reports import summary_of
 def guess(db: str | os.PathLike[str] = "results.db", rows: Rows | None = None) -> list[Conjecture]:
     """Propose a formula for ϑ_max, and for any stored distribution, from a sweep's measurements.
 
-    Return a conjecture for each family and kind, or several where its cases must be split. Each
-    formula agrees with at least two cases that were held out of its fit. A store without any
-    measured case raises InputError.
+    Each formula agrees with at least two cases that were held out of its fit.
 
     Args:
         db: The store.
         rows: Only these rows, as in "10..16,gold"; by default all.
+
+    Returns:
+        A conjecture for each family and kind, or several if its cases must be split.
+
+    Raises:
+        InputError: If the store is missing or damaged, or has no measured case.
 
     Examples:
         >>> import qcss_verify as qv

@@ -47,7 +47,7 @@ class Report:
         self._store, self._summary = _store, _summary
 
     def plot(self) -> "Figure":
-        """Draw each row's measured and claimed ratios against N, as `report --plot` does.
+        """Return the figure of `report --plot`: measured and claimed ratios against N.
 
         Examples:
             >>> import qcss_verify as qv
@@ -71,6 +71,9 @@ class Report:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the report to `path`, as .html, .md, .tex, .csv or .json, or else as text.
+
+        Raises:
+            InputError: If the path cannot be written, is the store, or names an image.
 
         Examples:
             >>> import qcss_verify as qv
@@ -100,6 +103,12 @@ def report(db: str | os.PathLike[str] = "results.db", rows: Rows | None = None) 
     Args:
         db: The store.
         rows: Only these rows, as in "10..16,gold"; by default all.
+
+    Returns:
+        The report, which you can print, plot or save.
+
+    Raises:
+        InputError: If the store is missing or damaged, or has none of the `rows`.
 
     Examples:
         >>> import qcss_verify as qv

@@ -30,13 +30,20 @@ def table(
 ) -> list[Result]:
     """Verify families at one size each, as `qcss-verify table` does.
 
-    The other keywords are `measure`'s. `pandas.DataFrame` takes the list as it is.
+    The other keywords are `measure`'s.
 
     Args:
         rows: A list of rows and of your own families, or text such as "1..4,17,gold"; by default
             the paper's Table 1.
         sequences: Take the paper's Table 2 instead.
         params: Parameters for the rows that have them. The other rows keep their usual size.
+
+    Returns:
+        A result for each family. `pandas.DataFrame` takes the list as it is.
+
+    Raises:
+        InputError: If a family is unknown, its parameters are not admissible, or a keyword is
+            wrong.
 
     Examples:
         >>> [(result.row, result.verdict) for result in table([17, 18])]
@@ -94,9 +101,14 @@ def verify_cases(
 def results(db: str | os.PathLike[str] = "results.db") -> list[dict[str, Any]]:
     """List every result in the sweep's store `db`, by row and size, as dicts with the JSON keys.
 
-    Failed cases are left out, as are those of a builder from before its last edit. The store
-    is only read, so a sweep may be running.
-    `pandas.DataFrame` takes the list as it is.
+    Failed cases are left out, as are those of a builder from before its last edit. The store is
+    only read, so a sweep may be running.
+
+    Returns:
+        The dicts. `pandas.DataFrame` takes the list as it is.
+
+    Raises:
+        InputError: If the store is missing or damaged.
 
     Examples:
         >>> import qcss_verify as qv

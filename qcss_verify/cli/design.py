@@ -30,7 +30,9 @@ from .outcome import check_keys, finish, require_certifiable, search_options
 @click.option("--length", type=int, required=True, metavar="N", help="The length of a row.")
 @click.option("--alphabet", type=int, required=True, metavar="A", help="The number of phases.")
 @click.option("--objective", type=float, metavar="P", help="Minimise the sum of |R/N|^P instead.")
-@click.option("--balanced", is_flag=True, help="Each row has all letters equally often, within 1.")
+@click.option(
+    "--balanced", is_flag=True, help="Each sequence has all symbols equally often, within 1."
+)
 @click.option("--max-pmepr", type=float, metavar="X", help="The largest PMEPR of any column.")
 @click.option(
     "--start", "starts", type=ROW, multiple=True, metavar="SOURCE", help="A set to improve on."

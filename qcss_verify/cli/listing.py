@@ -57,7 +57,7 @@ def _summarise(terminal: Terminal) -> None:
         "derived or restated here.\n"
         "q = p^n. μ: the least prime factor of N (of N + 1 for florentine). *: has errata. "
         "+: both kinds. Z: the zone.\n"
-        "`qcss-verify list ROW` gives the formula, its origin, its letters and the first sets."
+        "`qcss-verify list ROW` gives the formula, its origin, its parameters and the first sets."
     )
     terminal.print(terminal.text(legend, "dim"))
 

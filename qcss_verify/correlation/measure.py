@@ -22,7 +22,7 @@ def measure(
 ) -> Measurement:
     """Find ϑ_max over every pair of members and every shift, with a witness and an interval.
 
-    Returns a `Measurement`. To judge a claim as well, use `check` or `verify`.
+    To judge a claim as well, use `check` or `verify`.
 
     Args:
         qcss: Any set, whether built from a family or your own.
@@ -37,7 +37,14 @@ def measure(
         oversample: Measure |f| ≤ doppler − 1 in steps of 1/oversample, without i = j at τ = 0.
         exact: Prove the maximum exactly at any cost. By default that is done where it takes about a
             second, or at most doubles the time. Plain values under Doppler shifts stay enclosed.
-        distribution: Also count how often each magnitude occurs.
+        distribution: Also count how often each magnitude occurs. "split" counts autocorrelations,
+            cross-correlations and τ = 0 separately.
+
+    Returns:
+        The maximum, where it is, and how it is proven.
+
+    Raises:
+        InputError: If a keyword is wrong, or one member does not fit in `memory`.
 
     Examples:
         >>> result = measure(QCSS([[0, 0, 0, 1], [0, 0, 1, 1]], alphabet=2))

@@ -100,7 +100,7 @@ class Measurement:
         reduction: "none", "coset", "separable" or "separable+coset".
         symmetries: Further structure that was used: "product", "maps", "index-2", "conjugates".
         evaluated: The number of correlations that were computed.
-        covered: The number that the result speaks for, over ordered pairs.
+        covered: The number that the result covers, over ordered pairs.
         seconds: The time taken, which `==` ignores.
         distribution: A `Bin` for each magnitude, if that was asked for.
         distribution_split: With distribution="split", the lists "auto", "cross" and "zero_shift".

@@ -80,7 +80,7 @@ class Case:
 
     @property
     def kinds(self) -> tuple[str, ...]:
-        """The kinds of correlation that the claim speaks of. The first is the default."""
+        """The kinds of correlation that the claim covers. The first is the default."""
         return self.family.kinds
 
     @property

@@ -75,12 +75,17 @@ def family(
         where: What the parameters must satisfy: comparisons, joined by `and` and `or`.
         equality: The cases in which a bound is claimed to be met, as in "n > 1".
         kind: "periodic", "aperiodic" or "odd"; or several, of which the first is the default.
-        zone: The claim speaks only of the shifts with |τ| < zone.
-        doppler: The claim speaks of the ambiguity function, at the Doppler shifts with |f| <
-            doppler.
+        zone: The claim covers only the shifts with |τ| < zone.
+        doppler: The claim also covers the Doppler shifts with |f| < doppler.
         example: The parameters that `table` measures; by default those of a set of modest size.
         name: For reports; by default the function's.
         source: For the table of a paper.
+
+    Returns:
+        The decorator. You can still call the decorated function yourself.
+
+    Raises:
+        InputError: If a formula cannot be read, or does not fit the function's parameters.
 
     Examples:
         >>> import numpy as np, qcss_verify as qv

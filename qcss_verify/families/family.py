@@ -62,8 +62,8 @@ class Family:
     alphabet: Formula
     claim: Formula | None
     equality: Formula | bool  # where the claim is ϑ_max = …, and not only a bound
-    kinds: tuple[str, ...]  # that the claim speaks of; the first is the default
-    zone: Formula | None  # the claim speaks of the shifts with |τ| < zone
+    kinds: tuple[str, ...]  # that the claim covers; the first is the default
+    zone: Formula | None  # the claim covers the shifts with |τ| < zone
     doppler: Formula | None  # and of the Doppler shifts with |f| < doppler
 
     builder: Callable[..., Any] | None  # None if it is in another process, or was read from a store

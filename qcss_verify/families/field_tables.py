@@ -64,6 +64,9 @@ class FieldTables:
     def ring_traces(self) -> Integers:
         """For p = 2, the traces T(β^t) to Z_4, where β lifts α to the Galois ring GR(4, n).
 
+        Raises:
+            InputError: If p is not 2.
+
         Examples:
             >>> field(8).ring_traces.tolist()
             [3, 2, 2, 1, 2, 1, 1]
@@ -73,7 +76,10 @@ class FieldTables:
         return _wide(ring_traces(self._narrow))
 
     def add(self, x: ArrayLike, y: ArrayLike) -> Integers:
-        """Add the elements x and y, which are broadcast against each other.
+        """Return the sums of the elements x and y, which are broadcast against each other.
+
+        Raises:
+            InputError: If an element is not an integer from 0 to q − 1.
 
         Examples:
             >>> field(9).add([1, 2, 5], 1).tolist()
@@ -82,7 +88,10 @@ class FieldTables:
         return self._narrow.add(*np.broadcast_arrays(self._elements(x), self._elements(y)))  # type: ignore[return-value]
 
     def multiply(self, x: ArrayLike, y: ArrayLike) -> Integers:
-        """Multiply the elements x and y, which are broadcast against each other.
+        """Return the products of the elements x and y, which are broadcast against each other.
+
+        Raises:
+            InputError: If an element is not an integer from 0 to q − 1.
 
         Examples:
             >>> field(8).multiply([0, 2, 4], 2).tolist()
@@ -94,8 +103,11 @@ class FieldTables:
     def trace(self, x: ArrayLike, to: int | None = None) -> Integers:
         """Return Tr(x) for the elements x: to GF(p), or the relative trace to the subfield GF(to).
 
-        A relative trace is an element of this field, like x. An order that is no subfield's raises
-        InputError.
+        A relative trace is an element of this field, like x.
+
+        Raises:
+            InputError: If an element is not an integer from 0 to q − 1, or there is no subfield of
+                order `to`.
 
         Examples:
             >>> field(8).trace([0, 1, 2]).tolist()
@@ -145,6 +157,9 @@ class FieldTables:
 
 def field(q: int, n: int = 1) -> FieldTables:
     """Return the tables of GF(q^n), for a prime or a prime power q. The catalogue uses the same.
+
+    Raises:
+        InputError: If q is not a prime power, or the field is too large.
 
     Examples:
         >>> F = field(3, 5)

@@ -102,6 +102,13 @@ def limit(
         params: A number or a formula for some parameters. The family's optimal path gives the
             others.
 
+    Returns:
+        The limit, or a list of them. An undecided limit raises nothing, so read its `reason`.
+
+    Raises:
+        InputError: If the family is unknown or has no claim, or the parameters give no infinite
+            path.
+
     Examples:
         >>> limit(3).expansion
         '1 + 4/√q'

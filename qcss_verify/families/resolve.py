@@ -389,13 +389,18 @@ def _offer(family: Family, given: Mapping[str, object]) -> str:
 def build(row: Row, **params: object) -> QCSS:
     """Build a family's set at these parameters. Its members are made when they are asked for.
 
-    Inadmissible parameters raise an InputError, which offers nearby ones.
-
     Args:
         row: 1 to 18 of the paper's Table 1, "S1" to "S11" of its Table 2, a name such as "gold", or
             your own `family`: the function, or "mine.py:squares".
-        params: The letters that `qcss-verify list ROW` names. `q` may stand for `p` and `n`, and a
+        params: Those that `qcss-verify list ROW` names. `q` may stand for `p` and `n`, and a
             formula for a number, as in K="(p-1)/2".
+
+    Returns:
+        The set.
+
+    Raises:
+        InputError: If the family is unknown, the set is too large, or the parameters are not
+            admissible. The message then offers nearby ones.
 
     Examples:
         >>> build(17, N=9)

@@ -103,6 +103,13 @@ def interleave(sequences: QCSS, K: int, phases: int = 1) -> QCSS:
         K: The flock size, a divisor of the period.
         phases: How many shifts of each sequence to fold, from 1 to K.
 
+    Returns:
+        The set of shape (P·M, K, N).
+
+    Raises:
+        InputError: If the set is not one of sequences, K does not divide the period, or `phases` is
+            out of range.
+
     Examples:
         >>> interleave(QCSS([[0, 1, 2, 3, 4, 5]], alphabet=6), K=2, phases=2).exponents.tolist()
         [[[0, 2, 4], [1, 3, 5]], [[1, 3, 5], [2, 4, 0]]]

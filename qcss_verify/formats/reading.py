@@ -232,8 +232,6 @@ def load(
     The `path` "-" is standard input. The keywords settle what a file leaves open, as the flags of
     `qcss-verify check` do.
 
-    A file that is bad or ambiguous raises InputError. A doubt is issued as a UserWarning.
-
     Args:
         alphabet: The order of the root of unity; needed for exponents beyond 0/1.
         variable: The array to read, where the file names several; "a,b" or "code*" reads more.
@@ -247,6 +245,12 @@ def load(
         columns: The columns of a text table that hold the data, written as for `select`.
         iq: Each two numbers in a row are a real and an imaginary part.
         raw: The type of the numbers in a file without a header, such as "complex64".
+
+    Returns:
+        The set. Where the reading is not certain, a UserWarning says why.
+
+    Raises:
+        InputError: If the file is missing, bad, ambiguous or too large.
 
     Examples:
         >>> from pathlib import Path

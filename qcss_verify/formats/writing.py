@@ -51,9 +51,11 @@ def save(qcss: QCSS, path: str | os.PathLike[str], *, format: str | None = None)
     """Write the set `qcss` to `path`, from which `load` reads the same set back.
 
     `format` is "npz", "mat", "json", "csv", "tex" (also "latex"), "h", "mem" or "coe", by default
-    as the extension says. The file is replaced all at once. A set too large to read back, a set
-    without an alphabet, and a path that is unwritable or holds a store of results raise
-    InputError.
+    as the extension says. The file is replaced all at once.
+
+    Raises:
+        InputError: If the set has no alphabet or is too large to read back, or if the path cannot
+            be written or holds a store of results.
 
     Examples:
         >>> from pathlib import Path

@@ -37,7 +37,7 @@ class Conjecture:
         row: The family.
         kind: The kind of correlation.
         claim: The formula for ϑ_max, or None if none was found.
-        where: The cases that it speaks of, with the family's own conditions; None for all.
+        where: The cases that it covers, with the family's own conditions; None for all.
             Both `claim` and `where` can be given to `family`.
         fitted: The number of cases from which the formula was chosen, or else of all these cases.
         tested: The number of further cases, held out of the fit, that agree with it.

@@ -28,8 +28,8 @@ class Candidate:
         K: The number of sequences in a member.
         N: Their length.
         alphabet: The order of the roots of unity.
-        kind: The kind of correlation that `claimed` speaks of.
-        zone: The claim speaks only of the shifts with |τ| < zone, unless this is None.
+        kind: The kind of correlation that `claimed` covers.
+        zone: The claim covers only the shifts with |τ| < zone, unless this is None.
         claimed: The claimed ϑ_max.
         score: claimed/(K·N), by which sets are ranked.
         theta_opt: Welch's bound, or None where it is not positive.
@@ -96,6 +96,12 @@ def find(
         alphabet: A number that the set's alphabet must divide.
         length: The exact N, in place of `max_length`.
         zone: The claims need to cover only the shifts with |τ| < zone.
+
+    Returns:
+        The candidates, the best first.
+
+    Raises:
+        InputError: If a keyword is wrong. It is no error if nothing fits.
 
     Examples:
         >>> best, = find(users=200, flock=15, max_length=20, max_alphabet=2, limit=1)

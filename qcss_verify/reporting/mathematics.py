@@ -7,7 +7,7 @@ a store's text can never become a command:
     formula = term, then any number of (operator, term)
     term    = an optional sign, then factors side by side, as in 2p(q − 1)
     factor  = "√" atom, or an atom with an optional subscript and an optional power or prime
-    atom    = a number, a letter, a name, or formulas between brackets, parted by commas
+    atom    = a number, a letter, a name, or formulas between brackets, separated by commas
 """
 
 import re

@@ -52,9 +52,6 @@ def sweep(
 
     The keywords method, symmetry, threads, memory, exact and distribution are as for `measure`.
 
-    Bad input raises ValueError, and a full disk or a lost scheduler OSError. A violation or a
-    failed case raises nothing: see the summary's `verdicts` and `failed`.
-
     Args:
         rows: A row, your own `family`, a list, text such as "1..8 gold", or "all" for 1 to 18.
         values: Each further keyword gives a parameter its values: a number, a list, a `range`, or
@@ -70,6 +67,14 @@ def sweep(
         kind: "periodic", "aperiodic" or "odd", or several; by default each family's own.
         scheduler: Run on Dask workers: an address, a scheduler file or a Client.
         dry_run: Write nothing, and list the cases still to run in the summary's `planned`.
+
+    Returns:
+        The counts of this run. A violation or a failed case raises nothing, so read `verdicts` and
+            `failed`.
+
+    Raises:
+        InputError: If a keyword, the plan or the store is bad.
+        OSError: If the disk is full, or the scheduler is lost.
 
     Examples:
         >>> import tempfile

@@ -128,7 +128,7 @@ class Description:
         return {kind: getattr(self, kind) for kind in KINDS if getattr(self, kind)}
 
     def plot(self) -> "Figure":
-        """Draw the figure of `describe --plot`: the worst pair of each kind, at every shift.
+        """Return the figure of `describe --plot`: the worst pair of each kind, at every shift.
 
         Examples:
             >>> import qcss_verify as qv
@@ -191,7 +191,7 @@ class Descriptions(TableList[Description]):
     _counts: list[dict[str, tuple[Any, Any]]]
 
     def plot(self) -> "Figure":
-        """Draw the figure of `compare --plot`: the share of correlations that reach each level.
+        """Return the figure of `compare --plot`: the share of correlations that reach each level.
 
         Examples:
             >>> import qcss_verify as qv

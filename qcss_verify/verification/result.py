@@ -132,11 +132,14 @@ class Result(Measurement):
         return {name: values[name] for name in first} | values
 
     def plot(self, qcss: QCSS | None = None) -> "Figure":
-        """Draw the figure of `--plot`: each pair's maximum, and the worst pair at every shift.
+        """Return the figure of `--plot`: each pair's maximum, and the worst pair at every shift.
 
-        It evaluates every pair, and needs neither pyplot nor a back end. `qcss` is the set that
-        was measured. It is needed only for your own set or family, and only
-        once the result has been pickled or copied.
+        It evaluates every pair, and needs neither pyplot nor a back end. `qcss` is the set that was
+        measured. It is needed only for your own set or family, and only once the result has been
+        pickled or copied.
+
+        Raises:
+            InputError: If the set is needed and not given.
 
         Examples:
             >>> import qcss_verify as qv
@@ -149,7 +152,9 @@ class Result(Measurement):
     def write_certificate(self, path: str | os.PathLike[str]) -> None:
         """Write to `path` the zip file of `--certificate`, which a referee can check alone.
 
-        A set of plain values, one too large to write, and an undecided claim raise InputError.
+        Raises:
+            InputError: If the set has plain values or is too large, the claim is undecided, or the
+                path cannot be written.
 
         Examples:
             >>> import qcss_verify as qv

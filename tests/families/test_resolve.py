@@ -112,7 +112,7 @@ def test_a_case_has_one_spelling(words, label):
         ("17 N=3 rho=2,1", "list: 2,1,0"),
         ("9 q=5 subset=4,7", "contains 7. .*list: 4,0"),
         ("17 N=41 rho=" + ",".join(["0"] * 41), "lacks is 1"),
-        ("16 p=2,n=4,K=3", "parted by spaces"),
+        ("16 p=2,n=4,K=3", "separated by spaces"),
         ("17 N=3 rho=1,2,3", "contains 3"),
         ("17 N=3 rho=1,0", "2 entries instead of 3"),
         ("17 N=3 rho=1", "must be a list"),

@@ -205,7 +205,7 @@ WARNED = {"zc_float32_phase.npy": "single precision", "turns.dat": "determine no
 REFUSED = {
     "negated.m": "b on line 2 is an expression",
     "exp_wrapped.m": "X on line 1 is an expression",
-    "time_row.txt": "blank lines part the members",
+    "time_row.txt": "blank lines separate the members",
     "lisp_lists.scm": "line 1: 'define' stands among lists",
 }
 

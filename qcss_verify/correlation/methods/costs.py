@@ -69,9 +69,9 @@ def choose(
     setups = [_setup(each, M, rows, shifts, options.memory) for each in fitting if each]
     if not setups:
         least = min(_needs(replace(each, lanes=1)) for each in wide)
-        letters = "" if alphabet == NO_ALPHABET else f" over {alphabet} letters"
+        over = "" if alphabet == NO_ALPHABET else f" with alphabet {alphabet}"
         raise TooLargeError(
-            f"members of {K} × {N} entries{letters} need a working memory of "
+            f"members of {K} × {N} entries{over} need a working memory of "
             f"{-(-least // 2**20)} MiB, but {options.memory / 2**20:.4g} are allowed: "
             "raise --memory"
         )

@@ -31,7 +31,9 @@ def parse_assignments(words: Sequence[str]) -> dict[str, object]:
         if name in params:
             raise InputError(f"{name} is given twice")
         if "=" in text:
-            raise InputError(f"parameters are parted by spaces, as in p=2 n=4; not {excerpt(word)}")
+            raise InputError(
+                f"parameters are separated by spaces, as in p=2 n=4; not {excerpt(word)}"
+            )
         bracketed = text[0] + text[-1] in ("[]", "()", "{}")
         if text.lower() in ("true", "false"):
             params[name] = text.lower() == "true"

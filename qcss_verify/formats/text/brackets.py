@@ -212,7 +212,7 @@ def matrices(items: list[PrintedItem], request: ReadRequest, *, outermost: bool)
     elif len(members) == len(items):
         return nodes
     else:
-        request.assume("blank lines or commas part the bracketed rows into members")
+        request.assume("blank lines or commas separate the bracketed rows into members")
     return members
 
 

@@ -162,7 +162,7 @@ def _string_columns(columns: Columns, request: ReadRequest) -> list[int]:
     kept, _ = _widest_columns(columns, re.compile(rf"[+-]{{2,}}|[{digits}]{{4,}}").fullmatch)
     symbols = "+-" if kept and SIGN_STRING.match(columns[kept[0]][0]) else digits + "+-."
     for index, column in enumerate(columns):
-        # Cells of the sequences' own symbols may be their entries, parted by a stray separator.
+        # Cells of the sequences' own symbols may be their entries, separated by a stray separator.
         may_be_data = not "".join(column).strip(symbols)
         if index not in kept and may_be_data and not (index == 0 and _rises(column)):
             return []
@@ -245,7 +245,7 @@ def _is_spare_numbering(
     return False
 
 
-# --- Text and CSV: a sequence a line, with members parted by blank lines.
+# --- Text and CSV: a sequence a line, with members separated by blank lines.
 
 _THOUSANDS = re.compile(r"[.,]000(?![0-9])")
 

@@ -90,7 +90,7 @@ def _read_data(
     lines, comments = _without_comments(close_up_numbers(text), marks)
     if suffix == ".m":
         lines = _continued(lines)
-    # A comment line must not look like a blank one, which parts members.
+    # A comment line must not look like a blank one, which separates members.
     joined = "\n".join("\f" if line is None else line for line in lines)
     if not declaration and (start := find_brackets(joined)) is not None:
         table = read_brackets(joined, start, request)

@@ -171,7 +171,7 @@ def _split_bare_rows(block: LatexBlock, digits_are_entries: bool) -> None:
     are_strings = all(map(str.isalnum, texts)) and any(re.fullmatch("[0-9]{2,}", t) for t in texts)
     # Two parts could be one number, as "0,5" is, or a difference.
     if max(map(len, listed)) > 2:
-        block.rows, block.row_form = listed, "commas or spaces part the entries"
+        block.rows, block.row_form = listed, "commas or spaces separate the entries"
     elif digits_are_entries and are_strings:
         block.rows, block.row_form = list(map(list, texts)), "each digit is an entry"
 

@@ -44,7 +44,7 @@ def separator_of(lines: Sequence[str], headings: Sequence[str] = ()) -> str:
         return "|"
     if _NOT_A_DECIMAL_COMMA.search(sample):
         return ","
-    # In "1,0 -1,0" white space parts the cells, and the commas are decimal.
+    # In "1,0 -1,0" white space separates the cells, and the commas are decimal.
     if "," in sample and not re.search(r"[^\s,:=][ \t]+[^\s,:=]", sample):
         return ","
     # Between tabs a cell can be empty, which must not close up.
@@ -250,7 +250,7 @@ def _resembles_sequence(cell: str, sample: Sequence[str], expect_hex: bool) -> b
     return sum(map(body.count, symbols)) > 0.65 * len(body)
 
 
-# --- The lines of a text table: which are data, and how the gaps between them part members.
+# --- The lines of a text table: which are data, and how the gaps between them separate members.
 
 _BLANK = re.compile(r"""[\s,;"']*""")
 _UNDERLINE = re.compile(r"-{3,}|={3,}|(?=.*\|)(?=.*---)[-|: ]+")
@@ -379,11 +379,11 @@ def group_members(table: RawTable, data: DataLines, request: ReadRequest) -> Non
         return
     equal = len(set(sizes)) == 1
     if equal and table.values.shape[1] == 1 and request.length != 1 and not request.transpose:
-        request.assume("blank lines part the column of values into sequences")
+        request.assume("blank lines separate the column of values into sequences")
         table.values, table.lines = table.values.reshape(len(sizes), -1), None
         return
     if equal and (request.flock in (None, sizes[0]) or request.transpose):
-        request.assume(f"blank lines part the members, of {sizes[0]} lines each")
+        request.assume(f"blank lines separate the members, of {sizes[0]} lines each")
         table.reshape_rows((len(sizes), sizes[0]))
         return
     K = request.flock or Counter(sizes).most_common(1)[0][0]
@@ -391,12 +391,12 @@ def group_members(table: RawTable, data: DataLines, request: ReadRequest) -> Non
         group = f"the group from line {table.lines[start]} has {size} rows"
         if request.flock is None and size != K:
             raise InputError(
-                f"blank lines part the members, but {group} and another has {K}. If the blank "
+                f"blank lines separate the members, but {group} and another has {K}. If the blank "
                 "lines mean nothing, give --flock"
             )
         if size % K and not request.transpose:
             raise InputError(f"--flock {K} contradicts the blank lines: {group}")
-    request.warn(f"--flock {K} overrides the blank lines, which part the rows otherwise")
+    request.warn(f"--flock {K} overrides the blank lines, which separate the rows otherwise")
 
 
 def _groups(lines: np.ndarray, openers: set[int]) -> tuple[list[int], list[int]]:
@@ -411,6 +411,6 @@ def _warn_of_comments(lines: np.ndarray, after_comment: set[int], request: ReadR
     _, sizes = _groups(lines, after_comment)
     if request.flock is None and len(sizes) > 1 and len(set(sizes)) == 1 and sizes[0] > 1:
         request.warn(
-            f"comments part the rows into groups of {sizes[0]}, but only blank lines part "
+            f"comments separate the rows into groups of {sizes[0]}, but only blank lines separate "
             f"members. If the groups are members, give --flock {sizes[0]}"
         )
