@@ -41,6 +41,7 @@ plugins:
           options:
             docstring_style: google
             docstring_section_style: list
+            docstring_options: { returns_named_value: false, returns_multiple_items: false }
             heading_level: 3
             show_root_heading: true
             show_root_full_path: false
@@ -53,25 +54,23 @@ plugins:
 nav:
   - Home: README.md
   - Verify the paper:
-      - The paper's tables: paper.md
+      - Start here: paper.md
       - verdicts.md
       - errata.md
       - certificates.md
-  - Check my set:
-      - From a file to a verdict: checking.md
+  - Check your file:
+      - Start here: checking.md
       - formats.md
-  - Publish my family:
-      - exploring.md
-      - From a function to a table: publishing.md
+  - Explore a construction:
+      - Start here: exploring.md
       - own-families.md
       - limits.md
-  - Choose a set:
-      - From needs to a file: choosing.md
-      - find.md
+  - Get a set for your hardware:
+      - Start here: choosing.md
       - design.md
       - Other measures: describing.md
   - Run overnight:
-      - From a budget to a report: overnight.md
+      - Start here: overnight.md
       - sweeps.md
       - cluster.md
       - reports.md
