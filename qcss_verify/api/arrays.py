@@ -22,7 +22,7 @@ def correlate(qcss: QCSS, i: int, j: int, kind: str = "periodic") -> NDArray[np.
     as ±1 and ±i, and otherwise good to about 10⁻¹⁴·K·N.
 
     Raises:
-        InputError: If i or j is not a member, or `kind` is not one kind.
+        InputError: If i or j is out of range, or `kind` is not one kind.
 
     Examples:
         >>> s = QCSS.from_values([[1, 1, -1]])
@@ -56,7 +56,7 @@ def pair_maxima(
     `measure`'s, and the entries are as its kernels compute them, before any exact evaluation.
 
     Raises:
-        InputError: If a keyword is wrong, or the set has more than 2^14 members.
+        InputError: If a value is wrong, or the set has more than 2^14 members.
 
     Examples:
         >>> pair_maxima(QCSS([[0, 0, 0, 1], [0, 0, 1, 1]], alphabet=2))

@@ -55,7 +55,7 @@ def verify(
         The result. A violated claim raises nothing, so read its `verdict`.
 
     Raises:
-        InputError: If the parameters are not admissible, a keyword is wrong, the set is too large,
+        InputError: If the parameters are not admissible, a value is wrong, the set is too large,
             or your builder fails.
 
     Examples:
@@ -104,7 +104,7 @@ def check(
         The result. A violated claim raises nothing, so read its `verdict`.
 
     Raises:
-        InputError: If the source or the claim cannot be read, a keyword is wrong, or the set is too
+        InputError: If the source or the claim cannot be read, a value is wrong, or the set is too
             large or has no nontrivial correlation.
 
     Examples:

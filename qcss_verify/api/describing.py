@@ -49,7 +49,7 @@ def describe(
         The figures of each kind, and the PMEPR and PAPR.
 
     Raises:
-        InputError: If the source cannot be read or built, a keyword is wrong, or the set is too
+        InputError: If the source cannot be read or built, a value is wrong, or the set is too
             large.
 
     Examples:
@@ -87,7 +87,7 @@ def compare(
         A list with a `Description` for each source. The list has a `plot` method too.
 
     Raises:
-        InputError: If a source cannot be read or built, a keyword is wrong, or a set is too large.
+        InputError: If a source cannot be read or built, a value is wrong, or a set is too large.
 
     Examples:
         >>> first, second = compare("17 N=5", (18, {"N": 5}), kind="periodic")

@@ -72,7 +72,7 @@ def design(
         The verifier's result for the best set. The set itself is its `qcss`.
 
     Raises:
-        InputError: If a keyword is wrong, the shape is too large, or no set was found that meets
+        InputError: If a value is wrong, the shape is too large, or no set was found that meets
             the constraints.
 
     Examples:

@@ -42,7 +42,7 @@ def table(
         A result for each family. `pandas.DataFrame` takes the list as it is.
 
     Raises:
-        InputError: If a family is unknown, its parameters are not admissible, or a keyword is
+        InputError: If a family is unknown, its parameters are not admissible, or a value is
             wrong.
 
     Examples:

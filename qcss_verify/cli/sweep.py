@@ -163,13 +163,12 @@ class Display(Observer):
 
     def __init__(self) -> None:
         self.stop: BaseException | None = None
-        self.unfinished: str | None = None  # how far a long case has come
+        self.unfinished: str | None = None  # how far the last case had come
         self._bar = _bar() if sys.stderr.isatty() else None
         self._next_line = _LINE_INTERVAL
         self._refused = 0
 
     def recorded(self, record: Record) -> None:
-        self.unfinished = None
         if record.result is None:
             self._print(f"{'failed':<9} {_label(vars(record))}: {record.failure}")
         else:
@@ -187,14 +186,12 @@ class Display(Observer):
     def violated_before(self, result: Result) -> None:
         self._print(f"{_line(result)} (from an earlier run)", alarm=True)
 
+    def interrupted(self, status: Status) -> None:
+        self.unfinished = _activity(status)
+
     def status(self, status: Status) -> None:
         if self.stop is not None:
             raise self.stop
-        activity = status.activity
-        self.unfinished = None
-        if status.step_left is not None:
-            activity += f", about {duration_text(max(status.step_left, 1))} to go"
-            self.unfinished = activity
         count = f"{status.done:,}" + ("" if status.total is None else f" of {status.total:,}")
         left = (
             "time left unknown"
@@ -204,7 +201,7 @@ class Display(Observer):
         if self._bar is not None:
             self._bar.update(
                 self._bar.task_ids[0],
-                description=activity,
+                description=_activity(status),
                 completed=status.elapsed,
                 total=None if status.left is None else status.elapsed + max(status.left, 1),
                 counts=f"{count} cases, {left}",
@@ -213,7 +210,9 @@ class Display(Observer):
                 self._bar.start()
         elif status.elapsed >= self._next_line:
             self._next_line = status.elapsed + _LINE_INTERVAL
-            line = f"After {duration_text(status.elapsed)}: {count} cases, {left}; {activity}"
+            line = (
+                f"After {duration_text(status.elapsed)}: {count} cases, {left}; {_activity(status)}"
+            )
             tell(line)
 
     def close(self) -> None:
@@ -228,6 +227,12 @@ class Display(Observer):
             if sys.stdout.isatty():
                 return
         echo(click.style(line, fg="red", bold=True) if alarm else line)
+
+
+def _activity(status: Status) -> str:
+    if status.step_left is None:
+        return status.activity
+    return f"{status.activity}, about {duration_text(max(status.step_left, 1))} more for this step"
 
 
 def _bar() -> progress.Progress:

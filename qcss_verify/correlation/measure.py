@@ -44,7 +44,7 @@ def measure(
         The maximum, where it is, and how it is proven.
 
     Raises:
-        InputError: If a keyword is wrong, or one member does not fit in `memory`.
+        InputError: If a value is wrong, or one member does not fit in `memory`.
 
     Examples:
         >>> result = measure(QCSS([[0, 0, 0, 1], [0, 0, 1, 1]], alphabet=2))

@@ -85,7 +85,7 @@ def family(
         The decorator. You can still call the decorated function yourself.
 
     Raises:
-        InputError: If a formula cannot be read, or does not fit the function's parameters.
+        InputError: From the decorator, if a formula cannot be read or does not fit the function.
 
     Examples:
         >>> import numpy as np, qcss_verify as qv

@@ -101,7 +101,7 @@ def find(
         The candidates, the best first.
 
     Raises:
-        InputError: If a keyword is wrong. It is no error if nothing fits.
+        InputError: If a value is wrong. It is no error if nothing fits.
 
     Examples:
         >>> best, = find(users=200, flock=15, max_length=20, max_alphabet=2, limit=1)

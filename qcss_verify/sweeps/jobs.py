@@ -70,7 +70,7 @@ class TimeCorrection:
         ratios[:] = [*ratios[1:], (seconds + _NOISE) / (job.seconds + _NOISE)]
 
     def factor(self, row: int | str) -> float:
-        # The median passes over a case that had to compile, or that was resumed near its end.
+        # The median passes over a case that had to compile, or that shared the machine.
         return median(self._ratios[row])
 
     def expected(self, job: Job) -> float:

@@ -27,10 +27,11 @@ _RETRY_INTERVAL = 1.0  # seconds between looks at the cases that other sweeps ha
 class _Measuring(NamedTuple):
     job: Job
     checkpoints: Checkpoints
-    step: "StepClock"
+    since: float
+    step: "_StepClock"
 
 
-class StepClock:
+class _StepClock:
     """Estimates how long one step of a case still needs, from how fast its tasks have finished."""
 
     def __init__(self) -> None:
@@ -157,14 +158,15 @@ class Session:
             step.tick(time.monotonic(), stage, done, total)
             self.poll(f"{job.case.label}: {stage} {done / max(total, 1):.0%}")
 
-        checkpoints, step = Checkpoints(self._store, job.case, job.id, compute), StepClock()
-        self._current = _Measuring(job, checkpoints, step)
+        checkpoints, step = Checkpoints(self._store, job.case, job.id, compute), _StepClock()
+        self._current = _Measuring(job, checkpoints, time.monotonic(), step)
         try:
             self.poll(job.case.label)
             record = attempt(job.case, job.options, checkpoints, progress)
         except BaseException:
             with suppress(SweepFailure):
                 checkpoints.save()
+            self._observer.interrupted(self._status(time.monotonic()))
             raise
         finally:
             self._current = None
@@ -221,7 +223,8 @@ class Session:
             total += len(self._hung)
             seconds = (seconds + sum(map(self.expected, self._open.values()))) / self.workers
             if self._current:
-                job, spent = self._current.job, self._current.checkpoints.seconds
+                job, checkpoints, since, _ = self._current
+                spent = checkpoints.earlier_seconds + now - since
                 # A case that has overrun its estimate may go on for any time.
                 is_late = spent > self.expected(job) / self.workers + _GRACE_SECONDS
                 seconds = inf if is_late else seconds - spent

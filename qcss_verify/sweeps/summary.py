@@ -93,5 +93,8 @@ class Observer:
     def violated_before(self, result: Result) -> None:
         """Called for each of the sweep's cases that an earlier run found violated."""
 
+    def interrupted(self, status: Status) -> None:
+        """Called if the sweep stops in the middle of a case."""
+
     def status(self, status: Status) -> None:
         """Called several times a second."""

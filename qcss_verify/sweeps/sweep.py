@@ -73,7 +73,7 @@ def sweep(
             `failed`.
 
     Raises:
-        InputError: If a keyword, the plan or the store is bad.
+        InputError: If a value, the plan or the store is bad, or the scheduler cannot be used.
         OSError: If the disk is full, or the scheduler is lost.
 
     Examples:

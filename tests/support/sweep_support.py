@@ -40,7 +40,7 @@ def answers(db):
 
 def count(db, table):
     """The number of records, or of the tasks among the checkpoints."""
-    table += " WHERE stage != 'seconds'" * (table == "checkpoints")
+    table += " WHERE stage NOT LIKE 'seconds %'" * (table == "checkpoints")
     with closing(sqlite3.connect(db, timeout=PATIENCE)) as connection:
         return connection.execute(f"SELECT count(*) FROM {table}").fetchone()[0]
 

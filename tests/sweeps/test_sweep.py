@@ -215,7 +215,8 @@ def test_a_failed_case_is_retried_from_its_checkpoints(db, tmp_path, tiles):
     assert count(db, "checkpoints") == 0
 
 
-def test_a_resumed_case_has_the_time_of_all_its_runs(db, tiles, monkeypatch):
+@pytest.mark.parametrize(("flags", "hours"), [([], 5), (["--memory", "1MiB"], 0)])
+def test_a_resumed_case_has_the_time_of_the_tiles_it_reuses(db, tiles, monkeypatch, flags, hours):
     clock, real = SimpleNamespace(now=0.0), Maxima.run
 
     def run_for_an_hour(*arguments):
@@ -228,13 +229,13 @@ def test_a_resumed_case_has_the_time_of_all_its_runs(db, tiles, monkeypatch):
     for stop in (2, 5):
         tiles.trouble[stop] = waiting.OutOfTime()
         sweep_command(db, *TILED)
-    sweep_command(db, *TILED)
+    sweep_command(db, *TILED, *flags)
     # The last run is timed by the real clock.
-    assert read_records(db)[0].result["seconds"] // 3600 == 5
+    assert read_records(db)[0].result["seconds"] // 3600 == hours
 
 
 def test_the_time_left_in_a_step_ignores_replayed_tiles():
-    clock = session.StepClock()
+    clock = session._StepClock()
     for done in range(501):
         clock.tick(done / 1000, "correlating", done, 1000)
     assert clock.left is None
@@ -247,11 +248,12 @@ def test_the_time_left_in_a_step_ignores_replayed_tiles():
 
 
 def test_a_sweep_that_ends_within_a_case_says_how_long_that_needs(db, tiles, monkeypatch):
-    monkeypatch.setattr(session, "_STATUS_INTERVAL", 0)
+    tiles.trouble[2] = waiting.OutOfTime()
+    assert re.search(r"Unfinished: 10 .*: correlating \d+%\.", sweep_command(db, *TILED).stdout)
     monkeypatch.setattr(session, "_SETTLING_SECONDS", 0)
     tiles.trouble[5] = waiting.OutOfTime()
     stopped, resumed = (sweep_command(db, *TILED).stdout for _ in range(2))
-    assert re.search(r"Unfinished: 10 .*: correlating \d+%, about .* to go\.", stopped)
+    assert re.search(r"Unfinished: 10 .*: correlating \d+%, about .* more for this step", stopped)
     assert "Unfinished" not in resumed
 
 

@@ -24,7 +24,7 @@ Compute = Callable[[Stage, "Workspace", list[int]], NumberedOutcomes]
 
 INTERVAL = 10.0  # seconds between writes; a shorter case writes no checkpoint
 _ENTRIES = "entries"  # Under this stage's name lies the fingerprint of a user's set.
-_SECONDS = "seconds"  # And under this one, the time that the case has taken so far.
+_SECONDS = "seconds "  # With this before its name, a stage keeps the time that its tasks took.
 
 
 class Checkpoints:
@@ -39,13 +39,13 @@ class Checkpoints:
         self._unsaved: list[tuple[str, int, np.ndarray]] = []
         self._saved_at = time.monotonic()
         self._entries: str | None = None
-        self.earlier_seconds = sum(float(data) for _, data in store.outcomes(identity, _SECONDS))
-        self._started = time.monotonic()
+        self._earlier: dict[str, float] = {}  # the seconds of each stage in earlier runs
+        self._seconds: dict[str, float] = {}  # the same in all runs
 
     @property
-    def seconds(self) -> float:
-        """The time that this run and the earlier ones have spent on the case."""
-        return self.earlier_seconds + time.monotonic() - self._started
+    def earlier_seconds(self) -> float:
+        """The time that earlier runs spent on the tasks that this run has replayed."""
+        return sum(self._earlier.values())
 
     def __call__(self, stage: Stage, workspace: "Workspace") -> Iterator[tuple[int, np.ndarray]]:
         # A stage's fingerprint does not identify the set, which other software might build
@@ -56,14 +56,19 @@ class Checkpoints:
         name = hashlib.sha256(origin.encode()).hexdigest()[:32]
         replayed = set()
         if self._resuming:
+            # The store and its overflow may both have a running total, and the larger is newer.
+            totals = (float(data) for _, data in self._store.outcomes(self._id, _SECONDS + name))
+            self._earlier.setdefault(name, max(totals, default=0.0))
             for task, data in self._store.outcomes(self._id, name):
                 if task not in replayed:
                     replayed.add(task)
                     yield task, _decode(data)
         missing = [task for task in range(stage.count) if task not in replayed]
+        started = time.monotonic() - self._earlier.get(name, 0.0)
         with closing(self._compute(stage, workspace, missing)) as outcomes:
             for task, outcome in outcomes:
                 self._unsaved.append((name, task, outcome.copy()))
+                self._seconds[name] = time.monotonic() - started
                 self.save_if_due()
                 yield task, outcome
 
@@ -84,7 +89,8 @@ class Checkpoints:
         if self._unsaved:
             encoded = [(name, task, _encode(outcome)) for name, task, outcome in self._unsaved]
             encoded += [(_ENTRIES, 0, self._entries.encode())] if self._entries else []
-            encoded.append((_SECONDS, 0, repr(self.seconds).encode()))
+            for name in {name for name, _, _ in self._unsaved}:
+                encoded.append((_SECONDS + name, 0, repr(self._seconds[name]).encode()))
             self._store.save_outcomes(self._id, encoded)
             self._unsaved = []
         self._saved_at = time.monotonic()
