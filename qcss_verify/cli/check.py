@@ -251,7 +251,7 @@ def _other_source(other: str, typed: str | None, first_flags: dict[str, Any], qc
             warn(doubt)
         return source
     causes = ". Without the first file's flags: ".join(dict.fromkeys(reasons))
-    advice = '. Flags for that file go in --against-flags "..."' if typed is None else ""
+    advice = '. If that is a file, its flags go in --against-flags "..."' if typed is None else ""
     raise InputError(causes + advice)
 
 

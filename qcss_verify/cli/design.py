@@ -26,14 +26,16 @@ from .outcome import check_keys, finish, require_certifiable, search_options
 
 @click.command("design")
 @click.option("--users", type=int, required=True, metavar="M", help="The number of members.")
-@click.option("--flock", type=int, default=1, metavar="K", help="Rows in a member; 1 by default.")
+@click.option("--flock", type=int, default=1, metavar="K", help="The carriers; 1 by default.")
 @click.option("--length", type=int, required=True, metavar="N", help="The length of a row.")
 @click.option("--alphabet", type=int, required=True, metavar="A", help="The number of phases.")
 @click.option("--objective", type=float, metavar="P", help="Minimise the sum of |R/N|^P instead.")
 @click.option(
     "--balanced", is_flag=True, help="Each sequence has all symbols equally often, within 1."
 )
-@click.option("--max-pmepr", type=float, metavar="X", help="The largest PMEPR of any column.")
+@click.option(
+    "--max-pmepr", type=float, metavar="X", help="The largest PMEPR, as a ratio and not in dB."
+)
 @click.option(
     "--start", "starts", type=ROW, multiple=True, metavar="SOURCE", help="A set to improve on."
 )

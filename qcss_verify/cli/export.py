@@ -51,7 +51,7 @@ def command(words: tuple[str, ...], output: str, format: str | None, flags: dict
     print(f"Wrote {printable(output)}: {shape(*qcss.shape, qcss.alphabet)}")
     if source.lowered:
         _, before, after = source.lowered
-        how = "no correlation has changed" if after < before else "no known row phases lower it"
+        how = "no correlation has changed" if after < before else "no known phases lower it"
         print(f"PMEPR {before:.4g} before, {after:.4g} after: {how}.")
     for entry in case.errata if case else ():
         warn(erratum_text(vars(entry)))

@@ -102,6 +102,8 @@ def command(
         advice = [*_advice(requirements), *_on_design(requirements)]
         for line in "\n".join([f"No set has {wanted}.", *advice]).split("\n"):
             (tell if as_json else echo)(printable(line))
+    elif not as_json and all(map(_is_poor, found)):
+        echo("\n".join(_on_design(requirements)))
     if rows is None:
         others = [candidate_of(case, kind) for case in best_elsewhere(requirements)]
         for line in _on_others(others, found[0].score if found else inf):
@@ -115,7 +117,7 @@ def _on_others(others: Sequence[Candidate], best_score: float) -> Iterator[str]:
     if worse:
         yield f"Other families fit too: --rows {','.join(worse)}"
     if zoned := [str(each.row) for each in others if each.zone]:
-        yield f"These fit within a zone, and --zone lists them: {', '.join(zoned)}."
+        yield f"If only small shifts matter, add --zone to see these families: {', '.join(zoned)}."
     if better := [each for each in others if each.score < best_score and not each.zone]:
         yield ""
         merit = "do better" if best_score < inf else "have a set"
@@ -131,10 +133,14 @@ def _ratio(found: Candidate) -> float | None:
     return found.claimed / bound if bound else None
 
 
+def _is_poor(found: Candidate) -> bool:
+    return (_ratio(found) or 0) > 2
+
+
 def _remarks(found: Sequence[Candidate]) -> Iterator[str]:
     remarks = {
         "The ratio is above 2 in {}: far from the bound, so a better set may exist.": [
-            (_ratio(each) or 0) > 2 for each in found
+            _is_poor(each) for each in found
         ],
         f"The alphabet has over {_MOST_PHASES} phases in {{}}: too fine for most radios. "
         "--max-alphabet limits it.": [each.alphabet > _MOST_PHASES for each in found],
@@ -219,7 +225,12 @@ def _advice(requirements: Requirements) -> list[str]:
             f"--{n.replace('_', '-')} {values[n]}" for n in requirements.unmet_by(case)
         )
         lines.append(f"\nRelax to {flags} for {shape(M, K, N, case.alphabet)}:")
-        lines.append(f"  {candidate_of(case, requirements.kind).command}")
+        found = candidate_of(case, requirements.kind)
+        lines.append(f"  {found.command}")
+        if _is_poor(found):
+            lines.append(
+                f"  But its ratio to the lower bound is {_ratio(found):.1f}, which is poor."
+            )
     return lines
 
 

@@ -35,7 +35,7 @@ def command(store: str, rows: str | None, as_json: bool) -> None:
         terminal.print()
     advice = (
         f"A conjecture is not a proof. It must agree with at least {LEAST_TESTED} cases that were "
-        "held out of its fit, so more cases may give one where none was found, as at a “?”. A "
+        "held out of its fit, so more cases may give one where none was found. A "
         "parameter that is a list must have only one value."
     )
     terminal.print(terminal.text(advice, "dim"))

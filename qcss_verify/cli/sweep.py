@@ -165,7 +165,8 @@ class Display(Observer):
         self.stop: BaseException | None = None
         self.unfinished: str | None = None  # how far the last case had come
         self._bar = _bar() if sys.stderr.isatty() else None
-        self._next_line = _LINE_INTERVAL
+        # An early first line shows that the sweep has started, and where it has resumed.
+        self._next_line = _LINE_INTERVAL / 6
         self._refused = 0
 
     def recorded(self, record: Record) -> None:

@@ -33,9 +33,9 @@ from .wording import (
 # --- What a reader needs beside the results: whose claims they are, and what the words mean.
 
 PROVEN = (
-    "Two things are proven apart: the limit of the claim's formula, which is derived symbolically, "
-    "and the claim itself at each size that is measured. That the claim holds at every size is a "
-    "theorem, which no measurement replaces."
+    "Two things are proven separately: the limit of the claim's formula, which is derived "
+    "symbolically, and the claim itself at each size that is measured. That the claim holds at "
+    "every size is a theorem, which no measurement replaces."
 )
 _FINDINGS = {
     "violated": "The claim is violated in {}.",
@@ -54,7 +54,7 @@ EVIDENCE = (
     f"{PROVEN} Last is the measured ratio at the greatest length N, and Least the smallest. Limit "
     "is that of the claimed ratio, and Rate the power of N by which it is approached; a series of "
     "one case has neither. Decay is the power fitted to the distance of the measured ratio from "
-    "the limit (or from 1, where it says so); of two branches it takes the farther. It is "
+    "the limit (or from 1, where it says so); of two curves it follows the farther one. It is "
     f"numerical evidence, not proof, and needs {LEAST_SIZES} lengths that span a factor of "
     f"{LEAST_SPAN}."
 )

@@ -149,7 +149,7 @@ class Description:
 
     def _peak_powers(self) -> list[tuple[str, str]]:
         """Word each peak power beside the worst that it can be."""
-        figures = ("PMEPR", self.pmepr, "column", self.K), ("PAPR", self.papr, "row", self.N)
+        figures = ("PMEPR", self.pmepr, "column", self.K), ("PAPR", self.papr, "sequence", self.N)
         return [
             (
                 name,

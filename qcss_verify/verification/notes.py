@@ -113,6 +113,8 @@ def notes_on_changes(
                 text += ". The verdict is about those roots, as --alphabet asks"
             else:
                 text += ", and so could overturn any verdict"
+                if members.alphabet:
+                    text += f". If you mean exactly those roots, give --alphabet {members.alphabet}"
         if members.alphabet:
             text += ". --notation values, or as_they_are=True, measures the entries as given"
         notes.append(Note("moved", f"{text}."))

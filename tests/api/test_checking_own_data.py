@@ -54,6 +54,7 @@ def test_a_verdict_that_rounding_could_overturn_is_undecided(values, claim, kind
         result = qv.check(qcss, claim=claim, kind=kind)
         assert result.verdict == "undecided" and not result.perfect
         assert mentions(result.notes, "could overturn any verdict")
+        assert mentions(result.notes, "give --alphabet 2")
     assert mentions(qv.check(rounded, claim=3, kind=kind).notes, "too little to change")
     as_given = qv.QCSS.from_values(values, as_they_are=True)
     assert qv.check(as_given, claim=claim, kind=kind).verdict == "violated"

@@ -177,4 +177,23 @@ def test_a_member_without_a_match_gets_its_nearest_and_the_first_difference(alph
     expected = {"member": 1, "other": 7, "shift": 5, "phase": 180, "differing": 2}
     assert expected.items() <= near.items() and near["first_difference"] == [1, 17]
     text = " ".join(run("check ours.npz --against theirs.npz").stdout.split())
-    assert "member 1 is their 7, shifted by 5 and turned by 180°, but for 2 entries" in text
+    assert "member 1 is their 7, shifted by 5 and turned by 180°, except for 2 entries" in text
+
+
+def test_a_shift_that_wraps_into_the_zone_is_shown_as_negative():
+    u = np.array([1, 1, 1, -1, 1, -1, -1])
+    np.save("set.npy", [u, np.roll(u, -1)])
+    assert "shift 6 (that is, −1)" in shown("check set.npy --zone 2")
+    assert "that is" not in shown("check set.npy")
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("2 4\n0 1 2 0\n2 1 0 0\n", "is a header"),
+        ("user,a,b\n1,0,2\n1,2,0\n7,1,1\n7,0,1\n", "--columns"),
+    ],
+)
+def test_an_error_says_how_to_skip_numbers_that_are_no_entries(text, advice):
+    Path("set.txt").write_text(text)
+    assert advice in run("check set.txt --alphabet 3", code=2).stderr

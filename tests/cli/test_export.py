@@ -43,5 +43,5 @@ def test_row_phases_lower_the_peak_power_and_keep_every_correlation(case, before
 
 def test_row_phases_that_gain_nothing_are_not_applied(tmp_path):
     arguments = ["export", "2", "p=7", "--low-pmepr", "-o", str(tmp_path / "set.npz")]
-    assert "no known row phases" in run(*arguments).stdout
+    assert "no known phases" in run(*arguments).stdout
     assert qv.load(tmp_path / "set.npz") == qv.build(2, p=7)

@@ -88,3 +88,10 @@ def test_find_names_a_better_family_and_remarks_on_poor_sets():
     assert {each["row"] for each in json.loads(as_json.stdout)} == {9} and "ccc" in as_json.stderr
     assert "ccc" not in run(f"{wanted} --rows 9").stdout
     assert "--max-alphabet limits it" in " ".join(run("find --users 1000").stdout.split())
+
+
+def test_find_offers_design_where_the_known_sets_are_poor():
+    line = "find --users 40 --flock 4 --alphabet 4"
+    assert "3.9, which is poor" in shown(f"{line} --length 50")
+    assert "qcss-verify design --users 40" in shown(f"{line} --max-length 50")
+    assert "design" not in shown("find --users 1000 --flock 2..8 --max-length 400 --alphabet 4")

@@ -233,7 +233,9 @@ def _interleaving(
     source = declared_by(sequences)
     assert source is not None and source.classes is not None
     M, _, period = source.shape_texts
-    phases = Default(1, optional=True, meaning="a factor of M in 1..K", is_searched=False)
+    phases = Default(
+        1, optional=True, meaning="a number in 1..K that multiplies M", is_searched=False
+    )
     changes = {
         "row": row,
         "section": TABLE_1,

@@ -348,9 +348,9 @@ def _alphabet_of_exponents(
         if largest > 1:
             raise InputError(
                 f"{table.first(values > 1)}, and the file does not say what such numbers mean. "
+                f"If each is an exponent (the largest is {excerpt(largest)}), give --alphabet. "
                 "If they pack bits, give --notation octal, decimal or hex with --length, or "
-                "--notation runs for run lengths. For phases give --notation degrees. Only if "
-                f"each is an exponent (the largest is {excerpt(largest)}), give --alphabet"
+                "--notation runs for run lengths. For phases give --notation degrees"
             )
         doubt = "the members chosen hold only 0 and 1, but the others may have a larger alphabet"
         if table.source:
@@ -363,7 +363,8 @@ def _alphabet_of_exponents(
         source = "--alphabet" if table.alphabet is None else "the declared alphabet"
         raise InputError(
             f"{table.first(values >= alphabet)}, but with {source} {alphabet} exponents lie in "
-            f"0..{alphabet - 1}. If it is an exponent all the same, --notation exponents reduces it"
+            f"0..{alphabet - 1}. If it is a label in a table, leave it out with --columns. If it "
+            "is an exponent, --notation exponents reduces it"
         )
     if table.alphabet is None or not table.are_exponents:
         request.assume(f"values are exponents of exp(2πi/{alphabet})")

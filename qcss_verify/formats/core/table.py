@@ -87,8 +87,9 @@ def require_equal_lengths(
         odd = next(row for row, length in enumerate(lengths) if length != usual)
         raise InputError(
             f"ragged rows: {place(odd)} has {lengths[odd]} {unit}, "
-            f"but {place(lengths.index(usual))} has {usual}. --select keeps the members that "
-            "agree"
+            f"but {place(lengths.index(usual))} has {usual}. "
+            + ("If the first is a header, delete it or make it a comment. Otherwise " * (odd == 0))
+            + "--select keeps the members that agree"
             + (_ON_PADDING if max(counts) - min(counts) == 1 and unit in _OF_ENTRIES else "")
         )
 

@@ -214,7 +214,10 @@ def drop_numbering(table: RawTable, index_is_named: bool, request: ReadRequest) 
     elif _is_spare_numbering(column, rest, "the first column", request):
         table.values = rest
     elif index_is_named and rest.size and not counts_up(column):
-        request.warn("the header suggests an index, but the first column is read as data")
+        request.warn(
+            "the header suggests an index, but the first column is read as data. "
+            "--columns says which columns hold the entries"
+        )
 
 
 def _is_spare_numbering(

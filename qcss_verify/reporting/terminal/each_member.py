@@ -100,7 +100,7 @@ def _near_match_text(near: NearMatch) -> str:
     how = "".join(f", {text}," for text in [" and ".join(filter(changes.get, changes))] if text)
     entries = "1 entry" if near.differing == 1 else f"{near.differing} entries"
     place = "row {}, position {}".format(*near.first_difference)
-    return f"member {near.member} is their {near.other}{how} but for {entries}, first at {place}"
+    return f"member {near.member} is their {near.other}{how} except for {entries}, first at {place}"
 
 
 def _match_cells(match: Match) -> tuple[str, ...]:

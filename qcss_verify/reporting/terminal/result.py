@@ -144,7 +144,9 @@ def _in_brief(result: Result) -> Lines:
         return
     i, j, tau, *doppler = result.witness
     pair = f"member {i} with itself" if i == j else f"members {i} and {j}"
-    shifts = f"shift {tau}" + "".join(f" and Doppler shift {f:.10g}" for f in doppler)
+    wraps_into_zone = result.zone is not None and tau >= result.zone
+    shifts = f"shift {tau}" + f" (that is, −{result.N - tau})" * wraps_into_zone
+    shifts += "".join(f" and Doppler shift {f:.10g}" for f in doppler)
     shifts += f", {result.witness.kind}" if hasattr(result.witness, "kind") else ""
     yield "Largest at", f"{pair} (counted from 0), {shifts}"
     if result.best_bound is not None:
