@@ -84,17 +84,18 @@ def require_equal_lengths(
     counts = Counter(lengths)
     if len(counts) > 1:
         usual = counts.most_common(1)[0][0]
-        odd = next(row for row, length in enumerate(lengths) if length != usual)
+        other = next(row for row, length in enumerate(lengths) if length != usual)
         raise InputError(
-            f"ragged rows: {place(odd)} has {lengths[odd]} {unit}, "
+            f"ragged rows: {place(other)} has {lengths[other]} {unit}, "
             f"but {place(lengths.index(usual))} has {usual}. "
-            + ("If the first is a header, delete it or make it a comment. Otherwise " * (odd == 0))
+            + (_ON_HEADER if other == 0 else "")
             + "--select keeps the members that agree"
             + (_ON_PADDING if max(counts) - min(counts) == 1 and unit in _OF_ENTRIES else "")
         )
 
 
 _OF_ENTRIES = ("entries", "characters")
+_ON_HEADER = "If the first is a header, delete it or make it a comment. Otherwise "
 _ON_PADDING = ". Rows that differ by one, as Turyn's do, are padded under --kind aperiodic"
 
 
