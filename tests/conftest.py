@@ -30,8 +30,8 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
 
 
-# These files take long for their few tests, mostly because they start processes or run SymPy.
-# `make test` leaves them to `make test-slow`.
+# These files take long, because they start processes, run SymPy, or compile many forms of a kernel.
+# `make test` leaves them to `make test-slow`, so that it ends within three minutes on two cores.
 SLOW = [
     "sweeps/cluster/test_dispatch.py",
     "cli/test_docs.py",
@@ -40,6 +40,12 @@ SLOW = [
     "families/test_limit.py",
     "sweeps/test_sweep_processes.py",
     "certificates/test_check.py",
+    "correlation/passes/test_conjugates.py",
+    "api/test_designing.py",
+    "correlation/reductions/test_finding.py",
+    "families/test_catalogue_claims.py",
+    "correlation/methods/test_error_bounds.py",
+    "sweeps/test_sweep.py",
     "cli/test_start.py",
     "kernels/test_launching.py",
     "formats/test_reading_hostile_files.py",
@@ -49,6 +55,15 @@ SLOW = [
     "sweeps/storage/test_shared_store.py",
     "families/test_declaring_exploring.py",
     "test_examples.py",
+    "correlation/test_joining.py",
+    "test_bounds.py",
+    "kernels/test_last_pass.py",
+    "verification/test_matching.py",
+    "cli/test_find.py",
+    "api/test_guessing.py",
+    "correlation/plan/test_workspace.py",
+    "correlation/methods/test_fallback.py",
+    "api/test_figures.py",
     "kernels/test_emitting.py",
     "kernels/test_compiling.py",
 ]
