@@ -30,7 +30,7 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
 
 
-# These files take long, because they start processes, run SymPy, or compile many forms of a kernel.
+# These files take long: they start processes, run SymPy, draw figures, or compile many kernels.
 # `make test` leaves them to `make test-slow`, so that it ends within three minutes on two cores.
 SLOW = [
     "sweeps/cluster/test_dispatch.py",
@@ -62,7 +62,15 @@ SLOW = [
     "cli/test_find.py",
     "api/test_guessing.py",
     "correlation/plan/test_workspace.py",
+    "families/test_catalogue.py",
+    "cli/test_report.py",
+    "cli/test_listing.py",
+    "reporting/test_outline.py",
+    "reporting/test_mathematics.py",
+    "correlation/test_profiles.py",
     "correlation/methods/test_fallback.py",
+    "api/test_reports.py",
+    "reporting/plots/test_ratios.py",
     "api/test_figures.py",
     "kernels/test_emitting.py",
     "kernels/test_compiling.py",
