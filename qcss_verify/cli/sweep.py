@@ -21,7 +21,7 @@ from ..families.parameters.spelling import assignments
 from ..reporting.printable import printable
 from ..reporting.terminal.console import number
 from ..reporting.terminal.progress import transient_bar
-from ..reporting.wording import decimals_apart, falls_short, slack, to_within
+from ..reporting.wording import counted, decimals_apart, falls_short, slack, to_within
 from ..scope import Scope
 from ..sweeps.plan.durations import duration_text
 from ..sweeps.plan.plans import SweepPlan, plan_of, split_words
@@ -193,7 +193,10 @@ class Display(Observer):
     def status(self, status: Status) -> None:
         if self.stop is not None:
             raise self.stop
-        count = f"{status.done:,}" + ("" if status.total is None else f" of {status.total:,}")
+        # A resumed sweep counts from 0 again, which must not look as if results were lost.
+        count = counted(status.done, "new case")
+        if status.total is not None:
+            count = f"{status.done:,} of {status.total:,} cases"
         left = (
             "time left unknown"
             if status.left is None
@@ -205,16 +208,13 @@ class Display(Observer):
                 description=_activity(status),
                 completed=status.elapsed,
                 total=None if status.left is None else status.elapsed + max(status.left, 1),
-                counts=f"{count} cases, {left}",
+                counts=f"{count}, {left}",
             )
             if status.elapsed >= _QUIET_SECONDS:
                 self._bar.start()
         elif status.elapsed >= self._next_line:
             self._next_line = status.elapsed + _LINE_INTERVAL
-            line = (
-                f"After {duration_text(status.elapsed)}: {count} cases, {left}; {_activity(status)}"
-            )
-            tell(line)
+            tell(f"After {duration_text(status.elapsed)}: {count}, {left}; {_activity(status)}")
 
     def close(self) -> None:
         if self._bar is not None and self._bar.live.is_started:

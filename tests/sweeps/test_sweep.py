@@ -328,6 +328,15 @@ def test_progress_is_plain_lines_without_a_terminal(db, monkeypatch):
     assert "\r" not in result.output
 
 
+def test_a_resumed_sweep_says_that_it_counts_only_new_cases(db, monkeypatch):
+    sweep_command(db, 8, "--until", 1.05)
+    monkeypatch.setattr("qcss_verify.cli.sweep._LINE_INTERVAL", 0)
+    monkeypatch.setattr(session, "_STATUS_INTERVAL", 0)
+    result = sweep_command(db, 8, "--until", 1.01)
+    assert ": 0 new cases, " in result.stderr
+    assert ": 1 new case, " in result.stderr
+
+
 def test_a_case_that_another_sweep_has_just_finished_is_not_repeated(db, tmp_path, monkeypatch):
     sweep_command(tmp_path / "other.db", *SMALL)
 
