@@ -207,8 +207,11 @@ def test_checkpoints_are_tied_to_the_entries(monkeypatch):
 
 def test_its_cases_are_estimated_as_those_of_the_row_that_it_restates():
     rows = ["S2", f"{BUILDERS}:cached"]
-    row, own = (qv.sweep(each, p=4001, dry_run=True).planned[0]["seconds"] for each in rows)
-    unreduced = qv.sweep("S2", p=4001, dry_run=True, symmetry=False).planned[0]["seconds"]
+    # Wide vectors and many threads speed up the unreduced case most. At this size, and on one
+    # thread, the reductions gain over 100 times on every processor.
+    case = {"p": 8009, "threads": 1, "dry_run": True}
+    row, own = (qv.sweep(each, **case).planned[0]["seconds"] for each in rows)
+    unreduced = qv.sweep("S2", symmetry=False, **case).planned[0]["seconds"]
     assert own == row < unreduced / 100
     random = (
         qv.sweep(f"{BUILDERS}:seeded_by_process", M=9000, dry_run=True, symmetry=each).planned
